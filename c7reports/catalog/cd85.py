@@ -1,0 +1,91 @@
+"""CD85x: cash that moved today outside a delivery."""
+
+from c7reports.catalog import fields as f
+from c7reports.catalog.common import HEADER
+from c7reports.model import Columns, Field, Group, KeyLine, Records, Slot, Sum, Total, ascending, family, optional
+
+DEBITS = Sum(f.cashAmntDebit, empty_is_zero=True)
+CREDITS = Sum(f.cashAmntCredit, empty_is_zero=True)
+
+
+def cash(per: str, debit: Field, credit: Field) -> list[Slot]:
+    label = f"Total Cash Amount per {per}"
+    return [Total(debit, DEBITS, label, optional=False), Total(credit, CREDITS, label, optional=False)]
+
+
+CD85 = family(
+    "CD85x",
+    dict.fromkeys(["CD850", "CD851"], "Settled Cash Transactions Report"),
+    tree=[
+        HEADER,
+        Group([f.membClgIdCod, optional(f.membClgIdNam)]),
+        Group(
+            [f.settlCurrency],
+            cash("Clearing Member", f.totalDebAmntPerMembClgIdCodCur, f.totalCredAmntPerMembClgIdCodCur),
+        ),
+        Group(
+            [f.cashSettlLoc, f.bic],
+            cash("Cash Settlement Location", f.totalDebAmntPerCashSettlLoc, f.totalCredAmntPerCashSettlLoc),
+        ),
+        Group(
+            [f.cashSettlAcct],
+            cash("Cash Settlement Account", f.totalDebAmntPerCashSettlAcct, f.totalCredAmntPerCashSettlAcct),
+        ),
+        Group([f.cashValDat]),
+        Group([f.cashSettlRun]),
+        Group(
+            [f.dlvSettlLoc, f.dlvSettlAcct],
+            cash("Settlement Account", f.totalDebAmntPerDlvSettlAcct, f.totalCredAmntPerDlvSettlAcct),
+        ),
+        Group(
+            [f.membTrdngIdCod, optional(f.membTrdngIdNam)],
+            cash("Trading Member", f.totalDebAmntPerMembTrdngIdCod, f.totalCredAmntPerMembTrdngIdCod),
+        ),
+        Group([f.acctTyp], cash("Account Type", f.totalDebAmntPerAcctTyp, f.totalCredAmntPerAcctTyp)),
+        Group(
+            [f.cashTranTyp, f.cashTranDesc],
+            cash("Transaction Type", f.totalDebAmntPerCashTranTyp, f.totalCredAmntPerCashTranTyp),
+        ),
+        Records(
+            [
+                f.cashTranDat,
+                f.cashTranTim,
+                f.cashRef,
+                f.trdNum,
+                f.ordrNum,
+                f.isin,
+                f.cashAmntDebit,
+                f.cashAmntCredit,
+                optional(f.acctPos),
+            ],
+            order=lambda rows: ascending(rows[0], "cashTranDat", "cashTranTim"),
+        ),
+    ],
+    key_lines=[
+        KeyLine("Clearing Member:", f.membClgIdCod, f.membClgIdNam, "Currency:", f.settlCurrency),
+        KeyLine("Cash Settlement Location:", f.cashSettlLoc, f.bic, "Cash Settlement Account:", f.cashSettlAcct),
+        KeyLine("Value Date:", f.cashValDat, "Settlement Run:", f.cashSettlRun),
+        KeyLine("Delivery Settlement Location:", f.dlvSettlLoc, "Delivery Settlement Account:", f.dlvSettlAcct),
+        KeyLine("Trading Member :", f.membTrdngIdCod, f.membTrdngIdNam, "Account Type:", f.acctTyp),
+        KeyLine("Transaction Type:", f.cashTranTyp, f.cashTranDesc),
+    ],
+    table=[
+        Columns(
+            {
+                "TrnDate": f.cashTranDat,
+                "TrnTime": f.cashTranTim,
+                "CashReference": f.cashRef,
+                "TradeNumber": f.trdNum,
+                "OrderNumber": f.ordrNum,
+                "ISIN": f.isin,
+                "Type": f.cashTranTyp,
+                "Debit": f.cashAmntDebit,
+                "Credit": f.cashAmntCredit,
+                "PositionAccount": f.acctPos,
+            }
+        )
+    ],
+    folds=[f.settlCurrency, f.cashSettlAcct],
+    gist=[f.cashTranTyp, f.cashAmntDebit, f.cashAmntCredit, f.settlCurrency],
+    identity=[f.membClgIdCod, f.settlCurrency, f.cashValDat, f.cashRef, f.cashTranTyp, f.trdNum],
+)

@@ -1,0 +1,171 @@
+"""Every field of the reports, in the order of section 6 of the manual."""
+
+from c7reports.catalog import codes
+from c7reports.formats import AMOUNT, DATE, QUANTITY, SIGNED_AMOUNT, TIME, Number, Text
+from c7reports.model import Field
+
+
+def _decoded(tag: str, meaning: str, table: dict[str, tuple[str, str]], aliases: tuple[str, ...] = ()) -> Field:
+    values = {value: explained for value, (_, explained) in table.items()}
+    decodes = {value: printed for value, (printed, _) in table.items()}
+    return Field(tag, Text(20), meaning, values, decodes, aliases=aliases)
+
+
+accrIntAmnt = Field("accrIntAmnt", AMOUNT, "Interest accrued on a single trade in a bond.")
+acctPos = Field("acctPos", Text(35), "The position account that came with a Eurex trade.")
+acctTyp = Field("acctTyp", Text(2), "Whose business it is: the member's or its clients'.", codes.ACCOUNT_TYPES)
+actnTyp = _decoded("actnTyp", "What was done to the trade.", codes.ACTIONS)
+bic = Field("bic", Text(11), "The BIC of the bank where the cash settles.")
+buySellInd = Field("buySellInd", Text(1), "The trade's side, as the member sees it.", codes.SIDES, closed=True)
+buySellIndDlvId = Field(
+    "buySellIndDlvId", Text(1), "The delivery's side, as the member sees it.", codes.SIDES, closed=True
+)
+cashAmntCredit = Field("cashAmntCredit", AMOUNT, "Cash that the member received.")
+cashAmntDebit = Field("cashAmntDebit", AMOUNT, "Cash that the member paid.")
+cashNetPosTrdId = Field(
+    "cashNetPosTrdId", Text(14), "The number of the cash-only net trade that the record is or belongs to."
+)
+cashRef = Field("cashRef", Text(18), "The payment's reference.")
+cashSettlAcct = Field("cashSettlAcct", Text(35), "The account on which the cash settles.")
+cashSettlLoc = Field("cashSettlLoc", Text(3), "The bank where the cash settles.", codes.CASH_LOCATIONS)
+cashSettlRun = Field("cashSettlRun", Text(5), "The payment run of the day.", codes.CASH_RUNS)
+cashTranDat = Field("cashTranDat", DATE, "The day on which the payment was set up.")
+cashTranDesc = Field("cashTranDesc", Text(50), "The kind of payment, in words.")
+cashTranTim = Field("cashTranTim", TIME, "The time at which the payment was set up.")
+cashTranTyp = Field("cashTranTyp", Text(3), "The kind of payment.", codes.CASH_TYPES)
+cashValDat = Field("cashValDat", DATE, "The payment's value date.")
+clgHseSettlAcct = Field("clgHseSettlAcct", Text(35), "Eurex Clearing's own account in the delivery.")
+clgHseSettlLoc = Field("clgHseSettlLoc", Text(3), "The depository of Eurex Clearing's own account.", codes.DEPOSITORIES)
+corpActnInd = Field("corpActnInd", Text(1), "How a corporate action touched the trade.", codes.CORPORATE_ACTIONS)
+corpActnRef = Field("corpActnRef", Text(16), "The depository's reference for the corporate action.")
+csdRef = Field("csdRef", Text(16), "Clearstream Frankfurt's own reference for the delivery.")
+dlvId = Field("dlvId", Text(16), "The delivery's number inside C7 SCS; NA where there is no delivery.")
+dlvRef = Field("dlvRef", Text(16), "The delivery's reference as sent to the depository.")
+dlvSettlAcct = Field("dlvSettlAcct", Text(35), "The member's account in the delivery.")
+dlvSettlLoc = Field(
+    "dlvSettlLoc", Text(3), "The depository of the member's account in the delivery.", codes.DEPOSITORIES
+)
+envText = Field("envText", Text(1), "The system that made the report.", codes.ENVIRONMENTS, closed=True)
+exchNam = Field("exchNam", Text(5), "The clearing house.", {"EUREX": "Eurex Clearing"})
+infoList = Field("infoList", Text(50), "The kind of deliveries in the group.", codes.INFORMATION)
+instLngNam = Field("instLngNam", Text(30), "The security's name.")
+instShtNam = Field("instShtNam", Text(5), "The security's ticker.")
+instTypCod = Field("instTypCod", Text(3), "The kind of security.", codes.INSTRUMENT_TYPES)
+isin = Field("isin", Text(12), "The security's ISIN.")
+linkRef = Field("linkRef", Text(16), "Shared by single trades that are tied together, and by their net trades.")
+membClgIdCod = Field("membClgIdCod", Text(5), "The clearing member's id.")
+membClgIdNam = Field("membClgIdNam", Text(40), "The clearing member's name.")
+membId = Field("membId", Text(5), "The id of the member who gets the report.")
+membLglNam = Field("membLglNam", Text(40), "The name of the member who gets the report.")
+membTrdngIdCod = Field("membTrdngIdCod", Text(5), "The trading member's id.")
+membTrdngIdNam = Field("membTrdngIdNam", Text(40), "The trading member's name.")
+netPosTrdId = Field("netPosTrdId", Text(14), "The net position's number, shared by its single trades and net trades.")
+numbOfDaysLate = Field("numbOfDaysLate", Number(3, 0), "Business days since the delivery was due.")
+ordrNum = Field("ordrNum", Text(20), "The order's number: the market's for a single trade, C7 SCS's for a net trade.")
+performedBy = Field("performedBy", Text(11), "Who caused the action.", codes.INITIATORS)
+processingMethod = Field("processingMethod", Text(1), "How the net trade was formed.", codes.METHODS)
+qtyBlock = Field("qtyBlock", QUANTITY, "The quantity blocked after the action, by a hold or for a buy-in.")
+qtyHold = Field("qtyHold", QUANTITY, "The trade's quantity on hold.")
+qtyHoldDlvId = Field("qtyHoldDlvId", QUANTITY, "The delivery's quantity on hold.")
+recTypTrd = Field("recTypTrd", Text(3), "Whether the records are single trades or net trades.", codes.RECORD_TYPES)
+releaseStat = Field("releaseStat", Text(1), "Whether the net trade is free to settle.", codes.RELEASE_STATUSES)
+releaseStatDlvId = Field("releaseStatDlvId", Text(1), "Whether the delivery is free to settle.", codes.RELEASE_STATUSES)
+remAmnt = Field("remAmnt", AMOUNT, "The whole trade's amount still to settle.")
+remAmntDlvId = Field("remAmntDlvId", AMOUNT, "The whole delivery's amount still to settle.")
+remAmntTrdPerDlvId = Field("remAmntTrdPerDlvId", AMOUNT, "The amount still to settle of this trade in this delivery.")
+remQty = Field("remQty", QUANTITY, "The whole trade's quantity still to settle.")
+remQtyDlvId = Field("remQtyDlvId", QUANTITY, "The whole delivery's quantity still to settle.")
+remQtyTrdPerDlvId = Field("remQtyTrdPerDlvId", QUANTITY, "The quantity still to settle of this trade in this delivery.")
+rptCod = Field("rptCod", Text(5), "The report's code.")
+rptFlexKey = Field("rptFlexKey", Text(14), "A free key for the report's run.")
+rptNam = Field("rptNam", Text(50), "The report's name.")
+rptPrntEffDat = Field("rptPrntEffDat", DATE, "The business day that the report is about.")
+rptPrntEffTim = Field("rptPrntEffTim", TIME, "The time of day that the report is about.")
+rptPrntRunDat = Field("rptPrntRunDat", DATE, "The calendar day on which the report was made.")
+settlAcct = Field("settlAcct", Text(35), "The securities account by which trades are netted.")
+settlAmnt = Field("settlAmnt", AMOUNT, "The trade's amount settled so far, this settlement included.")
+settlAmntDlvIdPerStlmnt = Field("settlAmntDlvIdPerStlmnt", AMOUNT, "The whole delivery's amount in this settlement.")
+settlAmntTrdPerStlmnt = Field("settlAmntTrdPerStlmnt", AMOUNT, "This trade's amount in this settlement.")
+settlCurrency = Field("settlCurrency", Text(3), "The currency of the amounts.", codes.CURRENCIES)
+settlDatActual = Field("settlDatActual", DATE, "The day on which it settled.")
+settlDatCtrct = Field("settlDatCtrct", DATE, "The day on which it is due to settle.")
+settlLoc = Field("settlLoc", Text(3), "The depository of the securities account.", codes.DEPOSITORIES)
+settlQty = Field("settlQty", QUANTITY, "The trade's quantity settled so far, this settlement included.")
+settlQtyDlvIdPerStlmnt = Field("settlQtyDlvIdPerStlmnt", QUANTITY, "The whole delivery's quantity in this settlement.")
+settlQtyTrdPerStlmnt = Field("settlQtyTrdPerStlmnt", QUANTITY, "This trade's quantity in this settlement.")
+settlStat = Field("settlStat", Text(20), "How far the trade has settled.", codes.SETTLEMENT_STATUSES)
+settlStatDlvId = Field("settlStatDlvId", Text(20), "How far the delivery has settled.", codes.DELIVERY_STATUSES)
+surplusFlg = Field(
+    "surplusFlg", Text(1), "Whether this part of a trade was left over after netting.", codes.SURPLUS, closed=True
+)
+totalCredAmntPerAcctTyp = Field("totalCredAmntPerAcctTyp", AMOUNT, "Cash received, per account type.")
+totalCredAmntPerCashSettlAcct = Field("totalCredAmntPerCashSettlAcct", AMOUNT, "Cash received, per cash account.")
+totalCredAmntPerCashSettlLoc = Field("totalCredAmntPerCashSettlLoc", AMOUNT, "Cash received, per cash location.")
+totalCredAmntPerCashTranTyp = Field("totalCredAmntPerCashTranTyp", AMOUNT, "Cash received, per kind of payment.")
+totalCredAmntPerDlvSettlAcct = Field("totalCredAmntPerDlvSettlAcct", AMOUNT, "Cash received, per securities account.")
+totalCredAmntPerMembClgIdCodCur = Field("totalCredAmntPerMembClgIdCodCur", AMOUNT, "Cash received, per currency.")
+totalCredAmntPerMembTrdngIdCod = Field("totalCredAmntPerMembTrdngIdCod", AMOUNT, "Cash received, per trading member.")
+totalDebAmntPerAcctTyp = Field("totalDebAmntPerAcctTyp", AMOUNT, "Cash paid, per account type.")
+totalDebAmntPerCashSettlAcct = Field("totalDebAmntPerCashSettlAcct", AMOUNT, "Cash paid, per cash account.")
+totalDebAmntPerCashSettlLoc = Field("totalDebAmntPerCashSettlLoc", AMOUNT, "Cash paid, per cash location.")
+totalDebAmntPerCashTranTyp = Field("totalDebAmntPerCashTranTyp", AMOUNT, "Cash paid, per kind of payment.")
+totalDebAmntPerDlvSettlAcct = Field("totalDebAmntPerDlvSettlAcct", AMOUNT, "Cash paid, per securities account.")
+totalDebAmntPerMembClgIdCodCur = Field("totalDebAmntPerMembClgIdCodCur", AMOUNT, "Cash paid, per currency.")
+totalDebAmntPerMembTrdngIdCod = Field("totalDebAmntPerMembTrdngIdCod", AMOUNT, "Cash paid, per trading member.")
+totalRemAmntAcctTyp = Field(
+    "totalRemAmntAcctTyp", SIGNED_AMOUNT, "Sales less purchases still to settle, per account type."
+)
+totalRemAmntInfoList = Field(
+    "totalRemAmntInfoList", SIGNED_AMOUNT, "Sales less purchases still to settle, per kind of deliveries."
+)
+totalRemAmntIsin = Field("totalRemAmntIsin", SIGNED_AMOUNT, "Sales less purchases still to settle, per ISIN.")
+totalRemAmntMembTrdngId = Field(
+    "totalRemAmntMembTrdngId", SIGNED_AMOUNT, "Sales less purchases still to settle, per trading member."
+)
+totalRemAmntSettlAcctCur = Field(
+    "totalRemAmntSettlAcctCur", SIGNED_AMOUNT, "Sales less purchases still to settle, per account and currency."
+)
+totalSettlAmntAcctTypRptTdy = Field(
+    "totalSettlAmntAcctTypRptTdy", SIGNED_AMOUNT, "Sales less purchases settled today, per account type."
+)
+totalSettlAmntDlvIdRptTdy = Field("totalSettlAmntDlvIdRptTdy", AMOUNT, "The delivery's amount settled today.")
+totalSettlAmntInfoListRptTdy = Field(
+    "totalSettlAmntInfoListRptTdy", SIGNED_AMOUNT, "Sales less purchases settled today, per kind of deliveries."
+)
+totalSettlAmntIsinRptTdy = Field(
+    "totalSettlAmntIsinRptTdy", SIGNED_AMOUNT, "Sales less purchases settled today, per ISIN."
+)
+totalSettlAmntMembTrdngIdRptTdy = Field(
+    "totalSettlAmntMembTrdngIdRptTdy", SIGNED_AMOUNT, "Sales less purchases settled today, per trading member."
+)
+totalSettlAmntSettlAcctCurRptTdy = Field(
+    "totalSettlAmntSettlAcctCurRptTdy", SIGNED_AMOUNT, "Sales less purchases settled today, per account and currency."
+)
+totalSettlQtyDlvIdRptTdy = Field("totalSettlQtyDlvIdRptTdy", QUANTITY, "The delivery's quantity settled today.")
+totAmnt = Field("totAmnt", AMOUNT, "The trade's full amount, with any accrued interest.")
+totAmntTrdPerDlvId = Field(
+    "totAmntTrdPerDlvId", AMOUNT, "The part of the trade's full amount that this delivery carries."
+)
+totInstAmntDlvId = Field("totInstAmntDlvId", AMOUNT, "The delivery's amount as instructed.")
+totInstQtyDlvId = Field("totInstQtyDlvId", QUANTITY, "The delivery's quantity as instructed.")
+totQty = Field("totQty", QUANTITY, "The trade's full quantity.")
+totQtyTrdPerDlvId = Field(
+    "totQtyTrdPerDlvId", QUANTITY, "The part of the trade's full quantity that this delivery carries."
+)
+trdDat = Field("trdDat", DATE, "The day of the trade.")
+trdLoc = Field("trdLoc", Text(4), "The market of the trade.", codes.TRADING_LOCATIONS)
+trdNum = Field("trdNum", Text(14), "The trade's number: the market's for a single trade, C7 SCS's for a net trade.")
+trdPrc = Field("trdPrc", QUANTITY, "The price; for a net trade, the average.")
+trdStat = Field("trdStat", Text(4), "Where the pending trade stands.", codes.TRADE_STATUSES)
+trdTim = Field("trdTim", TIME, "The time of a single trade, or of the netting.")
+trdTypTl = _decoded(
+    "trdTypTl",
+    "How a single trade came about.",
+    codes.EUREX_TRADE_TYPES | codes.CASH_MARKET_TRADE_TYPES,
+    aliases=("trdTypTI",),
+)
+trdUpdDat = Field("trdUpdDat", DATE, "The calendar day of the action.")
+trdUpdTim = Field("trdUpdTim", TIME, "The time of the action.")
+underlyingDlvRef = Field(
+    "underlyingDlvRef", Text(16), "The reference of the delivery that a corporate action replaced."
+)

@@ -1,0 +1,10 @@
+"""What a file may ask of us. Each is far above anything in a real report."""
+
+NESTING = 32
+VALUE_BYTES = 64 * 1024
+MARKUP_BYTES = 1024 * 1024  # one tag or comment
+UNKNOWN_FIELDS = 1000  # different ones in a report
+UNPACKED_BYTES = 8 * 1024**3
+UNPACKING_RATIO = 400
+RATIO_FREE_BYTES = 8 * 1024 * 1024  # up to here, any ratio is harmless
+ARCHIVE_NESTING = 3
