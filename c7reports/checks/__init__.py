@@ -1,0 +1,1 @@
+"""Structure checks and business rules, in one pass over a report's events."""

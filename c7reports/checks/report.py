@@ -1,0 +1,107 @@
+"""Checks one report, in one pass."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from decimal import localcontext
+
+from c7reports.catalog.common import NAMING
+from c7reports.checks.engine import Engine
+from c7reports.checks.problem import Checked, Problem
+from c7reports.checks.rule import ERROR, WARNING
+from c7reports.checks.rules import RULES
+from c7reports.checks.structure import Structure
+from c7reports.errors import ReportError, counted, printable
+from c7reports.events import CLOSE, ITSELF, KEY_GROUP, Document, Flaw, Node, walk
+from c7reports.formats import EXACT
+from c7reports.model import LATER_NAMESPACE, Row
+
+_EXPECTATIONS = {"rptPrntEffDat": "wrong-date", "envText": "wrong-env", "membId": "wrong-member"}
+
+
+@dataclass(frozen=True)
+class Options:
+    strict: bool = False
+    header: Row = field(default_factory=dict)  # the values that it should have
+
+
+def unreadable(error: ReportError, name: str) -> Problem:
+    cause = f"{error.field}: {error.cause}" if error.field else error.cause
+    return Problem("malformed-xml", ERROR, error.line or 1, "/", printable(cause), name)
+
+
+class _Findings:
+    def __init__(self, document: Document, strict: bool) -> None:
+        self.document, self.strict = document, strict
+        self.later = document.namespace == LATER_NAMESPACE
+        self.problems: list[Problem] = []
+        self.firsts: dict[str, Problem] = {}
+        self.counts: Counter[str] = Counter()
+
+    def take(self, flaws: list[Flaw]) -> None:
+        for flaw in flaws:
+            if flaw.rule in ("unknown-field", "unknown-value") or (flaw.rule == "missing-field" and self.later):
+                self.counts[flaw.message] += 1
+                if flaw.message not in self.firsts:
+                    self.firsts[flaw.message] = self._problem(flaw, ERROR if self.strict else WARNING, flaw.message)
+            elif flaw.rule != "lax-form" or self.strict:
+                flaw = flaw._replace(rule="unknown-value") if flaw.rule == "closed-value" else flaw
+                level = ERROR if flaw.rule == "unknown-value" else RULES[flaw.rule].level
+                self.problems.append(self._problem(flaw, level, flaw.message + self._keys(flaw.node)))
+        flaws.clear()
+
+    def _problem(self, flaw: Flaw, level: str, message: str) -> Problem:
+        path = flaw.node.path(self.document.definition, flaw.column)
+        return Problem(flaw.rule, level, flaw.line, path, printable(message), self.document.name)
+
+    def _keys(self, node: Node) -> str:
+        values = {tag: value for around in node.lineage()[1:] for tag, value in around.values.items()}
+        own = self.document.definition.levels[node.depth].keys[:1]
+        tags = dict.fromkeys([field.tag for field in NAMING] + [slot.tag for slot in own])
+        keys = ", ".join(f"{tag} {str(values[tag])[:40]}" for tag in tags if values.get(tag) is not None)
+        return f" ({keys})" if keys else ""
+
+    def all(self) -> list[Problem]:
+        once = [
+            replace(problem, message=f"{problem.message} ({counted(self.counts[key], 'time')})")
+            for key, problem in self.firsts.items()
+        ]
+        return sorted(self.problems + once, key=lambda problem: problem.line or 0)
+
+
+def _unexpected_header(document: Document, root: Node, expected: Row) -> list[Flaw]:
+    return [
+        Flaw(
+            _EXPECTATIONS[tag], root, tag, line, f"{tag} is {document.header.get(tag) or 'not given'}, expected {value}"
+        )
+        for tag, value in expected.items()
+        if document.header.get(tag) != value
+        for line in [root.lines.get(tag) or root.lines.get(KEY_GROUP) or root.lines[ITSELF]]
+    ]
+
+
+def check(document: Document, options: Options) -> Checked:
+    """The document has to be read for judging."""
+    definition, flaws = document.definition, document.flaws
+    findings, structure = _Findings(document, options.strict), Structure(definition, flaws)
+    engine = Engine(definition, document.header)
+    broken = []
+    try:
+        with localcontext(EXACT):
+            for kind, node, row in walk(document.events, engine.blank):
+                if kind is CLOSE:
+                    structure.close(node)
+                    engine.close(node, row, flaws)
+                    continue
+                structure.start(node)
+                engine.start(node, row)
+                if not node.depth:
+                    flaws += _unexpected_header(document, node, options.header)
+                if len(flaws) > 1000:
+                    waiting = flaws[-100:]  # the reader may still be inside their nodes
+                    del flaws[-100:]
+                    findings.take(flaws)
+                    flaws += waiting
+    except ReportError as error:
+        broken.append(unreadable(error, document.name))
+    findings.take(flaws)
+    return Checked(document.name, definition.code, findings.all() + broken, engine.sums.unchecked)
