@@ -1,0 +1,28 @@
+"""Business days, by the TARGET calendar."""
+
+from collections.abc import Container, Iterator
+from datetime import date, timedelta
+from functools import cache
+
+
+@cache
+def _closing_days() -> Container[date]:
+    import holidays
+
+    closed: Container[date] = holidays.financial_holidays("ECB")
+    return closed
+
+
+def business_days(start: date, step: int = 1) -> Iterator[date]:
+    """From `start` on, or back in time with a step of -1."""
+    for ordinal in range(start.toordinal(), date.max.toordinal() if step > 0 else 0, step):
+        day = date.fromordinal(ordinal)
+        if day.weekday() < 5 and day not in _closing_days():
+            yield day
+
+
+def business_days_between(first: date, last: date) -> Iterator[date]:
+    for day in business_days(first + timedelta(1)):
+        if day >= last:
+            return
+        yield day

@@ -1,0 +1,1 @@
+"""Jobs over the reports of several business days."""
