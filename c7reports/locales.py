@@ -1,0 +1,33 @@
+"""A region's way to write numbers and dates. It is for people, and never reaches XML or the text report."""
+
+import re
+from datetime import date
+from decimal import Decimal
+
+from c7reports.errors import ReportError, quoted
+
+
+class Region:
+    def __init__(self, name: str) -> None:
+        from babel import Locale, UnknownLocaleError, numbers
+
+        try:
+            locale = Locale.parse(name.partition(".")[0].replace("-", "_"))
+        except (UnknownLocaleError, ValueError, TypeError):
+            raise ReportError(f"{quoted(name)} is not a locale such as de_DE or en_GB") from None
+        self.point: str = numbers.get_decimal_symbol(locale)
+        self._marks = str.maketrans({".": self.point, ",": numbers.get_group_symbol(locale)})
+        # The short pattern, with every digit: its two-digit year would lose the century.
+        pattern = str(locale.date_formats["short"].pattern)
+        self.date_order = "".join(dict.fromkeys(re.findall("[yMd]", re.sub("'[^']*'", "", pattern))))
+        separator = next(iter(re.findall("[./-]", pattern)), "/")
+        self._date = separator.join(
+            {"y": "{0.year:04}", "M": "{0.month:02}", "d": "{0.day:02}"}[part] for part in self.date_order
+        )
+
+    def number(self, value: Decimal, spec: str = "f") -> str:
+        """Formats by hand, since babel's own way rounds in the caller's decimal context."""
+        return format(value, spec).translate(self._marks)
+
+    def date(self, value: date) -> str:
+        return self._date.format(value)

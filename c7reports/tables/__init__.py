@@ -1,0 +1,1 @@
+"""Rows from tables as people save them."""

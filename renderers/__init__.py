@@ -1,0 +1,1 @@
+"""One module per output. Those for a report have a `write(document or documents, out, *, options)`."""

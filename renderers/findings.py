@@ -1,0 +1,105 @@
+"""What checking found, for people and for CI."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import chain
+
+from c7reports.checks.problem import Checked, Problem
+from c7reports.checks.rule import ERROR, WARNING
+from c7reports.errors import counted, printable
+
+SHOWN_PER_RULE = 100
+_COLOURS = {ERROR: "\x1b[1;31m", WARNING: "\x1b[1;33m"}
+
+
+@dataclass
+class Run:
+    files: Sequence[Checked]
+    skipped: Sequence[str]
+    fail_on: str = ERROR
+    colour: bool = False
+
+    def fails(self, problem: Problem) -> bool:
+        return problem.level == ERROR or self.fail_on == WARNING
+
+    def counts(self) -> dict[str, int]:
+        levels = Counter(problem.level for file in self.files for problem in file.problems)
+        return {
+            "checked": sum(file.found for file in self.files),
+            "errors": levels[ERROR],
+            "warnings": levels[WARNING],
+            "skipped": len(self.skipped),
+            "unchecked_totals": sum(file.unchecked_totals for file in self.files),
+        }
+
+    def summary(self) -> str:
+        files, errors, warnings, skipped, totals = self.counts().values()
+        parts = [f"{counted(files, 'file')} checked: {counted(errors, 'error')}, {counted(warnings, 'warning')}"]
+        parts += [f"{counted(skipped, 'other file')} skipped"] if skipped else []
+        parts += [f"{counted(totals, 'total')} unchecked for an empty or faulty amount"] if totals else []
+        return "; ".join(parts)
+
+
+def _text(run: Run) -> Iterator[str]:
+    for file in run.files:
+        seen: Counter[str] = Counter()
+        for problem in file.problems:
+            seen[problem.rule] += 1
+            if seen[problem.rule] <= SHOWN_PER_RULE:
+                yield problem.text(f"{_COLOURS[problem.level]}{problem.level}\x1b[0m" if run.colour else problem.level)
+        for rule, number in seen.items():
+            if number > SHOWN_PER_RULE:
+                yield f"{printable(file.path)}: {number - SHOWN_PER_RULE:,} more of {rule}; --format json lists all"
+    yield run.summary()
+
+
+def _json(run: Run) -> Iterator[str]:
+    files = [
+        {"path": file.path, "report": file.report, "problems": [asdict(problem) for problem in file.problems]}
+        for file in run.files
+    ]
+    yield json.dumps({"files": files, "skipped": run.skipped, "summary": run.counts()}, indent=2)
+
+
+def _junit(run: Run) -> Iterator[str]:
+    from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+    failing = [[problem for problem in file.problems if run.fails(problem)] for file in run.files]
+    counts = {
+        "tests": str(sum(len(each) or 1 for each in failing)),
+        "failures": str(sum(map(len, failing))),
+        "errors": "0",
+    }
+    root = Element("testsuites", counts)
+    suite = SubElement(root, "testsuite", counts, name="c7reports validate")
+    for file, failures in zip(run.files, failing, strict=True):
+        path = printable(file.path)
+        cases = (
+            [] if failures else [SubElement(suite, "testcase", classname=path, name=file.report or "report", file=path)]
+        )
+        for number, problem in enumerate(failures, 1):
+            # Numbered, because CI servers merge cases of one name.
+            name = f"{number}. {problem.rule}" + (f" at line {problem.line}" if problem.line else "")
+            cases.append(
+                SubElement(suite, "testcase", classname=path, name=name, file=path, line=str(problem.line or 1))
+            )
+            SubElement(cases[-1], "failure", type=problem.rule, message=problem.message).text = str(problem)
+        if notes := [str(problem) for problem in file.problems if not run.fails(problem)]:
+            SubElement(cases[0], "system-out").text = "\n".join(notes)
+    indent(root)
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    yield tostring(root, encoding="unicode")
+
+
+def _github(run: Run) -> Iterator[str]:
+    data = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
+    option = data | str.maketrans({":": "%3A", ",": "%2C"})
+    for problem in chain.from_iterable(file.problems for file in run.files):
+        place = f"file={problem.file.translate(option)},line={problem.line}," if problem.line else ""
+        yield f"::{problem.level} {place}title={problem.rule}::{problem.message.translate(data)}"
+    yield run.summary()
+
+
+FORMATS: dict[str, Callable[[Run], Iterator[str]]] = {"text": _text, "json": _json, "junit": _junit, "github": _github}
