@@ -1,0 +1,1 @@
+"""The library's calls. Users import them from `c7reports`."""

@@ -1,0 +1,37 @@
+"""Reconciling business days, and tracing a trade through them."""
+
+from c7reports.days import reconciliation, tracing
+from c7reports.days.shelf import shelve
+from c7reports.layout import Layout, definitions_of
+from c7reports.renderers import days
+from c7reports.scanner import Sources
+
+
+class Reconciliation(reconciliation.Findings):
+    """`breaks`, `explained`, `unchecked`, `checked`, `manual` and `notes`."""
+
+    def __str__(self) -> str:
+        return days.reconciliation_text(self)
+
+    def to_json(self) -> str:
+        return days.as_json(self)
+
+
+class Trace(tracing.Story):
+    """`events`, in order of time, and `unread`."""
+
+    def __str__(self) -> str:
+        return days.story_text(self)
+
+    def to_json(self) -> str:
+        return days.as_json(self)
+
+
+def reconcile(sources: Sources, *, layout: Layout = None) -> Reconciliation:
+    """Rolls each trade forward from one business day to the next, and checks the cash."""
+    return Reconciliation(**vars(reconciliation.reconcile(shelve(sources, definitions_of(layout)))))
+
+
+def trace(sources: Sources, number: str | int, *, layout: Layout = None) -> Trace:
+    """The story behind the number of a trade, an order, a delivery or a payment."""
+    return Trace(**vars(tracing.trace(shelve(sources, definitions_of(layout)), str(number))))

@@ -1,0 +1,74 @@
+"""A whole report in memory."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from c7reports.api.output import Target, format_for, render, whole
+from c7reports.errors import counted
+from c7reports.events import RECORD, Document
+from c7reports.model import Row
+from c7reports.rows import flatten, select
+from c7reports.totals import noting_totals
+
+
+class Report:
+    """Made by `read`, `build` and `sample`. It never changes; two are equal when their XML is."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = replace(document, events=list(document.events))
+
+    @property
+    def code(self) -> str:
+        return self._document.definition.code
+
+    @property
+    def header(self) -> Row:
+        return dict.fromkeys(self._document.definition.header) | self._document.header
+
+    @property
+    def namespace(self) -> str:
+        return self._document.namespace
+
+    def rows(self) -> list[Row]:
+        """One dict per record, by tag, with the keys of every group around it."""
+        return list(flatten(self._document))
+
+    def totals(self) -> list[Row]:
+        """One dict per total: its group's keys, "tag", "stated" and "computed"."""
+        totals: list[Row] = []
+        for _ in noting_totals(self._document, totals.append).events:
+            pass
+        return totals
+
+    def filter(self, where: Mapping[str, Any] | None = None, /, **tags: Any) -> "Report":
+        """The records that have the value, or one of a list of values, for every tag. Totals are computed anew."""
+        return Report(select(self._document, {**(where or {}), **tags}))
+
+    def _rendered(self, format: str, **options: Any) -> bytes:
+        render([self._document], out := io.BytesIO(), format, options)
+        return out.getvalue()
+
+    def to_xml(self, *, namespace: str | None = None, pad: bool = False) -> bytes:
+        return self._rendered("xml", namespace=namespace, pad=pad)
+
+    def to_text(self, *, sign: str = "prefix", separators: bool = True, page_length: int | None = None) -> str:
+        return self._rendered("text", sign=sign, separators=separators, page_length=page_length).decode()
+
+    def write(self, target: Target, to: str | None = None, **options: Any) -> None:
+        """Writes a file whole or not at all. Its suffix picks the format, unless `to` does."""
+        format = format_for(target, to)
+        with whole(target) as out:
+            render([self._document], out, format, options)
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_xml() == other.to_xml() if isinstance(other, Report) else NotImplemented
+
+    def __repr__(self) -> str:
+        records = sum(kind is RECORD for kind, _ in self._document.events)
+        return f"<Report {self.code} of {self.header.get('rptPrntEffDat')}, {counted(records, 'record')}>"
+
+
+def document_of(report: Report) -> Document:
+    return report._document
