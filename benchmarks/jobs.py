@@ -1,0 +1,53 @@
+"""The jobs of the benchmark that are not a command. `python jobs.py JOB FILE` runs one."""
+
+import sys
+import time
+from pathlib import Path
+
+
+def iter_rows(path: str) -> None:
+    import c7reports
+
+    print(sum(1 for _ in c7reports.iter_rows(path)))
+
+
+def read(path: str) -> None:
+    import c7reports
+
+    print(c7reports.read(path))
+
+
+def build(path: str) -> None:
+    """Prints its own seconds, since getting the rows into memory is not part of the job."""
+    import c7reports
+
+    rows = list(c7reports.iter_rows(path))
+    start = time.perf_counter()
+    c7reports.build("CE860", rows, {"rptPrntEffDat": "2021-09-27"}).to_xml()
+    print("seconds", time.perf_counter() - start)
+
+
+def xmltodict(path: str) -> None:
+    import xmltodict
+
+    with open(path, "rb") as file:
+        xmltodict.parse(file)
+
+
+def xmlschema(path: str) -> None:
+    import xmlschema
+
+    xmlschema.XMLSchema("ce860.xsd").to_dict(path)
+
+
+def xsdata(path: str) -> None:
+    from importlib import import_module
+
+    from xsdata.formats.dataclass.parsers import XmlParser
+
+    sys.path.insert(0, ".")
+    XmlParser().from_path(Path(path), import_module("generated").Ce860)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](sys.argv[2])
