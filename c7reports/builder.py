@@ -8,7 +8,8 @@ from typing import Any
 
 from c7reports.errors import ReportError, nearest, quoted
 from c7reports.events import CLOSE, OPEN, RECORD, Document, Event, Node
-from c7reports.formats import BadValue, Number
+from c7reports.formats import BadValue, Number, Text
+from c7reports.memory import collector_paused
 from c7reports.model import OCCURRENCE, Definition, Field, Level, Row, repeat_number
 from c7reports.ordering import in_order
 from c7reports.totals import totalled
@@ -19,12 +20,15 @@ Branch = tuple[Row, dict[Any, Any]]
 
 def acceptor(field: Field) -> Callable[[Any], Any]:
     """`field.accept`, made quick for the usual values."""
-    if not isinstance(field.format, Number) or field.values:
-        return lru_cache(maxsize=1024, typed=True)(field.accept)
-    usual = field.format.usual.fullmatch
+    format, slowly = field.format, field.accept
+    if isinstance(format, Number):  # not remembered: a Decimal is slower to hash than to check
+        usual = format.usual.fullmatch
+        return lambda value: value if value is None or (type(value) is Decimal and usual(str(value))) else slowly(value)
+    size = format.size or 0 if isinstance(format, Text) and not field.values else 0
 
+    @lru_cache(maxsize=256, typed=True)
     def accept(value: object) -> object:
-        return value if value is None or (type(value) is Decimal and usual(str(value))) else field.accept(value)
+        return value if type(value) is str and len(value) <= size and value.isalnum() else slowly(value)
 
     return accept
 
@@ -56,11 +60,16 @@ class Shape:
                 self.columns += sorted({slot.tag, *repeats.get(slot.tag, ())}, key=repeat_number)
             self.spans.append(slice(start, len(self.columns)))
         self.fields = [definition.field(column) for column in self.columns]
-        self.mandatory = {slot.tag for slot in slots if not slot.optional}
+        mandatory = {slot.tag for slot in slots if not slot.optional}
+        self.names = [self.columns[span] for span in self.spans]
+        self.optional = [[column for column in names if column not in mandatory] for names in self.names]
 
-    def values(self, accepted: tuple[Any, ...], span: slice) -> Row:
-        pairs, mandatory = zip(self.columns[span], accepted[span], strict=True), self.mandatory
-        return {column: value for column, value in pairs if value is not None or column in mandatory}
+    def values(self, accepted: tuple[Any, ...], level: int) -> Row:
+        values = dict(zip(self.names[level], accepted[self.spans[level]]))  # noqa: B905
+        for column in self.optional[level]:
+            if values[column] is None:
+                del values[column]
+        return values
 
     def accept(self, row: Mapping[str, Any]) -> tuple[Any, ...]:
         """One value at a time, to name the field that does not fit."""
@@ -83,34 +92,47 @@ def _occurrence(row: Mapping[str, Any]) -> object:
     return number or 1
 
 
+class _Tree:
+    def __init__(self, definition: Definition) -> None:
+        self.definition, self.levels = definition, definition.levels[1:]
+        self.acceptors = {tag: acceptor(slot.field) for tag, slot in definition.slots.items()}
+        self.shapes: dict[tuple[str, ...], tuple[Shape, list[Callable[[Any], Any]]]] = {}
+        self.top: dict[Any, Any] = {}
+        self.numbered = any(level.numbered for level in self.levels)
+
+    def add(self, row: Mapping[str, Any], number: int) -> None:
+        if type(row) is not dict and not isinstance(row, Mapping):
+            raise ReportError(f"a row is a dict by tag, not a {type(row).__name__}")
+        shape, accepts = self.shapes.get(given := tuple(row)) or self._new_shape(given)
+        try:
+            accepted = tuple(map(call, accepts, map(row.get, shape.columns)))
+        except (BadValue, TypeError):
+            accepted = shape.accept(row)
+        children = self.top
+        for index, span in enumerate(shape.spans[:-1]):
+            key: Any = accepted[span]
+            if self.numbered and self.levels[index].numbered:
+                key = key, _occurrence(row)
+            if (branch := children.get(key)) is None:
+                branch = children[key] = shape.values(accepted, index), {}
+            children = branch[1]
+        children[number] = shape.values(accepted, -1), None
+
+    def _new_shape(self, given: tuple[str, ...]) -> tuple[Shape, list[Callable[[Any], Any]]]:
+        shape = Shape(self.definition, given, self.levels)
+        self.shapes[given] = shape, [self.acceptors[field.tag] for field in shape.fields]
+        return self.shapes[given]
+
+
 def _grow(definition: Definition, rows: Iterable[Mapping[str, Any]]) -> dict[Any, Any]:
-    levels = definition.levels[1:]
-    acceptors = {tag: acceptor(slot.field) for tag, slot in definition.slots.items()}
-    shapes: dict[tuple[str, ...], tuple[Shape, list[Callable[[Any], Any]]]] = {}
-    top: dict[Any, Any] = {}
+    tree = _Tree(definition)
     for number, row in enumerate(rows, 1):
         try:
-            if not isinstance(row, Mapping):
-                raise ReportError(f"a row is a dict by tag, not a {type(row).__name__}")
-            if (given := tuple(row)) not in shapes:
-                shape = Shape(definition, given, levels)
-                shapes[given] = shape, [acceptors[field.tag] for field in shape.fields]
-            shape, accepts = shapes[given]
-            try:
-                accepted = tuple(map(call, accepts, map(row.get, shape.columns)))
-            except (BadValue, TypeError):
-                accepted = shape.accept(row)
-            children = top
-            for level, span in zip(levels[:-1], shape.spans, strict=False):
-                key = (accepted[span], _occurrence(row)) if level.numbered else accepted[span]
-                if (branch := children.get(key)) is None:
-                    branch = children[key] = shape.values(accepted, span), {}
-                children = branch[1]
-            children[number] = shape.values(accepted, shape.spans[-1]), None
+            tree.add(row, number)
         except ReportError as error:
             error.row = number
             raise
-    return top
+    return tree.top
 
 
 def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
@@ -125,36 +147,36 @@ def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
     header = {slot.tag: None for slot in root.leading} | header
     try:
         shape = Shape(definition, header, [root])
-        return shape.values(shape.accept(header), shape.spans[0])
+        return shape.values(shape.accept(header), 0)
     except ReportError as error:
         raise ReportError(f"{error.cause} (in the header)", field=error.field) from None
 
 
+def _emit(definition: Definition, parent: Node | None, branch: Branch, events: list[Event]) -> None:
+    node, children = Node(parent, branch[0]), branch[1]
+    level, below = definition.levels[node.depth : node.depth + 2]
+    if not below.least <= len(children) <= (below.most or len(children)) and (children or parent):
+        limits = f"{below.least} to {below.most or 'any number of'} {below.name}"
+        raise ReportError(f"the layout allows {limits} in {node.path(definition)}, the rows give {len(children)}")
+    node.keyed = level.key_name is not None
+    if level.plain:
+        node.plain = tuple(column for column in node.values if definition.slot(column) in level.plain)
+    events.append((OPEN, node))
+    for child in children.values():
+        if child[1] is None:
+            events.append((RECORD, Node(node, child[0])))
+        else:
+            _emit(definition, node, child, events)
+    events.append((CLOSE, node))
+
+
+@collector_paused()
 def build(
     definition: Definition, rows: Iterable[Mapping[str, Any]], header: Mapping[str, Any], sort: bool = False
 ) -> Document:
     """A whole document, whose events can be taken again and again."""
-    levels = definition.levels
-    events: list[Event] = []
-
-    def emit(parent: Node | None, branch: Branch) -> None:
-        node, children = Node(parent, branch[0]), branch[1]
-        if children is None:
-            events.append((RECORD, node))
-            return
-        level, below = levels[node.depth], levels[node.depth + 1]
-        if not below.least <= len(children) <= (below.most or len(children)) and (children or parent):
-            limits = f"{below.least} to {below.most or 'any number of'} {below.name}"
-            raise ReportError(f"the layout allows {limits} in {node.path(definition)}, the rows give {len(children)}")
-        node.keyed = level.key_name is not None
-        if level.plain:
-            node.plain = tuple(column for column in node.values if definition.slot(column) in level.plain)
-        events.append((OPEN, node))
-        for child in children.values():
-            emit(node, child)
-        events.append((CLOSE, node))
-
     values = _header(definition, header)
-    emit(None, (values, _grow(definition, rows)))
+    events: list[Event] = []
+    _emit(definition, None, (values, _grow(definition, rows)), events)
     document = Document(definition, values, list(totalled(definition, events)), definition.namespace)
     return in_order(document) if sort else document

@@ -4,18 +4,21 @@ from collections import deque
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, zip_longest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from c7reports.catalog import FIELDS
 from c7reports.catalog.common import NOISE
 from c7reports.errors import ReportError, nearest
-from c7reports.events import CLOSE, Document, Event, walk
+from c7reports.events import CLOSE, Document, Node
 from c7reports.formats import EXACT
+from c7reports.memory import collector_paused
 from c7reports.model import OCCURRENCE, Definition, Row
 from c7reports.rows import flatten
 from c7reports.totals import Tally
 
+Keys = tuple[tuple[str, Any], ...]
 Fields = dict[str, dict[str, Any]]  # tag -> {"old", "new"}
 
 
@@ -60,30 +63,69 @@ def _add(one: Any, other: Any) -> Any:
 
 
 class _Side:
-    """One report's rows and totals. Totals go by tag and by the keys of their group."""
+    """One report as it passes. Its totals go by tag and by the keys of their group."""
 
-    def __init__(self, document: Document, hidden: Collection[str]) -> None:
-        self.hidden = hidden
-        self.totals: dict[tuple[str, tuple[tuple[str, Any], ...]], _Total] = {}
-        self.rows = list(flatten(replace(document, events=self._noting(document))))
-        self.columns = dict.fromkeys(document.definition.columns)
-        for row in self.rows:
-            if len(row) != len(document.definition.columns):
-                self.columns |= row
+    def __init__(self, document: Document, compared: list[str], hidden: Collection[str]) -> None:
+        self.document, self.hidden = document, hidden
+        self.tally = Tally(document.definition)
+        self.totals: dict[tuple[str, Keys], _Total] = {}
+        self.keys: dict[int, Keys] = {}  # of the open groups, by depth
+        self.compared = compared
+        self.extras: dict[str, None] = {}  # columns that are not among the compared
+        self.unpaired: dict[Hashable, deque[tuple[int, Row]]] = {}
 
-    def _noting(self, document: Document) -> Iterator[Event]:
-        tally = Tally(document.definition)
-        for kind, node, row in walk(document.events, {}):
-            if kind is not CLOSE:
-                tally.start(node, row)
-            elif tally.closing[node.depth] or node.totals:
-                sums = {reading.slot.tag: reading[1:3] for reading in tally.close(node)}
-                keys = tuple([item for item in row.items() if item[1] is not None and item[0] not in self.hidden])
-                for tag in sums | node.totals:
-                    total = _Total(node.totals.get(tag), *sums.get(tag, ()))
-                    earlier = self.totals.get((tag, keys))
-                    self.totals[tag, keys] = earlier.plus(total) if earlier else total
-            yield kind, node
+    def rows(self) -> Iterator[tuple[Hashable, Row]]:
+        """Each row, with all that counts of it."""
+        columns, usual = self.document.definition.columns, {*self.compared, *self.document.definition.columns}
+        has_all = len(self.compared) > 1 and {*columns} >= {*self.compared}
+        values = itemgetter(*self.compared) if has_all else _values_of(self.compared)
+        for row in flatten(self.document, self._watch):
+            if len(row) == len(columns):
+                yield values(row), row
+                continue
+            extras = {tag: value for tag, value in row.items() if tag not in usual}
+            self.extras |= dict.fromkeys(extras)
+            filled = frozenset(item for item in extras.items() if item[1] is not None and item[0] not in self.hidden)
+            yield (values(row), filled) if filled else values(row), row
+
+    def left_over(self) -> list[Row]:
+        return [row for _, row in sorted(chain.from_iterable(self.unpaired.values()), key=itemgetter(0))]
+
+    def _keys(self, node: Node) -> Keys:
+        if node.depth not in self.keys:
+            own = [item for item in node.values.items() if item[1] is not None and item[0] not in self.hidden]
+            self.keys[node.depth] = (*self._keys(node.parent), *own) if node.parent else ()
+        return self.keys[node.depth]
+
+    def _watch(self, kind: str, node: Node, row: Row) -> None:
+        if kind is not CLOSE:
+            return self.tally.start(node, row)
+        if node.totals or self.tally.closing[node.depth]:
+            sums = {reading.slot.field.tag: reading[1:3] for reading in self.tally.close(node)}
+            for tag in sums | node.totals:
+                total, key = _Total(node.totals.get(tag), *sums.get(tag, ())), (tag, self._keys(node))
+                if (earlier := self.totals.setdefault(key, total)) is not total:
+                    self.totals[key] = earlier.plus(total)
+        self.keys.pop(node.depth, None)
+        return None
+
+
+def _cancel_equal(old: _Side, new: _Side) -> int:
+    """Reads both reports in step, and keeps only the rows that have no equal yet. Gives the number of pairs."""
+    pairs = 0
+    for number, (one, other) in enumerate(zip_longest(old.rows(), new.rows())):
+        if one and other and one[0] == other[0]:
+            pairs += 1
+            continue
+        for side, opposite, item in ((old, new, one), (new, old, other)):
+            if item and (equals := opposite.unpaired.get(item[0])):
+                equals.popleft()
+                pairs += 1
+                if not equals:
+                    del opposite.unpaired[item[0]]
+            elif item:
+                side.unpaired.setdefault(item[0], deque()).append((number, item[1]))
+    return pairs
 
 
 def _fields(old: Row, new: Row, tags: Collection[str]) -> Fields:
@@ -118,8 +160,8 @@ def _on_its_own(old: _Total | None, new: _Total | None) -> bool:
 
 
 def _changed_totals(old: _Side, new: _Side, everything: bool) -> Iterator[dict[str, Any]]:
-    for key in old.totals | new.totals:
-        before, after = old.totals.get(key), new.totals.get(key)
+    both = [(key, total, new.totals.pop(key, None)) for key, total in old.totals.items()]
+    for key, before, after in chain(both, ((key, None, total) for key, total in new.totals.items())):
         values = {"old": before.stated if before else None, "new": after.stated if after else None}
         if values["old"] != values["new"] and key[0] not in old.hidden and (everything or _on_its_own(before, after)):
             yield {"key": dict(key[1]), "fields": {key[0]: values}}
@@ -131,6 +173,7 @@ def _check_tags(ignore: Collection[str], known: Collection[str], definition: Def
             raise ReportError(f"cannot be ignored: {definition.code} has no such field{nearest(tag, known)}", field=tag)
 
 
+@collector_paused()
 def compare(old: Document, new: Document, everything: bool = False, ignore: Collection[str] = ()) -> Changes:
     definition = new.definition
     if old.definition.family != definition.family:
@@ -138,15 +181,16 @@ def compare(old: Document, new: Document, everything: bool = False, ignore: Coll
             f"{old.name} is a {old.definition.code} and {new.name} a {definition.code}: two families do not compare"
         )
     hidden = {OCCURRENCE.tag, *ignore, *(() if everything else (field.tag for field in NOISE))}
-    before, after = _Side(old, hidden), _Side(new, hidden)
-    columns, header = before.columns | after.columns, old.header | new.header
+    compared = [tag for tag in dict.fromkeys(old.definition.columns + definition.columns) if tag not in hidden]
+    before, after = _Side(old, compared, hidden), _Side(new, compared, hidden)
+    unchanged = _cancel_equal(before, after)
+    removed, added, header = before.left_over(), after.left_over(), old.header | new.header
+    extras = before.extras | after.extras
+    totals = {tag for tag, _ in chain(before.totals, after.totals)}
     _check_tags(
-        ignore,
-        {*columns, *header, *definition.slots, *(tag for tag, _ in chain(before.totals, after.totals))},
-        definition,
+        ignore, {*definition.slots, *old.definition.slots, OCCURRENCE.tag, *extras, *header, *totals}, definition
     )
-    compared = [tag for tag in columns if tag not in hidden]
-    equal, removed, added = _pair(before.rows, after.rows, _values_of(compared))
+    compared = [*compared, *(tag for tag in extras if tag not in hidden)]
     identity = [field.tag for field in definition.identity]
     changed = []
     for fields in filter(None, (definition.identity, definition.carried_by)):
@@ -162,7 +206,7 @@ def compare(old: Document, new: Document, everything: bool = False, ignore: Coll
         changed,
         _fields(old.header, new.header, [tag for tag in header if tag not in hidden]),
         list(_changed_totals(before, after, everything)),
-        len(equal),
+        unchanged,
         replace(old, events=()),
         replace(new, events=()),
     )

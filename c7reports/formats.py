@@ -1,6 +1,7 @@
 """The formats of values: how each is read from XML, taken from a caller, and spelt."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
@@ -126,6 +127,11 @@ class Number(Format):
 
     def spell(self, value: Decimal) -> str:
         return format(value, "+f" if self.signed else "f")
+
+    @property
+    def quick_spell(self) -> Callable[[Any], str]:
+        """`str` spells the same and is quicker, unless it would drop a plus or write 0E-7."""
+        return self.spell if self.signed or self.scale > 6 else str
 
     def _text_of(self, value: object) -> str:
         if type(value) is not int and not isinstance(value, Decimal):

@@ -3,13 +3,14 @@
 `_start` and `_end` run for every element, so they do the usual case and nothing else.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
+from typing import Any
 
 from c7reports.archives import Member
 from c7reports.catalog import Definitions
-from c7reports.converters import Converter, Converters, Flawed, TooLong
+from c7reports.converters import Converters, Flawed, TooLong
 from c7reports.errors import ReportError, Unreadable, quoted
 from c7reports.events import CLOSE, ITSELF, KEY_GROUP, OPEN, RECORD, Document, Event, Flaw, Node
 from c7reports.extras import Extras, Prefixes, local
@@ -17,7 +18,7 @@ from c7reports.formats import XML_SPACE, BadValue
 from c7reports.markup import TOO_LONG, Capture, Element, Markup
 from c7reports.model import Definition, Field, Row, Slot, element_name
 
-_Leaf = tuple[str, Converter]
+_Leaf = tuple[str, dict[str, Any], Callable[[str], Any]]  # a column and its converter
 
 
 @dataclass(slots=True)
@@ -34,7 +35,7 @@ class _Place:
 
 def _places(definition: Definition, prefix: str, converters: Converters) -> _Place:
     def place(name: str, usual: tuple[Slot, ...], rare: tuple[Slot, ...] = ()) -> _Place:
-        leaves = {prefix + element_name(slot.tag): (slot.tag, converters.of(slot.field)) for slot in usual}
+        leaves = {prefix + element_name(slot.tag): (slot.tag, *converters.of(slot.field)) for slot in usual}
         slots = {name: slot for slot in usual + rare for name in (element_name(slot.tag), *slot.field.aliases)}
         return _Place(name, leaves, slots)
 
@@ -97,7 +98,8 @@ class _Reader:
 
     def _start(self, name: str, attributes: list[str]) -> None:
         if self.leaf is not None:
-            return self._inside_a_field(self.leaf, name, attributes)
+            self._inside_a_field(self.leaf, name, attributes)
+            return
         text = self.text
         while text:
             if (gap := text.pop()) != "\n" and gap.strip(XML_SPACE):
@@ -105,28 +107,34 @@ class _Reader:
         # Popped, so that a repeat is off the usual path too.
         leaf = self.leaves.pop(name, None)
         if leaf is None or attributes:
-            return self._enter(name, attributes)
+            self._enter(name, attributes)
+            return
         self.leaf = leaf
         if self.judging:
             self.node.lines[leaf[0]] = self.parser.CurrentLineNumber
-        return None
 
     def _end(self, name: str) -> None:
-        if (leaf := self.leaf) is None:
-            return self._leave()
-        self.leaf = None
         text = self.text
-        if len(text) != 1:
-            text[:] = ["".join(text)]
+        if self.leaf is None:
+            self._leave(text)
+            return
+        column, known, convert = self.leaf
+        self.leaf = None
+        raw = text.pop() if text else ""
+        while text:
+            raw = text.pop() + raw
+        if raw in known:
+            self.into[column] = known[raw]
+            return
         try:
-            self.into[leaf[0]] = leaf[1][text.pop()]
+            self.into[column] = convert(raw)
         except (BadValue, Flawed, TooLong) as error:
-            self._fault(error, self.into, leaf[0], self.node.lines[leaf[0]] if self.judging else 0)
-        return None
+            self._fault(error, self.into, column, self.node.lines[column] if self.judging else 0)
 
     def _enter(self, name: str, attributes: list[str]) -> None:
         outer, node = self.place, self.node
-        place = outer.inner.get(name) or outer.inner.get(self.prefix + local(name))
+        usual = outer.inner.get(name)
+        place = usual or outer.inner.get(self.prefix + local(name))
         if place is None or (place.is_keys and (node.keyed or node.children)):
             self._capture(Element(name, attributes, self.parser.CurrentLineNumber))
             return
@@ -145,13 +153,12 @@ class _Reader:
             self.into = node.values if place.is_record else node.totals
             if self.judging:
                 node.lines = {ITSELF: self.parser.CurrentLineNumber}
-        if attributes or ":" in name or self.prefix:
-            self.extras.keep_attributes(
-                Element(name, attributes, self.parser.CurrentLineNumber), node.values, place.name
-            )
+        if attributes or usual is None:
+            element = Element(name, attributes, self.parser.CurrentLineNumber)
+            self.extras.keep_attributes(element, node.values, place.name)
 
-    def _leave(self) -> None:
-        text, place, node = self.text, self.place, self.node
+    def _leave(self, text: list[str]) -> None:
+        place, node = self.place, self.node
         while text:
             if (gap := text.pop()) != "\n" and gap.strip(XML_SPACE):
                 self._stray(gap)
@@ -221,7 +228,7 @@ class _Reader:
         if self.judging:
             self.node.lines[column] = line
         try:
-            into[column] = self.converters.of(field)[text]
+            into[column] = self.converters.of(field).convert(text)
         except (BadValue, Flawed, TooLong) as error:
             self._fault(error, into, column, line)
 

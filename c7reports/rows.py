@@ -1,6 +1,6 @@
 """From events to flat rows, and to the events of some rows only."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -29,12 +29,14 @@ class _Occurrences:
         return self.repeated[code]
 
 
-def flatten(document: Document) -> Iterator[Row]:
-    """One row per record, with the keys of every group around it."""
+def flatten(document: Document, watch: Callable[[str, Node, Row], object] | None = None) -> Iterator[Row]:
+    """One row per record, with the keys of every group around it. `watch` sees each event with its row."""
     definition = document.definition
     numbered = next((depth for depth, level in enumerate(definition.levels) if level.numbered), None)
     occurrences = _Occurrences()
     for kind, node, row in walk(document.events, dict.fromkeys(definition.columns)):
+        if watch:
+            watch(kind, node, row)
         if kind is RECORD:
             yield row
         elif node.depth == numbered and kind is OPEN:

@@ -30,8 +30,7 @@ def _wide_enough(one: Format, other: Format) -> Format:
 def _spelt(format: Format, values: Sequence[object]) -> Column:
     if isinstance(format, Text):
         return values  # type: ignore[return-value]
-    # str gives the same as spelling does for these, and is quicker.
-    spell = str if isinstance(format, Number) and format.scale <= 6 and not format.signed else format.spell
+    spell = format.quick_spell if isinstance(format, Number) else format.spell
     return [None if value is None else spell(value) for value in values]
 
 

@@ -17,13 +17,16 @@ def _element_writer(field: Field, name: str, pad: bool, attributes: str = "") ->
     start, end, empty = f"<{name}{attributes}>", f"</{name}>\n", f"<{name}{attributes}/>\n"
     format, spell = field.format, field.format.spell
     if isinstance(format, Number):  # not remembered: a Decimal is slower to hash than to spell
-        spec = "+f" if format.signed else "f"
-        return lambda value: empty if value is None else f"{start}{value:{spec}}{end}"
+        number = format.quick_spell
+        return lambda value: empty if value is None else f"{start}{number(value)}{end}"
     size = format.size or 0 if pad and isinstance(format, Text) else 0
 
-    @lru_cache(maxsize=512)
+    @lru_cache(maxsize=256)
     def element(value: object) -> str:
-        return empty if value is None else f"{start}{spell(value).ljust(size).translate(_ESCAPES)}{end}"
+        if value is None:
+            return empty
+        text = value if type(value) is str else spell(value)
+        return f"{start}{text.ljust(size) if text.isalnum() else text.ljust(size).translate(_ESCAPES)}{end}"
 
     return element
 
@@ -38,12 +41,15 @@ class _Writer:
         name = element_name(column.rpartition("/")[2])
         return _element_writer(self.definition.field(column), name, self.pad, attributes)
 
-    def fields(self, values: Row) -> str:
+    def _usual(self, values: Row) -> str | None:
         usual = self.usual
         try:
             return "".join([usual[tag](value) for tag, value in values.items()])
         except KeyError:
-            return self._with_extras(values, "")
+            return None
+
+    def fields(self, values: Row) -> str:
+        return self._usual(values) or self._with_extras(values, "")
 
     def _with_extras(self, values: Row, parent: str) -> str:
         parts = []
@@ -61,13 +67,13 @@ class _Writer:
         return "".join(parts)
 
     def opening(self, level: Level, node: Node, declaration: str = "") -> str:
-        values = node.values
-        usual = self.usual.keys() >= values.keys()
-        start = f"<{level.name}{declaration}{'' if usual else _attributes(values, level.name)}>\n"
-        if not node.keyed or not (name := level.key_name):
+        values, name = node.values, level.key_name
+        if not node.plain and (fields := self._usual(values)) is not None:
+            start = f"<{level.name}{declaration}>\n"
+            return f"{start}<{name}>\n{fields}</{name}>\n" if node.keyed else start + fields
+        start = f"<{level.name}{declaration}{_attributes(values, level.name)}>\n"
+        if not (node.keyed and name):
             return start + self.fields(values)
-        if usual and not node.plain:
-            return f"{start}<{name}>\n{self.fields(values)}</{name}>\n"
         keys = self.fields({column: value for column, value in values.items() if column not in node.plain})
         plain = self.fields({column: values[column] for column in node.plain})
         return f"{start}<{name}{_attributes(values, name)}>\n{keys}</{name}>\n{plain}"

@@ -8,6 +8,7 @@ from typing import Any
 from c7reports.api.output import Target, format_for, render, whole
 from c7reports.errors import counted
 from c7reports.events import RECORD, Document
+from c7reports.memory import collector_paused
 from c7reports.model import Row
 from c7reports.rows import flatten, select
 from c7reports.totals import noting_totals
@@ -16,6 +17,7 @@ from c7reports.totals import noting_totals
 class Report:
     """Made by `read`, `build` and `sample`. It never changes; two are equal when their XML is."""
 
+    @collector_paused()
     def __init__(self, document: Document) -> None:
         self._document = replace(document, events=list(document.events))
 

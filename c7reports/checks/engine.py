@@ -16,7 +16,11 @@ NoneType = type(None)
 
 
 def _getter(tags: list[str]) -> Callable[[Row], tuple[Any, ...]]:
-    return itemgetter(*tags) if len(tags) > 1 else lambda row: tuple(row[tag] for tag in tags)
+    """Always gives a tuple, which `itemgetter` does only for several tags."""
+    if len(tags) == 1:
+        (tag,) = tags
+        return lambda row: (row[tag],)
+    return itemgetter(*tags) if tags else lambda row: ()
 
 
 class _Bound:
@@ -43,8 +47,6 @@ class _Bound:
         return Suspect(clause.rule, [(node, row)], self.tags, clause.says.format(*self.shown(row)), clause.skip, once)
 
     def out_of_order(self, node: Node, row: Row) -> Suspect | None:
-        if self.clause.among and not self.clause.among(row):
-            return None
         above, self.above = self.above, (node, row)
         if not above or above[0].parent is not node.parent or not self.clause.test(self.get(row), self.get(above[1])):
             return None
@@ -65,7 +67,7 @@ class _Plan:
     def __init__(self, clauses: list[_Bound], empty: frozenset[str]) -> None:
         runnable = [bound for bound in clauses if bound.needs.isdisjoint(empty)]
         self.each = [(bound.clause.test, bound.get, bound) for bound in runnable if bound.clause.kind == "each"]
-        self.order = [bound for bound in runnable if bound.clause.kind == "order"]
+        self.order = [(bound.clause.among, bound) for bound in runnable if bound.clause.kind == "order"]
         self.empty = empty
 
 
@@ -103,8 +105,8 @@ class Engine:
             for test, get, bound in plan.each:
                 if test(*get(row)):
                     self.unit.suspects.append(bound.suspect(node, row))
-            for bound in plan.order:
-                if suspect := bound.out_of_order(node, row):
+            for among, bound in plan.order:
+                if (among is None or among(row)) and (suspect := bound.out_of_order(node, row)):
                     self.unit.suspects.append(suspect)
             if self.holds[depth]:
                 self.empty[node] = plan.empty
@@ -129,17 +131,21 @@ class Engine:
             self.unit, self.empty = Unit(self.definition), {}
 
     def _across(self) -> Iterator[Suspect]:
-        empty = self.empty
         for (depth, scope), clauses in self.across.items():
             joined_by = () if isinstance(scope, int) else scope
+            runnable: dict[tuple[frozenset[str], int], list[tuple[Callable[..., Any], _Bound]]] = {}
             for entries in _grouped(self.unit.entries[depth], scope):
                 if len(entries) == 1:
-                    rows, gaps = [entries[0][1]], empty[entries[0][0]]
+                    rows, gaps = [entries[0][1]], self.empty[entries[0][0]]
                 else:
-                    rows, gaps = [row for _, row in entries], frozenset().union(*[empty[node] for node, _ in entries])
-                for bound in clauses:
-                    clause = bound.clause
-                    if len(rows) >= clause.least and gaps.isdisjoint(bound.needs) and (message := clause.test(rows)):
+                    rows = [row for _, row in entries]
+                    gaps = frozenset().union(*[self.empty[node] for node, _ in entries])
+                if (case := (gaps, len(rows))) not in runnable:
+                    fitting = (each for each in clauses if len(rows) >= each.clause.least and not gaps & each.needs)
+                    runnable[case] = [(bound.clause.test, bound) for bound in fitting]
+                for test, bound in runnable[case]:
+                    if message := test(rows):
+                        clause = bound.clause
                         yield Suspect(clause.rule, entries, bound.tags, message, clause.skip, joined_by=joined_by)
 
 

@@ -13,6 +13,7 @@ from c7reports.checks.structure import Structure
 from c7reports.errors import ReportError, counted, printable
 from c7reports.events import CLOSE, ITSELF, KEY_GROUP, Document, Flaw, Node, walk
 from c7reports.formats import EXACT
+from c7reports.memory import collector_paused
 from c7reports.model import LATER_NAMESPACE, Row
 
 _EXPECTATIONS = {"rptPrntEffDat": "wrong-date", "envText": "wrong-env", "membId": "wrong-member"}
@@ -86,7 +87,7 @@ def check(document: Document, options: Options) -> Checked:
     engine = Engine(definition, document.header)
     broken = []
     try:
-        with localcontext(EXACT):
+        with localcontext(EXACT), collector_paused():
             for kind, node, row in walk(document.events, engine.blank):
                 if kind is CLOSE:
                     structure.close(node)

@@ -93,18 +93,15 @@ class Rule:
         self._add("order", _descends, reads, only=only, among=among)
 
 
-def _descends(values: Sequence[Any], above: Sequence[Any]) -> bool:
-    for later, earlier in zip(values, above, strict=True):
-        if later == earlier:
-            continue
-        if not isinstance(later, str) or later > earlier:
-            return bool(later < earlier)
-        # Eurex's collation is unknown, so only what any collation agrees on counts.
-        if len(later) != len(earlier):
-            return False
-        pair = next(a + b for a, b in zip(later, earlier, strict=True) if a != b)
-        return bool(re.fullmatch("[0-9]+|[A-Z]+", pair))
-    return False
+def _descends(values: tuple[Any, ...], above: tuple[Any, ...]) -> bool:
+    if values >= above:
+        return False
+    later, earlier = next((one, other) for one, other in zip(values, above, strict=True) if one != other)
+    if not isinstance(later, str):
+        return True
+    # Eurex's collation is unknown, so only what any collation agrees on counts.
+    pairs = (one + other for one, other in zip(later, earlier, strict=False) if one != other)
+    return len(later) == len(earlier) and bool(re.fullmatch("[0-9]+|[A-Z]+", next(pairs)))
 
 
 def signed_sum(rows: Sequence[Row], tag: str, side: str = "buySellInd") -> Decimal:

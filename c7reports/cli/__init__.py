@@ -1,6 +1,5 @@
 """The command. Each subcommand is a thin front for a library call."""
 
-import gc
 import sys
 
 import click
@@ -30,7 +29,6 @@ for subcommand in (*reports.COMMANDS, *checking.COMMANDS, *days.COMMANDS):
 
 
 def main() -> None:
-    gc.set_threshold(50_000, 20, 100)  # reports make millions of objects and next to no cycles
     try:
         status = command.main(prog_name="c7reports", standalone_mode=False)
     except click.ClickException as error:
