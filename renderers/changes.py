@@ -101,7 +101,7 @@ def as_text(changes: Changes | ReleaseChanges) -> str:
         lines += ["", f"{title}:"] if items else []
         for name, fields in items:
             parts = [f"{tag} {shown(tag, value)}" for tag, value in fields.items()]
-            if len(line := f"{mark} {name}: {', '.join(parts)}") <= 160 or mark != "~":
+            if len(line := f"{mark} {name}: {', '.join(parts)}") <= 132 or mark != "~":
                 lines.append(line)
             else:
                 lines += [f"{mark} {name}:", *(f"    {part}" for part in parts)]

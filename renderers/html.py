@@ -1,5 +1,6 @@
 """A report as one page that needs nothing else."""
 
+import re
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from c7reports.renderers.text_layout import TextLayout, heading
 
 _OPEN_UP_TO = 500  # records; the inner groups of a larger report start folded
 _ROWS_PER_TABLE = 200  # the browser lays out only the tables in view
+_HUMPS = re.compile("(?<=[a-z])(?=[A-Z][a-z]{2})")  # where a long heading may break
 _OPEN_MARK = "\0"  # which no report can hold
 
 
@@ -69,10 +71,14 @@ class _Page:
         self.inner = min(folds[-1] if folds else 1, self.record_depth - 1)
         self.outer = folds[0] if folds and folds[0] < self.inner else None
         self.block_depth = TextLayout(definition).block_depth
-        self.labels = {tag: label.rstrip(": ") for line in definition.key_lines for label, tag in line.labels}
+        self.labels = {tag: label for columns in definition.table for label, tag in columns.tags.items()}
+        self.labels |= {tag: label.rstrip(": ") for line in definition.key_lines for label, tag in line.labels}
         self.labels |= {slot.tag: slot.label for slot in definition.slots.values() if slot.label}
         self.columns = [slot.tag for slot in definition.levels[-1].plain]
-        self.headings = [(heading(tag), explained(self.field(tag)), self._is_number(tag)) for tag in self.columns]
+        self.headings = [
+            (_HUMPS.split(self.labels.get(tag) or heading(tag)), explained(self.field(tag)), self._is_number(tag))
+            for tag in self.columns
+        ]
         self.top = min((depth for depth, level in enumerate(definition.levels) if level.totals), default=None)
         self.top_totals: list[tuple[list[Fact], list[Fact]]] = []
         self.bars = _Bars(definition.chart) if definition.chart else None

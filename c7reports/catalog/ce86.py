@@ -1,5 +1,8 @@
 """CE86x: what is still to settle."""
 
+from itertools import islice
+
+from c7reports.business_days import business_days_between
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import (
     DELIVERY_ACCOUNTS,
@@ -13,7 +16,7 @@ from c7reports.catalog.common import (
 from c7reports.model import Chart, Columns, Field, Group, KeyLine, Records, Row, Slot, Sum, Total, family, optional
 
 REMAINING = Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd, or_once_per_trade=f.remAmnt)
-LATENESS = ["not yet due", "due today", "1 day late", "2 to 4 days late", "5 or more days late", "late, days not given"]
+LATENESS = ["not yet due", "due today", "1 day late", "2 to 4 days late", "5 or more days late"]
 
 
 def remaining(per: str, total: Field) -> list[Slot]:
@@ -22,11 +25,13 @@ def remaining(per: str, total: Field) -> list[Slot]:
 
 def lateness(row: Row) -> str | None:
     due, today, days = row.get("settlDatCtrct"), row.get("rptPrntEffDat"), row.get("numbOfDaysLate")
-    if days:
-        return LATENESS[2 if days == 1 else 3 if days < 5 else 4]
-    if due is None or today is None:
-        return None
-    return LATENESS[0 if due > today else 1 if due == today else 5]
+    if not days:
+        if due is None or today is None:
+            return None
+        if due >= today:
+            return LATENESS[due == today]
+        days = 1 + len(list(islice(business_days_between(due, today), 5)))  # without a delivery, none are given
+    return LATENESS[2 if days == 1 else 3 if days < 5 else 4]
 
 
 CE86 = family(

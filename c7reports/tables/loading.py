@@ -1,5 +1,6 @@
 """From a table's cells to a header and rows, with every bad cell listed at once."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from c7reports.locales import Region
 from c7reports.model import OCCURRENCE, Definition, Field, Row
 from c7reports.tables import spellings
 from c7reports.tables.sheets import Sheet, Unusable, sheets_in
+
+_SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
 
 
 @dataclass(slots=True)
@@ -42,6 +45,8 @@ class _Conventions:
             return spellings.text_of(cell)
         elif isinstance(cell, float):
             return spellings.exact_number(cell, format)
+        elif isinstance(cell, str) and (number := spellings.with_exponent(cell, format)) is not None:
+            return number
         if not isinstance(cell, str):
             return cell
         topic, readings = spellings.date_readings(cell) if format == DATE else spellings.number_readings(cell)
@@ -124,8 +129,12 @@ class _Loader:
             (i for c, i in columns.items() if (slot := self.definition.slot(c)) and not slot.optional), default=0
         )
         named = set(columns.values())
+        texts = sum(not isinstance(field.format, Number) for _, _, field in fields) > 3
+        distrusted = sheet.untyped and "rptCod" not in columns  # our own exports have that column
         for number, cells in sheet.lines:
             if all(map(_blank, cells)) or cells == sheet.names:
+                continue
+            if self._is_sum(cells, fields):
                 continue
             if len(cells) < needed:
                 self._fault(
@@ -143,10 +152,28 @@ class _Loader:
             row = {}
             for column, index, field in fields:
                 try:
-                    row[column] = self.conventions.read(field, cells[index] if index < len(cells) else None)
+                    row[column] = value = self.conventions.read(field, cells[index] if index < len(cells) else None)
+                    if distrusted and isinstance(value, str) and spellings.looks_formatted(value):
+                        advice = "if it is right, use an xlsx text cell or JSON Lines"
+                        raise BadValue(f"{quoted(value)} looks like an id that was formatted as a number; {advice}")
                 except BadValue as error:
                     self._fault(sheet, number, column, str(error))
+            filled = [column for column, value in row.items() if value is not None]
+            if filled and all(isinstance(self.definition.field(column).format, Number) for column in filled) and texts:
+                self._fault(
+                    sheet, number, None, "the row has only numbers, like a sum; totals are computed, so remove it"
+                )
             yield sheet, number, row
+
+    def _is_sum(self, cells: list[Any], fields: list[tuple[str, int, Field]]) -> bool:
+        """A line that a person added below the records: it says so, and has no date or code."""
+        label = next(cell for cell in cells if not _blank(cell))
+        if not (isinstance(label, str) and _SUM.fullmatch(label.strip())):
+            return False
+        telling = [
+            cells[index] for _, index, field in fields if index < len(cells) and (field.values or field.format == DATE)
+        ]
+        return all(_blank(cell) or cell is label for cell in telling)
 
     def load(self, sheets: list[Sheet]) -> tuple[Row, list[Row]]:
         read = [each for sheet in sheets for each in self._read(sheet)]

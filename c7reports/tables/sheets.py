@@ -24,6 +24,7 @@ class Sheet(NamedTuple):
     name: str  # only where a workbook has more than one
     names: list[Any]
     lines: Lines
+    untyped: bool = False  # every cell is text, whatever it was before
 
 
 class Unusable(NamedTuple):
@@ -188,4 +189,4 @@ def sheets_in(data: bytes, name: str, score: Score) -> list[Sheet]:
         return [_json_lines(text)]
     if not text.strip():
         raise ReportError("the file is empty")
-    return [sheet] if (sheet := _delimited(text, score)) else []
+    return [sheet._replace(untyped=True)] if (sheet := _delimited(text, score)) else []

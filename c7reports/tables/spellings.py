@@ -56,6 +56,21 @@ def text_of(value: Any) -> Any:
     return value
 
 
+def looks_formatted(text: str) -> bool:
+    """Like 75.250.000 or 75250000.0, which is what becomes of an id in a column of numbers."""
+    return bool(re.fullmatch(r"[1-9][0-9]{0,2}([.,'\xa0\u202f][0-9]{3}){2,}|[0-9]{3,}[.,]0", text.strip()))
+
+
+def with_exponent(text: str, format: Number) -> Decimal | None:
+    """Only where it shows every digit: 6.75E+04 may have been 67528."""
+    if not (found := re.fullmatch(r"(-?[0-9](?:[.,][0-9]+)?)[Ee]([+-][0-9]{1,2})", text.strip())):
+        return None
+    number = Decimal(found[0].replace(",", "."))
+    decimals = -int(number.as_tuple().exponent)
+    padded = decimals > 0 and found[1].endswith("000")
+    return number if decimals >= format.scale or found[2][0] == "-" or padded else None
+
+
 @lru_cache(maxsize=4096)
 def number_readings(text: str) -> Readings:
     found = _NUMBER.fullmatch(text.translate(_SPACES).strip())
