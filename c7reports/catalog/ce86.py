@@ -29,7 +29,7 @@ def lateness(row: Row) -> str | None:
         if due is None or today is None:
             return None
         if due >= today:
-            return LATENESS[due == today]
+            return LATENESS[1 if due == today else 0]
         days = 1 + len(list(islice(business_days_between(due, today), 5)))  # without a delivery, none are given
     return LATENESS[2 if days == 1 else 3 if days < 5 else 4]
 

@@ -1,0 +1,16 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import DAYS
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=12, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def days(tmp_path):
+    """Five business days that a test may damage."""
+    return shutil.copytree(DAYS, tmp_path / "days")

@@ -1,0 +1,71 @@
+import subprocess
+import sys
+
+import pytest
+from support import CE860, edit
+
+XML = CE860.read_bytes()
+TESTS = """
+import pathlib, c7reports
+PATH = pathlib.Path("report.xml")
+
+def test_records(c7_snapshot):
+    assert c7reports.read(PATH) == c7_snapshot
+    assert PATH == c7_snapshot
+    assert PATH.read_bytes() == c7_snapshot
+
+def test_xml(c7_xml_snapshot):
+    assert PATH == c7_xml_snapshot
+
+def test_text(c7_text_snapshot):
+    assert PATH == c7_text_snapshot
+"""
+
+
+@pytest.fixture
+def member(pytester):
+    """A member's project with stored snapshots. Calling it runs the tests on another report."""
+    pytester.makepyfile(test_member=TESTS)
+
+    def failures(xml, *more):
+        (pytester.path / "report.xml").write_bytes(xml)
+        result = pytester.runpytest_subprocess("-rf", *more)
+        return {line.split("::")[1].split()[0] for line in result.outlines if line.startswith("FAILED")}, result
+
+    failures(XML, "--snapshot-update")[1].assert_outcomes(passed=3)
+    return failures
+
+
+def test_a_crlf_checkout_passes(member, pytester):
+    stored = list(pytester.path.glob("__snapshots__/*/*"))
+    assert [path.read_bytes() for path in stored].count(XML) == 4
+    for path in stored:
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    member(XML)[1].assert_outcomes(passed=3)
+
+
+def test_each_flavour_catches_what_it_should(member):
+    assert member(edit(XML, "<rptPrntRunDat>2021-09-29", "<rptPrntRunDat>2021-09-30"))[0] == {"test_xml", "test_text"}
+    assert member(edit(XML, ".000000<", "<"))[0] == {"test_xml"}
+    failed, result = member(edit(XML, "<totalRemAmntIsin>+2", "<totalRemAmntIsin>+3"))
+    assert failed == {"test_records", "test_xml", "test_text"}
+    result.stdout.fnmatch_lines(["*totalRemAmntIsin +20127577.20 -> +30127577.20*"])
+
+
+def test_a_failure_shows_the_record_and_an_update_mends_it(member):
+    changed = edit(XML, "<trdStat>PEND", "<trdStat>LATE")
+    member(changed)[1].stdout.fnmatch_lines(["*trade 00000000100049*trdStat PEND -> LATE*"])
+    member(changed, "--snapshot-update")
+    member(changed)[1].assert_outcomes(passed=3)
+
+
+def test_without_syrupy_only_the_fixture_fails(pytester):
+    pytester.makepyfile("def test_other(): assert 1 + 1 == 2\ndef test_ours(c7_snapshot): assert c7_snapshot")
+    result = pytester.runpytest_subprocess("-p", "no:syrupy")
+    result.assert_outcomes(passed=1, errors=1)
+    result.stdout.fnmatch_lines(["*c7_snapshot needs syrupy*"])
+
+
+def test_loading_the_plugin_loads_nothing_else():
+    code = "import sys, c7reports.pytest_plugin; print(*(m for m in sys.modules if m.startswith(('c7', 'syrupy'))))"
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"c7reports", b"c7reports.pytest_plugin"]
