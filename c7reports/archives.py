@@ -26,6 +26,16 @@ class Member(NamedTuple):
 
     name: str
     read: Read
+    packed: bool = False
+
+    def verify(self) -> None:
+        """Raises if the archive is damaged, which garbles the text long before the checksum at its end tells."""
+        try:
+            while self.packed and self.read(1 << 16):
+                pass
+        except ArchiveError as error:
+            if "damaged" in error.cause:
+                raise
 
 
 class _Held(bytes):
@@ -120,7 +130,7 @@ class _Unpacker:
         try:
             source = _Input(read)
             if not source.head.startswith((*_ZIP, _GZIP)):
-                yield Member(name, source.read)
+                yield Member(name, source.read, packed=depth > 0)
             elif depth == limits.ARCHIVE_NESTING:
                 raise ArchiveError(f"archives are nested more than {limits.ARCHIVE_NESTING} deep", name)
             elif source.head in _ZIP:

@@ -13,11 +13,15 @@ def _closing_days() -> Container[date]:
     return closed
 
 
+def is_business_day(day: date) -> bool:
+    return day.weekday() < 5 and day not in _closing_days()
+
+
 def business_days(start: date, step: int = 1) -> Iterator[date]:
     """From `start` on, or back in time with a step of -1."""
     for ordinal in range(start.toordinal(), date.max.toordinal() if step > 0 else 0, step):
         day = date.fromordinal(ordinal)
-        if day.weekday() < 5 and day not in _closing_days():
+        if is_business_day(day):
             yield day
 
 

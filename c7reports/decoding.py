@@ -35,6 +35,7 @@ def _encoding(head: bytes) -> str:
         parser.Parse(head[: head.find(b">") + 1].lstrip())
     name = (declared and declared[0]) or "utf-8"
     try:
+        b"<".decode(name, "ignore")  # fails for Python's codecs that are no encoding of files
         return name if "<?xml".encode(name) == b"<?xml" else "utf-8"
     except (LookupError, UnicodeError):
         raise BadEncoding(f"the file declares the unknown encoding {quoted(name)}") from None

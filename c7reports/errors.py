@@ -70,3 +70,10 @@ def listed(names: str | Iterable[str]) -> list[str]:
     """From a list, or from text with commas."""
     parts = (part.strip() for name in ([names] if isinstance(names, str) else names) for part in name.split(","))
     return list(dict.fromkeys(filter(None, parts)))
+
+
+def notify(message: str) -> None:
+    """For what the user should know of a job that was done. It reaches standard error unless logging is set up."""
+    import logging
+
+    logging.getLogger("c7reports").warning("c7reports: note: %s", printable(message))

@@ -6,6 +6,14 @@ from decimal import Decimal
 
 from c7reports.errors import ReportError, quoted
 
+_CODE_PAGES = {  # of Windows, where it is not the western one
+    "cp1250": ("cs", "hr", "hu", "pl", "ro", "sk", "sl"),
+    "cp1251": ("bg", "ru", "uk"),
+    "cp1253": ("el",),
+    "cp1254": ("tr",),
+    "cp1257": ("et", "lt", "lv"),
+}
+
 
 class Region:
     def __init__(self, name: str) -> None:
@@ -16,12 +24,16 @@ class Region:
         except (UnknownLocaleError, ValueError, TypeError):
             raise ReportError(f"{quoted(name)} is not a locale such as de_DE or en_GB") from None
         self.point: str = numbers.get_decimal_symbol(locale)
+        self.delimiter = ";" if self.point == "," or locale.territory in ("CH", "LI") else ","
+        self.code_page = next(
+            (page for page, languages in _CODE_PAGES.items() if locale.language in languages), "cp1252"
+        )
         self._marks = str.maketrans({".": self.point, ",": numbers.get_group_symbol(locale)})
         # The short pattern, with every digit: its two-digit year would lose the century.
         pattern = str(locale.date_formats["short"].pattern)
         self.date_order = "".join(dict.fromkeys(re.findall("[yMd]", re.sub("'[^']*'", "", pattern))))
-        separator = next(iter(re.findall("[./-]", pattern)), "/")
-        self._date = separator.join(
+        self.date_separator = next(iter(re.findall("[./-]", pattern)), "/")
+        self._date = self.date_separator.join(
             {"y": "{0.year:04}", "M": "{0.month:02}", "d": "{0.day:02}"}[part] for part in self.date_order
         )
 

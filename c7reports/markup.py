@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 
 from c7reports import limits
-from c7reports.archives import Read
+from c7reports.archives import Member
 from c7reports.decoding import BadEncoding, utf8_chunks
 from c7reports.errors import Unreadable
 
@@ -42,11 +42,11 @@ class Markup:
     def refusal(self, cause: str, line: int | None = None, field: str | None = None) -> Unreadable:
         return Unreadable(cause, self.name, line or self.parser.CurrentLineNumber, field=field)
 
-    def steps(self, read: Read) -> Iterator[None]:
+    def steps(self, member: Member) -> Iterator[None]:
         """Parses the file, and pauses after each piece."""
         fed, blank = 0, True
         try:
-            for chunk in utf8_chunks(read):
+            for chunk in utf8_chunks(member.read):
                 blank = blank and not chunk.strip()
                 self.parser.Parse(chunk)
                 fed += len(chunk)
@@ -65,9 +65,11 @@ class Markup:
                     raise self.refusal("the file is cut off: it ends before the report does", error.lineno) from None
                 raise
         except ExpatError as error:
+            member.verify()
             kind = "the XML is broken" if self.started else "this is not XML"
             raise self.refusal(f"{kind}: {ErrorString(error.code)}, column {error.offset + 1}", error.lineno) from None
         except BadEncoding as error:
+            member.verify()
             raise self.refusal(str(error)) from None
 
 

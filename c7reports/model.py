@@ -66,6 +66,7 @@ class Slot:
     most: int | None = 1
     of: Sum | None = None
     label: str = ""
+    least: int = 1  # unless it is optional
 
     @property
     def tag(self) -> str:

@@ -3,6 +3,7 @@
 `_start` and `_end` run for every element, so they do the usual case and nothing else.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
@@ -18,6 +19,7 @@ from c7reports.formats import XML_SPACE, BadValue
 from c7reports.markup import TOO_LONG, Capture, Element, Markup
 from c7reports.model import Definition, Field, Row, Slot, element_name
 
+_STRUCTURE = re.compile("[A-Za-z]{2}[0-9]{3}(Rec|Grp|KeyGrp)[0-9]*")
 _Leaf = tuple[str, dict[str, Any], Callable[[str], Any]]  # a column and its converter
 
 
@@ -79,8 +81,9 @@ class _Reader:
 
     def _root(self, name: str, attributes: list[str]) -> None:
         if not (definition := self._find(name)):
+            later = "; a later release's report needs --layout" if re.fullmatch("[a-z]{2}[0-9]{3}", local(name)) else ""
             raise self.markup.refusal(
-                f"this is no C7 SCS report that we know: its root element is {quoted(local(name))}"
+                f"this is no C7 SCS report that we know: its root is {quoted(local(name))}{later}"
             )
         self.definition, self.markup.started = definition, True
         element, prefixes = Element(name, attributes, self.parser.CurrentLineNumber), Prefixes()
@@ -183,12 +186,16 @@ class _Reader:
                 self.node.mark_incomplete()
         self.events.append((OPEN, self.node))
 
+    def _is_structure(self, name: str) -> bool:
+        """Kept as an unknown field, a group or record would be missing from the rows without a word."""
+        return local(name) in self.structure or bool(_STRUCTURE.fullmatch(local(name)))
+
     def _capture(self, element: Element) -> Capture:
         def done(whole: bool) -> None:
             self.markup.handle(self._start, self._end)
             self._keep(element, whole)
 
-        return Capture(self.markup, element, len(self.stack) + 1, lambda name: local(name) in self.structure, done)
+        return Capture(self.markup, element, len(self.stack) + 1, self._is_structure, done)
 
     def _inside_a_field(self, leaf: _Leaf, name: str, attributes: list[str]) -> None:
         line = self.node.lines[leaf[0]] if self.judging else self.parser.CurrentLineNumber
@@ -216,13 +223,12 @@ class _Reader:
         else:
             before = len(into)
             if slot:
+                node.flawed += (slot.tag,) if slot.tag in into and slot.most == 1 else ()
                 self.extras.keep(element, into, slot.tag, slot.field)
             else:
                 self.extras.keep(element, into, self.extras.column(place.name, name))
             if leading:
                 node.plain += tuple(into)[before:]
-            if leading and slot and not node.keyed and self.definition.levels[node.depth].keys:
-                self._note("lax-form", slot.tag, element.line, f"{name} has no key group before it")
 
     def _store(self, into: Row, column: str, field: Field, text: str, line: int) -> None:
         if self.judging:
@@ -265,7 +271,7 @@ class _Reader:
 
     def batches(self, member: Member) -> Iterator[list[Event]]:
         try:
-            for _ in chain(self.markup.steps(member.read), [None]):
+            for _ in chain(self.markup.steps(member), [None]):
                 if self.events:
                     batch, self.events = self.events, []
                     yield batch

@@ -31,7 +31,11 @@ def _places(definition: Definition) -> dict[str, tuple[str, Slot]]:
     return {
         slot.tag: (parent, slot)
         for level in definition.levels
-        for parent, slots in ((level.key_name or "", level.keys), (level.name, level.plain + level.totals))
+        for parent, slots in (
+            (level.key_name or "", level.keys),
+            (level.name, level.plain),
+            (f"{level.name} (after its groups)", level.totals),
+        )
         for slot in slots
     }
 
@@ -50,10 +54,11 @@ def _times(least: int, most: int | None) -> str:
 def _field_changes(was: Slot, now: Slot) -> Iterator[tuple[str, Any, Any]]:
     if was.optional != now.optional:
         yield "made optional" if now.optional else "made mandatory", None, None
-    if was.most != now.most:
-        yield "repeats changed", _times(int(not was.optional), was.most), _times(int(not now.optional), now.most)
-    if str(was.field.format) != str(now.field.format):
-        yield "resized", str(was.field.format), str(now.field.format)
+    if (was.least, was.most) != (now.least, now.most):
+        before, after = (_times(0 if each.optional else each.least, each.most) for each in (was, now))
+        yield "repeats changed", before, after
+    if (old := str(was.field.format)) != (new := str(now.field.format)):
+        yield "resized" if type(was.field.format) is type(now.field.format) else "format changed", old, new
     if was.field.values and now.field.values:
         if more := [value for value in now.field.values if value not in was.field.values]:
             yield "values added", None, more
@@ -72,6 +77,8 @@ def _changes(old: Definition, new: Definition) -> Iterator[tuple[str, str, Any, 
                 times[0],
                 times[1],
             )
+        if all(times) and groups[0][name].key_optional != level.key_optional:
+            yield level.key_name or "", "made optional" if level.key_optional else "made mandatory", None, None
     before, after = _places(old), _places(new)
     stayed = [
         [

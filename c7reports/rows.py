@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from c7reports.errors import ReportError, nearest
+from c7reports.errors import ReportError, nearest, notify
 from c7reports.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
 from c7reports.formats import BadValue, Text
 from c7reports.model import OCCURRENCE, Row
@@ -66,6 +66,7 @@ def select(document: Document, where: Mapping[str, Any]) -> Document:
 
     def events() -> Iterator[Event]:
         opened: list[Node] = []  # a group opens only when its first record is kept
+        thinned: set[int] = set()  # the depths of open groups that have lost a record
         unseen = set(wanted) - {*columns, *document.header}
         for kind, node, row in walk(document.events, document.header):
             if kind is RECORD:
@@ -75,10 +76,18 @@ def select(document: Document, where: Mapping[str, Any]) -> Document:
                         opened.append(copy(group, opened[-1]))
                         yield OPEN, opened[-1]
                     yield RECORD, copy(node, opened[-1])
-            elif kind is OPEN and not node.depth:
-                opened.append(copy(node, None))
-                yield OPEN, opened[-1]
-            elif kind is CLOSE and len(opened) > node.depth:
+                else:
+                    thinned.update(range(node.depth))
+            elif kind is OPEN:
+                thinned.discard(node.depth)
+                if not node.depth:
+                    opened.append(copy(node, None))
+                    yield OPEN, opened[-1]
+            elif len(opened) > node.depth:
+                if node.depth not in thinned:  # so a total that we cannot compute is still right
+                    opened[-1].totals = dict(node.totals)
+                if not (node.depth or opened[0].children or unseen) and node.children:
+                    notify(f"{document.name}: no record matches the filter")
                 yield CLOSE, opened.pop()
         if unseen:
             tag = min(unseen)

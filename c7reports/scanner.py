@@ -17,9 +17,9 @@ from c7reports.reader import read_document
 Sources = Source | Iterable[Source]
 
 _PACKED = re.compile(r"(\.(zip|gz|gzip))+$", re.IGNORECASE)
-_OTHER_FORM = re.compile(
-    r"\.(txt|lis|csv|tsv|xsd|xlsx?|ods|docx?|html?|jsonl?|parquet|pdf|md|log|png|py|md5|sha[0-9]*|sig|asc)$",
-    re.IGNORECASE,
+_OTHER_FORM = re.compile(r"\.(txt|lis|[ct]sv|xsd|xlsx?|ods|docx?|html?|jsonl?|parquet|pdf|png)$", re.IGNORECASE)
+_BESIDE_A_REPORT = re.compile(
+    r"^\._|\.(ok|done|lock|log|md|py|ya?ml|toml|sig|asc|(md5|sha[0-9]*)(sum)?)$", re.IGNORECASE
 )
 _EUREX_NAME = re.compile(r"RPT[A-Z]{2}[0-9]{3}", re.IGNORECASE)
 
@@ -55,10 +55,10 @@ def _below(folder: str, seen: set[str]) -> Iterator[str]:
     except OSError as error:
         raise ReportError(f"the folder cannot be read: {error.strerror}", folder) from None
     for entry in entries:
-        if entry.is_dir():
+        if os.path.isdir(entry.path):
             if not entry.name.startswith("."):
                 yield from _below(entry.path, seen)
-        elif entry.is_file() or not os.path.exists(entry.path):  # a dead link, but no pipe or device
+        elif os.path.isfile(entry.path) or not os.path.exists(entry.path):  # a dead link, but no pipe or device
             yield entry.path
 
 
@@ -68,7 +68,7 @@ def base_name(name: str) -> str:
 
 def code_in_name(name: str, definitions: Definitions) -> str | None:
     name = base_name(name).upper()
-    return next((code for code in definitions if code in name), None)
+    return next((code for code in definitions if re.search(f"(?<![A-Z]){code}|RPT{code}|{code}.*XML", name)), None)
 
 
 def _should_be_a_report(name: str, error: ReportError, definitions: Definitions) -> bool:
@@ -76,7 +76,9 @@ def _should_be_a_report(name: str, error: ReportError, definitions: Definitions)
     if getattr(error, "code", None):
         return True
     base = base_name(name)
-    other_form = _OTHER_FORM.search(_PACKED.sub("", base)) or base.startswith("._")
+    if _BESIDE_A_REPORT.search(base):
+        return False
+    other_form = _OTHER_FORM.search(_PACKED.sub("", base))
     if code_in_name(name, definitions):
         return not other_form or error.cause == "the file is empty"
     return isinstance(error, ArchiveError) and not other_form and not _EUREX_NAME.search(base)

@@ -72,7 +72,7 @@ def _sequence(schema: etree._Element, name: str) -> etree._Element:
 
 def _fields(sequence: etree._Element, slots: tuple[Slot, ...]) -> None:
     for slot in slots:
-        occurs = _occurs(int(not slot.optional), slot.most)
+        occurs = _occurs(0 if slot.optional else slot.least, slot.most)
         _add(sequence, "element", name=element_name(slot.tag), type=_type_name(slot.tag), **occurs)
 
 

@@ -46,6 +46,13 @@ def _listed(kind: Any) -> list[str]:
     return [str(element.get("value")).strip() for element in _facet(kind, "enumeration") or ()]
 
 
+def _length(kind: Any) -> int | None:
+    """From a facet, or from a pattern as plain as [0-9]{1,20}."""
+    pattern = "|".join(getattr(_facet(kind, "pattern"), "regexps", ()))
+    plain = re.fullmatch(r"(?:\.|\\\w|\[[^\]]*\])\{(?:[0-9]+,)?([0-9]+)\}", pattern)
+    return _limit(kind, "length", "maxLength", "totalDigits") or (int(plain[1]) if plain else None)
+
+
 def _number(kind: Any, known: Number | None) -> Number:
     digits, scale = _limit(kind, "totalDigits"), 0 if _is(kind, "integer") else _limit(kind, "fractionDigits")
     if known:
@@ -74,13 +81,18 @@ def _format(kind: Any, known: Format | None) -> Format:
         return known or DATE
     if known is None and len(members) == 1 and (_is(main, "date") or _is(main, "time")):
         return DATE if _is(main, "date") else TIME
-    sizes = [
-        _limit(each, "length", "maxLength", "totalDigits") or max(map(len, _listed(each)), default=0)
-        for each in members
-    ]
-    if isinstance(known, Text) and not any(_limit(each, "length", "maxLength", "totalDigits") for each in members):
+    sizes = [_length(each) or max(map(len, _listed(each)), default=0) for each in members]
+    if isinstance(known, Text) and not any(map(_length, members)):
         return Text(max(known.size or 0, *sizes))
     return Text(max(sizes) if all(sizes) else None)
+
+
+def _format_as_listed(kind: Any, known: Format | None) -> Format:
+    """What the schema alone says. Only the sign, and the size of a code, are ours where it is silent."""
+    format, main = _format(kind, None), _members(kind)[0]
+    if isinstance(format, Number):
+        return replace(format, signed=known.signed) if isinstance(known, Number) else format
+    return _format(kind, known) if isinstance(known, Text) and _listed(main) else format
 
 
 def _documentation(component: Any) -> str:
@@ -90,9 +102,13 @@ def _documentation(component: Any) -> str:
 def field_of(element: Any, tag: str, known: Field | None, as_listed: bool) -> Field:
     """With `as_listed`, the values are the schema's alone, as a comparison of releases needs."""
     kind = element.type if element.type.is_simple() else element.type.content
-    format = _format(kind, known.format if known else None)
+    format = (_format_as_listed if as_listed else _format)(kind, known.format if known else None)
     lists = [_listed(kind)] if _listed(kind) else [_listed(each) for each in _members(kind)]
-    listed = [value for each in lists for value in each if value] if all(lists) and isinstance(format, Text) else []
+    listed = (
+        [value for each in lists for value in each if value]
+        if all(lists) and (as_listed or isinstance(format, Text))
+        else []
+    )
     if known is None:
         return Field(tag, format, _documentation(element) or _documentation(kind), dict.fromkeys(listed, ""))
     values = {value: known.values.get(value, "") for value in listed}

@@ -121,7 +121,9 @@ class _Tree:
     def _slot(self, child: _Child, parent: str | None) -> Slot:
         known = _KNOWN.get(child.name)
         tag = f"{parent}:{child.name}" if parent else known.tag if known else child.name
-        return Slot(field_of(child.element, tag, known, self.as_listed), not child.least, child.most)
+        return Slot(
+            field_of(child.element, tag, known, self.as_listed), not child.least, child.most, least=child.least or 1
+        )
 
 
 def _with_sums(level: Level, below: list[Level]) -> Level:

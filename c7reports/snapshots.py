@@ -1,6 +1,6 @@
 """The syrupy extensions behind the snapshot fixtures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
@@ -44,6 +44,11 @@ class XmlSnapshot(_Exact):
 
     file_extension = "xml"
 
+    @classmethod
+    def get_snapshot_name(cls, *, test_location: Any, index: Any = 0) -> str:
+        """Apart from those of `c7_snapshot` in the same test."""
+        return super().get_snapshot_name(test_location=test_location, index=f"exact-{index}" if index else "exact")
+
     def serialize(self, data: Any, **_: Any) -> str:
         if isinstance(data, Report):
             return data.to_xml().decode()
@@ -59,9 +64,12 @@ class RecordSnapshot(SingleFileSnapshotExtension):
     _write_mode = WriteMode.TEXT
     _text_encoding = "utf-8"
     _definitions: Definitions = REPORTS
+    _ignored: Sequence[str] = ()
 
-    def serialize(self, data: Any, **_: Any) -> str:
+    def serialize(self, data: Any, *, exclude: Any = None, **_: Any) -> str:
         report = _report(data)
+        tags = document_of(report).definition.slots
+        self._ignored = [tag for tag in tags if exclude(prop=tag, path=())] if exclude else []
         self._definitions = {**REPORTS, report.code: document_of(report).definition}  # it may be a member's layout
         return report.to_xml().decode()
 
@@ -71,7 +79,7 @@ class RecordSnapshot(SingleFileSnapshotExtension):
                 Report(only_document(held(str(text).encode(), name), self._definitions))
                 for name, text in (("snapshot", snapshot_data), ("received", serialized_data))
             )
-            return str(found) if (found := diff(old, new)) else ""
+            return str(found) if (found := diff(old, new, ignore=self._ignored)) else ""
         except ReportError as error:
             return str(error)
 

@@ -114,14 +114,17 @@ def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]
             tally.start(node, row)
         elif slots := definition.levels[node.depth].totals:
             sums = {reading.slot.tag: reading.computed for reading in tally.close(node)}
+            given, node.totals = node.totals, {}
             for slot in slots:
-                computed = sums.get(slot.tag)
+                computed = sums[slot.tag] if slot.of else given.get(slot.tag)
                 if computed is not None or not slot.optional:
                     try:
-                        node.totals[slot.tag] = slot.field.accept(computed)
+                        node.totals[slot.tag] = slot.field.accept(computed) if slot.of else computed
                     except BadValue as error:
                         keys = ", ".join(f"{tag} {value}" for tag, value in node.values.items())
                         raise ReportError(f"the total outgrows its field: {error} ({keys})", field=slot.tag) from None
+            if given:
+                node.totals |= {tag: value for tag, value in given.items() if tag not in definition.slots}
         yield kind, node
 
 

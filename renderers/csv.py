@@ -44,7 +44,7 @@ def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False
         changes = [_regional(format, region) if region else _plain(format) for format in table.columns.values()]
         text = io.StringIO("\ufeff" if region else "", newline="")
         text.seek(0, io.SEEK_END)
-        writer = csv.writer(text, delimiter=";" if region and region.point == "," else ",")
+        writer = csv.writer(text, delimiter=region.delimiter if region else ",")
         writer.writerow(table.columns)
         for batch in table.batches():
             writer.writerows(zip(*map(_changed, batch, changes), strict=True))

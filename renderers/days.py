@@ -21,7 +21,7 @@ def as_json(result: Findings | Story) -> str:
 
 
 def _whose(entry: Row) -> str:
-    whose = f" {entry['membId']} as {entry['role']}" if "role" in entry else ""
+    whose = f" {entry['membId'] or 'no member'} as {entry['role']}" if "role" in entry else ""
     return f"{entry['date'] or 'unknown day'}{whose}{' (simulation)' if entry.get('envText') == 'S' else ''}"
 
 

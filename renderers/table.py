@@ -9,8 +9,9 @@ from itertools import islice
 from operator import itemgetter
 from typing import IO
 
-from c7reports.errors import ReportError
-from c7reports.events import Document
+from c7reports.catalog import FIELDS
+from c7reports.errors import ReportError, notify
+from c7reports.events import CLOSE, Document, Node
 from c7reports.formats import Format, Number, Text
 from c7reports.model import Definition, Row
 from c7reports.rows import flatten
@@ -119,6 +120,13 @@ def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterat
         of_records, of_totals = Table(one), _Totals(Table(other))
         first = None
         noted: list[Row] = []
+        claims: dict[tuple[object, ...], str] = {}
+        after_groups: set[str] = set()
+
+        def watch(kind: str, node: Node, row: Row) -> None:
+            if kind is CLOSE:
+                after_groups.update(node.totals)
+
         for document in documents:
             definition, first = document.definition, first or document
             if definition.family != first.definition.family:
@@ -127,7 +135,13 @@ def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterat
                 )
                 raise ReportError(f"{cause}; pick one with --report CODE", document.name)
             usual = {column: definition.field(column).format for column in definition.columns}
-            rows = flatten(noting_totals(document, noted.append) if totals else document)
+            claim = (definition.code, *map(document.header.get, ("membId", "envText", "rptPrntEffDat")))
+            if (earlier := claims.setdefault(claim, document.name)) != document.name:
+                notify(
+                    f"{earlier} and {document.name} are both the {definition.code} of one day, and both are in "
+                    "the table"
+                )
+            rows = flatten(noting_totals(document, noted.append)) if totals else flatten(document, watch)
             while True:
                 batch = list(islice(rows, _BATCH))
                 if records:
@@ -136,6 +150,8 @@ def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterat
                     of_totals.add(document, noted)
                 if not batch:
                     break
+        if strange := sorted(tag for tag in after_groups if tag not in FIELDS):
+            notify(f"{', '.join(strange)}: what stands after a group is a total, and is in the table of --totals")
         of_totals.finish()
         yield of_records, of_totals.table
 

@@ -44,6 +44,8 @@ def test_other_files_are_skipped_and_failed_downloads_are_not(tmp_path):
         "00RPTCB231ABCFR20210929.XML.ZIP": b"PK\x03\x04broken",
         "00RPTCE860ABCFR20210929.TXT": b"EUREX",
         "ce860.xlsx": zipped({"a.xml": "<a/>", "b.xml": "<b/>"}),
+        "ce860.xml.ok": b"",
+        "invoice8601.dat": b"hello",
         "notes": b"",
     }
     failed = {

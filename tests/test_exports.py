@@ -159,3 +159,21 @@ def test_a_missing_extra_is_named(module, form, extra, tmp_path):
     )
     assert (result.returncode, f"pip install 'c7reports[{extra}]'" in result.stderr) == (2, True)
     assert not any(tmp_path.iterdir())
+
+
+def test_an_unknown_total_is_kept_while_its_group_is_whole(caplog):
+    xml = edit(CE860.read_bytes(), "</totalRemAmntIsin>\n", "</totalRemAmntIsin>\n<totalNew>5</totalNew>\n", 2)
+    assert c7.read(xml).filter(settlCurrency="EUR").to_xml() == xml
+    assert c7.read(xml).filter(trdStat="PEND").to_xml().count(b"<totalNew>") == 1
+    assert [each["stated"] for each in records(exported(xml, "csv", totals=True)) if each["tag"] == "totalNew"] == [
+        "5"
+    ] * 2
+    exported(xml, "csv")
+    assert "totalNew" in caplog.text
+
+
+def test_a_filter_that_keeps_nothing_and_a_report_that_comes_twice_are_told(caplog, days):
+    c7.read(CE860).filter(trdStat="late")
+    exported([days, CE860], "csv", report="CE860")
+    assert "no record matches" in caplog.messages[0]
+    assert "both are in the table" in caplog.messages[1]

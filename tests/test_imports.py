@@ -33,12 +33,14 @@ def marks(point, thousands):
     return lambda value: f"{value.normalize():,f}".translate({ord("."): point, ord(","): thousands})
 
 
-def workbook(lines, **formats):
+def workbook(lines, merged=None, **formats):
     sheet = (book := openpyxl.Workbook()).active
     for line in lines:
         sheet.append([None if cell == "" else cell for cell in line])
     for place, pattern in formats.items():
         sheet[place].number_format = pattern
+    if merged:
+        sheet.merge_cells(merged)
     book.save(out := io.BytesIO())
     return out.getvalue()
 
@@ -51,8 +53,11 @@ FORMS = {
     "Unicode text": saved(respelt(day="{:%Y-%m-%d} 00:00:00".format), "\t", "utf-16"),
     "month names": saved(respelt(day="{:%d-%b-%Y}".format)),
     "title and empty rows": saved([["sep=;"], ["Pending, by ISIN"], [], CLEAN[0], [""] * 49, *CLEAN[1:], []], ";"),
-    "untidy names": saved([[f" {name.upper()} " for name in CLEAN[0]] + [""], *(line + [""] for line in CLEAN[1:])]),
+    "untidy names": saved([[f" {name.upper()} " for name in CLEAN[0]] + [""], *([*line, ""] for line in CLEAN[1:])]),
     "a sum below": saved([*CLEAN, ["Total", *[""] * 40, "52603452.32", *[""] * 7]]),
+    "data frame": saved([["", *CLEAN[0]], *([number, *line] for number, line in enumerate(CLEAN[1:]))]),
+    "long dates": saved(respelt(day="{:%A, %B %d, %Y}".format)),
+    "merged cells": workbook([*CLEAN[:2], *(["", *line[1:]] for line in CLEAN[2:])], merged="A2:A12"),
     "workbook": workbook([["Title"], [], *respelt(float, lambda day: day)]),
 }
 
@@ -96,6 +101,8 @@ def test_times(text):
         (saved, {"ordrNum": "1,23E+19"}, "ruined"),
         (workbook, {"ordrNum": 1.2345678901234567e19}, "ruined"),
         (saved, {"settlAcct": "75.250.000"}, "formatted as a number"),
+        (saved, {"settlAcct": "7,53E+07"}, "ruined"),
+        (saved, {"ordrNum": "#NV"}, "spreadsheet's error"),
         (saved, {"remAmnt": "1,23E+11"}, "dropped digits"),
         (saved, {"remAmnt": "1,23,4"}, "not a number"),
         (saved, {"remAmnt": "0.005"}, "3 decimals"),
@@ -137,8 +144,16 @@ def test_all_bad_cells_are_listed_at_once():
         (b'{"isin": }\n', "one object per line"),
         (b"PK\x03\x04", "damaged"),
         (b"PAR1", "damaged"),
+        (saved([*CLEAN, ["Ende", *[""] * 48]]), "looks like a note"),
+        (saved(CLEAN, encoding="mac_roman"), "save it as UTF-8"),
     ],
 )
 def test_a_broken_table_is_refused(data, cause):
     with pytest.raises(c7.ReportError, match=cause):
         c7.build("CE860", data, HEADER)
+
+
+def test_the_locale_picks_the_code_page_but_not_the_century():
+    assert built("pl_PL", lambda lines: saved(lines, encoding="cp1250"), instLngNam="Łódź")["instLngNam"] == "Łódź"
+    with pytest.raises(c7.ReportError, match="four digits"):
+        built("de_DE", trdDat="21-09-28")

@@ -24,12 +24,16 @@ def schema(tmp_path):
 
 
 def group(name, *children, occurs=""):
-    inner = "".join(children)
-    return f'<xs:element name="{name}" {occurs}><xs:complexType><xs:sequence>{inner}</xs:sequence></xs:complexType></xs:element>'
+    inner = f"<xs:complexType><xs:sequence>{''.join(children)}</xs:sequence></xs:complexType>"
+    return f'<xs:element name="{name}" {occurs}>{inner}</xs:element>'
 
 
 def field(name, kind="xs:string", occurs=""):
     return f'<xs:element name="{name}" type="{kind}" {occurs}/>'
+
+
+def restricted(name, base, facets):
+    return f'<xs:simpleType name="{name}"><xs:restriction base="xs:{base}">{facets}</xs:restriction></xs:simpleType>'
 
 
 def shape(definition):
@@ -115,7 +119,6 @@ def test_what_a_release_changes(schema):
 
 
 def test_a_report_that_we_have_never_seen(schema):
-    restricted = '<xs:simpleType name="{}"><xs:restriction base="xs:{}">{}</xs:restriction></xs:simpleType>'.format
     schema(
         restricted("money", "decimal", '<xs:totalDigits value="9"/><xs:fractionDigits value="2"/>')
         + restricted("clock", "string", r'<xs:pattern value="\d\d:\d\d:\d\d\.\d\d\.\d{3}\.\d{3}"/>'),
@@ -185,3 +188,49 @@ def test_the_second_check_gives_true_lines(schema):
     (problem,) = c7.validate(xml, xsd=strict)
     assert (problem.rule, problem.line) == ("xsd", line_of(xml, "<ordrNum/>"))
     assert problem.path.endswith("/ce860Rec/ordrNum")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "change"),
+    [
+        (
+            '"trdDatType"><xs:restriction base="xs:date"',
+            '"trdDatType"><xs:restriction base="xs:dateTime"',
+            ("trdDat", "format changed"),
+        ),
+        (
+            '"trdNumType"><xs:restriction base="xs:string"><xs:maxLength value="14"/>',
+            '"trdNumType"><xs:restriction base="xs:string">',
+            ("trdNum", "resized"),
+        ),
+        (
+            '"trdNumType"><xs:restriction base="xs:string"><xs:maxLength value="14"/>',
+            '"trdNumType"><xs:restriction base="xs:string"><xs:pattern value=".{1,20}"/>',
+            ("trdNum", "resized"),
+        ),
+        ('type="ce860KeyGrp4Type"', 'type="ce860KeyGrp4Type" minOccurs="0"', ("ce860KeyGrp4", "made optional")),
+        ('type="ordrNumType"', 'type="ordrNumType" minOccurs="2" maxOccurs="3"', ("ordrNum", "repeats changed")),
+    ],
+)
+def test_a_change_of_type_limit_or_usage_is_seen(schema, old, new, change):
+    found = c7.diff(XSD, schema(edit(XSD.read_bytes(), old, new)))
+    assert [(each["tag"], each["change"]) for each in found.changes] == [change]
+
+
+def test_schemas_of_two_styles_differ_only_in_substance():
+    for ours in ("CE860", ROOT / "xsd" / "ce860.xsd"):
+        assert [each["tag"] for each in c7.diff(ours, XSD).changes] == ["extraRef"]
+    assert not any(c7.diff(code, ROOT / "xsd" / f"{code.lower()}.xsd") for code in ("CB830", "CD850", "CE870", "CE890"))
+
+
+def test_imports_and_element_references(schema):
+    types = restricted("ref", "string", '<xs:maxLength value="3"/>')
+    schema(f'{OPEN[:-1]} targetNamespace="urn:t">{types}</xs:schema>'.encode(), "types.xsd")
+    layout = schema(
+        '<xs:import namespace="urn:t" schemaLocation="types.xsd"/>'
+        + field("a", "t:ref", 'xmlns:t="urn:t"')
+        + group("cf100Rec", '<xs:element ref="a" minOccurs="2" maxOccurs="2"/>')
+        + group("cf100", f'<xs:element ref="cf100Rec" {MANY}/>')
+    )
+    assert rules(b"<cf100><cf100Rec><a>1</a><a>2</a></cf100Rec></cf100>", layout=layout) == []
+    assert rules(b"<cf100><cf100Rec><a>1234</a></cf100Rec></cf100>", layout=layout) == ["bad-format", "missing-field"]

@@ -69,3 +69,17 @@ def test_without_syrupy_only_the_fixture_fails(pytester):
 def test_loading_the_plugin_loads_nothing_else():
     code = "import sys, c7reports.pytest_plugin; print(*(m for m in sys.modules if m.startswith(('c7', 'syrupy'))))"
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"c7reports", b"c7reports.pytest_plugin"]
+
+
+def test_flavours_share_a_test_and_fields_can_be_left_out(pytester):
+    pytester.makepyfile(f"""
+        import c7reports, os
+        from syrupy.filters import props
+
+        def test_both(c7_snapshot, c7_xml_snapshot):
+            xml = open({str(CE860)!r}, "rb").read()
+            assert xml.replace(b"R100054", os.urandom(4).hex().encode()) == c7_snapshot(exclude=props("dlvRef"))
+            assert c7reports.sample("CD850") == c7_xml_snapshot
+    """)
+    for more in (["--snapshot-update"], []):
+        assert pytester.runpytest_subprocess(*more).ret == 0

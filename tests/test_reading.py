@@ -1,5 +1,6 @@
 import gzip
 import io
+import pickle
 import random
 import re
 from datetime import date, time
@@ -182,3 +183,27 @@ def test_garbling_gives_findings_or_a_report_error_and_nothing_else(pack):
             assert c7.read(read.to_xml()).rows() == read.rows()
             assert "END OF REPORT" in read.to_text()
     assert refused > 100
+
+
+def test_a_report_survives_pickling():
+    assert pickle.loads(pickle.dumps(c7.read(EXAMPLES[0]))).rows() == c7.read(EXAMPLES[0]).rows()
+
+
+def test_a_misnamed_record_beside_good_ones_is_not_dropped():
+    xml = edit(XML, "ce860Rec>", "ce861Rec>", 2)
+    assert rules(xml) == ["unexpected-element"]
+    with pytest.raises(c7.ReportError, match="ce861Rec does not belong") as caught:
+        c7.read(xml)
+    assert caught.value.line == line_of(xml, "<ce861Rec>")
+
+
+def test_damage_inside_a_large_archive_is_blamed_on_the_archive():
+    packed = zipped({"a.xml": c7.sample("CE860").to_xml()})
+    for place in range(200, len(packed) - 200, 211):
+        flipped = packed[:place] + bytes([packed[place] ^ 0xFF]) + packed[place + 1 :]
+        assert "archive is damaged" in c7.validate(flipped)[-1].message
+
+
+@pytest.mark.parametrize("codec", ["idna", "hex"])
+def test_a_codec_that_is_no_encoding_is_a_finding(codec):
+    assert rules(declared(codec).encode()) == ["malformed-xml"]

@@ -146,3 +146,16 @@ def test_a_dropped_or_altered_trade_is_reported_and_no_other(seed, tmp_path):
     c7.build(code, rows, victim.header).write(path)
     result = c7.reconcile(tmp_path)
     assert {each["trdNum"] for each in result.breaks + result.explained} == {target["trdNum"]}
+
+
+def test_a_net_trade_that_repeats_with_other_figures_counts_each_time():
+    assert len(two_days((), CE895=["", "totQty=999", SINGLE], CE860=[""]).breaks) == 1
+
+
+def test_empty_reports_of_a_saturday_and_a_header_without_a_member(days):
+    for code in CODES:
+        report(code, header="rptPrntEffDat=2021-10-02").write(days / f"{code}.xml")
+    (path := days / "00RPTCE870ABCFR20210929.XML").write_bytes(
+        path.read_bytes().replace(b"<membId>ABCFR</membId>", b"")
+    )
+    assert unchecked(days) == ({2}, "it is no business day, and its reports have no data")

@@ -196,3 +196,8 @@ def test_a_total_over_an_empty_amount_is_counted_as_unchecked():
     problems = c7.validate(xml)
     assert problems == []
     assert "5 totals unchecked" in problems.format()
+
+
+def test_a_settlement_that_is_too_large_does_not_break_its_total_too():
+    xml = edit(report("CE870", ""), "<settlQtyDlvIdPerStlmnt>100", "<settlQtyDlvIdPerStlmnt>107")
+    assert rules(xml) == ["settled-exceeds-total"]

@@ -135,3 +135,13 @@ def test_no_single_empty_field_is_a_false_alarm(code):
         ):
             seen.add((found[1], number % 3))
             assert rules(b"\n".join([*lines[:number], b"<%s/>" % found[1], *lines[number + 1 :]])) == [], line
+
+
+@pytest.mark.parametrize(
+    ("code", "one", "other"),
+    [("CE860", HALF, HALF + "dlvId=D2"), ("CE860", BOTH, BOTH + "trdNum=2"), ("CE895", "", SINGLE)],
+    ids=["trade", "delivery", "position"],
+)
+def test_something_spread_over_repeated_isin_groups(code, one, other):
+    assert rules(edit(report(code, one, other + " instTypCod=FUN"), "FUN", "EQU")) == []
+    assert len(rules(report(code, one))) == 1

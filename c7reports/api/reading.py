@@ -41,6 +41,8 @@ def build(
     definition = definition_of(code, definitions_of(layout))
     header = {tag: value for tag, value in (header or {}).items() if value is not None}
     if not (isinstance(rows, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(rows, "read")):
+        if not isinstance(rows, Iterable):
+            raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
         return Report(builder.build(definition, rows, header, sort))
     from c7reports.tables.loading import load_table
 

@@ -6,11 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from c7reports.api.output import Target, format_for, render, whole
+from c7reports.archives import held
+from c7reports.catalog import REPORTS
 from c7reports.errors import counted
 from c7reports.events import RECORD, Document
 from c7reports.memory import collector_paused
-from c7reports.model import Row
+from c7reports.model import Definition, Row
 from c7reports.rows import flatten, select
+from c7reports.scanner import only_document
 from c7reports.totals import noting_totals
 
 
@@ -67,6 +70,15 @@ class Report:
     def __eq__(self, other: object) -> bool:
         return self.to_xml() == other.to_xml() if isinstance(other, Report) else NotImplemented
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As XML, since events and the catalog's definitions are known by identity."""
+        definition = self._document.definition
+        return _restored, (
+            self.to_xml(),
+            self._document.name,
+            None if REPORTS.get(self.code) is definition else definition,
+        )
+
     def __repr__(self) -> str:
         records = sum(kind is RECORD for kind, _ in self._document.events)
         return f"<Report {self.code} of {self.header.get('rptPrntEffDat')}, {counted(records, 'record')}>"
@@ -74,3 +86,7 @@ class Report:
 
 def document_of(report: Report) -> Document:
     return report._document
+
+
+def _restored(xml: bytes, name: str, layout: Definition | None) -> Report:
+    return Report(only_document(held(xml, name), {layout.code: layout} if layout else REPORTS))

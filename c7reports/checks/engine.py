@@ -94,6 +94,7 @@ class Engine:
         self.holds = [bool(self.across) and depth > self.unit_depth for depth in range(len(self.clauses))]
         self.empty: dict[Node, frozenset[str]] = {}
         self.reported: set[object] = set()
+        self.provisional: dict[object, dict[Node, list[Flaw]]] = {}
 
     def start(self, node: Node, row: Row) -> None:
         depth = node.depth
@@ -126,9 +127,14 @@ class Engine:
         if node.depth <= self.unit_depth:
             if ITSELF not in node.flawed:
                 self.unit.suspects += self._across()
-            if self.unit.suspects:
-                flaws += self.unit.findings(self.reported)
+            for flaw, whole in self.unit.findings(self.reported) if self.unit.suspects else ():
+                (self.provisional.setdefault(whole, {}).setdefault(node, []) if whole else flaws).append(flaw)
             self.unit, self.empty = Unit(self.definition), {}
+
+    def finish(self, flaws: list[Flaw]) -> None:
+        """Key groups may repeat. What looks incomplete in two ISIN groups is just spread over both."""
+        for groups in self.provisional.values():
+            flaws += next(iter(groups.values())) if len(groups) == 1 else ()
 
     def _across(self) -> Iterator[Suspect]:
         for (depth, scope), clauses in self.across.items():

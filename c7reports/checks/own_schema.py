@@ -65,7 +65,7 @@ def violations(member: Member, xsd: str) -> list[Problem]:
         lines.append(markup.parser.CurrentLineNumber)
 
     markup.handle(start, None)
-    for _ in markup.steps(io.BytesIO(data).read):
+    for _ in markup.steps(Member(member.name, io.BytesIO(data).read)):
         markup.text.clear()
     line_of = dict(zip(tree.iter(etree.Element), lines, strict=True))
     problems = []

@@ -38,8 +38,8 @@ class _Findings:
         self.firsts: dict[str, Problem] = {}
         self.counts: Counter[str] = Counter()
 
-    def take(self, flaws: list[Flaw]) -> None:
-        for flaw in flaws:
+    def take(self, flaws: list[Flaw], count: int | None = None) -> None:
+        for flaw in flaws[:count]:
             if flaw.rule in ("unknown-field", "unknown-value") or (flaw.rule == "missing-field" and self.later):
                 self.counts[flaw.message] += 1
                 if flaw.message not in self.firsts:
@@ -48,7 +48,7 @@ class _Findings:
                 flaw = flaw._replace(rule="unknown-value") if flaw.rule == "closed-value" else flaw
                 level = ERROR if flaw.rule == "unknown-value" else RULES[flaw.rule].level
                 self.problems.append(self._problem(flaw, level, flaw.message + self._keys(flaw.node)))
-        flaws.clear()
+        del flaws[:count]
 
     def _problem(self, flaw: Flaw, level: str, message: str) -> Problem:
         path = flaw.node.path(self.document.definition, flaw.column)
@@ -75,7 +75,7 @@ def _unexpected_header(document: Document, root: Node, expected: Row) -> list[Fl
             _EXPECTATIONS[tag], root, tag, line, f"{tag} is {document.header.get(tag) or 'not given'}, expected {value}"
         )
         for tag, value in expected.items()
-        if document.header.get(tag) != value
+        if document.header.get(tag) != value and not (tag in root.flawed and tag in document.header)
         for line in [root.lines.get(tag) or root.lines.get(KEY_GROUP) or root.lines[ITSELF]]
     ]
 
@@ -98,11 +98,9 @@ def check(document: Document, options: Options) -> Checked:
                 if not node.depth:
                     flaws += _unexpected_header(document, node, options.header)
                 if len(flaws) > 1000:
-                    waiting = flaws[-100:]  # the reader may still be inside their nodes
-                    del flaws[-100:]
-                    findings.take(flaws)
-                    flaws += waiting
+                    findings.take(flaws, len(flaws) - 100)  # the reader may still be inside the nodes of the last
     except ReportError as error:
         broken.append(unreadable(error, document.name))
+    engine.finish(flaws)
     findings.take(flaws)
     return Checked(document.name, definition.code, findings.all() + broken, engine.sums.unchecked)

@@ -110,3 +110,5 @@ class Structure:
         for slot in slots:
             if not slot.optional and slot.tag in absent:
                 yield _Verdict("missing-field", slot.tag, line_of, f"{parent} lacks the mandatory field {slot.tag}")
+            elif slot.least > 1 and f"{slot.tag}[{slot.least}]" not in columns:
+                yield _Verdict("missing-field", slot.tag, line_of, f"{parent} needs {slot.tag} {slot.least} times")

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from c7reports.catalog import FIELDS
@@ -45,6 +46,7 @@ class Unit:
         self.definition = definition
         self.entries: list[list[Entry]] = [[] for _ in definition.levels]
         self.suspects: list[Suspect] = []
+        self._vague_keys: dict[tuple[str, ...], set[tuple[object, ...]]] = {}
 
     @cached_property
     def _touched_by_corporate_action(self) -> set[Node]:
@@ -64,20 +66,21 @@ class Unit:
 
     def _may_lack_a_record(self, suspect: Suspect) -> bool:
         """A record whose keys are empty or wrong could be one of this trade or position."""
-        row = suspect.entries[0][1]
-        return any(
-            all(other.get(tag) in (None, row[tag]) or doubtful(node, other, [tag]) for tag in suspect.joined_by)
-            for node, other in self._badly_keyed(tuple(suspect.joined_by))
-        )
+        tags, row = tuple(suspect.joined_by), suspect.entries[0][1]
+        if tags not in self._vague_keys:
+            keys = (
+                tuple(None if doubtful(*entry, [tag]) else entry[1].get(tag) for tag in tags)
+                for entry in self.entries[-1]
+            )
+            self._vague_keys[tags] = {key for key in keys if None in key}
+        return any(key in self._vague_keys[tags] for key in product(*((row[tag], None) for tag in tags)))
 
-    def _badly_keyed(self, tags: tuple[str, ...]) -> list[Entry]:
-        if tags not in self._found:
-            self._found[tags] = [
-                (node, row)
-                for node, row in self.entries[-1]
-                if doubtful(node, row, tags) or any(row.get(tag) is None for tag in tags)
-            ]
-        return self._found[tags]
+    def _partly_seen(self, suspect: Suspect) -> bool:
+        """Whether the delivery has another key group too, or a settlement of it has a finding already."""
+        node, row = suspect.entries[0]
+        below = self.entries[node.depth + 1] if suspect.taints else []
+        faulted = (child.parent is node and not set(suspect.taints).isdisjoint(child.flawed) for child, _ in below)
+        return self._deliveries[row.get("dlvId")] > 1 or any(faulted)
 
     def _excused(self, suspect: Suspect) -> bool:
         entries, skip = suspect.entries, suspect.skip
@@ -85,13 +88,13 @@ class Unit:
         return (
             any(doubtful(*entry, suspect.compared) for entry in entries)
             or (Skip.NA in skip and (not filled(row.get("dlvId")) or doubtful(node, row, ["dlvId"])))
-            or (Skip.SPLIT in skip and self._deliveries[row.get("dlvId")] > 1)
+            or (Skip.SPLIT in skip and self._partly_seen(suspect))
             or (Skip.CA in skip and any(each in self._touched_by_corporate_action for each, _ in entries))
             or (bool(suspect.joined_by) and self._may_lack_a_record(suspect))
         )
 
-    def findings(self, reported: set[object]) -> Iterator[Flaw]:
-        self._found: dict[tuple[str, ...], list[Entry]] = {}
+    def findings(self, reported: set[object]) -> Iterator[tuple[Flaw, object]]:
+        """Each with the trade, position or delivery that it needed whole, or else None."""
         depths = self.definition.depths
         seen: set[object] = set()
         for suspect in sorted(self.suspects, key=lambda suspect: _PRECEDENCE[suspect.rule]):
@@ -100,9 +103,9 @@ class Unit:
             for node, _ in suspect.entries:
                 lineage = node.lineage()
                 for tag in suspect.compared:
-                    if depths.get(tag):  # the header's values stay good
+                    if depths.get(tag) and tag not in lineage[depths[tag]].flawed:  # the header's values stay good
                         lineage[depths[tag]].flawed += (tag,)
-            node = suspect.entries[0][0]
+            node, row = suspect.entries[0]
             node.flawed += tuple(suspect.taints)
             key = suspect.rule, suspect.once or node
             earlier = seen if isinstance(key[1], Node) and key[1].depth >= self.depth else reported
@@ -110,7 +113,12 @@ class Unit:
                 earlier.add(key)
                 tag = suspect.compared[0]
                 owner = node.lineage()[depths[tag]]
-                yield Flaw(suspect.rule.id, owner, tag, owner.lines.get(tag, owner.lines[ITSELF]), suspect.message)
+                keys = ["dlvId"] if Skip.SPLIT in suspect.skip else suspect.joined_by
+                whole = tuple((each, row.get(each)) for each in ("membClgIdCod", "isin", *keys)) if keys else None
+                yield (
+                    Flaw(suspect.rule.id, owner, tag, owner.lines.get(tag, owner.lines[ITSELF]), suspect.message),
+                    whole,
+                )
 
     @property
     def depth(self) -> int:

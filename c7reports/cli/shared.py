@@ -20,6 +20,8 @@ def format_option(*formats: str) -> Callable[[Any], Any]:
 
 
 def source(path: str) -> str | IO[bytes]:
+    if path == "-" and sys.stdin is None:
+        raise click.UsageError("standard input is closed")
     return sys.stdin.buffer if path == "-" else path
 
 

@@ -34,6 +34,7 @@ class Ledger:
     adjusted: set[Key] = field(default_factory=set)  # member and isin of cash types 490 to 495
     manual: list[Row] = field(default_factory=list)
     gaps: set[Key] = field(default_factory=set)  # trade keys with an empty part
+    records: int = 0
     unjoined: int = 0  # records that belong to no trade that we can name
     digest: bytes = b""
 
@@ -105,5 +106,6 @@ def ledger_of(document: Document, digest: bool) -> Ledger:
 
     for row in flatten(replace(document, events=digested()) if digest else document):
         take(ledger, row)
+        ledger.records += 1
     ledger.digest = hasher.digest()
     return ledger

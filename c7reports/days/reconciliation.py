@@ -7,7 +7,7 @@ from decimal import Decimal, localcontext
 from itertools import islice, product
 from typing import Any
 
-from c7reports.business_days import business_days_between
+from c7reports.business_days import business_days_between, is_business_day
 from c7reports.days.ledger import CASH_TAGS, TRADE_TAGS, Key, Ledger, Size, ledger_of
 from c7reports.days.shelf import ROLES, Copy, Recipient, Shelf
 from c7reports.errors import ReportError, counted
@@ -113,7 +113,7 @@ class _Day:
                 (was, new, settled, Size(*(a + b - c for a, b, c in zip(was, new, settled, strict=True))), now)
                 for was, now in product(dict.fromkeys(before or [NOTHING]), dict.fromkeys(after or [NOTHING]))
             ]
-            for new in (_summed(traded), *traded[: len(traded) > 1])
+            for new in dict.fromkeys([_summed(traded), _summed(dict.fromkeys(traded))])
         ]
         wrong = [[terms for terms in reading if terms[3] != terms[4]] for reading in sums]
         if not all(wrong):
@@ -182,6 +182,9 @@ def _check_recipient(shelf: Shelf, recipient: Recipient, findings: Findings) -> 
         today = _Day(findings, recipient, day)
         for code, copies in sorted(days[day].items()):
             today.load(shelf, code, copies)
+        if not is_business_day(day) and not any(ledger.records for ledger in today.ledgers.values()):
+            today.unchecked("it is no business day, and its reports have no data")
+            continue
         if yesterday and (missing := list(islice(business_days_between(yesterday.day, day), _LISTED_GAP))):
             for each in missing:
                 _Day(findings, recipient, each).unchecked("no report of this business day was found")

@@ -42,6 +42,14 @@ class Shelf:
         for member in reopened(copy.source, copy.name):
             yield read_document(member, self.definitions)
 
+    def adopt_unnamed(self) -> None:
+        """membId is optional. A report without it is the one member's, if there is only one."""
+        for unnamed in [each for each in self.reports if not each.member]:
+            named = [each for each in self.reports if each.member and each[1:] == unnamed[1:]]
+            for day, reports in self.reports.pop(unnamed).items() if len(named) == 1 else ():
+                for code, copies in reports.items():
+                    self.reports[named[0]].setdefault(day, {}).setdefault(code, []).extend(copies)
+
 
 def _day_in(name: str) -> date | None:
     with suppress(ValueError, IndexError):
@@ -66,4 +74,5 @@ def shelve(sources: Sources, definitions: Definitions) -> Shelf:
                 shelf.broken.append((_day_in(item.file or ""), item))
     if not shelf.reports:
         raise shelf.broken[0][1] if shelf.broken else nothing_found(sources)
+    shelf.adopt_unnamed()
     return shelf

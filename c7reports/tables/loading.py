@@ -2,86 +2,19 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from c7reports.archives import Source, name_of, opened
 from c7reports.builder import Shape, acceptor
 from c7reports.errors import ReportError, counted, quoted
-from c7reports.formats import DATE, LONG_TIME, TIME, BadValue, Number, brief
+from c7reports.formats import DATE, BadValue, Number, brief
 from c7reports.locales import Region
 from c7reports.model import OCCURRENCE, Definition, Field, Row
 from c7reports.tables import spellings
-from c7reports.tables.sheets import Sheet, Unusable, sheets_in
+from c7reports.tables.conventions import Ambiguous, Conventions, blank
+from c7reports.tables.sheets import Sheet, sheets_in
 
 _SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
-
-
-@dataclass(slots=True)
-class _Ambiguous:
-    text: str
-    topic: str
-    readings: dict[str, Any]
-
-
-class _Conventions:
-    """Reads cells, and learns from those with one reading what the others mean."""
-
-    def __init__(self, region: Region | None) -> None:
-        self.region = region
-        self.possible: dict[str, set[str]] = {}
-
-    def read(self, field: Field, cell: Any) -> Any:
-        format = field.format
-        if isinstance(cell, Unusable):
-            raise BadValue(cell.cause)
-        if _blank(cell):
-            return None
-        if format in (TIME, LONG_TIME):
-            return spellings.time_of(cell)
-        if format == DATE:
-            cell = spellings.date_of(cell)
-        elif not isinstance(format, Number):
-            return spellings.text_of(cell)
-        elif isinstance(cell, float):
-            return spellings.exact_number(cell, format)
-        elif isinstance(cell, str) and (number := spellings.with_exponent(cell, format)) is not None:
-            return number
-        if not isinstance(cell, str):
-            return cell
-        topic, readings = spellings.date_readings(cell) if format == DATE else spellings.number_readings(cell)
-        self.possible.setdefault(topic, set(readings)).intersection_update(readings)
-        first, *others = readings.values()
-        return _Ambiguous(cell, topic, readings) if any(other != first for other in others) else first
-
-    def settle(self, cell: _Ambiguous) -> Any:
-        possible = self.possible[cell.topic]
-        if self.region:
-            preferred = {self.region.point, self.region.date_order} & cell.readings.keys()
-            possible = possible & preferred if possible and preferred else possible or preferred
-        values = {cell.readings[convention] for convention in possible}
-        if len(values) == 1:
-            return values.pop()
-        either = " or ".join(
-            dict.fromkeys(
-                format(value, "f").removesuffix(".") if cell.topic == "number" else brief(value)
-                for value in cell.readings.values()
-            )
-        )
-        advice = (
-            "the rest of the file contradicts --locale"
-            if self.region
-            else "say which with --locale, such as de_DE or en_US"
-        )
-        raise BadValue(f"{quoted(cell.text)} is ambiguous, it could be {either}; {advice}")
-
-
-def _blank(cell: Any) -> bool:
-    return (
-        cell is None
-        or (isinstance(cell, str) and not cell.strip(" \t\r\n"))
-        or (isinstance(cell, float) and cell != cell)
-    )
 
 
 def _squeezed(name: Any) -> str:
@@ -93,7 +26,7 @@ class _Loader:
         self.definition, self.name = definition, name
         tags = {alias: slot.tag for slot in definition.slots.values() for alias in (slot.tag, *slot.field.aliases)}
         self.tags = {_squeezed(alias): tag for alias, tag in (tags | {OCCURRENCE.tag: OCCURRENCE.tag}).items()}
-        self.conventions = _Conventions(region)
+        self.conventions = Conventions(region)
         self.errors: list[ReportError] = []
 
     def score(self, cells: Sequence[Any]) -> int:
@@ -102,7 +35,7 @@ class _Loader:
     def _columns(self, sheet: Sheet) -> dict[str, int]:
         columns: dict[str, int] = {}
         for index, name in enumerate(sheet.names):
-            if not _blank(name):
+            if not blank(name):
                 tag, bracket, number = _squeezed(name).partition("[")
                 column = self.tags[tag] + bracket + number if tag in self.tags else str(name).strip()
                 if columns.setdefault(column, index) != index:
@@ -129,10 +62,12 @@ class _Loader:
             (i for c, i in columns.items() if (slot := self.definition.slot(c)) and not slot.optional), default=0
         )
         named = set(columns.values())
-        texts = sum(not isinstance(field.format, Number) for _, _, field in fields) > 3
+        if sheet.lines and all(cells and str(cells[0]).isdecimal() for _, cells in sheet.lines):
+            named.add(0)  # without a name, it is a data frame's index
+        wide = sum(not isinstance(field.format, Number) for _, _, field in fields) > 3
         distrusted = sheet.untyped and "rptCod" not in columns  # our own exports have that column
         for number, cells in sheet.lines:
-            if all(map(_blank, cells)) or cells == sheet.names:
+            if all(map(blank, cells)) or cells == sheet.names:
                 continue
             if self._is_sum(cells, fields):
                 continue
@@ -144,36 +79,32 @@ class _Loader:
                     f"the row has only {counted(len(cells), 'cell')} for {len(sheet.names)} columns",
                 )
                 continue
-            if len(cells) > len(named) or max(named) >= len(named):
-                for index in (index for index, cell in enumerate(cells) if index not in named and not _blank(cell)):
+            if not named.issuperset(range(len(cells))):
+                for index in (index for index, cell in enumerate(cells) if index not in named and not blank(cell)):
                     self._fault(
                         sheet, number, None, f"{quoted(cells[index])} stands in column {index + 1}, which has no name"
                     )
             row = {}
             for column, index, field in fields:
                 try:
-                    row[column] = value = self.conventions.read(field, cells[index] if index < len(cells) else None)
-                    if distrusted and isinstance(value, str) and spellings.looks_formatted(value):
-                        advice = "if it is right, use an xlsx text cell or JSON Lines"
-                        raise BadValue(f"{quoted(value)} looks like an id that was formatted as a number; {advice}")
+                    value = self.conventions.read(field, cells[index] if index < len(cells) else None)
+                    row[column] = spellings.unspoilt(value) if distrusted and isinstance(value, str) else value
                 except BadValue as error:
                     self._fault(sheet, number, column, str(error))
-            filled = [column for column, value in row.items() if value is not None]
-            if filled and all(isinstance(self.definition.field(column).format, Number) for column in filled) and texts:
-                self._fault(
-                    sheet, number, None, "the row has only numbers, like a sum; totals are computed, so remove it"
-                )
+            filled = [field for column, _, field in fields if row.get(column, "bad") is not None]
+            if wide and (len(filled) == 1 or all(isinstance(field.format, Number) for field in filled)):
+                self._fault(sheet, number, None, "the row looks like a note or a sum, and not like a record; remove it")
             yield sheet, number, row
 
     def _is_sum(self, cells: list[Any], fields: list[tuple[str, int, Field]]) -> bool:
         """A line that a person added below the records: it says so, and has no date or code."""
-        label = next(cell for cell in cells if not _blank(cell))
+        label = next(cell for cell in cells if not blank(cell))
         if not (isinstance(label, str) and _SUM.fullmatch(label.strip())):
             return False
         telling = [
             cells[index] for _, index, field in fields if index < len(cells) and (field.values or field.format == DATE)
         ]
-        return all(_blank(cell) or cell is label for cell in telling)
+        return all(blank(cell) or cell is label for cell in telling)
 
     def load(self, sheets: list[Sheet]) -> tuple[Row, list[Row]]:
         read = [each for sheet in sheets for each in self._read(sheet)]
@@ -184,7 +115,7 @@ class _Loader:
         for sheet, number, row in read:
             for column, value in list(row.items()):
                 try:
-                    value = self.conventions.settle(value) if isinstance(value, _Ambiguous) else value
+                    value = self.conventions.settle(value) if isinstance(value, Ambiguous) else value
                     row[column] = accepts[column](value)
                 except (BadValue, TypeError) as error:
                     del row[column]
@@ -207,11 +138,12 @@ class _Loader:
 def load_table(source: Source, definition: Definition, locale: str | None = None) -> tuple[Row, list[Row]]:
     """The header's fields, as far as the table has columns for them, and the rows."""
     name = name_of(source)
-    loader = _Loader(definition, name, Region(locale) if locale else None)
+    region = Region(locale) if locale else None
+    loader = _Loader(definition, name, region)
     with opened(source) as stream:
         data = stream.read()
     try:
-        if not (sheets := sheets_in(data, name, loader.score)):
+        if not (sheets := sheets_in(data, name, loader.score, region.code_page if region else "cp1252")):
             raise ReportError(
                 f"no row names the columns of a {definition.code}, such as {', '.join(definition.columns[:3])}"
             )

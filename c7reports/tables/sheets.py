@@ -1,12 +1,12 @@
 """Finds the table in a CSV, TSV, xlsx, JSON Lines or Parquet file. The content decides which it is."""
 
-import codecs
 import csv
 import io
 import json
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 from c7reports.decoding import BYTE_ORDER_MARKS
 from c7reports.errors import ReportError, missing_extra
 from c7reports.tables.escapes import restored
+from c7reports.tables.workbooks import Lines, worksheets
 
-Lines = list[tuple[int, list[Any]]]  # each row with the number that a spreadsheet gives it
 Score = Callable[[Sequence[Any]], int]  # how many cells of a row name a column
 _TITLE_ROWS = 50
+_MISREAD = re.compile("[A-Za-z][ŸŠŽ„”™†£³][a-z]")  # what letters of DOS, the Mac and the east turn into
 
 
 class Sheet(NamedTuple):
@@ -25,12 +26,6 @@ class Sheet(NamedTuple):
     names: list[Any]
     lines: Lines
     untyped: bool = False  # every cell is text, whatever it was before
-
-
-class Unusable(NamedTuple):
-    """Stands in for a cell that has no value to read."""
-
-    cause: str
 
 
 def _headed(name: str, lines: Lines, score: Score) -> Sheet | None:
@@ -42,7 +37,7 @@ def _headed(name: str, lines: Lines, score: Score) -> Sheet | None:
     return Sheet(name, lines[index][1], lines[index + 1 :])
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes, code_page: str) -> str:
     marked = next((encoding for mark, encoding in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     if not marked and b"\0" in data[:4]:
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -51,12 +46,11 @@ def _decoded(data: bytes) -> str:
     except UnicodeDecodeError as error:
         # Windows' encoding is the fallback, but not for a file that has some real UTF-8 in it.
         if not marked and data.decode("utf-8", "ignore").isascii():
-            try:
-                return codecs.decode(data, "cp1252")
-            except UnicodeDecodeError:
-                pass
+            with suppress(UnicodeDecodeError):
+                if not _MISREAD.search(text := data.decode(code_page)):
+                    return text
         line = data.count(b"\n", 0, error.start) + 1
-        raise ReportError("the text is in no one encoding that we can tell; save it as UTF-8", line=line) from None
+        raise ReportError(f"the text is neither UTF-8 nor Windows' {code_page}; save it as UTF-8", line=line) from None
 
 
 def _delimited(text: str, score: Score) -> Sheet | None:
@@ -116,52 +110,11 @@ def _parquet(data: bytes) -> Sheet:
     return Sheet("", names, [(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True), 1)])
 
 
-def _cell(cell: Any, formula: bool) -> Any:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unusable(f"the cell shows the error {value}")
-    if formula and value is None and cell.data_type != "str":
-        return Unusable("the formula has no result yet; open the workbook and save it again")
-    if type(value) in (int, float) and re.fullmatch("00+", cell.number_format) and value == int(value) < 1e15:
-        return str(int(value)).zfill(len(cell.number_format))  # an id that shows its zeros through its format
-    if type(value) is int and abs(value) >= 1e15:  # a spreadsheet knows only floats
-        return float(value)
-    if isinstance(value, str) and "_x" in value:
-        return re.sub("_x([0-9A-Fa-f]{4})_", lambda found: chr(int(found[1], 16)), value)
-    return value
-
-
-def _worksheets(data: bytes) -> Iterator[tuple[str, Lines]]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise missing_extra("reading xlsx", "excel") from None
-
-    def cells(sheet: Any) -> Iterable[Any]:
-        sheet.reset_dimensions()  # some programs state a wrong size
-        rows: Iterable[Any] = sheet.iter_rows()
-        return rows
-
-    for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True).worksheets:
-        lines: Lines = []
-        formulas = set()
-        for number, row in enumerate(cells(sheet), 1):
-            lines.append((number, [_cell(cell, False) for cell in row]))
-            formulas |= {(number, index) for index, cell in enumerate(row) if cell.data_type == "f"}
-        if formulas:
-            results = cells(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)[sheet.title])
-            lines = [
-                (n, [_cell(cell, (n, i) in formulas) for i, cell in enumerate(row)]) for n, row in enumerate(results, 1)
-            ]
-        width = max((len(cells) for _, cells in lines), default=0)  # a workbook leaves out empty cells
-        yield sheet.title, [(number, cells + [None] * (width - len(cells))) for number, cells in lines]
-
-
 def _workbook(data: bytes, score: Score) -> list[Sheet]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            found = [sheet for name, lines in _worksheets(data) if (sheet := _headed(name, lines, score))]
+            found = [sheet for name, lines in worksheets(data) if (sheet := _headed(name, lines, score))]
     except ReportError:
         raise
     except Exception as error:  # openpyxl has no error class of its own for a broken file
@@ -176,7 +129,7 @@ def _workbook(data: bytes, score: Score) -> list[Sheet]:
     return found
 
 
-def sheets_in(data: bytes, name: str, score: Score) -> list[Sheet]:
+def sheets_in(data: bytes, name: str, score: Score, code_page: str) -> list[Sheet]:
     """More than one only where an export went on past Excel's last row."""
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data, score)
@@ -184,7 +137,9 @@ def sheets_in(data: bytes, name: str, score: Score) -> list[Sheet]:
         return [_parquet(data)]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ReportError("this is an old xls workbook, or an encrypted one; save it as plain xlsx")
-    text = _decoded(data)
+    if data.startswith(b"\x1f\x8b"):
+        raise ReportError("the table is packed with gzip; unpack it first")
+    text = _decoded(data, code_page)
     if text.lstrip().startswith("{") or (not text.strip() and name.lower().endswith((".jsonl", ".ndjson"))):
         return [_json_lines(text)]
     if not text.strip():

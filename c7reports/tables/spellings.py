@@ -16,7 +16,8 @@ Readings = tuple[str, dict[str, Any]]
 _CURRENCY = r"(?:[€$£¥]|[A-Z]{3})"
 _NUMBER = re.compile(rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?)([0-9.,' ]*[0-9][.,]?)(-?)(?: ?{_CURRENCY})?")
 _SPACES = str.maketrans("\xa0\u202f\u2009\u2019\u2212", "   '-")
-_RUINED = re.compile(r"[0-9]([.,][0-9]+)?[Ee]\+(1[1-9]|[2-9][0-9])")
+_RUINED = re.compile(r"[0-9]([.,][0-9]+)?[Ee]\+[0-9]{2}")
+_MIDNIGHT = r"[ T](0?0:00(:00([.,]0+)?)?(Z|[+-][0-9]{2}:?[0-9]{2})?|12:00(:00)? ?AM)$"
 _MONTHS = {
     name: number
     for names in (
@@ -56,9 +57,15 @@ def text_of(value: Any) -> Any:
     return value
 
 
-def looks_formatted(text: str) -> bool:
-    """Like 75.250.000 or 75250000.0, which is what becomes of an id in a column of numbers."""
-    return bool(re.fullmatch(r"[1-9][0-9]{0,2}([.,'\xa0\u202f][0-9]{3}){2,}|[0-9]{3,}[.,]0", text.strip()))
+def unspoilt(text: str) -> str:
+    """For text from a CSV, which does not tell what a cell was before."""
+    text = text.strip()
+    advice = "if it is right, use an xlsx text cell or JSON Lines"
+    if re.fullmatch(r"[1-9][0-9]{0,2}([.,'\xa0\u202f][0-9]{3})+([.,]0+)?|[0-9]{3,}[.,]0+", text):
+        raise BadValue(f"{quoted(text)} looks like an id that was formatted as a number; {advice}")
+    if re.fullmatch(r"#{3,}|#N/?[AV]|#[A-Z/0]+[!?]", text):
+        raise BadValue(f"{quoted(text)} is a spreadsheet's error; {advice}")
+    return text
 
 
 def with_exponent(text: str, format: Number) -> Decimal | None:
@@ -96,7 +103,7 @@ def _year(text: str) -> int:
 
 @lru_cache(maxsize=4096)
 def date_readings(text: str) -> Readings:
-    bare = re.sub(r"[ T](0?0:00(:00([.,]0+)?)?(Z|\+00:00)?|12:00(:00)? ?AM)$", "", text.translate(_SPACES).strip())
+    bare = re.sub(_MIDNIGHT, "", re.sub(r"^[^\W\d]+(day|tag|woch),? ", "", text.translate(_SPACES).strip()))
     bare = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", bare)
     parts = re.split(r"[-./, ]+", bare.rstrip("."))
     orders = ["yMd"] if len(parts[0]) == 4 and parts[0].isdecimal() else ["dMy"] if "." in bare else ["dMy", "Mdy"]

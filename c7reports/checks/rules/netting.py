@@ -116,7 +116,9 @@ def _balances(
         summed, net = signed_sum(parts, size.tag), signed_sum(nets, size.tag)
         if summed == net:
             return None
-        once = signed_sum(list({row["trdNum"]: row for row in reversed(nets)}.values()), size.tag)
+        once = signed_sum(
+            list({(row["trdNum"], row["buySellInd"], row[size.tag]): row for row in nets}.values()), size.tag
+        )
         if min(abs(summed - net), abs(summed - once)) <= tolerance(size) * len(rows):
             return None
         return f"{size.tag} of the net trades is {net:+}, that of the {which} is {summed:+}, with sales as plus"

@@ -116,7 +116,7 @@ HOLD_STATUS.when(
 )
 
 
-@HOLD_STATUS.across(f.dlvId, [f.releaseStatDlvId, f.qtyHoldDlvId, f.remQtyDlvId, f.trdStat], Skip.NA)
+@HOLD_STATUS.across(f.dlvId, [f.releaseStatDlvId, f.qtyHoldDlvId, f.remQtyDlvId, optional(f.trdStat)], Skip.NA)
 def _delivery_held_without_quantity(rows: list[Row]) -> str | None:
     held, left = rows[0]["qtyHoldDlvId"], rows[0]["remQtyDlvId"]
     if rows[0]["releaseStatDlvId"] == "H" and held == 0 < left and all(row["trdStat"] != "BIBL" for row in rows):
