@@ -8,11 +8,11 @@ from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 from c7reports.api.comparing import diff
 from c7reports.api.reading import read
 from c7reports.api.report import Report, document_of
-from c7reports.archives import held, members, name_of, opened, replayable
 from c7reports.catalog import REPORTS, Definitions
-from c7reports.decoding import utf8_chunks
 from c7reports.errors import ReportError
-from c7reports.scanner import only_document
+from c7reports.reader.archives import held, members, name_of, opened, replayable
+from c7reports.reader.decoding import utf8_chunks
+from c7reports.reader.scanner import only_document
 
 
 def _report(data: Any) -> Report:

@@ -17,8 +17,8 @@ from c7reports.checks.report import Options, check
 from c7reports.formats import AMOUNT
 from c7reports.identifiers import isin_check_digit
 from c7reports.model import Field, Group, Records, Sum, Total, family
-from c7reports.scanner import File, scan
-from c7reports.schema import schema_of
+from c7reports.reader.scanner import File, scan
+from c7reports.schema.writing import schema_of
 
 
 def test_the_catalog_is_whole():

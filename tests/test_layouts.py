@@ -7,7 +7,7 @@ import pytest
 from support import CE860, HEADER, LATER, ROOT, edit, line_of, report, row, rules, run
 
 import c7reports as c7
-from c7reports.schema_reader import definitions_in
+from c7reports.schema.trees import definitions_in
 
 XSD, XML = LATER / "ce860.xsd", LATER / "ce860.xml"
 OURS = c7.xsd("CE860")

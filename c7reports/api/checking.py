@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from c7reports.api.report import Report, document_of
-from c7reports.archives import held, opened
 from c7reports.catalog import REPORTS, definition_of
 from c7reports.catalog import fields as f
 from c7reports.checks.delivery import Job, check_files
@@ -16,10 +15,11 @@ from c7reports.checks.rule import ERROR, WARNING
 from c7reports.checks.rules import RULES
 from c7reports.errors import ReportError, listed, nearest, quoted
 from c7reports.formats import BadValue
-from c7reports.layout import Layout, layout_paths
 from c7reports.model import Row
+from c7reports.reader.archives import held, opened
+from c7reports.reader.scanner import File, Skipped, Sources, files, nothing_found, place_of
 from c7reports.renderers.findings import FORMATS, Run
-from c7reports.scanner import File, Skipped, Sources, files, nothing_found, place_of
+from c7reports.schema.layout import Layout, layout_paths
 
 
 class Problems(list[Problem]):

@@ -4,14 +4,14 @@ import os
 from collections.abc import Iterable
 
 from c7reports.api.report import Report, document_of
-from c7reports.archives import Source
 from c7reports.catalog import REPORTS, Definitions
 from c7reports.comparison import Changes, compare
 from c7reports.errors import ReportError, listed
-from c7reports.layout import Layout, definitions_of
+from c7reports.reader.archives import Source
+from c7reports.reader.scanner import only_document
 from c7reports.releases import ReleaseChanges, compare_releases
 from c7reports.renderers import changes
-from c7reports.scanner import only_document
+from c7reports.schema.layout import Layout, definitions_of
 
 
 class _Worded:
@@ -44,7 +44,7 @@ def _is_release(side: object) -> bool:
 
 
 def _release(side: str) -> Definitions:
-    from c7reports.schema_reader import definitions_in
+    from c7reports.schema.trees import definitions_in
 
     return {side.upper(): REPORTS[side.upper()]} if _is_code(side) else definitions_in(side, as_listed=True)
 

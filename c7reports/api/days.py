@@ -2,9 +2,9 @@
 
 from c7reports.days import reconciliation, tracing
 from c7reports.days.shelf import shelve
-from c7reports.layout import Layout, definitions_of
+from c7reports.reader.scanner import Sources
 from c7reports.renderers import days
-from c7reports.scanner import Sources
+from c7reports.schema.layout import Layout, definitions_of
 
 
 class Reconciliation(reconciliation.Findings):

@@ -6,14 +6,14 @@ from typing import Any
 
 from c7reports.api import output
 from c7reports.api.report import Report
-from c7reports.archives import Source, name_of
 from c7reports.catalog import definition_of
 from c7reports.errors import ReportError
-from c7reports.layout import Layout, definitions_of
 from c7reports.model import Row
 from c7reports.ordering import in_order
+from c7reports.reader.archives import Source, name_of
+from c7reports.reader.scanner import Sources, documents, only_document
 from c7reports.rows import flatten, select
-from c7reports.scanner import Sources, documents, only_document
+from c7reports.schema.layout import Layout, definitions_of
 
 
 def read(source: Source, *, layout: Layout = None) -> Report:
@@ -82,6 +82,6 @@ def render(
 
 def xsd(code: str, *, namespace: str | None = None, layout: Layout = None) -> bytes:
     """A report's XML Schema, complete in one file."""
-    from c7reports.schema import schema_of
+    from c7reports.schema.writing import schema_of
 
     return schema_of(definition_of(code, definitions_of(layout)), namespace)

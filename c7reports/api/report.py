@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from c7reports.api.output import Target, format_for, render, whole
-from c7reports.archives import held
 from c7reports.catalog import REPORTS
 from c7reports.errors import counted
 from c7reports.events import RECORD, Document
 from c7reports.memory import collector_paused
 from c7reports.model import Definition, Row
+from c7reports.reader.archives import held
+from c7reports.reader.scanner import only_document
 from c7reports.rows import flatten, select
-from c7reports.scanner import only_document
 from c7reports.totals import noting_totals
 
 

@@ -13,7 +13,7 @@ from c7reports.catalog import fields as f
 from c7reports.errors import ReportError, listed, quoted
 from c7reports.events import Document
 from c7reports.formats import BadValue
-from c7reports.layout import Layout, definitions_of
+from c7reports.schema.layout import Layout, definitions_of
 from c7reports.simulation.life import Simulation
 from c7reports.simulation.reports import report_of
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from c7reports.archives import name_of, replayable
 from c7reports.catalog import Definitions
 from c7reports.checks.problem import Checked
 from c7reports.checks.report import Options, check, unreadable
 from c7reports.errors import ReportError
 from c7reports.events import Document
-from c7reports.layout import Layout, definitions_of
-from c7reports.scanner import File, Skipped, code_in_name, reopened, scan
+from c7reports.reader.archives import name_of, replayable
+from c7reports.reader.scanner import File, Skipped, code_in_name, reopened, scan
+from c7reports.schema.layout import Layout, definitions_of
 
 _WORTH_A_POOL = 2_000_000  # bytes; below this, starting processes takes longer than the work
 

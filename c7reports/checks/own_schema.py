@@ -8,13 +8,13 @@ from typing import Any
 
 from lxml import etree
 
-from c7reports.archives import Member
 from c7reports.checks.problem import Problem
 from c7reports.checks.rule import ERROR
-from c7reports.decoding import utf8_chunks
 from c7reports.errors import ReportError, printable
-from c7reports.extras import local
-from c7reports.markup import Markup
+from c7reports.reader.archives import Member
+from c7reports.reader.decoding import utf8_chunks
+from c7reports.reader.extras import local
+from c7reports.reader.markup import Markup
 
 
 class _LocalOnly(etree.Resolver):

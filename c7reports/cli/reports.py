@@ -171,8 +171,8 @@ def explain(name: str, layout: tuple[str, ...]) -> None:
       c7reports explain trdStat
       c7reports explain total-mismatch
     """
-    from c7reports.layout import definitions_of
     from c7reports.renderers.explanations import explanation
+    from c7reports.schema.layout import definitions_of
 
     show(explanation(name, definitions_of(layout)))
 

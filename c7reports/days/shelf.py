@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from c7reports.archives import Source, replayable
 from c7reports.catalog import REPORTS, Definitions
 from c7reports.errors import ReportError
 from c7reports.events import Document
-from c7reports.reader import read_document
-from c7reports.scanner import Sources, base_name, files, nothing_found, reopened, scan
+from c7reports.reader.archives import Source, replayable
+from c7reports.reader.parsing import read_document
+from c7reports.reader.scanner import Sources, base_name, files, nothing_found, reopened, scan
 
 ROLES = ("clearing member", "settlement institution", "trading member")
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from c7reports.archives import Source, name_of, opened
 from c7reports.builder import Shape, acceptor
 from c7reports.errors import ReportError, counted, quoted
 from c7reports.formats import DATE, BadValue, Number, brief
 from c7reports.locales import Region
 from c7reports.model import OCCURRENCE, Definition, Field, Row
+from c7reports.reader.archives import Source, name_of, opened
 from c7reports.tables import spellings
 from c7reports.tables.conventions import Ambiguous, Conventions, blank
 from c7reports.tables.sheets import Sheet, sheets_in

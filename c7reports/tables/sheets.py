@@ -11,8 +11,8 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any, NamedTuple
 
-from c7reports.decoding import BYTE_ORDER_MARKS
 from c7reports.errors import ReportError, missing_extra
+from c7reports.reader.decoding import BYTE_ORDER_MARKS
 from c7reports.tables.escapes import restored
 from c7reports.tables.workbooks import Lines, worksheets
 

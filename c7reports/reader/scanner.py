@@ -8,11 +8,11 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from c7reports.archives import ArchiveError, Member, Source, members, name_of, opened
 from c7reports.catalog import Definitions
 from c7reports.errors import ReportError, Unreadable
 from c7reports.events import Document, Event
-from c7reports.reader import read_document
+from c7reports.reader.archives import ArchiveError, Member, Source, members, name_of, opened
+from c7reports.reader.parsing import read_document
 
 Sources = Source | Iterable[Source]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 
 from c7reports import limits
-from c7reports.archives import Member
-from c7reports.decoding import BadEncoding, utf8_chunks
 from c7reports.errors import Unreadable
+from c7reports.reader.archives import Member
+from c7reports.reader.decoding import BadEncoding, utf8_chunks
 
 Start = Callable[[str, list[str]], None]
 End = Callable[[str], None]

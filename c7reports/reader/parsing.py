@@ -9,15 +9,15 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
-from c7reports.archives import Member
 from c7reports.catalog import Definitions
-from c7reports.converters import Converters, Flawed, TooLong
 from c7reports.errors import ReportError, Unreadable, quoted
 from c7reports.events import CLOSE, ITSELF, KEY_GROUP, OPEN, RECORD, Document, Event, Flaw, Node
-from c7reports.extras import Extras, Prefixes, local
 from c7reports.formats import XML_SPACE, BadValue
-from c7reports.markup import TOO_LONG, Capture, Element, Markup
 from c7reports.model import Definition, Field, Row, Slot, element_name
+from c7reports.reader.archives import Member
+from c7reports.reader.converters import Converters, Flawed, TooLong
+from c7reports.reader.extras import Extras, Prefixes, local
+from c7reports.reader.markup import TOO_LONG, Capture, Element, Markup
 
 _STRUCTURE = re.compile("[A-Za-z]{2}[0-9]{3}(Rec|Grp|KeyGrp)[0-9]*")
 _Leaf = tuple[str, dict[str, Any], Callable[[str], Any]]  # a column and its converter

@@ -19,6 +19,6 @@ def layout_paths(layout: Layout) -> tuple[str, ...]:
 def definitions_of(layout: Layout) -> Definitions:
     if not (paths := layout_paths(layout)):
         return REPORTS
-    from c7reports.schema_reader import definitions_in
+    from c7reports.schema.trees import definitions_in
 
     return {**REPORTS, **{code: each for path in paths for code, each in definitions_in(path).items()}}

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 from c7reports import limits
 from c7reports.formats import Text
-from c7reports.markup import Element, Markup
 from c7reports.model import OCCURRENCE, Definition, Field, Row
+from c7reports.reader.markup import Element, Markup
 
 _SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 _OWN_COLUMNS = (OCCURRENCE.tag, "tag", "stated", "computed")

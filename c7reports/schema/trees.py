@@ -14,7 +14,7 @@ from c7reports.catalog import FIELDS, REPORTS
 from c7reports.errors import ReportError
 from c7reports.formats import Number
 from c7reports.model import OCCURRENCE, Definition, Level, Slot
-from c7reports.schema_fields import field_of
+from c7reports.schema.types import field_of
 
 _KNOWN = {name: field for field in FIELDS.values() for name in (field.tag, *field.aliases)}
 _TOTALS = {slot.tag: slot for definition in REPORTS.values() for slot in definition.slots.values() if slot.of}

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+
+.PHONY: demo test bench generated clean
+
+demo: .venv-demo/ready
+	@mkdir -p build
+	.venv-demo/bin/c7reports build CE860 examples/pending.csv --date 2021-09-27 --member ABCFR --env S -o build/ce860.xml
+	.venv-demo/bin/c7reports validate build/ce860.xml
+	.venv-demo/bin/c7reports render build/ce860.xml
+
+test: .venv/ready
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports --no-cache --no-logo
+	.venv/bin/pytest -n auto --maxprocesses 4
+
+bench: .venv-bench/ready
+	.venv-bench/bin/python benchmarks/run.py $(ARGS)
+
+# The schemas and the pages that come from the definitions. A test fails while they are stale.
+generated: .venv/ready
+	.venv/bin/c7reports xsd -o xsd
+	.venv/bin/python docs/generate.py
+
+clean:
+	rm -rf .venv .venv-demo .venv-bench build dist *.egg-info
+
+.venv/ready: EXTRAS = [dev]
+.venv-bench/ready: EXTRAS = [bench]
+.venv/ready .venv-demo/ready .venv-bench/ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
+	@touch $@

@@ -1,0 +1,72 @@
+"""Writes the pages that come from the definitions. Run it with `make generated`."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from c7reports.catalog import FIELDS, REPORTS
+from c7reports.checks.rule import Rule
+from c7reports.checks.rules import RULES
+from c7reports.renderers.explanations import sum_of, text_layout, tree
+
+NOTICE = "<!-- Written by docs/generate.py. Change the code, and run make generated. -->"
+RULES_INTRO = """
+`c7reports explain RULE` prints one of these. A rule is an **error** where the manual says so outright, and a
+**warning** where it strongly implies it. Sections are those of the C7 SCS Release 1.0 XML Reports Reference Manual.
+
+- A check is skipped where a value that it reads is empty, already has a finding, or is a later release's code.
+- One wrong value gives one finding. Errors go first, then warnings, each in the order below, and the values that a
+  finding compared are not used again. `--ignore` hides findings after that, so it never brings new ones.
+- A rule against the header fires once for each different value.
+- Rules on a trade's figures are skipped for a trade that a corporate action touched.
+- A sum of amounts may be off by 0.01 per record in `delivery-sum`, `trade-parts-sum` and `net-sum`. Totals are exact.
+- A rule across records sees one ISIN group. A trade, position or delivery that looks incomplete in two such groups is
+  taken to be spread over both.
+"""
+
+
+def _families(codes: list[str]) -> str:
+    return " ".join(dict.fromkeys(REPORTS[code].family for code in codes))
+
+
+def reports_page() -> Iterator[str]:
+    yield from (NOTICE, "# Reports and fields", "")
+    yield "A code ending in 0 or 5 goes to a clearing member, 1 or 6 to a settlement institution, and 2 or 7 to a"
+    yield "trading member. The codes of a family share one tree, in which `?` marks an optional field."
+    for family, group in groupby(REPORTS.values(), key=lambda definition: definition.family):
+        definitions = list(group)
+        yield from ("", f"## {family}", "")
+        for name, same in groupby(definitions, key=lambda definition: definition.name):
+            yield f"- {', '.join(each.code for each in same)}: {name}"
+        yield from ("", "```text", *tree(definitions[0]), "```", "", "```text", *text_layout(definitions[0]), "```")
+        yield from ("", f"`diff` pairs records by {', '.join(f'`{each.tag}`' for each in definitions[0].identity)}.")
+    yield from ("", "## Fields", "", "| tag | format | in | meaning |", "|---|---|---|---|")
+    for tag, field in FIELDS.items():
+        codes = [code for code, definition in REPORTS.items() if tag in definition.slots]
+        total = sum_of(REPORTS[codes[0]].slots[tag])
+        values = "".join(f"<br>`{value}` {meaning}" for value, meaning in field.values.items())
+        where = "all" if len(codes) == len(REPORTS) else _families(codes)
+        yield f"| `{tag}` | {field.format} | {where} | {field.meaning}{total and f' It is {total}.'}{values} |"
+
+
+def _row(rule: Rule) -> str:
+    where = _families(list(rule.reports)) if rule.reports else "all"
+    return f"| `{rule.id}` | {rule.level} | {where} | {rule.meaning} | {rule.manual} |"
+
+
+def rules_page() -> Iterator[str]:
+    yield from (
+        NOTICE,
+        "# Rules",
+        RULES_INTRO,
+        "| rule | level | reports | fires when | manual |",
+        "|---|---|---|---|---|",
+    )
+    yield from map(_row, RULES.values())
+
+
+PAGES = {"reports.md": "\n".join([*reports_page(), ""]), "rules.md": "\n".join([*rules_page(), ""])}
+
+if __name__ == "__main__":
+    for name, text in PAGES.items():
+        Path(__file__).with_name(name).write_text(text, "utf-8", newline="\n")
