@@ -27,6 +27,19 @@ def build(path: str) -> None:
     print("seconds", time.perf_counter() - start)
 
 
+def expat(path: str) -> None:
+    """What any reader on expat pays before it does anything with an element."""
+    from pyexpat import ParserCreate
+
+    parser = ParserCreate(intern=None)
+    parser.buffer_text = parser.ordered_attributes = True
+    parser.StartElementHandler = lambda name, attributes: None
+    parser.EndElementHandler = lambda name: None
+    parser.CharacterDataHandler = len
+    with open(path, "rb") as file:
+        parser.ParseFile(file)
+
+
 def xmltodict(path: str) -> None:
     import xmltodict
 
@@ -37,6 +50,7 @@ def xmltodict(path: str) -> None:
 def xmlschema(path: str) -> None:
     import xmlschema
 
+    xmlschema.limits.MAX_XML_ELEMENTS = 100_000_000
     xmlschema.XMLSchema("ce860.xsd").to_dict(path)
 
 

@@ -33,13 +33,13 @@ class Measure(NamedTuple):
 def measure(command: list[str]) -> Measure:
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output)
+        process = subprocess.Popen(command, stdout=output, stderr=output)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != (1 if "diff" in command else 0):
-            raise SystemExit(f"{' '.join(command)} ended with status {process.returncode}")
         output.seek(0)
+        if process.returncode != (1 if "diff" in command else 0):
+            raise SystemExit(f"{' '.join(command)} ended with status {process.returncode}:\n{output.read().decode()}")
         said = output.read(100).split()
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     return Measure(float(said[1]) if said[:1] == [b"seconds"] else seconds, peak)
@@ -59,14 +59,14 @@ def count_records(*paths: str) -> int:
     return total
 
 
-def changed_copy(path: str) -> str:
-    """The same report, with one trade in a hundred in another status."""
-    seen = 0
-    with open(path, "rb") as old, open("changed.xml", "wb") as new:
+def changed_copy(path: str, every: int) -> str:
+    """The same report, with some trades in another status."""
+    seen, copy = 0, f"changed-{every}.xml"
+    with open(path, "rb") as old, open(copy, "wb") as new:
         for line in old:
             seen += line.startswith(b"<trdStat>")
-            new.write(line.replace(b"<trdStat>PEND", b"<trdStat>BLCK") if seen % 100 == 0 else line)
-    return "changed.xml"
+            new.write(line.replace(b"<trdStat>PEND", b"<trdStat>BLCK") if seen % every == 0 else line)
+    return copy
 
 
 def script(job: str, path: str) -> list[str]:
@@ -96,41 +96,49 @@ def peers(path: str) -> list[Job]:
     ]
 
 
-def medians(jobs: list[Job], rounds: int) -> dict[str, Measure]:
+def rounds_of(jobs: list[Job], rounds: int) -> dict[str, list[Measure]]:
     """Round by round, so that a slow spell of the machine hits every job."""
     runs: dict[str, list[Measure]] = {job.name: [] for job in jobs}
     for number in range(rounds):
         for job in jobs:
             if not (job.once and number):
                 runs[job.name].append(measure(job.command))
-    return {name: Measure(*map(median, zip(*each, strict=True))) for name, each in runs.items()}
+    return runs
 
 
-def main_table(path: str, rounds: int, with_peers: bool) -> dict[str, Measure]:
+def middle(runs: list[Measure]) -> Measure:
+    return Measure(*map(median, zip(*runs, strict=True)))
+
+
+def main_table(path: str, rounds: int, with_peers: bool) -> None:
     jobs = [
         Job("the yardstick", [PYTHON, str(HERE / "yardstick.py"), path]),
+        Job("expat with handlers that do nothing", script("expat", path)),
         *streaming(path),
         Job("`build` and `to_xml`", script("build", path), 1.5),
-        Job("`diff`", [COMMAND, "diff", path, changed_copy(path)], 3.5),
+        Job("`diff`, one record in 100 changed", [COMMAND, "diff", path, changed_copy(path, 100)], 3.5),
+        Job("`diff`, every record changed", [COMMAND, "diff", path, changed_copy(path, 1)], once=True),
         Job("`read`", script("read", path)),
         *(peers(path) if with_peers else []),
     ]
-    results, records = medians(jobs, rounds), count_records(path)
+    runs, records = rounds_of(jobs, rounds), count_records(path)
     print(f"A CE860 of {records:,} records and {os.path.getsize(path) / 1e6:.0f} MB, median of {rounds} rounds.\n")
-    print("| job | seconds | ratio | target | peak MB | bytes per record |\n|---|--:|--:|--:|--:|--:|")
+    print("| job | seconds | ratio | in single rounds | target | peak MB |\n|---|--:|--:|--:|--:|--:|")
     for job in jobs:
-        seconds, megabytes = results[job.name]
-        ratio = seconds / results["the yardstick"].seconds
+        seconds, megabytes = middle(runs[job.name])
+        ratio = seconds / middle(runs["the yardstick"]).seconds
+        each = [
+            ours.seconds / theirs.seconds for ours, theirs in zip(runs[job.name], runs["the yardstick"], strict=False)
+        ]
+        spread = f"{min(each):.2f} to {max(each):.2f}" if job.target else ""
         target = "" if job.target is None else f"{job.target}{'' if ratio <= job.target else ', missed'}"
-        each = f"{megabytes * 1e6 / records:,.0f}" if megabytes > 100 else "flat"
-        print(f"| {job.name} | {seconds:.2f} | {ratio:.2f} | {target} | {megabytes:,.0f} | {each} |", flush=True)
-    return results
+        print(f"| {job.name} | {seconds:.2f} | {ratio:.2f} | {spread} | {target} | {megabytes:,.0f} |", flush=True)
 
 
 def other_figures(records: int) -> None:
     small = sample("small", 25, "CE860")[0]
     starts = [Job("lxml", [PYTHON, "-c", "import lxml.etree"]), *streaming(small)[1:3]]
-    times = medians(starts, 21)
+    times = {name: middle(runs) for name, runs in rounds_of(starts, 21).items()}
     print()
     for job in starts[1:]:
         seconds = times[job.name].seconds
@@ -149,12 +157,16 @@ def other_figures(records: int) -> None:
     )
 
 
-def tenfold(records: int, before: dict[str, Measure]) -> None:
+def tenfold(records: int, usual: str) -> None:
     (path,) = sample("tenfold", records * 10, "CE860")
-    print(f"\nA CE860 of {count_records(path):,} records, one round.\n")
+    print(f"\nA CE860 of {count_records(path):,} records, one run each, against two runs before it and two after.\n")
     print("| job | seconds | times as long (target 11) | peak MB (target 100) |\n|---|--:|--:|--:|")
-    for name, (seconds, megabytes) in medians(streaming(path), 1).items():
-        print(f"| {name} | {seconds:.1f} | {seconds / before[name].seconds:.1f} | {megabytes:.0f} |")
+    for small, large in zip(streaming(usual), streaming(path), strict=True):
+        around = [measure(job.command) for job in (small, small, large, small, small)]
+        seconds, megabytes = around.pop(2)
+        print(
+            f"| {large.name} | {seconds:.1f} | {seconds / middle(around).seconds:.1f} | {megabytes:.0f} |", flush=True
+        )
 
 
 def main() -> None:
@@ -170,10 +182,11 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        results = main_table(sample("large", options.records, "CE860")[0], options.rounds, not options.no_peers)
+        (path,) = sample("large", options.records, "CE860")
+        main_table(path, options.rounds, not options.no_peers)
         other_figures(options.records)
         if options.tenfold:
-            tenfold(options.records, results)
+            tenfold(options.records, path)
         os.chdir(HERE)
 
 
