@@ -87,7 +87,9 @@ def test_the_other_spelling_of_the_trade_type_is_taken_even_when_strict():
 
 
 def test_lines_stay_true_past_65535():
-    xml = edit(edit(GOOD, "<ce860Rec>", "\n" * 60_000 + "<ce860Rec>" + "\n" * 10_000), "<ordrNum>1</ordrNum>", "<new/>")
+    xml = edit(
+        edit(GOOD, "<ce860Rec>", "\n" * 200_000 + "<ce860Rec>" + "\n" * 10_000), "<ordrNum>1</ordrNum>", "<new/>"
+    )
     assert [problem.line for problem in c7.validate(xml)] == [line_of(xml, "<ce860Rec>"), line_of(xml, "<new/>")]
 
 

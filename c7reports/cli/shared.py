@@ -60,14 +60,13 @@ def progress(doing: str) -> Iterator[Callable[[int, int], None]]:
     state, finished, start = [doing], threading.Event(), time.monotonic()
 
     def spin() -> None:
-        if not finished.wait(0.7):
-            while True:
-                sys.stderr.write(f"\r{state[0]}, {time.monotonic() - start:.0f} s ")
-                sys.stderr.flush()
-                if finished.wait(0.3):
-                    break
-            sys.stderr.write("\r" + " " * (len(state[0]) + 12) + "\r")
-            sys.stderr.flush()
+        # Unbuffered, so that this thread holds no lock when worker processes are forked.
+        line = ""
+        while not finished.wait(0.5):
+            line = f"{state[0]}, {time.monotonic() - start:.0f} s "
+            os.write(sys.stderr.fileno(), os.fsencode(f"\r{line}"))
+        if line:
+            os.write(sys.stderr.fileno(), b"\r" + b" " * len(line) + b"\r")
 
     def update(done: int, total: int) -> None:
         state[0] = f"{doing}: {done} of {total} files"

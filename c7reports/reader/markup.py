@@ -6,6 +6,7 @@ from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 
 from c7reports import limits
 from c7reports.errors import Unreadable
+from c7reports.formats import XML_SPACE
 from c7reports.reader.archives import Member
 from c7reports.reader.decoding import BadEncoding, utf8_chunks
 
@@ -53,7 +54,9 @@ class Markup:
                 if fed - self.parser.CurrentByteIndex > limits.MARKUP_BYTES:
                     raise self.refusal(f"a tag or comment is longer than the limit of {limits.MARKUP_BYTES >> 20} MiB")
                 if sum(map(len, self.text)) > limits.VALUE_BYTES:
-                    raise self.refusal(TOO_LONG)
+                    if "".join(self.text).strip(XML_SPACE):
+                        raise self.refusal(TOO_LONG)
+                    del self.text[:-1]  # blank lines are no value
                 yield
             if blank:
                 raise self.refusal("the file is empty", 1)
