@@ -10,9 +10,9 @@ from c7reports.api.reading import read
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import REPORTS, Definitions
 from c7reports.errors import ReportError
-from c7reports.reader.archives import held, members, name_of, opened, replayable
+from c7reports.reader.archives import held, replayable
 from c7reports.reader.decoding import utf8_chunks
-from c7reports.reader.scanner import only_document
+from c7reports.reader.scanner import only_document, reopened
 
 
 def _report(data: Any) -> Report:
@@ -53,10 +53,8 @@ class XmlSnapshot(_Exact):
         if isinstance(data, Report):
             return data.to_xml().decode()
         source = replayable(data)
-        name = document_of(read(source)).name
-        with opened(source) as stream:
-            member = next(each for each in members(name_of(source), stream) if each.name == name)
-            return _lf(b"".join(utf8_chunks(member.read)).decode())
+        members = reopened(source, document_of(read(source)).name)
+        return _lf(b"".join(chunk for member in members for chunk in utf8_chunks(member.read)).decode())
 
 
 class RecordSnapshot(SingleFileSnapshotExtension):

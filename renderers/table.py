@@ -99,9 +99,8 @@ class _Totals:
             rows.append(
                 dict.fromkeys(usual) | total | {name: field.spell(total[name]) for name in ("stated", "computed")}
             )
-            self.scale = (
-                max(self.scale, field.format.scale) if self.scale and isinstance(field.format, Number) else None
-            )
+            if not isinstance(field.format, Number):
+                self.scale = None
         self.table.add(document, rows, usual)
         for slot in (slot for level in definition.levels for slot in level.totals):
             if self.scale and isinstance(slot.field.format, Number):

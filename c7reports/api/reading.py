@@ -1,8 +1,7 @@
 """Reading, building and converting."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 from c7reports.api import output
 from c7reports.api.report import Report
@@ -10,7 +9,7 @@ from c7reports.catalog import definition_of
 from c7reports.errors import ReportError
 from c7reports.model import Row
 from c7reports.ordering import in_order
-from c7reports.reader.archives import Source, name_of
+from c7reports.reader.archives import Source, is_source, name_of
 from c7reports.reader.scanner import Sources, documents, only_document
 from c7reports.rows import flatten, select
 from c7reports.schema.layout import Layout, definitions_of
@@ -40,10 +39,10 @@ def build(
 
     definition = definition_of(code, definitions_of(layout))
     header = {tag: value for tag, value in (header or {}).items() if value is not None}
-    if not (isinstance(rows, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(rows, "read")):
+    if not is_source(rows):
         if not isinstance(rows, Iterable):
             raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
-        return Report(builder.build(definition, rows, header, sort))
+        return Report(builder.build(definition, cast("Iterable[Row]", rows), header, sort))
     from c7reports.tables.loading import load_table
 
     source: Any = rows

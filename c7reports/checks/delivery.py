@@ -12,7 +12,7 @@ from c7reports.checks.report import Options, check, unreadable
 from c7reports.errors import ReportError
 from c7reports.events import Document
 from c7reports.reader.archives import name_of, replayable
-from c7reports.reader.scanner import File, Skipped, code_in_name, reopened, scan
+from c7reports.reader.scanner import File, Skipped, claimed_code, reopened, scan
 from c7reports.schema.layout import Layout, definitions_of
 
 _WORTH_A_POOL = 2_000_000  # bytes; below this, starting processes takes longer than the work
@@ -44,9 +44,8 @@ class Job:
                         checked.problems += violations(member, self.xsd)
                     checked.problems.sort(key=lambda problem: problem.line or 0)
             elif isinstance(item, ReportError):
-                name = item.file or name_of(file.source)
-                code = getattr(item, "code", None) or code_in_name(name, self.definitions)
-                results.append(Checked(name, code, [unreadable(item, name)]))
+                name = item.file = item.file or name_of(file.source)
+                results.append(Checked(name, claimed_code(item, self.definitions), [unreadable(item, name)]))
             else:
                 results.append(item)
         return results

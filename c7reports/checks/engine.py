@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from operator import itemgetter
+from types import NoneType
 from typing import Any
 
 from c7reports.checks.rule import ROOT, Clause
@@ -11,8 +12,6 @@ from c7reports.checks.sums import Sums
 from c7reports.checks.suspects import Entry, Suspect, Unit
 from c7reports.events import ITSELF, Flaw, Node
 from c7reports.model import Definition, Field, Row, filled
-
-NoneType = type(None)
 
 
 def _getter(tags: list[str]) -> Callable[[Row], tuple[Any, ...]]:

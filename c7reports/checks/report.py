@@ -1,6 +1,7 @@
 """Checks one report, in one pass."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import localcontext
 
@@ -69,15 +70,12 @@ class _Findings:
         return sorted(self.problems + once, key=lambda problem: problem.line or 0)
 
 
-def _unexpected_header(document: Document, root: Node, expected: Row) -> list[Flaw]:
-    return [
-        Flaw(
-            _EXPECTATIONS[tag], root, tag, line, f"{tag} is {document.header.get(tag) or 'not given'}, expected {value}"
-        )
-        for tag, value in expected.items()
-        if document.header.get(tag) != value and not (tag in root.flawed and tag in document.header)
-        for line in [root.lines.get(tag) or root.lines.get(KEY_GROUP) or root.lines[ITSELF]]
-    ]
+def _unexpected_header(root: Node, expected: Row) -> Iterator[Flaw]:
+    for tag, value in expected.items():
+        found, has_a_finding = root.values.get(tag), tag in root.flawed and tag in root.values
+        if found != value and not has_a_finding:
+            line = root.lines.get(tag) or root.lines.get(KEY_GROUP) or root.lines[ITSELF]
+            yield Flaw(_EXPECTATIONS[tag], root, tag, line, f"{tag} is {found or 'not given'}, expected {value}")
 
 
 def check(document: Document, options: Options) -> Checked:
@@ -96,7 +94,7 @@ def check(document: Document, options: Options) -> Checked:
                 structure.start(node)
                 engine.start(node, row)
                 if not node.depth:
-                    flaws += _unexpected_header(document, node, options.header)
+                    flaws += _unexpected_header(node, options.header)
                 if len(flaws) > 1000:
                     findings.take(flaws, len(flaws) - 100)  # the reader may still be inside the nodes of the last
     except ReportError as error:

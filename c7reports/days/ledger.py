@@ -1,13 +1,12 @@
 """What reconciling needs of each report: a few figures per trade."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
 from c7reports.catalog.common import TRADE, has_corporate_action
-from c7reports.events import Document, Event
+from c7reports.events import CLOSE, Document, Node
 from c7reports.formats import ZERO
 from c7reports.model import Row, filled
 from c7reports.rows import flatten
@@ -98,13 +97,11 @@ def ledger_of(document: Document, digest: bool) -> Ledger:
     """The digest covers all below the header, so a report that was packed or made again is still the same."""
     ledger, take, hasher = Ledger(), _TAKE[document.definition.family], blake2b()
 
-    def digested() -> Iterator[Event]:
-        for kind, node in document.events:
-            if node.depth:
-                hasher.update(repr((kind, node.values, kind == "close" and node.totals)).encode())
-            yield kind, node
+    def add_to_digest(kind: str, node: Node, row: Row) -> None:
+        if node.depth:
+            hasher.update(repr((kind, node.values, kind is CLOSE and node.totals)).encode())
 
-    for row in flatten(replace(document, events=digested()) if digest else document):
+    for row in flatten(document, add_to_digest if digest else None):
         take(ledger, row)
         ledger.records += 1
     ledger.digest = hasher.digest()

@@ -57,6 +57,11 @@ def replayable(source: Source) -> Source:
         return held(stream.read(), name_of(source))
 
 
+def is_source(thing: object) -> bool:
+    """One path, bytes or file, as against a collection of something."""
+    return isinstance(thing, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(thing, "read")
+
+
 def name_of(source: Source) -> str:
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)

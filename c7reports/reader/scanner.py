@@ -11,7 +11,7 @@ from typing import NamedTuple
 from c7reports.catalog import Definitions
 from c7reports.errors import ReportError, Unreadable
 from c7reports.events import Document, Event
-from c7reports.reader.archives import ArchiveError, Member, Source, members, name_of, opened
+from c7reports.reader.archives import ArchiveError, Member, Source, is_source, members, name_of, opened
 from c7reports.reader.parsing import read_document
 
 Sources = Source | Iterable[Source]
@@ -35,10 +35,9 @@ class Skipped(NamedTuple):
 
 def files(sources: Sources) -> list[File]:
     """The sources, with each folder replaced by all files below it, in order of name."""
-    single = isinstance(sources, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(sources, "read")
     found: list[File] = []
     seen: set[str] = set()
-    for source in sources if isinstance(sources, Iterable) and not single else [sources]:
+    for source in sources if isinstance(sources, Iterable) and not is_source(sources) else [sources]:
         if isinstance(source, str | os.PathLike) and os.path.isdir(source):
             found += (File(path, False) for path in _below(os.fspath(source), seen))
         else:
@@ -66,9 +65,14 @@ def base_name(name: str) -> str:
     return re.split(r"[/\\!]", name)[-1]
 
 
-def code_in_name(name: str, definitions: Definitions) -> str | None:
+def _code_in_name(name: str, definitions: Definitions) -> str | None:
     name = base_name(name).upper()
     return next((code for code in definitions if re.search(f"(?<![A-Z]){code}|RPT{code}|{code}.*XML", name)), None)
+
+
+def claimed_code(error: ReportError, definitions: Definitions) -> str | None:
+    """Which report a broken file was meant to be: by its root element, or else by its name."""
+    return getattr(error, "code", None) or _code_in_name(error.file or "", definitions)
 
 
 def _should_be_a_report(name: str, error: ReportError, definitions: Definitions) -> bool:
@@ -79,7 +83,7 @@ def _should_be_a_report(name: str, error: ReportError, definitions: Definitions)
     if _BESIDE_A_REPORT.search(base):
         return False
     other_form = _OTHER_FORM.search(_PACKED.sub("", base))
-    if code_in_name(name, definitions):
+    if _code_in_name(name, definitions):
         return not other_form or error.cause == "the file is empty"
     return isinstance(error, ArchiveError) and not other_form and not _EUREX_NAME.search(base)
 
@@ -116,8 +120,7 @@ def documents(sources: Sources, definitions: Definitions, code: str | None = Non
     for file in files(sources):
         for item in scan(file, definitions):
             if isinstance(item, ReportError):
-                claimed = getattr(item, "code", None) or code_in_name(item.file or "", definitions)
-                if code is None or claimed in (code, None):
+                if code is None or claimed_code(item, definitions) in (code, None):
                     raise item
             elif isinstance(item, Document) and code in (None, item.definition.code):
                 found = True

@@ -109,7 +109,7 @@ class _Loader:
     def load(self, sheets: list[Sheet]) -> tuple[Row, list[Row]]:
         read = [each for sheet in sheets for each in self._read(sheet)]
         accepts = {column: acceptor(self.definition.field(column)) for column in {c for _, _, row in read for c in row}}
-        header_columns = [column for column in accepts if self._in_header(column)]
+        header_columns = sorted(filter(self._in_header, accepts))
         header: Row = {}
         mixed = set()
         for sheet, number, row in read:
@@ -124,7 +124,7 @@ class _Loader:
                     )
             if row.get(OCCURRENCE.tag) == 0:
                 self._fault(sheet, number, OCCURRENCE.tag, "it counts from 1")
-            for column in sorted(header_columns):
+            for column in header_columns:
                 value = row.pop(column, None)
                 if value is not None and header.setdefault(column, value) != value and column not in mixed:
                     mixed.add(column)
