@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test bench generated clean
+.PHONY: demo lint test bench generated clean
 
 demo: .venv-demo/ready
 	@mkdir -p build
@@ -8,11 +8,16 @@ demo: .venv-demo/ready
 	.venv-demo/bin/c7reports validate build/ce860.xml
 	.venv-demo/bin/c7reports render build/ce860.xml
 
-test: .venv/ready
+# mypy and import-linter get a copy of the source in which renderers/ stands where it is installed.
+lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
+	@rm -rf build/installed && mkdir -p build/installed
+	@cp -Rp c7reports build/installed && cp -Rp renderers build/installed/c7reports && rm build/installed/c7reports/renderers.py
 	.venv/bin/mypy
-	.venv/bin/lint-imports --no-cache --no-logo
+	cd build/installed && ../../.venv/bin/lint-imports --config ../../pyproject.toml --no-cache --no-logo
+
+test: lint
 	.venv/bin/pytest -n auto --maxprocesses 4
 
 bench: .venv-bench/ready
@@ -28,7 +33,7 @@ clean:
 
 .venv/ready: EXTRAS = [dev]
 .venv-bench/ready: EXTRAS = [bench]
-.venv/ready .venv-demo/ready .venv-bench/ready: pyproject.toml
+.venv/ready .venv-demo/ready .venv-bench/ready: pyproject.toml setup.py
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
 	@touch $@

@@ -8,7 +8,7 @@ import pytest
 def _assertion(request: pytest.FixtureRequest, extension: str) -> Any:
     try:
         snapshot = request.getfixturevalue("snapshot")
-        from c7reports import snapshots
+        from c7reports.testing import snapshots
     except (pytest.FixtureLookupError, ImportError):
         pytest.fail(f"{request.fixturename} needs syrupy: pip install syrupy", pytrace=False)
     return snapshot.use_extension(getattr(snapshots, extension))

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
+from c7reports.renderers.results.explanations import sum_of, text_layout, tree
+
 from c7reports.catalog import FIELDS, REPORTS
 from c7reports.checks.rule import Rule
-from c7reports.checks.rules import RULES
-from c7reports.renderers.explanations import sum_of, text_layout, tree
+from c7reports.rules import RULES
 
 NOTICE = "<!-- Written by docs/generate.py. Change the code, and run make generated. -->"
 RULES_INTRO = """

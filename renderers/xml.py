@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import IO, Any
 
 from c7reports.errors import ReportError, quoted
-from c7reports.events import CLOSE, OPEN, Document, Node
-from c7reports.formats import Number, Text
-from c7reports.model import Definition, Field, Level, Row, element_name
+from c7reports.model.definitions import Definition, Field, Level, Row, element_name
+from c7reports.model.events import CLOSE, OPEN, Document, Node
+from c7reports.model.values import Number, Text
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
 _ATTRIBUTE_ESCAPES = _ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})

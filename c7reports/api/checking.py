@@ -5,21 +5,21 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from c7reports.api.catalogs import Layout, layout_paths
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import REPORTS, definition_of
 from c7reports.catalog import fields as f
-from c7reports.checks.delivery import Job, check_files
+from c7reports.checks.batch import Job, check_files
+from c7reports.checks.checker import Options
 from c7reports.checks.problem import Checked, Problem
-from c7reports.checks.report import Options
 from c7reports.checks.rule import ERROR, WARNING
-from c7reports.checks.rules import RULES
 from c7reports.errors import ReportError, listed, nearest, quoted
-from c7reports.formats import BadValue
-from c7reports.model import Row
-from c7reports.reader.archives import held, opened
-from c7reports.reader.scanner import File, Skipped, Sources, files, nothing_found, place_of
-from c7reports.renderers.findings import FORMATS, Run
-from c7reports.schema.layout import Layout, layout_paths
+from c7reports.model.definitions import Row
+from c7reports.model.values import BadValue
+from c7reports.renderers.results.problems import FORMATS, Run
+from c7reports.rules import RULES
+from c7reports.sources.archives import held, opened
+from c7reports.xml.scanner import File, Skipped, Sources, files, nothing_found, place_of
 
 
 class Problems(list[Problem]):
@@ -95,7 +95,7 @@ def validate(
         job.definitions = {**REPORTS, source.code: document_of(source).definition}
     expected = [definition_of(code, job.definitions).code for code in listed(expect)]
     if job.xsd:
-        from c7reports.checks.own_schema import load_schema
+        from c7reports.checks.xsd_validation import load_schema
 
         load_schema(job.xsd)
     found = _files(source)

@@ -3,15 +3,15 @@
 import os
 from collections.abc import Iterable
 
+from c7reports.api.catalogs import Layout, definitions_of
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import REPORTS, Definitions
-from c7reports.comparison import Changes, compare
+from c7reports.comparison.reports import Changes, compare
+from c7reports.comparison.schemas import ReleaseChanges, compare_releases
 from c7reports.errors import ReportError, listed
-from c7reports.reader.archives import Source
-from c7reports.reader.scanner import only_document
-from c7reports.releases import ReleaseChanges, compare_releases
-from c7reports.renderers import changes
-from c7reports.schema.layout import Layout, definitions_of
+from c7reports.renderers.results import changes
+from c7reports.sources.archives import Source
+from c7reports.xml.scanner import only_document
 
 
 class _Worded:
@@ -44,7 +44,7 @@ def _is_release(side: object) -> bool:
 
 
 def _release(side: str) -> Definitions:
-    from c7reports.schema.trees import definitions_in
+    from c7reports.xml.schema_trees import definitions_in
 
     return {side.upper(): REPORTS[side.upper()]} if _is_code(side) else definitions_in(side, as_listed=True)
 

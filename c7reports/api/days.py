@@ -1,10 +1,10 @@
 """Reconciling business days, and tracing a trade through them."""
 
+from c7reports.api.catalogs import Layout, definitions_of
 from c7reports.days import reconciliation, tracing
-from c7reports.days.shelf import shelve
-from c7reports.reader.scanner import Sources
-from c7reports.renderers import days
-from c7reports.schema.layout import Layout, definitions_of
+from c7reports.days.index import shelve
+from c7reports.renderers.results import days
+from c7reports.xml.scanner import Sources
 
 
 class Reconciliation(reconciliation.Findings):

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import IO, Any
 
 from c7reports.errors import ReportError, quoted
-from c7reports.events import Document
+from c7reports.model.events import Document
 
 Target = str | os.PathLike[str] | IO[bytes]
 
@@ -25,6 +25,7 @@ SUFFIXES = {
 }
 FORMATS = list(dict.fromkeys(SUFFIXES.values()))
 TABLES = ("csv", "xlsx", "jsonl", "parquet")  # these take several reports
+_WRITERS = {"text": "text.printing", "xml": "xml", "html": "html.report"} | {name: f"tables.{name}" for name in TABLES}
 
 
 def format_for(target: Target | None, to: str | None, default: str | None = None) -> str:
@@ -41,7 +42,7 @@ def format_for(target: Target | None, to: str | None, default: str | None = None
 
 
 def render(documents: Iterable[Document], out: IO[bytes], format: str, options: dict[str, Any]) -> None:
-    write = import_module(f"c7reports.renderers.{format}").write
+    write = import_module(f"c7reports.renderers.{_WRITERS[format]}").write
     for option in options:
         if option not in write.__kwdefaults__:
             raise ReportError(f"{format} has no option {option}; it has {', '.join(write.__kwdefaults__)}")

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, cast
 
 from c7reports.api import output
+from c7reports.api.catalogs import Layout, definitions_of
 from c7reports.api.report import Report
 from c7reports.catalog import definition_of
 from c7reports.errors import ReportError
-from c7reports.model import Row
-from c7reports.ordering import in_order
-from c7reports.reader.archives import Source, is_source, name_of
-from c7reports.reader.scanner import Sources, documents, only_document
-from c7reports.rows import flatten, select
-from c7reports.schema.layout import Layout, definitions_of
+from c7reports.model.definitions import Row
+from c7reports.sources.archives import Source, is_source, name_of
+from c7reports.tree.ordering import in_order
+from c7reports.tree.rows import flatten, select
+from c7reports.xml.scanner import Sources, documents, only_document
 
 
 def read(source: Source, *, layout: Layout = None) -> Report:
@@ -35,15 +35,15 @@ def build(
     locale: str | None = None,
 ) -> Report:
     """A report with every total computed. `rows` are dicts by tag, or a table file, which `locale` helps to read."""
-    from c7reports import builder
+    from c7reports.tree import building
 
     definition = definition_of(code, definitions_of(layout))
     header = {tag: value for tag, value in (header or {}).items() if value is not None}
     if not is_source(rows):
         if not isinstance(rows, Iterable):
             raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
-        return Report(builder.build(definition, cast("Iterable[Row]", rows), header, sort))
-    from c7reports.tables.loading import load_table
+        return Report(building.build(definition, cast("Iterable[Row]", rows), header, sort))
+    from c7reports.tabular.loading import load_table
 
     source: Any = rows
     columns, loaded = load_table(source, definition, locale)
@@ -53,7 +53,7 @@ def build(
         if changed in header and changed in columns and str(header[changed]) != str(columns[changed]):
             columns.pop(outdated, None)
     try:
-        return Report(builder.build(definition, loaded, columns | header, sort))
+        return Report(building.build(definition, loaded, columns | header, sort))
     except ReportError as error:
         error.file = name_of(source)
         raise
@@ -81,6 +81,6 @@ def render(
 
 def xsd(code: str, *, namespace: str | None = None, layout: Layout = None) -> bytes:
     """A report's XML Schema, complete in one file."""
-    from c7reports.schema.writing import schema_of
+    from c7reports.xml.schema_writer import schema_of
 
     return schema_of(definition_of(code, definitions_of(layout)), namespace)

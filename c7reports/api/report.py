@@ -8,13 +8,13 @@ from typing import Any
 from c7reports.api.output import Target, format_for, render, whole
 from c7reports.catalog import REPORTS
 from c7reports.errors import counted
-from c7reports.events import RECORD, Document
-from c7reports.memory import collector_paused
-from c7reports.model import Definition, Row
-from c7reports.reader.archives import held
-from c7reports.reader.scanner import only_document
-from c7reports.rows import flatten, select
-from c7reports.totals import noting_totals
+from c7reports.model.definitions import Definition, Row
+from c7reports.model.events import RECORD, Document
+from c7reports.sources.archives import held
+from c7reports.tree.memory import collector_paused
+from c7reports.tree.rows import flatten, select
+from c7reports.tree.totals import noting_totals
+from c7reports.xml.scanner import only_document
 
 
 class Report:

@@ -6,16 +6,16 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from c7reports.api.catalogs import Layout, definitions_of
 from c7reports.api.output import make_folder, render, whole
 from c7reports.api.report import Report
 from c7reports.catalog import REPORTS, definition_of
 from c7reports.catalog import fields as f
 from c7reports.errors import ReportError, listed, quoted
-from c7reports.events import Document
-from c7reports.formats import BadValue
-from c7reports.schema.layout import Layout, definitions_of
-from c7reports.simulation.life import Simulation
-from c7reports.simulation.reports import report_of
+from c7reports.model.events import Document
+from c7reports.model.values import BadValue
+from c7reports.simulation.lifecycle import Simulation
+from c7reports.simulation.rows import report_of
 
 FIRST_DAY = datetime.date(2021, 9, 27)
 TRADES = 40

@@ -10,7 +10,7 @@ from c7reports.catalog.ce86 import CE86
 from c7reports.catalog.ce87 import CE87
 from c7reports.catalog.ce89 import CE89
 from c7reports.errors import ReportError, quoted
-from c7reports.model import Definition, Field
+from c7reports.model.definitions import Definition, Field
 
 __all__ = ["CB83", "CD85", "CE86", "CE87", "CE89", "FIELDS", "HEADINGS", "REPORTS", "Definitions", "definition_of"]
 

@@ -2,7 +2,7 @@
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import HEADER, TRADE
-from c7reports.model import Columns, Group, KeyLine, Records, ascending, family, optional
+from c7reports.model.definitions import Columns, Group, KeyLine, Records, ascending, family, optional
 
 CB83 = family(
     "CB83x",

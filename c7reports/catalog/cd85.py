@@ -2,7 +2,19 @@
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import HEADER
-from c7reports.model import Columns, Field, Group, KeyLine, Records, Slot, Sum, Total, ascending, family, optional
+from c7reports.model.definitions import (
+    Columns,
+    Field,
+    Group,
+    KeyLine,
+    Records,
+    Slot,
+    Sum,
+    Total,
+    ascending,
+    family,
+    optional,
+)
 
 DEBITS = Sum(f.cashAmntDebit, empty_is_zero=True)
 CREDITS = Sum(f.cashAmntCredit, empty_is_zero=True)

@@ -2,7 +2,6 @@
 
 from itertools import islice
 
-from c7reports.business_days import business_days_between
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import (
     DELIVERY_ACCOUNTS,
@@ -13,7 +12,21 @@ from c7reports.catalog.common import (
     delivery_records,
     net_gross_buy_in,
 )
-from c7reports.model import Chart, Columns, Field, Group, KeyLine, Records, Row, Slot, Sum, Total, family, optional
+from c7reports.market.calendars import business_days_between
+from c7reports.model.definitions import (
+    Chart,
+    Columns,
+    Field,
+    Group,
+    KeyLine,
+    Records,
+    Row,
+    Slot,
+    Sum,
+    Total,
+    family,
+    optional,
+)
 
 REMAINING = Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd, or_once_per_trade=f.remAmnt)
 LATENESS = ["not yet due", "due today", "1 day late", "2 to 4 days late", "5 or more days late"]

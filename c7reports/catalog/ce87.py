@@ -12,7 +12,7 @@ from c7reports.catalog.common import (
     delivery_records,
     net_gross_buy_in,
 )
-from c7reports.model import (
+from c7reports.model.definitions import (
     Chart,
     Columns,
     Field,

@@ -4,7 +4,7 @@ from typing import Any
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import HEADER, TRADE
-from c7reports.model import Columns, Group, KeyLine, Records, Row, SortKey, ascending, family, optional
+from c7reports.model.definitions import Columns, Group, KeyLine, Records, Row, SortKey, ascending, family, optional
 
 
 def net_first(*then: str) -> SortKey:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.model import Group, KeyLine, Row, ascending, filled, optional
+from c7reports.model.definitions import Group, KeyLine, Row, ascending, filled, optional
 
 HEADER = Group(
     [

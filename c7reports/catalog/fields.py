@@ -1,8 +1,8 @@
 """Every field of the reports, in the order of section 6 of the manual."""
 
 from c7reports.catalog import codes
-from c7reports.formats import AMOUNT, DATE, QUANTITY, SIGNED_AMOUNT, TIME, Number, Text
-from c7reports.model import Field
+from c7reports.model.definitions import Field
+from c7reports.model.values import AMOUNT, DATE, QUANTITY, SIGNED_AMOUNT, TIME, Number, Text
 
 
 def _decoded(tag: str, meaning: str, table: dict[str, tuple[str, str]], aliases: tuple[str, ...] = ()) -> Field:

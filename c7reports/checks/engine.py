@@ -6,12 +6,12 @@ from operator import itemgetter
 from types import NoneType
 from typing import Any
 
+from c7reports.checks.candidates import Entry, Suspect, Unit
 from c7reports.checks.rule import ROOT, Clause
-from c7reports.checks.rules import RULES
 from c7reports.checks.sums import Sums
-from c7reports.checks.suspects import Entry, Suspect, Unit
-from c7reports.events import ITSELF, Flaw, Node
-from c7reports.model import Definition, Field, Row, filled
+from c7reports.model.definitions import Definition, Field, Row, filled
+from c7reports.model.events import ITSELF, Flaw, Node
+from c7reports.rules import RULES
 
 
 def _getter(tags: list[str]) -> Callable[[Row], tuple[Any, ...]]:

@@ -8,8 +8,8 @@ from enum import Flag, auto
 from typing import Any, Final, Literal, TypeVar
 
 from c7reports.catalog import fields as f
-from c7reports.formats import ZERO, Text
-from c7reports.model import Field, Row, Slot
+from c7reports.model.definitions import Field, Row, Slot
+from c7reports.model.values import ZERO, Text
 
 ERROR: Final = "error"
 WARNING: Final = "warning"

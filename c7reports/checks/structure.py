@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from c7reports.errors import nearest
-from c7reports.events import ITSELF, KEY_GROUP, Flaw, Node
-from c7reports.model import Definition, Slot, element_name
+from c7reports.model.definitions import Definition, Slot, element_name
+from c7reports.model.events import ITSELF, KEY_GROUP, Flaw, Node
 
 
 class _Verdict(NamedTuple):

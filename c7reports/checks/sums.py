@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from c7reports.checks.candidates import Suspect
 from c7reports.checks.rule import Skip
-from c7reports.checks.rules.settled import TOTAL_MISMATCH
-from c7reports.checks.suspects import Suspect
 from c7reports.errors import counted
-from c7reports.events import ITSELF, Node
-from c7reports.model import Definition, Row, Sum
-from c7reports.totals import Tally
+from c7reports.model.definitions import Definition, Row, Sum
+from c7reports.model.events import ITSELF, Node
+from c7reports.rules.settled import TOTAL_MISMATCH
+from c7reports.tree.totals import Tally
 
 
 class Sums:

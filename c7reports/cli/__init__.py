@@ -5,7 +5,7 @@ import sys
 import click
 
 from c7reports import __version__
-from c7reports.cli import checking, days, reports
+from c7reports.cli import checking, days, files
 from c7reports.cli.shared import FAILED
 from c7reports.errors import ReportError
 
@@ -24,7 +24,7 @@ def command() -> None:
     """
 
 
-for subcommand in (*reports.COMMANDS, *checking.COMMANDS, *days.COMMANDS):
+for subcommand in (*files.COMMANDS, *checking.COMMANDS, *days.COMMANDS):
     command.add_command(subcommand)
 
 

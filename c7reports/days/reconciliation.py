@@ -7,12 +7,12 @@ from decimal import Decimal, localcontext
 from itertools import islice, product
 from typing import Any
 
-from c7reports.business_days import business_days_between, is_business_day
-from c7reports.days.ledger import CASH_TAGS, TRADE_TAGS, Key, Ledger, Size, ledger_of
-from c7reports.days.shelf import ROLES, Copy, Recipient, Shelf
+from c7reports.days.index import ROLES, Copy, Recipient, Shelf
+from c7reports.days.trade_figures import CASH_TAGS, TRADE_TAGS, Key, Ledger, Size, ledger_of
 from c7reports.errors import ReportError, counted
-from c7reports.formats import EXACT, ZERO
-from c7reports.model import Row
+from c7reports.market.calendars import business_days_between, is_business_day
+from c7reports.model.definitions import Row
+from c7reports.model.values import EXACT, ZERO
 
 NOTHING = Size(Decimal("0.000000"), Decimal("0.00"))
 _TRADING_MEMBER = 2

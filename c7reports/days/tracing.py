@@ -7,12 +7,12 @@ from datetime import date
 from typing import Any
 
 from c7reports.catalog import codes
-from c7reports.days.ledger import TRADE_TAGS, Key
-from c7reports.days.shelf import Shelf
+from c7reports.days.index import Shelf
+from c7reports.days.trade_figures import TRADE_TAGS, Key
 from c7reports.errors import ReportError, counted, quoted
-from c7reports.formats import brief
-from c7reports.model import Row, filled
-from c7reports.rows import flatten
+from c7reports.model.definitions import Row, filled
+from c7reports.model.values import brief
+from c7reports.tree.rows import flatten
 
 _NUMBERS = ("trdNum", "ordrNum", "dlvId", "dlvRef", "csdRef", "underlyingDlvRef", "cashRef", "linkRef", "netPosTrdId")
 _WITHIN_A_DAY = ("CE89x", "CB83x", "CE87x", "CD85x", "CE86x")

@@ -6,8 +6,8 @@ from datetime import date, time
 from itertools import count
 from random import Random
 
+from c7reports.simulation.reference_data import MEMBER, TRADING_MEMBERS, Security
 from c7reports.simulation.trades import NetTrade, Single
-from c7reports.simulation.world import MEMBER, TRADING_MEMBERS, Security
 
 
 class Market:

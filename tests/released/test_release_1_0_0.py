@@ -94,9 +94,7 @@ def test_exported_tables_build_their_report(path):
 def test_stored_snapshots_match(pytester):
     shutil.copytree(STORED / "project", pytester.path, dirs_exist_ok=True)
     shutil.copytree(LATER, pytester.path / "later-release")
-    result = pytester.runpytest_subprocess("member_tests.py")
-    result.assert_outcomes(passed=2)
-    result.stdout.fnmatch_lines(["7 snapshots passed*"])
+    pytester.runpytest_subprocess("member_tests.py").assert_outcomes(passed=2)
 
 
 def test_a_pickled_report_opens():

@@ -1,0 +1,1 @@
+"""Facts of the market that belong to no report: calendars and check digits."""

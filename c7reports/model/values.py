@@ -1,0 +1,225 @@
+"""The formats of values: how each is read from XML, taken from a caller, and spelt."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, time
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
+from functools import cached_property
+from typing import Any
+
+from c7reports.errors import quoted
+
+# All arithmetic on amounts goes through this, so that the caller's context cannot round them.
+EXACT = Context(MAX_PREC, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, capitals=1, clamp=0, flags=[], traps=[InvalidOperation])
+ZERO = Decimal(0)
+SPREADSHEET_DIGITS = 15
+XML_SPACE = " \t\r\n"
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NUMBER = re.compile(r"([+-]?)([0-9]+)(?:\.([0-9]+))?")
+
+
+class BadValue(ValueError):
+    """A value that does not fit. Whoever catches it knows the place."""
+
+
+class Format:
+    """Its methods never see an empty value, and text reaches them trimmed."""
+
+    width: int  # in the text report
+
+    def parse(self, text: str) -> Any:
+        """The value of XML text. Raises BadValue only for what cannot be held."""
+        raise NotImplementedError
+
+    def flaw(self, text: str) -> str | None:
+        """What is wrong with text that `parse` took."""
+        return None
+
+    def spell(self, value: Any) -> str:
+        return str(value)
+
+    def accept(self, value: object) -> Any:
+        """A caller's value, checked. It is never rounded or cut."""
+        text = value if isinstance(value, str) else self._text_of(value)
+        parsed = self.parse(text)
+        if flaw := self.flaw(text):
+            raise BadValue(flaw)
+        return parsed
+
+    def _text_of(self, value: object) -> str:
+        advice = "; a float is not exact, so use Decimal or a string" if isinstance(value, float) else ""
+        raise BadValue(f"{quoted(value)} is a {type(value).__name__}, which does not fit {self}{advice}")
+
+
+@dataclass(frozen=True)
+class Text(Format):
+    size: int | None
+
+    def __str__(self) -> str:
+        return f"alphanumeric {self.size}" if self.size else "alphanumeric"
+
+    @property
+    def width(self) -> int:  # type: ignore[override]
+        return self.size or 20
+
+    def parse(self, text: str) -> str:
+        return text
+
+    def flaw(self, text: str) -> str | None:
+        if self.size and len(text) > self.size:
+            return f"{quoted(text)} has {len(text)} characters, at most {self.size} fit"
+        if not text.isprintable() and (found := _NOT_XML.search(text)):
+            return f"{quoted(text)} has the character U+{ord(found[0]):04X}, which XML cannot hold"
+        return None
+
+    def _text_of(self, value: object) -> str:
+        return str(Decimal(value)) if type(value) is int else super()._text_of(value)
+
+
+@dataclass(frozen=True)
+class Number(Format):
+    digits: int
+    scale: int
+    signed: bool = False  # always written with + or -
+    # Only a member's schema gives these two.
+    negative: bool = False  # may be below zero, but is written without +
+    loose: bool = False  # has up to `scale` decimals, not exactly that many
+
+    def __str__(self) -> str:
+        return f"{'signed' if self.signed else 'numeric'} {self.digits},{self.scale}"
+
+    @property
+    def whole(self) -> int:
+        return self.digits - self.scale
+
+    @property
+    def width(self) -> int:  # type: ignore[override]
+        separators = max(self.whole - 1, 0) // 3
+        return max(self.whole, 1) + separators + (self.scale and self.scale + 1) + (self.signed or self.negative)
+
+    @cached_property
+    def usual(self) -> re.Pattern[str]:
+        """Matches text that is flawless and that Decimal takes as it stands: nearly all of it."""
+        whole = f"[1-9][0-9]{{0,{self.whole - 1}}}" if self.whole else "0"
+        sign = "[+-]?" if self.signed else ""
+        return re.compile(f"(?:{sign}{whole}|0)" + (rf"\.[0-9]{{{self.scale}}}" if self.scale else ""))
+
+    def parse(self, text: str) -> Decimal:
+        if not (match := _NUMBER.fullmatch(text)):
+            raise BadValue(f"{quoted(text)} is not a number such as {self.spell(self.parse('120'))}")
+        sign, whole, fraction = match.groups("")
+        if len(fraction) > self.scale:
+            raise BadValue(f"{quoted(text)} has {len(fraction)} decimals, at most {self.scale} fit")
+        value = Decimal(f"{sign}{whole}.{fraction if self.loose else fraction.ljust(self.scale, '0')}")
+        return value or value.copy_abs()
+
+    def flaw(self, text: str) -> str | None:
+        whole = text.lstrip("+-").partition(".")[0]
+        if len(whole) > 1 and whole[0] == "0":
+            return f"{quoted(text)} has leading zeros"
+        if whole != "0" and len(whole) > self.whole:
+            return f"{quoted(text)} has {len(whole)} digits before the point, at most {self.whole} fit"
+        if text[0] in "+-" and not (self.signed or self.negative) and (text[0] == "+" or Decimal(text)):
+            return f"{quoted(text)} has a sign, but the field is unsigned"
+        return None
+
+    def spell(self, value: Decimal) -> str:
+        return format(value, "+f" if self.signed else "f")
+
+    @property
+    def quick_spell(self) -> Callable[[Any], str]:
+        """`str` spells the same and is quicker, unless it would drop a plus or write 0E-7."""
+        return self.spell if self.signed or self.scale > 6 else str
+
+    def _text_of(self, value: object) -> str:
+        if type(value) is not int and not isinstance(value, Decimal):
+            return super()._text_of(value)
+        number = Decimal(value)
+        if not number.is_finite() or (number and abs(number.adjusted()) > 100):
+            raise BadValue(f"{quoted(number)} does not fit {self}")
+        return format(number.normalize(EXACT), "f")
+
+
+@dataclass(frozen=True)
+class Date(Format):
+    width = 8
+    pattern = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+
+    def __str__(self) -> str:
+        return "date"
+
+    def parse(self, text: str) -> date:
+        try:
+            if re.fullmatch(self.pattern, text):
+                return date.fromisoformat(text)
+        except ValueError:
+            pass
+        raise BadValue(f"{quoted(text)} is not a date such as 2021-09-27")
+
+    def _text_of(self, value: object) -> str:
+        return value.isoformat() if isinstance(value, date) and not hasattr(value, "hour") else super()._text_of(value)
+
+
+_CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
+
+
+@dataclass(frozen=True)
+class Time(Format):
+    width = 8
+    pattern = _CLOCK + r"(\.[0-9]{2})?"
+
+    def __str__(self) -> str:
+        return "time"
+
+    def parse(self, text: str) -> time:
+        if not re.fullmatch(_CLOCK + r"(\.[0-9]{1,6})?", text):
+            raise BadValue(f"{quoted(text)} is not a time such as 23:59:59.99")
+        return time.fromisoformat(text)
+
+    def flaw(self, text: str) -> str | None:
+        return None if len(text) in (8, 11) else f"{quoted(text)} is not in hundredths, such as 23:59:59.99"
+
+    def spell(self, value: time) -> str:
+        text = value.isoformat("microseconds")
+        return text[:11] + text[11:].rstrip("0")
+
+    def _text_of(self, value: object) -> str:
+        return self.spell(value) if isinstance(value, time) else super()._text_of(value)
+
+
+@dataclass(frozen=True)
+class LongTime(Format):
+    """Finer than `datetime.time` can hold, so its values stay text."""
+
+    width = 8
+    pattern = _CLOCK + r"(\.[0-9]{2}(\.[0-9]{3}\.[0-9]{3})?)?"
+
+    def __str__(self) -> str:
+        return "long time"
+
+    def parse(self, text: str) -> str:
+        if not re.fullmatch(self.pattern, text):
+            raise BadValue(f"{quoted(text)} is not a time such as 23:59:59.99.999.999")
+        return text
+
+    def _text_of(self, value: object) -> str:
+        return TIME.spell(value) if isinstance(value, time) else super()._text_of(value)
+
+
+DATE, TIME, LONG_TIME = Date(), Time(), LongTime()
+AMOUNT, SIGNED_AMOUNT, QUANTITY = Number(15, 2), Number(15, 2, signed=True), Number(19, 6)
+
+
+def brief(value: object) -> str:
+    """A value in a sentence: a quantity loses the zeros at its end, an amount keeps its cents."""
+    if isinstance(value, Decimal):
+        text = format(value, "f")
+        return text.rstrip("0").rstrip(".") if len(text.partition(".")[2]) > 2 else text
+    return "(empty)" if value is None else TIME.spell(value) if isinstance(value, time) else str(value)
+
+
+def fits_a_spreadsheet(value: Decimal) -> bool:
+    """A spreadsheet keeps 15 digits of a number."""
+    return len(value.normalize(EXACT).as_tuple().digits) <= SPREADSHEET_DIGITS and abs(value.adjusted()) < 100

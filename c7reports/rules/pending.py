@@ -1,0 +1,224 @@
+"""Rules for CE86x, and those on deliveries that CE87x shares."""
+
+from operator import gt
+
+from c7reports.catalog import CB83, CE86, CE87, CE89
+from c7reports.catalog import fields as f
+from c7reports.checks.rule import ERROR, TRADE, WARNING, Rule, Skip, signed_sum, tolerance
+from c7reports.errors import counted
+from c7reports.model.definitions import Field, Row, filled, optional
+
+INFO_LIST = Rule(
+    "info-list", ERROR, [*CE86], "4.3.1, 6.31", "A pending report has the group that is for settled buy-ins."
+)
+INFO_LIST.when([f.infoList], "BUY-IN OR CASH SETTLED".__eq__, "{0} is for settled deliveries only")
+
+NA_DELIVERY_DEFAULTS = Rule(
+    "na-delivery-defaults",
+    ERROR,
+    [*CE86, *CE87],
+    "4.3.1, 4.3.4",
+    "dlvId is NA, but the delivery's side is not B or its figures are not 0.",
+)
+NA_DELIVERY_DEFAULTS.when(
+    [f.buySellIndDlvId, f.dlvId], lambda side, delivery: delivery == "NA" and side == "S", "{0} should be B with {1}"
+)
+for field in (
+    f.totInstQtyDlvId,
+    f.totInstAmntDlvId,
+    f.remQtyDlvId,
+    f.remAmntDlvId,
+    f.settlQtyDlvIdPerStlmnt,
+    f.settlAmntDlvIdPerStlmnt,
+):
+    NA_DELIVERY_DEFAULTS.when(
+        [field, f.dlvId], lambda figure, delivery: delivery == "NA" and figure, "{0} should be 0 with {1}"
+    )
+
+DELIVERY_NOT_EXPECTED = Rule(
+    "delivery-not-expected",
+    ERROR,
+    [*CE86, *CE87, *CE89],
+    "4.3.1, 6.26",
+    "A cash-only net trade has a dlvRef, or a flat one has a delivery.",
+)
+DELIVERY_NOT_EXPECTED.when(
+    [f.dlvRef, f.totQty, f.recTypTrd],
+    lambda reference, quantity, kind: not quantity and kind != "SGL" and filled(reference),
+    "{0} is filled, but {1} needs no delivery",
+    Skip.CA,
+)
+DELIVERY_NOT_EXPECTED.when(
+    [f.dlvId, f.totQty, f.totAmnt, f.recTypTrd],
+    lambda delivery, quantity, amount, kind: not quantity and not amount and kind != "SGL" and filled(delivery),
+    "{0} is filled, but {1} and {2} need no delivery",
+    Skip.CA,
+)
+
+
+@DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvRef, f.totQty], Skip.CA, only=CE86 | CE87)
+def _reference_without_quantity(rows: list[Row]) -> str | None:
+    if rows[0]["totQty"] or any(row["totQty"] for row in rows) or not filled(rows[0]["dlvRef"]):
+        return None
+    return f"dlvRef {rows[0]['dlvRef']} is filled, but every record has totQty 0"
+
+
+@DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvId, f.totQty, f.totAmnt], Skip.CA, only=CE86 | CE87)
+def _delivery_of_nothing(rows: list[Row]) -> str | None:
+    if rows[0]["totQty"] or any(row["totQty"] or row["totAmnt"] for row in rows) or not filled(rows[0]["dlvId"]):
+        return None
+    return f"dlvId {rows[0]['dlvId']} should be NA, since every record has totQty 0 and totAmnt 0"
+
+
+REMAINING_EXCEEDS_TOTAL = Rule(
+    "remaining-exceeds-total",
+    ERROR,
+    [*CE86],
+    "6.57-6.59, 6.111",
+    "A remaining quantity, or a part of one, is above the whole.",
+)
+AMOUNT_EXCEEDS_TOTAL = Rule(
+    "amount-exceeds-total",
+    WARNING,
+    [*CE86],
+    "6.54-6.56, 6.107",
+    "A remaining amount, or a part of one, is above the whole.",
+)
+for part, whole, skip in (
+    ("rem{}", "tot{}", Skip.CA),
+    ("rem{}DlvId", "totInst{}DlvId", Skip.CA),
+    ("rem{}TrdPerDlvId", "rem{}", Skip.CA),
+    ("rem{}TrdPerDlvId", "tot{}TrdPerDlvId", Skip.CA | Skip.NA),
+    ("tot{}TrdPerDlvId", "tot{}", Skip.CA),
+):
+    for rule, measure in ((REMAINING_EXCEEDS_TOTAL, "Qty"), (AMOUNT_EXCEEDS_TOTAL, "Amnt")):
+        rule.when([getattr(f, part.format(measure)), getattr(f, whole.format(measure))], gt, "{0} is above {1}", skip)
+
+HOLD_EXCEEDS_REMAINING = Rule(
+    "hold-exceeds-remaining", WARNING, [*CB83, *CE86], "6.48-6.50", "More is on hold than remains."
+)
+HOLD_EXCEEDS_REMAINING.when([f.qtyBlock, f.remQty], gt, "{0} is above {1}", Skip.CA)
+HOLD_EXCEEDS_REMAINING.when([f.qtyHold, f.remQty], gt, "{0} is above {1}", Skip.CA)
+HOLD_EXCEEDS_REMAINING.when([f.qtyHoldDlvId, f.remQtyDlvId], gt, "{0} is above {1}", Skip.CA | Skip.NA)
+
+HOLD_STATUS = Rule(
+    "hold-status", WARNING, [*CE86], "6.49-6.53", "Something is on hold although released, or nothing is although held."
+)
+for status, on_hold in ((f.releaseStat, f.qtyHold), (f.releaseStatDlvId, f.qtyHoldDlvId)):
+    HOLD_STATUS.when(
+        [status, on_hold], lambda status, held: status == "R" and held > 0, "{0} does not fit {1}", Skip.NA
+    )
+HOLD_STATUS.when(
+    [f.releaseStat, f.qtyHold, f.remQty, f.trdStat],
+    lambda status, held, left, state: status == "H" and held == 0 < left and state != "BIBL",
+    "{0} does not fit {1} with {2}",
+    Skip.NA,
+)
+
+
+@HOLD_STATUS.across(f.dlvId, [f.releaseStatDlvId, f.qtyHoldDlvId, f.remQtyDlvId, optional(f.trdStat)], Skip.NA)
+def _delivery_held_without_quantity(rows: list[Row]) -> str | None:
+    held, left = rows[0]["qtyHoldDlvId"], rows[0]["remQtyDlvId"]
+    if rows[0]["releaseStatDlvId"] == "H" and held == 0 < left and all(row["trdStat"] != "BIBL" for row in rows):
+        return f"releaseStatDlvId H does not fit qtyHoldDlvId {held} with remQtyDlvId {left}"
+    return None
+
+
+TRADE_STATUS = Rule(
+    "trade-status",
+    WARNING,
+    [*CE86],
+    "6.116",
+    "trdStat does not fit what has settled, or the day on which the trade is due.",
+)
+TRADE_STATUS.when(
+    [f.trdStat, f.remQty, f.totQty],
+    lambda state, left, whole: left < whole if state == "PEND" else state == "PART" and left == whole > 0,
+    "{0} does not fit {1} of {2}",
+    Skip.CA,
+)
+TRADE_STATUS.when(
+    [f.trdStat, f.settlDatCtrct, f.rptPrntEffDat],
+    lambda state, due, today: due > today if state == "LATE" else due < today and state in ("PEND", "PART"),
+    "{0} does not fit {1} on {2}",
+    Skip.CA,
+)
+
+DAYS_LATE = Rule("days-late", WARNING, [*CE86], "6.44", "numbOfDaysLate is more than the calendar allows.")
+DAYS_LATE.when(
+    [f.numbOfDaysLate, f.settlDatCtrct, f.rptPrntEffDat],
+    lambda days, due, today: days > 1 + max(0, (today - due).days),
+    "{0} is more than the days from {1} to {2}",
+    Skip.CA,
+)
+
+TRADE_INCONSISTENT = Rule(
+    "trade-inconsistent",
+    WARNING,
+    [*CE86, *CE87],
+    "6.54, 6.57, 6.110",
+    "The records of one trade differ in its side, its size or what remains of it.",
+)
+DELIVERY_SUM = Rule(
+    "delivery-sum",
+    WARNING,
+    [code for code in CE86 | CE87 if code[-1] != "2"],
+    "6.56, 6.59, 6.76",
+    "A delivery's figure is not the sum of its trades' parts.",
+)
+TRADE_PARTS_SUM = Rule(
+    "trade-parts-sum",
+    WARNING,
+    [*CE86],
+    "4.3.1, 6.59",
+    "What remains of a trade is not the sum of its parts in deliveries.",
+)
+
+
+def _consistent(field: Field) -> None:
+    @TRADE_INCONSISTENT.across(TRADE, [field], Skip.CA, least=2)
+    def judge(rows: list[Row]) -> str | None:
+        first = rows[0][field.tag]
+        for row in rows:
+            if row[field.tag] != first:
+                return f"{field.tag} is {first} here, but {row[field.tag]} in another record of the trade"
+        return None
+
+
+def _delivery_sum(whole: Field, part: Field) -> None:
+    slack = tolerance(part)
+
+    @DELIVERY_SUM.across(whole, [whole, part, f.buySellIndDlvId, f.buySellInd], Skip.CA | Skip.NA | Skip.SPLIT)
+    def judge(rows: list[Row]) -> str | None:
+        stated, parts = rows[0][whole.tag], signed_sum(rows, part.tag)
+        if rows[0]["buySellIndDlvId"] != "S":
+            parts = -parts
+        if stated == parts or abs(stated - parts) <= slack * len(rows):
+            return None
+        return (
+            f"{whole.tag} is {stated} on side {rows[0]['buySellIndDlvId']}, {part.tag} of its "
+            f"{counted(len(rows), 'record')} gives {parts}"
+        )
+
+
+def _parts_sum(whole: Field, part: Field) -> None:
+    slack = tolerance(part)
+
+    @TRADE_PARTS_SUM.across(TRADE, [whole, part, optional(f.dlvId)], Skip.CA)
+    def judge(rows: list[Row]) -> str | None:
+        stated = rows[0][whole.tag]
+        parts = rows[0][part.tag] if len(rows) == 1 else sum(row[part.tag] for row in rows)
+        if stated == parts or abs(stated - parts) <= slack * len(rows):
+            return None
+        if parts < stated and not all(filled(row["dlvId"]) for row in rows):
+            return None
+        return f"{whole.tag} is {stated}, {part.tag} of the trade's {counted(len(rows), 'record')} gives {parts}"
+
+
+for field in (f.buySellInd, f.totQty, f.totAmnt, f.remQty, f.remAmnt):
+    _consistent(field)
+_delivery_sum(f.remQtyDlvId, f.remQtyTrdPerDlvId)
+_delivery_sum(f.remAmntDlvId, f.remAmntTrdPerDlvId)
+_delivery_sum(f.settlQtyDlvIdPerStlmnt, f.settlQtyTrdPerStlmnt)
+_parts_sum(f.remQty, f.remQtyTrdPerDlvId)
+_parts_sum(f.remAmnt, f.remAmntTrdPerDlvId)

@@ -1,1 +1,0 @@
-"""XML Schemas: ours are written from the definitions, and a member's is read into some."""

@@ -1,0 +1,212 @@
+"""A trade's life: traded and netted on day T, due on T+2, and pending until it has settled one way or another."""
+
+from collections.abc import Iterator
+from datetime import date, time
+from itertools import cycle, islice, pairwise
+from random import Random
+
+from c7reports.market.calendars import business_days
+from c7reports.simulation.netting import Market
+from c7reports.simulation.reference_data import Security, securities
+from c7reports.simulation.trades import Day, Delivery, NetTrade, Part, Settled, Single
+
+# What happens to a delivery, by business days from the day on which it is due. Each step is a method below.
+STORIES = {
+    "on time": {0: ["settle"]},
+    "held": {-1: ["hold"], 0: ["release", "settle"]},
+    "held too long": {-1: ["hold"], 0: ["release_half", "settle_half"], 1: ["release", "settle"]},
+    "in parts": {0: ["settle_quarter", "settle_quarter"], 1: ["settle"]},
+    "late": {2: ["settle"]},
+    "bought in": {2: ["block"], 3: ["buy_in"]},
+    "nearly bought in": {1: ["block"], 2: ["unblock", "settle"]},
+    "paid off": {2: ["block"], 3: ["pay_off"]},
+}
+# How trades come about. Each day deals this deck, again and again, until it has its number of trades.
+DECK = [
+    *STORIES,
+    *(
+        "on time",
+        "on time",
+        "gross",
+        "two deliveries",
+        "one delivery for two",
+        "cash only",
+        "flat",
+        "linked",
+        "unlinked",
+    ),
+]
+WARM_UP_DAYS, WARM_UP_TRADES = 5, 40  # so that the first day already has something pending, late and settled
+
+
+class Simulation:
+    def __init__(self, seed: int, trades: int) -> None:
+        self.random = Random(str(seed))
+        self.market = Market(self.random)
+        self.trades = trades
+        self.securities = securities(max(5, trades // 100), self.random)
+        self.today = Day(date.min)
+
+    def days(self, first: date, count: int) -> Iterator[Day]:
+        *_, start = islice(business_days(next(business_days(first)), -1), WARM_UP_DAYS + 1)
+        dates = list(islice(business_days(start), WARM_UP_DAYS + count + 2))
+        for number, (day, due) in enumerate(zip(dates, dates[2:], strict=False), -WARM_UP_DAYS):
+            self.today = Day(day, pending=self.today.pending)
+            self._carry_on()
+            # Eurex delivers only when something is exercised, so some days have none of its trades.
+            self._trade(
+                self.trades if number >= 0 else min(self.trades, WARM_UP_TRADES), due, with_eurex=number % 3 != 1
+            )
+            if self.today.traded and number % 2 == 0:
+                self._pay(self.today.traded[0], "456", "DIVIDEND COMPENSATION", self.random.randrange(1000, 90_000))
+            if number >= 0:
+                yield self.today
+
+    def _carry_on(self) -> None:
+        for delivery in self.today.pending:
+            delivery.days_late += 1
+            for step in STORIES[delivery.story].get(delivery.days_late, ()):
+                getattr(self, step)(delivery)
+        self.today.pending = [delivery for delivery in self.today.pending if not delivery.done]
+
+    def _trade(self, wanted: int, due: date, with_eurex: bool) -> None:
+        # The member's own two come first, so that its reports as a trading member have data.
+        stories = cycle(["on time", "on time", *self.random.sample(DECK, len(DECK))])
+        for number, story in enumerate(stories):
+            if wanted <= 0:
+                return
+            security = self.random.choice(self.securities)
+            eurex = with_eurex and number % 8 == 1 and "linked" not in story
+            keys = self.market.keys(security, eurex, own=number < 2)
+            singles = self._singles(story, security, eurex)
+            wanted -= len(singles)
+            gross = story in ("gross", "one delivery for two")
+            method = "G" if gross else "A" if story in ("linked", "unlinked") else "N"
+            groups = [[single] for single in singles] if gross else [singles]
+            trades = [self.market.net(group, keys, method, self.today.date, due) for group in groups]
+            self.today.traded += trades
+            if "linked" in story:
+                self._link(trades[0], singles, undo=story == "unlinked")
+            self._instruct(story, trades)
+
+    def _singles(self, story: str, security: Security, eurex: bool) -> list[Single]:
+        random = self.random
+        side, other = ("S", "B") if "block" in str(STORIES.get(story)) else random.sample("BS", 2)  # only sellers fail
+        lots = random.randrange(2, 500)
+        first = self.market.single(security, eurex, side, lots)
+        if story in ("cash only", "flat", "linked"):
+            price = first.price + (0 if story == "flat" else random.randrange(1, 20))
+            return [first, self.market.single(security, eurex, other, lots, price)]
+        if story in ("one delivery for two", "unlinked") or (story != "gross" and random.random() < 0.3):
+            return [first, self.market.single(security, eurex, side, random.randrange(1, 500))]
+        if story != "gross" and random.random() < 0.6:
+            return [first, self.market.single(security, eurex, other, lots // 2)]
+        return [first]
+
+    def _link(self, trade: NetTrade, singles: list[Single], undo: bool) -> None:
+        link = self.market.number("L", 9)
+        trade.link = None if undo else link
+        for single in singles:
+            for minute, action in enumerate(["LINK", "UNLINK"] if undo else ["LINK"]):
+                row = {
+                    "actnTyp": action,
+                    "trdUpdTim": time(17, 40 + minute),
+                    "linkRef": link,
+                    "left": (single.quantity, single.amount),
+                }
+                self.today.actions.append((trade, single, row))
+
+    def _instruct(self, story: str, trades: list[NetTrade]) -> None:
+        trade = trades[0]
+        if story == "two deliveries":
+            cuts = pairwise([(0, 0), (trade.quantity // 2, trade.amount // 2), (trade.quantity, trade.amount)])
+            plans = [
+                ([(trade, q1 - q0, a1 - a0)], how)
+                for ((q0, a0), (q1, a1)), how in zip(cuts, ("on time", "late"), strict=True)
+            ]
+        else:
+            plans = [
+                ([(each, each.quantity, each.amount) for each in trades], story if story in STORIES else "on time")
+            ]
+        for shares, how in plans:
+            parts = [Part(each, quantity, amount, quantity, amount) for each, quantity, amount in shares]
+            delivery = Delivery(self.market.number("D", 9) if trade.quantity or trade.amount else None, parts, how, -2)
+            self.today.pending.append(delivery)
+            for each in trades:
+                each.first_delivery = each.first_delivery or delivery
+
+    def _act(self, delivery: Delivery, action: str, hour: int, blocked: int, status: str | None = None) -> None:
+        part = delivery.parts[0]
+        row = {"actnTyp": action, "trdUpdTim": time(hour, 15), "blocked": blocked, "releaseStat": status}
+        self.today.actions.append((part.trade, None, row | {"left": (part.quantity_left, part.amount_left)}))
+
+    def _pay(self, trade: NetTrade, kind: str, text: str, cents: int, manual: bool = True) -> None:
+        row = {
+            "cashTranTyp": kind,
+            "cashTranDesc": text,
+            "cashRef": self.market.number("C", 9),
+            "cents": cents,
+            "manual": manual,
+        }
+        self.today.payments.append((trade, row | {"cashTranTim": time(self.random.randrange(8, 16), 30)}))
+
+    def hold(self, delivery: Delivery) -> None:
+        delivery.on_hold = delivery.quantity_left
+        self._act(delivery, "BLOCK", 8, delivery.on_hold, "H")
+
+    def release_half(self, delivery: Delivery) -> None:
+        delivery.on_hold //= 2
+        self._act(delivery, "PARTIAL RELEASE", 9, delivery.on_hold, "P")
+
+    def release(self, delivery: Delivery) -> None:
+        delivery.on_hold = 0
+        self._act(delivery, "RELEASE", 9, 0, "R")
+
+    def block(self, delivery: Delivery) -> None:
+        """The seller has not delivered, so Eurex cancels the delivery in order to buy the securities itself."""
+        delivery.id, delivery.blocked = None, True
+        self._act(delivery, "BIBL", 18, delivery.quantity_left)
+
+    def unblock(self, delivery: Delivery) -> None:
+        delivery.id, delivery.blocked = self.market.number("D", 9), False
+        self._act(delivery, "BIRL", 7, 0)
+
+    def buy_in(self, delivery: Delivery) -> None:
+        self._pay(delivery.parts[0].trade, "450", "COST OF A BUY-IN", -(delivery.parts[0].amount_left // 50))
+        self.settle(delivery, status="BUY-IN SETTLED")
+
+    def pay_off(self, delivery: Delivery) -> None:
+        self._pay(delivery.parts[0].trade, "454", "CASH IN PLACE OF A DELIVERY", -(delivery.parts[0].amount_left // 20))
+        self.settle(delivery, status="CASH SETTLED")
+
+    def settle_half(self, delivery: Delivery) -> None:
+        self.settle(delivery, 2)
+
+    def settle_quarter(self, delivery: Delivery) -> None:
+        self.settle(delivery, 4)
+
+    def settle(self, delivery: Delivery, fraction: int | None = None, status: str = "SETTLED") -> None:
+        shares = []
+        for part in delivery.parts:
+            trade = part.trade
+            quantity, amount = (
+                (part.quantity // fraction, part.amount // fraction)
+                if fraction
+                else (part.quantity_left, part.amount_left)
+            )
+            part.quantity_left, part.amount_left = part.quantity_left - quantity, part.amount_left - amount
+            trade.settled_quantity += quantity
+            trade.settled_amount += amount
+            state = status if trade.settled_quantity == trade.quantity else "PARTIALLY SETTLED"
+            shares.append(Settled(part, quantity, amount, trade.settled_quantity, trade.settled_amount, state))
+            if amount and not trade.quantity:  # no securities move, so the cash is paid on its own
+                received = trade.side == "S"
+                self._pay(
+                    trade,
+                    "472" if received else "474",
+                    "CASH LEFT AFTER OFFSETTING",
+                    amount if received else -amount,
+                    manual=False,
+                )
+        delivery.done = not fraction
+        self.today.settlements.append((delivery, shares, delivery.done))

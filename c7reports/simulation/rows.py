@@ -1,0 +1,206 @@
+"""Derives each report from a simulated day."""
+
+from collections.abc import Iterator
+from datetime import time
+from decimal import Decimal
+
+from c7reports.model.definitions import Definition, Row
+from c7reports.model.events import Document
+from c7reports.simulation.reference_data import MEMBER, MEMBER_NAME
+from c7reports.simulation.trades import Day, Delivery, NetTrade, Part
+from c7reports.tree.building import build
+
+
+def _quantity(pieces: int) -> Decimal:
+    return Decimal(f"{pieces}.000000")
+
+
+def _amount(cents: int) -> Decimal:
+    return Decimal(f"{cents}e-2")
+
+
+def _trade(trade: NetTrade) -> Row:
+    return trade.keys | {
+        "trdNum": trade.number,
+        "ordrNum": trade.order,
+        "trdLoc": trade.market,
+        "trdDat": trade.day,
+        "settlDatCtrct": trade.due,
+        "buySellInd": trade.side,
+        "totQty": _quantity(trade.quantity),
+        "totAmnt": _amount(trade.amount),
+        "infoList": f"{'GROSS' if trade.method == 'G' else 'NET'} DELIVERY INFORMATION",
+    }
+
+
+def _references(delivery: Delivery) -> Row:
+    """A cash-only delivery never goes to the depository, so it has no reference."""
+    trade = delivery.parts[0].trade
+    sent = delivery.id and trade.quantity and delivery.id[1:]
+    frankfurt = trade.keys["settlLoc"] == "CBF"
+    return {
+        "dlvId": delivery.id,
+        "dlvRef": f"R{sent}" if sent else None,
+        "csdRef": f"K{sent}" if sent and frankfurt else None,
+    }
+
+
+def _part(delivery: Delivery, part: Part) -> Row:
+    parts = delivery.parts if delivery.id else []
+    return (
+        _trade(part.trade)
+        | _references(delivery)
+        | {
+            "dlvId": delivery.id or "NA",
+            "buySellIndDlvId": part.trade.side if delivery.id else "B",
+            "totInstQtyDlvId": _quantity(sum(each.quantity for each in parts)),
+            "totInstAmntDlvId": _amount(sum(each.amount for each in parts)),
+            "totQtyTrdPerDlvId": _quantity(part.quantity),
+            "totAmntTrdPerDlvId": _amount(part.amount),
+        }
+    )
+
+
+def _traded(day: Day) -> Iterator[Row]:
+    for trade in day.traded:
+        cash_only = trade.amount and not trade.quantity
+        position = _trade(trade) | {
+            "netPosTrdId": trade.number,
+            "linkRef": trade.link,
+            "cashNetPosTrdId": trade.number if cash_only else None,
+        }
+        per = 100 if trade.keys["instTypCod"] == "BON" else 1
+        yield (
+            position
+            | (_references(trade.first_delivery) if trade.first_delivery else {})
+            | {
+                "recTypTrd": "GRS" if trade.method == "G" else "NET",
+                "surplusFlg": "Y",
+                "releaseStat": "R",
+                "processingMethod": trade.method,
+                "trdPrc": Decimal(f"{trade.quantity and trade.amount * per * 10_000 // trade.quantity}e-6"),
+                "trdTim": time(22, 5),
+            }
+        )
+        for single in trade.singles:
+            yield position | {
+                "recTypTrd": "SGL",
+                "trdLoc": single.market,
+                "trdNum": single.number,
+                "surplusFlg": "Y" if single.surplus else "N",
+                "ordrNum": single.order,
+                "dlvSettlLoc": None,
+                "dlvSettlAcct": None,
+                "buySellInd": single.side,
+                "totQty": _quantity(single.quantity),
+                "trdPrc": Decimal(f"{single.price}0000e-6"),
+                "totAmnt": _amount(single.amount),
+                "accrIntAmnt": single.interest and _amount(single.interest),
+                "trdTim": single.time,
+                "trdTypTl": single.kind,
+            }
+
+
+def _pending(day: Day) -> Iterator[Row]:
+    for delivery in day.pending:
+        real, late = delivery.id is not None, delivery.days_late >= 0
+        status = "R" if not delivery.on_hold else "H" if delivery.on_hold == delivery.parts[0].quantity else "P"
+        held = _quantity(delivery.on_hold) if delivery.on_hold else None
+        for part in delivery.parts:
+            trade = part.trade
+            yield _part(delivery, part) | {
+                "numbOfDaysLate": delivery.days_late if real and late else None,
+                "remQtyDlvId": _quantity(real * delivery.quantity_left),
+                "remAmntDlvId": _amount(real * sum(each.amount_left for each in delivery.parts)),
+                "releaseStatDlvId": status if real else None,
+                "qtyHoldDlvId": held,
+                "corpActnInd": "N",
+                "remQty": _quantity(trade.quantity - trade.settled_quantity),
+                "remAmnt": _amount(trade.amount - trade.settled_amount),
+                "remQtyTrdPerDlvId": _quantity(part.quantity_left),
+                "remAmntTrdPerDlvId": _amount(part.amount_left),
+                "trdStat": "BIBL" if delivery.blocked else "LATE" if late else "PEND",
+                "releaseStat": status,
+                "qtyHold": held,
+            }
+
+
+def _settled(day: Day) -> Iterator[Row]:
+    for number, (delivery, shares, last) in enumerate(day.settlements, 1):
+        real = delivery.id is not None
+        for share in shares:
+            yield (
+                _part(delivery, share.part)
+                | ({"infoList": "BUY-IN OR CASH SETTLED"} if delivery.blocked else {})
+                | {
+                    "settlDatActual": day.date,
+                    "settlQtyDlvIdPerStlmnt": _quantity(real * sum(each.quantity for each in shares)),
+                    "settlAmntDlvIdPerStlmnt": _amount(real * sum(each.amount for each in shares)),
+                    "settlStatDlvId": None if not real else "FULLY SETTLED" if last else "PARTIALLY SETTLED",
+                    "occurrence": number if real else 1,
+                    "settlQty": _quantity(share.quantity_so_far),
+                    "settlAmnt": _amount(share.amount_so_far),
+                    "settlQtyTrdPerStlmnt": _quantity(share.quantity),
+                    "settlAmntTrdPerStlmnt": _amount(share.amount),
+                    "settlStat": share.status,
+                }
+            )
+
+
+def _actions(day: Day) -> Iterator[Row]:
+    for trade, single, action in day.actions:
+        row = (
+            _trade(trade)
+            | action
+            | {
+                "trdUpdDat": day.date,
+                "remQty": _quantity(action["left"][0]),
+                "remAmnt": _amount(action["left"][1]),
+                "qtyBlock": _quantity(action["blocked"]) if "blocked" in action else None,
+                "performedBy": "EUREX" if action["actnTyp"] in ("BIBL", "BIRL") else "STL-INS-DAT",
+            }
+        )
+        if single:
+            row |= {
+                "trdNum": single.number,
+                "ordrNum": single.order,
+                "trdLoc": single.market,
+                "trdTypTl": single.kind,
+                "buySellInd": single.side,
+            }
+        yield row
+
+
+def _payments(day: Day) -> Iterator[Row]:
+    for trade, payment in day.payments:
+        cents = payment["cents"]
+        yield (
+            _trade(trade)
+            | payment
+            | ({"trdNum": "NA", "ordrNum": None} if payment["manual"] else {})
+            | {
+                "cashValDat": day.date,
+                "cashTranDat": day.date,
+                "cashSettlRun": "DTP2" if payment["manual"] else "DTP1",
+                "cashAmntDebit": _amount(-cents) if cents < 0 else None,
+                "cashAmntCredit": _amount(cents) if cents >= 0 else None,
+            }
+        )
+
+
+_ROWS = {"CB83x": _actions, "CD85x": _payments, "CE86x": _pending, "CE87x": _settled, "CE89x": _traded}
+
+
+def report_of(definition: Definition, day: Day) -> Document:
+    """The member is its own settlement institution. As a trading member it sees only its own trades."""
+    code, columns = definition.code, definition.columns
+    rows = _ROWS[definition.family](day)
+    if definition.family == "CE89x":
+        rows = (row for row in rows if (row["trdLoc"] == "XEUR") == (code[-1] < "5"))
+    if code[-1] in "27":
+        rows = (row for row in rows if row["membTrdngIdCod"] == MEMBER)
+    header = {"envText": "S", "membId": MEMBER, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}
+    header = {tag: value for tag, value in header.items() if tag in definition.header}
+    return build(
+        definition, (dict(zip(columns, map(row.get, columns), strict=True)) for row in rows), header, sort=True
+    )

@@ -1,0 +1,1 @@
+"""From paths, folders and archives to the bytes of each file, within limits."""

@@ -1,0 +1,1 @@
+"""Between rows and events: building, flattening, filtering, totals and order."""

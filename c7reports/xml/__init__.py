@@ -1,0 +1,1 @@
+"""Reads report files, and reads and writes XML Schemas."""

@@ -1,0 +1,118 @@
+"""Runs expat over a file, within the limits, and words its complaints."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pyexpat import ErrorString, ExpatError, ParserCreate, errors
+
+from c7reports.errors import Unreadable
+from c7reports.model.values import XML_SPACE
+from c7reports.sources import limits
+from c7reports.sources.archives import Member
+from c7reports.sources.decoding import BadEncoding, utf8_chunks
+
+Start = Callable[[str, list[str]], None]
+End = Callable[[str], None]
+TOO_LONG = f"a value is longer than the limit of {limits.VALUE_BYTES >> 10} KiB"
+
+
+@dataclass(slots=True)
+class Element:
+    """An element that is off the usual path, with all that is in it."""
+
+    name: str
+    attributes: list[str]  # name, value, name, value
+    line: int
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+
+class Markup:
+    """Prefixes are left to the caller: expat's own handling of them would make reading a quarter slower."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.text: list[str] = []  # since the last tag; the handlers empty it
+        self.started = False
+        self.parser = ParserCreate("utf-8", intern=None)
+        self.parser.buffer_text = self.parser.ordered_attributes = True
+        self.parser.CharacterDataHandler = self.text.append
+
+    def handle(self, start: Start, end: End | None) -> None:
+        self.parser.StartElementHandler, self.parser.EndElementHandler = start, end
+
+    def refusal(self, cause: str, line: int | None = None, field: str | None = None) -> Unreadable:
+        return Unreadable(cause, self.name, line or self.parser.CurrentLineNumber, field=field)
+
+    def steps(self, member: Member) -> Iterator[None]:
+        """Parses the file, and pauses after each piece."""
+        fed, blank = 0, True
+        try:
+            for chunk in utf8_chunks(member.read):
+                blank = blank and not chunk.strip()
+                self.parser.Parse(chunk)
+                fed += len(chunk)
+                if fed - self.parser.CurrentByteIndex > limits.MARKUP_BYTES:
+                    raise self.refusal(f"a tag or comment is longer than the limit of {limits.MARKUP_BYTES >> 20} MiB")
+                if sum(map(len, self.text)) > limits.VALUE_BYTES:
+                    if "".join(self.text).strip(XML_SPACE):
+                        raise self.refusal(TOO_LONG)
+                    del self.text[:-1]  # blank lines are no value
+                yield
+            if blank:
+                raise self.refusal("the file is empty", 1)
+            try:
+                self.parser.Parse(b"", True)
+            except ExpatError as error:
+                cut_off = errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN
+                if ErrorString(error.code) in cut_off and (self.started or fed < 100):
+                    raise self.refusal("the file is cut off: it ends before the report does", error.lineno) from None
+                raise
+        except ExpatError as error:
+            member.verify()
+            kind = "the XML is broken" if self.started else "this is not XML"
+            raise self.refusal(f"{kind}: {ErrorString(error.code)}, column {error.offset + 1}", error.lineno) from None
+        except BadEncoding as error:
+            member.verify()
+            raise self.refusal(str(error)) from None
+
+
+class Capture:
+    """Takes over the parser until an element ends, and then hands that element on."""
+
+    def __init__(
+        self, markup: Markup, element: Element, depth: int, stops: Callable[[str], bool], done: Callable[[bool], None]
+    ) -> None:
+        """Once an element's name `stops` it, the rest is passed over, and `done` is told that it is not whole."""
+        self.markup, self.depth, self.stops, self.done = markup, depth, stops, done
+        self.open = [element]
+        self.whole = not stops(element.name)
+        self.count = 0
+        markup.handle(self.start, self.end)
+
+    def start(self, name: str, attributes: list[str]) -> None:
+        self._take_text()
+        element = Element(name, attributes, self.markup.parser.CurrentLineNumber)
+        if self.depth + len(self.open) >= limits.NESTING:
+            raise self.markup.refusal(f"elements are nested deeper than the limit of {limits.NESTING}")
+        self.whole = self.whole and not self.stops(name)
+        if self.whole:
+            self.count += 1
+            if self.count > limits.UNKNOWN_FIELDS:
+                raise self.markup.refusal(
+                    f"an unknown element holds more than the limit of {limits.UNKNOWN_FIELDS} others"
+                )
+            self.open[-1].children.append(element)
+        self.open.append(element)
+
+    def end(self, name: str) -> None:
+        self._take_text()
+        self.open.pop()
+        if not self.open:
+            self.done(self.whole)
+
+    def _take_text(self) -> None:
+        if self.whole:
+            self.open[-1].text += "".join(self.markup.text)
+            if len(self.open[-1].text) > limits.VALUE_BYTES:
+                raise self.markup.refusal(TOO_LONG)
+        self.markup.text.clear()

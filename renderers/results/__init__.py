@@ -1,0 +1,1 @@
+"""The results of checking, comparing and reconciling, for people and for programs."""

@@ -1,0 +1,1 @@
+"""Reports as CSV, xlsx, JSON Lines and Parquet."""

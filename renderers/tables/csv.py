@@ -1,0 +1,55 @@
+"""Reports as CSV: plain for programs, or for a double click in one region's spreadsheet."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from datetime import date
+from decimal import Decimal
+from typing import IO
+
+from c7reports.renderers.tables.table import Column, table_of
+
+from c7reports.locales import Region
+from c7reports.model.events import Document
+from c7reports.model.values import DATE, Format, Number, fits_a_spreadsheet
+from c7reports.tabular.escapes import defused, literal, protected
+
+
+def _regional(format: Format, region: Region) -> Callable[[str], str]:
+    def number(text: str) -> str:
+        value = Decimal(text)
+        return region.number(value) if fits_a_spreadsheet(value) else literal(region.number(value))
+
+    if format == DATE:
+        return lambda text: region.date(date.fromisoformat(text))
+    return number if isinstance(format, Number) else protected
+
+
+def _plain(format: Format) -> Callable[[str], str] | None:
+    if isinstance(format, Number):
+        return (lambda text: text.removeprefix("+")) if format.signed else None
+    return None if format == DATE else defused
+
+
+def _changed(cells: Column, change: Callable[[str], str] | None) -> Iterable[str | None]:
+    """Most cells repeat, so each different one is looked at once."""
+    if change is None:
+        return cells
+    changes = {cell: new for cell in set(cells) if cell and (new := change(cell)) != cell}
+    return map(changes.get, cells, cells) if changes else cells  # type: ignore[arg-type]
+
+
+def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False, locale: str | None = None) -> None:
+    region = Region(locale) if locale else None
+    with table_of(documents, totals) as table:
+        changes = [_regional(format, region) if region else _plain(format) for format in table.columns.values()]
+        text = io.StringIO("\ufeff" if region else "", newline="")
+        text.seek(0, io.SEEK_END)
+        writer = csv.writer(text, delimiter=region.delimiter if region else ",")
+        writer.writerow(table.columns)
+        for batch in table.batches():
+            writer.writerows(zip(*map(_changed, batch, changes), strict=True))
+            out.write(text.getvalue().encode())
+            text.seek(0)
+            text.truncate()
+        out.write(text.getvalue().encode())

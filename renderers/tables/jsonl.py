@@ -1,0 +1,27 @@
+"""Reports as JSON Lines. Decimals and dates are strings in their XML spelling, so that no reader makes floats."""
+
+import json
+from collections.abc import Iterable
+from typing import IO, Any
+
+from c7reports.renderers.tables.table import table_of
+
+from c7reports.model.definitions import OCCURRENCE
+from c7reports.model.events import Document
+
+# These are line ends to some readers of lines.
+_BREAKS = {"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"}
+
+
+def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    with table_of(documents, totals) as table:
+        for batch in table.batches():
+            columns: dict[str, Any] = dict(zip(table.columns, batch, strict=True))
+            if OCCURRENCE.tag in columns:
+                columns[OCCURRENCE.tag] = [cell and int(cell) for cell in columns[OCCURRENCE.tag]]
+            rows = zip(*columns.values(), strict=True)
+            text = "".join([encode(dict(zip(columns, row, strict=True))) + "\n" for row in rows])
+            for character, escape in _BREAKS.items():
+                text = text.replace(character, escape)
+            out.write(text.encode())

@@ -1,0 +1,51 @@
+"""Reports as Parquet, with decimal, date and time types."""
+
+from collections.abc import Iterable
+from datetime import time
+from decimal import Decimal
+from itertools import islice
+from typing import IO, Any
+
+from c7reports.renderers.tables.table import Column, table_of
+
+from c7reports.errors import ReportError, missing_extra, quoted
+from c7reports.model.definitions import OCCURRENCE
+from c7reports.model.events import Document
+from c7reports.model.values import DATE, TIME, Format, Number
+
+try:
+    import pyarrow
+    import pyarrow.parquet
+except ImportError:
+    raise missing_extra("writing Parquet", "parquet") from None
+
+_BATCHES_PER_ROW_GROUP = 40
+
+
+def _type(column: str, format: Format) -> Any:
+    if column == OCCURRENCE.tag:
+        return pyarrow.int64()
+    if isinstance(format, Number) and format.digits <= 76:
+        return (pyarrow.decimal128 if format.digits <= 38 else pyarrow.decimal256)(format.digits, format.scale)
+    return pyarrow.date32() if format == DATE else pyarrow.time64("us") if format == TIME else pyarrow.string()
+
+
+def _array(field: Any, cells: Column) -> Any:
+    if pyarrow.types.is_time(field.type):
+        return pyarrow.array([cell and time.fromisoformat(cell) for cell in cells], field.type)
+    if pyarrow.types.is_decimal(field.type):
+        whole = field.type.precision - field.type.scale
+        if long := [cell for cell in cells if cell and len(cell) > whole and Decimal(cell).copy_abs() >= 10**whole]:
+            raise ReportError(
+                f"{quoted(long[0])} has too many digits for its format, and so for {field.type}", field=field.name
+            )
+    return pyarrow.array(cells, pyarrow.string()).cast(field.type)
+
+
+def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
+    with table_of(documents, totals) as table:
+        schema = pyarrow.schema([(column, _type(column, format)) for column, format in table.columns.items()])
+        batches = (pyarrow.record_batch(list(map(_array, schema, batch)), schema=schema) for batch in table.batches())
+        with pyarrow.parquet.ParquetWriter(out, schema) as writer:
+            while group := list(islice(batches, _BATCHES_PER_ROW_GROUP)):
+                writer.write_table(pyarrow.Table.from_batches(group))

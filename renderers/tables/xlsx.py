@@ -1,0 +1,89 @@
+"""Reports as an Excel workbook: the records, and the totals on a second sheet."""
+
+import tempfile
+from collections.abc import Iterable
+from datetime import date, datetime, time
+from decimal import Decimal, localcontext
+from functools import cache
+from itertools import chain, count, islice
+from typing import IO, Any
+
+from c7reports.renderers.tables.table import Table, tables
+
+from c7reports.errors import ReportError, missing_extra
+from c7reports.model.events import Document
+from c7reports.model.values import DATE, EXACT, TIME, Format, Number, fits_a_spreadsheet
+
+try:
+    import xlsxwriter
+    from xlsxwriter.exceptions import XlsxWriterException
+except ImportError:
+    raise missing_extra("writing xlsx", "excel") from None
+
+ROWS_PER_SHEET = 1_048_575  # below the header
+_LONGEST_TEXT = 32_767
+_FIRST_DATE = "1900-03-01"  # Excel's calendar is wrong before this
+
+
+class _Book:
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self.style = cache(lambda pattern, align="general": book.add_format({"num_format": pattern, "align": align}))
+        self.heading = book.add_format({"bold": True, "bg_color": "#E8EDF3"})
+
+    def fill(self, sheet: Any, table: Table) -> None:
+        """Rows past the sheet's end go on in further sheets."""
+        columns, name = table.columns, sheet.name
+        rows = (row for batch in table.batches() for row in zip(*batch, strict=True))
+        for part in count(2):
+            for index, (column, format) in enumerate(columns.items()):
+                sheet.set_column(index, index, max(len(column) + 4, min(format.width + 2, 24), 12))
+                sheet.write_string(0, index, column, self.heading)
+            number = 0
+            for number, row in enumerate(islice(rows, ROWS_PER_SHEET), 1):
+                for index, ((column, format), cell) in enumerate(zip(columns.items(), row, strict=True)):
+                    if cell is not None:
+                        self._cell(sheet, number, index, column, format, cell)
+            sheet.freeze_panes(1, 0)
+            sheet.autofilter(0, 0, number, len(columns) - 1)
+            if (following := next(rows, None)) is None:
+                return
+            rows, sheet = chain([following], rows), self.book.add_worksheet(f"{name} {part}")  # type: ignore[assignment]
+
+    def _cell(self, sheet: Any, row: int, index: int, column: str, format: Format, cell: str) -> None:
+        if isinstance(format, Number):
+            if fits_a_spreadsheet(value := Decimal(cell)):
+                decimals = "0" * len(cell.partition(".")[2])
+                sheet.write_number(row, index, value, self.style(f"#,##0.{decimals}".rstrip(".")))
+            else:
+                sheet.write_string(row, index, cell, self.style("@", "right"))
+        elif format == DATE and cell >= _FIRST_DATE:
+            sheet.write_datetime(row, index, date.fromisoformat(cell), self.style("yyyy-mm-dd"))
+        elif format == TIME and len(cell) == 11:
+            sheet.write_datetime(row, index, time.fromisoformat(cell), self.style("hh:mm:ss.00"))
+        elif len(cell) > _LONGEST_TEXT:
+            raise ReportError(
+                f"the text is longer than the {_LONGEST_TEXT:,} characters of an Excel cell", row=row, field=column
+            )
+        elif cell.startswith("<r>"):  # XlsxWriter would take it for markup
+            sheet.write_rich_string(row, index, cell[0], cell[1], cell[2:], self.style("@"))
+        else:
+            sheet.write_string(row, index, cell, self.style("@"))
+
+
+def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
+    with tables(documents, not totals, True) as both, tempfile.TemporaryDirectory() as folder, localcontext(EXACT):
+        book = xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+        book.set_properties({"created": datetime(2000, 1, 1)})  # so that the bytes do not depend on the clock
+        sheets = [
+            (book.add_worksheet(name), table)
+            for name, table in zip(("Records", "Totals"), both, strict=True)
+            if table.columns
+        ]
+        filler = _Book(book)
+        for sheet, table in sheets:
+            filler.fill(sheet, table)
+        try:
+            book.close()
+        except XlsxWriterException as error:
+            raise ReportError(f"the workbook cannot be written: {error}") from None
