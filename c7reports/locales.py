@@ -4,7 +4,8 @@ import re
 from datetime import date
 from decimal import Decimal
 
-from c7reports.errors import ReportError, quoted
+from c7reports.errors import ReportError
+from c7reports.wording import quoted
 
 _CODE_PAGES = {  # of Windows, where it is not the western one
     "cp1250": ("cs", "hr", "hu", "pl", "ro", "sk", "sl"),

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import IO, Any
 
-from c7reports.errors import ReportError, quoted
+from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition, Field, Level, Row, element_name
 from c7reports.model.events import CLOSE, OPEN, Document, Node
 from c7reports.model.values import Number, Text
+from c7reports.wording import quoted
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
 _ATTRIBUTE_ESCAPES = _ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})
@@ -15,9 +16,9 @@ _ATTRIBUTE_ESCAPES = _ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})
 
 def _element_writer(field: Field, name: str, pad: bool, attributes: str = "") -> Callable[[Any], str]:
     start, end, empty = f"<{name}{attributes}>", f"</{name}>\n", f"<{name}{attributes}/>\n"
-    format, spell = field.format, field.format.spell
+    format, to_text = field.format, field.format.to_text
     if isinstance(format, Number):  # not remembered: a Decimal is slower to hash than to spell
-        number = format.quick_spell
+        number = format.quick_to_text
         return lambda value: empty if value is None else f"{start}{number(value)}{end}"
     size = format.size or 0 if pad and isinstance(format, Text) else 0
 
@@ -25,7 +26,7 @@ def _element_writer(field: Field, name: str, pad: bool, attributes: str = "") ->
     def element(value: object) -> str:
         if value is None:
             return empty
-        text = value if type(value) is str else spell(value)
+        text = value if type(value) is str else to_text(value)
         return f"{start}{text.ljust(size) if text.isalnum() else text.ljust(size).translate(_ESCAPES)}{end}"
 
     return element

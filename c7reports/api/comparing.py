@@ -8,9 +8,10 @@ from c7reports.api.report import Report, document_of
 from c7reports.catalog import REPORTS, Definitions
 from c7reports.comparison.reports import Changes, compare
 from c7reports.comparison.schemas import ReleaseChanges, compare_releases
-from c7reports.errors import ReportError, listed
+from c7reports.errors import ReportError
 from c7reports.renderers.results import changes
 from c7reports.sources.archives import Source
+from c7reports.wording import split_names
 from c7reports.xml.scanner import only_document
 
 
@@ -70,9 +71,11 @@ def diff(
             if _is_code(side) and own.keys() <= other.keys():  # a schema may declare more than the one report
                 before, after = ({code: each[code] for code in own} for each in (before, after))
         found = compare_releases(before, after, sides)
-        return ReleaseDiff(sides, [each for each in found.changes if each["tag"] not in listed(ignore)], found.notes)
+        return ReleaseDiff(
+            sides, [each for each in found.changes if each["tag"] not in split_names(ignore)], found.notes
+        )
     definitions = definitions_of(layout)
     one, other_one = (
         document_of(side) if isinstance(side, Report) else only_document(side, definitions) for side in (old, new)
     )
-    return Diff(**vars(compare(one, other_one, all, listed(ignore))))
+    return Diff(**vars(compare(one, other_one, all, split_names(ignore))))

@@ -2,7 +2,7 @@
 
 from c7reports.api.catalogs import Layout, definitions_of
 from c7reports.days import reconciliation, tracing
-from c7reports.days.index import shelve
+from c7reports.days.index import index_reports
 from c7reports.renderers.results import days
 from c7reports.xml.scanner import Sources
 
@@ -29,9 +29,9 @@ class Trace(tracing.Story):
 
 def reconcile(sources: Sources, *, layout: Layout = None) -> Reconciliation:
     """Rolls each trade forward from one business day to the next, and checks the cash."""
-    return Reconciliation(**vars(reconciliation.reconcile(shelve(sources, definitions_of(layout)))))
+    return Reconciliation(**vars(reconciliation.reconcile(index_reports(sources, definitions_of(layout)))))
 
 
 def trace(sources: Sources, number: str | int, *, layout: Layout = None) -> Trace:
     """The story behind the number of a trade, an order, a delivery or a payment."""
-    return Trace(**vars(tracing.trace(shelve(sources, definitions_of(layout)), str(number))))
+    return Trace(**vars(tracing.trace(index_reports(sources, definitions_of(layout)), str(number))))

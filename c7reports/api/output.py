@@ -7,8 +7,9 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import IO, Any
 
-from c7reports.errors import ReportError, quoted
+from c7reports.errors import ReportError
 from c7reports.model.events import Document
+from c7reports.wording import quoted
 
 Target = str | os.PathLike[str] | IO[bytes]
 
@@ -68,7 +69,7 @@ def _spooled(stream: IO[bytes]) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def whole(target: Target) -> Iterator[IO[bytes]]:
+def atomic_write(target: Target) -> Iterator[IO[bytes]]:
     """A stream whose bytes reach the target only if the block ends well."""
     if not isinstance(target, str | os.PathLike):
         with _spooled(target) as out:

@@ -75,7 +75,7 @@ def render(
     found = documents(sources, definitions, report and definition_of(report, definitions).code)
     if where:
         found = (select(each, where) for each in found)
-    with output.whole(target) as out:
+    with output.atomic_write(target) as out:
         output.render(map(in_order, found) if sort else found, out, format, options)
 
 

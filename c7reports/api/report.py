@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from c7reports.api.output import Target, format_for, render, whole
+from c7reports.api.output import Target, atomic_write, format_for, render
 from c7reports.catalog import REPORTS
-from c7reports.errors import counted
 from c7reports.model.definitions import Definition, Row
 from c7reports.model.events import RECORD, Document
-from c7reports.sources.archives import held
+from c7reports.sources.archives import named_bytes
 from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import flatten, select
 from c7reports.tree.totals import noting_totals
+from c7reports.wording import plural
 from c7reports.xml.scanner import only_document
 
 
@@ -64,7 +64,7 @@ class Report:
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Writes a file whole or not at all. Its suffix picks the format, unless `to` does."""
         format = format_for(target, to)
-        with whole(target) as out:
+        with atomic_write(target) as out:
             render([self._document], out, format, options)
 
     def __eq__(self, other: object) -> bool:
@@ -81,7 +81,7 @@ class Report:
 
     def __repr__(self) -> str:
         records = sum(kind is RECORD for kind, _ in self._document.events)
-        return f"<Report {self.code} of {self.header.get('rptPrntEffDat')}, {counted(records, 'record')}>"
+        return f"<Report {self.code} of {self.header.get('rptPrntEffDat')}, {plural(records, 'record')}>"
 
 
 def document_of(report: Report) -> Document:
@@ -89,4 +89,4 @@ def document_of(report: Report) -> Document:
 
 
 def _restored(xml: bytes, name: str, layout: Definition | None) -> Report:
-    return Report(only_document(held(xml, name), {layout.code: layout} if layout else REPORTS))
+    return Report(only_document(named_bytes(xml, name), {layout.code: layout} if layout else REPORTS))

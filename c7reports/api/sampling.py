@@ -7,15 +7,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from c7reports.api.catalogs import Layout, definitions_of
-from c7reports.api.output import make_folder, render, whole
+from c7reports.api.output import atomic_write, make_folder, render
 from c7reports.api.report import Report
 from c7reports.catalog import REPORTS, definition_of
 from c7reports.catalog import fields as f
-from c7reports.errors import ReportError, listed, quoted
+from c7reports.errors import ReportError
 from c7reports.model.events import Document
 from c7reports.model.values import BadValue
 from c7reports.simulation.lifecycle import Simulation
 from c7reports.simulation.rows import report_of
+from c7reports.wording import quoted, split_names
 
 FIRST_DAY = datetime.date(2021, 9, 27)
 TRADES = 40
@@ -30,7 +31,7 @@ def _documents(
         if not isinstance(number, int) or number < least:
             raise ReportError(f"{name} is a whole number from {least}, not {quoted(number)}")
     try:
-        first = f.rptPrntEffDat.accept(date)
+        first = f.rptPrntEffDat.coerce(date)
         if not first or not 2000 <= first.year < 2100 - days // 250:
             raise BadValue("the TARGET calendar is known from 2000 to 2099")
     except BadValue as error:
@@ -59,14 +60,16 @@ def write_samples(
     layout: Layout = None,
 ) -> list[Path]:
     """Writes the reports of invented business days, named as Eurex names them. Without codes, all 16."""
-    documents = _documents(listed(code.upper() for code in listed(codes)) or REPORTS, seed, days, trades, date, layout)
+    documents = _documents(
+        split_names(code.upper() for code in split_names(codes)) or REPORTS, seed, days, trades, date, layout
+    )
     make_folder(folder)
     paths = []
     for document in documents:
         day = document.header["rptPrntEffDat"]
         name = f"00RPT{document.definition.code}{document.header['membId']}{day:%Y%m%d}.XML"
         paths.append(Path(folder, name + ".ZIP" * zip))
-        with whole(paths[-1]) as out:
+        with atomic_write(paths[-1]) as out:
             if zip:
                 member = zipfile.ZipInfo(name, (day.year, day.month, day.day, 23, 0, 0))
                 member.compress_type, member.create_system, member.external_attr = zipfile.ZIP_DEFLATED, 3, 0o644 << 16

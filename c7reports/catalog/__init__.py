@@ -9,8 +9,9 @@ from c7reports.catalog.cd85 import CD85
 from c7reports.catalog.ce86 import CE86
 from c7reports.catalog.ce87 import CE87
 from c7reports.catalog.ce89 import CE89
-from c7reports.errors import ReportError, quoted
+from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition, Field
+from c7reports.wording import quoted
 
 __all__ = ["CB83", "CD85", "CE86", "CE87", "CE89", "FIELDS", "HEADINGS", "REPORTS", "Definitions", "definition_of"]
 

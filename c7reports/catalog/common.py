@@ -3,7 +3,7 @@
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.model.definitions import Group, KeyLine, Row, ascending, filled, optional
+from c7reports.model.definitions import Group, KeyLine, Row, ascending, has_value, optional
 
 HEADER = Group(
     [
@@ -21,9 +21,9 @@ HEADER = Group(
 )
 TRADE = (f.membClgIdCod, f.isin, f.trdDat, f.trdNum)
 # What a message calls a record by.
-NAMING = (f.isin, f.netPosTrdId, f.dlvId, f.trdNum, f.cashRef)
+LABEL_FIELDS = (f.isin, f.netPosTrdId, f.dlvId, f.trdNum, f.cashRef)
 # Fields that differ from run to run or day to day although nothing happened.
-NOISE = (f.rptPrntEffDat, f.rptPrntEffTim, f.rptPrntRunDat, f.rptFlexKey, f.numbOfDaysLate)
+VOLATILE_FIELDS = (f.rptPrntEffDat, f.rptPrntEffTim, f.rptPrntRunDat, f.rptFlexKey, f.numbOfDaysLate)
 
 DELIVERY_KEY_LINES = [
     KeyLine("Clearing Member:", f.membClgIdCod, f.membClgIdNam),
@@ -62,6 +62,6 @@ def has_corporate_action(row: Row) -> bool:
     """Whether a record shows that a corporate action may have changed its trade's figures."""
     return (
         row.get("corpActnInd") not in (None, "N")
-        or filled(row.get("corpActnRef"))
-        or filled(row.get("underlyingDlvRef"))
+        or has_value(row.get("corpActnRef"))
+        or has_value(row.get("underlyingDlvRef"))
     )

@@ -9,7 +9,7 @@ from functools import cached_property
 from c7reports.api.catalogs import Layout, definitions_of
 from c7reports.catalog import Definitions
 from c7reports.checks.checker import Options, check, unreadable
-from c7reports.checks.problem import Checked
+from c7reports.checks.problem import FileResult
 from c7reports.errors import ReportError
 from c7reports.model.events import Document
 from c7reports.sources.archives import name_of, replayable
@@ -17,11 +17,11 @@ from c7reports.xml.scanner import File, Skipped, claimed_code, reopened, scan
 
 _WORTH_A_POOL = 2_000_000  # bytes; below this, starting processes takes longer than the work
 
-Results = list[Checked | Skipped]
+Results = list[FileResult | Skipped]
 
 
 @dataclass
-class Job:
+class FileChecker:
     options: Options
     layout: Layout
     xsd: str | None
@@ -34,7 +34,7 @@ class Job:
         if self.xsd:
             file = file._replace(source=replayable(file.source))
         results: Results = []
-        for item in scan(file, self.definitions, judging=True):
+        for item in scan(file, self.definitions, validating=True):
             if isinstance(item, Document):
                 results.append(checked := check(item, self.options))
                 if self.xsd and not any(problem.rule == "malformed-xml" for problem in checked.problems):
@@ -45,16 +45,16 @@ class Job:
                     checked.problems.sort(key=lambda problem: problem.line or 0)
             elif isinstance(item, ReportError):
                 name = item.file = item.file or name_of(file.source)
-                results.append(Checked(name, claimed_code(item, self.definitions), [unreadable(item, name)]))
+                results.append(FileResult(name, claimed_code(item, self.definitions), [unreadable(item, name)]))
             else:
                 results.append(item)
         return results
 
 
-_job: Job
+_job: FileChecker
 
 
-def _start_worker(job: Job) -> None:
+def _start_worker(job: FileChecker) -> None:
     global _job
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _job = job
@@ -72,7 +72,7 @@ def _size(file: File) -> int:
     return size if name_of(file.source).lower().endswith(".xml") else size * 20
 
 
-def check_files(files: Sequence[File], job: Job, jobs: int) -> Iterator[Results]:
+def check_files(files: Sequence[File], job: FileChecker, jobs: int) -> Iterator[Results]:
     """The results of each file, in the files' order."""
     paths_only = all(isinstance(file.source, str | os.PathLike) for file in files)
     if jobs < 2 or len(files) < 2 or not paths_only or sum(map(_size, files)) < _WORTH_A_POOL:

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import localcontext
 
-from c7reports.catalog.common import NAMING
+from c7reports.catalog.common import LABEL_FIELDS
 from c7reports.checks.engine import Engine
-from c7reports.checks.problem import Checked, Problem
+from c7reports.checks.problem import FileResult, Problem
 from c7reports.checks.rule import ERROR, WARNING
 from c7reports.checks.structure import Structure
-from c7reports.errors import ReportError, counted, printable
+from c7reports.errors import ReportError
 from c7reports.model.definitions import LATER_NAMESPACE, Row
-from c7reports.model.events import CLOSE, ITSELF, KEY_GROUP, Document, Flaw, Node, walk
+from c7reports.model.events import CLOSE, ITSELF, KEY_GROUP, Document, Finding, Node, walk
 from c7reports.model.values import EXACT
 from c7reports.rules import RULES
 from c7reports.tree.memory import collector_paused
+from c7reports.wording import plural, printable
 
 _EXPECTATIONS = {"rptPrntEffDat": "wrong-date", "envText": "wrong-env", "membId": "wrong-member"}
 
@@ -39,7 +40,7 @@ class _Findings:
         self.firsts: dict[str, Problem] = {}
         self.counts: Counter[str] = Counter()
 
-    def take(self, flaws: list[Flaw], count: int | None = None) -> None:
+    def take(self, flaws: list[Finding], count: int | None = None) -> None:
         for flaw in flaws[:count]:
             if flaw.rule in ("unknown-field", "unknown-value") or (flaw.rule == "missing-field" and self.later):
                 self.counts[flaw.message] += 1
@@ -51,34 +52,34 @@ class _Findings:
                 self.problems.append(self._problem(flaw, level, flaw.message + self._keys(flaw.node)))
         del flaws[:count]
 
-    def _problem(self, flaw: Flaw, level: str, message: str) -> Problem:
+    def _problem(self, flaw: Finding, level: str, message: str) -> Problem:
         path = flaw.node.path(self.document.definition, flaw.column)
         return Problem(flaw.rule, level, flaw.line, path, printable(message), self.document.name)
 
     def _keys(self, node: Node) -> str:
         values = {tag: value for around in node.lineage()[1:] for tag, value in around.values.items()}
         own = self.document.definition.levels[node.depth].keys[:1]
-        tags = dict.fromkeys([field.tag for field in NAMING] + [slot.tag for slot in own])
+        tags = dict.fromkeys([field.tag for field in LABEL_FIELDS] + [slot.tag for slot in own])
         keys = ", ".join(f"{tag} {str(values[tag])[:40]}" for tag in tags if values.get(tag) is not None)
         return f" ({keys})" if keys else ""
 
     def all(self) -> list[Problem]:
         once = [
-            replace(problem, message=f"{problem.message} ({counted(self.counts[key], 'time')})")
+            replace(problem, message=f"{problem.message} ({plural(self.counts[key], 'time')})")
             for key, problem in self.firsts.items()
         ]
         return sorted(self.problems + once, key=lambda problem: problem.line or 0)
 
 
-def _unexpected_header(root: Node, expected: Row) -> Iterator[Flaw]:
+def _unexpected_header(root: Node, expected: Row) -> Iterator[Finding]:
     for tag, value in expected.items():
         found, has_a_finding = root.values.get(tag), tag in root.flawed and tag in root.values
         if found != value and not has_a_finding:
             line = root.lines.get(tag) or root.lines.get(KEY_GROUP) or root.lines[ITSELF]
-            yield Flaw(_EXPECTATIONS[tag], root, tag, line, f"{tag} is {found or 'not given'}, expected {value}")
+            yield Finding(_EXPECTATIONS[tag], root, tag, line, f"{tag} is {found or 'not given'}, expected {value}")
 
 
-def check(document: Document, options: Options) -> Checked:
+def check(document: Document, options: Options) -> FileResult:
     """The document has to be read for judging."""
     definition, flaws = document.definition, document.flaws
     findings, structure = _Findings(document, options.strict), Structure(definition, flaws)
@@ -101,4 +102,4 @@ def check(document: Document, options: Options) -> Checked:
         broken.append(unreadable(error, document.name))
     engine.finish(flaws)
     findings.take(flaws)
-    return Checked(document.name, definition.code, findings.all() + broken, engine.sums.unchecked)
+    return FileResult(document.name, definition.code, findings.all() + broken, engine.sums.unchecked)

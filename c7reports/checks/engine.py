@@ -6,11 +6,11 @@ from operator import itemgetter
 from types import NoneType
 from typing import Any
 
-from c7reports.checks.candidates import Entry, Suspect, Unit
+from c7reports.checks.candidates import Candidate, CheckScope, Entry
 from c7reports.checks.rule import ROOT, Clause
 from c7reports.checks.sums import Sums
-from c7reports.model.definitions import Definition, Field, Row, filled
-from c7reports.model.events import ITSELF, Flaw, Node
+from c7reports.model.definitions import Definition, Field, Row, has_value
+from c7reports.model.events import ITSELF, Finding, Node
 from c7reports.rules import RULES
 
 
@@ -38,19 +38,19 @@ class _Bound:
         return any(not self.definition.depths.get(tag) for tag in self.tags)
 
     def shown(self, row: Row) -> list[str]:
-        return [f"{tag} {self.definition.field(tag).spell(row[tag]) or '(none)'}" for tag in self.tags]
+        return [f"{tag} {self.definition.field(tag).to_text(row[tag]) or '(none)'}" for tag in self.tags]
 
-    def suspect(self, node: Node, row: Row) -> Suspect:
+    def candidate(self, node: Node, row: Row) -> Candidate:
         clause = self.clause
         once = (clause, self.get(row)) if self.against_header else None
-        return Suspect(clause.rule, [(node, row)], self.tags, clause.says.format(*self.shown(row)), clause.skip, once)
+        return Candidate(clause.rule, [(node, row)], self.tags, clause.says.format(*self.shown(row)), clause.skip, once)
 
-    def out_of_order(self, node: Node, row: Row) -> Suspect | None:
+    def out_of_order(self, node: Node, row: Row) -> Candidate | None:
         above, self.above = self.above, (node, row)
         if not above or above[0].parent is not node.parent or not self.clause.test(self.get(row), self.get(above[1])):
             return None
         message = f"{', '.join(self.shown(row))} should come before {', '.join(self.shown(above[1]))}"
-        return Suspect(self.clause.rule, [(node, row), above], self.tags, message, once=node.parent)
+        return Candidate(self.clause.rule, [(node, row), above], self.tags, message, once=node.parent)
 
 
 def _applies(clause: Clause, definition: Definition) -> bool:
@@ -88,12 +88,12 @@ class Engine:
                 scope = bound.clause.scope
                 key = definition.depths[scope.tag] if isinstance(scope, Field) else tuple(each.tag for each in scope)
                 self.across.setdefault((bound.depth, key), []).append(bound)
-        self.unit = Unit(definition)
+        self.unit = CheckScope(definition)
         self.unit_depth = self.unit.depth
         self.holds = [bool(self.across) and depth > self.unit_depth for depth in range(len(self.clauses))]
         self.empty: dict[Node, frozenset[str]] = {}
         self.reported: set[object] = set()
-        self.provisional: dict[object, dict[Node, list[Flaw]]] = {}
+        self.provisional: dict[object, dict[Node, list[Finding]]] = {}
 
     def start(self, node: Node, row: Row) -> None:
         depth = node.depth
@@ -104,10 +104,10 @@ class Engine:
             plan = self.plans[depth].get(types) or self._plan(depth, types)
             for test, get, bound in plan.each:
                 if test(*get(row)):
-                    self.unit.suspects.append(bound.suspect(node, row))
+                    self.unit.candidates.append(bound.candidate(node, row))
             for among, bound in plan.order:
-                if (among is None or among(row)) and (suspect := bound.out_of_order(node, row)):
-                    self.unit.suspects.append(suspect)
+                if (among is None or among(row)) and (candidate := bound.out_of_order(node, row)):
+                    self.unit.candidates.append(candidate)
             if self.holds[depth]:
                 self.empty[node] = plan.empty
         if self.holds[depth]:
@@ -120,22 +120,22 @@ class Engine:
         plan = self.plans[depth][types] = _Plan(self.clauses[depth], empty)
         return plan
 
-    def close(self, node: Node, row: Row, flaws: list[Flaw]) -> None:
+    def close(self, node: Node, row: Row, flaws: list[Finding]) -> None:
         if self.sums.tally.closing[node.depth]:
-            self.unit.suspects += self.sums.close(node, row)
+            self.unit.candidates += self.sums.close(node, row)
         if node.depth <= self.unit_depth:
             if ITSELF not in node.flawed:
-                self.unit.suspects += self._across()
-            for flaw, whole in self.unit.findings(self.reported) if self.unit.suspects else ():
+                self.unit.candidates += self._across()
+            for flaw, whole in self.unit.findings(self.reported) if self.unit.candidates else ():
                 (self.provisional.setdefault(whole, {}).setdefault(node, []) if whole else flaws).append(flaw)
-            self.unit, self.empty = Unit(self.definition), {}
+            self.unit, self.empty = CheckScope(self.definition), {}
 
-    def finish(self, flaws: list[Flaw]) -> None:
+    def finish(self, flaws: list[Finding]) -> None:
         """Key groups may repeat. What looks incomplete in two ISIN groups is just spread over both."""
         for groups in self.provisional.values():
             flaws += next(iter(groups.values())) if len(groups) == 1 else ()
 
-    def _across(self) -> Iterator[Suspect]:
+    def _across(self) -> Iterator[Candidate]:
         for (depth, scope), clauses in self.across.items():
             joined_by = () if isinstance(scope, int) else scope
             runnable: dict[tuple[frozenset[str], int], list[tuple[Callable[..., Any], _Bound]]] = {}
@@ -151,7 +151,7 @@ class Engine:
                 for test, bound in runnable[case]:
                     if message := test(rows):
                         clause = bound.clause
-                        yield Suspect(clause.rule, entries, bound.tags, message, clause.skip, joined_by=joined_by)
+                        yield Candidate(clause.rule, entries, bound.tags, message, clause.skip, joined_by=joined_by)
 
 
 def _grouped(entries: list[Entry], scope: tuple[str, ...] | int) -> list[list[Entry]]:
@@ -167,4 +167,4 @@ def _grouped(entries: list[Entry], scope: tuple[str, ...] | int) -> list[list[En
     get = _getter(list(scope))
     for entry in entries:
         groups.setdefault(get(entry[1]), []).append(entry)
-    return [group for key, group in groups.items() if None not in key and filled(key[-1])]
+    return [group for key, group in groups.items() if None not in key and has_value(key[-1])]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from c7reports.errors import printable
+from c7reports.wording import printable
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Problem:
 
 
 @dataclass
-class Checked:
+class FileResult:
     """One file or member of an archive. `report` is its code, where that is known."""
 
     path: str

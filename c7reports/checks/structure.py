@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from c7reports.errors import nearest
 from c7reports.model.definitions import Definition, Slot, element_name
-from c7reports.model.events import ITSELF, KEY_GROUP, Flaw, Node
+from c7reports.model.events import ITSELF, KEY_GROUP, Finding, Node
+from c7reports.wording import did_you_mean
 
 
 class _Verdict(NamedTuple):
@@ -27,7 +27,7 @@ def _misplaced(positions: Sequence[int]) -> list[int]:
 
 
 class Structure:
-    def __init__(self, definition: Definition, flaws: list[Flaw]) -> None:
+    def __init__(self, definition: Definition, flaws: list[Finding]) -> None:
         self.definition, self.flaws = definition, flaws
         self.leading = lru_cache(maxsize=4096)(self._leading)
         self.trailing = lru_cache(maxsize=4096)(self._trailing)
@@ -65,7 +65,7 @@ class Structure:
             if rule == "missing-field":
                 node.flawed += (column,)
                 column = line_of
-            self.flaws.append(Flaw(rule, node, column, node.lines[line_of], message))
+            self.flaws.append(Finding(rule, node, column, node.lines[line_of], message))
 
     def _leading(self, depth: int, keyed: bool, plain: tuple[str, ...], *columns: str) -> list[_Verdict]:
         level = self.definition.levels[depth]
@@ -100,7 +100,10 @@ class Structure:
             elif "/" not in column and not column.endswith("]"):
                 name = element_name(column)
                 yield _Verdict(
-                    "unknown-field", column, column, f"{name} is not a field of {parent}{nearest(name, absent, 0.8)}"
+                    "unknown-field",
+                    column,
+                    column,
+                    f"{name} is not a field of {parent}{did_you_mean(name, absent, 0.8)}",
                 )
         for index in _misplaced([position for position, _ in known]):
             position, column = known[index]

@@ -10,9 +10,10 @@ from lxml import etree
 
 from c7reports.checks.problem import Problem
 from c7reports.checks.rule import ERROR
-from c7reports.errors import ReportError, printable
-from c7reports.sources.archives import Member
+from c7reports.errors import ReportError
+from c7reports.sources.archives import ArchiveEntry
 from c7reports.sources.decoding import utf8_chunks
+from c7reports.wording import printable
 from c7reports.xml.markup import Markup
 from c7reports.xml.unknown_fields import local
 
@@ -48,7 +49,7 @@ def _schema(path: str, changed: int) -> etree.XMLSchema:
             raise ReportError(f"the schema needs {resolver.refused[0]}, and nothing remote is fetched", path)
 
 
-def violations(member: Member, xsd: str) -> list[Problem]:
+def violations(member: ArchiveEntry, xsd: str) -> list[Problem]:
     """The member has to be well-formed, and without a DOCTYPE."""
     schema, data = load_schema(xsd), b"".join(utf8_chunks(member.read))
     try:
@@ -65,7 +66,7 @@ def violations(member: Member, xsd: str) -> list[Problem]:
         lines.append(markup.parser.CurrentLineNumber)
 
     markup.handle(start, None)
-    for _ in markup.steps(Member(member.name, io.BytesIO(data).read)):
+    for _ in markup.steps(ArchiveEntry(member.name, io.BytesIO(data).read)):
         markup.text.clear()
     line_of = dict(zip(tree.iter(etree.Element), lines, strict=True))
     problems = []

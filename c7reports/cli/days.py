@@ -6,7 +6,7 @@ import click
 
 import c7reports
 from c7reports.cli.shared import FAILED, FINDINGS, format_option, layout_option, progress, show, source
-from c7reports.errors import counted
+from c7reports.wording import plural
 
 
 @click.command(short_help="Invent business days that add up.")
@@ -27,7 +27,7 @@ def sample(codes: tuple[str, ...], output: str, **options: Any) -> None:
     """
     with progress("simulating"):
         paths = c7reports.write_samples(output, codes, **options)
-    click.echo(f"{counted(len(paths), 'report')} written to {output}", err=True)
+    click.echo(f"{plural(len(paths), 'report')} written to {output}", err=True)
 
 
 @click.command(short_help="Do the days add up?")

@@ -8,7 +8,7 @@ from typing import IO, Any
 import click
 
 import c7reports
-from c7reports.api.output import FORMATS, format_for, make_folder, whole
+from c7reports.api.output import FORMATS, atomic_write, format_for, make_folder
 from c7reports.cli.shared import layout_option, progress, show, source, standard_output
 
 _OUTPUT_OPTIONS = [
@@ -154,7 +154,7 @@ def xsd(codes: tuple[str, ...], output: str | None, namespace: str | None, layou
         return show(schemas.popitem()[1].decode().rstrip("\n"))
     make_folder(output)
     for code, schema in schemas.items():
-        with whole(os.path.join(output, f"{code.strip()}.xsd")) as out:
+        with atomic_write(os.path.join(output, f"{code.strip()}.xsd")) as out:
             out.write(schema)
     return None
 

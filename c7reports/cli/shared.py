@@ -38,9 +38,9 @@ def standard_output() -> Iterator[IO[bytes]]:
 def show(text: str, output: str | None = None) -> None:
     data = f"{text}\n".encode(errors="backslashreplace")
     if output and output != "-":
-        from c7reports.api.output import whole
+        from c7reports.api.output import atomic_write
 
-        with whole(output) as out:
+        with atomic_write(output) as out:
             out.write(data)
     else:
         with standard_output() as out:

@@ -9,14 +9,15 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from c7reports.catalog import FIELDS
-from c7reports.catalog.common import NOISE
-from c7reports.errors import ReportError, nearest
+from c7reports.catalog.common import VOLATILE_FIELDS
+from c7reports.errors import ReportError
 from c7reports.model.definitions import OCCURRENCE, Definition, Row
 from c7reports.model.events import CLOSE, Document, Node
 from c7reports.model.values import EXACT
 from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import flatten
 from c7reports.tree.totals import Tally
+from c7reports.wording import did_you_mean
 
 Keys = tuple[tuple[str, Any], ...]
 Fields = dict[str, dict[str, Any]]  # tag -> {"old", "new"}
@@ -170,7 +171,9 @@ def _changed_totals(old: _Side, new: _Side, everything: bool) -> Iterator[dict[s
 def _check_tags(ignore: Collection[str], known: Collection[str], definition: Definition) -> None:
     for tag in ignore:
         if tag not in known and tag not in FIELDS:
-            raise ReportError(f"cannot be ignored: {definition.code} has no such field{nearest(tag, known)}", field=tag)
+            raise ReportError(
+                f"cannot be ignored: {definition.code} has no such field{did_you_mean(tag, known)}", field=tag
+            )
 
 
 @collector_paused()
@@ -180,7 +183,7 @@ def compare(old: Document, new: Document, everything: bool = False, ignore: Coll
         raise ReportError(
             f"{old.name} is a {old.definition.code} and {new.name} a {definition.code}: two families do not compare"
         )
-    hidden = {OCCURRENCE.tag, *ignore, *(() if everything else (field.tag for field in NOISE))}
+    hidden = {OCCURRENCE.tag, *ignore, *(() if everything else (field.tag for field in VOLATILE_FIELDS))}
     compared = [tag for tag in dict.fromkeys(old.definition.columns + definition.columns) if tag not in hidden]
     before, after = _Side(old, compared, hidden), _Side(new, compared, hidden)
     unchanged = _cancel_equal(before, after)

@@ -26,18 +26,18 @@ class Recipient(NamedTuple):
         return f"{self.member or 'no member'} as {ROLES[self.role]}{', simulation' if self.env == 'S' else ''}"
 
 
-class Copy(NamedTuple):
+class ReportFile(NamedTuple):
     source: Source
     name: str
 
 
 @dataclass
-class Shelf:
+class ReportIndex:
     definitions: Definitions
-    reports: dict[Recipient, dict[date, dict[str, list[Copy]]]] = field(default_factory=dict)
+    reports: dict[Recipient, dict[date, dict[str, list[ReportFile]]]] = field(default_factory=dict)
     broken: list[tuple[date | None, ReportError]] = field(default_factory=list)
 
-    def documents(self, copy: Copy) -> Iterator[Document]:
+    def documents(self, copy: ReportFile) -> Iterator[Document]:
         """One, unless an archive has two members of one name."""
         for member in reopened(copy.source, copy.name):
             yield read_document(member, self.definitions)
@@ -57,8 +57,8 @@ def _day_in(name: str) -> date | None:
     return None
 
 
-def shelve(sources: Sources, definitions: Definitions) -> Shelf:
-    shelf = Shelf(definitions)
+def index_reports(sources: Sources, definitions: Definitions) -> ReportIndex:
+    index = ReportIndex(definitions)
     for file in files(sources):
         source = replayable(file.source)
         for item in scan(file._replace(source=source), definitions):
@@ -66,13 +66,13 @@ def shelve(sources: Sources, definitions: Definitions) -> Shelf:
                 header, code = item.header, item.definition.code
                 if day := header.get("rptPrntEffDat"):
                     recipient = Recipient(header.get("membId") or "", int(code[-1]) % 5, header.get("envText") or "")
-                    copies = shelf.reports.setdefault(recipient, {}).setdefault(day, {}).setdefault(code, [])
-                    copies.append(Copy(source, item.name))
+                    copies = index.reports.setdefault(recipient, {}).setdefault(day, {}).setdefault(code, [])
+                    copies.append(ReportFile(source, item.name))
                     continue
                 item = ReportError("the header has no business day", item.name)
             if isinstance(item, ReportError):
-                shelf.broken.append((_day_in(item.file or ""), item))
-    if not shelf.reports:
-        raise shelf.broken[0][1] if shelf.broken else nothing_found(sources)
-    shelf.adopt_unnamed()
-    return shelf
+                index.broken.append((_day_in(item.file or ""), item))
+    if not index.reports:
+        raise index.broken[0][1] if index.broken else nothing_found(sources)
+    index.adopt_unnamed()
+    return index

@@ -7,12 +7,13 @@ from decimal import Decimal, localcontext
 from itertools import islice, product
 from typing import Any
 
-from c7reports.days.index import ROLES, Copy, Recipient, Shelf
-from c7reports.days.trade_figures import CASH_TAGS, TRADE_TAGS, Key, Ledger, Size, ledger_of
-from c7reports.errors import ReportError, counted
+from c7reports.days.index import ROLES, Recipient, ReportFile, ReportIndex
+from c7reports.days.trade_figures import CASH_TAGS, TRADE_TAGS, Key, Size, TradeFigures, ledger_of
+from c7reports.errors import ReportError
 from c7reports.market.calendars import business_days_between, is_business_day
 from c7reports.model.definitions import Row
 from c7reports.model.values import EXACT, ZERO
+from c7reports.wording import plural
 
 NOTHING = Size(Decimal("0.000000"), Decimal("0.00"))
 _TRADING_MEMBER = 2
@@ -41,24 +42,24 @@ class _Day:
     def __init__(self, findings: Findings, recipient: Recipient, day: date) -> None:
         self.findings, self.recipient, self.day = findings, recipient, day
         self.place = {"date": day, "membId": recipient.member, "role": ROLES[recipient.role], "envText": recipient.env}
-        self.ledgers: dict[str, Ledger] = {}
+        self.ledgers: dict[str, TradeFigures] = {}
         self.unusable: set[str] = set()
 
     def code(self, first: str) -> str:
         """This recipient's code for the report that a clearing member gets as `first`."""
         return f"{first[:4]}{int(first[4]) + self.recipient.role}"
 
-    def get(self, first: str) -> Ledger | None:
+    def get(self, first: str) -> TradeFigures | None:
         return self.ledgers.get(self.code(first))
 
     def unchecked(self, reason: str, **more: Any) -> None:
         self.findings.unchecked.append({**self.place, **more, "reason": reason})
 
-    def load(self, shelf: Shelf, code: str, copies: list[Copy]) -> None:
-        versions: dict[bytes, tuple[str, Ledger]] = {}
+    def load(self, index: ReportIndex, code: str, copies: list[ReportFile]) -> None:
+        versions: dict[bytes, tuple[str, TradeFigures]] = {}
         for copy in copies:
             try:
-                for document in shelf.documents(copy):
+                for document in index.documents(copy):
                     ledger = ledger_of(document, digest=len(copies) > 1)
                     versions.setdefault(ledger.digest, (copy.name, ledger))
             except ReportError as error:
@@ -89,7 +90,7 @@ class _Day:
         for member, isin, *rest in keys:
             isins.setdefault((member, *rest), set()).add(isin)
         if unjoined := sum(ledger.unjoined for ledger in ledgers):
-            self.unchecked(f"{counted(unjoined, 'record')} without a trade's number, date, ISIN or member")
+            self.unchecked(f"{plural(unjoined, 'record')} without a trade's number, date, ISIN or member")
         if self.recipient.role != _TRADING_MEMBER and (no_actions := self.lacking("CB830")):
             self.unchecked(f"deleted trades cannot be told from breaks: {no_actions[0]}")
         gaps = {gap for ledger in ledgers for gap in ledger.gaps}
@@ -99,7 +100,7 @@ class _Day:
         )
         return None
 
-    def _trade(self, key: Key, ledgers: list[Ledger], gaps: set[Key], other_isin: bool) -> bool:
+    def _trade(self, key: Key, ledgers: list[TradeFigures], gaps: set[Key], other_isin: bool) -> bool:
         """Whether it could be checked."""
         before, eurex, xetra, settlements, after = sizes = [ledger.sizes.get(key, []) for ledger in ledgers]
         trade = dict(zip(TRADE_TAGS, key, strict=True))
@@ -131,11 +132,11 @@ class _Day:
             self.findings.breaks.append(entry | {"reason": self._doubts(only_amount)})
         return True
 
-    def _excuse(self, key: Key, ledgers: list[Ledger], other_isin: bool, only_amount: bool) -> str | None:
+    def _excuse(self, key: Key, ledgers: list[TradeFigures], other_isin: bool, only_amount: bool) -> str | None:
         actions, payments = self.get("CB830"), self.get("CD850")
         for ledger in (*ledgers, actions):
-            if ledger and key in ledger.excuses:
-                return ledger.excuses[key]
+            if ledger and key in ledger.explanations:
+                return ledger.explanations[key]
         if other_isin:
             return "its number is under another ISIN too, as after a corporate action"
         if only_amount and payments and key[:2] in payments.adjusted:
@@ -175,13 +176,13 @@ class _Day:
         return None
 
 
-def _check_recipient(shelf: Shelf, recipient: Recipient, findings: Findings) -> None:
-    days = shelf.reports[recipient]
+def _check_recipient(index: ReportIndex, recipient: Recipient, findings: Findings) -> None:
+    days = index.reports[recipient]
     yesterday = None
     for day in sorted(days):
         today = _Day(findings, recipient, day)
         for code, copies in sorted(days[day].items()):
-            today.load(shelf, code, copies)
+            today.load(index, code, copies)
         if not is_business_day(day) and not any(ledger.records for ledger in today.ledgers.values()):
             today.unchecked("it is no business day, and its reports have no data")
             continue
@@ -199,15 +200,15 @@ def _check_recipient(shelf: Shelf, recipient: Recipient, findings: Findings) -> 
         yesterday = today
 
 
-def reconcile(shelf: Shelf) -> Findings:
+def reconcile(index: ReportIndex) -> Findings:
     findings = Findings()
-    findings.unchecked += ({"date": day, "reason": f"a file is broken: {error}"} for day, error in shelf.broken)
+    findings.unchecked += ({"date": day, "reason": f"a file is broken: {error}"} for day, error in index.broken)
     with localcontext(EXACT):
-        for recipient in sorted(shelf.reports):
-            _check_recipient(shelf, recipient, findings)
+        for recipient in sorted(index.reports):
+            _check_recipient(index, recipient, findings)
             findings.notes.append(
-                f"{recipient}: what was pending on {min(shelf.reports[recipient])} is taken as given."
+                f"{recipient}: what was pending on {min(index.reports[recipient])} is taken as given."
             )
-    if any(recipient.role == _TRADING_MEMBER for recipient in shelf.reports):
+    if any(recipient.role == _TRADING_MEMBER for recipient in index.reports):
         findings.notes.append("Trading members get no CB83x and no CD85x, so their deletions and cash are not checked.")
     return findings

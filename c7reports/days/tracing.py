@@ -7,12 +7,13 @@ from datetime import date
 from typing import Any
 
 from c7reports.catalog import codes
-from c7reports.days.index import Shelf
+from c7reports.days.index import ReportIndex
 from c7reports.days.trade_figures import TRADE_TAGS, Key
-from c7reports.errors import ReportError, counted, quoted
-from c7reports.model.definitions import Row, filled
-from c7reports.model.values import brief
+from c7reports.errors import ReportError
+from c7reports.model.definitions import Row, has_value
+from c7reports.model.values import display
 from c7reports.tree.rows import flatten
+from c7reports.wording import plural, quoted
 
 _NUMBERS = ("trdNum", "ordrNum", "dlvId", "dlvRef", "csdRef", "underlyingDlvRef", "cashRef", "linkRef", "netPosTrdId")
 _WITHIN_A_DAY = ("CE89x", "CB83x", "CE87x", "CD85x", "CE86x")
@@ -46,7 +47,7 @@ class _Words(dict[str, str]):
     """A row for `str.format_map`."""
 
     def __init__(self, row: Row) -> None:
-        super().__init__({tag: brief(value) for tag, value in row.items() if value is not None})
+        super().__init__({tag: display(value) for tag, value in row.items() if value is not None})
         self["side"] = {"B": "buy", "S": "sell"}.get(row.get("buySellInd", ""), "?")
 
     def __missing__(self, tag: str) -> str:
@@ -63,7 +64,7 @@ def _trade(row: Row) -> Key:
 
 
 def _event(family: str, row: Row) -> tuple[str, str]:
-    delivery = ", delivery {dlvId}" if filled(row.get("dlvId")) else ""
+    delivery = ", delivery {dlvId}" if has_value(row.get("dlvId")) else ""
     if family == "CE89x" and row.get("recTypTrd") == "SGL":
         offset = ", offset by other trades" if row.get("surplusFlg") == "N" else ""
         into = "cashNetPosTrdId" if row.get("cashNetPosTrdId") else "netPosTrdId"
@@ -98,7 +99,7 @@ def _event(family: str, row: Row) -> tuple[str, str]:
     status, days = row.get("trdStat"), row.get("numbOfDaysLate")
     why = f", {codes.TRADE_STATUSES[status]}" if status in ("BIBL", "IBL", "BLCK") else ""
     why += ", on hold" if row.get("releaseStat") == "H" else ""
-    why += f", {counted(int(days), 'day')} late" if days else ""
+    why += f", {plural(int(days), 'day')} late" if days else ""
     return (
         "late" if status == "LATE" else "pending",
         "{remQtyTrdPerDlvId} for {remAmntTrdPerDlvId} {settlCurrency} left, due {settlDatCtrct}" + why + delivery,
@@ -106,20 +107,20 @@ def _event(family: str, row: Row) -> tuple[str, str]:
 
 
 class _Search:
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf = shelf
-        self.unread = dict.fromkeys(str(error) for _, error in shelf.broken)
+    def __init__(self, index: ReportIndex) -> None:
+        self.index = index
+        self.unread = dict.fromkeys(str(error) for _, error in index.broken)
 
     def rows(
         self, wanted: Callable[[str, Row], object], family: str | None = None
     ) -> Iterator[tuple[date, str, str, list[Row]]]:
         """The wanted rows of each report, with its day, code and environment."""
-        for recipient, days in sorted(self.shelf.reports.items()):
+        for recipient, days in sorted(self.index.reports.items()):
             for day, reports in days.items():
                 for code, copies in reports.items():
-                    for copy in copies if family in (None, self.shelf.definitions[code].family) else ():
+                    for copy in copies if family in (None, self.index.definitions[code].family) else ():
                         try:
-                            for document in self.shelf.documents(copy):
+                            for document in self.index.documents(copy):
                                 yield (
                                     day,
                                     code,
@@ -130,20 +131,20 @@ class _Search:
                             self.unread[str(error)] = None
 
 
-def trace(shelf: Shelf, number: str) -> Story:
+def trace(index: ReportIndex, number: str) -> Story:
     bare = number.strip().lstrip("0").upper()
-    if not filled(bare):
+    if not has_value(bare):
         raise ReportError(f"{quoted(number)} is not the number of a trade, order, delivery or payment")
 
     def named(env: str, row: Row) -> bool:
         return any(value and value.lstrip("0").upper() == bare for value in map(row.get, _NUMBERS))
 
-    search = _Search(shelf)
+    search = _Search(index)
     hits = [(env, row) for _, _, env, rows in search.rows(named) for row in rows]
     if not hits:
         unread = f"; not read: {'; '.join(search.unread)}" if search.unread else ""
         raise ReportError(f"no trade, order, delivery or payment has the number {quoted(number)}{unread}")
-    trades = {(env, *_trade(row)) for env, row in hits if filled(row.get("trdNum"))}
+    trades = {(env, *_trade(row)) for env, row in hits if has_value(row.get("trdNum"))}
 
     def chosen(env: str, row: Row) -> bool:
         # A payment has no trade date.
@@ -162,15 +163,15 @@ def trace(shelf: Shelf, number: str) -> Story:
         asked |= {(env, *_trade(row)) for row in rows}
         trades |= {(env, *_net_trade(row)) for row in rows if row.get("recTypTrd") == "SGL"}
     undated = {(env, member, isin, None, trade) for env, member, isin, _, trade in trades}
-    return Story(_told(shelf, search.rows(in_story)), list(search.unread))
+    return Story(_told(index, search.rows(in_story)), list(search.unread))
 
 
-def _told(shelf: Shelf, reports: Iterator[tuple[date, str, str, list[Row]]]) -> list[Row]:
+def _told(index: ReportIndex, reports: Iterator[tuple[date, str, str, list[Row]]]) -> list[Row]:
     """An event that several roles or copies of a report have is told once."""
     told: Counter[Any] = Counter()
     events = []
     for day, code, env, rows in reports:
-        family, here = shelf.definitions[code].family, Counter[Any]()
+        family, here = index.definitions[code].family, Counter[Any]()
         for row in rows:
             event, detail = _event(family, row)
             keys = dict(zip(TRADE_TAGS, _trade(row), strict=True))

@@ -6,7 +6,7 @@ from hashlib import blake2b
 from typing import Any, NamedTuple
 
 from c7reports.catalog.common import TRADE, has_corporate_action
-from c7reports.model.definitions import Row, filled
+from c7reports.model.definitions import Row, has_value
 from c7reports.model.events import CLOSE, Document, Node
 from c7reports.model.values import ZERO
 from c7reports.tree.rows import flatten
@@ -24,12 +24,12 @@ class Size(NamedTuple):
 
 
 @dataclass
-class Ledger:
+class TradeFigures:
     """One report. `sizes` has a trade's figures, one per record."""
 
     sizes: dict[Key, list[Size]] = field(default_factory=dict)
     cash: dict[Key, list[Decimal | None]] = field(default_factory=dict)  # what the member gets, one per record
-    excuses: dict[Key, str] = field(default_factory=dict)  # why the trade's figures may jump
+    explanations: dict[Key, str] = field(default_factory=dict)  # why the trade's figures may jump
     adjusted: set[Key] = field(default_factory=set)  # member and isin of cash types 490 to 495
     manual: list[Row] = field(default_factory=list)
     gaps: set[Key] = field(default_factory=set)  # trade keys with an empty part
@@ -39,13 +39,13 @@ class Ledger:
 
     def _note(self, row: Row, quantity: str, amount: str) -> Key:
         key = tuple(map(row.get, TRADE_TAGS))
-        if None in key or not filled(key[-1]):
+        if None in key or not has_value(key[-1]):
             self.unjoined += 1
             self.gaps.add(key)
         else:
             self.sizes.setdefault(key, []).append(Size(row.get(quantity), row.get(amount)))
         if has_corporate_action(row):
-            self.excuses[key] = "a corporate action touched it"
+            self.explanations[key] = "a corporate action touched it"
         return key
 
     def _pending(self, row: Row) -> None:
@@ -60,8 +60,8 @@ class Ledger:
     def _settled(self, row: Row) -> None:
         key = self._note(row, "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt")
         if row.get("settlStat") in ("BUY-IN SETTLED", "CASH SETTLED"):
-            self.excuses[key] = f"it is {row['settlStat']}"
-        if not row.get("totQty") and filled(row.get("trdNum")):
+            self.explanations[key] = f"it is {row['settlStat']}"
+        if not row.get("totQty") and has_value(row.get("trdNum")):
             amount, side = row.get("settlAmntTrdPerStlmnt"), row.get("buySellInd")
             if amount is None or side not in ("B", "S") or row.get("totQty") is None:
                 amount = None
@@ -71,7 +71,7 @@ class Ledger:
 
     def _paid(self, row: Row) -> None:
         credit, debit = row.get("cashAmntCredit") or ZERO, row.get("cashAmntDebit") or ZERO
-        if filled(row.get("trdNum")):
+        if has_value(row.get("trdNum")):
             self.cash.setdefault(tuple(map(row.get, CASH_TAGS)), []).append(credit - debit)
         else:
             tags = ("cashRef", "cashTranTyp", "cashTranDesc", "isin", "settlCurrency")
@@ -81,21 +81,21 @@ class Ledger:
 
     def _acted(self, row: Row) -> None:
         if row.get("actnTyp") == "DEL":
-            self.excuses[tuple(map(row.get, TRADE_TAGS))] = "Eurex deleted it (DEL)"
+            self.explanations[tuple(map(row.get, TRADE_TAGS))] = "Eurex deleted it (DEL)"
 
 
 _TAKE = {
-    "CE86x": Ledger._pending,
-    "CE89x": Ledger._traded,
-    "CE87x": Ledger._settled,
-    "CD85x": Ledger._paid,
-    "CB83x": Ledger._acted,
+    "CE86x": TradeFigures._pending,
+    "CE89x": TradeFigures._traded,
+    "CE87x": TradeFigures._settled,
+    "CD85x": TradeFigures._paid,
+    "CB83x": TradeFigures._acted,
 }
 
 
-def ledger_of(document: Document, digest: bool) -> Ledger:
+def ledger_of(document: Document, digest: bool) -> TradeFigures:
     """The digest covers all below the header, so a report that was packed or made again is still the same."""
-    ledger, take, hasher = Ledger(), _TAKE[document.definition.family], blake2b()
+    ledger, take, hasher = TradeFigures(), _TAKE[document.definition.family], blake2b()
 
     def add_to_digest(kind: str, node: Node, row: Row) -> None:
         if node.depth:

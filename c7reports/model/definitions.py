@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from c7reports.errors import quoted
-from c7reports.model.values import XML_SPACE, BadValue, Format, Number, Text
+from c7reports.model.values import XML_SPACE, BadValue, Number, Text, ValueType
+from c7reports.wording import quoted
 
 Row = dict[str, Any]
 SortKey = Callable[[list[Row]], tuple[Any, ...]]
@@ -18,20 +18,20 @@ LATER_NAMESPACE = "http://www.eurex.com/ec-en/support/initiatives/c7-scs-release
 @dataclass(frozen=True, eq=False)
 class Field:
     tag: str
-    format: Format
+    format: ValueType
     meaning: str = ""
     values: Mapping[str, str] = field(default_factory=dict)  # valid value -> meaning
     decodes: Mapping[str, str] = field(default_factory=dict)  # valid value -> what the text report prints
     closed: bool = False  # no later release can add a value
     aliases: tuple[str, ...] = ()  # other spellings of the tag, taken when reading
 
-    def accept(self, value: object) -> Any:
+    def coerce(self, value: object) -> Any:
         """A caller's value as the report holds it. Raises BadValue."""
         if isinstance(value, str):
             value = str.strip(value, XML_SPACE) or None
         if value is None:
             return None
-        value = self.format.accept(value)
+        value = self.format.coerce(value)
         if self.values and value not in self.values:
             raise BadValue(self.not_a_value(value))
         return value
@@ -39,8 +39,8 @@ class Field:
     def not_a_value(self, value: object) -> str:
         return f"{quoted(value)} is not one of {', '.join(self.values)}"
 
-    def spell(self, value: Any) -> str | None:
-        return None if value is None else self.format.spell(value)
+    def to_text(self, value: Any) -> str | None:
+        return None if value is None else self.format.to_text(value)
 
 
 OCCURRENCE = Field("occurrence", Number(9, 0), "Tells apart groups whose keys are equal all the way up: 1, 2, 3.")
@@ -175,8 +175,8 @@ class Definition:
             return slot.field
         return OCCURRENCE if column == OCCURRENCE.tag else Field(column, Text(None))
 
-    def spell(self, row: Row) -> dict[str, str | None]:
-        return {column: self.field(column).spell(value) for column, value in row.items()}
+    def to_text(self, row: Row) -> dict[str, str | None]:
+        return {column: self.field(column).to_text(value) for column, value in row.items()}
 
 
 def element_name(column: str) -> str:
@@ -232,6 +232,6 @@ def ascending(row: Row, *tags: str) -> tuple[Any, ...]:
     return tuple(() if row.get(tag) is None else (row[tag],) for tag in tags)
 
 
-def filled(value: object) -> bool:
+def has_value(value: object) -> bool:
     """Present, and not blank, NA or zero."""
     return value != "NA" and bool(value.strip("0")) if isinstance(value, str) else bool(value)

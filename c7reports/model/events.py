@@ -61,7 +61,7 @@ class Node:
 Event = tuple[str, Node]
 
 
-class Flaw(NamedTuple):
+class Finding(NamedTuple):
     """A breach of structure or format, at a column of a node."""
 
     rule: str
@@ -80,7 +80,7 @@ class Document:
     events: Iterable[Event]
     namespace: str
     name: str = "<report>"
-    flaws: list[Flaw] = field(default_factory=list)  # grows as a file is read for judging
+    flaws: list[Finding] = field(default_factory=list)  # grows as a file is read for judging
 
 
 def walk(events: Iterable[Event], blank: Row) -> Iterator[tuple[str, Node, Row]]:

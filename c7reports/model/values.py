@@ -8,7 +8,7 @@ from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Deci
 from functools import cached_property
 from typing import Any
 
-from c7reports.errors import quoted
+from c7reports.wording import quoted
 
 # All arithmetic on amounts goes through this, so that the caller's context cannot round them.
 EXACT = Context(MAX_PREC, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, capitals=1, clamp=0, flags=[], traps=[InvalidOperation])
@@ -24,7 +24,7 @@ class BadValue(ValueError):
     """A value that does not fit. Whoever catches it knows the place."""
 
 
-class Format:
+class ValueType:
     """Its methods never see an empty value, and text reaches them trimmed."""
 
     width: int  # in the text report
@@ -37,10 +37,10 @@ class Format:
         """What is wrong with text that `parse` took."""
         return None
 
-    def spell(self, value: Any) -> str:
+    def to_text(self, value: Any) -> str:
         return str(value)
 
-    def accept(self, value: object) -> Any:
+    def coerce(self, value: object) -> Any:
         """A caller's value, checked. It is never rounded or cut."""
         text = value if isinstance(value, str) else self._text_of(value)
         parsed = self.parse(text)
@@ -54,7 +54,7 @@ class Format:
 
 
 @dataclass(frozen=True)
-class Text(Format):
+class Text(ValueType):
     size: int | None
 
     def __str__(self) -> str:
@@ -79,7 +79,7 @@ class Text(Format):
 
 
 @dataclass(frozen=True)
-class Number(Format):
+class Number(ValueType):
     digits: int
     scale: int
     signed: bool = False  # always written with + or -
@@ -108,7 +108,7 @@ class Number(Format):
 
     def parse(self, text: str) -> Decimal:
         if not (match := _NUMBER.fullmatch(text)):
-            raise BadValue(f"{quoted(text)} is not a number such as {self.spell(self.parse('120'))}")
+            raise BadValue(f"{quoted(text)} is not a number such as {self.to_text(self.parse('120'))}")
         sign, whole, fraction = match.groups("")
         if len(fraction) > self.scale:
             raise BadValue(f"{quoted(text)} has {len(fraction)} decimals, at most {self.scale} fit")
@@ -125,13 +125,13 @@ class Number(Format):
             return f"{quoted(text)} has a sign, but the field is unsigned"
         return None
 
-    def spell(self, value: Decimal) -> str:
+    def to_text(self, value: Decimal) -> str:
         return format(value, "+f" if self.signed else "f")
 
     @property
-    def quick_spell(self) -> Callable[[Any], str]:
+    def quick_to_text(self) -> Callable[[Any], str]:
         """`str` spells the same and is quicker, unless it would drop a plus or write 0E-7."""
-        return self.spell if self.signed or self.scale > 6 else str
+        return self.to_text if self.signed or self.scale > 6 else str
 
     def _text_of(self, value: object) -> str:
         if type(value) is not int and not isinstance(value, Decimal):
@@ -143,7 +143,7 @@ class Number(Format):
 
 
 @dataclass(frozen=True)
-class Date(Format):
+class Date(ValueType):
     width = 8
     pattern = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
@@ -166,7 +166,7 @@ _CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 
 
 @dataclass(frozen=True)
-class Time(Format):
+class Time(ValueType):
     width = 8
     pattern = _CLOCK + r"(\.[0-9]{2})?"
 
@@ -181,16 +181,16 @@ class Time(Format):
     def flaw(self, text: str) -> str | None:
         return None if len(text) in (8, 11) else f"{quoted(text)} is not in hundredths, such as 23:59:59.99"
 
-    def spell(self, value: time) -> str:
+    def to_text(self, value: time) -> str:
         text = value.isoformat("microseconds")
         return text[:11] + text[11:].rstrip("0")
 
     def _text_of(self, value: object) -> str:
-        return self.spell(value) if isinstance(value, time) else super()._text_of(value)
+        return self.to_text(value) if isinstance(value, time) else super()._text_of(value)
 
 
 @dataclass(frozen=True)
-class LongTime(Format):
+class LongTime(ValueType):
     """Finer than `datetime.time` can hold, so its values stay text."""
 
     width = 8
@@ -205,19 +205,19 @@ class LongTime(Format):
         return text
 
     def _text_of(self, value: object) -> str:
-        return TIME.spell(value) if isinstance(value, time) else super()._text_of(value)
+        return TIME.to_text(value) if isinstance(value, time) else super()._text_of(value)
 
 
 DATE, TIME, LONG_TIME = Date(), Time(), LongTime()
 AMOUNT, SIGNED_AMOUNT, QUANTITY = Number(15, 2), Number(15, 2, signed=True), Number(19, 6)
 
 
-def brief(value: object) -> str:
+def display(value: object) -> str:
     """A value in a sentence: a quantity loses the zeros at its end, an amount keeps its cents."""
     if isinstance(value, Decimal):
         text = format(value, "f")
         return text.rstrip("0").rstrip(".") if len(text.partition(".")[2]) > 2 else text
-    return "(empty)" if value is None else TIME.spell(value) if isinstance(value, time) else str(value)
+    return "(empty)" if value is None else TIME.to_text(value) if isinstance(value, time) else str(value)
 
 
 def fits_a_spreadsheet(value: Decimal) -> bool:

@@ -3,7 +3,7 @@
 from c7reports.catalog import CB83
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import WARNING, Rule
-from c7reports.model.definitions import filled, optional
+from c7reports.model.definitions import has_value, optional
 
 ACTION_RELEASE_STATUS = Rule(
     "action-release-status",
@@ -23,7 +23,7 @@ ACTION_INCOMPLETE = Rule(
     "action-incomplete", WARNING, [*CB83], "6.36, 6.48", "A link has no reference, or a buy-in block blocks nothing."
 )
 ACTION_INCOMPLETE.when(
-    [f.actnTyp, optional(f.linkRef)], lambda done, link: done == "LINK" and not filled(link), "{0} has no linkRef"
+    [f.actnTyp, optional(f.linkRef)], lambda done, link: done == "LINK" and not has_value(link), "{0} has no linkRef"
 )
 ACTION_INCOMPLETE.when(
     [f.qtyBlock, f.actnTyp, f.remQty],

@@ -8,7 +8,7 @@ from c7reports.catalog import CB83, CD85, CE86, CE87, CE89, REPORTS, codes
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import ERROR, ROOT, WARNING, Rule, Skip
 from c7reports.market.identifiers import isin_check_digit
-from c7reports.model.definitions import filled
+from c7reports.model.definitions import has_value
 
 FROM_EUREX = ("CE890", "CE891", "CE892")
 
@@ -34,7 +34,7 @@ for member, endings in ((f.membClgIdCod, "05"), (f.membTrdngIdCod, "27")):
 @lru_cache(maxsize=1024)
 def _bad_isin(isin: str) -> bool:
     well_shaped = re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", isin)
-    return filled(isin) and not (well_shaped and isin[-1] == isin_check_digit(isin[:-1]))
+    return has_value(isin) and not (well_shaped and isin[-1] == isin_check_digit(isin[:-1]))
 
 
 ISIN_CHECK = Rule("isin-check", WARNING, None, "6.35", "An ISIN has the wrong shape or check digit.")
@@ -43,7 +43,7 @@ ISIN_CHECK.when([f.isin], _bad_isin, "{0} has the wrong shape or check digit")
 BIC_SHAPE = Rule("bic-shape", WARNING, [*CD85], "6.5", "A BIC has the wrong shape.")
 BIC_SHAPE.when(
     [f.bic],
-    lambda bic: filled(bic) and not re.fullmatch("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?", bic),
+    lambda bic: has_value(bic) and not re.fullmatch("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?", bic),
     "{0} is not a BIC of 8 or 11 characters",
 )
 
@@ -99,7 +99,7 @@ TRADE_TYPE_LOCATION.when([f.trdTypTl, f.trdLoc], _foreign_type, "{0} does not ex
 LINK_ON_XEUR = Rule("link-on-xeur", ERROR, [*CB83, *CE89], "6.36", "A Eurex trade has a link reference.")
 LINK_ON_XEUR.when(
     [f.linkRef, f.trdLoc],
-    lambda link, place: place == "XEUR" and filled(link),
+    lambda link, place: place == "XEUR" and has_value(link),
     "{0} is filled, but trades from {1} cannot be linked",
 )
 
@@ -112,12 +112,12 @@ FIELD_OUT_OF_PLACE = Rule(
 )
 FIELD_OUT_OF_PLACE.when(
     [f.acctPos, f.trdLoc],
-    lambda account, place: place != "XEUR" and filled(account),
+    lambda account, place: place != "XEUR" and has_value(account),
     "{0} is for XEUR only, not for {1}",
 )
 FIELD_OUT_OF_PLACE.when(
     [f.csdRef, f.settlLoc, f.dlvSettlLoc, f.clgHseSettlLoc],
-    lambda reference, *places: "CBF" not in places and filled(reference),
+    lambda reference, *places: "CBF" not in places and has_value(reference),
     "{0} is for CBF only, not for {1}, {2} and {3}",
 )
 
@@ -139,12 +139,12 @@ for kind in (f.recTypTrd, f.actnTyp):
     for field in (f.releaseStat, f.qtyBlock, f.processingMethod, f.dlvSettlLoc, f.dlvSettlAcct):
         NET_FIELD_ON_SINGLE.when(
             [field, kind],
-            lambda value, kind: kind in ("SGL", "INS", "LINK", "UNLINK") and filled(value),
+            lambda value, kind: kind in ("SGL", "INS", "LINK", "UNLINK") and has_value(value),
             "{0} is for net trades, but {1} means a single trade",
         )
     for field in (f.trdTypTl, f.accrIntAmnt):
         SINGLE_FIELD_ON_NET.when(
             [field, kind],
-            lambda value, kind: kind in ("NET", "GRS", "BIBL", "BIRL") and filled(value),
+            lambda value, kind: kind in ("NET", "GRS", "BIBL", "BIRL") and has_value(value),
             "{0} is for single trades, but {1} means a net trade",
         )

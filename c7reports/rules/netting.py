@@ -5,7 +5,7 @@ from collections.abc import Callable
 from c7reports.catalog import CE89
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import ERROR, POSITION, WARNING, Reads, Rule, signed_sum, tolerance
-from c7reports.model.definitions import Field, Row, filled, optional
+from c7reports.model.definitions import Field, Row, has_value, optional
 
 
 def _singles_and_nets(rows: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -67,7 +67,7 @@ def _gross_of_several(rows: list[Row]) -> str | None:
     if (
         {row["recTypTrd"] for row in nets} == {"GRS"}
         and len(numbers) > 1
-        and not any(filled(row.get("linkRef")) for row in rows)
+        and not any(has_value(row.get("linkRef")) for row in rows)
     ):
         return f"recTypTrd GRS stands for one single trade, but the position has {len(numbers)} and no linkRef"
     return None
@@ -88,7 +88,7 @@ def _foreign_market(rows: list[Row]) -> str | None:
     places = {row["trdLoc"] for row in singles}
     right = min(places) if len(places) == 1 else "ECAG"
     wrong = [row["trdLoc"] for row in nets if row["trdLoc"] != right]
-    if singles and wrong and not any(filled(row.get("linkRef")) for row in rows):
+    if singles and wrong and not any(has_value(row.get("linkRef")) for row in rows):
         return f"the net trade has trdLoc {wrong[0]}, its single trades give {right}"
     return None
 

@@ -3,7 +3,7 @@
 from c7reports.catalog import CB83, CD85, CE86, CE87, CE89
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import WARNING, Rule
-from c7reports.model.definitions import Row, filled
+from c7reports.model.definitions import Row, has_value
 
 SORT_ORDER = Rule(
     "sort-order",
@@ -18,7 +18,7 @@ SORT_ORDER.ascending([f.trdDat], CB83)
 SORT_ORDER.ascending([f.trdUpdDat, f.trdUpdTim], CB83)
 SORT_ORDER.ascending([f.cashTranDat, f.cashTranTim], CD85)
 SORT_ORDER.ascending([f.settlDatCtrct], CE86)
-SORT_ORDER.ascending([f.dlvId], CE86 | CE87, among=lambda row: filled(row["dlvId"]))
+SORT_ORDER.ascending([f.dlvId], CE86 | CE87, among=lambda row: has_value(row["dlvId"]))
 SORT_ORDER.ascending([f.buySellInd, f.trdNum], CE86 | CE87, among=lambda row: row.get("dlvId") == "NA")
 SORT_ORDER.ascending([f.trdNum], CE89, among=lambda row: row.get("recTypTrd") == "SGL")
 

@@ -5,8 +5,8 @@ from operator import gt
 from c7reports.catalog import CB83, CE86, CE87, CE89
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import ERROR, TRADE, WARNING, Rule, Skip, signed_sum, tolerance
-from c7reports.errors import counted
-from c7reports.model.definitions import Field, Row, filled, optional
+from c7reports.model.definitions import Field, Row, has_value, optional
+from c7reports.wording import plural
 
 INFO_LIST = Rule(
     "info-list", ERROR, [*CE86], "4.3.1, 6.31", "A pending report has the group that is for settled buy-ins."
@@ -44,13 +44,13 @@ DELIVERY_NOT_EXPECTED = Rule(
 )
 DELIVERY_NOT_EXPECTED.when(
     [f.dlvRef, f.totQty, f.recTypTrd],
-    lambda reference, quantity, kind: not quantity and kind != "SGL" and filled(reference),
+    lambda reference, quantity, kind: not quantity and kind != "SGL" and has_value(reference),
     "{0} is filled, but {1} needs no delivery",
     Skip.CA,
 )
 DELIVERY_NOT_EXPECTED.when(
     [f.dlvId, f.totQty, f.totAmnt, f.recTypTrd],
-    lambda delivery, quantity, amount, kind: not quantity and not amount and kind != "SGL" and filled(delivery),
+    lambda delivery, quantity, amount, kind: not quantity and not amount and kind != "SGL" and has_value(delivery),
     "{0} is filled, but {1} and {2} need no delivery",
     Skip.CA,
 )
@@ -58,14 +58,14 @@ DELIVERY_NOT_EXPECTED.when(
 
 @DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvRef, f.totQty], Skip.CA, only=CE86 | CE87)
 def _reference_without_quantity(rows: list[Row]) -> str | None:
-    if rows[0]["totQty"] or any(row["totQty"] for row in rows) or not filled(rows[0]["dlvRef"]):
+    if rows[0]["totQty"] or any(row["totQty"] for row in rows) or not has_value(rows[0]["dlvRef"]):
         return None
     return f"dlvRef {rows[0]['dlvRef']} is filled, but every record has totQty 0"
 
 
 @DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvId, f.totQty, f.totAmnt], Skip.CA, only=CE86 | CE87)
 def _delivery_of_nothing(rows: list[Row]) -> str | None:
-    if rows[0]["totQty"] or any(row["totQty"] or row["totAmnt"] for row in rows) or not filled(rows[0]["dlvId"]):
+    if rows[0]["totQty"] or any(row["totQty"] or row["totAmnt"] for row in rows) or not has_value(rows[0]["dlvId"]):
         return None
     return f"dlvId {rows[0]['dlvId']} should be NA, since every record has totQty 0 and totAmnt 0"
 
@@ -197,7 +197,7 @@ def _delivery_sum(whole: Field, part: Field) -> None:
             return None
         return (
             f"{whole.tag} is {stated} on side {rows[0]['buySellIndDlvId']}, {part.tag} of its "
-            f"{counted(len(rows), 'record')} gives {parts}"
+            f"{plural(len(rows), 'record')} gives {parts}"
         )
 
 
@@ -210,9 +210,9 @@ def _parts_sum(whole: Field, part: Field) -> None:
         parts = rows[0][part.tag] if len(rows) == 1 else sum(row[part.tag] for row in rows)
         if stated == parts or abs(stated - parts) <= slack * len(rows):
             return None
-        if parts < stated and not all(filled(row["dlvId"]) for row in rows):
+        if parts < stated and not all(has_value(row["dlvId"]) for row in rows):
             return None
-        return f"{whole.tag} is {stated}, {part.tag} of the trade's {counted(len(rows), 'record')} gives {parts}"
+        return f"{whole.tag} is {stated}, {part.tag} of the trade's {plural(len(rows), 'record')} gives {parts}"
 
 
 for field in (f.buySellInd, f.totQty, f.totAmnt, f.remQty, f.remAmnt):

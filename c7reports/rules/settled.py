@@ -5,7 +5,7 @@ from operator import gt, lt
 from c7reports.catalog import CD85, CE86, CE87
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import ERROR, TRADE, WARNING, Rule, Skip
-from c7reports.model.definitions import Row, filled
+from c7reports.model.definitions import Row, has_value
 
 SETTLED_IN_FUTURE = Rule("settled-in-future", ERROR, [*CE87], "4.3.4", "A settlement is dated after the report's day.")
 SETTLED_IN_FUTURE.when([f.settlDatActual, f.rptPrntEffDat], gt, "{0} is after {1}")
@@ -47,7 +47,7 @@ BUY_IN_WITH_DELIVERY = Rule(
 )
 BUY_IN_WITH_DELIVERY.when(
     [f.dlvId, f.infoList],
-    lambda delivery, listed: listed == "BUY-IN OR CASH SETTLED" and filled(delivery),
+    lambda delivery, listed: listed == "BUY-IN OR CASH SETTLED" and has_value(delivery),
     "{0} should be NA under {1}",
 )
 

@@ -11,7 +11,7 @@ from c7reports.simulation.reference_data import Security, securities
 from c7reports.simulation.trades import Day, Delivery, NetTrade, Part, Settled, Single
 
 # What happens to a delivery, by business days from the day on which it is due. Each step is a method below.
-STORIES = {
+SCENARIOS = {
     "on time": {0: ["settle"]},
     "held": {-1: ["hold"], 0: ["release", "settle"]},
     "held too long": {-1: ["hold"], 0: ["release_half", "settle_half"], 1: ["release", "settle"]},
@@ -22,8 +22,8 @@ STORIES = {
     "paid off": {2: ["block"], 3: ["pay_off"]},
 }
 # How trades come about. Each day deals this deck, again and again, until it has its number of trades.
-DECK = [
-    *STORIES,
+SCENARIO_MIX = [
+    *SCENARIOS,
     *(
         "on time",
         "on time",
@@ -65,41 +65,43 @@ class Simulation:
     def _carry_on(self) -> None:
         for delivery in self.today.pending:
             delivery.days_late += 1
-            for step in STORIES[delivery.story].get(delivery.days_late, ()):
+            for step in SCENARIOS[delivery.scenario].get(delivery.days_late, ()):
                 getattr(self, step)(delivery)
         self.today.pending = [delivery for delivery in self.today.pending if not delivery.done]
 
     def _trade(self, wanted: int, due: date, with_eurex: bool) -> None:
         # The member's own two come first, so that its reports as a trading member have data.
-        stories = cycle(["on time", "on time", *self.random.sample(DECK, len(DECK))])
-        for number, story in enumerate(stories):
+        scenarios = cycle(["on time", "on time", *self.random.sample(SCENARIO_MIX, len(SCENARIO_MIX))])
+        for number, scenario in enumerate(scenarios):
             if wanted <= 0:
                 return
             security = self.random.choice(self.securities)
-            eurex = with_eurex and number % 8 == 1 and "linked" not in story
+            eurex = with_eurex and number % 8 == 1 and "linked" not in scenario
             keys = self.market.keys(security, eurex, own=number < 2)
-            singles = self._singles(story, security, eurex)
+            singles = self._singles(scenario, security, eurex)
             wanted -= len(singles)
-            gross = story in ("gross", "one delivery for two")
-            method = "G" if gross else "A" if story in ("linked", "unlinked") else "N"
+            gross = scenario in ("gross", "one delivery for two")
+            method = "G" if gross else "A" if scenario in ("linked", "unlinked") else "N"
             groups = [[single] for single in singles] if gross else [singles]
             trades = [self.market.net(group, keys, method, self.today.date, due) for group in groups]
             self.today.traded += trades
-            if "linked" in story:
-                self._link(trades[0], singles, undo=story == "unlinked")
-            self._instruct(story, trades)
+            if "linked" in scenario:
+                self._link(trades[0], singles, undo=scenario == "unlinked")
+            self._instruct(scenario, trades)
 
-    def _singles(self, story: str, security: Security, eurex: bool) -> list[Single]:
+    def _singles(self, scenario: str, security: Security, eurex: bool) -> list[Single]:
         random = self.random
-        side, other = ("S", "B") if "block" in str(STORIES.get(story)) else random.sample("BS", 2)  # only sellers fail
+        side, other = (
+            ("S", "B") if "block" in str(SCENARIOS.get(scenario)) else random.sample("BS", 2)
+        )  # only sellers fail
         lots = random.randrange(2, 500)
         first = self.market.single(security, eurex, side, lots)
-        if story in ("cash only", "flat", "linked"):
-            price = first.price + (0 if story == "flat" else random.randrange(1, 20))
+        if scenario in ("cash only", "flat", "linked"):
+            price = first.price + (0 if scenario == "flat" else random.randrange(1, 20))
             return [first, self.market.single(security, eurex, other, lots, price)]
-        if story in ("one delivery for two", "unlinked") or (story != "gross" and random.random() < 0.3):
+        if scenario in ("one delivery for two", "unlinked") or (scenario != "gross" and random.random() < 0.3):
             return [first, self.market.single(security, eurex, side, random.randrange(1, 500))]
-        if story != "gross" and random.random() < 0.6:
+        if scenario != "gross" and random.random() < 0.6:
             return [first, self.market.single(security, eurex, other, lots // 2)]
         return [first]
 
@@ -116,9 +118,9 @@ class Simulation:
                 }
                 self.today.actions.append((trade, single, row))
 
-    def _instruct(self, story: str, trades: list[NetTrade]) -> None:
+    def _instruct(self, scenario: str, trades: list[NetTrade]) -> None:
         trade = trades[0]
-        if story == "two deliveries":
+        if scenario == "two deliveries":
             cuts = pairwise([(0, 0), (trade.quantity // 2, trade.amount // 2), (trade.quantity, trade.amount)])
             plans = [
                 ([(trade, q1 - q0, a1 - a0)], how)
@@ -126,7 +128,10 @@ class Simulation:
             ]
         else:
             plans = [
-                ([(each, each.quantity, each.amount) for each in trades], story if story in STORIES else "on time")
+                (
+                    [(each, each.quantity, each.amount) for each in trades],
+                    scenario if scenario in SCENARIOS else "on time",
+                )
             ]
         for shares, how in plans:
             parts = [Part(each, quantity, amount, quantity, amount) for each, quantity, amount in shares]

@@ -61,7 +61,7 @@ class Delivery:
 
     id: str | None
     parts: list[Part]
-    story: str
+    scenario: str
     days_late: int  # business days since it was due
     on_hold: int = 0
     blocked: bool = False

@@ -21,7 +21,7 @@ class ArchiveError(Unreadable):
     """An archive that is damaged, encrypted or past a limit."""
 
 
-class Member(NamedTuple):
+class ArchiveEntry(NamedTuple):
     """A plain file. Inside a zip its name is `archive!member`. Its `read` works until the next member is taken."""
 
     name: str
@@ -38,13 +38,13 @@ class Member(NamedTuple):
                 raise
 
 
-class _Held(bytes):
+class _NamedBytes(bytes):
     name: str
 
 
-def held(data: bytes, name: str) -> bytes:
+def named_bytes(data: bytes, name: str) -> bytes:
     """Bytes that messages call by a name."""
-    named = _Held(data)
+    named = _NamedBytes(data)
     named.name = name
     return named
 
@@ -54,7 +54,7 @@ def replayable(source: Source) -> Source:
     if not hasattr(source, "read"):
         return source
     with opened(source) as stream:
-        return held(stream.read(), name_of(source))
+        return named_bytes(stream.read(), name_of(source))
 
 
 def is_source(thing: object) -> bool:
@@ -131,11 +131,11 @@ class _Unpacker:
         self.only = only
         self.unpacked = 0
 
-    def members(self, name: str, read: Read, depth: int, seekable: IO[bytes] | None = None) -> Iterator[Member]:
+    def members(self, name: str, read: Read, depth: int, seekable: IO[bytes] | None = None) -> Iterator[ArchiveEntry]:
         try:
             source = _Input(read)
             if not source.head.startswith((*_ZIP, _GZIP)):
-                yield Member(name, source.read, packed=depth > 0)
+                yield ArchiveEntry(name, source.read, packed=depth > 0)
             elif depth == limits.ARCHIVE_NESTING:
                 raise ArchiveError(f"archives are nested more than {limits.ARCHIVE_NESTING} deep", name)
             elif source.head in _ZIP:
@@ -146,7 +146,7 @@ class _Unpacker:
                 unpacked = gzip.GzipFile(fileobj=source, mode="rb").read  # type: ignore[call-overload]
                 yield from self.members(name, self._metered(name, unpacked, lambda: source.count), depth + 1)
         except ReportError as error:
-            yield Member(name, _failing(error))
+            yield ArchiveEntry(name, _failing(error))
 
     def _check(self, name: str, size: int, packed: int, more: int) -> None:
         if self.unpacked + more > limits.UNPACKED_BYTES:
@@ -171,7 +171,7 @@ class _Unpacker:
 
         return metered
 
-    def _zip(self, name: str, source: _Input, depth: int, stream: IO[bytes] | None) -> Iterator[Member]:
+    def _zip(self, name: str, source: _Input, depth: int, stream: IO[bytes] | None) -> Iterator[ArchiveEntry]:
         import shutil
         import tempfile
         import zipfile
@@ -197,9 +197,9 @@ class _Unpacker:
                     self._check(inner, info.file_size, info.compress_size, info.file_size)
                     member = archive.open(info)
                 except ArchiveError as error:
-                    yield Member(inner, _failing(error))
+                    yield ArchiveEntry(inner, _failing(error))
                 except _damage() as error:
-                    yield Member(inner, _failing(ArchiveError(f"the archive is damaged: {error}", inner)))
+                    yield ArchiveEntry(inner, _failing(ArchiveError(f"the archive is damaged: {error}", inner)))
                 else:
                     with member:
                         packed = info.compress_size.__int__
@@ -225,7 +225,7 @@ def _damage() -> tuple[type[Exception], ...]:
     )
 
 
-def members(name: str, stream: IO[bytes], only: str | None = None) -> Iterator[Member]:
+def members(name: str, stream: IO[bytes], only: str | None = None) -> Iterator[ArchiveEntry]:
     """The plain files in a stream. What is wrong with one is raised by its `read`, so the others still come."""
     read = _guarded(stream.read, lambda cause: ReportError(f"cannot be read: {cause}", name), (OSError,))
     seekable = getattr(stream, "seekable", bool)()

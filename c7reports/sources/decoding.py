@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pyexpat import ExpatError, ParserCreate
 
-from c7reports.errors import quoted
 from c7reports.sources.archives import Read
+from c7reports.wording import quoted
 
 CHUNK = 1 << 14
 BYTE_ORDER_MARKS = {

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from c7reports.errors import quoted
 from c7reports.locales import Region
 from c7reports.model.definitions import Field
-from c7reports.model.values import DATE, LONG_TIME, TIME, BadValue, Number, brief
+from c7reports.model.values import DATE, LONG_TIME, TIME, BadValue, Number, display
 from c7reports.tabular import spellings
 from c7reports.tabular.workbooks import Unusable
+from c7reports.wording import quoted
 
 
 @dataclass(slots=True)
@@ -48,7 +48,7 @@ class Conventions:
         first, *others = readings.values()
         return Ambiguous(cell, topic, readings) if any(other != first for other in others) else first
 
-    def settle(self, cell: Ambiguous) -> Any:
+    def resolve(self, cell: Ambiguous) -> Any:
         possible = self.possible[cell.topic]
         # 21-09-30 is how the text report writes a date, so only a region that writes dashes too can settle it.
         short_year = "yMd" in cell.readings and len(cell.readings) > 1
@@ -60,7 +60,7 @@ class Conventions:
             return values.pop()
         either = " or ".join(
             dict.fromkeys(
-                format(value, "f").removesuffix(".") if cell.topic == "number" else brief(value)
+                format(value, "f").removesuffix(".") if cell.topic == "number" else display(value)
                 for value in cell.readings.values()
             )
         )

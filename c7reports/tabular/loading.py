@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from c7reports.errors import ReportError, counted, quoted
+from c7reports.errors import ReportError
 from c7reports.locales import Region
 from c7reports.model.definitions import OCCURRENCE, Definition, Field, Row
-from c7reports.model.values import DATE, BadValue, Number, brief
+from c7reports.model.values import DATE, BadValue, Number, display
 from c7reports.sources.archives import Source, name_of, opened
 from c7reports.tabular import spellings
 from c7reports.tabular.conventions import Ambiguous, Conventions, blank
 from c7reports.tabular.sheets import Sheet, sheets_in
-from c7reports.tree.building import Shape, acceptor
+from c7reports.tree.building import ColumnPlan, coercer
+from c7reports.wording import plural, quoted
 
 _SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
 
@@ -42,7 +43,9 @@ class _Loader:
                     raise ReportError("two columns have this name", field=column)
         try:
             if sheet.names:
-                Shape(self.definition, [tag for tag in columns if not self._in_header(tag)], self.definition.levels[1:])
+                ColumnPlan(
+                    self.definition, [tag for tag in columns if not self._in_header(tag)], self.definition.levels[1:]
+                )
         except ReportError as error:
             later = "; a later release's field needs --layout" if error.cause.startswith("unknown") else ""
             raise ReportError(error.cause + later, field=error.field) from None
@@ -76,7 +79,7 @@ class _Loader:
                     sheet,
                     number,
                     None,
-                    f"the row has only {counted(len(cells), 'cell')} for {len(sheet.names)} columns",
+                    f"the row has only {plural(len(cells), 'cell')} for {len(sheet.names)} columns",
                 )
                 continue
             if not named.issuperset(range(len(cells))):
@@ -88,7 +91,7 @@ class _Loader:
             for column, index, field in fields:
                 try:
                     value = self.conventions.read(field, cells[index] if index < len(cells) else None)
-                    row[column] = spellings.unspoilt(value) if distrusted and isinstance(value, str) else value
+                    row[column] = spellings.reject_mangled_id(value) if distrusted and isinstance(value, str) else value
                 except BadValue as error:
                     self._fault(sheet, number, column, str(error))
             filled = [field for column, _, field in fields if row.get(column, "bad") is not None]
@@ -108,15 +111,15 @@ class _Loader:
 
     def load(self, sheets: list[Sheet]) -> tuple[Row, list[Row]]:
         read = [each for sheet in sheets for each in self._read(sheet)]
-        accepts = {column: acceptor(self.definition.field(column)) for column in {c for _, _, row in read for c in row}}
-        header_columns = sorted(filter(self._in_header, accepts))
+        coercers = {column: coercer(self.definition.field(column)) for column in {c for _, _, row in read for c in row}}
+        header_columns = sorted(filter(self._in_header, coercers))
         header: Row = {}
         mixed = set()
         for sheet, number, row in read:
             for column, value in list(row.items()):
                 try:
-                    value = self.conventions.settle(value) if isinstance(value, Ambiguous) else value
-                    row[column] = accepts[column](value)
+                    value = self.conventions.resolve(value) if isinstance(value, Ambiguous) else value
+                    row[column] = coercers[column](value)
                 except (BadValue, TypeError) as error:
                     del row[column]
                     self._fault(
@@ -128,7 +131,7 @@ class _Loader:
                 value = row.pop(column, None)
                 if value is not None and header.setdefault(column, value) != value and column not in mixed:
                     mixed.add(column)
-                    cause = f"the rows are of several reports: {brief(value)} here, {brief(header[column])} above"
+                    cause = f"the rows are of several reports: {display(value)} here, {display(header[column])} above"
                     self._fault(sheet, number, column, cause)
         if self.errors:
             raise ReportError.of_all(sorted(self.errors, key=lambda error: (error.file, error.row)))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.sources.decoding import BYTE_ORDER_MARKS
-from c7reports.tabular.escapes import restored
+from c7reports.tabular.escapes import unescape
 from c7reports.tabular.workbooks import Lines, worksheets
 
 Score = Callable[[Sequence[Any]], int]  # how many cells of a row name a column
@@ -68,7 +68,7 @@ def _delimited(text: str, score: Score) -> Sheet | None:
     try:
         # An open quote would swallow the rows after it. Where quotes pair up, a space after one may pass.
         for number, cells in enumerate(rows(delimiter, strict=text.count('"') % 2 == 1), 1):
-            lines.append((number, [restored(cell) for cell in cells]))
+            lines.append((number, [unescape(cell) for cell in cells]))
     except csv.Error as error:
         raise ReportError(f"the CSV is broken, perhaps by an open quote: {error}", row=len(lines) + 1) from None
     return _headed("", lines, score)

@@ -7,11 +7,11 @@ from decimal import Context, Decimal
 from functools import lru_cache
 from typing import Any
 
-from c7reports.errors import quoted
 from c7reports.model.values import SPREADSHEET_DIGITS, BadValue, Number, fits_a_spreadsheet
+from c7reports.wording import quoted
 
 # What it depends on, and the value under each convention that fits: "." or "," for the point, "dMy" and so on.
-Readings = tuple[str, dict[str, Any]]
+Candidates = tuple[str, dict[str, Any]]
 
 _CURRENCY = r"(?:[€$£¥]|[A-Z]{3})"
 _NUMBER = re.compile(rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?)([0-9.,' ]*[0-9][.,]?)(-?)(?: ?{_CURRENCY})?")
@@ -57,7 +57,7 @@ def text_of(value: Any) -> Any:
     return value
 
 
-def unspoilt(text: str) -> str:
+def reject_mangled_id(text: str) -> str:
     """For text from a CSV, which does not tell what a cell was before."""
     text = text.strip()
     advice = "if it is right, use an xlsx text cell or JSON Lines"
@@ -79,7 +79,7 @@ def with_exponent(text: str, format: Number) -> Decimal | None:
 
 
 @lru_cache(maxsize=4096)
-def number_readings(text: str) -> Readings:
+def number_readings(text: str) -> Candidates:
     found = _NUMBER.fullmatch(text.translate(_SPACES).strip())
     readings = {}
     if found and len(sign := found[1] + found[2] + found[4]) < 2:
@@ -102,7 +102,7 @@ def _year(text: str) -> int:
 
 
 @lru_cache(maxsize=4096)
-def date_readings(text: str) -> Readings:
+def date_readings(text: str) -> Candidates:
     bare = re.sub(_MIDNIGHT, "", re.sub(r"^[^\W\d]+(day|tag|woch),? ", "", text.translate(_SPACES).strip()))
     bare = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", bare)
     parts = re.split(r"[-./, ]+", bare.rstrip("."))

@@ -10,7 +10,7 @@ from c7reports.api.reading import read
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import REPORTS, Definitions
 from c7reports.errors import ReportError
-from c7reports.sources.archives import held, replayable
+from c7reports.sources.archives import named_bytes, replayable
 from c7reports.sources.decoding import utf8_chunks
 from c7reports.xml.scanner import only_document, reopened
 
@@ -74,7 +74,7 @@ class RecordSnapshot(SingleFileSnapshotExtension):
     def _differences(self, serialized_data: Any, snapshot_data: Any) -> str:
         try:
             old, new = (
-                Report(only_document(held(str(text).encode(), name), self._definitions))
+                Report(only_document(named_bytes(str(text).encode(), name), self._definitions))
                 for name, text in (("snapshot", snapshot_data), ("received", serialized_data))
             )
             return str(found) if (found := diff(old, new, ignore=self._ignored)) else ""

@@ -6,34 +6,35 @@ from functools import lru_cache
 from operator import call
 from typing import Any
 
-from c7reports.errors import ReportError, nearest, quoted
+from c7reports.errors import ReportError
 from c7reports.model.definitions import OCCURRENCE, Definition, Field, Level, Row, repeat_number
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
 from c7reports.model.values import BadValue, Number, Text
 from c7reports.tree.memory import collector_paused
 from c7reports.tree.ordering import in_order
 from c7reports.tree.totals import totalled
+from c7reports.wording import did_you_mean, quoted
 
 # A group's values, and its children by their keys. The innermost group has its records by row number.
 Branch = tuple[Row, dict[Any, Any]]
 
 
-def acceptor(field: Field) -> Callable[[Any], Any]:
+def coercer(field: Field) -> Callable[[Any], Any]:
     """`field.accept`, made quick for the usual values."""
-    format, slowly = field.format, field.accept
+    format, slowly = field.format, field.coerce
     if isinstance(format, Number):  # not remembered: a Decimal is slower to hash than to check
         usual = format.usual.fullmatch
         return lambda value: value if value is None or (type(value) is Decimal and usual(str(value))) else slowly(value)
     size = format.size or 0 if isinstance(format, Text) and not field.values else 0
 
     @lru_cache(maxsize=256, typed=True)
-    def accept(value: object) -> object:
+    def coerce(value: object) -> object:
         return value if type(value) is str and len(value) <= size and value.isalnum() else slowly(value)
 
-    return accept
+    return coerce
 
 
-class Shape:
+class ColumnPlan:
     """How to take rows that have one set of columns."""
 
     def __init__(self, definition: Definition, given: Iterable[str], levels: Iterable[Level]) -> None:
@@ -46,7 +47,7 @@ class Shape:
             if slot and slot.tag in allowed and slot.takes(column):
                 repeats.setdefault(slot.tag, []).append(column)
             elif not (numbered and column == OCCURRENCE.tag):
-                hint = "; totals are computed" if slot and slot.of else nearest(column, allowed)
+                hint = "; totals are computed" if slot and slot.of else did_you_mean(column, allowed)
                 raise ReportError(f"unknown column for {definition.code}{hint}", field=str(column))
         slots = [slot for level in levels for slot in level.leading]
         if missing := [slot.tag for slot in slots if not slot.optional and slot.tag not in repeats]:
@@ -64,27 +65,27 @@ class Shape:
         self.names = [self.columns[span] for span in self.spans]
         self.optional = [[column for column in names if column not in mandatory] for names in self.names]
 
-    def values(self, accepted: tuple[Any, ...], level: int) -> Row:
-        values = dict(zip(self.names[level], accepted[self.spans[level]]))  # noqa: B905
+    def values(self, coerced: tuple[Any, ...], level: int) -> Row:
+        values = dict(zip(self.names[level], coerced[self.spans[level]]))  # noqa: B905
         for column in self.optional[level]:
             if values[column] is None:
                 del values[column]
         return values
 
-    def accept(self, row: Mapping[str, Any]) -> tuple[Any, ...]:
+    def coerce(self, row: Mapping[str, Any]) -> tuple[Any, ...]:
         """One value at a time, to name the field that does not fit."""
-        accepted = []
+        coerced = []
         for column, field in zip(self.columns, self.fields, strict=True):
             try:
-                accepted.append(field.accept(row.get(column)))
+                coerced.append(field.coerce(row.get(column)))
             except BadValue as error:
                 raise ReportError(str(error), field=column) from None
-        return tuple(accepted)
+        return tuple(coerced)
 
 
 def _occurrence(row: Mapping[str, Any]) -> object:
     try:
-        number = OCCURRENCE.accept(row.get(OCCURRENCE.tag))
+        number = OCCURRENCE.coerce(row.get(OCCURRENCE.tag))
     except BadValue:
         number = 0
     if number == 0:
@@ -95,32 +96,32 @@ def _occurrence(row: Mapping[str, Any]) -> object:
 class _Tree:
     def __init__(self, definition: Definition) -> None:
         self.definition, self.levels = definition, definition.levels[1:]
-        self.acceptors = {tag: acceptor(slot.field) for tag, slot in definition.slots.items()}
-        self.shapes: dict[tuple[str, ...], tuple[Shape, list[Callable[[Any], Any]]]] = {}
+        self.coercers = {tag: coercer(slot.field) for tag, slot in definition.slots.items()}
+        self.shapes: dict[tuple[str, ...], tuple[ColumnPlan, list[Callable[[Any], Any]]]] = {}
         self.top: dict[Any, Any] = {}
         self.numbered = any(level.numbered for level in self.levels)
 
     def add(self, row: Mapping[str, Any], number: int) -> None:
         if type(row) is not dict and not isinstance(row, Mapping):
             raise ReportError(f"a row is a dict by tag, not a {type(row).__name__}")
-        shape, accepts = self.shapes.get(given := tuple(row)) or self._new_shape(given)
+        shape, coercers = self.shapes.get(given := tuple(row)) or self._new_shape(given)
         try:
-            accepted = tuple(map(call, accepts, map(row.get, shape.columns)))
+            coerced = tuple(map(call, coercers, map(row.get, shape.columns)))
         except (BadValue, TypeError):
-            accepted = shape.accept(row)
+            coerced = shape.coerce(row)
         children = self.top
         for index, span in enumerate(shape.spans[:-1]):
-            key: Any = accepted[span]
+            key: Any = coerced[span]
             if self.numbered and self.levels[index].numbered:
                 key = key, _occurrence(row)
             if (branch := children.get(key)) is None:
-                branch = children[key] = shape.values(accepted, index), {}
+                branch = children[key] = shape.values(coerced, index), {}
             children = branch[1]
-        children[number] = shape.values(accepted, -1), None
+        children[number] = shape.values(coerced, -1), None
 
-    def _new_shape(self, given: tuple[str, ...]) -> tuple[Shape, list[Callable[[Any], Any]]]:
-        shape = Shape(self.definition, given, self.levels)
-        self.shapes[given] = shape, [self.acceptors[field.tag] for field in shape.fields]
+    def _new_shape(self, given: tuple[str, ...]) -> tuple[ColumnPlan, list[Callable[[Any], Any]]]:
+        shape = ColumnPlan(self.definition, given, self.levels)
+        self.shapes[given] = shape, [self.coercers[field.tag] for field in shape.fields]
         return self.shapes[given]
 
 
@@ -146,8 +147,8 @@ def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
         raise ReportError("the header needs the business day (--date on the command line)", field="rptPrntEffDat")
     header = {slot.tag: None for slot in root.leading} | header
     try:
-        shape = Shape(definition, header, [root])
-        return shape.values(shape.accept(header), 0)
+        shape = ColumnPlan(definition, header, [root])
+        return shape.values(shape.coerce(header), 0)
     except ReportError as error:
         raise ReportError(f"{error.cause} (in the header)", field=error.field) from None
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from c7reports.errors import ReportError, nearest, notify
+from c7reports.errors import ReportError
 from c7reports.model.definitions import OCCURRENCE, Row
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
 from c7reports.model.values import BadValue, Text
 from c7reports.tree.totals import totalled
+from c7reports.wording import did_you_mean, notify
 
 
 class _Occurrences:
@@ -48,7 +49,7 @@ def _wanted(document: Document, tag: str, choice: Any) -> list[Any]:
     if isinstance(field.format, Text):  # a file may hold overlong text and unknown codes
         field = replace(field, format=Text(None), values={})
     try:
-        return [field.accept(each) for each in (choice if isinstance(choice, list | tuple | set) else [choice])]
+        return [field.coerce(each) for each in (choice if isinstance(choice, list | tuple | set) else [choice])]
     except BadValue as error:
         raise ReportError(str(error), field=tag) from None
 
@@ -91,6 +92,8 @@ def select(document: Document, where: Mapping[str, Any]) -> Document:
                 yield CLOSE, opened.pop()
         if unseen:
             tag = min(unseen)
-            raise ReportError(f"no field of a {definition.code} row{nearest(tag, columns)}", document.name, field=tag)
+            raise ReportError(
+                f"no field of a {definition.code} row{did_you_mean(tag, columns)}", document.name, field=tag
+            )
 
     return replace(document, events=totalled(definition, events()))

@@ -6,12 +6,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.model.definitions import Definition, Field, Row, Slot, Sum, filled
+from c7reports.model.definitions import Definition, Field, Row, Slot, Sum, has_value
 from c7reports.model.events import CLOSE, Document, Event, Node, walk
 from c7reports.model.values import EXACT, ZERO, BadValue
 
 
-class Reading(NamedTuple):
+class ComputedTotal(NamedTuple):
     """What a group adds up to. A sum is None where one of its amounts is empty or flawed."""
 
     slot: Slot
@@ -65,7 +65,7 @@ class _OncePerTrade(_RunningSum):
             self.last_seen.clear()
         amount = super().add(node, row)
         trade = row.get("trdDat"), row.get("trdNum")
-        if (before := self.last_seen.get(trade)) and filled(trade[1]):
+        if (before := self.last_seen.get(trade)) and has_value(trade[1]):
             for start in self.starts:
                 if start[2] < before:  # this group has the trade already
                     start[0] = EXACT.add(start[0], amount)
@@ -98,11 +98,11 @@ class Tally:
         for each in self.adding[node.depth]:
             each.add(node, row)
 
-    def close(self, node: Node) -> list[Reading]:
+    def close(self, node: Node) -> list[ComputedTotal]:
         readings = []
         for slot, sums in self.closing[node.depth]:
             computed, summed = sums[0].close()
-            readings.append(Reading(slot, computed, sums[1].close()[0] if sums[1:] else computed, summed))
+            readings.append(ComputedTotal(slot, computed, sums[1].close()[0] if sums[1:] else computed, summed))
         return readings
 
 
@@ -119,7 +119,7 @@ def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]
                 computed = sums[slot.tag] if slot.of else given.get(slot.tag)
                 if computed is not None or not slot.optional:
                     try:
-                        node.totals[slot.tag] = slot.field.accept(computed) if slot.of else computed
+                        node.totals[slot.tag] = slot.field.coerce(computed) if slot.of else computed
                     except BadValue as error:
                         keys = ", ".join(f"{tag} {value}" for tag, value in node.values.items())
                         raise ReportError(f"the total outgrows its field: {error} ({keys})", field=slot.tag) from None
@@ -146,7 +146,7 @@ def noting_totals(document: Document, note: Callable[[Row], object]) -> Document
                 for slot, computed, alternative, _ in tally.close(node):
                     stated = node.totals.get(slot.tag)
                     fitting = stated if stated is not None and stated == alternative else computed
-                    sums[slot.tag] = slot.field.accept(0) if fitting is not None and not fitting else fitting
+                    sums[slot.tag] = slot.field.coerce(0) if fitting is not None and not fitting else fitting
                 for tag in sums | node.totals:
                     figures = {"tag": tag, "stated": node.totals.get(tag), "computed": sums.get(tag)}
                     note({**blanks[node.depth], **keys, **figures})

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from c7reports.errors import quoted
 from c7reports.model.definitions import Field
 from c7reports.model.values import XML_SPACE, Number, Text
 from c7reports.sources import limits
+from c7reports.wording import quoted
 
 _REMEMBERED = 2048
 _SHORT = 100  # longer text is not remembered
@@ -28,7 +28,7 @@ class Converter(NamedTuple):
     convert: Callable[[str], Any]
 
 
-def _value(field: Field, raw: str, judging: bool) -> Any:
+def _value(field: Field, raw: str, validating: bool) -> Any:
     if len(raw) > limits.VALUE_BYTES // 4 and len(raw.encode()) > limits.VALUE_BYTES:
         raise TooLong
     text = raw.strip(XML_SPACE)
@@ -38,7 +38,7 @@ def _value(field: Field, raw: str, judging: bool) -> Any:
         token = " ".join(filter(None, text.translate({9: 32, 10: 32, 13: 32}).split(" ")))
         if token in field.values:
             value = text = token
-    if not judging:
+    if not validating:
         return value
     unknown = text and field.values and text not in field.values
     if text and not (unknown and field.closed) and (flaw := field.format.flaw(text)):
@@ -51,7 +51,7 @@ def _value(field: Field, raw: str, judging: bool) -> Any:
     return value
 
 
-def _converter(field: Field, judging: bool) -> Converter:
+def _converter(field: Field, validating: bool) -> Converter:
     """Short text and numbers in their usual spelling are flawless, so they take a short cut."""
     known: dict[str, Any] = {}
     format = None if field.values else field.format
@@ -65,7 +65,7 @@ def _converter(field: Field, judging: bool) -> Converter:
         elif usual and usual(raw):
             value = Decimal(raw)
         else:
-            value = _value(field, raw, judging)
+            value = _value(field, raw, validating)
             if len(raw) > _SHORT:
                 return value
         if len(known) > _REMEMBERED:
@@ -79,12 +79,12 @@ def _converter(field: Field, judging: bool) -> Converter:
 class Converters:
     """The converters of one reading. Fields of one format share theirs, since an amount recurs under several tags."""
 
-    def __init__(self, judging: bool) -> None:
-        self.judging = judging
+    def __init__(self, validating: bool) -> None:
+        self.validating = validating
         self.shared: dict[object, Converter] = {}
 
     def of(self, field: Field) -> Converter:
         key = field if field.values else field.format
         if key not in self.shared:
-            self.shared[key] = _converter(field, self.judging)
+            self.shared[key] = _converter(field, self.validating)
         return self.shared[key]

@@ -7,7 +7,7 @@ from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 from c7reports.errors import Unreadable
 from c7reports.model.values import XML_SPACE
 from c7reports.sources import limits
-from c7reports.sources.archives import Member
+from c7reports.sources.archives import ArchiveEntry
 from c7reports.sources.decoding import BadEncoding, utf8_chunks
 
 Start = Callable[[str, list[str]], None]
@@ -43,7 +43,7 @@ class Markup:
     def refusal(self, cause: str, line: int | None = None, field: str | None = None) -> Unreadable:
         return Unreadable(cause, self.name, line or self.parser.CurrentLineNumber, field=field)
 
-    def steps(self, member: Member) -> Iterator[None]:
+    def steps(self, member: ArchiveEntry) -> Iterator[None]:
         """Parses the file, and pauses after each piece."""
         fed, blank = 0, True
         try:

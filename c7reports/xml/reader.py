@@ -10,21 +10,22 @@ from itertools import chain
 from typing import Any
 
 from c7reports.catalog import Definitions
-from c7reports.errors import ReportError, Unreadable, quoted
+from c7reports.errors import ReportError, Unreadable
 from c7reports.model.definitions import Definition, Field, Row, Slot, element_name
-from c7reports.model.events import CLOSE, ITSELF, KEY_GROUP, OPEN, RECORD, Document, Event, Flaw, Node
+from c7reports.model.events import CLOSE, ITSELF, KEY_GROUP, OPEN, RECORD, Document, Event, Finding, Node
 from c7reports.model.values import XML_SPACE, BadValue
-from c7reports.sources.archives import Member
+from c7reports.sources.archives import ArchiveEntry
+from c7reports.wording import quoted
 from c7reports.xml.converters import Converters, Flawed, TooLong
 from c7reports.xml.markup import TOO_LONG, Capture, Element, Markup
-from c7reports.xml.unknown_fields import Extras, Prefixes, local
+from c7reports.xml.unknown_fields import Prefixes, UnknownFields, local
 
 _STRUCTURE = re.compile("[A-Za-z]{2}[0-9]{3}(Rec|Grp|KeyGrp)[0-9]*")
 _Leaf = tuple[str, dict[str, Any], Callable[[str], Any]]  # a column and its converter
 
 
 @dataclass(slots=True)
-class _Place:
+class _ElementSpec:
     """A kind of element that holds others. `leaves` and `inner` go by the name as the file spells it."""
 
     name: str
@@ -32,14 +33,14 @@ class _Place:
     slots: dict[str, Slot]  # by local name and alias; more than `leaves` has
     is_keys: bool = False
     is_record: bool = False
-    inner: dict[str, "_Place"] = field(default_factory=dict)
+    inner: dict[str, "_ElementSpec"] = field(default_factory=dict)
 
 
-def _places(definition: Definition, prefix: str, converters: Converters) -> _Place:
-    def place(name: str, usual: tuple[Slot, ...], rare: tuple[Slot, ...] = ()) -> _Place:
+def _places(definition: Definition, prefix: str, converters: Converters) -> _ElementSpec:
+    def place(name: str, usual: tuple[Slot, ...], rare: tuple[Slot, ...] = ()) -> _ElementSpec:
         leaves = {prefix + element_name(slot.tag): (slot.tag, *converters.of(slot.field)) for slot in usual}
         slots = {name: slot for slot in usual + rare for name in (element_name(slot.tag), *slot.field.aliases)}
-        return _Place(name, leaves, slots)
+        return _ElementSpec(name, leaves, slots)
 
     *groups, record = definition.levels
     below = place(record.name, record.plain)
@@ -56,20 +57,31 @@ def _places(definition: Definition, prefix: str, converters: Converters) -> _Pla
 
 class _Reader:
     __slots__ = (
-        *("converters", "definition", "definitions", "events", "extras", "flaws", "into", "judging", "leaf", "leaves"),
+        *(
+            "converters",
+            "definition",
+            "definitions",
+            "events",
+            "extras",
+            "flaws",
+            "into",
+            "validating",
+            "leaf",
+            "leaves",
+        ),
         *("markup", "namespace", "node", "parser", "place", "prefix", "stack", "structure", "text"),
     )
 
-    def __init__(self, name: str, definitions: Definitions, judging: bool) -> None:
-        self.definitions, self.judging = definitions, judging
+    def __init__(self, name: str, definitions: Definitions, validating: bool) -> None:
+        self.definitions, self.validating = definitions, validating
         self.markup = Markup(name)
         self.parser, self.text = self.markup.parser, self.markup.text
         self.parser.StartDoctypeDeclHandler = self._doctype
         self.markup.handle(self._root, None)
         self.events: list[Event] = []
-        self.flaws: list[Flaw] = []
+        self.flaws: list[Finding] = []
         self.leaf: _Leaf | None = None
-        self.stack: list[tuple[_Place, dict[str, _Leaf]]] = []
+        self.stack: list[tuple[_ElementSpec, dict[str, _Leaf]]] = []
 
     def _find(self, name: str) -> Definition | None:
         return next((each for each in self.definitions.values() if each.levels[0].name == local(name)), None)
@@ -88,10 +100,10 @@ class _Reader:
         self.definition, self.markup.started = definition, True
         element, prefixes = Element(name, attributes, self.parser.CurrentLineNumber), Prefixes()
         self.namespace = prefixes.namespace(element, self.markup)
-        self.extras = Extras(definition, self.markup, prefixes, self.namespace, self._store, self._note)
+        self.extras = UnknownFields(definition, self.markup, prefixes, self.namespace, self._store, self._note)
         self.prefix = name.removesuffix(local(name))
         self.structure = {name for level in definition.levels for name in (level.name, level.key_name)}
-        self.converters = Converters(self.judging)
+        self.converters = Converters(self.validating)
         self.place = _places(definition, self.prefix, self.converters)
         self.node = Node(None, {})
         self.node.lines = {ITSELF: element.line}
@@ -113,7 +125,7 @@ class _Reader:
             self._enter(name, attributes)
             return
         self.leaf = leaf
-        if self.judging:
+        if self.validating:
             self.node.lines[leaf[0]] = self.parser.CurrentLineNumber
 
     def _end(self, name: str) -> None:
@@ -132,7 +144,7 @@ class _Reader:
         try:
             self.into[column] = convert(raw)
         except (BadValue, Flawed, TooLong) as error:
-            self._fault(error, self.into, column, self.node.lines[column] if self.judging else 0)
+            self._fault(error, self.into, column, self.node.lines[column] if self.validating else 0)
 
     def _enter(self, name: str, attributes: list[str]) -> None:
         outer, node = self.place, self.node
@@ -145,16 +157,16 @@ class _Reader:
         self.place, self.leaves = place, place.leaves.copy()
         if place.is_keys:
             node.keyed, self.into = True, node.values
-            if self.judging:
+            if self.validating:
                 node.lines[KEY_GROUP] = self.parser.CurrentLineNumber
         else:
             if not node.children:
                 self.events.append((OPEN, node))
-            if node.totals and self.judging:
+            if node.totals and self.validating:
                 self._totals_too_early()
             node = self.node = Node(node, {})
             self.into = node.values if place.is_record else node.totals
-            if self.judging:
+            if self.validating:
                 node.lines = {ITSELF: self.parser.CurrentLineNumber}
         if attributes or usual is None:
             element = Element(name, attributes, self.parser.CurrentLineNumber)
@@ -198,7 +210,7 @@ class _Reader:
         return Capture(self.markup, element, len(self.stack) + 1, self._is_structure, done)
 
     def _inside_a_field(self, leaf: _Leaf, name: str, attributes: list[str]) -> None:
-        line = self.node.lines[leaf[0]] if self.judging else self.parser.CurrentLineNumber
+        line = self.node.lines[leaf[0]] if self.validating else self.parser.CurrentLineNumber
         self.leaf = None
         self._capture(Element(element_name(leaf[0]), [], line)).start(name, attributes)
 
@@ -231,7 +243,7 @@ class _Reader:
                 node.plain += tuple(into)[before:]
 
     def _store(self, into: Row, column: str, field: Field, text: str, line: int) -> None:
-        if self.judging:
+        if self.validating:
             self.node.lines[column] = line
         try:
             into[column] = self.converters.of(field).convert(text)
@@ -239,7 +251,7 @@ class _Reader:
             self._fault(error, into, column, line)
 
     def _fault(self, error: Exception, into: Row, column: str, line: int) -> None:
-        if isinstance(error, TooLong) or not self.judging:
+        if isinstance(error, TooLong) or not self.validating:
             raise self.markup.refusal(str(error) or TOO_LONG, line, column)
         value, rule, message = error.args if isinstance(error, Flawed) else (None, "bad-format", str(error))
         into[column] = value
@@ -248,11 +260,11 @@ class _Reader:
         self._note(rule, column, line, f"{column} {message}")
 
     def _note(self, rule: str, column: str, line: int, message: str) -> None:
-        if self.judging:
-            self.flaws.append(Flaw(rule, self.node, column, line, message))
+        if self.validating:
+            self.flaws.append(Finding(rule, self.node, column, line, message))
 
     def _cannot_hold(self, column: str, cause: str, line: int = 0) -> None:
-        if not self.judging:
+        if not self.validating:
             raise self.markup.refusal(cause, line)
         self._note("unexpected-element", column, line or self.node.lines[column], cause)
 
@@ -269,7 +281,7 @@ class _Reader:
                 node.flawed += (tag,)
                 self._note("element-order", tag, node.lines[tag], f"{tag} should follow the last group that it sums")
 
-    def batches(self, member: Member) -> Iterator[list[Event]]:
+    def batches(self, member: ArchiveEntry) -> Iterator[list[Event]]:
         try:
             for _ in chain(self.markup.steps(member), [None]):
                 if self.events:
@@ -283,9 +295,9 @@ class _Reader:
             raise
 
 
-def read_document(member: Member, definitions: Definitions, judging: bool = False) -> Document:
+def read_document(member: ArchiveEntry, definitions: Definitions, validating: bool = False) -> Document:
     """Reads as far as the header. With `judging`, nodes get lines, and bad values become flaws and not errors."""
-    reader = _Reader(member.name, definitions, judging)
+    reader = _Reader(member.name, definitions, validating)
     batches = reader.batches(member)
     first = next(batches)
     events = chain(first, chain.from_iterable(batches))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from c7reports.catalog import Definitions
 from c7reports.errors import ReportError, Unreadable
 from c7reports.model.events import Document, Event
-from c7reports.sources.archives import ArchiveError, Member, Source, is_source, members, name_of, opened
+from c7reports.sources.archives import ArchiveEntry, ArchiveError, Source, is_source, members, name_of, opened
 from c7reports.xml.reader import read_document
 
 Sources = Source | Iterable[Source]
@@ -88,7 +88,7 @@ def _should_be_a_report(name: str, error: ReportError, definitions: Definitions)
     return isinstance(error, ArchiveError) and not other_form and not _EUREX_NAME.search(base)
 
 
-def scan(file: File, definitions: Definitions, judging: bool = False) -> Iterator[Document | ReportError | Skipped]:
+def scan(file: File, definitions: Definitions, validating: bool = False) -> Iterator[Document | ReportError | Skipped]:
     """What one file holds. A document's events must be taken before the next item is."""
     name = name_of(file.source)
     others: list[ReportError] = []
@@ -97,7 +97,7 @@ def scan(file: File, definitions: Definitions, judging: bool = False) -> Iterato
         with opened(file.source) as stream:
             for member in members(name, stream):
                 try:
-                    item: Document | ReportError = read_document(member, definitions, judging)
+                    item: Document | ReportError = read_document(member, definitions, validating)
                 except ReportError as error:
                     if not _should_be_a_report(member.name, error, definitions):
                         others.append(error)
@@ -149,7 +149,7 @@ def only_document(source: Source, definitions: Definitions) -> Document:
     return replace(first, events=chain(first.events, rest()))
 
 
-def reopened(source: Source, name: str) -> Iterator[Member]:
+def reopened(source: Source, name: str) -> Iterator[ArchiveEntry]:
     """A member that `scan` met before."""
     with opened(source) as stream:
         yield from (member for member in members(name_of(source), stream, only=name) if member.name == name)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from c7reports.model.definitions import Field
-from c7reports.model.values import DATE, LONG_TIME, TIME, Format, Number, Text
+from c7reports.model.values import DATE, LONG_TIME, TIME, Number, Text, ValueType
 
 _XS = "{http://www.w3.org/2001/XMLSchema}"
 _LONG_TIME = "23:59:59.99.999.999"
@@ -67,7 +67,7 @@ def _number(kind: Any, known: Number | None) -> Number:
     return Number(max(digits or _OPEN_DIGITS + scale, scale), scale, signed, negative)
 
 
-def _format(kind: Any, known: Format | None) -> Format:
+def _format(kind: Any, known: ValueType | None) -> ValueType:
     members = _members(kind)
     main = members[0]
     is_number = len(members) == 1 and _is(main, "decimal")
@@ -87,7 +87,7 @@ def _format(kind: Any, known: Format | None) -> Format:
     return Text(max(sizes) if all(sizes) else None)
 
 
-def _format_as_listed(kind: Any, known: Format | None) -> Format:
+def _format_as_listed(kind: Any, known: ValueType | None) -> ValueType:
     """What the schema alone says. Only the sign, and the size of a code, are ours where it is silent."""
     format, main = _format(kind, None), _members(kind)[0]
     if isinstance(format, Number):

@@ -2,9 +2,10 @@
 
 from lxml import etree
 
-from c7reports.errors import ReportError, quoted
+from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition, Field, Slot, element_name
-from c7reports.model.values import Date, Format, LongTime, Number, Text, Time
+from c7reports.model.values import Date, LongTime, Number, Text, Time, ValueType
+from c7reports.wording import quoted
 
 _XS = "http://www.w3.org/2001/XMLSchema"
 
@@ -34,7 +35,7 @@ def _number_pattern(format: Number) -> str:
     return f"{whole}{decimals}|-0{decimals.replace('[0-9]', '0')}"
 
 
-def _restriction(format: Format) -> tuple[str, dict[str, object]]:
+def _restriction(format: ValueType) -> tuple[str, dict[str, object]]:
     if isinstance(format, Number):
         # The digit facets alone would accept 1.500 and too many digits before the point, but binders read them.
         facets: dict[str, object] = {"totalDigits": format.digits, "fractionDigits": format.scale}

@@ -38,7 +38,7 @@ class Prefixes(dict[str, str]):
         return self.get(prefix, "")
 
 
-class Extras:
+class UnknownFields:
     def __init__(
         self, definition: Definition, markup: Markup, prefixes: Prefixes, namespace: str, store: Store, note: Note
     ) -> None:

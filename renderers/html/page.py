@@ -10,7 +10,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from c7reports.locales import Region
 from c7reports.model.definitions import Field
-from c7reports.model.values import Number, brief
+from c7reports.model.values import Number, display
 
 
 @cache
@@ -31,11 +31,11 @@ class Style:
     def show(self, field: Field, value: Any) -> str:
         if isinstance(value, Decimal):
             spec = "+,f" if isinstance(field.format, Number) and field.format.signed else ",f"
-            value = Decimal(brief(value))
+            value = Decimal(display(value))
             return self.region.number(value, spec) if self.region else format(value, spec)
         if isinstance(value, date) and self.region:
             return self.region.date(value)
-        return "" if value is None else brief(value)
+        return "" if value is None else display(value)
 
 
 def explained(field: Field) -> str:

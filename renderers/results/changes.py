@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from c7reports.catalog.common import NAMING
+from c7reports.catalog.common import LABEL_FIELDS
 from c7reports.comparison.reports import Changes
 from c7reports.comparison.schemas import ReleaseChanges
-from c7reports.errors import counted, printable
 from c7reports.model.definitions import OCCURRENCE, Field, Row
 from c7reports.model.events import Document
-from c7reports.model.values import Number, brief
+from c7reports.model.values import Number, display
+from c7reports.wording import plural, printable
 
 Item = tuple[str, dict[str, Any]]  # a name, and its fields
 
@@ -29,9 +29,9 @@ def _side(document: Document) -> str:
 
 def _summary(changes: Changes) -> str:
     if not changes:
-        return f"No differences in {counted(changes.unchanged, 'record')}."
+        return f"No differences in {plural(changes.unchanged, 'record')}."
     more = [
-        f"{counted(len(each), noun)} changed"
+        f"{plural(len(each), noun)} changed"
         for each, noun in ((changes.totals, "total"), (changes.header, "header field"))
         if each
     ]
@@ -43,7 +43,9 @@ def _summary(changes: Changes) -> str:
 
 
 def _name(row: Row) -> str:
-    keys = ", ".join(f"{each.tag} {row[each.tag]}" for each in NAMING if each.tag != "trdNum" and row.get(each.tag))
+    keys = ", ".join(
+        f"{each.tag} {row[each.tag]}" for each in LABEL_FIELDS if each.tag != "trdNum" and row.get(each.tag)
+    )
     return (f"trade {row['trdNum']}" if row.get("trdNum") else "record") + (f" ({keys})" if keys else "")
 
 
@@ -80,7 +82,7 @@ def _release_line(change: Row) -> str:
 
 
 def _release_summary(changes: ReleaseChanges) -> str:
-    return f"{counted(len(changes.changes), 'change')}." if changes else "No differences."
+    return f"{plural(len(changes.changes), 'change')}." if changes else "No differences."
 
 
 def as_text(changes: Changes | ReleaseChanges) -> str:
@@ -93,7 +95,9 @@ def as_text(changes: Changes | ReleaseChanges) -> str:
             return f"{shown(tag, value['old'])} -> {shown(tag, value['new'])}"
         format = _field(changes, tag).format
         return (
-            format.spell(value) if value is not None and isinstance(format, Number) and format.signed else brief(value)
+            format.to_text(value)
+            if value is not None and isinstance(format, Number) and format.signed
+            else display(value)
         )
 
     lines = [f"old: {_side(changes.old)}", f"new: {_side(changes.new)}", _summary(changes)]
@@ -114,11 +118,11 @@ def as_json(changes: Changes | ReleaseChanges) -> str:
     old, new = changes.old.definition, changes.new.definition
 
     def row(values: Row, document: Document = changes.new) -> Row:
-        return document.definition.spell(values) | {tag: values[tag] for tag in [OCCURRENCE.tag] if tag in values}
+        return document.definition.to_text(values) | {tag: values[tag] for tag in [OCCURRENCE.tag] if tag in values}
 
     def fields(changed: Row) -> Row:
         return {
-            tag: {"old": old.field(tag).spell(each["old"]), "new": new.field(tag).spell(each["new"])}
+            tag: {"old": old.field(tag).to_text(each["old"]), "new": new.field(tag).to_text(each["new"])}
             for tag, each in changed.items()
         }
 

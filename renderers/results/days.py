@@ -8,9 +8,9 @@ from typing import Any
 
 from c7reports.days.reconciliation import Findings
 from c7reports.days.tracing import Story
-from c7reports.errors import counted, printable
 from c7reports.model.definitions import Row
-from c7reports.model.values import brief
+from c7reports.model.values import display
+from c7reports.wording import plural, printable
 
 
 def as_json(result: Findings | Story) -> str:
@@ -28,7 +28,7 @@ def _whose(entry: Row) -> str:
 def _difference(entry: Row) -> Iterator[str]:
     yield f"  {_whose(entry)}: trade {entry['trdNum']}, isin {entry['isin']}: {entry['reason']}"
     for measure in ("quantity", "amount"):
-        terms = {name: brief(value) for name, value in entry.get(measure, {}).items()}
+        terms = {name: display(value) for name, value in entry.get(measure, {}).items()}
         if "yesterday" in terms:
             equation = "pending yesterday {yesterday} + new {new} - settled {settled} = expected {expected}"
             yield f"      {measure:<9}{equation.format_map(terms)}, found {terms['found']}"
@@ -42,9 +42,9 @@ def _checked(findings: Findings) -> Iterator[str]:
     ):
         entries = list(group)
         parts = [
-            f"{counted(each['trades'], 'trade')} rolled forward from {each['since']}"
+            f"{plural(each['trades'], 'trade')} rolled forward from {each['since']}"
             if "since" in each
-            else f"cash of {counted(each['trades'], 'trade')}"
+            else f"cash of {plural(each['trades'], 'trade')}"
             for each in entries
         ]
         yield f"  {_whose(entries[0])}: {', '.join(parts)}"
@@ -66,12 +66,12 @@ def reconciliation_text(findings: Findings) -> str:
     }
     lines = [line for title, listed in sections.items() if listed for line in (f"{title}:", *listed, "")]
     counts = (
-        f"{counted(len(findings.breaks), 'break')}, {len(findings.explained):,} explained, "
+        f"{plural(len(findings.breaks), 'break')}, {len(findings.explained):,} explained, "
         f"{len(findings.unchecked):,} not checked"
     )
     rolled = {entry["date"] for entry in findings.checked if "since" in entry}
     lines.append(
-        f"{counted(len(rolled), 'day')} rolled forward: {counts}" if findings.checked else "Nothing could be checked."
+        f"{plural(len(rolled), 'day')} rolled forward: {counts}" if findings.checked else "Nothing could be checked."
     )
     return "\n".join(map(printable, lines))
 

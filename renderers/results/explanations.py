@@ -6,10 +6,11 @@ from c7reports.renderers.text.layout import Line, TextLayout, width_of
 
 from c7reports.catalog import Definitions
 from c7reports.checks.rule import Rule
-from c7reports.errors import ReportError, nearest, quoted
+from c7reports.errors import ReportError
 from c7reports.model.definitions import OCCURRENCE, Definition, Field, Slot, element_name
 from c7reports.model.values import DATE, Number, Text
 from c7reports.rules import RULES
+from c7reports.wording import did_you_mean, quoted
 
 
 def _listed(slots: tuple[Slot, ...]) -> str:
@@ -116,4 +117,6 @@ def explanation(name: str, definitions: Definitions) -> str:
     ]
     if meanings:
         return "\n".join(meanings)
-    raise ReportError(f"{quoted(name)} is no report, tag, code or rule{nearest(name, [*definitions, *fields, *RULES])}")
+    raise ReportError(
+        f"{quoted(name)} is no report, tag, code or rule{did_you_mean(name, [*definitions, *fields, *RULES])}"
+    )

@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from itertools import chain
 
-from c7reports.checks.problem import Checked, Problem
+from c7reports.checks.problem import FileResult, Problem
 from c7reports.checks.rule import ERROR, WARNING
-from c7reports.errors import counted, printable
+from c7reports.wording import plural, printable
 
 SHOWN_PER_RULE = 100
 _COLOURS = {ERROR: "\x1b[1;31m", WARNING: "\x1b[1;33m"}
 
 
 @dataclass
-class Run:
-    files: Sequence[Checked]
+class ValidationResult:
+    files: Sequence[FileResult]
     skipped: Sequence[str]
     fail_on: str = ERROR
     colour: bool = False
@@ -36,13 +36,13 @@ class Run:
 
     def summary(self) -> str:
         files, errors, warnings, skipped, totals = self.counts().values()
-        parts = [f"{counted(files, 'file')} checked: {counted(errors, 'error')}, {counted(warnings, 'warning')}"]
-        parts += [f"{counted(skipped, 'other file')} skipped"] if skipped else []
-        parts += [f"{counted(totals, 'total')} unchecked for an empty or faulty amount"] if totals else []
+        parts = [f"{plural(files, 'file')} checked: {plural(errors, 'error')}, {plural(warnings, 'warning')}"]
+        parts += [f"{plural(skipped, 'other file')} skipped"] if skipped else []
+        parts += [f"{plural(totals, 'total')} unchecked for an empty or faulty amount"] if totals else []
         return "; ".join(parts)
 
 
-def _text(run: Run) -> Iterator[str]:
+def _text(run: ValidationResult) -> Iterator[str]:
     for file in run.files:
         seen: Counter[str] = Counter()
         for problem in file.problems:
@@ -55,7 +55,7 @@ def _text(run: Run) -> Iterator[str]:
     yield run.summary()
 
 
-def _json(run: Run) -> Iterator[str]:
+def _json(run: ValidationResult) -> Iterator[str]:
     files = [
         {"path": file.path, "report": file.report, "problems": [asdict(problem) for problem in file.problems]}
         for file in run.files
@@ -63,7 +63,7 @@ def _json(run: Run) -> Iterator[str]:
     yield json.dumps({"files": files, "skipped": run.skipped, "summary": run.counts()}, indent=2)
 
 
-def _junit(run: Run) -> Iterator[str]:
+def _junit(run: ValidationResult) -> Iterator[str]:
     from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
     failing = [[problem for problem in file.problems if run.fails(problem)] for file in run.files]
@@ -93,7 +93,7 @@ def _junit(run: Run) -> Iterator[str]:
     yield tostring(root, encoding="unicode")
 
 
-def _github(run: Run) -> Iterator[str]:
+def _github(run: ValidationResult) -> Iterator[str]:
     data = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
     option = data | str.maketrans({":": "%3A", ",": "%2C"})
     for problem in chain.from_iterable(file.problems for file in run.files):
@@ -102,4 +102,9 @@ def _github(run: Run) -> Iterator[str]:
     yield run.summary()
 
 
-FORMATS: dict[str, Callable[[Run], Iterator[str]]] = {"text": _text, "json": _json, "junit": _junit, "github": _github}
+FORMATS: dict[str, Callable[[ValidationResult], Iterator[str]]] = {
+    "text": _text,
+    "json": _json,
+    "junit": _junit,
+    "github": _github,
+}

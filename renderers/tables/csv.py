@@ -11,24 +11,24 @@ from c7reports.renderers.tables.table import Column, table_of
 
 from c7reports.locales import Region
 from c7reports.model.events import Document
-from c7reports.model.values import DATE, Format, Number, fits_a_spreadsheet
-from c7reports.tabular.escapes import defused, literal, protected
+from c7reports.model.values import DATE, Number, ValueType, fits_a_spreadsheet
+from c7reports.tabular.escapes import as_excel_text, escape_for_excel, escape_formula
 
 
-def _regional(format: Format, region: Region) -> Callable[[str], str]:
+def _regional(format: ValueType, region: Region) -> Callable[[str], str]:
     def number(text: str) -> str:
         value = Decimal(text)
-        return region.number(value) if fits_a_spreadsheet(value) else literal(region.number(value))
+        return region.number(value) if fits_a_spreadsheet(value) else as_excel_text(region.number(value))
 
     if format == DATE:
         return lambda text: region.date(date.fromisoformat(text))
-    return number if isinstance(format, Number) else protected
+    return number if isinstance(format, Number) else escape_for_excel
 
 
-def _plain(format: Format) -> Callable[[str], str] | None:
+def _plain(format: ValueType) -> Callable[[str], str] | None:
     if isinstance(format, Number):
         return (lambda text: text.removeprefix("+")) if format.signed else None
-    return None if format == DATE else defused
+    return None if format == DATE else escape_formula
 
 
 def _changed(cells: Column, change: Callable[[str], str] | None) -> Iterable[str | None]:

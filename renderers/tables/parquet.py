@@ -8,10 +8,11 @@ from typing import IO, Any
 
 from c7reports.renderers.tables.table import Column, table_of
 
-from c7reports.errors import ReportError, missing_extra, quoted
+from c7reports.errors import ReportError, missing_extra
 from c7reports.model.definitions import OCCURRENCE
 from c7reports.model.events import Document
-from c7reports.model.values import DATE, TIME, Format, Number
+from c7reports.model.values import DATE, TIME, Number, ValueType
+from c7reports.wording import quoted
 
 try:
     import pyarrow
@@ -22,7 +23,7 @@ except ImportError:
 _BATCHES_PER_ROW_GROUP = 40
 
 
-def _type(column: str, format: Format) -> Any:
+def _type(column: str, format: ValueType) -> Any:
     if column == OCCURRENCE.tag:
         return pyarrow.int64()
     if isinstance(format, Number) and format.digits <= 76:

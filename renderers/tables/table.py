@@ -10,29 +10,30 @@ from operator import itemgetter
 from typing import IO
 
 from c7reports.catalog import FIELDS
-from c7reports.errors import ReportError, notify
+from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition, Row
 from c7reports.model.events import CLOSE, Document, Node
-from c7reports.model.values import Format, Number, Text
+from c7reports.model.values import Number, Text, ValueType
 from c7reports.tree.rows import flatten
 from c7reports.tree.totals import noting_totals
+from c7reports.wording import notify
 
 Column = Sequence[str | None]
 _BATCH = 500
 
 
-def _wide_enough(one: Format, other: Format) -> Format:
+def _wide_enough(one: ValueType, other: ValueType) -> ValueType:
     if isinstance(one, Number) and isinstance(other, Number):
         scale = max(one.scale, other.scale)
         return replace(one, digits=max(one.whole, other.whole) + scale, scale=scale)
     return one if one == other else Text(None)
 
 
-def _spelt(format: Format, values: Sequence[object]) -> Column:
+def _spelt(format: ValueType, values: Sequence[object]) -> Column:
     if isinstance(format, Text):
         return values  # type: ignore[return-value]
-    spell = format.quick_spell if isinstance(format, Number) else format.spell
-    return [None if value is None else spell(value) for value in values]
+    to_text = format.quick_to_text if isinstance(format, Number) else format.to_text
+    return [None if value is None else to_text(value) for value in values]
 
 
 class Table:
@@ -40,19 +41,19 @@ class Table:
 
     def __init__(self, spool: IO[bytes]) -> None:
         self._spool = spool
-        self._header: dict[str, Format] = {}
-        self._body: dict[str, Format] = {}
+        self._header: dict[str, ValueType] = {}
+        self._body: dict[str, ValueType] = {}
         self._batches = 0
 
     @property
-    def columns(self) -> dict[str, Format]:
+    def columns(self) -> dict[str, ValueType]:
         return self._header | self._body
 
-    def _declare(self, columns: dict[str, Format], formats: dict[str, Format]) -> None:
+    def _declare(self, columns: dict[str, ValueType], formats: dict[str, ValueType]) -> None:
         for column, format in formats.items():
             columns[column] = _wide_enough(columns.get(column, format), format)
 
-    def add(self, document: Document, rows: list[Row], usual: dict[str, Format]) -> None:
+    def add(self, document: Document, rows: list[Row], usual: dict[str, ValueType]) -> None:
         """Every row has the usual columns, and some may have more."""
         definition = document.definition
         header = dict.fromkeys(definition.header) | document.header
@@ -65,11 +66,11 @@ class Table:
         values = [*zip(*map(itemgetter(*usual, *list(usual)[:1]), rows), strict=True)][:-1]
         values += [tuple(row.get(column) for row in rows) for column in extras]
         cells = {column: _spelt(format, each) for (column, format), each in zip(formats.items(), values, strict=True)}
-        packed = marshal.dumps((len(rows), definition.spell(header), cells))
+        packed = marshal.dumps((len(rows), definition.to_text(header), cells))
         self._spool.write(len(packed).to_bytes(8) + packed)
         self._batches += 1
 
-    def retype(self, column: str, format: Format) -> None:
+    def retype(self, column: str, format: ValueType) -> None:
         self._body[column] = format
 
     def batches(self) -> Iterator[list[Column]]:
@@ -79,7 +80,7 @@ class Table:
             yield [cells.get(column) or [header.get(column)] * count for column in self.columns]
 
 
-def _total_keys(definition: Definition) -> dict[str, Format]:
+def _total_keys(definition: Definition) -> dict[str, ValueType]:
     deepest = max((depth for depth, level in enumerate(definition.levels) if level.totals), default=0)
     return {slot.tag: slot.field.format for level in definition.levels[1 : deepest + 1] for slot in level.leading}
 
@@ -97,7 +98,7 @@ class _Totals:
         for total in totals:
             field = definition.field(total["tag"])
             rows.append(
-                dict.fromkeys(usual) | total | {name: field.spell(total[name]) for name in ("stated", "computed")}
+                dict.fromkeys(usual) | total | {name: field.to_text(total[name]) for name in ("stated", "computed")}
             )
             if not isinstance(field.format, Number):
                 self.scale = None

@@ -12,7 +12,7 @@ from c7reports.renderers.tables.table import Table, tables
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.model.events import Document
-from c7reports.model.values import DATE, EXACT, TIME, Format, Number, fits_a_spreadsheet
+from c7reports.model.values import DATE, EXACT, TIME, Number, ValueType, fits_a_spreadsheet
 
 try:
     import xlsxwriter
@@ -50,7 +50,7 @@ class _Book:
                 return
             rows, sheet = chain([following], rows), self.book.add_worksheet(f"{name} {part}")  # type: ignore[assignment]
 
-    def _cell(self, sheet: Any, row: int, index: int, column: str, format: Format, cell: str) -> None:
+    def _cell(self, sheet: Any, row: int, index: int, column: str, format: ValueType, cell: str) -> None:
         if isinstance(format, Number):
             if fits_a_spreadsheet(value := Decimal(cell)):
                 decimals = "0" * len(cell.partition(".")[2])

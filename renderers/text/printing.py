@@ -8,10 +8,11 @@ from typing import IO, Any
 
 from c7reports.renderers.text.layout import WIDTH, Line, TextLayout
 
-from c7reports.errors import ReportError, quoted
+from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition, Field, Row
 from c7reports.model.events import CLOSE, RECORD, Document, Node, walk
 from c7reports.model.values import DATE, LONG_TIME, TIME, Number
+from c7reports.wording import quoted
 
 _BREAKS = re.compile("\r\n|[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 Show = Callable[[Any], str]
@@ -21,7 +22,7 @@ def _one_line(text: str) -> str:
     return text if text.isprintable() else _BREAKS.sub(" ", text)
 
 
-def _shower(field: Field, suffix: bool = False, separators: bool = True) -> Show:
+def _formatter(field: Field, suffix: bool = False, separators: bool = True) -> Show:
     format = field.format
     if isinstance(format, Number):
         spec = ("+" if format.signed else "") + ("," if separators else "") + "f"
@@ -39,7 +40,7 @@ def _shower(field: Field, suffix: bool = False, separators: bool = True) -> Show
         if value is None:
             return ""
         if format in (DATE, TIME, LONG_TIME):
-            return format.spell(value)[2:] if format == DATE else format.spell(value)[:8]
+            return format.to_text(value)[2:] if format == DATE else format.to_text(value)[:8]
         return _one_line(field.decodes.get(value, value))
 
     return other
@@ -51,7 +52,7 @@ class _Printer:
     def __init__(self, line: Line, definition: Definition, suffix: bool, separators: bool) -> None:
         cells = line.cells
         self.tags = [cell.field.tag for cell in cells]
-        self.shows = [_shower(cell.field, suffix, separators) for cell in cells]
+        self.shows = [_formatter(cell.field, suffix, separators) for cell in cells]
         self.template = " " * line.indent + " ".join(
             (cell.label.replace("%", "%%") + " " if line.labelled and cell.label else "")
             + f"%{'' if cell.right else '-'}{cell.width}s"
@@ -88,7 +89,7 @@ class _Pages:
         definition, header = self.document.definition, self.document.header
 
         def shown(tag: str) -> str:
-            return _shower(definition.field(tag))(header.get(tag))
+            return _formatter(definition.field(tag))(header.get(tag))
 
         frame = [
             ("EUREX", shown("rptNam") or definition.name, f"PAGE: {self.number}"),

@@ -52,7 +52,7 @@ def test_a_definition_alone_gives_xml_schema_checks_and_text():
     assert b"</cf100Rec>\n<totalFee>1203.50</totalFee>\n</cf100Grp>" in xml
     etree.XMLSchema(etree.fromstring(schema_of(definitions["CF100"]))).assertValid(etree.fromstring(xml))
     assert c7.validate(built) == []
-    wrong = next(scan(File(io.BytesIO(edit(xml, "1203.50", "1203.51")), True), definitions, judging=True))
+    wrong = next(scan(File(io.BytesIO(edit(xml, "1203.50", "1203.51")), True), definitions, validating=True))
     assert [problem.rule for problem in check(wrong, Options()).problems] == ["total-mismatch"]
     assert [line for line in built.to_text().splitlines()[3:-1] if line] == [
         "settlCurrency: EUR",
