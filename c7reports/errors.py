@@ -38,5 +38,29 @@ class Unreadable(ReportError):
     code: str | None = None
 
 
+class EmptyFile(Unreadable):
+    """A file without content."""
+
+
+class Unopenable(ReportError):
+    """A file that is there but cannot be opened or read, so that we cannot tell what it holds."""
+
+
+class NoSuchPath(Unopenable):
+    """A path that leads to nothing."""
+
+
+class UnknownColumn(ReportError):
+    """A column of a row or table that the report has no field for."""
+
+
+class RuleFailed(ReportError):
+    """A rule raised an exception, so the report was not checked."""
+
+
+class DefinitionError(ReportError):
+    """A definition or a rule that is wrong in itself."""
+
+
 def missing_extra(job: str, extra: str) -> ReportError:
     return ReportError(f"{job} needs the {extra} extra: pip install 'c7reports[{extra}]', or '.[{extra}]' in a clone")

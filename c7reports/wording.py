@@ -18,6 +18,12 @@ def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def display_list(names: Iterable[object], most: int = 3) -> str:
+    """The first few of many names."""
+    listed = list(dict.fromkeys(map(str, names)))
+    return ", ".join(listed[:most]) + (", ..." if listed[most:] else "")
+
+
 def did_you_mean(name: object, names: Iterable[str], cutoff: float = 0.4) -> str:
     """A hint to append to a message about an unknown name."""
     from difflib import get_close_matches

@@ -1,15 +1,18 @@
-"""Writes the pages that come from the definitions. Run it with `make generated`."""
+"""Writes the files that come from the definitions. Run it with `make generated`."""
 
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from c7reports.renderers.results.explanations import sum_of, text_layout, tree
+from c7reports.renderers.results.explanations import reports_of, sum_of, text_layout, tree
 
-from c7reports.catalog import FIELDS, REPORTS
+from c7reports.api.catalogs import CatalogRecipe
+from c7reports.catalog import REPORTS
 from c7reports.checks.rule import Rule
-from c7reports.rules import RULES
+from c7reports.model.conventions import code_in_name_pattern
 
+ROOT = Path(__file__).parent.parent
+CATALOG = CatalogRecipe(with_rules=True)()
 NOTICE = "<!-- Written by docs/generate.py. Change the code, and run make generated. -->"
 RULES_INTRO = """
 `c7reports explain RULE` prints one of these. A rule is an **error** where the manual says so outright, and a
@@ -40,9 +43,10 @@ def reports_page() -> Iterator[str]:
         for name, same in groupby(definitions, key=lambda definition: definition.name):
             yield f"- {', '.join(each.code for each in same)}: {name}"
         yield from ("", "```text", *tree(definitions[0]), "```", "", "```text", *text_layout(definitions[0]), "```")
-        yield from ("", f"`diff` pairs records by {', '.join(f'`{each.tag}`' for each in definitions[0].identity)}.")
+        if key := ", ".join(f"`{each.tag}`" for each in definitions[0].match_key):
+            yield from ("", f"`diff` pairs records by {key}.")
     yield from ("", "## Fields", "", "| tag | format | in | meaning |", "|---|---|---|---|")
-    for tag, field in FIELDS.items():
+    for tag, field in sorted(CATALOG.fields.items(), key=lambda item: item[0].lower()):
         codes = [code for code, definition in REPORTS.items() if tag in definition.slots]
         total = sum_of(REPORTS[codes[0]].slots[tag])
         values = "".join(f"<br>`{value}` {meaning}" for value, meaning in field.values.items())
@@ -51,7 +55,7 @@ def reports_page() -> Iterator[str]:
 
 
 def _row(rule: Rule) -> str:
-    where = _families(list(rule.reports)) if rule.reports else "all"
+    where = _families([each.code for each in reports_of(rule, CATALOG)]) if rule.reports else "all"
     return f"| `{rule.id}` | {rule.level} | {where} | {rule.meaning} | {rule.manual} |"
 
 
@@ -63,11 +67,27 @@ def rules_page() -> Iterator[str]:
         "| rule | level | reports | fires when | manual |",
         "|---|---|---|---|---|",
     )
-    yield from map(_row, RULES.values())
+    yield from map(_row, CATALOG.rules)
 
 
-PAGES = {"reports.md": "\n".join([*reports_page(), ""]), "rules.md": "\n".join([*rules_page(), ""])}
+def pre_commit_hook() -> Iterator[str]:
+    pattern = code_in_name_pattern("|".join(REPORTS))
+    yield "# Written by docs/generate.py."
+    yield "- id: c7reports-validate"
+    yield "  name: Validate C7 SCS reports"
+    yield "  entry: c7reports validate"
+    yield "  language: python"
+    yield rf"  files: (?i){pattern}[^/]*\.xml(\.zip|\.gz)?$"
+    yield "  require_serial: true"
+
+
+FILES = {"docs/reports.md": reports_page, "docs/rules.md": rules_page, ".pre-commit-hooks.yaml": pre_commit_hook}
+
+
+def text_of(name: str) -> str:
+    return "\n".join([*FILES[name](), ""])
+
 
 if __name__ == "__main__":
-    for name, text in PAGES.items():
-        Path(__file__).with_name(name).write_text(text, "utf-8", newline="\n")
+    for name in FILES:
+        (ROOT / name).write_text(text_of(name), "utf-8", newline="\n")

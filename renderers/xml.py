@@ -1,88 +1,128 @@
 """A report as XML: UTF-8, one element per line, not indented."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from operator import call
 from typing import IO, Any
 
 from c7reports.errors import ReportError
-from c7reports.model.definitions import Definition, Field, Level, Row, element_name
+from c7reports.model.columns import parse_column
+from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, Document, Node
+from c7reports.model.fields import Field, Row
+from c7reports.model.levels import Level
+from c7reports.model.outline import Boundaries, Item, Wrapped, outline
 from c7reports.model.values import Number, Text
 from c7reports.wording import quoted
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
 _ATTRIBUTE_ESCAPES = _ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})
 
+ElementWriter = Callable[[Any], str]
 
-def _element_writer(field: Field, name: str, pad: bool, attributes: str = "") -> Callable[[Any], str]:
+
+def _element_writer(field: Field, name: str, pad: bool, attributes: str = "") -> ElementWriter:
     start, end, empty = f"<{name}{attributes}>", f"</{name}>\n", f"<{name}{attributes}/>\n"
-    format, to_text = field.format, field.format.to_text
-    if isinstance(format, Number):  # not remembered: a Decimal is slower to hash than to spell
-        number = format.quick_to_text
-        return lambda value: empty if value is None else f"{start}{number(value)}{end}"
-    size = format.size or 0 if pad and isinstance(format, Text) else 0
+    value_type = field.format
+    if isinstance(value_type, Number):  # not remembered: a Decimal is slower to hash than to write
+        to_text = value_type.quick_to_text
+        return lambda value: empty if value is None else f"{start}{to_text(value)}{end}"
+    size = value_type.size or 0 if pad and isinstance(value_type, Text) else 0
 
     @lru_cache(maxsize=256)
     def element(value: object) -> str:
         if value is None:
             return empty
-        text = value if type(value) is str else to_text(value)
+        text = value if type(value) is str else value_type.to_text(value)
         return f"{start}{text.ljust(size) if text.isalnum() else text.ljust(size).translate(_ESCAPES)}{end}"
 
     return element
 
 
+def _attributes(values: Row, owner: str) -> str:
+    names = {column: parse_column(column) for column in values}
+    own = {
+        name.attribute: values[column] or "" for column, name in names.items() if name.attribute and name.owner == owner
+    }
+    return "".join(f' {name}="{value.translate(_ATTRIBUTE_ESCAPES)}"' for name, value in own.items())
+
+
 class _Writer:
     def __init__(self, definition: Definition, pad: bool) -> None:
         self.definition, self.pad = definition, pad
-        self.writer = lru_cache(maxsize=None)(self._writer)
-        self.usual = {tag: self.writer(tag, "") for tag in definition.slots}
+        self.field_writer = lru_cache(maxsize=None)(self._field_writer)
+        self.template = lru_cache(maxsize=4096)(self._template)
+        self.written: dict[Node, set[str]] = {}  # the totals of open groups that stand between two kinds of child
 
-    def _writer(self, column: str, attributes: str) -> Callable[[Any], str]:
-        name = element_name(column.rpartition("/")[2])
-        return _element_writer(self.definition.field(column), name, self.pad, attributes)
+    def _field_writer(self, column: str, attributes: str = "") -> ElementWriter:
+        return _element_writer(self.definition.field(column), parse_column(column).element, self.pad, attributes)
 
-    def _usual(self, values: Row) -> str | None:
-        usual = self.usual
-        try:
-            return "".join([usual[tag](value) for tag, value in values.items()])
-        except KeyError:
+    def _template(self, boundaries: Boundaries, *columns: str) -> tuple[str, list[ElementWriter]] | None:
+        """For the values of one shape. There is none where some are attributes, or stand inside an unknown element."""
+        names = [parse_column(column) for column in columns]
+        if any(name.attribute or name.owner in columns for name in names):
             return None
 
-    def fields(self, values: Row) -> str:
-        return self._usual(values) or self._with_extras(values, "")
+        def template(items: Iterable[Item]) -> str:
+            return "".join(
+                f"<{item.group.name}>\n{template(item.items)}</{item.group.name}>\n"
+                if isinstance(item, Wrapped)
+                else "%s"
+                for item in items
+            )
 
-    def _with_extras(self, values: Row, parent: str) -> str:
+        return template(outline(columns, boundaries)), [self.field_writer(column) for column in columns]
+
+    def _items(self, items: Iterable[Item], values: Row, owner: str | None = None) -> str:
+        """The slow way, for any shape. With `owner`, only what stands inside that unknown element."""
         parts = []
-        nested = any("/" in column or "@" in column for column in values)
-        for column, value in values.items():
-            if not nested:
-                parts.append(self.writer(column, "")(value))
-            elif "@" not in column and column.rpartition("/")[0] == parent:
-                element = self._writer(column, _attributes(values, column))(value)
-                if inner := self._with_extras(values, column):
-                    name = element_name(column.rpartition("/")[2])
-                    start = element[:-3] + ">" if value is None else element.removesuffix(f"</{name}>\n")
-                    element = f"{start}\n{inner}</{name}>\n"
-                parts.append(element)
+        for item in items:
+            if isinstance(item, Wrapped):
+                name, attributes = item.group.name, _attributes(values, item.column)
+                parts.append(f"<{name}{attributes}>\n{self._items(item.items, values)}</{name}>\n")
+                continue
+            column = parse_column(item)
+            if column.attribute or (column.owner if column.owner in values else None) != owner:
+                continue
+            element = self._field_writer(item, _attributes(values, item))(values[item])
+            if inner := self._items(values, values, item):
+                end = f"</{column.element}>\n"
+                start = element.removesuffix("/>\n") + ">" if values[item] is None else element.removesuffix(end)
+                element = f"{start}\n{inner}{end}"
+            parts.append(element)
         return "".join(parts)
 
-    def opening(self, level: Level, node: Node, declaration: str = "") -> str:
-        values, name = node.values, level.key_name
-        if not node.plain and (fields := self._usual(values)) is not None:
-            start = f"<{level.name}{declaration}>\n"
-            return f"{start}<{name}>\n{fields}</{name}>\n" if node.keyed else start + fields
-        start = f"<{level.name}{declaration}{_attributes(values, level.name)}>\n"
-        if not (node.keyed and name):
-            return start + self.fields(values)
-        keys = self.fields({column: value for column, value in values.items() if column not in node.plain})
-        plain = self.fields({column: values[column] for column in node.plain})
-        return f"{start}<{name}{_attributes(values, name)}>\n{keys}</{name}>\n{plain}"
+    def opening(self, node: Node, declaration: str = "") -> str:
+        values, name = node.values, node.level.name
+        if usual := self.template(node.value_boundaries, *values):
+            template, writers = usual
+            return f"<{name}{declaration}>\n{template % tuple(map(call, writers, values.values()))}"
+        fields = self._items(outline([*values], node.value_boundaries), values)
+        return f"<{name}{declaration}{_attributes(values, name)}>\n{fields}"
 
-
-def _attributes(values: Row, owner: str) -> str:
-    own = ((column[len(owner) + 1 :], value) for column, value in values.items() if column.startswith(owner + "@"))
-    return "".join(f' {name}="{(value or "").translate(_ATTRIBUTE_ESCAPES)}"' for name, value in own)
+    def totals(self, node: Node, before: Level | None = None) -> str:
+        """Those that are not yet written; with `before`, only those whose place is before that kind of child."""
+        if (
+            before is None
+            and node not in self.written
+            and (usual := self.template(node.total_boundaries, *node.totals))
+        ):
+            template, writers = usual
+            return template % tuple(map(call, writers, node.totals.values()))
+        written = self.written.setdefault(node, set()) if before else self.written.pop(node, set())
+        content = node.level.content
+        due = (
+            {part.column for part in content[: content.index(before)] if not isinstance(part, Level)}
+            if before
+            else None
+        )
+        items = []
+        for item in outline([*node.totals], node.total_boundaries):
+            column = item.column if isinstance(item, Wrapped) else item
+            if column not in written and (due is None or parse_column(column).first in due):
+                written.add(column)
+                items.append(item)
+        return self._items(items, node.totals)
 
 
 def write(document: Document, out: IO[bytes], *, namespace: str | None = None, pad: bool = False) -> None:
@@ -91,14 +131,17 @@ def write(document: Document, out: IO[bytes], *, namespace: str | None = None, p
     elif not namespace.isprintable() or any(character in namespace for character in ' <>"{}|\\^`'):
         raise ReportError(f"the namespace {quoted(namespace)} is not a URI")
     declaration = f' xmlns="{namespace.translate(_ATTRIBUTE_ESCAPES)}"' if namespace else ""
-    writer, levels = _Writer(document.definition, pad), document.definition.levels
+    writer = _Writer(document.definition, pad)
+    later_kinds = {child for level in document.definition.levels for child in level.children[1:]}
     parts = ['<?xml version="1.0" encoding="UTF-8"?>\n']
     for kind, node in document.events:
-        level = levels[node.depth]
         if kind is not CLOSE:
-            parts.append(writer.opening(level, node, "" if node.depth else declaration))
+            if later_kinds and node.level in later_kinds and node.parent:
+                parts.append(writer.totals(node.parent, before=node.level))
+            parts.append(writer.opening(node, "" if node.depth else declaration))
         if kind is not OPEN:
-            parts.append(f"{writer.fields(node.totals)}</{level.name}>\n" if node.totals else f"</{level.name}>\n")
+            has_totals = node.totals or node.total_boundaries or writer.written
+            parts.append(f"{writer.totals(node) if has_totals else ''}</{node.level.name}>\n")
             if len(parts) > 500:
                 out.write("".join(parts).encode())
                 parts.clear()

@@ -1,24 +1,102 @@
-"""The definitions that a call reads by: ours, with a member's own schemas laid over them."""
+"""The catalog of one call: ours, with a member's own schemas, definitions and rules laid over it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
-from c7reports.catalog import REPORTS, Definitions
+from c7reports.catalog import REPORTS
+from c7reports.checks.rule import Rule
+from c7reports.errors import DefinitionError, ReportError
+from c7reports.model.catalog import Catalog
+from c7reports.model.definitions import Definition
+from c7reports.wording import did_you_mean, display_list, notify, quoted
 
-Layout = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
+Path = str | os.PathLike[str]
+Paths = Path | Iterable[Path] | None
+OneLayout = Path | Definition | Mapping[str, Definition]
+Layout = OneLayout | Iterable[OneLayout] | None
+
+OURS = Catalog(tuple(REPORTS.values()))  # without rules, which most calls do not need
 
 
-def layout_paths(layout: Layout) -> tuple[str, ...]:
-    return (
-        (os.fspath(layout),)
-        if isinstance(layout, str | os.PathLike)
-        else tuple(os.fspath(each) for each in layout or ())
-    )
+def paths_of(paths: Paths) -> tuple[str, ...]:
+    return tuple(os.fspath(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths or ()))
 
 
-def definitions_of(layout: Layout) -> Definitions:
-    if not (paths := layout_paths(layout)):
-        return REPORTS
-    from c7reports.xml.schema_trees import definitions_in
+@dataclass(frozen=True)
+class CatalogRecipe:
+    """What a catalog is made of. With paths only, it can be sent to a worker process, which loads it again."""
 
-    return {**REPORTS, **{code: each for path in paths for code, each in definitions_in(path).items()}}
+    layouts: tuple[str, ...] = ()
+    plugins: tuple[str, ...] = ()
+    definitions: tuple[Definition, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    with_rules: bool = False
+
+    @staticmethod
+    def of(layout: Layout, plugin: Paths = None, rules: Rule | Iterable[Rule] | None = None) -> "CatalogRecipe":
+        """With `rules`, even none, the catalog has ours too."""
+        paths: list[str] = []
+        definitions: list[Definition] = []
+        is_one = isinstance(layout, str | bytes | Mapping) or not isinstance(layout, Iterable)
+        for each in [] if layout is None else [layout] if is_one else layout:  # type: ignore[union-attr]
+            if isinstance(each, str | os.PathLike):
+                paths.append(os.fspath(each))
+            elif isinstance(each, Definition | Mapping):
+                definitions += each.values() if isinstance(each, Mapping) else [each]
+            else:
+                raise ReportError(f"a layout is a path or a family, not a {type(each).__name__}")
+        own_rules = tuple(rules if isinstance(rules, Iterable) else [rules] if rules else [])
+        if strange := [each for each in own_rules if not isinstance(each, Rule)]:
+            raise DefinitionError(f"{quoted(strange[0])} is no rule; make it one with @rule from c7reports.define")
+        return CatalogRecipe(tuple(paths), paths_of(plugin), tuple(definitions), own_rules, rules is not None)
+
+    def __call__(self) -> Catalog:
+        definitions, rules = list(self.definitions), list(self.rules)
+        for path in self.plugins:
+            from c7reports.api.plugins import load_plugin
+
+            plugin = load_plugin(path)
+            definitions += (each for each in plugin.definitions if each not in OURS.definitions)
+            rules += plugin.rules
+        catalog = OURS.extended(definitions) if definitions else OURS
+        if self.layouts:
+            from c7reports.xml.layouts import definitions_in
+
+            catalog = catalog.extended(definitions_in(self.layouts, catalog))
+        if not self.with_rules:
+            return catalog
+        from c7reports.rules import RULES
+
+        for rule in rules:
+            _check_reports_of(rule, catalog)
+        return catalog.extended(rules=[*RULES, *rules])
+
+
+def load_catalog(layout: Layout = None, plugin: Paths = None) -> Catalog:
+    return CatalogRecipe.of(layout, plugin)()
+
+
+def definition_to_write(catalog: Catalog, code: str) -> Definition:
+    """No file's namespace can pick among the layouts here, so a note says which is used."""
+    definition = catalog.definition(code)
+    layouts = dict.fromkeys(each.layout for each in catalog.definitions if each.layout)
+    declaring = [each for each in catalog.definitions if each.layout and each.code == definition.code]
+    if layouts and not declaring:
+        notify(f"no layout declares {definition.code}, so {display_list(layouts)} was not used")
+    elif len(declaring) > 1:
+        notify(f"several layouts declare {definition.code}; the one in the namespace {definition.namespace} is used")
+    return definition
+
+
+def _check_reports_of(rule: Rule, catalog: Catalog) -> None:
+    """A rule that can never run would look like one that found nothing."""
+    from c7reports.checks.clauses import bind
+
+    known = {name for each in catalog.definitions for name in (each.code, each.family)}
+    names: Iterable[str] = rule.reports if isinstance(rule.reports, Iterable) else ()
+    for name in names:
+        if name not in known:
+            raise DefinitionError(f"the rule {rule.id} is for {name}, which is no report{did_you_mean(name, known)}")
+    if (rule.clauses or rule.clause_makers) and not any(any(bind(rule, each)) for each in catalog.definitions):
+        raise DefinitionError(f"the rule {rule.id} can never run: none of its reports has all the fields that it reads")

@@ -1,77 +1,94 @@
 """Validation."""
 
 import datetime
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 
-from c7reports.api.catalogs import Layout, layout_paths
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, paths_of
 from c7reports.api.report import Report, document_of
-from c7reports.catalog import REPORTS, definition_of
 from c7reports.catalog import fields as f
-from c7reports.checks.batch import FileChecker, check_files
-from c7reports.checks.checker import Options
+from c7reports.checks import batch, file_rules
+from c7reports.checks.checker import Options, unreadable
 from c7reports.checks.problem import FileResult, Problem
-from c7reports.checks.rule import ERROR, WARNING
+from c7reports.checks.rule import ERROR, WARNING, Rule
+from c7reports.days.choosing import Choice, Day, Names
+from c7reports.days.completeness import conflicts, missing_reports
+from c7reports.days.index import BrokenFile, ReportIndex, index_reports
 from c7reports.errors import ReportError
-from c7reports.model.definitions import Row
+from c7reports.model.fields import FieldRole
 from c7reports.model.values import BadValue
-from c7reports.renderers.results.problems import FORMATS, ValidationResult
-from c7reports.rules import RULES
-from c7reports.sources.archives import named_bytes, opened
-from c7reports.wording import did_you_mean, quoted, split_names
-from c7reports.xml.scanner import File, Skipped, Sources, files, nothing_found, place_of
+from c7reports.renderers.results.problems import FORMS, ValidationResult
+from c7reports.sources.folders import each_source
+from c7reports.sources.opening import Source, named_bytes
+from c7reports.wording import did_you_mean, notify, quoted, split_names
+from c7reports.xml.scanner import Scanner
 
 
 class Problems(list[Problem]):
-    """A list of problems, which also knows what was checked and can word itself."""
+    """A list of problems, which also knows what was checked and can be written in four formats."""
 
-    def __init__(self, run: ValidationResult) -> None:
-        super().__init__(problem for file in run.files for problem in file.problems)
-        self._run = run
+    def __init__(self, result: ValidationResult) -> None:
+        super().__init__(problem for file in result.files for problem in file.problems)
+        self._result = result
 
     @property
     def checked(self) -> list[str]:
-        return [file.path for file in self._run.files if file.found]
+        return [file.path for file in self._result.files if file.found]
 
     @property
     def skipped(self) -> list[str]:
-        return list(self._run.skipped)
+        return list(self._result.skipped)
 
     @property
     def failed(self) -> bool:
         """Whether the command would fail: on an error, or with `fail_on="warning"` on any problem."""
-        return any(map(self._run.fails, self))
+        return any(map(self._result.fails, self))
 
     def format(self, form: str = "text", *, colour: bool = False) -> str:
         """As text, json, junit or github."""
-        if form not in FORMATS:
-            raise ReportError(f"{quoted(form)} is not a format; the formats are {', '.join(FORMATS)}")
-        return "\n".join(FORMATS[form](replace(self._run, colour=colour)))
+        if form not in FORMS:
+            raise ReportError(f"{quoted(form)} is not a format; the formats are {', '.join(FORMS)}")
+        return "\n".join(FORMS[form](replace(self._result, colour=colour)))
 
 
-def _expected_header(date: object, env: object, member: object) -> Row:
-    header: Row = {}
+def _expected_header(date: object, env: object, member: object) -> Iterator[tuple[FieldRole, object]]:
     for field, value in ((f.rptPrntEffDat, date), (f.envText, env), (f.membId, member)):
+        if value is None:
+            continue
         try:
-            if value is not None and header.setdefault(field.tag, field.coerce(value)) is None:
+            if (expected := field.coerce(value)) is None:
                 raise BadValue("it is empty")
         except BadValue as error:
             raise ReportError(f"cannot be expected: {error}", field=field.tag) from None
-    return header
+        assert field.role
+        yield field.role, expected
 
 
-def _files(source: Report | Sources) -> list[File]:
-    many = source if isinstance(source, list | tuple) else [source] if isinstance(source, Report) else None
-    if many is None:
-        return files(source)  # type: ignore[arg-type]
-    return files(
-        [named_bytes(each.to_xml(), document_of(each).name) if isinstance(each, Report) else each for each in many]
-    )
+def _file_results(
+    index: ReportIndex, recipe: CatalogRecipe, checker: batch.FileChecker, jobs: int
+) -> Iterator[FileResult]:
+    """One for each file of the index, in its order."""
+    addresses = [file.address for file in index.reports]
+    in_workers = jobs > 1 and batch.is_worth_a_pool(addresses)
+    if in_workers and (recipe.definitions or recipe.rules):
+        notify("rules and definitions that are given as objects run in this process; with plugin= they run in several")
+        in_workers = False
+    if in_workers:
+        results = batch.check_in_workers(addresses, recipe, checker.settings, jobs)
+    else:
+        results = batch.check_here(addresses, checker)
+    with closing(results):
+        for file in index.files:
+            if isinstance(file, BrokenFile):
+                yield FileResult(file.name, file.code, [unreadable(file.error, file.name)])
+            else:
+                yield next(results)
+        next(results, None)  # so that workers end in peace
 
 
 def validate(
-    source: Report | Sources,
+    source: Report | Source | Iterable[Report | Source],
     *,
     strict: bool = False,
     ignore: str | Iterable[str] = (),
@@ -81,46 +98,50 @@ def validate(
     member: str | None = None,
     expect: str | Iterable[str] = (),
     layout: Layout = None,
-    xsd: str | os.PathLike[str] | None = None,
+    xsd: Paths = None,
     jobs: int = 1,
     progress: Callable[[int, int], object] | None = None,
+    day: Day | None = None,
+    role: str | None = None,
+    report: Names | None = None,
+    rules: Iterable[Rule] = (),
+    plugin: Paths = None,
+    input_encoding: str | None = None,
 ) -> Problems:
-    """Every problem of a Report, a file, an archive, a folder or a list of them. Finding no report is an error."""
-    ignored = split_names(ignore)
-    if unknown := [rule for rule in ignored if rule not in RULES]:
-        raise ReportError(f"{quoted(unknown[0])} is no rule{did_you_mean(unknown[0], RULES)}")
+    """Every problem of a Report, a file, an archive, a folder or a list of them. Finding no report is an error.
+
+    `date`, `env` and `member` say what every report should have. `day`, `role` and `report` choose reports.
+    """
     if fail_on not in (ERROR, WARNING):
         raise ReportError(f"fail_on is error or warning, not {quoted(fail_on)}")
-    job = FileChecker(
-        Options(strict, _expected_header(date, env, member)), layout_paths(layout), os.fspath(xsd) if xsd else None
-    )
-    if isinstance(source, Report) and not layout:
-        job.definitions = {**REPORTS, source.code: document_of(source).definition}
-    expected = [definition_of(code, job.definitions).code for code in split_names(expect)]
-    if job.xsd:
-        from c7reports.checks.xsd_validation import load_schema
-
-        load_schema(job.xsd)
-    found = _files(source)
-    if (
-        len(found) == 1
-        and found[0].named
-        and not (isinstance(only := found[0].source, str | os.PathLike) and os.path.exists(only))
-    ):
-        with opened(only):  # a wrong path is the caller's mistake, and no finding
-            pass
-    results: list[FileResult | Skipped] = []
-    for done, each in enumerate(check_files(found, job, jobs), 1):
-        results += each
-        if progress:
-            progress(done, len(found))
-    checked = [each for each in results if isinstance(each, FileResult)]
-    place = place_of(source)  # type: ignore[arg-type]
-    if not checked and (not expected or "missing-report" in ignored):
-        raise nothing_found(source)  # type: ignore[arg-type]
-    for code in [code for code in expected if all(each.report != code for each in checked)]:
-        problem = Problem("missing-report", ERROR, None, "/", f"{code} was expected, but no file holds it", place)
-        checked.append(FileResult(place, code, [problem], found=False))
-    for file in checked:
-        file.problems = [problem for problem in file.problems if problem.rule not in ignored]
-    return Problems(ValidationResult(checked, [each.name for each in results if isinstance(each, Skipped)], fail_on))
+    given: list[Report | Source] = list(each_source(source))  # type: ignore[arg-type]
+    documents = [document_of(each) for each in given if isinstance(each, Report)]
+    own = [each.definition for each in documents if each.definition not in OURS.definitions]
+    recipe = CatalogRecipe.of(layout or own, plugin, rules)
+    catalog, ignored = recipe(), split_names(ignore)
+    if unknown := [rule for rule in ignored if rule not in catalog.rules_by_id]:
+        raise ReportError(f"{quoted(unknown[0])} is no rule{did_you_mean(unknown[0], catalog.rules_by_id)}")
+    expected = [catalog.definition(code).code for code in split_names(expect)]
+    options = Options(strict, tuple(_expected_header(date, env, member)))
+    checker = batch.FileChecker(catalog, batch.Settings(options, paths_of(xsd), input_encoding))
+    choice = Choice.of(catalog, day, report, role)
+    sources = [
+        named_bytes(each.to_xml(), document_of(each).name) if isinstance(each, Report) else each for each in given
+    ]
+    with index_reports(sources, Scanner(catalog, input_encoding), keep_wrong_paths=len(sources) > 1) as index:
+        choice = choice.resolved(index)
+        chosen = choice.narrow(index)
+        missing = list(missing_reports(index, expected, choice.days, env))
+        if not chosen.files and (not missing or file_rules.MISSING_REPORT.id in ignored):
+            raise choice.nothing_found(index)
+        results = {}
+        for file, result in zip(chosen.files, _file_results(chosen, recipe, checker, jobs), strict=True):
+            results[file] = result
+            if progress:
+                progress(len(results), len(chosen.files))
+        for file, problem in conflicts(chosen) if file_rules.CONFLICT.id not in ignored else ():
+            results[file].problems.insert(0, problem)
+    files = [*results.values(), *missing]
+    for each in files:
+        each.problems = [problem for problem in each.problems if problem.rule not in ignored]
+    return Problems(ValidationResult([each for each in files if each.found or each.problems], index.skipped, fail_on))

@@ -1,53 +1,84 @@
-"""Comparing two reports, or two releases."""
+"""Comparing two reports, or two schemas."""
 
 import os
+import zipfile
 from collections.abc import Iterable
+from typing import Any
 
-from c7reports.api.catalogs import Layout, definitions_of
+from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.report import Report, document_of
-from c7reports.catalog import REPORTS, Definitions
-from c7reports.comparison.reports import Changes, compare
-from c7reports.comparison.schemas import ReleaseChanges, compare_releases
+from c7reports.comparison.reports import Changes
+from c7reports.comparison.schemas import SchemaChanges
 from c7reports.errors import ReportError
+from c7reports.model.catalog import Catalog
 from c7reports.renderers.results import changes
-from c7reports.sources.archives import Source
+from c7reports.sources.opening import Source
 from c7reports.wording import split_names
-from c7reports.xml.scanner import only_document
+from c7reports.xml.scanner import Scanner
+
+Schema = str | os.PathLike[str]
 
 
-class _Worded:
-    def __str__(self) -> str:
-        return changes.as_text(self)  # type: ignore[arg-type]
+class Diff(Changes):
+    """`added`, `removed`, `changed`, `header`, `totals` and `empty_groups`. It is false when nothing differs."""
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return changes.as_text(self)
 
     def to_json(self) -> str:
-        return changes.as_json(self)  # type: ignore[arg-type]
+        return changes.as_json(self)
 
     def to_html(self, *, locale: str | None = None) -> str:
-        return changes.as_html(self, locale)  # type: ignore[arg-type]
+        return changes.as_html(self, locale)
 
 
-class Diff(_Worded, Changes):
-    """`added`, `removed`, `changed`, `header` and `totals`. It is false when nothing differs."""
+class SchemaDiff(SchemaChanges):
+    """`changes`, `namespace` and `notes`. It is false when nothing differs."""
+
+    def __repr__(self) -> str:
+        return changes.as_text(self)
+
+    def to_json(self) -> str:
+        return changes.as_json(self)
+
+    def to_html(self, *, locale: str | None = None) -> str:
+        return changes.as_html(self, locale)
 
 
-class ReleaseDiff(_Worded, ReleaseChanges):
-    """`changes` and `notes`. It is false when nothing differs."""
+def _is_code(side: object, catalog: Catalog) -> bool:
+    return isinstance(side, str) and side.upper() in catalog.reports and not os.path.isfile(side)
 
 
-def _is_code(side: object) -> bool:
-    return isinstance(side, str) and side.upper() in REPORTS and not os.path.isfile(side)
+def _is_schema(side: object, catalog: Catalog) -> bool:
+    """A report's code, an XSD, or a folder or zip that holds XSDs and no report."""
+    if not isinstance(side, str | os.PathLike):
+        return False
+    path = os.fspath(side)
+    if os.path.isdir(path):
+        names = [name for _, _, listed in os.walk(path) for name in listed]
+    elif path.lower().endswith(".zip") and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    else:
+        names = [path]
+    suffixes = {os.path.splitext(name)[1].lower() for name in names}
+    return _is_code(side, catalog) or (".xsd" in suffixes and ".xml" not in suffixes)
 
 
-def _is_release(side: object) -> bool:
-    return _is_code(side) or (isinstance(side, str | os.PathLike) and os.fspath(side).lower().endswith(".xsd"))
+def diff_schemas(old: Schema, new: Schema, *, ignore: str | Iterable[str] = (), plugin: Paths = None) -> SchemaDiff:
+    """What a release changes. Each side is a report's code, an XSD, a folder of XSDs or a zip of them."""
+    from c7reports.comparison.releases import release_of
 
-
-def _release(side: str) -> Definitions:
-    from c7reports.xml.schema_trees import definitions_in
-
-    return {side.upper(): REPORTS[side.upper()]} if _is_code(side) else definitions_in(side, as_listed=True)
+    catalog = load_catalog(plugin=plugin)
+    releases = [release_of(os.fspath(side), catalog, _is_code(side, catalog)) for side in (old, new)]
+    for side, own in zip((old, new), list(releases), strict=True):
+        # A schema may declare more than the one report that it is compared with.
+        if _is_code(side, catalog) and all(own.definitions.keys() <= each.definitions.keys() for each in releases):
+            releases = [
+                each._replace(definitions={code: each.definitions[code] for code in own.definitions})
+                for each in releases
+            ]
+    return SchemaDiff.between(releases[0], releases[1], split_names(ignore))
 
 
 def diff(
@@ -57,25 +88,19 @@ def diff(
     all: bool = False,
     ignore: str | Iterable[str] = (),
     layout: Layout = None,
-) -> Diff | ReleaseDiff:
-    """What changed between two reports. Between two XSD files or report codes, what a release changes."""
-    if _is_release(old) != _is_release(new):
-        raise ReportError(
-            "a schema or a report code compares only with another, and not with a report",
-            str(old if _is_release(old) else new),
-        )
-    if _is_release(old):
-        sides = str(old), str(new)
-        before, after = map(_release, sides)
-        for side, own, other in ((old, before, after), (new, after, before)):
-            if _is_code(side) and own.keys() <= other.keys():  # a schema may declare more than the one report
-                before, after = ({code: each[code] for code in own} for each in (before, after))
-        found = compare_releases(before, after, sides)
-        return ReleaseDiff(
-            sides, [each for each in found.changes if each["tag"] not in split_names(ignore)], found.notes
-        )
-    definitions = definitions_of(layout)
-    one, other_one = (
-        document_of(side) if isinstance(side, Report) else only_document(side, definitions) for side in (old, new)
-    )
-    return Diff(**vars(compare(one, other_one, all, split_names(ignore))))
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Diff:
+    """What changed between two reports. For two schemas it gives what `diff_schemas` does, which has the right type."""
+    catalog = load_catalog(layout, plugin)
+    if _is_schema(old, catalog) != _is_schema(new, catalog):
+        cause = "a schema or a report code compares only with another, and not with a report"
+        raise ReportError(cause, str(old if _is_schema(old, catalog) else new))
+    if _is_schema(old, catalog):
+        sides: Any = old, new
+        return diff_schemas(*sides, ignore=ignore, plugin=plugin)  # type: ignore[return-value]
+    scanner = Scanner(catalog, input_encoding)
+    one, other = (document_of(side) if isinstance(side, Report) else scanner.only_document(side) for side in (old, new))
+    if not (isinstance(old, Report) and isinstance(new, Report)):
+        scanner.note_unused_layouts()
+    return Diff.between(one, other, all, split_names(ignore), OURS.fields)

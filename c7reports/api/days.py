@@ -1,37 +1,54 @@
 """Reconciling business days, and tracing a trade through them."""
 
-from c7reports.api.catalogs import Layout, definitions_of
+from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.days import reconciliation, tracing
+from c7reports.days.choosing import Choice, Day, Names
 from c7reports.days.index import index_reports
-from c7reports.renderers.results import days
-from c7reports.xml.scanner import Sources
+from c7reports.days.results import BREAK, UNCHECKED, Reconciliation, Trace
+from c7reports.errors import ReportError
+from c7reports.sources.folders import Sources
+from c7reports.wording import quoted
+from c7reports.xml.scanner import Scanner
 
 
-class Reconciliation(reconciliation.Findings):
-    """`breaks`, `explained`, `unchecked`, `checked`, `manual` and `notes`."""
-
-    def __str__(self) -> str:
-        return days.reconciliation_text(self)
-
-    def to_json(self) -> str:
-        return days.as_json(self)
-
-
-class Trace(tracing.Story):
-    """`events`, in order of time, and `unread`."""
-
-    def __str__(self) -> str:
-        return days.story_text(self)
-
-    def to_json(self) -> str:
-        return days.as_json(self)
-
-
-def reconcile(sources: Sources, *, layout: Layout = None) -> Reconciliation:
-    """Rolls each trade forward from one business day to the next, and checks the cash."""
-    return Reconciliation(**vars(reconciliation.reconcile(index_reports(sources, definitions_of(layout)))))
+def reconcile(
+    sources: Sources,
+    *,
+    fail_on: str = BREAK,
+    day: Day | None = None,
+    role: str | None = None,
+    report: Names | None = None,
+    member: Names | None = None,
+    env: str | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Reconciliation:
+    """Rolls each trade forward from one business day to the next, and checks that it stays the same and is paid."""
+    if fail_on not in (BREAK, UNCHECKED):
+        raise ReportError(f"fail_on is {BREAK} or {UNCHECKED}, not {quoted(fail_on)}")
+    scanner, result = Scanner(load_catalog(layout, plugin), input_encoding), Reconciliation(fail_on=fail_on)
+    choice = Choice.of(scanner.catalog, day, report, role, member, env)
+    with index_reports(sources, scanner) as index:
+        reconciliation.reconcile(index, choice, result)
+    return result
 
 
-def trace(sources: Sources, number: str | int, *, layout: Layout = None) -> Trace:
-    """The story behind the number of a trade, an order, a delivery or a payment."""
-    return Trace(**vars(tracing.trace(index_reports(sources, definitions_of(layout)), str(number))))
+def trace(
+    sources: Sources,
+    number: str | int,
+    *,
+    day: Day | None = None,
+    role: str | None = None,
+    report: Names | None = None,
+    member: Names | None = None,
+    env: str | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Trace:
+    """What happened to the trade behind the number of a trade, an order, a delivery or a payment."""
+    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    choice = Choice.of(scanner.catalog, day, report, role, member, env)
+    with index_reports(sources, scanner) as index:
+        return tracing.trace(index, choice, str(number))

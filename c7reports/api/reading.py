@@ -1,86 +1,116 @@
-"""Reading, building and converting."""
+"""Reading and converting."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, cast
+from typing import Any
 
-from c7reports.api import output
-from c7reports.api.catalogs import Layout, definitions_of
+from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
+from c7reports.api.outputs import OUTPUTS, output_for, write_documents
 from c7reports.api.report import Report
-from c7reports.catalog import definition_of
-from c7reports.errors import ReportError
-from c7reports.model.definitions import Row
-from c7reports.sources.archives import Source, is_source, name_of
-from c7reports.tree.ordering import in_order
-from c7reports.tree.rows import flatten, select
-from c7reports.xml.scanner import Sources, documents, only_document
+from c7reports.api.writing import Target, atomic_write, refuse_to_replace
+from c7reports.days.choosing import Choice, Day, Names
+from c7reports.days.documents import chosen_files
+from c7reports.days.index import ReportFile, ReportIndex, index_reports
+from c7reports.model.events import Document
+from c7reports.model.fields import Row
+from c7reports.sources.folders import Sources
+from c7reports.sources.opening import Source, is_stream
+from c7reports.tree.rows import rows_with_notes
+from c7reports.xml.scanner import Scanner
 
 
-def read(source: Source, *, layout: Layout = None) -> Report:
+def read(source: Source, *, layout: Layout = None, plugin: Paths = None, input_encoding: str | None = None) -> Report:
     """The report in a path, bytes or a binary file; plain, zip or gzip. It keeps what the file says, right or wrong."""
-    return Report(only_document(source, definitions_of(layout)))
+    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    report = Report(scanner.only_document(source))
+    scanner.note_unused_layouts()
+    return report
 
 
-def iter_rows(source: Source, *, layout: Layout = None) -> Iterator[Row]:
-    """The rows one by one, in constant memory. A fault in the file is raised when it is reached."""
-    yield from flatten(only_document(source, definitions_of(layout)))
+def _rows(document: Document, header: bool) -> Iterator[Row]:
+    rows = rows_with_notes(document)
+    if not header:
+        return rows
+    fields = dict.fromkeys(document.definition.header) | document.header
+    return (fields | row for row in rows)
 
 
-def build(
-    code: str,
-    rows: Iterable[Mapping[str, Any]] | Source = (),
-    header: Mapping[str, Any] | None = None,
+def iter_rows(
+    source: Sources,
     *,
-    sort: bool = False,
+    report: Names | None = None,
+    header: bool = False,
+    day: Day | None = None,
+    role: str | None = None,
+    member: Names | None = None,
+    env: str | None = None,
     layout: Layout = None,
-    locale: str | None = None,
-) -> Report:
-    """A report with every total computed. `rows` are dicts by tag, or a table file, which `locale` helps to read."""
-    from c7reports.tree import building
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Iterator[Row]:
+    """The rows of a file, an archive or a folder, in constant memory. A fault in a file is raised when it is reached.
 
-    definition = definition_of(code, definitions_of(layout))
-    header = {tag: value for tag, value in (header or {}).items() if value is not None}
-    if not is_source(rows):
-        if not isinstance(rows, Iterable):
-            raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
-        return Report(building.build(definition, cast("Iterable[Row]", rows), header, sort))
-    from c7reports.tabular.loading import load_table
+    Of several files of one report, only the one that counts is read. `header` adds the header's fields to each row.
+    """
+    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    choice = Choice.of(scanner.catalog, day, report, role, member, env)
+    if is_stream(source) and choice == Choice():  # its rows come as its bytes do
+        document = scanner.only_document(source)  # type: ignore[arg-type]
+        scanner.note_unused_layouts()
+        yield from _rows(document, header)
+        return
+    with index_reports(source, scanner) as index:
+        for file in chosen_files(index, choice):
+            yield from _rows(index.document(file), header)
 
-    source: Any = rows
-    columns, loaded = load_table(source, definition, locale)
-    if str(columns.get("rptCod", definition.code)).upper() != definition.code:
-        columns = {tag: value for tag, value in columns.items() if tag not in ("rptCod", "rptNam")}
-    for changed, outdated in (("rptPrntEffDat", "rptPrntRunDat"), ("membId", "membLglNam")):
-        if changed in header and changed in columns and str(header[changed]) != str(columns[changed]):
-            columns.pop(outdated, None)
-    try:
-        return Report(building.build(definition, loaded, columns | header, sort))
-    except ReportError as error:
-        error.file = name_of(source)
-        raise
+
+def _check_target(target: Target, index: ReportIndex, files: list[ReportFile], keeps_all: bool) -> None:
+    """A report may be written over its own plain file only as XML, and whole."""
+    own = files[0].address if keeps_all else None
+    inputs = [each.address.source for each in index.reports if each.address is not own or each.address.position]
+    refuse_to_replace(target, [*inputs, *(each.name for each in index.broken)])
 
 
 def render(
     sources: Sources,
-    target: output.Target,
+    target: Target,
     to: str | None = None,
     *,
-    report: str | None = None,
+    report: Names | None = None,
     where: Mapping[str, Any] | None = None,
     sort: bool = False,
+    day: Day | None = None,
+    role: str | None = None,
+    member: Names | None = None,
+    env: str | None = None,
     layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
     **options: Any,
 ) -> None:
-    """Converts without holding a report in memory. A table takes several files or a folder; `report` picks one code."""
-    format, definitions = output.format_for(target, to), definitions_of(layout)
-    found = documents(sources, definitions, report and definition_of(report, definitions).code)
-    if where:
-        found = (select(each, where) for each in found)
-    with output.atomic_write(target) as out:
-        output.render(map(in_order, found) if sort else found, out, format, options)
+    """Converts without holding a report in memory. A table takes several reports of one family."""
+    output, recipe = output_for(target, to), CatalogRecipe.of(layout, plugin)
+    refuse_to_replace(target, recipe.layouts + recipe.plugins)
+    scanner = Scanner(recipe(), input_encoding)
+    choice = Choice.of(scanner.catalog, day, report, role, member, env)
+    with index_reports(sources, scanner) as index:
+        files = chosen_files(index, choice, only_one=None if OUTPUTS[output].is_table else output)
+        _check_target(target, index, files, keeps_all=output == "xml" and not where)
+        documents: Iterable[Document] = map(index.document, files)
+        if where:
+            from c7reports.tree.filtering import Filter
+
+            documents = Filter(where).apply_to_all(documents)
+        if sort:
+            from c7reports.tree.ordering import in_order
+
+            documents = map(in_order, documents)
+        with atomic_write(target) as out:
+            write_documents(documents, out, output, options)
+            index.opener.close()  # Windows cannot replace a file that is open
 
 
-def xsd(code: str, *, namespace: str | None = None, layout: Layout = None) -> bytes:
+def xsd(code: str, *, namespace: str | None = None, layout: Layout = None, plugin: Paths = None) -> bytes:
     """A report's XML Schema, complete in one file."""
     from c7reports.xml.schema_writer import schema_of
 
-    return schema_of(definition_of(code, definitions_of(layout)), namespace)
+    return schema_of(load_catalog(layout, plugin).definition(code, namespace), namespace)

@@ -5,16 +5,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from c7reports.api.output import Target, atomic_write, format_for, render
-from c7reports.catalog import REPORTS
-from c7reports.model.definitions import Definition, Row
+from c7reports.api.catalogs import OURS
+from c7reports.api.outputs import output_for, write_documents
+from c7reports.api.writing import Target, atomic_write
+from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document
-from c7reports.sources.archives import named_bytes
+from c7reports.model.fields import FieldRole, Row
+from c7reports.sources.opening import named_bytes
 from c7reports.tree.memory import collector_paused
-from c7reports.tree.rows import flatten, select
+from c7reports.tree.rows import rows_with_notes
 from c7reports.tree.totals import noting_totals
 from c7reports.wording import plural
-from c7reports.xml.scanner import only_document
+from c7reports.xml.scanner import Scanner
 
 
 class Report:
@@ -38,7 +40,7 @@ class Report:
 
     def rows(self) -> list[Row]:
         """One dict per record, by tag, with the keys of every group around it."""
-        return list(flatten(self._document))
+        return list(rows_with_notes(self._document, totals_shown=True))
 
     def totals(self) -> list[Row]:
         """One dict per total: its group's keys, "tag", "stated" and "computed"."""
@@ -49,10 +51,13 @@ class Report:
 
     def filter(self, where: Mapping[str, Any] | None = None, /, **tags: Any) -> "Report":
         """The records that have the value, or one of a list of values, for every tag. Totals are computed anew."""
-        return Report(select(self._document, {**(where or {}), **tags}))
+        from c7reports.tree.filtering import Filter
 
-    def _rendered(self, format: str, **options: Any) -> bytes:
-        render([self._document], out := io.BytesIO(), format, options)
+        (filtered,) = map(Report, Filter({**(where or {}), **tags}).apply_to_all([self._document]))
+        return filtered
+
+    def _rendered(self, output: str, **options: Any) -> bytes:
+        write_documents([self._document], out := io.BytesIO(), output, options)
         return out.getvalue()
 
     def to_xml(self, *, namespace: str | None = None, pad: bool = False) -> bytes:
@@ -63,25 +68,26 @@ class Report:
 
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Writes a file whole or not at all. Its suffix picks the format, unless `to` does."""
-        format = format_for(target, to)
+        output = output_for(target, to)
         with atomic_write(target) as out:
-            render([self._document], out, format, options)
+            write_documents([self._document], out, output, options)
 
     def __eq__(self, other: object) -> bool:
         return self.to_xml() == other.to_xml() if isinstance(other, Report) else NotImplemented
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """As XML, since events and the catalog's definitions are known by identity."""
+        """As XML, which is smaller than the nodes and opens in later versions."""
         definition = self._document.definition
         return _restored, (
             self.to_xml(),
             self._document.name,
-            None if REPORTS.get(self.code) is definition else definition,
+            None if definition in OURS.definitions else definition,
         )
 
     def __repr__(self) -> str:
         records = sum(kind is RECORD for kind, _ in self._document.events)
-        return f"<Report {self.code} of {self.header.get('rptPrntEffDat')}, {plural(records, 'record')}>"
+        day = self._document.header_value(FieldRole.BUSINESS_DAY)
+        return f"<Report {self.code} of {day}, {plural(records, 'record')}>"
 
 
 def document_of(report: Report) -> Document:
@@ -89,4 +95,4 @@ def document_of(report: Report) -> Document:
 
 
 def _restored(xml: bytes, name: str, layout: Definition | None) -> Report:
-    return Report(only_document(named_bytes(xml, name), {layout.code: layout} if layout else REPORTS))
+    return Report(Scanner(OURS.extended([layout]) if layout else OURS).only_document(named_bytes(xml, name)))

@@ -2,50 +2,77 @@
 
 import datetime
 import os
-import zipfile
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
-from c7reports.api.catalogs import Layout, definitions_of
-from c7reports.api.output import atomic_write, make_folder, render
+from c7reports.api.catalogs import Layout, Paths, definition_to_write, load_catalog
+from c7reports.api.outputs import write_documents
 from c7reports.api.report import Report
-from c7reports.catalog import REPORTS, definition_of
+from c7reports.api.writing import output_folder, packing_of_folder
 from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
+from c7reports.market.calendars import business_days
+from c7reports.model.catalog import Catalog
+from c7reports.model.conventions import FileName
+from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
+from c7reports.model.fields import SIMULATION, FieldRole
 from c7reports.model.values import BadValue
 from c7reports.simulation.lifecycle import Simulation
+from c7reports.simulation.reference_data import MEMBER
 from c7reports.simulation.rows import report_of
 from c7reports.wording import quoted, split_names
+from c7reports.xml.scanner import Found, Scanner
 
 FIRST_DAY = datetime.date(2021, 9, 27)
 TRADES = 40
+_EVENING = datetime.time(23)
 
 
-def _documents(
-    codes: Iterable[str], seed: int, days: int, trades: int, date: datetime.date | str, layout: Layout
-) -> Iterator[Document]:
-    known = definitions_of(layout)
-    definitions = [definition_of(code, {code: known[code] for code in REPORTS}) for code in codes]
+def _first_day(date: datetime.date | str, days: int, trades: int) -> datetime.date:
     for name, number, least in (("days", days, 1), ("trades", trades, 0)):
         if not isinstance(number, int) or number < least:
             raise ReportError(f"{name} is a whole number from {least}, not {quoted(number)}")
     try:
-        first = f.rptPrntEffDat.coerce(date)
+        first: datetime.date | None = f.rptPrntEffDat.coerce(date)
         if not first or not 2000 <= first.year < 2100 - days // 250:
             raise BadValue("the TARGET calendar is known from 2000 to 2099")
     except BadValue as error:
         raise ReportError(str(error), field="date") from None
-    return (
-        report_of(definition, day) for day in Simulation(seed, trades).days(first, days) for definition in definitions
-    )
+    return first
+
+
+def _documents(
+    definitions: list[Definition], seed: int, days: int, trades: int, first: datetime.date
+) -> Iterator[Document]:
+    for day in Simulation(seed, trades).days(first, days):
+        for definition in definitions:
+            yield report_of(definition, day)
 
 
 def sample(
-    code: str, seed: int = 1, *, trades: int = TRADES, date: datetime.date | str = FIRST_DAY, layout: Layout = None
+    code: str,
+    seed: int = 1,
+    *,
+    trades: int = TRADES,
+    date: datetime.date | str = FIRST_DAY,
+    layout: Layout = None,
+    plugin: Paths = None,
 ) -> Report:
     """One report of an invented business day. The same arguments give the same report, and other codes fit it."""
-    return Report(next(_documents([code], seed, 1, trades, date, layout)))
+    definition = definition_to_write(load_catalog(layout, plugin), code)
+    return Report(next(_documents([definition], seed, 1, trades, _first_day(date, 1, trades))))
+
+
+def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> None:
+    """Only a file that shows itself to be a simulation's may be replaced."""
+    scanner = Scanner(catalog)
+    for path in filter(Path.is_file, paths):
+        for item in scanner.scan(path, named=True, header_only=True):
+            if not isinstance(item, Found) or item.document.header_value(FieldRole.ENVIRONMENT) != SIMULATION:
+                cause = "this may be a production report, which a sample never replaces; remove it, or write elsewhere"
+                raise ReportError(cause, str(path))
 
 
 def write_samples(
@@ -58,27 +85,23 @@ def write_samples(
     date: datetime.date | str = FIRST_DAY,
     zip: bool = False,
     layout: Layout = None,
+    plugin: Paths = None,
 ) -> list[Path]:
-    """Writes the reports of invented business days, named as Eurex names them. Without codes, all 16."""
-    documents = _documents(
-        split_names(code.upper() for code in split_names(codes)) or REPORTS, seed, days, trades, date, layout
-    )
-    make_folder(folder)
-    paths = []
-    for document in documents:
-        day = document.header["rptPrntEffDat"]
-        name = f"00RPT{document.definition.code}{document.header['membId']}{day:%Y%m%d}.XML"
-        paths.append(Path(folder, name + ".ZIP" * zip))
-        with atomic_write(paths[-1]) as out:
-            if zip:
-                member = zipfile.ZipInfo(name, (day.year, day.month, day.day, 23, 0, 0))
-                member.compress_type, member.create_system, member.external_attr = zipfile.ZIP_DEFLATED, 3, 0o644 << 16
-                with (
-                    zipfile.ZipFile(out, "w") as archive,
-                    archive.open(member, "w", force_zip64=trades > 500_000) as packed,
-                ):
-                    render([document], packed, "xml", {})
-            else:
-                render([document], out, "xml", {})
-        del document  # or two large reports would be in memory at once
+    """Writes the reports of invented business days, named as Eurex names them. Without codes, every report.
+
+    If the folder's name ends in .zip, they go into one archive, and the paths are `archive/name`.
+    """
+    catalog, first = load_catalog(layout, plugin), _first_day(date, days, trades)
+    wanted = split_names(code.upper() for code in split_names(codes))
+    every = dict.fromkeys(each.code for each in catalog.definitions if not each.layout)
+    definitions = [definition_to_write(catalog, code) for code in wanted] or [catalog.reports[code] for code in every]
+    is_archive = bool(packing_of_folder(folder))
+    names = [FileName(each.code, MEMBER, day) for day in islice(business_days(first), days) for each in definitions]
+    paths = [Path(folder, f"{name}.ZIP" if zip and not is_archive else str(name)) for name in names]
+    _refuse_to_replace_real_reports([Path(folder)] if is_archive else paths, catalog)
+    documents = _documents(definitions, seed, days, trades, first)
+    with output_folder(folder, len(paths)) as create:
+        for index, path in enumerate(paths):
+            with create(path.name, datetime.datetime.combine(names[index].day, _EVENING)) as out:
+                write_documents([next(documents)], out, "xml", {})
     return paths

@@ -1,31 +1,23 @@
-"""The reports of C7 SCS Release 1.0."""
+"""The reports of C7 SCS Release 1.0. Each family is one file of this folder, named like its codes: ce86.py."""
 
+import os
+import re
 from collections.abc import Mapping
+from importlib import import_module
 from types import MappingProxyType
 
-from c7reports.catalog import fields
 from c7reports.catalog.cb83 import CB83
 from c7reports.catalog.cd85 import CD85
 from c7reports.catalog.ce86 import CE86
 from c7reports.catalog.ce87 import CE87
 from c7reports.catalog.ce89 import CE89
-from c7reports.errors import ReportError
-from c7reports.model.definitions import Definition, Field
-from c7reports.wording import quoted
+from c7reports.model.declaring import definitions_in
+from c7reports.model.definitions import Definition
 
-__all__ = ["CB83", "CD85", "CE86", "CE87", "CE89", "FIELDS", "HEADINGS", "REPORTS", "Definitions", "definition_of"]
+__all__ = ["CB83", "CD85", "CE86", "CE87", "CE89", "REPORTS"]
 
-Definitions = Mapping[str, Definition]
+_FAMILY_FILES = sorted(name[:-3] for name in os.listdir(__path__[0]) if re.fullmatch(r"[a-z]{2}[0-9]+\.py", name))
 
-REPORTS: Definitions = MappingProxyType(CB83 | CD85 | CE86 | CE87 | CE89)
-FIELDS = {field.tag: field for field in vars(fields).values() if isinstance(field, Field)}
-# What some text report calls a tag, for where a definition has no word of its own.
-HEADINGS = {
-    tag: heading for each in REPORTS.values() for columns in each.table for heading, tag in columns.tags.items()
-}
-
-
-def definition_of(code: str, definitions: Definitions = REPORTS) -> Definition:
-    if definition := definitions.get(str(code).strip().upper()):
-        return definition
-    raise ReportError(f"{quoted(code)} is not a report code; the codes are {', '.join(definitions)}")
+REPORTS: Mapping[str, Definition] = MappingProxyType(
+    {each.code: each for name in _FAMILY_FILES for each in definitions_in(import_module(f"{__name__}.{name}"))}
+)

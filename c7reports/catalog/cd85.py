@@ -1,20 +1,27 @@
 """CD85x: cash that moved today outside a delivery."""
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import HEADER
-from c7reports.model.definitions import (
+from c7reports.catalog.common import (
+    CLEARING_MEMBER,
+    HEADER,
+    SETTLEMENT_INSTITUTION,
+)
+from c7reports.model import (
+    Ascending,
     Columns,
+    Edition,
     Field,
     Group,
     KeyLine,
+    PageView,
     Records,
-    Slot,
     Sum,
+    TextView,
     Total,
-    ascending,
     family,
     optional,
 )
+from c7reports.model.levels import Slot
 
 DEBITS = Sum(f.cashAmntDebit, empty_is_zero=True)
 CREDITS = Sum(f.cashAmntCredit, empty_is_zero=True)
@@ -27,7 +34,10 @@ def cash(per: str, debit: Field, credit: Field) -> list[Slot]:
 
 CD85 = family(
     "CD85x",
-    dict.fromkeys(["CD850", "CD851"], "Settled Cash Transactions Report"),
+    {
+        "CD850": Edition("Settled Cash Transactions Report", CLEARING_MEMBER),
+        "CD851": Edition("Settled Cash Transactions Report", SETTLEMENT_INSTITUTION),
+    },
     tree=[
         HEADER,
         Group([f.membClgIdCod, optional(f.membClgIdNam)]),
@@ -52,6 +62,7 @@ CD85 = family(
         Group(
             [f.membTrdngIdCod, optional(f.membTrdngIdNam)],
             cash("Trading Member", f.totalDebAmntPerMembTrdngIdCod, f.totalCredAmntPerMembTrdngIdCod),
+            order=Ascending(f.membTrdngIdCod),
         ),
         Group([f.acctTyp], cash("Account Type", f.totalDebAmntPerAcctTyp, f.totalCredAmntPerAcctTyp)),
         Group(
@@ -70,34 +81,36 @@ CD85 = family(
                 f.cashAmntCredit,
                 optional(f.acctPos),
             ],
-            order=lambda rows: ascending(rows[0], "cashTranDat", "cashTranTim"),
+            order=Ascending(f.cashTranDat, f.cashTranTim),
         ),
     ],
-    key_lines=[
-        KeyLine("Clearing Member:", f.membClgIdCod, f.membClgIdNam, "Currency:", f.settlCurrency),
-        KeyLine("Cash Settlement Location:", f.cashSettlLoc, f.bic, "Cash Settlement Account:", f.cashSettlAcct),
-        KeyLine("Value Date:", f.cashValDat, "Settlement Run:", f.cashSettlRun),
-        KeyLine("Delivery Settlement Location:", f.dlvSettlLoc, "Delivery Settlement Account:", f.dlvSettlAcct),
-        KeyLine("Trading Member :", f.membTrdngIdCod, f.membTrdngIdNam, "Account Type:", f.acctTyp),
-        KeyLine("Transaction Type:", f.cashTranTyp, f.cashTranDesc),
-    ],
-    table=[
-        Columns(
-            {
-                "TrnDate": f.cashTranDat,
-                "TrnTime": f.cashTranTim,
-                "CashReference": f.cashRef,
-                "TradeNumber": f.trdNum,
-                "OrderNumber": f.ordrNum,
-                "ISIN": f.isin,
-                "Type": f.cashTranTyp,
-                "Debit": f.cashAmntDebit,
-                "Credit": f.cashAmntCredit,
-                "PositionAccount": f.acctPos,
-            }
-        )
-    ],
-    folds=[f.settlCurrency, f.cashSettlAcct],
-    gist=[f.cashTranTyp, f.cashAmntDebit, f.cashAmntCredit, f.settlCurrency],
-    identity=[f.membClgIdCod, f.settlCurrency, f.cashValDat, f.cashRef, f.cashTranTyp, f.trdNum],
+    text=TextView(
+        key_lines=[
+            KeyLine("Clearing Member:", f.membClgIdCod, f.membClgIdNam, "Currency:", f.settlCurrency),
+            KeyLine("Cash Settlement Location:", f.cashSettlLoc, f.bic, "Cash Settlement Account:", f.cashSettlAcct),
+            KeyLine("Value Date:", f.cashValDat, "Settlement Run:", f.cashSettlRun),
+            KeyLine("Delivery Settlement Location:", f.dlvSettlLoc, "Delivery Settlement Account:", f.dlvSettlAcct),
+            KeyLine("Trading Member :", f.membTrdngIdCod, f.membTrdngIdNam, "Account Type:", f.acctTyp),
+            KeyLine("Transaction Type:", f.cashTranTyp, f.cashTranDesc),
+        ],
+        columns=[
+            Columns(
+                [
+                    f.cashTranDat,
+                    f.cashTranTim,
+                    f.cashRef,
+                    f.trdNum,
+                    f.ordrNum,
+                    f.isin,
+                    f.cashTranTyp,
+                    f.cashAmntDebit,
+                    f.cashAmntCredit,
+                    f.acctPos,
+                ]
+            )
+        ],
+    ),
+    page=PageView(collapsible_groups=[f.settlCurrency, f.cashSettlAcct]),
+    summary_fields=[f.cashTranTyp, f.cashAmntDebit, f.cashAmntCredit, f.settlCurrency],
+    match_key=[f.membClgIdCod, f.settlCurrency, f.cashValDat, f.cashRef, f.cashTranTyp, f.trdNum],
 )

@@ -4,29 +4,37 @@ from itertools import islice
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import (
+    BY_DELIVERY,
+    CLEARING_MEMBER,
     DELIVERY_ACCOUNTS,
     DELIVERY_KEY_LINES,
+    DELIVERY_RECORD_ORDER,
     HEADER,
-    TRADE,
+    SETTLEMENT_INSTITUTION,
     TRADE_COLUMNS,
-    delivery_records,
+    TRADE_KEY,
+    TRADING_MEMBER,
     net_gross_buy_in,
 )
 from c7reports.market.calendars import business_days_between
-from c7reports.model.definitions import (
+from c7reports.model import (
+    Ascending,
     Chart,
     Columns,
+    Edition,
     Field,
     Group,
     KeyLine,
+    PageView,
     Records,
     Row,
-    Slot,
     Sum,
+    TextView,
     Total,
     family,
     optional,
 )
+from c7reports.model.levels import Slot
 
 REMAINING = Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd, or_once_per_trade=f.remAmnt)
 LATENESS = ["not yet due", "due today", "1 day late", "2 to 4 days late", "5 or more days late"]
@@ -49,7 +57,11 @@ def lateness(row: Row) -> str | None:
 
 CE86 = family(
     "CE86x",
-    dict.fromkeys(["CE860", "CE861", "CE862"], "Pending Delivery Report"),
+    {
+        "CE860": Edition("Pending Delivery Report", CLEARING_MEMBER),
+        "CE861": Edition("Pending Delivery Report", SETTLEMENT_INSTITUTION),
+        "CE862": Edition("Pending Delivery Report", TRADING_MEMBER),
+    },
     tree=[
         HEADER,
         Group([f.membClgIdCod, optional(f.membClgIdNam)]),
@@ -62,7 +74,7 @@ CE86 = family(
         Group([f.acctTyp], remaining("Account Type", f.totalRemAmntAcctTyp)),
         Group([f.membTrdngIdCod, optional(f.membTrdngIdNam)], remaining("Trading Member", f.totalRemAmntMembTrdngId)),
         Group([f.infoList], remaining("Information Listed", f.totalRemAmntInfoList), order=net_gross_buy_in),
-        Group([f.settlDatCtrct]),
+        Group([f.settlDatCtrct], order=Ascending(f.settlDatCtrct)),
         Group(
             [
                 f.dlvId,
@@ -82,7 +94,8 @@ CE86 = family(
                 optional(f.corpActnRef),
                 optional(f.releaseStatDlvId),
                 optional(f.qtyHoldDlvId),
-            ]
+            ],
+            order=BY_DELIVERY,
         ),
         Records(
             [
@@ -105,43 +118,38 @@ CE86 = family(
                 f.releaseStat,
                 optional(f.qtyHold),
             ],
-            order=delivery_records,
+            order=DELIVERY_RECORD_ORDER,
         ),
     ],
-    key_lines=[
-        *DELIVERY_KEY_LINES,
-        KeyLine("Information Listed:", f.infoList, "Contractual Settlement Date:", f.settlDatCtrct),
-    ],
-    table=[
-        Columns(
-            {
-                "DeliveryID": f.dlvId,
-                "DeliveryRef": f.dlvRef,
-                "DaysLate": f.numbOfDaysLate,
-                **DELIVERY_ACCOUNTS,
-                "B/S": f.buySellIndDlvId,
-                "RemQtyDlv": f.remQtyDlvId,
-                "RemAmntDlv": f.remAmntDlvId,
-                "CAReference": f.corpActnRef,
-                "RelStsDlv": f.releaseStatDlvId,
-                "HoldQtyDlv": f.qtyHoldDlvId,
-            }
-        ),
-        Columns({**TRADE_COLUMNS, "CA": f.corpActnInd}),
-        Columns(
-            {
-                "RemQtyTrd": f.remQty,
-                "RemAmntTrd": f.remAmnt,
-                "RemQtyTrdPerDlv": f.remQtyTrdPerDlvId,
-                "RemAmntTrdPerDlv": f.remAmntTrdPerDlvId,
-                "TrdSts": f.trdStat,
-                "RelSts": f.releaseStat,
-            }
-        ),
-    ],
-    folds=[f.settlCurrency, f.isin],
-    gist=[f.buySellInd, f.remQty, f.remAmnt, f.settlCurrency, f.trdStat],
-    identity=[*TRADE, f.dlvId],
-    carried_by=TRADE,
-    chart=Chart("How much is late? Purchases plus sales still to settle", f.remAmntTrdPerDlvId, LATENESS, lateness),
+    text=TextView(
+        key_lines=[
+            *DELIVERY_KEY_LINES,
+            KeyLine("Information Listed:", f.infoList, "Contractual Settlement Date:", f.settlDatCtrct),
+        ],
+        columns=[
+            Columns(
+                [
+                    f.dlvId,
+                    f.dlvRef,
+                    f.numbOfDaysLate,
+                    *DELIVERY_ACCOUNTS,
+                    f.buySellIndDlvId,
+                    f.remQtyDlvId,
+                    f.remAmntDlvId,
+                    f.corpActnRef,
+                    f.releaseStatDlvId,
+                    f.qtyHoldDlvId,
+                ]
+            ),
+            Columns([*TRADE_COLUMNS, f.corpActnInd]),
+            Columns([f.remQty, f.remAmnt, f.remQtyTrdPerDlvId, f.remAmntTrdPerDlvId, f.trdStat, f.releaseStat]),
+        ],
+    ),
+    page=PageView(
+        collapsible_groups=[f.settlCurrency, f.isin],
+        chart=Chart("How much is late? Purchases plus sales still to settle", f.remAmntTrdPerDlvId, LATENESS, lateness),
+    ),
+    summary_fields=[f.buySellInd, f.remQty, f.remAmnt, f.settlCurrency, f.trdStat],
+    match_key=[*TRADE_KEY, f.dlvId],
+    fallback_key=TRADE_KEY,
 )

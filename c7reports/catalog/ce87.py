@@ -4,29 +4,36 @@ from typing import Any
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import (
+    BY_DELIVERY,
+    CLEARING_MEMBER,
     DELIVERY_ACCOUNTS,
     DELIVERY_KEY_LINES,
+    DELIVERY_RECORD_ORDER,
     HEADER,
-    TRADE,
+    SETTLEMENT_INSTITUTION,
     TRADE_COLUMNS,
-    delivery_records,
+    TRADE_KEY,
+    TRADING_MEMBER,
     net_gross_buy_in,
 )
-from c7reports.model.definitions import (
+from c7reports.model import (
     Chart,
     Columns,
+    Edition,
     Field,
     Group,
     KeyLine,
+    PageView,
     Records,
     Row,
-    Slot,
     Sum,
+    TextView,
     Total,
     ascending,
     family,
     optional,
 )
+from c7reports.model.levels import Slot
 
 SETTLED = Sum(f.settlAmntTrdPerStlmnt, signed_by=f.buySellInd)
 
@@ -45,7 +52,11 @@ def in_time(rows: list[Row]) -> tuple[Any, ...]:
 
 CE87 = family(
     "CE87x",
-    dict.fromkeys(["CE870", "CE871", "CE872"], "Settled Delivery Report"),
+    {
+        "CE870": Edition("Settled Delivery Report", CLEARING_MEMBER),
+        "CE871": Edition("Settled Delivery Report", SETTLEMENT_INSTITUTION),
+        "CE872": Edition("Settled Delivery Report", TRADING_MEMBER),
+    },
     tree=[
         HEADER,
         Group([f.membClgIdCod, optional(f.membClgIdNam)]),
@@ -78,6 +89,7 @@ CE87 = family(
                 Total(f.totalSettlQtyDlvIdRptTdy, Sum(f.settlQtyDlvIdPerStlmnt, whole_delivery=True)),
                 Total(f.totalSettlAmntDlvIdRptTdy, Sum(f.settlAmntDlvIdPerStlmnt, whole_delivery=True)),
             ],
+            order=BY_DELIVERY,
         ),
         Group(
             [
@@ -88,7 +100,7 @@ CE87 = family(
                 optional(f.settlStatDlvId),
             ],
             order=in_time,
-            numbered=True,
+            keys_may_repeat=True,
         ),
         Records(
             [
@@ -108,37 +120,35 @@ CE87 = family(
                 f.settlAmntTrdPerStlmnt,
                 f.settlStat,
             ],
-            order=delivery_records,
+            order=DELIVERY_RECORD_ORDER,
         ),
     ],
-    key_lines=[*DELIVERY_KEY_LINES, KeyLine("Information Listed:", f.infoList)],
-    table=[
-        Columns({"DeliveryID": f.dlvId, "DeliveryRef": f.dlvRef, **DELIVERY_ACCOUNTS}),
-        Columns(
-            {
-                "B/S": f.buySellIndDlvId,
-                "ActStlDate": f.settlDatActual,
-                "StlQtyDlvPerStlmnt": f.settlQtyDlvIdPerStlmnt,
-                "StlAmntDlvPerStlmnt": f.settlAmntDlvIdPerStlmnt,
-                "StlStsDlv": f.settlStatDlvId,
-            }
-        ),
-        Columns(TRADE_COLUMNS),
-        Columns(
-            {
-                "StlQtyTrdPerStlmnt": f.settlQtyTrdPerStlmnt,
-                "StlAmntTrdPerStlmnt": f.settlAmntTrdPerStlmnt,
-                "StlStsTrd": f.settlStat,
-            }
-        ),
-    ],
-    folds=[f.settlCurrency, f.isin],
-    gist=[f.buySellInd, f.settlQtyTrdPerStlmnt, f.settlAmntTrdPerStlmnt, f.settlCurrency, f.settlStat],
-    identity=[*TRADE, f.dlvId, f.settlDatActual],
-    chart=Chart(
-        "How did it settle? Purchases plus sales, by the trade's status",
-        f.settlAmntTrdPerStlmnt,
-        list(f.settlStat.values),
-        lambda row: row.get("settlStat"),
+    text=TextView(
+        key_lines=[*DELIVERY_KEY_LINES, KeyLine("Information Listed:", f.infoList)],
+        columns=[
+            Columns([f.dlvId, f.dlvRef, *DELIVERY_ACCOUNTS]),
+            Columns(
+                [
+                    f.buySellIndDlvId,
+                    f.settlDatActual,
+                    f.settlQtyDlvIdPerStlmnt,
+                    f.settlAmntDlvIdPerStlmnt,
+                    f.settlStatDlvId,
+                ]
+            ),
+            Columns(TRADE_COLUMNS),
+            Columns([f.settlQtyTrdPerStlmnt, f.settlAmntTrdPerStlmnt, f.settlStat]),
+        ],
     ),
+    page=PageView(
+        collapsible_groups=[f.settlCurrency, f.isin],
+        chart=Chart(
+            "How did it settle? Purchases plus sales, by the trade's status",
+            f.settlAmntTrdPerStlmnt,
+            list(f.settlStat.values),
+            lambda row: row.get("settlStat"),
+        ),
+    ),
+    summary_fields=[f.buySellInd, f.settlQtyTrdPerStlmnt, f.settlAmntTrdPerStlmnt, f.settlCurrency, f.settlStat],
+    match_key=[*TRADE_KEY, f.dlvId, f.settlDatActual],
 )

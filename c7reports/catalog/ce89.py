@@ -3,24 +3,60 @@
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import HEADER, TRADE
-from c7reports.model.definitions import Columns, Group, KeyLine, Records, Row, SortKey, ascending, family, optional
+from c7reports.catalog.common import (
+    CLEARING_MEMBER,
+    HEADER,
+    SETTLEMENT_INSTITUTION,
+    TRADE_KEY,
+    TRADING_MEMBER,
+)
+from c7reports.model import (
+    Ascending,
+    Columns,
+    Edition,
+    Group,
+    KeyLine,
+    PageView,
+    Records,
+    Row,
+    TextView,
+    ascending,
+    family,
+    optional,
+)
+
+EUREX, EUREX_NAME = ("XEUR",), "Net Clearing Report - XEUR"
+CASH_MARKETS, CASH_MARKETS_NAME = ("XETR", "XFRA", "ECAG"), "Net Clearing Report - XETR and XFRA"
 
 
-def net_first(*then: str) -> SortKey:
+def is_single(row: Row) -> bool:
+    return row.get("recTypTrd") == "SGL"
+
+
+def net_first(rows: list[Row]) -> tuple[Any, ...]:
     """Net trades with a quantity, then cash-only net trades, then single trades."""
+    single = is_single(rows[0])
+    return single, not single and not any(row.get("totQty") for row in rows)
 
-    def key(rows: list[Row]) -> tuple[Any, ...]:
-        single = rows[0].get("recTypTrd") == "SGL"
-        return single, not single and not any(row.get("totQty") for row in rows), ascending(rows[0], *then)
 
-    return key
+def by_link(rows: list[Row]) -> tuple[Any, ...]:
+    return ascending(rows[0], "linkRef", "cashNetPosTrdId")
+
+
+def by_market(rows: list[Row]) -> tuple[Any, ...]:
+    return ascending(rows[0], "trdLoc")
 
 
 CE89 = family(
     "CE89x",
-    dict.fromkeys(["CE890", "CE891", "CE892"], "Net Clearing Report - XEUR")
-    | dict.fromkeys(["CE895", "CE896", "CE897"], "Net Clearing Report - XETR and XFRA"),
+    {
+        "CE890": Edition(EUREX_NAME, CLEARING_MEMBER, EUREX),
+        "CE891": Edition(EUREX_NAME, SETTLEMENT_INSTITUTION, EUREX),
+        "CE892": Edition(EUREX_NAME, TRADING_MEMBER, EUREX),
+        "CE895": Edition(CASH_MARKETS_NAME, CLEARING_MEMBER, CASH_MARKETS),
+        "CE896": Edition(CASH_MARKETS_NAME, SETTLEMENT_INSTITUTION, CASH_MARKETS),
+        "CE897": Edition(CASH_MARKETS_NAME, TRADING_MEMBER, CASH_MARKETS),
+    },
     tree=[
         HEADER,
         Group([f.membClgIdCod]),
@@ -33,9 +69,9 @@ CE89 = family(
         Group([f.netPosTrdId, f.settlDatCtrct, optional(f.acctPos)]),
         Group(
             [f.recTypTrd, optional(f.linkRef), optional(f.cashNetPosTrdId)],
-            order=net_first("linkRef", "cashNetPosTrdId"),
+            order=[net_first, by_link],
         ),
-        Group([f.trdLoc], order=net_first("trdLoc")),
+        Group([f.trdLoc], order=[net_first, by_market]),
         Records(
             [
                 f.trdNum,
@@ -55,60 +91,42 @@ CE89 = family(
                 f.trdTim,
                 optional(f.trdTypTl),
             ],
-            order=net_first("trdNum"),
+            order=[net_first, Ascending(f.trdNum, among=is_single)],
         ),
     ],
-    key_lines=[
-        KeyLine("Clearing Member:", f.membClgIdCod),
-        KeyLine(
-            "Settlement Location:",
-            f.settlLoc,
-            "Settlement Account:",
-            f.settlAcct,
-            "Settlement Currency:",
-            f.settlCurrency,
-        ),
-        KeyLine("Instrument:", f.isin, "Type:", f.instTypCod),
-        KeyLine("Trading Member:", f.membTrdngIdCod, "Account Type:", f.acctTyp, "Trade Date:", f.trdDat),
-        KeyLine(
-            "Net Position:",
-            f.netPosTrdId,
-            "Contractual Settlement Date:",
-            f.settlDatCtrct,
-            "Position Account:",
-            f.acctPos,
-        ),
-    ],
-    table=[
-        Columns(
-            {
-                "RecTyp": f.recTypTrd,
-                "B/S": f.buySellInd,
-                "TradeNumber": f.trdNum,
-                "TrdLoc": f.trdLoc,
-                "TrdTime": f.trdTim,
-                "Quantity": f.totQty,
-                "Price": f.trdPrc,
-                "Amount": f.totAmnt,
-                "Surplus": f.surplusFlg,
-            }
-        ),
-        Columns(
-            {
-                "OrderNumber": f.ordrNum,
-                "TrdTyp": f.trdTypTl,
-                "Method": f.processingMethod,
-                "RelSts": f.releaseStat,
-                "AccruedInterest": f.accrIntAmnt,
-                "LinkReference": f.linkRef,
-                "CashNetPosition": f.cashNetPosTrdId,
-            }
-        ),
-        Columns(
-            {"DeliveryID": f.dlvId, "DeliveryRef": f.dlvRef, "DlvStlLoc": f.dlvSettlLoc, "DlvStlAcct": f.dlvSettlAcct}
-        ),
-    ],
-    folds=[f.settlCurrency, f.isin],
-    gist=[f.recTypTrd, f.buySellInd, f.totQty, f.totAmnt, f.settlCurrency],
-    identity=[*TRADE, f.netPosTrdId, f.recTypTrd, f.trdLoc, f.buySellInd, f.surplusFlg, f.dlvId],
+    text=TextView(
+        key_lines=[
+            KeyLine("Clearing Member:", f.membClgIdCod),
+            KeyLine(
+                "Settlement Location:",
+                f.settlLoc,
+                "Settlement Account:",
+                f.settlAcct,
+                "Settlement Currency:",
+                f.settlCurrency,
+            ),
+            KeyLine("Instrument:", f.isin, "Type:", f.instTypCod),
+            KeyLine("Trading Member:", f.membTrdngIdCod, "Account Type:", f.acctTyp, "Trade Date:", f.trdDat),
+            KeyLine(
+                "Net Position:",
+                f.netPosTrdId,
+                "Contractual Settlement Date:",
+                f.settlDatCtrct,
+                "Position Account:",
+                f.acctPos,
+            ),
+        ],
+        columns=[
+            Columns(
+                [f.recTypTrd, f.buySellInd, f.trdNum, f.trdLoc, f.trdTim, f.totQty, f.trdPrc, f.totAmnt, f.surplusFlg]
+            ),
+            Columns(
+                [f.ordrNum, f.trdTypTl, f.processingMethod, f.releaseStat, f.accrIntAmnt, f.linkRef, f.cashNetPosTrdId]
+            ),
+            Columns([f.dlvId, f.dlvRef, f.dlvSettlLoc, f.dlvSettlAcct]),
+        ],
+    ),
+    page=PageView(collapsible_groups=[f.settlCurrency, f.isin]),
+    summary_fields=[f.recTypTrd, f.buySellInd, f.totQty, f.totAmnt, f.settlCurrency],
+    match_key=[*TRADE_KEY, f.netPosTrdId, f.recTypTrd, f.trdLoc, f.buySellInd, f.surplusFlg, f.dlvId],
 )

@@ -18,6 +18,19 @@ ACTIONS = {
     "LINK": ("LINK", "a single trade was tied to others, to be netted with them"),
     "UNLINK": ("ULNK", "such a tie was undone"),
 }
+NET_TRADE_ACTIONS = ("BIBL", "BIRL", "BLOCK", "RELEASE", "PARTIAL RELEASE")
+# What a trace calls each.
+ACTION_EVENTS = {
+    "BIBL": "blocked for a buy-in",
+    "BIRL": "buy-in block lifted",
+    "INS": "inserted",
+    "DEL": "deleted",
+    "BLOCK": "held",
+    "RELEASE": "released",
+    "PARTIAL RELEASE": "released in part",
+    "LINK": "linked",
+    "UNLINK": "unlinked",
+}
 EUREX_TRADE_TYPES = {
     "FORCED DELIVERY": ("FORC", "a delivery that Eurex imposed"),
     "EXERCISE": ("EXER", "the member exercised an option"),
@@ -78,6 +91,7 @@ CASH_TYPES = {
     "494": "cash for a fraction of a security, received",
     "495": "cash for a fraction of a security, paid",
 }
+CASH_ADJUSTMENTS = ("490", "491", "492", "493", "494", "495")  # these make up for another settled amount
 CORPORATE_ACTIONS = {
     "Y": "changed by an event other than income, such as a split",
     "I": "touched by an income event or its cancellation",
@@ -139,6 +153,13 @@ SETTLEMENT_STATUSES = {
     "BUY-IN SETTLED": "closed by a buy-in",
     "CASH SETTLED": "closed by a payment in place of the delivery",
 }
+# What a trace calls each.
+SETTLEMENT_EVENTS = {
+    "PARTIALLY SETTLED": "settled in part",
+    "SETTLED": "settled",
+    "BUY-IN SETTLED": "bought in",
+    "CASH SETTLED": "settled in cash",
+}
 SIDES = {"B": "the member buys, and pays", "S": "the member sells, and is paid"}
 SURPLUS = {"Y": "left over after netting", "N": "offset in netting"}
 TRADE_STATUSES = {
@@ -155,3 +176,18 @@ TRADING_LOCATIONS = {
     "XEUR": "Eurex",
     "XFRA": "Frankfurt",
 }
+
+# Values that later releases are known to have added. We have no manual for them, so rules pass over them.
+LATER_CURRENCIES = {"NOK": "Norwegian krone"}
+LATER_DEPOSITORIES = {"EOC": "Euroclear"}
+LATER_INFORMATION = dict.fromkeys(
+    [
+        "REPO NET DELIVERY INFORMATION",
+        "REPO GROSS DELIVERY INFORMATION",
+        "REPO OFFSET BLOCK INFORMATION",
+        "REPO BUY-IN OR REPO CASH SETTLED",
+    ],
+    "from repo trades",
+)
+LATER_TRADE_TYPES = dict.fromkeys(["GC", "GCOP", "GCOV", "GCVA", "SP", "SPOP", "SPOV", "SPVA"], "a kind of repo trade")
+LATER_TRADING_LOCATIONS = {"XERE": "Eurex Repo"}

@@ -3,7 +3,9 @@
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.model.definitions import Group, KeyLine, Row, ascending, has_value, optional
+from c7reports.model import Ascending, Group, KeyLine, Row, optional
+from c7reports.model.conventions import NOT_APPLICABLE, has_value
+from c7reports.model.definitions import RecipientRole
 
 HEADER = Group(
     [
@@ -19,11 +21,16 @@ HEADER = Group(
         f.rptPrntRunDat,
     ]
 )
-TRADE = (f.membClgIdCod, f.isin, f.trdDat, f.trdNum)
-# What a message calls a record by.
-LABEL_FIELDS = (f.isin, f.netPosTrdId, f.dlvId, f.trdNum, f.cashRef)
-# Fields that differ from run to run or day to day although nothing happened.
-VOLATILE_FIELDS = (f.rptPrntEffDat, f.rptPrntEffTim, f.rptPrntRunDat, f.rptFlexKey, f.numbOfDaysLate)
+TRADE_KEY = (f.membClgIdCod, f.isin, f.trdDat, f.trdNum)
+
+CLEARING_MEMBER = RecipientRole.CLEARING_MEMBER
+SETTLEMENT_INSTITUTION = RecipientRole.SETTLEMENT_INSTITUTION
+TRADING_MEMBER = RecipientRole.TRADING_MEMBER
+
+BY_DELIVERY = Ascending(f.dlvId, among=lambda row: has_value(row.get("dlvId")))
+DELIVERY_RECORD_ORDER = Ascending(
+    f.buySellInd, f.trdNum, among=lambda row: row.get("dlvId") == NOT_APPLICABLE, otherwise=[f.trdNum]
+)
 
 DELIVERY_KEY_LINES = [
     KeyLine("Clearing Member:", f.membClgIdCod, f.membClgIdNam),
@@ -33,29 +40,13 @@ DELIVERY_KEY_LINES = [
     KeyLine("Instrument:", f.isin, f.instShtNam, f.instLngNam, "Type:", f.instTypCod),
     KeyLine("Account Type:", f.acctTyp, "Trading Member:", f.membTrdngIdCod, f.membTrdngIdNam),
 ]
-DELIVERY_ACCOUNTS = {
-    "DlvStlLoc": f.dlvSettlLoc,
-    "DlvStlAcct": f.dlvSettlAcct,
-    "CtrCSD": f.clgHseSettlLoc,
-    "CtrCSDAcct": f.clgHseSettlAcct,
-}
-TRADE_COLUMNS = {
-    "B/S": f.buySellInd,
-    "TradeNumber": f.trdNum,
-    "OrderNumber": f.ordrNum,
-    "TrdLoc": f.trdLoc,
-    "TrdDate": f.trdDat,
-}
+DELIVERY_ACCOUNTS = [f.dlvSettlLoc, f.dlvSettlAcct, f.clgHseSettlLoc, f.clgHseSettlAcct]
+TRADE_COLUMNS = [f.buySellInd, f.trdNum, f.ordrNum, f.trdLoc, f.trdDat]
 
 
 def net_gross_buy_in(rows: list[Row]) -> tuple[Any, ...]:
     listed, known = rows[0].get("infoList"), list(f.infoList.values)
     return known.index(listed) if listed in known else len(known), listed or ""
-
-
-def delivery_records(rows: list[Row]) -> tuple[Any, ...]:
-    row = rows[0]
-    return ascending(row, "buySellInd", "trdNum") if row.get("dlvId") == "NA" else ascending(row, "trdNum")
 
 
 def has_corporate_action(row: Row) -> bool:

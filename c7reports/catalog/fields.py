@@ -1,102 +1,286 @@
 """Every field of the reports, in the order of section 6 of the manual."""
 
+from typing import Any
+
 from c7reports.catalog import codes
-from c7reports.model.definitions import Field
+from c7reports.model.fields import Field, FieldRole, Identifies
 from c7reports.model.values import AMOUNT, DATE, QUANTITY, SIGNED_AMOUNT, TIME, Number, Text
 
 
-def _decoded(tag: str, meaning: str, table: dict[str, tuple[str, str]], aliases: tuple[str, ...] = ()) -> Field:
+def _decoded(tag: str, meaning: str, table: dict[str, tuple[str, str]], **more: Any) -> Field:
     values = {value: explained for value, (_, explained) in table.items()}
     decodes = {value: printed for value, (printed, _) in table.items()}
-    return Field(tag, Text(20), meaning, values, decodes, aliases=aliases)
+    return Field(tag, Text(20), meaning, values, decodes, **more)
 
 
-accrIntAmnt = Field("accrIntAmnt", AMOUNT, "Interest accrued on a single trade in a bond.")
-acctPos = Field("acctPos", Text(35), "The position account that came with a Eurex trade.")
+accrIntAmnt = Field("accrIntAmnt", AMOUNT, "Interest accrued on a single trade in a bond.", heading="AccruedInterest")
+acctPos = Field(
+    "acctPos",
+    Text(35),
+    "The position account that came with a Eurex trade.",
+    heading="PositionAccount",
+    identifies=Identifies.ACCOUNT,
+)
 acctTyp = Field("acctTyp", Text(2), "Whose business it is: the member's or its clients'.", codes.ACCOUNT_TYPES)
-actnTyp = _decoded("actnTyp", "What was done to the trade.", codes.ACTIONS)
-bic = Field("bic", Text(11), "The BIC of the bank where the cash settles.")
-buySellInd = Field("buySellInd", Text(1), "The trade's side, as the member sees it.", codes.SIDES, closed=True)
+actnTyp = _decoded("actnTyp", "What was done to the trade.", codes.ACTIONS, heading="Tran")
+bic = Field("bic", Text(11), "The BIC of the bank where the cash settles.", identifies=Identifies.BANK)
+buySellInd = Field(
+    "buySellInd", Text(1), "The trade's side, as the member sees it.", codes.SIDES, closed=True, heading="B/S"
+)
 buySellIndDlvId = Field(
-    "buySellIndDlvId", Text(1), "The delivery's side, as the member sees it.", codes.SIDES, closed=True
+    "buySellIndDlvId", Text(1), "The delivery's side, as the member sees it.", codes.SIDES, closed=True, heading="B/S"
 )
-cashAmntCredit = Field("cashAmntCredit", AMOUNT, "Cash that the member received.")
-cashAmntDebit = Field("cashAmntDebit", AMOUNT, "Cash that the member paid.")
+cashAmntCredit = Field("cashAmntCredit", AMOUNT, "Cash that the member received.", heading="Credit")
+cashAmntDebit = Field("cashAmntDebit", AMOUNT, "Cash that the member paid.", heading="Debit")
 cashNetPosTrdId = Field(
-    "cashNetPosTrdId", Text(14), "The number of the cash-only net trade that the record is or belongs to."
+    "cashNetPosTrdId",
+    Text(14),
+    "The number of the cash-only net trade that the record is or belongs to.",
+    heading="CashNetPosition",
+    identifies=Identifies.REFERENCE,
 )
-cashRef = Field("cashRef", Text(18), "The payment's reference.")
-cashSettlAcct = Field("cashSettlAcct", Text(35), "The account on which the cash settles.")
+cashRef = Field(
+    "cashRef",
+    Text(18),
+    "The payment's reference.",
+    heading="CashReference",
+    role=FieldRole.PAYMENT,
+    identifies=Identifies.REFERENCE,
+)
+cashSettlAcct = Field(
+    "cashSettlAcct", Text(35), "The account on which the cash settles.", identifies=Identifies.ACCOUNT
+)
 cashSettlLoc = Field("cashSettlLoc", Text(3), "The bank where the cash settles.", codes.CASH_LOCATIONS)
 cashSettlRun = Field("cashSettlRun", Text(5), "The payment run of the day.", codes.CASH_RUNS)
-cashTranDat = Field("cashTranDat", DATE, "The day on which the payment was set up.")
-cashTranDesc = Field("cashTranDesc", Text(50), "The kind of payment, in words.")
-cashTranTim = Field("cashTranTim", TIME, "The time at which the payment was set up.")
-cashTranTyp = Field("cashTranTyp", Text(3), "The kind of payment.", codes.CASH_TYPES)
+cashTranDat = Field("cashTranDat", DATE, "The day on which the payment was set up.", heading="TrnDate")
+cashTranDesc = Field("cashTranDesc", Text(50), "The kind of payment, in words.", identifies=Identifies.FREE_TEXT)
+cashTranTim = Field("cashTranTim", TIME, "The time at which the payment was set up.", heading="TrnTime")
+cashTranTyp = Field("cashTranTyp", Text(3), "The kind of payment.", codes.CASH_TYPES, heading="Type")
 cashValDat = Field("cashValDat", DATE, "The payment's value date.")
-clgHseSettlAcct = Field("clgHseSettlAcct", Text(35), "Eurex Clearing's own account in the delivery.")
-clgHseSettlLoc = Field("clgHseSettlLoc", Text(3), "The depository of Eurex Clearing's own account.", codes.DEPOSITORIES)
-corpActnInd = Field("corpActnInd", Text(1), "How a corporate action touched the trade.", codes.CORPORATE_ACTIONS)
-corpActnRef = Field("corpActnRef", Text(16), "The depository's reference for the corporate action.")
-csdRef = Field("csdRef", Text(16), "Clearstream Frankfurt's own reference for the delivery.")
-dlvId = Field("dlvId", Text(16), "The delivery's number inside C7 SCS; NA where there is no delivery.")
-dlvRef = Field("dlvRef", Text(16), "The delivery's reference as sent to the depository.")
-dlvSettlAcct = Field("dlvSettlAcct", Text(35), "The member's account in the delivery.")
-dlvSettlLoc = Field(
-    "dlvSettlLoc", Text(3), "The depository of the member's account in the delivery.", codes.DEPOSITORIES
+clgHseSettlAcct = Field(
+    "clgHseSettlAcct",
+    Text(35),
+    "Eurex Clearing's own account in the delivery.",
+    heading="CtrCSDAcct",
+    identifies=Identifies.ACCOUNT,
 )
-envText = Field("envText", Text(1), "The system that made the report.", codes.ENVIRONMENTS, closed=True)
-exchNam = Field("exchNam", Text(5), "The clearing house.", {"EUREX": "Eurex Clearing"})
-infoList = Field("infoList", Text(50), "The kind of deliveries in the group.", codes.INFORMATION)
-instLngNam = Field("instLngNam", Text(30), "The security's name.")
-instShtNam = Field("instShtNam", Text(5), "The security's ticker.")
+clgHseSettlLoc = Field(
+    "clgHseSettlLoc",
+    Text(3),
+    "The depository of Eurex Clearing's own account.",
+    codes.DEPOSITORIES,
+    heading="CtrCSD",
+    later_values=codes.LATER_DEPOSITORIES,
+)
+corpActnInd = Field(
+    "corpActnInd", Text(1), "How a corporate action touched the trade.", codes.CORPORATE_ACTIONS, heading="CA"
+)
+corpActnRef = Field(
+    "corpActnRef",
+    Text(16),
+    "The depository's reference for the corporate action.",
+    heading="CAReference",
+    identifies=Identifies.REFERENCE,
+)
+csdRef = Field(
+    "csdRef", Text(16), "Clearstream Frankfurt's own reference for the delivery.", identifies=Identifies.REFERENCE
+)
+dlvId = Field(
+    "dlvId",
+    Text(16),
+    "The delivery's number inside C7 SCS; NA where there is no delivery.",
+    heading="DeliveryID",
+    role=FieldRole.DELIVERY,
+    identifies=Identifies.REFERENCE,
+)
+dlvRef = Field(
+    "dlvRef",
+    Text(16),
+    "The delivery's reference as sent to the depository.",
+    heading="DeliveryRef",
+    identifies=Identifies.REFERENCE,
+)
+dlvSettlAcct = Field(
+    "dlvSettlAcct",
+    Text(35),
+    "The member's account in the delivery.",
+    heading="DlvStlAcct",
+    identifies=Identifies.ACCOUNT,
+)
+dlvSettlLoc = Field(
+    "dlvSettlLoc",
+    Text(3),
+    "The depository of the member's account in the delivery.",
+    codes.DEPOSITORIES,
+    heading="DlvStlLoc",
+    later_values=codes.LATER_DEPOSITORIES,
+)
+envText = Field(
+    "envText", Text(1), "The system that made the report.", codes.ENVIRONMENTS, closed=True, role=FieldRole.ENVIRONMENT
+)
+exchNam = Field("exchNam", Text(5), "The clearing house.", {"EUREX": "Eurex Clearing"}, role=FieldRole.SENDER)
+infoList = Field(
+    "infoList",
+    Text(50),
+    "The kind of deliveries in the group.",
+    codes.INFORMATION,
+    later_values=codes.LATER_INFORMATION,
+)
+instLngNam = Field("instLngNam", Text(30), "The security's name.", identifies=Identifies.NAME)
+instShtNam = Field("instShtNam", Text(5), "The security's ticker.", identifies=Identifies.NAME)
 instTypCod = Field("instTypCod", Text(3), "The kind of security.", codes.INSTRUMENT_TYPES)
-isin = Field("isin", Text(12), "The security's ISIN.")
-linkRef = Field("linkRef", Text(16), "Shared by single trades that are tied together, and by their net trades.")
-membClgIdCod = Field("membClgIdCod", Text(5), "The clearing member's id.")
-membClgIdNam = Field("membClgIdNam", Text(40), "The clearing member's name.")
-membId = Field("membId", Text(5), "The id of the member who gets the report.")
-membLglNam = Field("membLglNam", Text(40), "The name of the member who gets the report.")
-membTrdngIdCod = Field("membTrdngIdCod", Text(5), "The trading member's id.")
-membTrdngIdNam = Field("membTrdngIdNam", Text(40), "The trading member's name.")
-netPosTrdId = Field("netPosTrdId", Text(14), "The net position's number, shared by its single trades and net trades.")
-numbOfDaysLate = Field("numbOfDaysLate", Number(3, 0), "Business days since the delivery was due.")
-ordrNum = Field("ordrNum", Text(20), "The order's number: the market's for a single trade, C7 SCS's for a net trade.")
-performedBy = Field("performedBy", Text(11), "Who caused the action.", codes.INITIATORS)
-processingMethod = Field("processingMethod", Text(1), "How the net trade was formed.", codes.METHODS)
-qtyBlock = Field("qtyBlock", QUANTITY, "The quantity blocked after the action, by a hold or for a buy-in.")
+isin = Field(
+    "isin", Text(12), "The security's ISIN.", heading="ISIN", role=FieldRole.INSTRUMENT, identifies=Identifies.SECURITY
+)
+linkRef = Field(
+    "linkRef",
+    Text(16),
+    "Shared by single trades that are tied together, and by their net trades.",
+    heading="LinkReference",
+    identifies=Identifies.REFERENCE,
+)
+membClgIdCod = Field(
+    "membClgIdCod", Text(5), "The clearing member's id.", role=FieldRole.CLEARING_MEMBER, identifies=Identifies.MEMBER
+)
+membClgIdNam = Field("membClgIdNam", Text(40), "The clearing member's name.", identifies=Identifies.NAME)
+membId = Field(
+    "membId",
+    Text(5),
+    "The id of the member who gets the report.",
+    role=FieldRole.RECIPIENT,
+    identifies=Identifies.MEMBER,
+)
+membLglNam = Field(
+    "membLglNam",
+    Text(40),
+    "The name of the member who gets the report.",
+    role=FieldRole.RECIPIENT_NAME,
+    identifies=Identifies.NAME,
+)
+membTrdngIdCod = Field("membTrdngIdCod", Text(5), "The trading member's id.", identifies=Identifies.MEMBER)
+membTrdngIdNam = Field("membTrdngIdNam", Text(40), "The trading member's name.", identifies=Identifies.NAME)
+netPosTrdId = Field(
+    "netPosTrdId",
+    Text(14),
+    "The net position's number, shared by its single trades and net trades.",
+    role=FieldRole.POSITION,
+    identifies=Identifies.REFERENCE,
+)
+numbOfDaysLate = Field(
+    "numbOfDaysLate", Number(3, 0), "Business days since the delivery was due.", heading="DaysLate", volatile=True
+)
+ordrNum = Field(
+    "ordrNum",
+    Text(20),
+    "The order's number: the market's for a single trade, C7 SCS's for a net trade.",
+    heading="OrderNumber",
+    identifies=Identifies.REFERENCE,
+)
+performedBy = Field("performedBy", Text(11), "Who caused the action.", codes.INITIATORS, heading="PerformedBy")
+processingMethod = Field("processingMethod", Text(1), "How the net trade was formed.", codes.METHODS, heading="Method")
+qtyBlock = Field(
+    "qtyBlock", QUANTITY, "The quantity blocked after the action, by a hold or for a buy-in.", heading="BlockedQuantity"
+)
 qtyHold = Field("qtyHold", QUANTITY, "The trade's quantity on hold.")
-qtyHoldDlvId = Field("qtyHoldDlvId", QUANTITY, "The delivery's quantity on hold.")
-recTypTrd = Field("recTypTrd", Text(3), "Whether the records are single trades or net trades.", codes.RECORD_TYPES)
-releaseStat = Field("releaseStat", Text(1), "Whether the net trade is free to settle.", codes.RELEASE_STATUSES)
-releaseStatDlvId = Field("releaseStatDlvId", Text(1), "Whether the delivery is free to settle.", codes.RELEASE_STATUSES)
-remAmnt = Field("remAmnt", AMOUNT, "The whole trade's amount still to settle.")
-remAmntDlvId = Field("remAmntDlvId", AMOUNT, "The whole delivery's amount still to settle.")
-remAmntTrdPerDlvId = Field("remAmntTrdPerDlvId", AMOUNT, "The amount still to settle of this trade in this delivery.")
-remQty = Field("remQty", QUANTITY, "The whole trade's quantity still to settle.")
-remQtyDlvId = Field("remQtyDlvId", QUANTITY, "The whole delivery's quantity still to settle.")
-remQtyTrdPerDlvId = Field("remQtyTrdPerDlvId", QUANTITY, "The quantity still to settle of this trade in this delivery.")
-rptCod = Field("rptCod", Text(5), "The report's code.")
-rptFlexKey = Field("rptFlexKey", Text(14), "A free key for the report's run.")
-rptNam = Field("rptNam", Text(50), "The report's name.")
-rptPrntEffDat = Field("rptPrntEffDat", DATE, "The business day that the report is about.")
-rptPrntEffTim = Field("rptPrntEffTim", TIME, "The time of day that the report is about.")
-rptPrntRunDat = Field("rptPrntRunDat", DATE, "The calendar day on which the report was made.")
-settlAcct = Field("settlAcct", Text(35), "The securities account by which trades are netted.")
+qtyHoldDlvId = Field("qtyHoldDlvId", QUANTITY, "The delivery's quantity on hold.", heading="HoldQtyDlv")
+recTypTrd = Field(
+    "recTypTrd", Text(3), "Whether the records are single trades or net trades.", codes.RECORD_TYPES, heading="RecTyp"
+)
+releaseStat = Field(
+    "releaseStat", Text(1), "Whether the net trade is free to settle.", codes.RELEASE_STATUSES, heading="RelSts"
+)
+releaseStatDlvId = Field(
+    "releaseStatDlvId", Text(1), "Whether the delivery is free to settle.", codes.RELEASE_STATUSES, heading="RelStsDlv"
+)
+remAmnt = Field("remAmnt", AMOUNT, "The whole trade's amount still to settle.", heading="RemAmntTrd")
+remAmntDlvId = Field("remAmntDlvId", AMOUNT, "The whole delivery's amount still to settle.", heading="RemAmntDlv")
+remAmntTrdPerDlvId = Field(
+    "remAmntTrdPerDlvId",
+    AMOUNT,
+    "The amount still to settle of this trade in this delivery.",
+    heading="RemAmntTrdPerDlv",
+)
+remQty = Field("remQty", QUANTITY, "The whole trade's quantity still to settle.", heading="RemQtyTrd")
+remQtyDlvId = Field("remQtyDlvId", QUANTITY, "The whole delivery's quantity still to settle.", heading="RemQtyDlv")
+remQtyTrdPerDlvId = Field(
+    "remQtyTrdPerDlvId",
+    QUANTITY,
+    "The quantity still to settle of this trade in this delivery.",
+    heading="RemQtyTrdPerDlv",
+)
+rptCod = Field("rptCod", Text(5), "The report's code.", role=FieldRole.REPORT_CODE)
+rptFlexKey = Field(
+    "rptFlexKey",
+    Text(14),
+    "A free key for the report's run.",
+    role=FieldRole.RUN_KEY,
+    identifies=Identifies.REFERENCE,
+    volatile=True,
+)
+rptNam = Field("rptNam", Text(50), "The report's name.", role=FieldRole.REPORT_NAME)
+rptPrntEffDat = Field(
+    "rptPrntEffDat", DATE, "The business day that the report is about.", role=FieldRole.BUSINESS_DAY, volatile=True
+)
+rptPrntEffTim = Field(
+    "rptPrntEffTim", TIME, "The time of day that the report is about.", role=FieldRole.TIME_OF_DAY, volatile=True
+)
+rptPrntRunDat = Field(
+    "rptPrntRunDat", DATE, "The calendar day on which the report was made.", role=FieldRole.RUN_DATE, volatile=True
+)
+settlAcct = Field(
+    "settlAcct",
+    Text(35),
+    "The securities account by which trades are netted.",
+    role=FieldRole.ACCOUNT,
+    identifies=Identifies.ACCOUNT,
+)
 settlAmnt = Field("settlAmnt", AMOUNT, "The trade's amount settled so far, this settlement included.")
-settlAmntDlvIdPerStlmnt = Field("settlAmntDlvIdPerStlmnt", AMOUNT, "The whole delivery's amount in this settlement.")
-settlAmntTrdPerStlmnt = Field("settlAmntTrdPerStlmnt", AMOUNT, "This trade's amount in this settlement.")
-settlCurrency = Field("settlCurrency", Text(3), "The currency of the amounts.", codes.CURRENCIES)
-settlDatActual = Field("settlDatActual", DATE, "The day on which it settled.")
+settlAmntDlvIdPerStlmnt = Field(
+    "settlAmntDlvIdPerStlmnt", AMOUNT, "The whole delivery's amount in this settlement.", heading="StlAmntDlvPerStlmnt"
+)
+settlAmntTrdPerStlmnt = Field(
+    "settlAmntTrdPerStlmnt", AMOUNT, "This trade's amount in this settlement.", heading="StlAmntTrdPerStlmnt"
+)
+settlCurrency = Field(
+    "settlCurrency",
+    Text(3),
+    "The currency of the amounts.",
+    codes.CURRENCIES,
+    role=FieldRole.CURRENCY,
+    later_values=codes.LATER_CURRENCIES,
+)
+settlDatActual = Field("settlDatActual", DATE, "The day on which it settled.", heading="ActStlDate")
 settlDatCtrct = Field("settlDatCtrct", DATE, "The day on which it is due to settle.")
-settlLoc = Field("settlLoc", Text(3), "The depository of the securities account.", codes.DEPOSITORIES)
+settlLoc = Field(
+    "settlLoc",
+    Text(3),
+    "The depository of the securities account.",
+    codes.DEPOSITORIES,
+    later_values=codes.LATER_DEPOSITORIES,
+)
 settlQty = Field("settlQty", QUANTITY, "The trade's quantity settled so far, this settlement included.")
-settlQtyDlvIdPerStlmnt = Field("settlQtyDlvIdPerStlmnt", QUANTITY, "The whole delivery's quantity in this settlement.")
-settlQtyTrdPerStlmnt = Field("settlQtyTrdPerStlmnt", QUANTITY, "This trade's quantity in this settlement.")
-settlStat = Field("settlStat", Text(20), "How far the trade has settled.", codes.SETTLEMENT_STATUSES)
-settlStatDlvId = Field("settlStatDlvId", Text(20), "How far the delivery has settled.", codes.DELIVERY_STATUSES)
+settlQtyDlvIdPerStlmnt = Field(
+    "settlQtyDlvIdPerStlmnt",
+    QUANTITY,
+    "The whole delivery's quantity in this settlement.",
+    heading="StlQtyDlvPerStlmnt",
+)
+settlQtyTrdPerStlmnt = Field(
+    "settlQtyTrdPerStlmnt", QUANTITY, "This trade's quantity in this settlement.", heading="StlQtyTrdPerStlmnt"
+)
+settlStat = Field(
+    "settlStat", Text(20), "How far the trade has settled.", codes.SETTLEMENT_STATUSES, heading="StlStsTrd"
+)
+settlStatDlvId = Field(
+    "settlStatDlvId", Text(20), "How far the delivery has settled.", codes.DELIVERY_STATUSES, heading="StlStsDlv"
+)
 surplusFlg = Field(
-    "surplusFlg", Text(1), "Whether this part of a trade was left over after netting.", codes.SURPLUS, closed=True
+    "surplusFlg",
+    Text(1),
+    "Whether this part of a trade was left over after netting.",
+    codes.SURPLUS,
+    closed=True,
+    heading="Surplus",
 )
 totalCredAmntPerAcctTyp = Field("totalCredAmntPerAcctTyp", AMOUNT, "Cash received, per account type.")
 totalCredAmntPerCashSettlAcct = Field("totalCredAmntPerCashSettlAcct", AMOUNT, "Cash received, per cash account.")
@@ -142,30 +326,49 @@ totalSettlAmntSettlAcctCurRptTdy = Field(
     "totalSettlAmntSettlAcctCurRptTdy", SIGNED_AMOUNT, "Sales less purchases settled today, per account and currency."
 )
 totalSettlQtyDlvIdRptTdy = Field("totalSettlQtyDlvIdRptTdy", QUANTITY, "The delivery's quantity settled today.")
-totAmnt = Field("totAmnt", AMOUNT, "The trade's full amount, with any accrued interest.")
+totAmnt = Field("totAmnt", AMOUNT, "The trade's full amount, with any accrued interest.", heading="Amount")
 totAmntTrdPerDlvId = Field(
     "totAmntTrdPerDlvId", AMOUNT, "The part of the trade's full amount that this delivery carries."
 )
 totInstAmntDlvId = Field("totInstAmntDlvId", AMOUNT, "The delivery's amount as instructed.")
 totInstQtyDlvId = Field("totInstQtyDlvId", QUANTITY, "The delivery's quantity as instructed.")
-totQty = Field("totQty", QUANTITY, "The trade's full quantity.")
+totQty = Field("totQty", QUANTITY, "The trade's full quantity.", heading="Quantity")
 totQtyTrdPerDlvId = Field(
     "totQtyTrdPerDlvId", QUANTITY, "The part of the trade's full quantity that this delivery carries."
 )
-trdDat = Field("trdDat", DATE, "The day of the trade.")
-trdLoc = Field("trdLoc", Text(4), "The market of the trade.", codes.TRADING_LOCATIONS)
-trdNum = Field("trdNum", Text(14), "The trade's number: the market's for a single trade, C7 SCS's for a net trade.")
-trdPrc = Field("trdPrc", QUANTITY, "The price; for a net trade, the average.")
-trdStat = Field("trdStat", Text(4), "Where the pending trade stands.", codes.TRADE_STATUSES)
-trdTim = Field("trdTim", TIME, "The time of a single trade, or of the netting.")
+trdDat = Field("trdDat", DATE, "The day of the trade.", heading="TrdDate", role=FieldRole.TRADE_DATE)
+trdLoc = Field(
+    "trdLoc",
+    Text(4),
+    "The market of the trade.",
+    codes.TRADING_LOCATIONS,
+    heading="TrdLoc",
+    later_values=codes.LATER_TRADING_LOCATIONS,
+)
+trdNum = Field(
+    "trdNum",
+    Text(14),
+    "The trade's number: the market's for a single trade, C7 SCS's for a net trade.",
+    heading="TradeNumber",
+    role=FieldRole.TRADE_NUMBER,
+    identifies=Identifies.REFERENCE,
+)
+trdPrc = Field("trdPrc", QUANTITY, "The price; for a net trade, the average.", heading="Price")
+trdStat = Field("trdStat", Text(4), "Where the pending trade stands.", codes.TRADE_STATUSES, heading="TrdSts")
+trdTim = Field("trdTim", TIME, "The time of a single trade, or of the netting.", heading="TrdTime")
 trdTypTl = _decoded(
     "trdTypTl",
     "How a single trade came about.",
     codes.EUREX_TRADE_TYPES | codes.CASH_MARKET_TRADE_TYPES,
     aliases=("trdTypTI",),
+    heading="TrdTyp",
+    later_values=codes.LATER_TRADE_TYPES,
 )
-trdUpdDat = Field("trdUpdDat", DATE, "The calendar day of the action.")
-trdUpdTim = Field("trdUpdTim", TIME, "The time of the action.")
+trdUpdDat = Field("trdUpdDat", DATE, "The calendar day of the action.", heading="MaintDate")
+trdUpdTim = Field("trdUpdTim", TIME, "The time of the action.", heading="MaintTime")
 underlyingDlvRef = Field(
-    "underlyingDlvRef", Text(16), "The reference of the delivery that a corporate action replaced."
+    "underlyingDlvRef",
+    Text(16),
+    "The reference of the delivery that a corporate action replaced.",
+    identifies=Identifies.REFERENCE,
 )

@@ -1,130 +1,156 @@
 """Decides which of the clauses that fired become findings, so that one wrong value gives one finding."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from c7reports.catalog import FIELDS
-from c7reports.catalog.common import has_corporate_action
-from c7reports.checks.rule import ERROR, Rule, Skip
-from c7reports.model.definitions import Definition, Row, has_value
-from c7reports.model.events import ITSELF, Finding, Node
-from c7reports.rules import RULES
+from c7reports.checks.findings import FaultyValues, Finding
+from c7reports.checks.rule import NEVER, Rule, Skip
+from c7reports.model.conventions import has_value
+from c7reports.model.definitions import Definition
+from c7reports.model.events import Node
+from c7reports.model.fields import FieldRole, Row
+from c7reports.model.levels import Level
 
 Entry = tuple[Node, Row]
-_PRECEDENCE = {rule: (rule.level != ERROR, index) for index, rule in enumerate(RULES.values())}
 
 
 class Candidate(NamedTuple):
+    """A clause that fired. It is a finding unless an earlier one, or its own `skip`, accounts for it."""
+
     rule: Rule
     entries: Sequence[Entry]  # the first is where it points
     compared: Sequence[str]
     message: str
-    skip: Skip = Skip.NEVER
-    once: object = None  # suspects of one rule that share this give one finding
+    skip: Skip = NEVER
+    once: object = None  # candidates of one rule that share this give one finding
     joined_by: Sequence[str] = ()  # the tags that made the entries one trade or position
-    invalidates: Sequence[str] = ()  # tags of the records below that it also makes doubtful
+    invalidates: Sequence[str] = ()  # tags of the records below that it also makes unreliable
 
 
-def is_unreliable(node: Node, row: Row, tags: Sequence[str]) -> bool:
-    """Whether a value has a finding already, or is a later release's code, of which our rules know nothing."""
-    around: Node | None = node
-    while around:
-        if around.flawed and any(tag in around.flawed for tag in tags):
-            return True
-        around = around.parent
-    known = ((row.get(tag), FIELDS[tag].values) for tag in tags if tag in FIELDS)
-    return any(values and value is not None and value not in values for value, values in known)
+def levels_within_a_scope(definition: Definition) -> set[Level]:
+    """Rules across records look no further than one instrument's group, or else the group around the record."""
+    instrument = definition.roles.get(FieldRole.INSTRUMENT)
+    return {
+        level
+        for level, path in definition.paths.items()
+        if level.is_record or any(instrument in each.slots for each in path[1:-1])
+    }
 
 
 class CheckScope:
-    """What is held of one ISIN group, and the suspects that wait for its end."""
+    """What is held of one instrument's group, and the candidates that wait for its end."""
 
-    def __init__(self, definition: Definition) -> None:
-        self.definition = definition
-        self.entries: list[list[Entry]] = [[] for _ in definition.levels]
+    def __init__(self, definition: Definition, faulty: FaultyValues) -> None:
+        self.definition, self.faulty = definition, faulty
+        self.entries: dict[Level, list[Entry]] = {level: [] for level in definition.levels}
         self.candidates: list[Candidate] = []
-        self._vague_keys: dict[tuple[str, ...], set[tuple[object, ...]]] = {}
+        self._vague_keys: dict[tuple[Level, tuple[str, ...]], set[tuple[object, ...]]] = {}
+        self._skipped_nodes: dict[object, set[Node]] = {}
 
-    @cached_property
-    def _touched_by_corporate_action(self) -> set[Node]:
-        records = self.entries[-1]
-        trades = {(row.get("trdDat"), row.get("trdNum")) for _, row in records if has_corporate_action(row)}
-        return {
-            around
-            for node, row in records
-            if has_corporate_action(row)
-            or ((row.get("trdDat"), row.get("trdNum")) in trades and has_value(row.get("trdNum")))
-            for around in node.lineage()
-        }
-
-    @cached_property
-    def _deliveries(self) -> Counter[str | None]:
-        return Counter(row.get("dlvId") for _, row in self.entries[self.definition.depths.get("dlvId", 0)])
-
-    def _may_lack_a_record(self, candidate: Candidate) -> bool:
-        """A record whose keys are empty or wrong could be one of this trade or position."""
-        tags, row = tuple(candidate.joined_by), candidate.entries[0][1]
-        if tags not in self._vague_keys:
-            keys = (
-                tuple(None if is_unreliable(*entry, [tag]) else entry[1].get(tag) for tag in tags)
-                for entry in self.entries[-1]
+    def findings(
+        self, precedence: Mapping[Rule, tuple[bool, int]], reported: set[object]
+    ) -> Iterator[tuple[Finding, tuple[object, ...]]]:
+        """Each with the keys of the trade, position or delivery that it needed whole, if any."""
+        inner_levels = levels_within_a_scope(self.definition)
+        seen: set[object] = set()
+        for candidate in sorted(self.candidates, key=lambda each: precedence[each.rule]):
+            if self._is_accounted_for(candidate):
+                continue
+            self._mark(candidate)
+            node, row = candidate.entries[0]
+            subject = candidate.once or node
+            ends_here = isinstance(subject, Node) and (
+                subject.level.is_record or subject.level.children[0] in inner_levels
             )
-            self._vague_keys[tags] = {key for key in keys if None in key}
-        return any(key in self._vague_keys[tags] for key in product(*((row[tag], None) for tag in tags)))
+            earlier = seen if ends_here else reported
+            if (candidate.rule, subject) not in earlier:
+                earlier.add((candidate.rule, subject))
+                yield self._finding(candidate), self._needed_whole(candidate, row)
 
-    def _partly_seen(self, candidate: Candidate) -> bool:
-        """Whether the delivery has another key group too, or a settlement of it has a finding already."""
-        node, row = candidate.entries[0]
-        below = self.entries[node.depth + 1] if candidate.invalidates else []
-        faulted = (
-            child.parent is node and not set(candidate.invalidates).isdisjoint(child.flawed) for child, _ in below
-        )
-        return self._deliveries[row.get("dlvId")] > 1 or any(faulted)
+    def _is_unreliable(self, node: Node, row: Row, tags: Sequence[str]) -> bool:
+        """Whether a value has a finding already, or is a later release's code, of which our rules know nothing."""
+        if self.faulty.columns and any(not self.faulty.of(each).isdisjoint(tags) for each in node.lineage()):
+            return True
+        codes = ((row.get(tag), self.definition.slots[tag].field.understood_values) for tag in tags)
+        return any(known and value is not None and value not in known for value, known in codes)
 
-    def _excused(self, candidate: Candidate) -> bool:
+    def _is_accounted_for(self, candidate: Candidate) -> bool:
         entries, skip = candidate.entries, candidate.skip
-        node, row = entries[0]
         return (
-            any(is_unreliable(*entry, candidate.compared) for entry in entries)
-            or (Skip.NA in skip and (not has_value(row.get("dlvId")) or is_unreliable(node, row, ["dlvId"])))
-            or (Skip.SPLIT in skip and self._partly_seen(candidate))
-            or (Skip.CA in skip and any(each in self._touched_by_corporate_action for each, _ in entries))
+            any(self._is_unreliable(*entry, candidate.compared) for entry in entries)
+            or (skip.no_delivery and self._has_no_delivery(*entries[0]))
+            or (skip.split_delivery and self._is_partly_seen(candidate))
+            or any(node in self._nodes_of_trades(skip.trades_where) for node, _ in entries)
             or (bool(candidate.joined_by) and self._may_lack_a_record(candidate))
         )
 
-    def findings(self, reported: set[object]) -> Iterator[tuple[Finding, object]]:
-        """Each with the trade, position or delivery that it needed whole, or else None."""
-        depths = self.definition.depths
-        seen: set[object] = set()
-        for candidate in sorted(self.candidates, key=lambda candidate: _PRECEDENCE[candidate.rule]):
-            if self._excused(candidate):
-                continue
-            for node, _ in candidate.entries:
-                lineage = node.lineage()
-                for tag in candidate.compared:
-                    if depths.get(tag) and tag not in lineage[depths[tag]].flawed:  # the header's values stay good
-                        lineage[depths[tag]].flawed += (tag,)
-            node, row = candidate.entries[0]
-            node.flawed += tuple(candidate.invalidates)
-            key = candidate.rule, candidate.once or node
-            earlier = seen if isinstance(key[1], Node) and key[1].depth >= self.depth else reported
-            if key not in earlier:
-                earlier.add(key)
-                tag = candidate.compared[0]
-                owner = node.lineage()[depths[tag]]
-                keys = ["dlvId"] if Skip.SPLIT in candidate.skip else candidate.joined_by
-                whole = tuple((each, row.get(each)) for each in ("membClgIdCod", "isin", *keys)) if keys else None
-                yield (
-                    Finding(
-                        candidate.rule.id, owner, tag, owner.lines.get(tag, owner.lines[ITSELF]), candidate.message
-                    ),
-                    whole,
-                )
+    def _has_no_delivery(self, node: Node, row: Row) -> bool:
+        tag = self.definition.roles.get(FieldRole.DELIVERY)
+        return tag is None or not has_value(row.get(tag)) or self._is_unreliable(node, row, [tag])
 
-    @property
-    def depth(self) -> int:
-        """That of the ISIN groups, or else of the innermost."""
-        return min(self.definition.depths.get("isin") or len(self.entries), len(self.entries) - 2)
+    def _nodes_of_trades(self, test: Callable[[Row], object] | None) -> set[Node]:
+        """The records of each trade of which any record passes the test, and the groups around them."""
+        if test is None:
+            return set()
+        if test not in self._skipped_nodes:
+            records = [entry for level in self.definition.records for entry in self.entries[level]]
+            trades = {self._trade(row) for _, row in records if test(row)} - {None}
+            passing = (node for node, row in records if test(row) or self._trade(row) in trades)
+            self._skipped_nodes[test] = {around for node in passing for around in node.lineage()}
+        return self._skipped_nodes[test]
+
+    def _trade(self, row: Row) -> tuple[object, object] | None:
+        number = self.definition.value_of(FieldRole.TRADE_NUMBER, row)
+        return (self.definition.value_of(FieldRole.TRADE_DATE, row), number) if has_value(number) else None
+
+    @cached_property
+    def _deliveries(self) -> Counter[object]:
+        tag = self.definition.roles.get(FieldRole.DELIVERY, "")
+        return Counter(row.get(tag) for level, held in self.entries.items() if tag in level.slots for _, row in held)
+
+    def _is_partly_seen(self, candidate: Candidate) -> bool:
+        """Whether the delivery has another key group too, or a settlement of it has a finding already."""
+        node, row = candidate.entries[0]
+        below = (child for level in node.level.children for child, _ in self.entries[level] if child.parent is node)
+        if candidate.invalidates and any(not self.faulty.of(each).isdisjoint(candidate.invalidates) for each in below):
+            return True
+        return self._deliveries[self.definition.value_of(FieldRole.DELIVERY, row)] > 1
+
+    def _may_lack_a_record(self, candidate: Candidate) -> bool:
+        """A record whose keys are empty or wrong could be one of this trade or position."""
+        node, row = candidate.entries[0]
+        tags = tuple(candidate.joined_by)
+        if (node.level, tags) not in self._vague_keys:
+            keys = (
+                tuple(None if self._is_unreliable(*entry, [tag]) else entry[1].get(tag) for tag in tags)
+                for entry in self.entries[node.level]
+            )
+            self._vague_keys[node.level, tags] = {key for key in keys if None in key}
+        return not self._vague_keys[node.level, tags].isdisjoint(product(*((row[tag], None) for tag in tags)))
+
+    def _mark(self, candidate: Candidate) -> None:
+        for node, _ in candidate.entries:
+            lineage, depths = node.lineage(), self.definition.depths[node.level]
+            for tag in candidate.compared:
+                if depths[tag]:  # the header's values stay good
+                    self.faulty.mark(lineage[depths[tag]], tag)
+        self.faulty.mark(candidate.entries[0][0], *candidate.invalidates)
+
+    def _finding(self, candidate: Candidate) -> Finding:
+        node, _ = candidate.entries[0]
+        if not candidate.compared:
+            return Finding(candidate.rule, node, None, node.line, candidate.message)
+        tag = candidate.compared[0]
+        owner = node.lineage()[self.definition.depths[node.level][tag]]
+        return Finding(candidate.rule, owner, tag, owner.lines.get(tag, owner.line), candidate.message)
+
+    def _needed_whole(self, candidate: Candidate, row: Row) -> tuple[object, ...]:
+        value_of = self.definition.value_of
+        if candidate.skip.split_delivery:
+            keys: list[object] = [FieldRole.DELIVERY, value_of(FieldRole.DELIVERY, row)]
+        else:
+            keys = [(tag, row.get(tag)) for tag in candidate.joined_by]
+        return (value_of(FieldRole.CLEARING_MEMBER, row), value_of(FieldRole.INSTRUMENT, row), *keys) if keys else ()

@@ -1,4 +1,4 @@
-"""Rules on files, structure and formats. They need no clauses: the reader and the definition are their test."""
+"""Rules on files, structure, formats and totals. They need no clauses: the reader and the definition are their test."""
 
 from c7reports.checks.rule import ERROR, WARNING, Rule
 
@@ -52,8 +52,8 @@ UNKNOWN_VALUE = Rule(
     WARNING,
     None,
     "6",
-    "A code that the layout lacks, reported once with its count. For buySellInd, buySellIndDlvId, surplusFlg and "
-    "envText each is an error.",
+    "A code that the layout lacks, reported once with its count. In a field to which no release can add a value, "
+    "such as a trade's side, each is an error.",
 )
 LAX_FORM = Rule(
     "lax-form",
@@ -69,4 +69,59 @@ WRONG_ENV = Rule("wrong-env", ERROR, None, "6.29", "Only with --env: the report 
 WRONG_MEMBER = Rule(
     "wrong-member", ERROR, None, "6.39", "Only with --member: the header names another member, or none."
 )
-MISSING_REPORT = Rule("missing-report", ERROR, None, "2.4", "Only with --expect: no file holds this report.")
+MISSING_REPORT = Rule(
+    "missing-report",
+    ERROR,
+    None,
+    "2.4",
+    "Only with --expect: no file holds this report. With --day, that is checked for each day and recipient.",
+)
+INCOMPLETE_DAY = Rule(
+    "incomplete-day",
+    WARNING,
+    None,
+    "2.4",
+    "Only with --expect and without --day: a recipient has this report on other days, but lacks it on this one.",
+)
+CONFLICT = Rule(
+    "conflicting-copies",
+    WARNING,
+    None,
+    "",
+    "Two different files with the same run date claim to be the same report of the same day.",
+)
+FILE_NAME = Rule(
+    "file-name",
+    WARNING,
+    None,
+    "",
+    "A file has a name in Eurex's form, and its content has another code, recipient or day.",
+)
+TOTAL_MISMATCH = Rule(
+    "total-mismatch",
+    ERROR,
+    lambda definition: any(slot.sum for slot in definition.slots.values()),
+    "6.80-6.105",
+    "A total is neither the sum of its records nor the sum of the totals one level down.",
+)
+
+
+RULES = (
+    MALFORMED,
+    UNEXPECTED,
+    MISSING_GROUP,
+    ELEMENT_ORDER,
+    MISSING_FIELD,
+    BAD_FORMAT,
+    UNKNOWN_FIELD,
+    UNKNOWN_VALUE,
+    LAX_FORM,
+    XSD,
+    WRONG_DATE,
+    WRONG_ENV,
+    WRONG_MEMBER,
+    MISSING_REPORT,
+    INCOMPLETE_DAY,
+    CONFLICT,
+    FILE_NAME,
+)

@@ -2,95 +2,156 @@
 
 import re
 from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass, field
-from decimal import Decimal
-from enum import Flag, auto
-from typing import Any, Final, Literal, TypeVar
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any, Final, TypeVar
 
-from c7reports.catalog import fields as f
-from c7reports.model.definitions import Field, Row, Slot
-from c7reports.model.values import ZERO, Text
+from c7reports.errors import DefinitionError
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import Field, Row
+from c7reports.model.levels import Slot
+from c7reports.wording import quoted, split_names
 
 ERROR: Final = "error"
 WARNING: Final = "warning"
-ROOT = Field("the root element", Text(None))  # read like a field of the header
 
-TRADE = (f.trdDat, f.trdNum)
-POSITION = (f.netPosTrdId,)
-CENT = Decimal("0.01")
-
-Reads = Field | Slot  # `optional(field)` also reads a field that is empty or absent
+Reads = Sequence[Field | Slot]  # `optional(field)` also reads a field that is empty or absent
+Reports = Container[str] | Callable[[Definition], object] | None  # codes and families, or a test; None is all
+Scope = tuple[Field, ...] | Field  # the fields that records share, or a key of the group that holds them
 Judge = TypeVar("Judge", bound=Callable[[list[Row]], str | None])
 
 
-class Skip(Flag):
-    NEVER = 0
-    CA = auto()  # a corporate action touched the trade
-    NA = auto()  # there is no delivery
-    SPLIT = auto()  # the delivery is under several key groups
+@dataclass(frozen=True)
+class Skip:
+    """When a clause that fired is no finding. Two are joined with |."""
+
+    no_delivery: bool = False
+    split_delivery: bool = False  # the delivery is under several key groups
+    trades_where: Callable[[Row], object] | None = None  # any record of the trade passes this
+
+    def __or__(self, other: "Skip") -> "Skip":
+        return Skip(
+            self.no_delivery or other.no_delivery,
+            self.split_delivery or other.split_delivery,
+            self.trades_where or other.trades_where,
+        )
+
+
+NEVER, NO_DELIVERY, SPLIT_DELIVERY = Skip(), Skip(no_delivery=True), Skip(split_delivery=True)
+
+
+class ClauseKind(Enum):
+    VALUES = auto()  # tests some values of a group or record
+    ROW = auto()  # gets a whole row, and may give a message
+    ACROSS = auto()  # gets the rows that belong together, and may give a message
+    ORDER = auto()  # compares a group or record with the sibling above it
 
 
 @dataclass(frozen=True, eq=False)
 class Clause:
     """It runs wherever a report has all that it reads, at the level of the deepest. It points at the first."""
 
-    rule: "Rule"
-    kind: Literal["each", "across", "order"]
+    kind: ClauseKind
     test: Callable[..., Any]
     reads: tuple[Slot, ...]
     says: str = ""
-    skip: Skip = Skip.NEVER
-    only: Container[str] | None = None  # report codes
-    scope: tuple[Field, ...] | Field = ()
+    skip: Skip = NEVER
+    only: Reports = None
+    scope: Scope = ()
     among: Callable[[Row], object] | None = None
     least: int = 1
 
 
-@dataclass(frozen=True, eq=False)
+def _covers(reports: Reports, definition: Definition) -> bool:
+    if reports is None or callable(reports):
+        return reports is None or bool(reports(definition))
+    return definition.code in reports or definition.family in reports
+
+
+@dataclass(eq=False)
 class Rule:
+    """Its methods add clauses, each of which fires on its own."""
+
     id: str
     level: str
-    reports: Sequence[str] | None  # codes; None is all
+    reports: Reports
     manual: str
     meaning: str
     clauses: list[Clause] = field(default_factory=list, repr=False)
+    clause_makers: list[Callable[["Rule", Definition], None]] = field(default_factory=list, repr=False)
 
-    def _add(self, kind: Any, test: Callable[..., Any], reads: Sequence[Reads], **rest: Any) -> None:
-        slots = tuple(each if isinstance(each, Slot) else Slot(each) for each in reads)
-        self.clauses.append(Clause(self, kind, test, slots, **rest))
+    def __post_init__(self) -> None:
+        if not (isinstance(self.id, str) and re.fullmatch(r"[A-Za-z0-9][\w.-]*", self.id, re.ASCII)):
+            raise DefinitionError(f"{quoted(self.id)} is no id for a rule; use letters, digits and hyphens")
+        if self.level not in (ERROR, WARNING):
+            raise DefinitionError(f"the level of the rule {self.id} is error or warning, not {quoted(self.level)}")
+
+    def applies_to(self, definition: Definition) -> bool:
+        return _covers(self.reports, definition)
+
+    def clauses_for(self, definition: Definition) -> list[Clause]:
+        if not self.applies_to(definition):
+            return []
+        own = replace(self, clauses=list(self.clauses))
+        for make in self.clause_makers:
+            make(own, definition)
+        return [clause for clause in own.clauses if _covers(clause.only, definition)]
+
+    def add(self, kind: ClauseKind, test: Callable[..., Any], reads: Reads, **rest: Any) -> None:
+        slots = tuple(each if isinstance(each, Slot) else Slot(each, each.tag) for each in reads)
+        self.clauses.append(Clause(kind, test, slots, **rest))
 
     def when(
-        self,
-        reads: Sequence[Reads],
-        test: Callable[..., object],
-        says: str,
-        skip: Skip = Skip.NEVER,
-        only: Container[str] | None = None,
+        self, reads: Reads, test: Callable[..., object], says: str, skip: Skip = NEVER, only: Reports = None
     ) -> None:
         """Fires on a group or record whose values pass `test`. In `says`, {0} is the first tag with its value."""
-        self._add("each", test, reads, says=says, skip=skip, only=only)
+        self.add(ClauseKind.VALUES, test, reads, says=says, skip=skip, only=only)
 
     def across(
-        self,
-        scope: tuple[Field, ...] | Field,
-        reads: Sequence[Reads],
-        skip: Skip = Skip.NEVER,
-        only: Container[str] | None = None,
-        least: int = 1,
+        self, scope: Scope, reads: Reads, skip: Skip = NEVER, only: Reports = None, least: int = 1
     ) -> Callable[[Judge], Judge]:
         """The function gets the rows of a trade, of a position, or below a field's group, and may give a message."""
 
         def add(judge: Judge) -> Judge:
-            self._add("across", judge, reads, scope=scope, skip=skip, only=only, least=least)
+            self.add(ClauseKind.ACROSS, judge, reads, scope=scope, skip=skip, only=only, least=least)
             return judge
 
         return add
 
-    def ascending(
-        self, reads: Sequence[Reads], only: Container[str], among: Callable[[Row], object] | None = None
-    ) -> None:
+    def ascending(self, reads: Reads, only: Reports, among: Callable[[Row], object] | None = None) -> None:
         """Fires where a group or record sorts before the sibling above it."""
-        self._add("order", _descends, reads, only=only, among=among)
+        self.add(ClauseKind.ORDER, _descends, reads, only=only, among=among)
+
+    def for_each_report(self, make: Callable[["Rule", Definition], None]) -> None:
+        """For clauses that follow from a definition. The function adds them to the rule that it is given."""
+        self.clause_makers.append(make)
+
+
+def rule(
+    id: str,
+    level: str,
+    *,
+    reports: str | Sequence[str] | None = None,
+    reads: Reads = (),
+    across: Scope = (),
+    skip: Skip = NEVER,
+    manual: str = "",
+) -> Callable[[Callable[[Any], str | None]], Rule]:
+    """Makes a rule of a function that gets a row, and gives a message or None. Its docstring is the rule's meaning.
+
+    `reports` are codes or families, such as "CE86x". With `reads`, the function runs only where those fields have
+    values, and its finding points at the first. With `across` too, it gets the list of rows that share those fields.
+    """
+
+    def make(function: Callable[[Any], str | None]) -> Rule:
+        if across and not reads:
+            raise DefinitionError(f"the rule {id} needs reads= beside across=")
+        meaning = " ".join((function.__doc__ or "").split())
+        made = Rule(id, level, None if reports is None else split_names(reports), manual, meaning)
+        made.add(ClauseKind.ACROSS if across else ClauseKind.ROW, function, reads, scope=across, skip=skip)
+        return made
+
+    return make
 
 
 def _descends(values: tuple[Any, ...], above: tuple[Any, ...]) -> bool:
@@ -102,15 +163,3 @@ def _descends(values: tuple[Any, ...], above: tuple[Any, ...]) -> bool:
     # Eurex's collation is unknown, so only what any collation agrees on counts.
     pairs = (one + other for one, other in zip(later, earlier, strict=False) if one != other)
     return len(later) == len(earlier) and bool(re.fullmatch("[0-9]+|[A-Z]+", next(pairs)))
-
-
-def signed_sum(rows: Sequence[Row], tag: str, side: str = "buySellInd") -> Decimal:
-    total = ZERO
-    for row in rows:
-        total += row[tag] if row[side] == "S" else -row[tag]
-    return total
-
-
-def tolerance(amount: Field) -> Decimal:
-    """How far a sum may be off, per record: amounts are rounded, quantities are not."""
-    return CENT if "Amnt" in amount.tag else ZERO

@@ -1,20 +1,29 @@
-"""Checks each node's elements against the definition. Nodes of one shape get one verdict, worked out once."""
+"""Checks each node's elements against the definition. Nodes of one shape are worked out once."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from c7reports.model.definitions import Definition, Slot, element_name
-from c7reports.model.events import ITSELF, KEY_GROUP, Finding, Node
+from c7reports.checks import file_rules as rules
+from c7reports.checks.findings import Finding, ProblemCollector
+from c7reports.checks.rule import Rule
+from c7reports.model.columns import parse_column
+from c7reports.model.definitions import Definition
+from c7reports.model.events import Node
+from c7reports.model.levels import FieldGroup, Level, Part, Slot
+from c7reports.model.outline import Boundaries, Item, Wrapped, column_within, outline
+from c7reports.model.values import AnyContent
 from c7reports.wording import did_you_mean
 
 
-class _Verdict(NamedTuple):
-    rule: str
-    column: str
-    line_of: str
+class _ShapeFinding(NamedTuple):
+    """A finding that every node of one shape has."""
+
+    rule: Rule
+    column: str | None  # None for the node itself
     message: str
+    faulty: str | None = None  # the column that later checks should leave alone
 
 
 def _misplaced(positions: Sequence[int]) -> list[int]:
@@ -26,92 +35,121 @@ def _misplaced(positions: Sequence[int]) -> list[int]:
     return [index for index in range(len(positions)) if index not in runs[-1]]
 
 
+def _times(number: int | None) -> str:
+    return "once" if number == 1 else f"{number} times"
+
+
 class Structure:
-    def __init__(self, definition: Definition, flaws: list[Finding]) -> None:
-        self.definition, self.flaws = definition, flaws
-        self.leading = lru_cache(maxsize=4096)(self._leading)
-        self.trailing = lru_cache(maxsize=4096)(self._trailing)
-        self.bounds = [(below.least, below.most or float("inf")) for below in definition.levels[1:]]
+    def __init__(self, definition: Definition, collector: ProblemCollector) -> None:
+        self.definition, self.collector = definition, collector
+        self.of_values = lru_cache(maxsize=4096)(self._of_values)
+        self.of_totals = lru_cache(maxsize=4096)(self._of_totals)
+        self.several_kinds = {
+            child for level in definition.levels if level.children[1:] and level.ordered for child in level.children
+        }
+        self.last_kind: dict[Node | None, Level] = {}  # of the children of each open group
 
     def start(self, node: Node) -> None:
-        if verdicts := self.leading(node.depth, node.keyed, node.plain, *node.values):
-            self._note(node, verdicts)
+        if found := self.of_values(node.level, node.value_boundaries, *node.values):
+            self._report(node, found)
+        if node.level in self.several_kinds:
+            self._check_order_of_kinds(node)
 
     def close(self, node: Node) -> None:
-        if verdicts := self.trailing(node.depth, *node.totals):
-            self._note(node, verdicts)
-        least, most = self.bounds[node.depth]
-        if not least <= node.children <= most and ITSELF not in node.flawed:
-            level, below = self.definition.levels[node.depth : node.depth + 2]
-            rule, bound = (
-                ("missing-group", f"least {least}") if node.children < least else ("unexpected-element", f"most {most}")
-            )
-            self._note(
-                node,
-                [
-                    _Verdict(
-                        rule,
-                        ITSELF,
-                        ITSELF,
-                        f"{level.name} has {node.children} {below.name}, and should have at {bound}",
-                    )
-                ],
-            )
-            if node.children < least:
-                node.mark_incomplete()
+        level = node.level
+        if found := self.of_totals(level, node.total_boundaries, *node.totals):
+            self._report(node, found)
+        for child in level.children:
+            count = node.child_counts.get(child, 0)
+            if count < child.min_occurs or count > (child.max_occurs or count):
+                self._wrong_count(node, child, count)
+        if self.last_kind:
+            self.last_kind.pop(node, None)
 
-    def _note(self, node: Node, verdicts: list[_Verdict]) -> None:
-        for rule, column, line_of, message in verdicts:
-            if rule == "missing-field":
-                node.flawed += (column,)
-                column = line_of
-            self.flaws.append(Finding(rule, node, column, node.lines[line_of], message))
+    def _wrong_count(self, node: Node, child: Level, count: int) -> None:
+        if node in self.collector.faulty.incomplete:
+            return
+        too_few = count < child.min_occurs
+        bound = f"least {child.min_occurs}" if too_few else f"most {child.max_occurs}"
+        message = f"{node.level.name} has {count} {child.name}, and should have at {bound}"
+        self._report(node, [_ShapeFinding(rules.MISSING_GROUP if too_few else rules.UNEXPECTED, None, message)])
+        if too_few:
+            self.collector.faulty.mark_incomplete(node)
 
-    def _leading(self, depth: int, keyed: bool, plain: tuple[str, ...], *columns: str) -> list[_Verdict]:
-        level = self.definition.levels[depth]
-        if not level.key_name:
-            return list(self._sequence(level.name, ITSELF, level.plain, columns))
-        keys = [column for column in columns if column not in plain]
-        verdicts = list(self._sequence(level.name, ITSELF, level.plain, plain))
-        if keyed or level.key_optional:
-            return verdicts + list(self._sequence(level.key_name, KEY_GROUP, level.keys if keyed else (), keys))
-        return [*verdicts, _Verdict("missing-group", ITSELF, ITSELF, f"{level.name} lacks its {level.key_name}")]
+    def _check_order_of_kinds(self, node: Node) -> None:
+        assert node.parent
+        kinds, before = node.parent.level.children, self.last_kind.get(node.parent, node.level)
+        self.last_kind[node.parent] = node.level
+        if kinds.index(node.level) < kinds.index(before):
+            message = f"{node.level.name} should come before {before.name} in {node.parent.level.name}"
+            self._report(node, [_ShapeFinding(rules.ELEMENT_ORDER, None, message)])
 
-    def _trailing(self, depth: int, *columns: str) -> list[_Verdict]:
-        level = self.definition.levels[depth]
-        return list(self._sequence(level.name, ITSELF, level.totals, columns))
+    def _report(self, node: Node, found: list[_ShapeFinding]) -> None:
+        for rule, column, message, faulty in found:
+            if faulty:
+                self.collector.faulty.mark(node, faulty)
+            self.collector.add(Finding(rule, node, column, node.lines.get(column or "", node.line), message))
 
-    def _sequence(self, parent: str, line_of: str, slots: Sequence[Slot], columns: Sequence[str]) -> Iterator[_Verdict]:
-        tags = [slot.tag for slot in slots]
-        absent = [tag for tag in tags if tag not in columns]
+    def _of_values(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
+        return list(self._content(level, None, level.leading, outline(columns, boundaries)))
+
+    def _of_totals(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
+        return list(self._content(level, None, level.trailing, outline(columns, boundaries)))
+
+    def _content(
+        self, level: Level, wrapped: Wrapped | None, parts: Sequence[Part], items: list[Item]
+    ) -> Iterator[_ShapeFinding]:
+        """Of a field group, or else of the level itself."""
+        holder: Level | FieldGroup = wrapped.group if wrapped else level
+        by_column = {part.column: part for part in parts}
+        counts = dict.fromkeys(parts, 0)
         known: list[tuple[int, str]] = []
-        for column in columns:
-            slot = self.definition.slot(column)
-            if slot and slot.tag in tags and slot.takes(column):
-                known.append((tags.index(slot.tag), column))
-            elif slot and slot.tag in tags:
-                often = "once" if slot.most == 1 else f"{slot.most} times"
-                yield _Verdict("unexpected-element", column, column, f"{slot.tag} comes more than {often} in {parent}")
-            elif "@" in column and "/" not in column:
-                owner, _, name = column.partition("@")
-                yield _Verdict(
-                    "unknown-field", column, column, f"{element_name(owner)} has the unknown attribute {name}"
-                )
-            elif "/" not in column and not column.endswith("]"):
-                name = element_name(column)
-                yield _Verdict(
-                    "unknown-field",
-                    column,
-                    column,
-                    f"{name} is not a field of {parent}{did_you_mean(name, absent, 0.8)}",
-                )
-        for index in _misplaced([position for position, _ in known]):
+        unknown = []
+        for item in items:
+            column = item.column if isinstance(item, Wrapped) else item
+            if not (part := by_column.get(parse_column(column).first)):
+                unknown.append(column)
+                continue
+            counts[part] += 1
+            if counts[part] <= (part.max_occurs or counts[part]):
+                known.append((parts.index(part), column))
+            else:
+                message = f"{part.name} comes more than {_times(part.max_occurs)} in {holder.name}"
+                yield _ShapeFinding(rules.UNEXPECTED, column, message, part.column)
+            if isinstance(item, Wrapped):
+                yield from self._content(level, item, item.group.content, item.items)
+        absent = [part.name for part in parts if not counts[part]]
+        yield from self._unknown(level, holder.name, unknown, absent)
+        for index in _misplaced([position for position, _ in known]) if holder.ordered else ():
             position, column = known[index]
             before = [other for at, other in sorted(known) if at < position]
             place = f"after {before[-1]}" if before else "first"
-            yield _Verdict("element-order", column, column, f"{column} should come {place} in {parent}")
-        for slot in slots:
-            if not slot.optional and slot.tag in absent:
-                yield _Verdict("missing-field", slot.tag, line_of, f"{parent} lacks the mandatory field {slot.tag}")
-            elif slot.least > 1 and f"{slot.tag}[{slot.least}]" not in columns:
-                yield _Verdict("missing-field", slot.tag, line_of, f"{parent} needs {slot.tag} {slot.least} times")
+            yield _ShapeFinding(rules.ELEMENT_ORDER, column, f"{column} should come {place} in {holder.name}")
+        for part, count in counts.items():
+            if count < part.min_occurs:
+                yield _missing(part, count, holder.name, wrapped)
+
+    def _unknown(self, level: Level, holder: str, columns: list[str], absent: list[str]) -> Iterator[_ShapeFinding]:
+        for column in columns:
+            name = parse_column(column)
+            owner = level.slots.get(parse_column(name.owner).first)
+            inside_unknown = name.owner in columns and (not name.attribute or parse_column(name.owner).owner in columns)
+            if inside_unknown or (owner and isinstance(owner.field.format, AnyContent)):
+                continue
+            if name.attribute and (name.element, name.attribute) not in self.definition.attributes:
+                yield _ShapeFinding(
+                    rules.UNKNOWN_FIELD, column, f"{name.element} has the unknown attribute {name.attribute}"
+                )
+            elif not name.attribute and name.numbers[-1] == 1:
+                hint = did_you_mean(name.element, absent, 0.8)
+                yield _ShapeFinding(rules.UNKNOWN_FIELD, column, f"{name.element} is not a field of {holder}{hint}")
+
+
+def _missing(part: Part, count: int, holder: str, wrapped: Wrapped | None) -> _ShapeFinding:
+    place = wrapped.column if wrapped else None
+    if count:
+        return _ShapeFinding(rules.MISSING_FIELD, place, f"{holder} needs {part.name} {_times(part.min_occurs)}")
+    if isinstance(part, Slot):
+        column = column_within(part, wrapped.group, wrapped.column) if wrapped else part.column
+        return _ShapeFinding(rules.MISSING_FIELD, place, f"{holder} lacks the mandatory field {part.name}", column)
+    return _ShapeFinding(rules.MISSING_GROUP, place, f"{holder} lacks its {part.name}")

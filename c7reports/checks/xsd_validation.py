@@ -1,20 +1,22 @@
-"""Checks a file against a member's own XSD, with lxml. This holds the whole file in memory."""
+"""Checks a file against a member's own XSDs, with lxml. This holds the whole file in memory."""
 
+import codecs
 import io
 import os
 import re
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import Any
 
 from lxml import etree
 
+from c7reports.checks import file_rules
 from c7reports.checks.problem import Problem
-from c7reports.checks.rule import ERROR
 from c7reports.errors import ReportError
 from c7reports.sources.archives import ArchiveEntry
 from c7reports.sources.decoding import utf8_chunks
-from c7reports.wording import printable
+from c7reports.wording import notify, printable
 from c7reports.xml.markup import Markup
+from c7reports.xml.schema_files import SchemaFile, schema_files, top_elements
 from c7reports.xml.unknown_fields import local
 
 
@@ -29,53 +31,85 @@ class _LocalOnly(etree.Resolver):
         return None
 
 
-def load_schema(path: str) -> etree.XMLSchema:
-    try:
-        return _schema(path, os.stat(path).st_mtime_ns)
-    except OSError as error:
-        raise ReportError(error.strerror or str(error), path) from None
-
-
-@lru_cache(maxsize=1)
-def _schema(path: str, changed: int) -> etree.XMLSchema:
+def _compiled(file: SchemaFile) -> etree.XMLSchema:
     parser, resolver = etree.XMLParser(resolve_entities=False, no_network=True), _LocalOnly()
     parser.resolvers.add(resolver)
     try:
-        return etree.XMLSchema(etree.parse(path, parser))
+        return etree.XMLSchema(etree.parse(os.path.abspath(file.path), parser))
     except etree.LxmlError as error:
-        raise ReportError(f"this is no usable XSD: {error}", path) from None
+        raise ReportError(f"this is no usable XSD: {error}", file.name) from None
     finally:
         if resolver.refused:
-            raise ReportError(f"the schema needs {resolver.refused[0]}, and nothing remote is fetched", path)
+            raise ReportError(f"the schema needs {resolver.refused[0]}, and nothing remote is fetched", file.name)
 
 
-def violations(member: ArchiveEntry, xsd: str) -> list[Problem]:
-    """The member has to be well-formed, and without a DOCTYPE."""
-    schema, data = load_schema(xsd), b"".join(utf8_chunks(member.read))
-    try:
-        tree = etree.parse(io.BytesIO(data), etree.XMLParser(encoding="utf-8", resolve_entities=False, huge_tree=True))
-    except etree.XMLSyntaxError as error:
-        return [Problem("xsd", ERROR, error.lineno, "/", printable(str(error)), member.name)]
-    if schema.validate(tree):
-        return []
-    # lxml's own lines are wrong past 65,535, so expat counts them.
-    markup, lines = Markup(member.name), []
+def _problem(line: int, path: str, message: str, file: str) -> Problem:
+    return Problem(file_rules.XSD.id, file_rules.XSD.level, line, path, printable(message), file)
+
+
+class SchemaSet:
+    """The XSDs that were given. A file is checked against each that declares its root element in its namespace."""
+
+    def __init__(self, paths: Sequence[str]) -> None:
+        self.schemas: list[tuple[list[str], str, etree.XMLSchema]] = []  # with their top elements and namespace
+        for path in paths:
+            with schema_files(path) as found:
+                for file in found:
+                    self._add(file)
+        if not self.schemas:
+            raise ReportError("no XSD in it declares an element", paths[0])
+
+    def _add(self, file: SchemaFile) -> None:
+        try:
+            names, namespace = top_elements(file)
+            if names or file.named:
+                self.schemas.append((names, namespace, _compiled(file)))
+        except ReportError as error:
+            if file.named:
+                raise
+            notify(f"a schema is left out: {error}")
+
+    def _fitting(self, root: str, namespace: str) -> list[etree.XMLSchema]:
+        by_name = [each for each in self.schemas if root in each[0]]
+        by_both = [each for each in by_name if each[1] == namespace]
+        only = self.schemas if len(self.schemas) == 1 else []  # it may declare its root in a file that it includes
+        return [schema for _, _, schema in by_both or by_name[-1:] or only]
+
+    def violations(self, entry: ArchiveEntry, encoding: str | None) -> list[Problem]:
+        """The file has to be well-formed, and without a DOCTYPE."""
+        data = b"".join(utf8_chunks(entry.read, encoding))
+        parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, huge_tree=True)
+        try:
+            tree = etree.parse(io.BytesIO(data), parser)
+        except etree.XMLSyntaxError as error:
+            return [_problem(error.lineno or 1, "/", str(error), entry.name)]
+        root = etree.QName(tree.getroot())
+        if not (schemas := self._fitting(root.localname, root.namespace or "")):
+            message = f"none of the schemas declares {root.localname}, so the file was not checked against one"
+            return [_problem(1, "/", message, entry.name)]
+        failed: list[Any] = [schema for schema in schemas if not schema.validate(tree)]
+        lines = dict(zip(tree.iter(etree.Element), _true_lines(data, entry.name), strict=True)) if failed else {}
+        found = (_violation(each, tree, lines, entry.name) for schema in failed for each in schema.error_log)
+        return list(dict.fromkeys(found))
+
+
+def _true_lines(data: bytes, name: str) -> list[int]:
+    """Of each element. lxml's own are wrong past 65,535, so expat counts them."""
+    markup, lines = Markup(name), []
 
     def start(name: str, attributes: list[str]) -> None:
         markup.text.clear()
         lines.append(markup.parser.CurrentLineNumber)
 
     markup.handle(start, None)
-    for _ in markup.steps(ArchiveEntry(member.name, io.BytesIO(data).read)):
+    for _ in markup.steps(ArchiveEntry(name, io.BytesIO(codecs.BOM_UTF8 + data).read)):
         markup.text.clear()
-    line_of = dict(zip(tree.iter(etree.Element), lines, strict=True))
-    problems = []
-    for entry in schema.error_log:  # type: ignore[attr-defined]
-        path = re.sub(r"/([^/\[*]+)", r"/*[name()='\1']", entry.path or "/*")
-        element: Any = next(iter(tree.xpath(path)), tree.getroot())  # type: ignore[arg-type]
-        names = "".join(
-            f"/{local(each.tag.replace('}', ':'))}" for each in [*reversed([*element.iterancestors()]), element]
-        )
-        message = printable(re.sub(r"\{[a-z]+:[^{}' ]*\}", "", entry.message))
-        problems.append(Problem("xsd", ERROR, line_of[element], names, message, member.name))
-    return problems
+    return lines
+
+
+def _violation(error: Any, tree: Any, lines: dict[Any, int], file: str) -> Problem:
+    path = re.sub(r"/([^/\[*]+)", r"/*[name()='\1']", error.path or "/*")
+    element = next(iter(tree.xpath(path)), tree.getroot())
+    around = [*reversed([*element.iterancestors()]), element]
+    names = "".join(f"/{local(each.tag.replace('}', ':'))}" for each in around)
+    return _problem(lines[element], names, re.sub(r"\{[a-z]+:[^{}' ]*\}", "", error.message), file)

@@ -1,5 +1,6 @@
 """The command. Each subcommand is a thin front for a library call."""
 
+import signal
 import sys
 
 import click
@@ -9,8 +10,18 @@ from c7reports.cli import checking, days, files
 from c7reports.cli.shared import FAILED
 from c7reports.errors import ReportError
 
+_SECTIONS = {"Files": (*files.COMMANDS, *checking.COMMANDS), "Days": days.COMMANDS}
+_INTERRUPTED, _TERMINATED = 130, 143
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+
+class _Commands(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(str(each.name), each.get_short_help_str(80)) for each in commands])
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__, prog_name="c7reports", message="%(prog)s %(version)s")
 def command() -> None:
     """Read, check, compare and write the XML reports of Eurex Clearing's C7 SCS.
@@ -24,18 +35,20 @@ def command() -> None:
     """
 
 
-for subcommand in (*files.COMMANDS, *checking.COMMANDS, *days.COMMANDS):
-    command.add_command(subcommand)
+for section in _SECTIONS.values():
+    for subcommand in section:
+        command.add_command(subcommand)
 
 
 def main() -> None:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))  # so that drafts and workers are cleaned up
     try:
         status = command.main(prog_name="c7reports", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         status = FAILED
     except click.Abort:
-        status = 130
+        status = _INTERRUPTED
     except (ReportError, OSError, MemoryError) as error:
         for line in (str(error) or "there is not enough memory").split("\n"):
             click.echo(f"c7reports: {line}", err=True)

@@ -1,49 +1,60 @@
 """render, build, xsd and explain."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
 import click
 
 import c7reports
-from c7reports.api.output import FORMATS, atomic_write, format_for, make_folder
-from c7reports.cli.shared import layout_option, progress, show, source, standard_output
+from c7reports.api.outputs import OUTPUTS, output_for, suffix_of
+from c7reports.api.writing import NO_TIME, output_folder, refuse_to_replace
+from c7reports.cli.shared import (
+    ENVIRONMENTS,
+    catalog_options,
+    choosing_options,
+    command,
+    progress,
+    reading_options,
+    show,
+    source,
+    standard_output,
+    together,
+)
 
-_OUTPUT_OPTIONS = [
-    click.option("-o", "--output", metavar="OUT", help="The file to write; standard output without it."),
-    click.option("--to", type=click.Choice(FORMATS), help="The format, if OUT's suffix does not tell."),
+_output_options = together(
+    click.option(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="The file to write, packed if it ends in .zip or .gz; standard output without it.",
+    ),
+    click.option("--to", type=click.Choice(list(OUTPUTS)), help="The format, if OUT's suffix does not tell."),
     click.option("--namespace", metavar="URI", help="XML: write this namespace."),
     click.option("--pad", is_flag=True, help="XML: pad text to its field's length."),
     click.option("--sign", type=click.Choice(["prefix", "suffix"]), help="Text: where a total's sign stands."),
     click.option("--no-separators", is_flag=True, help="Text: no thousands separators."),
     click.option("--page-length", type=int, metavar="LINES", help="Text: break into pages."),
     click.option("--totals", is_flag=True, help="Tables: the totals in place of the records."),
-    layout_option,
-]
-
-
-def _output_options(command: Callable[..., Any]) -> Any:
-    for option in reversed(_OUTPUT_OPTIONS):
-        command = option(command)
-    return command
+)
 
 
 def _given(no_separators: bool, **options: Any) -> dict[str, Any]:
+    """Without the options that were left out, which only some outputs have."""
     given = {name: value for name, value in options.items() if value is not None and value is not False}
     return given | {"separators": False} if no_separators else given
 
 
 @contextmanager
-def _target(output: str | None, format: str) -> Iterator[str | IO[bytes]]:
+def _target(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
     if output and output != "-":
         with progress(f"writing {output}"):
             yield output
         return
     with standard_output() as out:
-        if format in ("xlsx", "parquet") and out.isatty():
-            raise c7reports.ReportError(f"{format} is not for a terminal; name a file with -o")
+        if form in ("xlsx", "parquet") and out.isatty():
+            raise c7reports.ReportError(f"{form} is not for a terminal; name a file with -o")
         yield out
 
 
@@ -57,25 +68,20 @@ def _conditions(where: tuple[str, ...]) -> dict[str, list[str]]:
     return conditions
 
 
-@click.command(short_help="A report as text, XML, a page or a table.")
+@command("A report as text, XML, a page or a table.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @_output_options
 @click.option("--locale", help="CSV and HTML: numbers and dates for a region, such as de_DE.")
 @click.option(
-    "--where", multiple=True, metavar="TAG=VALUE", help="Keep only these records. Repeat a tag to allow several values."
+    "--where",
+    multiple=True,
+    metavar="TAG=VALUE",
+    help="Keep only these records. Repeat a tag to allow several values; codes may also have commas between them.",
 )
-@click.option("--report", metavar="CODE", help="Take only this report from a folder or an archive.")
 @click.option("--sort", is_flag=True, help="The manual's order, and not the file's. This holds a report in memory.")
-def render(
-    files: tuple[str, ...],
-    output: str | None,
-    to: str | None,
-    where: tuple[str, ...],
-    report: str | None,
-    layout: tuple[str, ...],
-    sort: bool,
-    **options: Any,
-) -> None:
+@choosing_options
+@reading_options
+def render(files: tuple[str, ...], output: str | None, to: str | None, where: tuple[str, ...], **options: Any) -> None:
     """Print a report as text, or write it in another form. Several reports of one family go into one table.
 
     \b
@@ -84,29 +90,21 @@ def render(
       c7reports render ce860.xml --where trdStat=LATE -o late.xlsx
       c7reports render days --report CE870 --locale de_DE -o settled.csv
     """
-    format = format_for(output, to, "text")
-    with _target(output, format) as target:
-        c7reports.render(
-            list(map(source, files)),
-            target,
-            format,
-            report=report,
-            where=_conditions(where),
-            layout=layout,
-            sort=sort,
-            **_given(**options),
-        )
+    form = output_for(output, to, "text")
+    with _target(output, form) as target:
+        c7reports.render(list(map(source, files)), target, form, where=_conditions(where), **_given(**options))
 
 
-@click.command(short_help="A report from a table of rows.")
+@command("A report from a table of rows.")
 @click.argument("code")
 @click.argument("rows")
 @click.option("--date", metavar="YYYY-MM-DD", help="The business day.")
 @click.option("--member", help="The recipient's id.")
-@click.option("--env", type=click.Choice(["P", "S"]), help="Production (the default) or simulation.")
+@click.option("--env", type=ENVIRONMENTS, help="Production (the default) or simulation.")
 @click.option("--sort", is_flag=True, help="The manual's order, and not that of the rows.")
 @click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
 @_output_options
+@reading_options
 def build(
     code: str,
     rows: str,
@@ -118,6 +116,8 @@ def build(
     output: str | None,
     to: str | None,
     layout: tuple[str, ...],
+    plugin: tuple[str, ...],
+    input_encoding: str | None,
     **options: Any,
 ) -> None:
     """Build a report from ROWS, a CSV, TSV, xlsx, JSON Lines or Parquet file with a column per tag. Writes XML.
@@ -126,43 +126,65 @@ def build(
     Example:
       c7reports build CE860 rows.csv --date 2021-09-29 --member ABCFR -o ce860.xml
     """
-    format = format_for(output, to, "xml")
+    form = output_for(output, to, "xml")
+    refuse_to_replace(output, [rows, *layout, *plugin])
     header = {"rptPrntEffDat": date, "membId": member, "envText": env}
-    with _target(output, format) as target:
-        report = c7reports.build(code, source(rows), header, sort=sort, layout=layout, locale=locale)
-        report.write(target, format, **_given(**options, locale=locale if format in ("csv", "html") else None))
+    with _target(output, form) as target:
+        report = c7reports.build(
+            code,
+            source(rows),
+            header,
+            sort=sort,
+            layout=layout,
+            locale=locale,
+            plugin=plugin,
+            input_encoding=input_encoding,
+        )
+        report.write(target, form, **_given(**options, locale=locale if form in ("csv", "html") else None))
 
 
-@click.command(short_help="Write the XML Schemas.")
+@command("Write the XML Schemas.")
 @click.argument("codes", nargs=-1, metavar="[CODE]...")
-@click.option("-o", "--output", metavar="DIR", help="The folder; without it, one schema goes to standard output.")
+@click.option(
+    "-o", "--output", metavar="DIR", help="A folder, a .zip, or for one schema an .xsd; standard output without it."
+)
 @click.option("--namespace", metavar="URI", help="The target namespace.")
-@layout_option
-def xsd(codes: tuple[str, ...], output: str | None, namespace: str | None, layout: tuple[str, ...]) -> None:
+@catalog_options
+def xsd(
+    codes: tuple[str, ...], output: str | None, namespace: str | None, layout: tuple[str, ...], plugin: tuple[str, ...]
+) -> None:
     """Write ce860.xsd and the rest, each complete in one file.
 
     \b
     Example:
       c7reports xsd CE860 CE870 -o schemas
     """
-    schemas = {
-        code.lower(): c7reports.xsd(code, namespace=namespace, layout=layout) for code in codes or c7reports.REPORTS
-    }
-    if not output:
+    from c7reports.api.catalogs import load_catalog
+    from c7reports.sources.folders import files
+    from c7reports.xml.schema_writer import schema_of
+
+    catalog = load_catalog(layout, plugin)
+    definitions = [catalog.definition(code, namespace) for code in codes or catalog.reports]
+    schemas = {f"{each.code.lower()}.xsd": schema_of(each, namespace) for each in definitions}
+    inputs = [*plugin, *(file.source for file in files(layout))]
+    refuse_to_replace(output, inputs)
+    if not output or (suffix_of(output) == ".xsd" and not os.path.isdir(output)):
         if len(schemas) > 1:
             raise click.UsageError("several schemas need a folder: -o DIR")
-        return show(schemas.popitem()[1].decode().rstrip("\n"))
-    make_folder(output)
-    for code, schema in schemas.items():
-        with atomic_write(os.path.join(output, f"{code.strip()}.xsd")) as out:
-            out.write(schema)
-    return None
+        show(schemas.popitem()[1].decode().rstrip("\n"), output)
+        return
+    for name in schemas:
+        refuse_to_replace(os.path.join(output, name), inputs)
+    with output_folder(output, len(schemas)) as create:
+        for name, schema in schemas.items():
+            with create(name, NO_TIME) as out:
+                out.write(schema)
 
 
-@click.command(short_help="What a report, a tag, a code or a rule means.")
+@command("What a report, a tag, a code or a rule means.")
 @click.argument("name")
-@layout_option
-def explain(name: str, layout: tuple[str, ...]) -> None:
+@catalog_options
+def explain(name: str, layout: tuple[str, ...], plugin: tuple[str, ...]) -> None:
     """Explain a report's tree and text layout, a tag, a code or a rule.
 
     \b
@@ -171,10 +193,10 @@ def explain(name: str, layout: tuple[str, ...]) -> None:
       c7reports explain trdStat
       c7reports explain total-mismatch
     """
-    from c7reports.api.catalogs import definitions_of
+    from c7reports.api.catalogs import CatalogRecipe
     from c7reports.renderers.results.explanations import explanation
 
-    show(explanation(name, definitions_of(layout)))
+    show(explanation(name, CatalogRecipe.of(layout, plugin, rules=())()))
 
 
 COMMANDS = [render, build, xsd, explain]

@@ -1,7 +1,9 @@
 """What the subcommands share: options, standard input and output, and progress."""
 
+import errno
 import os
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -9,14 +11,65 @@ from typing import IO, Any
 import click
 
 FINDINGS, FAILED = 1, 2
+Decorator = Callable[[Any], Any]
 
-layout_option = click.option(
-    "--layout", multiple=True, metavar="XSD", help="Read by a later release's schema. May be repeated."
+
+class Command(click.Command):
+    """Left alone, click would silently keep only the last value of an option that takes one."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        for option, count in Counter(given).items():
+            if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+                raise click.UsageError(f"{'/'.join(option.opts)} takes one value, and is given {count} times", ctx)
+        return super().parse_args(ctx, args)
+
+
+def command(short_help: str) -> Callable[[Callable[..., Any]], Command]:
+    return click.command(cls=Command, short_help=short_help)
+
+
+def together(*options: Decorator) -> Decorator:
+    def add(function: Any) -> Any:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return add
+
+
+catalog_options = together(
+    click.option(
+        "--layout",
+        multiple=True,
+        metavar="XSD",
+        help="Read by a later release's schemas: a file, a folder or Eurex's zip. May be repeated.",
+    ),
+    click.option("--plugin", multiple=True, metavar="FILE", help="A Python file with your own reports and rules."),
+)
+reading_options = together(
+    catalog_options,
+    click.option("--input-encoding", metavar="NAME", help="For a file that does not say its encoding, such as cp1252."),
+)
+day_role_and_report_options = together(
+    click.option("--day", metavar="DAY", help="Take only this day: YYYY-MM-DD, FIRST..LAST, latest or previous."),
+    click.option(
+        "--role",
+        type=click.Choice(["cm", "si", "tm"], case_sensitive=False),
+        help="Take only the reports for a clearing member, a settlement institution or a trading member.",
+    ),
+    click.option("--report", multiple=True, metavar="CODE,CODE", help="Take only these reports. May be repeated."),
+)
+ENVIRONMENTS = click.Choice(["P", "S"])
+choosing_options = together(
+    day_role_and_report_options,
+    click.option("--member", multiple=True, metavar="ID,ID", help="Take only the reports of these recipients."),
+    click.option("--env", type=ENVIRONMENTS, help="Take only production or simulation."),
 )
 
 
-def format_option(*formats: str) -> Callable[[Any], Any]:
-    return click.option("--format", "form", type=click.Choice(formats), default="text", show_default=True)
+def format_option(*forms: str, help: str = "[default: text]") -> Decorator:
+    return click.option("--format", "form", type=click.Choice(forms), help=help)
 
 
 def source(path: str) -> str | IO[bytes]:
@@ -31,14 +84,16 @@ def standard_output() -> Iterator[IO[bytes]]:
     try:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL) or error.filename:  # on Windows a closed pipe gives EINVAL
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def show(text: str, output: str | None = None) -> None:
     data = f"{text}\n".encode(errors="backslashreplace")
     if output and output != "-":
-        from c7reports.api.output import atomic_write
+        from c7reports.api.writing import atomic_write
 
         with atomic_write(output) as out:
             out.write(data)
@@ -53,30 +108,12 @@ def wants_colour() -> bool:
 
 @contextmanager
 def progress(doing: str) -> Iterator[Callable[[int, int], None]]:
-    """On a terminal, shows that a long job is alive, and how many files it has done. A short one shows nothing."""
-    import threading
-    import time
+    """On a terminal, shows that a job is alive and how many files it has done, and leaves no trace."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.text import Text
 
-    state, finished, start = [doing], threading.Event(), time.monotonic()
-
-    def spin() -> None:
-        # Unbuffered, so that this thread holds no lock when worker processes are forked.
-        line = ""
-        while not finished.wait(0.5):
-            line = f"{state[0]}, {time.monotonic() - start:.0f} s "
-            os.write(sys.stderr.fileno(), os.fsencode(f"\r{line}"))
-        if line:
-            os.write(sys.stderr.fileno(), b"\r" + b" " * len(line) + b"\r")
-
-    def update(done: int, total: int) -> None:
-        state[0] = f"{doing}: {done} of {total} files"
-
-    spinner = threading.Thread(target=spin, daemon=True)
-    if sys.stderr.isatty():
-        spinner.start()
-    try:
-        yield update
-    finally:
-        finished.set()
-        if spinner.is_alive():
-            spinner.join()
+    with Console(stderr=True, soft_wrap=True).status(Text(doing)) as status:
+        yield lambda done, total: status.update(Text(f"{doing}: {done} of {total} files"))

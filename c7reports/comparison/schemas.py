@@ -1,132 +1,200 @@
-"""What changed between two releases' definitions."""
+"""What changed between the schemas of two releases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from c7reports.catalog import Definitions
 from c7reports.errors import ReportError
-from c7reports.model.definitions import Definition, Slot, element_name
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import Field
+from c7reports.model.levels import FieldGroup, Level, Part, Slot
+from c7reports.wording import display_list
+
+Change = tuple[str, Any, Any]  # what happened, and the old and the new
+_SIZE_FACETS = {"length", "maxLength", "totalDigits", "fractionDigits"}  # a change of format says all about these
+# How our XSDs spell the formats of the manual.
+_OUR_OWN_STYLE = {"type", "pattern", "minInclusive", "maxLength", "empty", "values"}
+
+
+class Release(NamedTuple):
+    name: str
+    definitions: Mapping[str, Definition]
+    is_ours: bool  # written by c7reports, whose way of saying a thing is no fact about a release
+
+
+class _Place(NamedTuple):
+    parent: str
+    part: Part | Level
+    position: str
+
+
+def _places(definition: Definition) -> dict[str, _Place]:
+    """Fields go by their columns, and groups by their names without the report's code, so that a family compares."""
+    root = definition.root.name
+    places: dict[str, _Place] = {}
+
+    def add(parts: Iterable[Part | Level], label: str, level: Level) -> None:
+        before = None
+        for part in parts:
+            name = definition.unique_names[part] if isinstance(part, Level) else part.column
+            key = name if isinstance(part, Slot) else f"<{name.removeprefix(root)}>"
+            if key in places:  # two kinds of record share the column
+                key = f"{level.name.removeprefix(root)} {key}"
+            position = f"in {label}, {f'after {before}' if before else 'first'}"
+            places[key], before = _Place(label.removeprefix(root), part, position), part.name
+            if isinstance(part, FieldGroup):
+                add(part.content, part.name, level)
+
+    for level in definition.levels:
+        add(level.leading, level.name, level)
+        add(level.children, f"{level.name} (among its groups)", level)
+        add(level.trailing, f"{level.name} (after its groups)", level)
+    return places
+
+
+def _tag(part: Part | Level) -> str:
+    return part.column if isinstance(part, Slot) else part.name
+
+
+def _times(part: Part | Level) -> str:
+    return f"{part.min_occurs}..{part.max_occurs or '*'}"
+
+
+def _usage_changes(was: Part | Level, now: Part | Level) -> Iterator[Change]:
+    is_level = isinstance(now, Level)
+    if not is_level and bool(was.min_occurs) != bool(now.min_occurs):
+        yield "made mandatory" if now.min_occurs else "made optional", None, None
+    counts = [(part.min_occurs if is_level else max(part.min_occurs, 1), part.max_occurs) for part in (was, now)]
+    if counts[0] != counts[1]:
+        yield "repeats changed", _times(was), _times(now)
+    if not isinstance(was, Slot) and not isinstance(now, Slot) and was.ordered != now.ordered:
+        yield "order made fixed" if now.ordered else "order made free", None, None
+
+
+def _value_changes(was: Field, now: Field) -> Iterator[Change]:
+    if more := [value for value in now.values if value not in was.values]:
+        yield "values added", None, more
+    if fewer := [value for value in was.values if value not in now.values]:
+        yield "values removed", fewer, None
+
+
+class _Comparison:
+    """Of one report. Where just one side is ours, what only our style of schema states is not compared."""
+
+    def __init__(self, old: Definition, new: Definition, ours: tuple[bool, bool]) -> None:
+        self.old, self.new, self.ours = old, new, ours
+        self.not_compared: dict[str, list[str]] = {}
+
+    def changes(self) -> Iterator[tuple[str, Change]]:
+        before, after = _places(self.old), _places(self.new)
+        stayed = [
+            [key for key in side if key in before and key in after and before[key].parent == after[key].parent]
+            for side in (before, after)
+        ]
+        blocks = SequenceMatcher(None, stayed[0], stayed[1], autojunk=False).get_matching_blocks()
+        in_place = {key for start, _, size in blocks for key in stayed[0][start : start + size]}
+        for key, (_, part, position) in after.items():
+            if key not in before:
+                yield _tag(part), _added(part, position)
+                continue
+            was = before[key].part
+            if key not in in_place:
+                yield _tag(part), ("moved", before[key].position, position)
+            yield from ((_tag(part), change) for change in _usage_changes(was, part))
+            if isinstance(was, Slot) and isinstance(part, Slot):
+                yield from ((part.column, change) for change in self._field_changes(was.field, part))
+        for _, part, position in (place for key, place in before.items() if key not in after):
+            yield (
+                _tag(part),
+                ("removed", position, None) if isinstance(part, Slot) else ("group removed", _times(part), None),
+            )
+        for change, side, other in (("added", self.new, self.old), ("removed", self.old, self.new)):
+            for element, name in sorted(side.attributes - other.attributes):
+                yield element, (f"attribute {change}", None, name)
+
+    def _field_changes(self, was: Field, slot: Slot) -> Iterator[Change]:
+        now = slot.field
+        facets = {name: (was.facets.get(name), now.facets.get(name)) for name in {**was.facets, **now.facets}}
+        facets = {name: values for name, values in facets.items() if values[0] != values[1]}
+        for name in [name for name, values in facets.items() if self._is_only_style(name, values)]:
+            self._skip(name, slot)
+            del facets[name]
+        if facets.keys() & {"pattern", "minLength", "length", "type"}:
+            facets.pop("empty", None)  # whether it may be empty follows from these
+        if (old := str(was.format)) != (new := str(now.format)):
+            if type(was.format) is not type(now.format):
+                yield "format changed", old, new
+                return
+            patterns = [f", pattern {each}" if each else "" for each in facets.pop("pattern", (None, None))]
+            yield "resized", old + patterns[0], new + patterns[1]
+            facets = {name: values for name, values in facets.items() if name not in _SIZE_FACETS}
+        if self._is_only_style("values", (was.values or None, now.values or None)):
+            self._skip("the valid values", slot)
+        else:
+            yield from _value_changes(was, now)
+        for name, values in facets.items():
+            yield f"{name} {'changed' if all(values) else 'added' if values[1] else 'removed'}", *values
+
+    def _is_only_style(self, name: str, values: tuple[object, object]) -> bool:
+        if self.ours[0] == self.ours[1] or name not in _OUR_OWN_STYLE:
+            return False
+        ours, theirs = values if self.ours[0] else reversed(values)
+        return ours is not None and (theirs is None or name in ("type", "empty"))
+
+    def _skip(self, what: str, slot: Slot) -> None:
+        self.not_compared.setdefault(what, []).append(slot.column)
+
+
+def _added(part: Part | Level, position: str) -> Change:
+    if not isinstance(part, Slot):
+        return "group added", None, _times(part)
+    return "added", None, f"{part.field.format}, {'mandatory' if part.min_occurs else 'optional'}, {position}"
 
 
 @dataclass
-class ReleaseChanges:
-    """Each change has "report", "tag", "change", "old" and "new". It is false when there is none."""
+class SchemaChanges:
+    """Each change has "report", "tag", "change", "old" and "new". It is false when nothing differs."""
 
     sides: tuple[str, str]
     changes: list[dict[str, Any]] = field(default_factory=list)
+    namespace: dict[str, str] | None = None  # {"old", "new"}, where they differ
     notes: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.changes)
+        return bool(self.changes or self.namespace)
 
-
-def _generic(definition: Definition, name: str) -> str:
-    """An element's name without the report's code, so that the codes of a family compare."""
-    return name.removeprefix(definition.levels[0].name)
-
-
-def _places(definition: Definition) -> dict[str, tuple[str, Slot]]:
-    return {
-        slot.tag: (parent, slot)
-        for level in definition.levels
-        for parent, slots in (
-            (level.key_name or "", level.keys),
-            (level.name, level.plain),
-            (f"{level.name} (after its groups)", level.totals),
-        )
-        for slot in slots
-    }
-
-
-def _position(places: dict[str, tuple[str, Slot]], tag: str) -> str:
-    parent = places[tag][0]
-    siblings = [other for other in places if places[other][0] == parent]
-    index = siblings.index(tag)
-    return f"in {parent}, {f'after {element_name(siblings[index - 1])}' if index else 'first'}"
-
-
-def _times(least: int, most: int | None) -> str:
-    return f"{least}..{most or '*'}"
-
-
-def _field_changes(was: Slot, now: Slot) -> Iterator[tuple[str, Any, Any]]:
-    if was.optional != now.optional:
-        yield "made optional" if now.optional else "made mandatory", None, None
-    if (was.least, was.most) != (now.least, now.most):
-        before, after = (_times(0 if each.optional else each.least, each.most) for each in (was, now))
-        yield "repeats changed", before, after
-    if (old := str(was.field.format)) != (new := str(now.field.format)):
-        yield "resized" if type(was.field.format) is type(now.field.format) else "format changed", old, new
-    if was.field.values and now.field.values:
-        if more := [value for value in now.field.values if value not in was.field.values]:
-            yield "values added", None, more
-        if fewer := [value for value in was.field.values if value not in now.field.values]:
-            yield "values removed", fewer, None
-
-
-def _changes(old: Definition, new: Definition) -> Iterator[tuple[str, str, Any, Any]]:
-    groups = [{_generic(each, level.name): level for level in each.levels} for each in (old, new)]
-    for name, level in (groups[0] | groups[1]).items():
-        times = [_times(side[name].least, side[name].most) if name in side else None for side in groups]
-        if times[0] != times[1]:
-            yield (
-                level.name,
-                "group added" if not times[0] else "repeats changed" if times[1] else "group removed",
-                times[0],
-                times[1],
-            )
-        if all(times) and groups[0][name].key_optional != level.key_optional:
-            yield level.key_name or "", "made optional" if level.key_optional else "made mandatory", None, None
-    before, after = _places(old), _places(new)
-    stayed = [
-        [
-            tag
-            for tag in side
-            if tag in before and tag in after and _generic(old, before[tag][0]) == _generic(new, after[tag][0])
+    @classmethod
+    def between(cls, old: Release, new: Release, ignore: Iterable[str] = ()) -> Self:
+        pairs = [
+            (old.definitions.get(code), new.definitions.get(code)) for code in {**old.definitions, **new.definitions}
         ]
-        for side in (before, after)
-    ]
-    blocks = SequenceMatcher(None, stayed[0], stayed[1], autojunk=False).get_matching_blocks()
-    in_place = {tag for start, _, size in blocks for tag in stayed[0][start : start + size]}
-    for tag, (_, slot) in after.items():
-        if tag not in before:
-            usage = "optional" if slot.optional else "mandatory"
-            yield tag, "added", None, f"{slot.field.format}, {usage}, {_position(after, tag)}"
-            continue
-        if tag not in in_place:
-            yield tag, "moved", _position(before, tag), _position(after, tag)
-        yield from ((tag, *change) for change in _field_changes(before[tag][1], slot))
-    yield from ((tag, "removed", _position(before, tag), None) for tag in before if tag not in after)
+        if len(old.definitions) == len(new.definitions) == 1:
+            (was,), (now,) = old.definitions.values(), new.definitions.values()
+            if was.family != now.family:
+                raise ReportError(f"{was.code} and {now.code} are of two families, and do not compare")
+            pairs = [(was, now)]
+        result = cls((old.name, new.name))
+        not_compared: dict[str, list[str]] = {}
+        for before, after in pairs:
+            if before and after:
+                comparison = _Comparison(before, after, (old.is_ours, new.is_ours))
+                result._add(after, comparison.changes())
+                for what, columns in comparison.not_compared.items():
+                    not_compared.setdefault(what, []).extend(columns)
+                if before.namespace != after.namespace:
+                    result.namespace = {"old": before.namespace, "new": after.namespace}
+            elif only := before or after:
+                result._add(only, [(only.root.name, ("report added" if after else "report removed", None, None))])
+        result.changes = [each for each in result.changes if each["tag"] not in ignore]
+        if result.namespace:
+            was_in, now_in = (each or "none" for each in result.namespace.values())
+            result.notes.append(f"The namespace changes from {was_in} to {now_in}.")
+        if not_compared:
+            listed = "; ".join(f"{what} of {display_list(columns)}" for what, columns in not_compared.items())
+            result.notes.append(f"Not compared, since only the schema of c7reports states them: {listed}.")
+        return result
 
-
-def _notes(old: Definition, new: Definition) -> Iterator[str]:
-    if old.namespace != new.namespace:
-        yield f"The namespace changes from {old.namespace or 'none'} to {new.namespace or 'none'}."
-    shared = [tag for tag in new.slots if tag in old.slots]
-    if one_sided := [tag for tag in shared if bool(old.field(tag).values) != bool(new.field(tag).values)]:
-        yield f"Valid values are listed on one side only, and so were not compared, for {', '.join(one_sided)}."
-
-
-def compare_releases(old: Definitions, new: Definitions, sides: tuple[str, str]) -> ReleaseChanges:
-    pairs = [(old.get(code), new.get(code)) for code in {**old, **new}]
-    if len(old) == len(new) == 1:
-        (was,), (now,) = old.values(), new.values()
-        if was.family != now.family:
-            raise ReportError(f"{was.code} and {now.code} are of two families, and do not compare")
-        pairs = [(was, now)]
-    result = ReleaseChanges(sides)
-    for before, after in pairs:
-        if before and after:
-            code, changes = after.code, list(_changes(before, after))
-            result.notes += (note for note in _notes(before, after) if note not in result.notes)
-        elif only := before or after:
-            code, changes = (
-                only.code,
-                [(only.levels[0].name, "report added" if after else "report removed", None, None)],
-            )
-        result.changes += (
-            {"report": code, "tag": tag, "change": what, "old": a, "new": b} for tag, what, a, b in changes
-        )
-    return result
+    def _add(self, report: Definition, changes: Iterable[tuple[str, Change]]) -> None:
+        for tag, (what, old, new) in changes:
+            self.changes.append({"report": report.code, "tag": tag, "change": what, "old": old, "new": new})

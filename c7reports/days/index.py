@@ -1,78 +1,142 @@
-"""Sorts a heap of reports by recipient and day, from their headers alone."""
+"""The one index of reports: what a heap of files holds, from their headers alone."""
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import date
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import date, time
 from typing import NamedTuple
 
-from c7reports.catalog import REPORTS, Definitions
-from c7reports.errors import ReportError
+from c7reports.errors import NoSuchPath, ReportError
+from c7reports.model.conventions import NAMESPACE, FileName
+from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.events import Document
-from c7reports.sources.archives import Source, replayable
-from c7reports.xml.reader import read_document
-from c7reports.xml.scanner import Sources, base_name, files, nothing_found, reopened, scan
-
-ROLES = ("clearing member", "settlement institution", "trading member")
+from c7reports.model.fields import SIMULATION, FieldRole
+from c7reports.sources.archives import Address, EntryOpener
+from c7reports.sources.folders import Sources, base_name, each_source, files, place_of
+from c7reports.sources.opening import is_stream, name_of, replayable
+from c7reports.xml.scanner import Found, Scanner, Skipped
 
 
 class Recipient(NamedTuple):
     member: str
-    role: int  # the last digit of its codes, which is 5 more for Xetra and Frankfurt
+    role: RecipientRole | None
     env: str
 
     def __str__(self) -> str:
-        return f"{self.member or 'no member'} as {ROLES[self.role]}{', simulation' if self.env == 'S' else ''}"
+        role = f" as {self.role}" if self.role else ""
+        return f"{self.member or 'no member'}{role}{', simulation' if self.env == SIMULATION else ''}"
+
+    def sort_key(self) -> tuple[str, str, str]:
+        return self.member, self.role.value if self.role else "", self.env
 
 
-class ReportFile(NamedTuple):
-    source: Source
-    name: str
+@dataclass(frozen=True, eq=False)
+class ReportFile:
+    address: Address
+    definition: Definition
+    recipient: Recipient
+    day: date | None
+    time_of_day: time | str | None  # only where a day may have several reports of one code
+    run_date: date | None
+
+    @property
+    def name(self) -> str:
+        return self.address.name
+
+    @property
+    def code(self) -> str:
+        return self.definition.code
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
+class BrokenFile:
+    """A file whose header cannot be read. Its root element or its name may tell what it was meant to be."""
+
+    error: ReportError
+    code: str | None
+    member: str | None
+    day: date | None
+
+    @property
+    def name(self) -> str:
+        return self.error.file or ""
+
+
+@dataclass(frozen=True)
 class ReportIndex:
-    definitions: Definitions
-    reports: dict[Recipient, dict[date, dict[str, list[ReportFile]]]] = field(default_factory=dict)
-    broken: list[tuple[date | None, ReportError]] = field(default_factory=list)
+    place: str  # the sources in a few words
+    scanner: Scanner
+    opener: EntryOpener
+    files: list[ReportFile | BrokenFile]  # in order of name
+    skipped: list[str]  # files that are no reports
 
-    def documents(self, copy: ReportFile) -> Iterator[Document]:
-        """One, unless an archive has two members of one name."""
-        for member in reopened(copy.source, copy.name):
-            yield read_document(member, self.definitions)
+    @property
+    def reports(self) -> list[ReportFile]:
+        return [each for each in self.files if isinstance(each, ReportFile)]
 
-    def adopt_unnamed(self) -> None:
-        """membId is optional. A report without it is the one member's, if there is only one."""
-        for unnamed in [each for each in self.reports if not each.member]:
-            named = [each for each in self.reports if each.member and each[1:] == unnamed[1:]]
-            for day, reports in self.reports.pop(unnamed).items() if len(named) == 1 else ():
-                for code, copies in reports.items():
-                    self.reports[named[0]].setdefault(day, {}).setdefault(code, []).extend(copies)
+    @property
+    def broken(self) -> list[BrokenFile]:
+        return [each for each in self.files if isinstance(each, BrokenFile)]
+
+    def document(self, file: ReportFile) -> Document:
+        """Its events must be taken before the next document is."""
+        return self.scanner.read(self.opener.open(file.address))
 
 
-def _day_in(name: str) -> date | None:
+def _report_file(address: Address, document: Document) -> ReportFile:
+    definition, value = document.definition, document.header_value
+    recipient = Recipient(
+        value(FieldRole.RECIPIENT) or "", definition.recipient_role, value(FieldRole.ENVIRONMENT) or ""
+    )
+    # In Release 1.0 a report comes once a day, so another time of day marks a resend and not another report.
+    is_daily = document.namespace == NAMESPACE and definition.recipient_role is not None
+    time_of_day = None if is_daily else value(FieldRole.TIME_OF_DAY)
+    return ReportFile(
+        address, definition, recipient, value(FieldRole.BUSINESS_DAY), time_of_day, value(FieldRole.RUN_DATE)
+    )
+
+
+def _broken_file(error: ReportError, scanner: Scanner) -> BrokenFile:
+    name, day = base_name(error.file or ""), None
     with suppress(ValueError, IndexError):
-        return date.fromisoformat(re.findall("(?:19|20)[0-9]{6}(?![0-9])", base_name(name))[-1])
-    return None
+        day = date.fromisoformat(re.findall("(?:19|20)[0-9]{6}(?![0-9])", name)[-1])
+    named = FileName.parse(name)
+    return BrokenFile(error, scanner.claimed_code(error), named.member if named else None, day)
 
 
-def index_reports(sources: Sources, definitions: Definitions) -> ReportIndex:
-    index = ReportIndex(definitions)
-    for file in files(sources):
-        source = replayable(file.source)
-        for item in scan(file._replace(source=source), definitions):
-            if isinstance(item, Document) and item.definition.code in REPORTS:
-                header, code = item.header, item.definition.code
-                if day := header.get("rptPrntEffDat"):
-                    recipient = Recipient(header.get("membId") or "", int(code[-1]) % 5, header.get("envText") or "")
-                    copies = index.reports.setdefault(recipient, {}).setdefault(day, {}).setdefault(code, [])
-                    copies.append(ReportFile(source, item.name))
-                    continue
-                item = ReportError("the header has no business day", item.name)
-            if isinstance(item, ReportError):
-                index.broken.append((_day_in(item.file or ""), item))
-    if not index.reports:
-        raise index.broken[0][1] if index.broken else nothing_found(sources)
-    index.adopt_unnamed()
-    return index
+def _with_members(found: list[ReportFile | BrokenFile]) -> Iterator[ReportFile | BrokenFile]:
+    """The recipient's id is optional. A report without it is the one member's, if there is only one."""
+    named = {each.recipient for each in found if isinstance(each, ReportFile) and each.recipient.member}
+    for file in found:
+        if isinstance(file, ReportFile) and not file.recipient.member:
+            fitting = [each for each in named if each._replace(member="") == file.recipient]
+            file = replace(file, recipient=fitting[0]) if len(fitting) == 1 else file
+        yield file
+
+
+@contextmanager
+def index_reports(sources: Sources, scanner: Scanner, keep_wrong_paths: bool = False) -> Iterator[ReportIndex]:
+    """A path that does not exist is an error, unless it is to be kept among the broken files."""
+    sources = each_source(sources)
+    found: list[ReportFile | BrokenFile] = []
+    skipped = []
+    with ExitStack() as cleanup:
+        for given, named in files(sources):
+            if not named and is_stream(given):  # a pipe or a device in a folder would never end
+                skipped.append(name_of(given))
+                continue
+            source = replayable(given, cleanup)
+            for item in scanner.scan(source, named, header_only=True):
+                if isinstance(item, Found):
+                    found.append(_report_file(Address(source, item.position, item.document.name), item.document))
+                elif isinstance(item, Skipped):
+                    skipped.append(item.name)
+                elif isinstance(item, NoSuchPath) and not keep_wrong_paths:
+                    raise item
+                else:
+                    item.file = item.file or name_of(source)
+                    found.append(_broken_file(item, scanner))
+        scanner.note_unused_layouts()
+        opener = cleanup.enter_context(closing(EntryOpener()))
+        yield ReportIndex(place_of(sources), scanner, opener, list(_with_members(found)), skipped)

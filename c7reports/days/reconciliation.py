@@ -1,159 +1,178 @@
-"""Yesterday's pending, plus today's trades, less today's settlements, is today's pending."""
+"""Checks that each recipient's business days add up, and says what could not be checked."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal, localcontext
-from itertools import islice, product
+from itertools import islice
 from typing import Any
 
-from c7reports.days.index import ROLES, Recipient, ReportFile, ReportIndex
-from c7reports.days.trade_figures import CASH_TAGS, TRADE_TAGS, Key, Size, TradeFigures, ledger_of
+from c7reports.catalog import REPORTS
+from c7reports.days.choosing import Choice, DayRange, note_what_is_left_out
+from c7reports.days.copies import by_report, sort_out
+from c7reports.days.index import Recipient, ReportFile, ReportIndex
+from c7reports.days.results import Reconciliation
+from c7reports.days.roll_forward import RollForward, Terms
+from c7reports.days.same_trade import Changes, changed_trades, describe
+from c7reports.days.trade_figures import (
+    ACTIONS,
+    CASH_TAGS,
+    FAMILIES,
+    FIXED_TAGS,
+    PAYMENTS,
+    PENDING,
+    SETTLED,
+    TRADE_TAGS,
+    TRADED,
+    Key,
+    Size,
+    TradeFigures,
+    figures_of,
+)
 from c7reports.errors import ReportError
-from c7reports.market.calendars import business_days_between, is_business_day
-from c7reports.model.definitions import Row
+from c7reports.market.calendars import business_days_between, is_business_day, previous_business_day
+from c7reports.model.definitions import RecipientRole
+from c7reports.model.fields import Row
 from c7reports.model.values import EXACT, ZERO
-from c7reports.wording import plural
+from c7reports.wording import display_list, plural
 
-NOTHING = Size(Decimal("0.000000"), Decimal("0.00"))
-_TRADING_MEMBER = 2
 _LISTED_GAP = 10  # missing days in a row that are named one by one
-
-
-@dataclass
-class Findings:
-    """Each list holds dicts laid out like the JSON, with typed values."""
-
-    breaks: list[Row] = field(default_factory=list)
-    explained: list[Row] = field(default_factory=list)
-    unchecked: list[Row] = field(default_factory=list)
-    checked: list[Row] = field(default_factory=list)
-    manual: list[Row] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-
-def _summed(sizes: Iterable[Size]) -> Size:
-    return Size(*(sum(each) for each in zip(NOTHING, *sizes, strict=True)))
 
 
 class _Day:
     """One recipient's reports of one day."""
 
-    def __init__(self, findings: Findings, recipient: Recipient, day: date) -> None:
-        self.findings, self.recipient, self.day = findings, recipient, day
-        self.place = {"date": day, "membId": recipient.member, "role": ROLES[recipient.role], "envText": recipient.env}
-        self.ledgers: dict[str, TradeFigures] = {}
+    def __init__(self, result: Reconciliation, recipient: Recipient, day: date) -> None:
+        self.result, self.recipient, self.day = result, recipient, day
+        self.place = {"date": day, "membId": recipient.member, "role": str(recipient.role), "envText": recipient.env}
+        self.is_trading_member = recipient.role is RecipientRole.TRADING_MEMBER  # who gets no CB83x and no CD85x
+        self.figures: dict[str, TradeFigures] = {}
         self.unusable: set[str] = set()
+        self.changed: dict[Key, Changes] = {}  # trades that are not the same trade in all reports
 
-    def code(self, first: str) -> str:
-        """This recipient's code for the report that a clearing member gets as `first`."""
-        return f"{first[:4]}{int(first[4]) + self.recipient.role}"
+    def codes(self, *families: str) -> list[str]:
+        """This recipient's codes of the families."""
+        own = [each for each in REPORTS.values() if each.recipient_role is self.recipient.role]
+        return [each.code for family in families for each in own if each.family == family]
 
-    def get(self, first: str) -> TradeFigures | None:
-        return self.ledgers.get(self.code(first))
+    def on_hand(self, *families: str) -> list[TradeFigures]:
+        return [self.figures[code] for code in self.codes(*families) if code in self.figures]
 
-    def unchecked(self, reason: str, **more: Any) -> None:
-        self.findings.unchecked.append({**self.place, **more, "reason": reason})
-
-    def load(self, index: ReportIndex, code: str, copies: list[ReportFile]) -> None:
-        versions: dict[bytes, tuple[str, TradeFigures]] = {}
-        for copy in copies:
-            try:
-                for document in index.documents(copy):
-                    ledger = ledger_of(document, digest=len(copies) > 1)
-                    versions.setdefault(ledger.digest, (copy.name, ledger))
-            except ReportError as error:
-                self.unchecked(f"a file is broken: {error}")
-        if len(versions) == 1:
-            self.ledgers[code] = versions.popitem()[1][1]
-            return
-        self.unusable.add(code)
-        if versions:
-            self.unchecked(
-                f"different files claim to be the day's {code}: {' and '.join(name for name, _ in versions.values())}"
-            )
-
-    def lacking(self, *firsts: str) -> list[str]:
-        codes = [code for code in map(self.code, firsts) if code not in self.ledgers]
+    def lacking(self, *families: str) -> list[str]:
+        codes = [code for code in self.codes(*families) if code not in self.figures]
         return [f"{code} is {'unusable' if code in self.unusable else 'missing'}" for code in codes]
 
-    def roll_forward(self, yesterday: "_Day") -> None:
-        lacking = [f"{each} for {yesterday.day}" for each in yesterday.lacking("CE860")]
-        if lacking := lacking + self.lacking("CE860", "CE870", "CE890", "CE895"):
-            return self.unchecked(f"no roll-forward: {', '.join(lacking)}")
-        ledgers = [
-            yesterday.ledgers[self.code("CE860")],
-            *(self.ledgers[self.code(c)] for c in ("CE890", "CE895", "CE870", "CE860")),
-        ]
-        keys = dict.fromkeys(key for ledger in ledgers for key in ledger.sizes)
-        isins: dict[Key, set[str]] = {}
-        for member, isin, *rest in keys:
-            isins.setdefault((member, *rest), set()).add(isin)
-        if unjoined := sum(ledger.unjoined for ledger in ledgers):
-            self.unchecked(f"{plural(unjoined, 'record')} without a trade's number, date, ISIN or member")
-        if self.recipient.role != _TRADING_MEMBER and (no_actions := self.lacking("CB830")):
-            self.unchecked(f"deleted trades cannot be told from breaks: {no_actions[0]}")
-        gaps = {gap for ledger in ledgers for gap in ledger.gaps}
-        compared = sum(self._trade(key, ledgers, gaps, len(isins[key[0], *key[2:]]) > 1) for key in keys)
-        self.findings.checked.append(
-            {**self.place, "check": "roll-forward", "since": yesterday.day, "trades": compared}
-        )
-        return None
+    def unchecked(self, reason: str, **more: Any) -> None:
+        self.result.unchecked.append({**self.place, **more, "reason": reason})
 
-    def _trade(self, key: Key, ledgers: list[TradeFigures], gaps: set[Key], other_isin: bool) -> bool:
+    def load(self, index: ReportIndex, files: Iterable[ReportFile]) -> None:
+        reports = by_report(sorted(files, key=lambda file: file.code))
+        codes = [claimants[0].code for claimants in reports]
+        for code, claimants in zip(codes, reports, strict=True):
+            self.unusable.add(code)
+            if codes.count(code) > 1:
+                self.unchecked(f"{claimants[0].name} is one of several {code} of this day, with other times of day")
+                continue
+            copies = sort_out(index, claimants)
+            self.result.notes += (f"{note}." for note in copies.notes())
+            if conflict := copies.conflict():
+                self.unchecked(conflict)
+            try:
+                if len(copies.current) == 1:
+                    self.figures[code] = figures_of(index.document(copies.current[0]))
+            except ReportError as error:
+                copies.errors.append(error)
+            for broken in copies.errors:
+                self.unchecked(f"a file is broken: {broken}")
+            if code in self.figures and (kinds := self.figures[code].other_kinds):
+                self.unchecked(f"{code} has records of a later release: {', '.join(sorted(kinds))}")
+
+    def compare_trades(self, yesterday: "_Day | None") -> None:
+        before = yesterday.on_hand(PENDING) if yesterday else []
+        reports = {f"{each.code} of {yesterday.day}": each for each in before if yesterday}
+        reports |= {f"{each.code} of {self.day}": each for each in self.on_hand(TRADED, ACTIONS, SETTLED, PENDING)}
+        for key, changes in changed_trades(reports):
+            if fixed := {tag: values for tag, values in changes.items() if tag in FIXED_TAGS}:
+                self.changed[key] = fixed
+            if usual := {tag: values for tag, values in changes.items() if tag not in FIXED_TAGS}:
+                self.result.notes.append(f"{self.recipient}: trade {key[-1]}: {describe(usual)}.")
+
+    def report_changed_trades(self) -> None:
+        """Those that the roll-forward has not reported."""
+        for key in list(self.changed):
+            self._break(key, {"check": "same trade", "quantity": {}, "amount": {}}, None)
+
+    def _entry(self, key: Key, more: Row) -> Row:
+        return {**self.place, **dict(zip(TRADE_TAGS, key, strict=True)), **more}
+
+    def _break(self, key: Key, more: Row, reason: str | None) -> None:
+        """One for a trade and day, with all that is wrong."""
+        changes = self.changed.pop(key, {})
+        reasons = "; ".join(filter(None, [reason, describe(changes)]))
+        self.result.breaks.append(
+            self._entry(key, more) | ({"fields": changes} if changes else {}) | {"reason": reasons}
+        )
+
+    def roll_forward(self, yesterday: "_Day") -> None:
+        lacking = [f"{each} for {yesterday.day}" for each in yesterday.lacking(PENDING)]
+        if lacking := lacking + self.lacking(PENDING, SETTLED, TRADED):
+            self.unchecked(f"no roll-forward: {', '.join(lacking)}")
+            return
+        (before,), (settled, after) = yesterday.on_hand(PENDING), self.on_hand(SETTLED, PENDING)
+        step = RollForward(before, self.on_hand(TRADED), settled, after)
+        if unjoined := sum(figures.unjoined for figures in step.reports):
+            self.unchecked(f"{plural(unjoined, 'record')} without a trade's number, date, ISIN or member")
+        if no_actions := self.lacking(ACTIONS):
+            self.unchecked(f"deleted trades cannot be told from breaks: {no_actions[0]}")
+        compared = sum(self._roll_trade(step, key) for key in step.keys)
+        self.result.checked.append({**self.place, "check": "roll-forward", "since": yesterday.day, "trades": compared})
+
+    def _roll_trade(self, step: RollForward, key: Key) -> bool:
         """Whether it could be checked."""
-        before, eurex, xetra, settlements, after = sizes = [ledger.sizes.get(key, []) for ledger in ledgers]
-        trade = dict(zip(TRADE_TAGS, key, strict=True))
-        if any(figure is None for each in sizes for size in each for figure in size):
-            self.unchecked(f"trade {key[-1]} has an empty quantity, amount or record type", **trade)
+        if step.has_empty_figure(key):
+            self.unchecked(f"trade {key[-1]} has an empty quantity, amount or record type", **self._entry(key, {}))
             return False
-        traded, settled = eurex + xetra, _summed(settlements)
-        # A pending trade says the same in each of its records. A net trade that repeats counts once, or each time.
-        sums = [
-            [
-                (was, new, settled, Size(*(a + b - c for a, b, c in zip(was, new, settled, strict=True))), now)
-                for was, now in product(dict.fromkeys(before or [NOTHING]), dict.fromkeys(after or [NOTHING]))
-            ]
-            for new in dict.fromkeys([_summed(traded), _summed(dict.fromkeys(traded))])
-        ]
-        wrong = [[terms for terms in reading if terms[3] != terms[4]] for reading in sums]
+        readings = step.readings(key)
+        wrong = [[terms for terms in reading if terms.expected != terms.found] for reading in readings]
         if not all(wrong):
+            if key in self.changed:
+                self._break(key, _sums("same trade", readings[wrong.index([])][0]), None)
             return True
-        if any(gap in gaps for gap in product(*((part, None) for part in key))):
-            self.unchecked(f"trade {key[-1]} differs, but a record with an empty key may be part of it", **trade)
+        if step.may_lack_a_record(key):
+            reason = f"trade {key[-1]} differs, but a record with an empty key may be part of it"
+            self.unchecked(reason, **self._entry(key, {}))
             return False
-        terms = dict(zip(("yesterday", "new", "settled", "expected", "found"), wrong[0][0], strict=True))
-        entry = {**self.place, **trade, "check": "roll-forward"}
-        entry |= {measure: {name: getattr(size, measure) for name, size in terms.items()} for measure in Size._fields}
-        only_amount = any(all(each[3].quantity == each[4].quantity for each in reading) for reading in sums)
-        if reason := self._excuse(key, ledgers, other_isin, only_amount):
-            self.findings.explained.append(entry | {"reason": reason})
+        sums = _sums("roll-forward", wrong[0][0])
+        only_amount = any(all(each.expected.quantity == each.found.quantity for each in terms) for terms in readings)
+        if explanation := self._explanation(step, key, only_amount):
+            self.result.explained.append(self._entry(key, sums) | {"reason": explanation})
         else:
-            self.findings.breaks.append(entry | {"reason": self._doubts(only_amount)})
+            self._break(key, sums, self._doubts(only_amount))
         return True
 
-    def _excuse(self, key: Key, ledgers: list[TradeFigures], other_isin: bool, only_amount: bool) -> str | None:
-        actions, payments = self.get("CB830"), self.get("CD850")
-        for ledger in (*ledgers, actions):
-            if ledger and key in ledger.explanations:
-                return ledger.explanations[key]
-        if other_isin:
-            return "its number is under another ISIN too, as after a corporate action"
-        if only_amount and payments and key[:2] in payments.adjusted:
-            return f"only the amount differs, and {self.code('CD850')} has a payment of type 490 to 495 for its ISIN"
+    def _explanation(self, step: RollForward, key: Key, only_amount: bool) -> str | None:
+        for figures in (*step.reports, *self.on_hand(ACTIONS)):
+            if key in figures.explanations:
+                return figures.explanations[key]
+        if step.moved_to_another_isin(key):
+            return "its number is under another ISIN too and the amounts add up, as after a corporate action"
+        for payments in self.on_hand(PAYMENTS):
+            if only_amount and key[:2] in payments.adjusted:
+                return f"only the amount differs, and {payments.code} has a payment of type 490 to 495 for its ISIN"
         return None
 
     def _doubts(self, only_amount: bool) -> str:
-        if self.recipient.role == _TRADING_MEMBER:
+        if self.is_trading_member:
             return "the sum does not add up; trading members get no CB83x or CD85x that could explain it"
-        lacking = self.lacking(*(("CB830", "CD850") if only_amount else ("CB830",)))
+        lacking = self.lacking(ACTIONS, PAYMENTS) if only_amount else self.lacking(ACTIONS)
         return "the sum does not add up" + "".join(f"; {each}, and might explain it" for each in lacking)
 
     def check_cash(self) -> None:
-        payments, settlements = self.get("CD850"), self.get("CE870")
-        self.findings.manual += (self.place | row for row in (payments.manual if payments else ()))
-        if not (payments and settlements):
-            return self.unchecked(f"no cash check: {', '.join(self.lacking('CD850', 'CE870'))}")
+        self.result.manual += (self.place | row for payments in self.on_hand(PAYMENTS) for row in payments.manual)
+        if lacking := self.lacking(PAYMENTS, SETTLED):
+            self.unchecked(f"no cash check: {', '.join(lacking)}")
+            return
+        payments, settlements = self.on_hand(PAYMENTS, SETTLED)
         compared = 0
         keys = payments.cash | settlements.cash
         incomplete = {key[-1] for key in keys if None in key}
@@ -168,47 +187,84 @@ class _Day:
             if expected != found:
                 reason = "the cash paid is not what the cash-only trade settled for"
                 amount = {"expected": expected, "found": found}
-                self.findings.breaks.append(
-                    {**self.place, **trade, "check": "cash", "amount": amount, "reason": reason}
-                )
+                self.result.breaks.append({**self.place, **trade, "check": "cash", "amount": amount, "reason": reason})
         if compared:
-            self.findings.checked.append({**self.place, "check": "cash", "trades": compared})
-        return None
+            self.result.checked.append({**self.place, "check": "cash", "trades": compared})
 
 
-def _check_recipient(index: ReportIndex, recipient: Recipient, findings: Findings) -> None:
-    days = index.reports[recipient]
+def _sums(check: str, terms: Terms) -> Row:
+    by_name = terms._asdict()
+    measures = {measure: {name: getattr(size, measure) for name, size in by_name.items()} for measure in Size._fields}
+    return {"check": check, **measures}
+
+
+def _report_missing_days(result: Reconciliation, recipient: Recipient, days: Iterable[date]) -> None:
+    for day in islice(days, _LISTED_GAP):
+        _Day(result, recipient, day).unchecked("no report of this business day was found")
+
+
+def _check_recipient(
+    index: ReportIndex,
+    recipient: Recipient,
+    days: dict[date, list[ReportFile]],
+    wanted: DayRange | None,
+    result: Reconciliation,
+) -> None:
     yesterday = None
-    for day in sorted(days):
-        today = _Day(findings, recipient, day)
-        for code, copies in sorted(days[day].items()):
-            today.load(index, code, copies)
-        if not is_business_day(day) and not any(ledger.records for ledger in today.ledgers.values()):
+    if wanted:
+        before = previous_business_day(wanted.first)
+        yesterday = _Day(result, recipient, before)
+        yesterday.load(index, (file for file in days.get(before, ()) if file.definition.family == PENDING))
+    for day in sorted(day for day in days if not wanted or wanted.holds(day)):
+        today = _Day(result, recipient, day)
+        today.load(index, days[day])
+        if not is_business_day(day) and not any(figures.records for figures in today.figures.values()):
             today.unchecked("it is no business day, and its reports have no data")
             continue
+        today.compare_trades(yesterday)
         if yesterday and (missing := list(islice(business_days_between(yesterday.day, day), _LISTED_GAP))):
-            for each in missing:
-                _Day(findings, recipient, each).unchecked("no report of this business day was found")
-            today.unchecked(f"no roll-forward: the last reports before this day are of {yesterday.day}")
+            _report_missing_days(result, recipient, missing)
+            today.unchecked(f"no roll-forward: the business day before, {previous_business_day(day)}, is missing")
         elif yesterday:
             today.roll_forward(yesterday)
         elif len(days) == 1:
             today.unchecked("no roll-forward: it needs the reports of the business day before")
-        if recipient.role != _TRADING_MEMBER:
+        today.report_changed_trades()
+        if not today.is_trading_member:
             today.check_cash()
-        today.ledgers = {code: ledger for code, ledger in today.ledgers.items() if code == today.code("CE860")}
+        today.figures = {each.code: each for each in today.on_hand(PENDING)}
         yesterday = today
+    if wanted and yesterday:
+        still_missing = (day for day in wanted.days_with_reports() if day > yesterday.day and day not in days)
+        _report_missing_days(result, recipient, still_missing)
+    first = previous_business_day(wanted.first) if wanted else min(days)
+    if first in days:
+        result.notes.append(f"{recipient}: what was pending on {first} is taken as given.")
 
 
-def reconcile(index: ReportIndex) -> Findings:
-    findings = Findings()
-    findings.unchecked += ({"date": day, "reason": f"a file is broken: {error}"} for day, error in index.broken)
+def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation) -> None:
+    """Each chosen day needs the pending report of the business day before it, which is read too."""
+    choice = choice.resolved(index)
+    every_day = replace(choice, days=None).narrow(index)
+    needed = choice.days and DayRange(previous_business_day(choice.days.first), choice.days.last)
+    chosen = replace(choice, days=needed).narrow(index)
+    note_what_is_left_out(index, chosen, choice)
+    result.unchecked += ({"date": file.day, "reason": f"a file is broken: {file.error}"} for file in chosen.broken)
+    by_recipient: dict[Recipient, dict[date, list[ReportFile]]] = {}
+    others = []
+    for file in every_day.reports:
+        if file.definition.family not in FAMILIES or not file.recipient.role:
+            others.append(file.code)
+        elif file.day:
+            by_recipient.setdefault(file.recipient, {}).setdefault(file.day, []).append(file)
+        else:
+            result.unchecked.append({"date": None, "reason": f"{file.name}: the header has no business day"})
+    if not by_recipient:
+        raise chosen.broken[0].error if chosen.broken else choice.nothing_found(index)
     with localcontext(EXACT):
-        for recipient in sorted(index.reports):
-            _check_recipient(index, recipient, findings)
-            findings.notes.append(
-                f"{recipient}: what was pending on {min(index.reports[recipient])} is taken as given."
-            )
-    if any(recipient.role == _TRADING_MEMBER for recipient in index.reports):
-        findings.notes.append("Trading members get no CB83x and no CD85x, so their deletions and cash are not checked.")
-    return findings
+        for recipient in sorted(by_recipient, key=Recipient.sort_key):
+            _check_recipient(index, recipient, by_recipient[recipient], choice.days, result)
+    if any(recipient.role is RecipientRole.TRADING_MEMBER for recipient in by_recipient):
+        result.notes.append("Trading members get no CB83x and no CD85x, so their deletions and cash are not checked.")
+    if others:
+        result.notes.append(f"Reports of other families take no part in reconciling: {display_list(others, 10)}.")

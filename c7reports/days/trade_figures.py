@@ -1,18 +1,25 @@
-"""What reconciling needs of each report: a few figures per trade."""
+"""What reconciling needs of each report: a few figures and facts per trade."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from hashlib import blake2b
 from typing import Any, NamedTuple
 
-from c7reports.catalog.common import TRADE, has_corporate_action
-from c7reports.model.definitions import Row, has_value
-from c7reports.model.events import CLOSE, Document, Node
+from c7reports.catalog import codes
+from c7reports.catalog.common import TRADE_KEY, has_corporate_action
+from c7reports.model.conventions import has_value
+from c7reports.model.events import Document
+from c7reports.model.fields import RECORD_KIND, Row
 from c7reports.model.values import ZERO
 from c7reports.tree.rows import flatten
 
-TRADE_TAGS = tuple(each.tag for each in TRADE)
+ACTIONS, PAYMENTS, PENDING, SETTLED, TRADED = FAMILIES = "CB83x", "CD85x", "CE86x", "CE87x", "CE89x"
+TRADE_TAGS = tuple(each.tag for each in TRADE_KEY)
 CASH_TAGS = ("membClgIdCod", "isin", "settlCurrency", "trdNum")
+# What a trade keeps from report to report. Another value is a break in the first, and a note in the second.
+FIXED_TAGS = ("buySellInd", "settlCurrency", "settlAcct", "totQty", "totAmnt")
+USUAL_TAGS = ("acctTyp", "membTrdngIdCod", "settlDatCtrct")
+FACT_TAGS = FIXED_TAGS + USUAL_TAGS
 Key = tuple[Any, ...]
 
 
@@ -23,42 +30,57 @@ class Size(NamedTuple):
     amount: Any
 
 
+def own_records(document: Document, other_kinds: set[str]) -> Iterator[Row]:
+    """The rows of the family's own kind of record. The kinds that a later release added go into `other_kinds`."""
+    own = f"{document.definition.root.name}Rec"
+    for row in flatten(document):
+        if len(document.definition.records) == 1 or row[RECORD_KIND.tag] == own:
+            yield row
+        else:
+            other_kinds.add(row[RECORD_KIND.tag])
+
+
 @dataclass
 class TradeFigures:
-    """One report. `sizes` has a trade's figures, one per record."""
+    """One report. `sizes` and `facts` have an entry for each record of a trade."""
 
+    code: str
     sizes: dict[Key, list[Size]] = field(default_factory=dict)
+    facts: dict[Key, list[tuple[Any, ...]]] = field(default_factory=dict)  # the values of FACT_TAGS
     cash: dict[Key, list[Decimal | None]] = field(default_factory=dict)  # what the member gets, one per record
     explanations: dict[Key, str] = field(default_factory=dict)  # why the trade's figures may jump
-    adjusted: set[Key] = field(default_factory=set)  # member and isin of cash types 490 to 495
+    corporate_actions: set[Key] = field(default_factory=set)
+    adjusted: set[Key] = field(default_factory=set)  # member and isin of the payments that adjust an amount
     manual: list[Row] = field(default_factory=list)
     gaps: set[Key] = field(default_factory=set)  # trade keys with an empty part
+    other_kinds: set[str] = field(default_factory=set)  # of record, which we cannot reconcile
     records: int = 0
     unjoined: int = 0  # records that belong to no trade that we can name
-    digest: bytes = b""
 
-    def _note(self, row: Row, quantity: str, amount: str) -> Key:
+    def _add(self, row: Row, size: Size) -> Key:
         key = tuple(map(row.get, TRADE_TAGS))
         if None in key or not has_value(key[-1]):
             self.unjoined += 1
             self.gaps.add(key)
         else:
-            self.sizes.setdefault(key, []).append(Size(row.get(quantity), row.get(amount)))
+            self.sizes.setdefault(key, []).append(size)
+            self.facts.setdefault(key, []).append(tuple(map(row.get, FACT_TAGS)))
         if has_corporate_action(row):
+            self.corporate_actions.add(key)
             self.explanations[key] = "a corporate action touched it"
         return key
 
-    def _pending(self, row: Row) -> None:
-        self._note(row, "remQty", "remAmnt")
+    def add_pending(self, row: Row) -> None:
+        self._add(row, Size(row.get("remQty"), row.get("remAmnt")))
 
-    def _traded(self, row: Row) -> None:
+    def add_traded(self, row: Row) -> None:
         if row.get("recTypTrd") in ("NET", "GRS"):
-            self._note(row, "totQty", "totAmnt")
+            self._add(row, Size(row.get("totQty"), row.get("totAmnt")))
         elif row.get("recTypTrd") != "SGL":
-            self._note(row, "", "")
+            self._add({tag: row.get(tag) for tag in TRADE_TAGS}, Size(None, None))
 
-    def _settled(self, row: Row) -> None:
-        key = self._note(row, "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt")
+    def add_settled(self, row: Row) -> None:
+        key = self._add(row, Size(row.get("settlQtyTrdPerStlmnt"), row.get("settlAmntTrdPerStlmnt")))
         if row.get("settlStat") in ("BUY-IN SETTLED", "CASH SETTLED"):
             self.explanations[key] = f"it is {row['settlStat']}"
         if not row.get("totQty") and has_value(row.get("trdNum")):
@@ -69,40 +91,34 @@ class TradeFigures:
                 amount = -amount
             self.cash.setdefault(tuple(map(row.get, CASH_TAGS)), []).append(amount)
 
-    def _paid(self, row: Row) -> None:
+    def add_payment(self, row: Row) -> None:
         credit, debit = row.get("cashAmntCredit") or ZERO, row.get("cashAmntDebit") or ZERO
         if has_value(row.get("trdNum")):
             self.cash.setdefault(tuple(map(row.get, CASH_TAGS)), []).append(credit - debit)
         else:
             tags = ("cashRef", "cashTranTyp", "cashTranDesc", "isin", "settlCurrency")
             self.manual.append({**{tag: row.get(tag) for tag in tags}, "amount": credit - debit})
-        if row.get("cashTranTyp") in ("490", "491", "492", "493", "494", "495"):
+        if row.get("cashTranTyp") in codes.CASH_ADJUSTMENTS:
             self.adjusted.add((row.get("membClgIdCod"), row.get("isin")))
 
-    def _acted(self, row: Row) -> None:
+    def add_action(self, row: Row) -> None:
+        key = tuple(map(row.get, TRADE_TAGS))
         if row.get("actnTyp") == "DEL":
-            self.explanations[tuple(map(row.get, TRADE_TAGS))] = "Eurex deleted it (DEL)"
+            self.explanations[key] = "Eurex deleted it (DEL)"
+        elif row.get("actnTyp") in codes.NET_TRADE_ACTIONS and None not in key and has_value(key[-1]):
+            self.facts.setdefault(key, []).append(tuple(map(row.get, FACT_TAGS)))
 
 
-_TAKE = {
-    "CE86x": TradeFigures._pending,
-    "CE89x": TradeFigures._traded,
-    "CE87x": TradeFigures._settled,
-    "CD85x": TradeFigures._paid,
-    "CB83x": TradeFigures._acted,
-}
-
-
-def ledger_of(document: Document, digest: bool) -> TradeFigures:
-    """The digest covers all below the header, so a report that was packed or made again is still the same."""
-    ledger, take, hasher = TradeFigures(), _TAKE[document.definition.family], blake2b()
-
-    def add_to_digest(kind: str, node: Node, row: Row) -> None:
-        if node.depth:
-            hasher.update(repr((kind, node.values, kind is CLOSE and node.totals)).encode())
-
-    for row in flatten(document, add_to_digest if digest else None):
-        take(ledger, row)
-        ledger.records += 1
-    ledger.digest = hasher.digest()
-    return ledger
+def figures_of(document: Document) -> TradeFigures:
+    figures = TradeFigures(document.definition.code)
+    add = {
+        ACTIONS: figures.add_action,
+        PAYMENTS: figures.add_payment,
+        PENDING: figures.add_pending,
+        SETTLED: figures.add_settled,
+        TRADED: figures.add_traded,
+    }[document.definition.family]
+    for row in own_records(document, figures.other_kinds):
+        add(row)
+        figures.records += 1
+    return figures

@@ -25,6 +25,10 @@ def business_days(start: date, step: int = 1) -> Iterator[date]:
             yield day
 
 
+def previous_business_day(day: date) -> date:
+    return next(business_days(day - timedelta(1), -1))
+
+
 def business_days_between(first: date, last: date) -> Iterator[date]:
     for day in business_days(first + timedelta(1)):
         if day >= last:

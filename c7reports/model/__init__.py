@@ -1,5 +1,30 @@
 """What a report's definition is made of. The catalog holds the definitions themselves."""
 
-from c7reports.model.definitions import Field, Group, Records, Sum, Total, family
+from c7reports.model.declaring import Branches, Edition, Group, Nested, Records, Total, family, optional
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import Field, Row
+from c7reports.model.levels import Sum
+from c7reports.model.order import Ascending, ascending
+from c7reports.model.views import Chart, Columns, KeyLine, PageView, TextView
 
-__all__ = ["Field", "Group", "Records", "Sum", "Total", "family"]
+__all__ = [
+    "Ascending",
+    "Branches",
+    "Chart",
+    "Columns",
+    "Definition",
+    "Edition",
+    "Field",
+    "Group",
+    "KeyLine",
+    "Nested",
+    "PageView",
+    "Records",
+    "Row",
+    "Sum",
+    "TextView",
+    "Total",
+    "ascending",
+    "family",
+    "optional",
+]

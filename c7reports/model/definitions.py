@@ -1,131 +1,29 @@
-"""What a report's definition is made of. The catalog holds the definitions themselves."""
+"""A report's definition: its tree, who gets it, and how it is compared and shown."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
 from functools import cached_property
-from typing import Any
 
-from c7reports.model.values import XML_SPACE, BadValue, Number, Text, ValueType
-from c7reports.wording import quoted
-
-Row = dict[str, Any]
-SortKey = Callable[[list[Row]], tuple[Any, ...]]
-
-NAMESPACE = "http://www.eurexchange.com/technology"
-LATER_NAMESPACE = "http://www.eurex.com/ec-en/support/initiatives/c7-scs-releases"
+from c7reports.errors import DefinitionError
+from c7reports.model.columns import inside, parse_column
+from c7reports.model.conventions import NAMESPACE
+from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field, FieldRole, Row
+from c7reports.model.levels import Level, Slot
+from c7reports.model.values import Number, Text
+from c7reports.model.views import PageView, TextView
 
 
-@dataclass(frozen=True, eq=False)
-class Field:
-    tag: str
-    format: ValueType
-    meaning: str = ""
-    values: Mapping[str, str] = field(default_factory=dict)  # valid value -> meaning
-    decodes: Mapping[str, str] = field(default_factory=dict)  # valid value -> what the text report prints
-    closed: bool = False  # no later release can add a value
-    aliases: tuple[str, ...] = ()  # other spellings of the tag, taken when reading
+class RecipientRole(Enum):
+    """The capacity in which a member gets a report, from the one that sees most to the one that sees least."""
 
-    def coerce(self, value: object) -> Any:
-        """A caller's value as the report holds it. Raises BadValue."""
-        if isinstance(value, str):
-            value = str.strip(value, XML_SPACE) or None
-        if value is None:
-            return None
-        value = self.format.coerce(value)
-        if self.values and value not in self.values:
-            raise BadValue(self.not_a_value(value))
-        return value
+    CLEARING_MEMBER = "cm"
+    SETTLEMENT_INSTITUTION = "si"
+    TRADING_MEMBER = "tm"
 
-    def not_a_value(self, value: object) -> str:
-        return f"{quoted(value)} is not one of {', '.join(self.values)}"
-
-    def to_text(self, value: Any) -> str | None:
-        return None if value is None else self.format.to_text(value)
-
-
-OCCURRENCE = Field("occurrence", Number(9, 0), "Tells apart groups whose keys are equal all the way up: 1, 2, 3.")
-
-
-@dataclass(frozen=True, eq=False)
-class Sum:
-    """What a total adds up."""
-
-    amount: Field
-    signed_by: Field | None = None  # S is plus, B is minus
-    empty_is_zero: bool = False
-    or_once_per_trade: Field | None = None  # a second reading that is also right
-    whole_delivery: bool = False  # right only where one group holds all of a real delivery
-
-
-@dataclass(frozen=True)
-class Slot:
-    """A field at its place in the tree. With `of`, it is a total; with `label`, the text report prints it."""
-
-    field: Field
-    optional: bool = False
-    most: int | None = 1
-    of: Sum | None = None
-    label: str = ""
-    least: int = 1  # unless it is optional
-
-    @property
-    def tag(self) -> str:
-        return self.field.tag
-
-    def takes(self, column: str) -> bool:
-        """Whether the column is this field's tag, or a repeat that it has room for."""
-        number = repeat_number(column)
-        return 0 < number <= (self.most or number)
-
-
-@dataclass(frozen=True)
-class Level:
-    """The root, a group or the record: its key group, plain fields, children and totals, in that order."""
-
-    keys: tuple[Slot, ...] = ()
-    plain: tuple[Slot, ...] = ()
-    totals: tuple[Slot, ...] = ()
-    order: SortKey | None = None  # from the rows below; without it, groups go by keys and records stay put
-    numbered: bool = False  # equal keys may repeat, so rows carry `occurrence`
-    name: str = ""
-    key_name: str | None = None
-    key_optional: bool = False
-    least: int = 1
-    most: int | None = None
-
-    @property
-    def leading(self) -> tuple[Slot, ...]:
-        return self.keys + self.plain
-
-
-class KeyLine:
-    """A line of labels and fields above a block of the text report."""
-
-    def __init__(self, *parts: str | Field) -> None:
-        self.labels = [  # each tag with the label before it, if it has one
-            (before if isinstance(before, str) else "", part.tag)
-            for before, part in zip(("", *parts), parts, strict=False)
-            if isinstance(part, Field)
-        ]
-        self.tags = [tag for _, tag in self.labels]
-
-
-class Columns:
-    """Columns of the text report that start a new line, by heading. Its deepest field says how often it prints."""
-
-    def __init__(self, columns: Mapping[str, Field], first_only: Field | None = None) -> None:
-        self.tags = {heading: column.tag for heading, column in columns.items()}
-        self.first_only = first_only  # blank after the first row of its group
-
-
-@dataclass(frozen=True)
-class Chart:
-    """An amount per currency, split into bars."""
-
-    title: str
-    amount: Field
-    bars: Sequence[str]
-    bar_of: Callable[[Row], str | None]  # from a row with the header's fields
+    def __str__(self) -> str:
+        return self.name.lower().replace("_", " ")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,105 +31,136 @@ class Definition:
     code: str
     name: str
     family: str
-    levels: tuple[Level, ...]  # the root, whose key group is the header; the groups; the record
-    key_lines: Sequence[KeyLine] = ()
-    table: Sequence[Columns] = ()
-    identity: Sequence[Field] = ()  # pairs the records of two reports; empty means every field
-    carried_by: Sequence[Field] = ()  # pairs what `identity` left over
-    gist: Sequence[Field] = ()  # what one line says of a record; empty means every field
-    folds: Sequence[Field] = ()  # the groups that fold on the HTML page
-    chart: Chart | None = None
-    added: Sequence[str] = ()  # tags that a member's schema brought
+    root: Level  # its key group is the header
+    recipient_role: RecipientRole | None = None
+    markets: Sequence[str] = ()  # where a family has a report for each market
+    text: TextView = field(default_factory=TextView)
+    page: PageView = field(default_factory=PageView)
+    match_key: Sequence[Field] = ()  # pairs the records of two reports; none means every field
+    fallback_key: Sequence[Field] = ()  # pairs what `match_key` left over
+    summary_fields: Sequence[Field] = ()  # what one line says of a record; none means every field
     namespace: str = NAMESPACE
+    # Only a member's schema gives these three.
+    layout: str = ""  # the file, folder or zip that it came from
+    added_columns: Sequence[str] = ()  # those that our own definition of the report lacks
+    attributes: frozenset[tuple[str, str]] = frozenset()  # each with the name of its element
+
+    def __post_init__(self) -> None:
+        if fault := next(self._faults(), None):
+            raise DefinitionError(f"the definition of {self.code} is wrong: {fault}")
 
     def __repr__(self) -> str:
         return f"<Definition {self.code} {self.name}>"
 
     @cached_property
-    def slots(self) -> dict[str, Slot]:
-        return {slot.tag: slot for level in self.levels for slot in level.leading + level.totals}
+    def levels(self) -> tuple[Level, ...]:
+        return tuple(self.root.descendants())
 
     @cached_property
-    def depths(self) -> dict[str, int]:
-        return {slot.tag: depth for depth, level in enumerate(self.levels) for slot in level.leading + level.totals}
+    def records(self) -> tuple[Level, ...]:
+        """The kinds of record."""
+        return tuple(level for level in self.levels if level.is_record)
+
+    @cached_property
+    def paths(self) -> dict[Level, tuple[Level, ...]]:
+        """The levels from the root down to each level, so that a depth is an index."""
+        paths: dict[Level, tuple[Level, ...]] = {self.root: (self.root,)}
+        for level in self.levels:
+            paths |= {child: (*paths[level], child) for child in level.children}
+        return paths
+
+    @cached_property
+    def depths(self) -> dict[Level, dict[str, int]]:
+        """For each level, the depth of every column that it or a group around it has."""
+        return {
+            level: {column: depth for depth, each in enumerate(path) for column in each.slots}
+            for level, path in self.paths.items()
+        }
+
+    @cached_property
+    def unique_names(self) -> dict[Level, str]:
+        """Each level's name, or its path where two have the same name."""
+        counts = Counter(level.name for level in self.levels)
+        names: dict[Level, str] = {}
+        for level, path in self.paths.items():
+            shared = counts[level.name] > 1 and level is not self.root
+            names[level] = inside(names[path[-2]], level.name) if shared else level.name
+        return names
+
+    @cached_property
+    def slots(self) -> dict[str, Slot]:
+        """By column. Two kinds of record may share a column, and then they share its field."""
+        return {column: slot for level in self.levels for column, slot in level.slots.items()}
 
     @cached_property
     def header(self) -> tuple[str, ...]:
-        return tuple(slot.tag for slot in self.levels[0].leading)
+        return tuple(slot.column for slot in self.root.fields)
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
         """The keys of a row, in the tree's order."""
-        tags = tuple(slot.tag for level in self.levels[1:] for slot in level.leading)
-        return (*tags, OCCURRENCE.tag) if any(level.numbered for level in self.levels) else tags
+        columns = [slot.column for level in self.levels[1:] for slot in level.fields]
+        if len(self.records) > 1:
+            columns.insert(0, RECORD_KIND.tag)
+        if any(level.keys_may_repeat for level in self.levels):
+            columns.append(OCCURRENCE.tag)
+        return tuple(dict.fromkeys(columns))
+
+    @cached_property
+    def roles(self) -> dict[FieldRole, str]:
+        """The column that has each role, as far as the report has one."""
+        return {
+            slot.field.role: column for column, slot in self.slots.items() if slot.field.role and column == slot.name
+        }
+
+    def value_of(self, role: FieldRole, row: Row) -> object:
+        return row.get(self.roles[role]) if role in self.roles else None
 
     def slot(self, column: str) -> Slot | None:
-        """The slot of a tag, or of its repeat."""
-        return self.slots.get(column.partition("[")[0] if column.endswith("]") and "/" not in column else column)
+        """The slot of a column, or of the column that it repeats."""
+        return self.slots.get(column) or self.slots.get(parse_column(column).first)
 
     def field(self, column: str) -> Field:
         """The field of any column. What the definition lacks is text."""
         if slot := self.slot(column):
             return slot.field
-        return OCCURRENCE if column == OCCURRENCE.tag else Field(column, Text(None))
+        own = {OCCURRENCE.tag: OCCURRENCE, RECORD_KIND.tag: RECORD_KIND}
+        return own[column] if column in own and column in self.columns else Field(column, Text(None))
 
     def to_text(self, row: Row) -> dict[str, str | None]:
         return {column: self.field(column).to_text(value) for column, value in row.items()}
 
+    def _faults(self) -> Iterator[str]:
+        if self.root.is_record:
+            yield "it has no records"
+        for level in self.levels:
+            names = Counter(child.name for child in level.children)
+            yield from (f"{level.name} holds {name} twice" for name, count in names.items() if count > 1)
+            yield from self._faulty_sums(level)
+            for column, slot in level.slots.items():
+                if slot.field is not self.slots[column].field:
+                    yield f"two different fields have the tag {column}"
+        own = [OCCURRENCE.tag, RECORD_KIND.tag] if len(self.records) > 1 else [OCCURRENCE.tag]
+        yield from (f"{column} is the name of a column that we add to rows" for column in own if column in self.slots)
+        for record in self.records:
+            counts = Counter(slot.column for level in self.paths[record] for slot in level.fields + level.totals)
+            yield from (f"{column} stands twice on the way to {record.name}" for column, n in counts.items() if n > 1)
+        if not self.layout:  # a member's schema may drop a field that our views name
+            named = [*self.match_key, *self.fallback_key, *self.summary_fields, *self.page.collapsible_groups]
+            named += [self.page.chart.amount] if self.page.chart else []
+            tags = [*self.text.tags, *(each.tag for each in named)]
+            yield from (f"a view or key names {tag}, which is not in the tree" for tag in tags if tag not in self.slots)
 
-def element_name(column: str) -> str:
-    """A column is `tag`, or `parent:tag` where the tag is taken, with `[2]` for a repeat."""
-    return column.rpartition(":")[2].partition("[")[0]
-
-
-def repeat_number(column: str) -> int:
-    """1 for `tag`, 2 for `tag[2]`, and 0 for what is no repeat."""
-    _, bracket, number = column.removesuffix("]").partition("[")
-    return 1 if not bracket else int(number) if number.isdecimal() and number != "1" else 0
-
-
-def optional(of: Field) -> Slot:
-    return Slot(of, optional=True)
-
-
-def Total(total: Field, of: Sum, label: str = "", optional: bool = True) -> Slot:
-    return Slot(total, optional, of=of, label=label)
-
-
-def _slots(fields: Sequence[Field | Slot]) -> tuple[Slot, ...]:
-    return tuple(each if isinstance(each, Slot) else Slot(each) for each in fields)
-
-
-def Group(
-    keys: Sequence[Field | Slot], totals: Sequence[Slot] = (), order: SortKey | None = None, numbered: bool = False
-) -> Level:
-    return Level(keys=_slots(keys), totals=tuple(totals), order=order, numbered=numbered)
-
-
-def Records(fields: Sequence[Field | Slot], order: SortKey | None = None) -> Level:
-    return Level(plain=_slots(fields), order=order)
-
-
-def family(name: str, reports: Mapping[str, str], tree: Sequence[Level], **rest: Any) -> dict[str, Definition]:
-    """A definition for each code, with its elements named by Eurex's convention. `tree` starts with the header."""
-
-    def levels(root: str) -> tuple[Level, ...]:
-        header, *groups, record = tree
-        named = [
-            replace(group, name=f"{root}Grp{number or ''}", key_name=f"{root}KeyGrp{number or ''}")
-            for number, group in enumerate(groups)
-        ]
-        top, *below = *named, replace(record, name=f"{root}Rec")
-        return replace(header, name=root, key_name="rptHdr", most=1), replace(top, least=0), *below
-
-    return {code: Definition(code, title, name, levels(code.lower()), **rest) for code, title in reports.items()}
-
-
-def ascending(row: Row, *tags: str) -> tuple[Any, ...]:
-    """A sort key in which an empty value comes first."""
-    return tuple(() if row.get(tag) is None else (row[tag],) for tag in tags)
-
-
-def has_value(value: object) -> bool:
-    """Present, and not blank, NA or zero."""
-    return value != "NA" and bool(value.strip("0")) if isinstance(value, str) else bool(value)
+    def _faulty_sums(self, level: Level) -> Iterator[str]:
+        for slot in level.totals:
+            if not slot.sum:
+                continue
+            amount = slot.sum.amount.tag
+            holders = [each for each in level.descendants() if amount in (own.column for own in each.fields)]
+            if not holders:
+                yield f"{slot.column} sums {amount}, which is in no group or record below it"
+            if not all(isinstance(each.format, Number) for each in (slot.field, slot.sum.amount)):
+                yield f"{slot.column} sums {amount}, but they are not both numbers"
+            for other in slot.sum.fields:
+                if any(other.tag not in self.depths[holder] for holder in holders):
+                    yield f"{slot.column} needs {other.tag} beside {amount}"

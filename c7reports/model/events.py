@@ -1,72 +1,83 @@
-"""The stream that every producer makes and every consumer takes: open, record, close."""
+"""Readers produce a stream of events: a group opens, a record passes, a group closes. All other code consumes it."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Final, NamedTuple
+from enum import Enum
+from typing import Any, Final, NamedTuple
 
-from c7reports.model.definitions import Definition, Row
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import FieldRole, Row
+from c7reports.model.levels import Level
+from c7reports.model.outline import Boundaries
 
-OPEN: Final = "open"
-RECORD: Final = "record"
-CLOSE: Final = "close"
-# Keys of `Node.lines` that no column can have.
-ITSELF: Final = ""
-KEY_GROUP: Final = " "
+
+class EventKind(Enum):
+    OPEN = "open"
+    RECORD = "record"
+    CLOSE = "close"
+
+
+OPEN: Final = EventKind.OPEN
+RECORD: Final = EventKind.RECORD
+CLOSE: Final = EventKind.CLOSE
 
 
 class Node:
     """The root, a group or a record. In its dicts, an empty element is None and an absent one has no key."""
 
-    __slots__ = ("children", "depth", "flawed", "keyed", "lines", "number", "parent", "plain", "totals", "values")
-    lines: dict[str, int]  # only on nodes that were read for judging
+    __slots__ = (
+        "child_counts",
+        "depth",
+        "level",
+        "line",
+        "lines",
+        "number",
+        "parent",
+        "total_boundaries",
+        "totals",
+        "value_boundaries",
+        "values",
+    )
 
-    def __init__(self, parent: "Node | None", values: Row) -> None:
-        self.parent = parent
+    def __init__(self, parent: "Node | None", level: Level, values: Row, boundaries: Boundaries = ()) -> None:
+        self.parent, self.level = parent, level
         self.values = values
+        self.value_boundaries = boundaries
         self.totals: Row = {}  # complete when the group closes
-        self.children = 0
-        self.keyed = False  # has a key group
-        self.plain: tuple[str, ...] = ()  # those of a group's values that stand after its key group
-        self.flawed: tuple[str, ...] = ()  # columns that already have a finding
+        self.total_boundaries: Boundaries = ()
+        self.child_counts: dict[Level, int] = {}
+        self.line = 0  # lines are known only where a file is read to be validated
+        self.lines: dict[str, int] = {}  # of its fields and field groups, by column
         if parent is None:
             self.depth, self.number = 0, 1
         else:
             self.depth = parent.depth + 1
-            self.number = parent.children = parent.children + 1
+            self.number = parent.child_counts[level] = parent.child_counts.get(level, 0) + 1
 
     def lineage(self) -> list["Node"]:
         """The nodes from the root down to this one, so that a depth is an index."""
         return [*self.parent.lineage(), self] if self.parent else [self]
 
-    def path(self, definition: Definition, column: str = ITSELF) -> str:
-        root, *below = self.lineage()
-        level = definition.levels[self.depth]
-        steps = [definition.levels[root.depth].name, *(f"{definition.levels[n.depth].name}[{n.number}]" for n in below)]
-        element, _, attribute = column.partition("@")
-        if element == level.key_name or column == KEY_GROUP:
-            steps.append(level.key_name or "")
-        elif element not in (ITSELF, level.name):
-            if self.keyed and column in self.values and element not in self.plain:
-                steps.append(level.key_name or "")
-            steps.append(element.rpartition(":")[2])
-        return "/" + "/".join([*steps, f"@{attribute}"] if attribute else steps)
 
-    def mark_incomplete(self) -> None:
-        """Records are missing here, so no sum over this node or the groups around it means anything."""
-        for node in self.lineage():
-            if ITSELF not in node.flawed:
-                node.flawed += (ITSELF,)
+Event = tuple[EventKind, Node]
 
 
-Event = tuple[str, Node]
+class Fault(Enum):
+    """What the reader can find wrong with a file that it still reads on."""
+
+    BAD_VALUE = "bad value"  # too long, or no number, date or time
+    UNKNOWN_CODE = "unknown code"
+    IMPOSSIBLE_CODE = "impossible code"  # in a field to which no release can add a value
+    LAX_FORM = "lax form"  # it reads well, but the XSD refuses it
+    STRAY = "stray"  # an element or text that has no place, and was left out
+    LOST_RECORDS = "lost records"  # the same, where it may hold records
+    MISPLACED = "misplaced"  # a total on the wrong side of a group or record
 
 
-class Finding(NamedTuple):
-    """A breach of structure or format, at a column of a node."""
-
-    rule: str
+class ReadingFault(NamedTuple):
+    kind: Fault
     node: Node
-    column: str
+    column: str | None  # None for the node itself
     line: int
     message: str
 
@@ -80,10 +91,13 @@ class Document:
     events: Iterable[Event]
     namespace: str
     name: str = "<report>"
-    flaws: list[Finding] = field(default_factory=list)  # grows as a file is read for judging
+    faults: list[ReadingFault] = field(default_factory=list)  # grows as a file is read to be validated
+
+    def header_value(self, role: FieldRole) -> Any:
+        return self.definition.value_of(role, self.header)
 
 
-def walk(events: Iterable[Event], blank: Row) -> Iterator[tuple[str, Node, Row]]:
+def walk(events: Iterable[Event], blank: Row) -> Iterator[tuple[EventKind, Node, Row]]:
     """Each event with the values of its node and of the groups around it, laid over `blank`."""
     around = [blank]
     for kind, node in events:

@@ -1,8 +1,8 @@
-"""The formats of values: how each is read from XML, taken from a caller, and spelt."""
+"""The types of values: how each is read from XML, taken from a caller, and written."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from functools import cached_property
@@ -12,7 +12,7 @@ from c7reports.wording import quoted
 
 # All arithmetic on amounts goes through this, so that the caller's context cannot round them.
 EXACT = Context(MAX_PREC, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, capitals=1, clamp=0, flags=[], traps=[InvalidOperation])
-ZERO = Decimal(0)
+ZERO, CENT = Decimal(0), Decimal("0.01")
 SPREADSHEET_DIGITS = 15
 XML_SPACE = " \t\r\n"
 
@@ -27,15 +27,24 @@ class BadValue(ValueError):
 class ValueType:
     """Its methods never see an empty value, and text reaches them trimmed."""
 
-    width: int  # in the text report
+    has_own_check = False  # a type from a member's schema has, so no short cut may pass its values
+
+    @property
+    def width(self) -> int:
+        """In the text report."""
+        return 8
 
     def parse(self, text: str) -> Any:
         """The value of XML text. Raises BadValue only for what cannot be held."""
         raise NotImplementedError
 
-    def flaw(self, text: str) -> str | None:
+    def fault(self, text: str) -> str | None:
         """What is wrong with text that `parse` took."""
         return None
+
+    def is_valid_as_written(self, raw: str) -> bool:
+        """Whether the type's own check passes an element's text, with any padding."""
+        return False
 
     def to_text(self, value: Any) -> str:
         return str(value)
@@ -44,8 +53,8 @@ class ValueType:
         """A caller's value, checked. It is never rounded or cut."""
         text = value if isinstance(value, str) else self._text_of(value)
         parsed = self.parse(text)
-        if flaw := self.flaw(text):
-            raise BadValue(flaw)
+        if fault := self.fault(text):
+            raise BadValue(fault)
         return parsed
 
     def _text_of(self, value: object) -> str:
@@ -61,13 +70,13 @@ class Text(ValueType):
         return f"alphanumeric {self.size}" if self.size else "alphanumeric"
 
     @property
-    def width(self) -> int:  # type: ignore[override]
+    def width(self) -> int:
         return self.size or 20
 
     def parse(self, text: str) -> str:
         return text
 
-    def flaw(self, text: str) -> str | None:
+    def fault(self, text: str) -> str | None:
         if self.size and len(text) > self.size:
             return f"{quoted(text)} has {len(text)} characters, at most {self.size} fit"
         if not text.isprintable() and (found := _NOT_XML.search(text)):
@@ -79,6 +88,11 @@ class Text(ValueType):
 
 
 @dataclass(frozen=True)
+class AnyContent(Text):
+    """A schema's xs:anyType: text, or elements and attributes of any name."""
+
+
+@dataclass(frozen=True)
 class Number(ValueType):
     digits: int
     scale: int
@@ -86,6 +100,7 @@ class Number(ValueType):
     # Only a member's schema gives these two.
     negative: bool = False  # may be below zero, but is written without +
     loose: bool = False  # has up to `scale` decimals, not exactly that many
+    tolerance: Decimal = field(default=ZERO, compare=False)  # how far rounding may move a sum, per record
 
     def __str__(self) -> str:
         return f"{'signed' if self.signed else 'numeric'} {self.digits},{self.scale}"
@@ -95,13 +110,18 @@ class Number(ValueType):
         return self.digits - self.scale
 
     @property
-    def width(self) -> int:  # type: ignore[override]
+    def most_whole_digits(self) -> int:
+        """Before the point. A member's schema may allow more than `whole`."""
+        return self.whole
+
+    @property
+    def width(self) -> int:
         separators = max(self.whole - 1, 0) // 3
         return max(self.whole, 1) + separators + (self.scale and self.scale + 1) + (self.signed or self.negative)
 
     @cached_property
-    def usual(self) -> re.Pattern[str]:
-        """Matches text that is flawless and that Decimal takes as it stands: nearly all of it."""
+    def canonical_pattern(self) -> re.Pattern[str]:
+        """Matches text that has no fault and that Decimal takes as it stands: nearly all of it."""
         whole = f"[1-9][0-9]{{0,{self.whole - 1}}}" if self.whole else "0"
         sign = "[+-]?" if self.signed else ""
         return re.compile(f"(?:{sign}{whole}|0)" + (rf"\.[0-9]{{{self.scale}}}" if self.scale else ""))
@@ -115,7 +135,7 @@ class Number(ValueType):
         value = Decimal(f"{sign}{whole}.{fraction if self.loose else fraction.ljust(self.scale, '0')}")
         return value or value.copy_abs()
 
-    def flaw(self, text: str) -> str | None:
+    def fault(self, text: str) -> str | None:
         whole = text.lstrip("+-").partition(".")[0]
         if len(whole) > 1 and whole[0] == "0":
             return f"{quoted(text)} has leading zeros"
@@ -130,7 +150,7 @@ class Number(ValueType):
 
     @property
     def quick_to_text(self) -> Callable[[Any], str]:
-        """`str` spells the same and is quicker, unless it would drop a plus or write 0E-7."""
+        """`str` gives the same and is quicker, unless it would drop a plus or write 0E-7."""
         return self.to_text if self.signed or self.scale > 6 else str
 
     def _text_of(self, value: object) -> str:
@@ -144,7 +164,6 @@ class Number(ValueType):
 
 @dataclass(frozen=True)
 class Date(ValueType):
-    width = 8
     pattern = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
     def __str__(self) -> str:
@@ -167,7 +186,6 @@ _CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 
 @dataclass(frozen=True)
 class Time(ValueType):
-    width = 8
     pattern = _CLOCK + r"(\.[0-9]{2})?"
 
     def __str__(self) -> str:
@@ -178,12 +196,12 @@ class Time(ValueType):
             raise BadValue(f"{quoted(text)} is not a time such as 23:59:59.99")
         return time.fromisoformat(text)
 
-    def flaw(self, text: str) -> str | None:
+    def fault(self, text: str) -> str | None:
         return None if len(text) in (8, 11) else f"{quoted(text)} is not in hundredths, such as 23:59:59.99"
 
     def to_text(self, value: time) -> str:
         text = value.isoformat("microseconds")
-        return text[:11] + text[11:].rstrip("0")
+        return text[:11] + text[11:15].rstrip("0") + text[15:]
 
     def _text_of(self, value: object) -> str:
         return self.to_text(value) if isinstance(value, time) else super()._text_of(value)
@@ -193,7 +211,6 @@ class Time(ValueType):
 class LongTime(ValueType):
     """Finer than `datetime.time` can hold, so its values stay text."""
 
-    width = 8
     pattern = _CLOCK + r"(\.[0-9]{2}(\.[0-9]{3}\.[0-9]{3})?)?"
 
     def __str__(self) -> str:
@@ -209,7 +226,9 @@ class LongTime(ValueType):
 
 
 DATE, TIME, LONG_TIME = Date(), Time(), LongTime()
-AMOUNT, SIGNED_AMOUNT, QUANTITY = Number(15, 2), Number(15, 2, signed=True), Number(19, 6)
+AMOUNT = Number(15, 2, tolerance=CENT)
+SIGNED_AMOUNT = Number(15, 2, signed=True, tolerance=CENT)
+QUANTITY = Number(19, 6)
 
 
 def display(value: object) -> str:

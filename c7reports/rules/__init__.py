@@ -1,12 +1,16 @@
-"""Every rule, in the order in which they take precedence within their level."""
+"""Eurex's rules. Within a level they take precedence in the order of `RULES`."""
 
-from c7reports.checks import file_rules as files
-from c7reports.checks.rule import Rule
+from c7reports.checks import file_rules
 from c7reports.rules import actions, cash, general, netting, order, pending, settled
 
-RULES = {
-    rule.id: rule
-    for module in (files, general, actions, cash, pending, settled, netting, order)
-    for rule in vars(module).values()
-    if isinstance(rule, Rule)
-}
+RULES = (
+    *file_rules.RULES,
+    *general.RULES,
+    *actions.RULES,
+    *cash.RULES,
+    *pending.RULES,
+    *settled.RULES,
+    file_rules.TOTAL_MISMATCH,
+    *netting.RULES,
+    order.SORT_ORDER,
+)

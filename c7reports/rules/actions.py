@@ -3,7 +3,8 @@
 from c7reports.catalog import CB83
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import WARNING, Rule
-from c7reports.model.definitions import has_value, optional
+from c7reports.model import optional
+from c7reports.model.conventions import has_value
 
 ACTION_RELEASE_STATUS = Rule(
     "action-release-status",
@@ -38,4 +39,11 @@ ACTION_INITIATOR.when(
     [f.performedBy, f.actnTyp],
     lambda who, done: done in ("INS", "DEL") and who != "EUREX",
     "{0} should be EUREX for {1}",
+)
+
+
+RULES = (
+    ACTION_RELEASE_STATUS,
+    ACTION_INCOMPLETE,
+    ACTION_INITIATOR,
 )

@@ -6,14 +6,21 @@ from operator import gt, lt, ne
 
 from c7reports.catalog import CB83, CD85, CE86, CE87, CE89, REPORTS, codes
 from c7reports.catalog import fields as f
-from c7reports.checks.rule import ERROR, ROOT, WARNING, Rule, Skip
+from c7reports.checks.rule import ERROR, WARNING, Rule
 from c7reports.market.identifiers import isin_check_digit
-from c7reports.model.definitions import has_value
-
-FROM_EUREX = ("CE890", "CE891", "CE892")
+from c7reports.model import Definition
+from c7reports.model.conventions import has_value
+from c7reports.model.definitions import RecipientRole
+from c7reports.rules.common import CORPORATE_ACTION
 
 REPORT_CODE = Rule("report-code", ERROR, None, "6.60", "rptCod is not the code of the root element.")
-REPORT_CODE.when([f.rptCod, ROOT], lambda code, root: code.lower() != root.lower(), "{0} differs from {1}")
+
+
+@REPORT_CODE.for_each_report
+def _code_of_the_root(rule: Rule, definition: Definition) -> None:
+    root = definition.root.name
+    rule.when([f.rptCod], lambda code: code.lower() != root.lower(), f"{{0}} differs from the root element {root}")
+
 
 REPORT_NAME = Rule("report-name", WARNING, None, "6.62", "rptNam does not sound like this kind of report.")
 for family, word in ((CB83, "action"), (CD85, "cash"), (CE86, "pending"), (CE87, "settled deliver"), (CE89, "net")):
@@ -26,8 +33,8 @@ MEMBER_MISMATCH = Rule(
     "3.2, 6.39",
     "A clearing member's or trading member's report holds another member's data.",
 )
-for member, endings in ((f.membClgIdCod, "05"), (f.membTrdngIdCod, "27")):
-    theirs = [code for code in REPORTS if code[-1] in endings]
+for member, role in ((f.membClgIdCod, RecipientRole.CLEARING_MEMBER), (f.membTrdngIdCod, RecipientRole.TRADING_MEMBER)):
+    theirs = [code for code, definition in REPORTS.items() if definition.recipient_role is role]
     MEMBER_MISMATCH.when([member, f.membId], ne, "{0} is not the report's recipient, {1}", only=theirs)
 
 
@@ -58,7 +65,7 @@ DATE_ORDER.when([f.rptPrntRunDat, f.rptPrntEffDat], lt, "{0} is before {1}")
 DATE_ORDER.when([f.trdDat, f.rptPrntEffDat], gt, "{0} is after {1}")
 DATE_ORDER.when([f.trdUpdDat, f.rptPrntRunDat], gt, "{0} is after {1}")
 DATE_ORDER.when([f.cashTranDat, f.rptPrntRunDat], gt, "{0} is after {1}")
-DATE_ORDER.when([f.settlDatCtrct, f.trdDat], lt, "{0} is before {1}", Skip.CA)
+DATE_ORDER.when([f.settlDatCtrct, f.trdDat], lt, "{0} is before {1}", CORPORATE_ACTION)
 
 REPORT_LOCATION = Rule(
     "report-location",
@@ -67,8 +74,14 @@ REPORT_LOCATION = Rule(
     "4.3.7, 4.3.10",
     "A trade is in the other market's report, or a single trade is from ECAG, which only netting gives.",
 )
-REPORT_LOCATION.when([f.trdLoc], "XEUR".__ne__, "{0} is in a report for XEUR alone", only=FROM_EUREX)
-REPORT_LOCATION.when([f.trdLoc], "XEUR".__eq__, "{0} is in a report for XETR and XFRA", only=CE89.keys() - FROM_EUREX)
+
+
+@REPORT_LOCATION.for_each_report
+def _markets_of_the_report(rule: Rule, definition: Definition) -> None:
+    says = f"{{0}} is in a report for {', '.join(definition.markets)}"
+    rule.when([f.trdLoc], lambda place: place not in definition.markets, says)
+
+
 REPORT_LOCATION.when(
     [f.trdLoc, f.recTypTrd], lambda place, kind: place == "ECAG" and kind == "SGL", "{0} is for net trades, not for {1}"
 )
@@ -135,16 +148,36 @@ SINGLE_FIELD_ON_NET = Rule(
     "6.1, 6.4, 6.118",
     "A net trade has a field that only single trades have.",
 )
-for kind in (f.recTypTrd, f.actnTyp):
-    for field in (f.releaseStat, f.qtyBlock, f.processingMethod, f.dlvSettlLoc, f.dlvSettlAcct):
+for kind, of_net_trades, of_single_trades in (
+    (f.recTypTrd, [f.releaseStat, f.processingMethod, f.dlvSettlLoc, f.dlvSettlAcct], [f.trdTypTl, f.accrIntAmnt]),
+    (f.actnTyp, [f.releaseStat, f.qtyBlock], [f.trdTypTl]),
+):
+    for field in of_net_trades:
         NET_FIELD_ON_SINGLE.when(
             [field, kind],
             lambda value, kind: kind in ("SGL", "INS", "LINK", "UNLINK") and has_value(value),
             "{0} is for net trades, but {1} means a single trade",
         )
-    for field in (f.trdTypTl, f.accrIntAmnt):
+    for field in of_single_trades:
         SINGLE_FIELD_ON_NET.when(
             [field, kind],
             lambda value, kind: kind in ("NET", "GRS", "BIBL", "BIRL") and has_value(value),
             "{0} is for single trades, but {1} means a net trade",
         )
+
+
+RULES = (
+    REPORT_CODE,
+    REPORT_NAME,
+    MEMBER_MISMATCH,
+    ISIN_CHECK,
+    BIC_SHAPE,
+    DATE_ORDER,
+    REPORT_LOCATION,
+    ACCOUNT_TYPE_LOCATION,
+    TRADE_TYPE_LOCATION,
+    LINK_ON_XEUR,
+    FIELD_OUT_OF_PLACE,
+    NET_FIELD_ON_SINGLE,
+    SINGLE_FIELD_ON_NET,
+)

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from c7reports.catalog import CE89
 from c7reports.catalog import fields as f
-from c7reports.checks.rule import ERROR, POSITION, WARNING, Reads, Rule, signed_sum, tolerance
-from c7reports.model.definitions import Field, Row, has_value, optional
+from c7reports.checks.rule import ERROR, WARNING, Reads, Rule, rule
+from c7reports.model import Field, Row, optional
+from c7reports.model.conventions import has_value
+from c7reports.rules.common import POSITION, signed_sum, tolerance
 
 
 def _singles_and_nets(rows: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -73,17 +75,16 @@ def _gross_of_several(rows: list[Row]) -> str | None:
     return None
 
 
-NET_LOCATION = Rule(
+@rule(
     "net-location",
     WARNING,
-    [*CE89],
-    "4.3.10",
-    "A net trade's market is not that of its single trades, or ECAG where they are mixed.",
+    reports="CE89x",
+    across=POSITION,
+    reads=[f.trdLoc, f.recTypTrd, optional(f.linkRef)],
+    manual="4.3.10",
 )
-
-
-@NET_LOCATION.across(POSITION, [f.trdLoc, f.recTypTrd, optional(f.linkRef)])
-def _foreign_market(rows: list[Row]) -> str | None:
+def net_location(rows: list[Row]) -> str | None:
+    """A net trade's market is not that of its single trades, or ECAG where they are mixed."""
     singles, nets = _singles_and_nets(rows)
     places = {row["trdLoc"] for row in singles}
     right = min(places) if len(places) == 1 else "ECAG"
@@ -106,9 +107,9 @@ SURPLUS_SUM = Rule(
 
 
 def _balances(
-    rule: Rule, size: Field, which: str, more: list[Reads], chosen: Callable[[list[Row], list[Row]], list[Row] | None]
+    balance: Rule, size: Field, which: str, more: Reads, chosen: Callable[[list[Row], list[Row]], list[Row] | None]
 ) -> None:
-    @rule.across(POSITION, [size, f.buySellInd, f.recTypTrd, optional(f.trdNum), *more])
+    @balance.across(POSITION, [size, f.buySellInd, f.recTypTrd, optional(f.trdNum), *more])
     def judge(rows: list[Row]) -> str | None:
         singles, nets = _singles_and_nets(rows)
         if (parts := chosen(singles, nets)) is None:
@@ -132,3 +133,25 @@ def _surplus(singles: list[Row], nets: list[Row]) -> list[Row] | None:
 for size in (f.totQty, f.totAmnt):
     _balances(NET_SUM, size, "single trades", [], lambda singles, nets: singles)
 _balances(SURPLUS_SUM, f.totQty, "surplus single trades", [f.surplusFlg, optional(f.processingMethod)], _surplus)
+
+
+@rule("repeated-net-trade", WARNING, reports="CE89x", across=POSITION, reads=[f.trdNum, f.recTypTrd])
+def repeated_net_trade(rows: list[Row]) -> str | None:
+    """A net trade's record repeats in every field, its delivery included, so a sum over the rows counts it twice."""
+    _, nets = _singles_and_nets(rows)
+    for index, row in enumerate(nets):
+        if row in nets[:index]:
+            return f"the net trade {row['trdNum']} has {nets.count(row)} records that are equal in every field"
+    return None
+
+
+RULES = (
+    NET_ID,
+    NET_NOT_SURPLUS,
+    PROCESSING_METHOD,
+    NET_MEMBERS,
+    net_location,
+    NET_SUM,
+    SURPLUS_SUM,
+    repeated_net_trade,
+)

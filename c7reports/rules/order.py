@@ -1,9 +1,9 @@
 """The rule on the order of groups and records."""
 
-from c7reports.catalog import CB83, CD85, CE86, CE87, CE89
+from c7reports.catalog import CE89
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import WARNING, Rule
-from c7reports.model.definitions import Row, has_value
+from c7reports.model import Ascending, Definition, Row
 
 SORT_ORDER = Rule(
     "sort-order",
@@ -12,15 +12,13 @@ SORT_ORDER = Rule(
     "4",
     "Groups or records are not in the order that the manual gives. Reported once per parent.",
 )
-SORT_ORDER.ascending([f.membTrdngIdCod], CB83 | CD85)
-SORT_ORDER.ascending([f.isin], CB83)
-SORT_ORDER.ascending([f.trdDat], CB83)
-SORT_ORDER.ascending([f.trdUpdDat, f.trdUpdTim], CB83)
-SORT_ORDER.ascending([f.cashTranDat, f.cashTranTim], CD85)
-SORT_ORDER.ascending([f.settlDatCtrct], CE86)
-SORT_ORDER.ascending([f.dlvId], CE86 | CE87, among=lambda row: has_value(row["dlvId"]))
-SORT_ORDER.ascending([f.buySellInd, f.trdNum], CE86 | CE87, among=lambda row: row.get("dlvId") == "NA")
-SORT_ORDER.ascending([f.trdNum], CE89, among=lambda row: row.get("recTypTrd") == "SGL")
+
+
+@SORT_ORDER.for_each_report
+def _stated_orders(rule: Rule, definition: Definition) -> None:
+    for order in (key for level in definition.levels for key in level.order):
+        if isinstance(order, Ascending):
+            rule.ascending(order.fields, None, order.among)
 
 
 @SORT_ORDER.across(f.netPosTrdId, [f.recTypTrd, f.totQty], only=CE89)

@@ -4,14 +4,17 @@ from operator import gt
 
 from c7reports.catalog import CB83, CE86, CE87, CE89
 from c7reports.catalog import fields as f
-from c7reports.checks.rule import ERROR, TRADE, WARNING, Rule, Skip, signed_sum, tolerance
-from c7reports.model.definitions import Field, Row, has_value, optional
+from c7reports.checks.rule import ERROR, NO_DELIVERY, SPLIT_DELIVERY, WARNING, Rule
+from c7reports.model import Field, Row, optional
+from c7reports.model.conventions import has_value
+from c7reports.model.definitions import RecipientRole
+from c7reports.rules.common import CORPORATE_ACTION, TRADE_IN_ISIN, signed_sum, tolerance
 from c7reports.wording import plural
 
 INFO_LIST = Rule(
     "info-list", ERROR, [*CE86], "4.3.1, 6.31", "A pending report has the group that is for settled buy-ins."
 )
-INFO_LIST.when([f.infoList], "BUY-IN OR CASH SETTLED".__eq__, "{0} is for settled deliveries only")
+INFO_LIST.when([f.infoList], lambda listed: listed == "BUY-IN OR CASH SETTLED", "{0} is for settled deliveries only")
 
 NA_DELIVERY_DEFAULTS = Rule(
     "na-delivery-defaults",
@@ -46,24 +49,24 @@ DELIVERY_NOT_EXPECTED.when(
     [f.dlvRef, f.totQty, f.recTypTrd],
     lambda reference, quantity, kind: not quantity and kind != "SGL" and has_value(reference),
     "{0} is filled, but {1} needs no delivery",
-    Skip.CA,
+    CORPORATE_ACTION,
 )
 DELIVERY_NOT_EXPECTED.when(
     [f.dlvId, f.totQty, f.totAmnt, f.recTypTrd],
     lambda delivery, quantity, amount, kind: not quantity and not amount and kind != "SGL" and has_value(delivery),
     "{0} is filled, but {1} and {2} need no delivery",
-    Skip.CA,
+    CORPORATE_ACTION,
 )
 
 
-@DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvRef, f.totQty], Skip.CA, only=CE86 | CE87)
+@DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvRef, f.totQty], CORPORATE_ACTION, only=CE86 | CE87)
 def _reference_without_quantity(rows: list[Row]) -> str | None:
     if rows[0]["totQty"] or any(row["totQty"] for row in rows) or not has_value(rows[0]["dlvRef"]):
         return None
     return f"dlvRef {rows[0]['dlvRef']} is filled, but every record has totQty 0"
 
 
-@DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvId, f.totQty, f.totAmnt], Skip.CA, only=CE86 | CE87)
+@DELIVERY_NOT_EXPECTED.across(f.dlvId, [f.dlvId, f.totQty, f.totAmnt], CORPORATE_ACTION, only=CE86 | CE87)
 def _delivery_of_nothing(rows: list[Row]) -> str | None:
     if rows[0]["totQty"] or any(row["totQty"] or row["totAmnt"] for row in rows) or not has_value(rows[0]["dlvId"]):
         return None
@@ -84,39 +87,43 @@ AMOUNT_EXCEEDS_TOTAL = Rule(
     "6.54-6.56, 6.107",
     "A remaining amount, or a part of one, is above the whole.",
 )
-for part, whole, skip in (
-    ("rem{}", "tot{}", Skip.CA),
-    ("rem{}DlvId", "totInst{}DlvId", Skip.CA),
-    ("rem{}TrdPerDlvId", "rem{}", Skip.CA),
-    ("rem{}TrdPerDlvId", "tot{}TrdPerDlvId", Skip.CA | Skip.NA),
-    ("tot{}TrdPerDlvId", "tot{}", Skip.CA),
+for exceeds, part, whole, skip in (
+    (REMAINING_EXCEEDS_TOTAL, f.remQty, f.totQty, CORPORATE_ACTION),
+    (REMAINING_EXCEEDS_TOTAL, f.remQtyDlvId, f.totInstQtyDlvId, CORPORATE_ACTION),
+    (REMAINING_EXCEEDS_TOTAL, f.remQtyTrdPerDlvId, f.remQty, CORPORATE_ACTION),
+    (REMAINING_EXCEEDS_TOTAL, f.remQtyTrdPerDlvId, f.totQtyTrdPerDlvId, CORPORATE_ACTION | NO_DELIVERY),
+    (REMAINING_EXCEEDS_TOTAL, f.totQtyTrdPerDlvId, f.totQty, CORPORATE_ACTION),
+    (AMOUNT_EXCEEDS_TOTAL, f.remAmnt, f.totAmnt, CORPORATE_ACTION),
+    (AMOUNT_EXCEEDS_TOTAL, f.remAmntDlvId, f.totInstAmntDlvId, CORPORATE_ACTION),
+    (AMOUNT_EXCEEDS_TOTAL, f.remAmntTrdPerDlvId, f.remAmnt, CORPORATE_ACTION),
+    (AMOUNT_EXCEEDS_TOTAL, f.remAmntTrdPerDlvId, f.totAmntTrdPerDlvId, CORPORATE_ACTION | NO_DELIVERY),
+    (AMOUNT_EXCEEDS_TOTAL, f.totAmntTrdPerDlvId, f.totAmnt, CORPORATE_ACTION),
 ):
-    for rule, measure in ((REMAINING_EXCEEDS_TOTAL, "Qty"), (AMOUNT_EXCEEDS_TOTAL, "Amnt")):
-        rule.when([getattr(f, part.format(measure)), getattr(f, whole.format(measure))], gt, "{0} is above {1}", skip)
+    exceeds.when([part, whole], gt, "{0} is above {1}", skip)
 
 HOLD_EXCEEDS_REMAINING = Rule(
     "hold-exceeds-remaining", WARNING, [*CB83, *CE86], "6.48-6.50", "More is on hold than remains."
 )
-HOLD_EXCEEDS_REMAINING.when([f.qtyBlock, f.remQty], gt, "{0} is above {1}", Skip.CA)
-HOLD_EXCEEDS_REMAINING.when([f.qtyHold, f.remQty], gt, "{0} is above {1}", Skip.CA)
-HOLD_EXCEEDS_REMAINING.when([f.qtyHoldDlvId, f.remQtyDlvId], gt, "{0} is above {1}", Skip.CA | Skip.NA)
+HOLD_EXCEEDS_REMAINING.when([f.qtyBlock, f.remQty], gt, "{0} is above {1}", CORPORATE_ACTION)
+HOLD_EXCEEDS_REMAINING.when([f.qtyHold, f.remQty], gt, "{0} is above {1}", CORPORATE_ACTION)
+HOLD_EXCEEDS_REMAINING.when([f.qtyHoldDlvId, f.remQtyDlvId], gt, "{0} is above {1}", CORPORATE_ACTION | NO_DELIVERY)
 
 HOLD_STATUS = Rule(
     "hold-status", WARNING, [*CE86], "6.49-6.53", "Something is on hold although released, or nothing is although held."
 )
 for status, on_hold in ((f.releaseStat, f.qtyHold), (f.releaseStatDlvId, f.qtyHoldDlvId)):
     HOLD_STATUS.when(
-        [status, on_hold], lambda status, held: status == "R" and held > 0, "{0} does not fit {1}", Skip.NA
+        [status, on_hold], lambda status, held: status == "R" and held > 0, "{0} does not fit {1}", NO_DELIVERY
     )
 HOLD_STATUS.when(
     [f.releaseStat, f.qtyHold, f.remQty, f.trdStat],
     lambda status, held, left, state: status == "H" and held == 0 < left and state != "BIBL",
     "{0} does not fit {1} with {2}",
-    Skip.NA,
+    NO_DELIVERY,
 )
 
 
-@HOLD_STATUS.across(f.dlvId, [f.releaseStatDlvId, f.qtyHoldDlvId, f.remQtyDlvId, optional(f.trdStat)], Skip.NA)
+@HOLD_STATUS.across(f.dlvId, [f.releaseStatDlvId, f.qtyHoldDlvId, f.remQtyDlvId, optional(f.trdStat)], NO_DELIVERY)
 def _delivery_held_without_quantity(rows: list[Row]) -> str | None:
     held, left = rows[0]["qtyHoldDlvId"], rows[0]["remQtyDlvId"]
     if rows[0]["releaseStatDlvId"] == "H" and held == 0 < left and all(row["trdStat"] != "BIBL" for row in rows):
@@ -135,13 +142,13 @@ TRADE_STATUS.when(
     [f.trdStat, f.remQty, f.totQty],
     lambda state, left, whole: left < whole if state == "PEND" else state == "PART" and left == whole > 0,
     "{0} does not fit {1} of {2}",
-    Skip.CA,
+    CORPORATE_ACTION,
 )
 TRADE_STATUS.when(
     [f.trdStat, f.settlDatCtrct, f.rptPrntEffDat],
     lambda state, due, today: due > today if state == "LATE" else due < today and state in ("PEND", "PART"),
     "{0} does not fit {1} on {2}",
-    Skip.CA,
+    CORPORATE_ACTION,
 )
 
 DAYS_LATE = Rule("days-late", WARNING, [*CE86], "6.44", "numbOfDaysLate is more than the calendar allows.")
@@ -149,7 +156,7 @@ DAYS_LATE.when(
     [f.numbOfDaysLate, f.settlDatCtrct, f.rptPrntEffDat],
     lambda days, due, today: days > 1 + max(0, (today - due).days),
     "{0} is more than the days from {1} to {2}",
-    Skip.CA,
+    CORPORATE_ACTION,
 )
 
 TRADE_INCONSISTENT = Rule(
@@ -162,7 +169,7 @@ TRADE_INCONSISTENT = Rule(
 DELIVERY_SUM = Rule(
     "delivery-sum",
     WARNING,
-    [code for code in CE86 | CE87 if code[-1] != "2"],
+    [code for code, each in (CE86 | CE87).items() if each.recipient_role is not RecipientRole.TRADING_MEMBER],
     "6.56, 6.59, 6.76",
     "A delivery's figure is not the sum of its trades' parts.",
 )
@@ -176,7 +183,7 @@ TRADE_PARTS_SUM = Rule(
 
 
 def _consistent(field: Field) -> None:
-    @TRADE_INCONSISTENT.across(TRADE, [field], Skip.CA, least=2)
+    @TRADE_INCONSISTENT.across(TRADE_IN_ISIN, [field], CORPORATE_ACTION, least=2)
     def judge(rows: list[Row]) -> str | None:
         first = rows[0][field.tag]
         for row in rows:
@@ -188,7 +195,9 @@ def _consistent(field: Field) -> None:
 def _delivery_sum(whole: Field, part: Field) -> None:
     slack = tolerance(part)
 
-    @DELIVERY_SUM.across(whole, [whole, part, f.buySellIndDlvId, f.buySellInd], Skip.CA | Skip.NA | Skip.SPLIT)
+    @DELIVERY_SUM.across(
+        whole, [whole, part, f.buySellIndDlvId, f.buySellInd], CORPORATE_ACTION | NO_DELIVERY | SPLIT_DELIVERY
+    )
     def judge(rows: list[Row]) -> str | None:
         stated, parts = rows[0][whole.tag], signed_sum(rows, part.tag)
         if rows[0]["buySellIndDlvId"] != "S":
@@ -204,7 +213,7 @@ def _delivery_sum(whole: Field, part: Field) -> None:
 def _parts_sum(whole: Field, part: Field) -> None:
     slack = tolerance(part)
 
-    @TRADE_PARTS_SUM.across(TRADE, [whole, part, optional(f.dlvId)], Skip.CA)
+    @TRADE_PARTS_SUM.across(TRADE_IN_ISIN, [whole, part, optional(f.dlvId)], CORPORATE_ACTION)
     def judge(rows: list[Row]) -> str | None:
         stated = rows[0][whole.tag]
         parts = rows[0][part.tag] if len(rows) == 1 else sum(row[part.tag] for row in rows)
@@ -222,3 +231,19 @@ _delivery_sum(f.remAmntDlvId, f.remAmntTrdPerDlvId)
 _delivery_sum(f.settlQtyDlvIdPerStlmnt, f.settlQtyTrdPerStlmnt)
 _parts_sum(f.remQty, f.remQtyTrdPerDlvId)
 _parts_sum(f.remAmnt, f.remAmntTrdPerDlvId)
+
+
+RULES = (
+    INFO_LIST,
+    NA_DELIVERY_DEFAULTS,
+    DELIVERY_NOT_EXPECTED,
+    REMAINING_EXCEEDS_TOTAL,
+    AMOUNT_EXCEEDS_TOTAL,
+    HOLD_EXCEEDS_REMAINING,
+    HOLD_STATUS,
+    TRADE_STATUS,
+    DAYS_LATE,
+    TRADE_INCONSISTENT,
+    DELIVERY_SUM,
+    TRADE_PARTS_SUM,
+)

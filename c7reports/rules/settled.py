@@ -1,11 +1,13 @@
-"""Rules for CE87x, and the one on totals."""
+"""Rules for CE87x."""
 
 from operator import gt, lt
 
-from c7reports.catalog import CD85, CE86, CE87
+from c7reports.catalog import CE87
 from c7reports.catalog import fields as f
-from c7reports.checks.rule import ERROR, TRADE, WARNING, Rule, Skip
-from c7reports.model.definitions import Row, has_value
+from c7reports.checks.rule import ERROR, WARNING, Rule, rule
+from c7reports.model import Row
+from c7reports.model.conventions import has_value
+from c7reports.rules.common import CORPORATE_ACTION, TRADE_IN_ISIN
 
 SETTLED_IN_FUTURE = Rule("settled-in-future", ERROR, [*CE87], "4.3.4", "A settlement is dated after the report's day.")
 SETTLED_IN_FUTURE.when([f.settlDatActual, f.rptPrntEffDat], gt, "{0} is after {1}")
@@ -16,23 +18,27 @@ SETTLED_EARLIER.when([f.settlDatActual, f.rptPrntEffDat], lt, "{0} is before {1}
 SETTLED_EXCEEDS_TOTAL = Rule(
     "settled-exceeds-total", ERROR, [*CE87], "6.74-6.76", "More has settled than the trade or the delivery holds."
 )
-SETTLED_EXCEEDS_TOTAL.when([f.settlQty, f.totQty], gt, "{0} is above {1}", Skip.CA)
-SETTLED_EXCEEDS_TOTAL.when([f.settlQtyTrdPerStlmnt, f.settlQty], gt, "{0} is above {1}", Skip.CA)
+SETTLED_EXCEEDS_TOTAL.when([f.settlQty, f.totQty], gt, "{0} is above {1}", CORPORATE_ACTION)
+SETTLED_EXCEEDS_TOTAL.when([f.settlQtyTrdPerStlmnt, f.settlQty], gt, "{0} is above {1}", CORPORATE_ACTION)
 
 
-@SETTLED_EXCEEDS_TOTAL.across(f.dlvId, [f.totInstQtyDlvId, f.settlQtyDlvIdPerStlmnt], Skip.CA)
+@SETTLED_EXCEEDS_TOTAL.across(f.dlvId, [f.totInstQtyDlvId, f.settlQtyDlvIdPerStlmnt], CORPORATE_ACTION)
 def _more_than_instructed(rows: list[Row]) -> str | None:
     instructed, settled = rows[0]["totInstQtyDlvId"], sum(row["settlQtyDlvIdPerStlmnt"] for row in rows)
     return f"totInstQtyDlvId is {instructed}, but its settlements add up to {settled}" if settled > instructed else None
 
 
-SETTLED_STATUS = Rule(
-    "settled-status", WARNING, [*CE87], "6.77", "settlStat does not fit how much of the trade has settled."
+@rule(
+    "settled-status",
+    WARNING,
+    reports="CE87x",
+    across=TRADE_IN_ISIN,
+    reads=[f.settlStat, f.settlQty, f.totQty],
+    skip=CORPORATE_ACTION,
+    manual="6.77",
 )
-
-
-@SETTLED_STATUS.across(TRADE, [f.settlStat, f.settlQty, f.totQty], Skip.CA)
-def _status_against_quantity(rows: list[Row]) -> str | None:
+def settled_status(rows: list[Row]) -> str | None:
+    """settlStat does not fit how much of the trade has settled."""
     settled, whole = max(row["settlQty"] for row in rows), rows[0]["totQty"]
     states = {row["settlStat"] for row in rows}
     if settled < whole and "SETTLED" in states:
@@ -51,11 +57,11 @@ BUY_IN_WITH_DELIVERY.when(
     "{0} should be NA under {1}",
 )
 
-# Its test is in the definitions, which say what each total sums.
-TOTAL_MISMATCH = Rule(
-    "total-mismatch",
-    ERROR,
-    [*CD85, *CE86, *CE87],
-    "6.80-6.105",
-    "A total is neither the sum of its records nor the sum of the totals one level down.",
+
+RULES = (
+    SETTLED_IN_FUTURE,
+    SETTLED_EARLIER,
+    SETTLED_EXCEEDS_TOTAL,
+    settled_status,
+    BUY_IN_WITH_DELIVERY,
 )

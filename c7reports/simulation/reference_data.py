@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from random import Random
 
 from c7reports.market.identifiers import isin_check_digit
-from c7reports.model.definitions import Row
+from c7reports.model.fields import Row
 
 MEMBER, MEMBER_NAME = "ABCFR", "Example Clearing Bank AG"
 TRADING_MEMBERS = {MEMBER: MEMBER_NAME, "KLMFR": "Muster & Söhne Beispiel KG", "XYZFR": "Fictional Brokers Ltd"}

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from datetime import time
 from decimal import Decimal
+from random import Random
 
-from c7reports.model.definitions import Definition, Row
+from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.events import Document
+from c7reports.model.fields import RECORD_KIND, SIMULATION, Row
+from c7reports.simulation.invented import invented_rows
 from c7reports.simulation.reference_data import MEMBER, MEMBER_NAME
 from c7reports.simulation.trades import Day, Delivery, NetTrade, Part
 from c7reports.tree.building import build
@@ -191,16 +194,26 @@ def _payments(day: Day) -> Iterator[Row]:
 _ROWS = {"CB83x": _actions, "CD85x": _payments, "CE86x": _pending, "CE87x": _settled, "CE89x": _traded}
 
 
+def _rows(definition: Definition, day: Day) -> Iterator[Row]:
+    own = [record for record in definition.records if record.name == f"{definition.root.name}Rec"]
+    if definition.family not in _ROWS or not own:
+        examples = [_trade(trade) for trade in day.traded]
+        if definition.recipient_role is RecipientRole.TRADING_MEMBER:
+            examples = [each for each in examples if each["membTrdngIdCod"] == MEMBER]
+        yield from invented_rows(definition, examples, day.date, Random(f"{definition.family} {day.date}"))
+        return
+    columns = [slot.column for level in definition.paths[own[0]][1:] for slot in level.fields]
+    columns += [column for column in definition.columns if column not in definition.slots]
+    for row in _ROWS[definition.family](day):
+        in_market = not definition.markets or row["trdLoc"] in definition.markets
+        is_seen = definition.recipient_role is not RecipientRole.TRADING_MEMBER or row["membTrdngIdCod"] == MEMBER
+        if in_market and is_seen:
+            row[RECORD_KIND.tag] = definition.unique_names[own[0]]
+            yield dict(zip(columns, map(row.get, columns), strict=True))
+
+
 def report_of(definition: Definition, day: Day) -> Document:
     """The member is its own settlement institution. As a trading member it sees only its own trades."""
-    code, columns = definition.code, definition.columns
-    rows = _ROWS[definition.family](day)
-    if definition.family == "CE89x":
-        rows = (row for row in rows if (row["trdLoc"] == "XEUR") == (code[-1] < "5"))
-    if code[-1] in "27":
-        rows = (row for row in rows if row["membTrdngIdCod"] == MEMBER)
-    header = {"envText": "S", "membId": MEMBER, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}
+    header = {"envText": SIMULATION, "membId": MEMBER, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}
     header = {tag: value for tag, value in header.items() if tag in definition.header}
-    return build(
-        definition, (dict(zip(columns, map(row.get, columns), strict=True)) for row in rows), header, sort=True
-    )
+    return build(definition, _rows(definition, day), header, sort=True)

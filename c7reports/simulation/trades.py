@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date, time
 
-from c7reports.model.definitions import Row
+from c7reports.model.fields import Row
 
 
 @dataclass(slots=True)

@@ -1,44 +1,50 @@
-"""Turns a file in any encoding into UTF-8 for expat, which knows few encodings itself."""
+"""Turns an XML file in any encoding into UTF-8 for expat, which knows few encodings itself."""
 
 import codecs
+import json
 from collections.abc import Iterator
 from contextlib import suppress
 from pyexpat import ExpatError, ParserCreate
 
+from c7reports.errors import ReportError
 from c7reports.sources.archives import Read
 from c7reports.wording import quoted
 
 CHUNK = 1 << 14
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_UNMARKED = {b"<\0\0\0": "utf-32-le", b"\0\0\0<": "utf-32-be", b"<\0": "utf-16-le", b"\0<": "utf-16-be"}
 
 
 class BadEncoding(Exception):
     """Raised once everything before the fault has been given out."""
 
 
-def _encoding(head: bytes) -> str:
-    """What the first bytes show counts for more than the declaration, which editors do not update."""
-    for start, encoding in (BYTE_ORDER_MARKS | _UNMARKED).items():
-        if head.startswith(start):
-            return encoding
-    declared: list[str | None] = []
+def _is_encoding(name: str) -> bool:
+    """Python has codecs that are no encoding of files."""
+    try:
+        b"<".decode(name, "ignore")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def checked_encoding(name: str | None) -> str | None:
+    """The name that a user gave for the encoding of files."""
+    if name is not None and not _is_encoding(name):
+        raise ReportError(f"{quoted(name)} is not an encoding such as utf-8 or cp1252")
+    return name
+
+
+def _stated_encoding(head: bytes) -> str | None:
+    """A byte-order mark counts for more than the declaration, which editors do not update."""
+    if (marked := json.detect_encoding(head)) != "utf-8":  # JSON and XML both start with an ASCII character
+        return marked
+    declared: list[str | None] = [None]
     parser = ParserCreate("iso-8859-1")
     parser.XmlDeclHandler = lambda version, encoding, standalone: declared.append(encoding)
     with suppress(ExpatError):
-        parser.Parse(head[: head.find(b">") + 1].lstrip())
-    name = (declared and declared[0]) or "utf-8"
-    try:
-        b"<".decode(name, "ignore")  # fails for Python's codecs that are no encoding of files
-        return name if "<?xml".encode(name) == b"<?xml" else "utf-8"
-    except (LookupError, UnicodeError):
-        raise BadEncoding(f"the file declares the unknown encoding {quoted(name)}") from None
+        parser.Parse(head[: head.find(b">") + 1].lstrip(), True)
+    if (name := declared[-1]) and not _is_encoding(name):
+        raise BadEncoding(f"the file declares the unknown encoding {quoted(name)}")
+    return name if name and "<?xml".encode(name) == b"<?xml" else None
 
 
 def _declaration_first(text: str) -> str:
@@ -51,24 +57,29 @@ def _declaration_first(text: str) -> str:
     return declaration + end + text[: -len(rest)] + body
 
 
-def utf8_chunks(read: Read) -> Iterator[bytes]:
+def utf8_chunks(read: Read, given: str | None = None) -> Iterator[bytes]:
+    """`given` is for a file that states no encoding, or whose first special character does not fit the stated one."""
     data = b""
     while len(data) < 1024 and (more := read(CHUNK)):
         data += more
-    encoding = _encoding(data)
+    encoding = _stated_encoding(data) or given or "utf-8"
     decoder = codecs.getincrementaldecoder(encoding)()
-    first = True
+    first = ascii_so_far = True
     while True:
         try:
             text = decoder.decode(data, not data)
             chunk = (_declaration_first(text) if first else text).encode()
         except UnicodeError as error:
-            if isinstance(error, UnicodeDecodeError):
-                yield error.object[: error.start].decode(encoding, "ignore").encode(errors="ignore")
+            good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            if given and given != encoding and ascii_so_far and good.isascii() and data:
+                data, encoding = decoder.getstate()[0] + data, given
+                decoder = codecs.getincrementaldecoder(encoding)()
+                continue
+            yield good.decode(encoding, "ignore").encode(errors="ignore")
             name = encoding.removesuffix("-sig").upper()
-            cause = f"the bytes here are not {name}; was the file saved in another encoding than it declares?"
+            cause = f"the bytes here are not {name}; if the file has another encoding, name it with --input-encoding"
             raise BadEncoding(cause if data else "the file is cut off inside a character") from None
         if not data:
             return
         yield chunk
-        first, data = False, read(CHUNK)
+        first, ascii_so_far, data = False, ascii_so_far and text.isascii(), read(CHUNK)

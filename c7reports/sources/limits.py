@@ -8,3 +8,5 @@ UNPACKED_BYTES = 8 * 1024**3
 UNPACKING_RATIO = 400
 RATIO_FREE_BYTES = 8 * 1024 * 1024  # up to here, any ratio is harmless
 ARCHIVE_NESTING = 3
+SCHEMA_BYTES = 64 * 1024 * 1024  # all the XSDs of one archive
+SCHEMA_ELEMENTS = 10_000  # in one report's tree

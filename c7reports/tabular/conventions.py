@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from c7reports.locales import Region
-from c7reports.model.definitions import Field
+from c7reports.model.fields import Field
 from c7reports.model.values import DATE, LONG_TIME, TIME, BadValue, Number, display
 from c7reports.tabular import spellings
 from c7reports.tabular.workbooks import Unusable

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import ReportError, UnknownColumn
 from c7reports.locales import Region
-from c7reports.model.definitions import OCCURRENCE, Definition, Field, Row
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import OCCURRENCE, Field, Row
 from c7reports.model.values import DATE, BadValue, Number, display
-from c7reports.sources.archives import Source, name_of, opened
+from c7reports.sources.opening import Source, name_of, opened
 from c7reports.tabular import spellings
 from c7reports.tabular.conventions import Ambiguous, Conventions, blank
 from c7reports.tabular.sheets import Sheet, sheets_in
-from c7reports.tree.building import ColumnPlan, coercer
+from c7reports.tree.building import check_columns, coercer
 from c7reports.wording import plural, quoted
 
 _SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
@@ -25,7 +26,9 @@ def _squeezed(name: Any) -> str:
 class _Loader:
     def __init__(self, definition: Definition, name: str, region: Region | None) -> None:
         self.definition, self.name = definition, name
-        tags = {alias: slot.tag for slot in definition.slots.values() for alias in (slot.tag, *slot.field.aliases)}
+        tags = {
+            alias: slot.column for slot in definition.slots.values() for alias in (slot.column, *slot.field.aliases)
+        }
         self.tags = {_squeezed(alias): tag for alias, tag in (tags | {OCCURRENCE.tag: OCCURRENCE.tag}).items()}
         self.conventions = Conventions(region)
         self.errors: list[ReportError] = []
@@ -43,11 +46,9 @@ class _Loader:
                     raise ReportError("two columns have this name", field=column)
         try:
             if sheet.names:
-                ColumnPlan(
-                    self.definition, [tag for tag in columns if not self._in_header(tag)], self.definition.levels[1:]
-                )
+                check_columns(self.definition, [tag for tag in columns if not self._in_header(tag)])
         except ReportError as error:
-            later = "; a later release's field needs --layout" if error.cause.startswith("unknown") else ""
+            later = "; a later release's field needs --layout" if isinstance(error, UnknownColumn) else ""
             raise ReportError(error.cause + later, field=error.field) from None
         return columns
 
@@ -62,7 +63,7 @@ class _Loader:
         columns = self._columns(sheet)
         fields = [(column, index, self.definition.field(column)) for column, index in columns.items()]
         needed = 1 + max(
-            (i for c, i in columns.items() if (slot := self.definition.slot(c)) and not slot.optional), default=0
+            (i for c, i in columns.items() if (slot := self.definition.slot(c)) and slot.min_occurs), default=0
         )
         named = set(columns.values())
         if sheet.lines and all(cells and str(cells[0]).isdecimal() for _, cells in sheet.lines):
@@ -138,7 +139,9 @@ class _Loader:
         return header, [row for _, _, row in read]
 
 
-def load_table(source: Source, definition: Definition, locale: str | None = None) -> tuple[Row, list[Row]]:
+def load_table(
+    source: Source, definition: Definition, locale: str | None = None, encoding: str | None = None
+) -> tuple[Row, list[Row]]:
     """The header's fields, as far as the table has columns for them, and the rows."""
     name = name_of(source)
     region = Region(locale) if locale else None

@@ -12,11 +12,11 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError, missing_extra
-from c7reports.sources.decoding import BYTE_ORDER_MARKS
 from c7reports.tabular.escapes import unescape
 from c7reports.tabular.workbooks import Lines, worksheets
 
 Score = Callable[[Sequence[Any]], int]  # how many cells of a row name a column
+BYTE_ORDER_MARKS = {b"\xef\xbb\xbf": "utf-8-sig", b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}
 _TITLE_ROWS = 50
 _MISREAD = re.compile("[A-Za-z][ŸŠŽ„”™†£³][a-z]")  # what letters of DOS, the Mac and the east turn into
 

@@ -1,18 +1,21 @@
 """The syrupy extensions behind the snapshot fixtures."""
 
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
+from syrupy.location import PyTestLocation
 
 from c7reports.api.comparing import diff
 from c7reports.api.reading import read
 from c7reports.api.report import Report, document_of
-from c7reports.catalog import REPORTS, Definitions
 from c7reports.errors import ReportError
-from c7reports.sources.archives import named_bytes, replayable
+from c7reports.model.columns import parse_column
+from c7reports.model.events import Document
+from c7reports.sources.archives import entries
 from c7reports.sources.decoding import utf8_chunks
-from c7reports.xml.scanner import only_document, reopened
+from c7reports.sources.opening import name_of, named_bytes, opened
 
 
 def _report(data: Any) -> Report:
@@ -24,9 +27,36 @@ def _lf(text: object) -> str:
     return str(text).replace("\r\n", "\n")
 
 
-class _Exact(SingleFileSnapshotExtension):
+def _columns(document: Document) -> list[str]:
+    """All that a comparison looks at, unknown fields too."""
+    in_file = (column for _, node in document.events for column in (*node.values, *node.totals))
+    return list(dict.fromkeys([*document.definition.slots, *in_file]))
+
+
+def file_of(extension: type[SingleFileSnapshotExtension], test: Any) -> str:
+    return os.path.normcase(extension.get_location(test_location=PyTestLocation(test), index=0))
+
+
+def tests_by_file(extension: type[SingleFileSnapshotExtension], tests: Iterable[Any]) -> dict[str, list[str]]:
+    by_file: dict[str, list[str]] = {}
+    for test in {test.nodeid: test for test in tests}.values():
+        by_file.setdefault(file_of(extension, test), []).append(test.name)
+    return by_file
+
+
+class _Snapshot(SingleFileSnapshotExtension):
     _write_mode = WriteMode.TEXT
     _text_encoding = "utf-8"
+
+
+class _Exact(_Snapshot):
+    def serialize(self, data: Any, *, exclude: Any = None, include: Any = None, **_: Any) -> str:
+        if exclude or include:
+            raise ReportError("this snapshot is exact, and takes no exclude or include; c7_snapshot does")
+        return self.text_of(data)
+
+    def text_of(self, data: Any) -> str:
+        raise NotImplementedError
 
     def matches(self, *, serialized_data: Any, snapshot_data: Any) -> bool:
         return _lf(serialized_data) == _lf(snapshot_data)
@@ -35,7 +65,7 @@ class _Exact(SingleFileSnapshotExtension):
 class TextSnapshot(_Exact):
     file_extension = "txt"
 
-    def serialize(self, data: Any, **_: Any) -> str:
+    def text_of(self, data: Any) -> str:
         return _report(data).to_text()
 
 
@@ -49,35 +79,51 @@ class XmlSnapshot(_Exact):
         """Apart from those of `c7_snapshot` in the same test."""
         return super().get_snapshot_name(test_location=test_location, index=f"exact-{index}" if index else "exact")
 
-    def serialize(self, data: Any, **_: Any) -> str:
+    def text_of(self, data: Any) -> str:
         if isinstance(data, Report):
             return data.to_xml().decode()
-        source = replayable(data)
-        members = reopened(source, document_of(read(source)).name)
-        return _lf(b"".join(chunk for member in members for chunk in utf8_chunks(member.read)).decode())
+        with opened(data) as stream:
+            source = named_bytes(stream.read(), name_of(data))
+        name = document_of(read(source)).name
+        with opened(source) as stream:
+            own = (entry for entry in entries(name_of(source), stream) if entry.name == name)
+            return _lf(b"".join(chunk for entry in own for chunk in utf8_chunks(entry.read)).decode())
 
 
-class RecordSnapshot(SingleFileSnapshotExtension):
+class RecordSnapshot(_Snapshot):
+    """It stores the whole report, and leaves fields out only when it compares."""
+
     file_extension = "xml"
-    _write_mode = WriteMode.TEXT
-    _text_encoding = "utf-8"
-    _definitions: Definitions = REPORTS
-    _ignored: Sequence[str] = ()
+    _report: Report
+    _exclude: Any = None
+    _include: Any = None
 
-    def serialize(self, data: Any, *, exclude: Any = None, **_: Any) -> str:
-        report = _report(data)
-        tags = document_of(report).definition.slots
-        self._ignored = [tag for tag in tags if exclude(prop=tag, path=())] if exclude else []
-        self._definitions = {**REPORTS, report.code: document_of(report).definition}  # it may be a member's layout
-        return report.to_xml().decode()
+    def serialize(self, data: Any, *, exclude: Any = None, include: Any = None, **_: Any) -> str:
+        self._report, self._exclude, self._include = _report(data), exclude, include
+        if include and not any(map(self._is_compared, _columns(document_of(self._report)))):
+            raise ReportError("include names no field of the report, so the snapshot would compare nothing")
+        return self._report.to_xml().decode()
+
+    def _is_compared(self, column: str) -> bool:
+        """A filter may name a column, the column that it repeats, or a group around it."""
+        name = parse_column(column)
+        names = {column, name.first, *(step.name for step in name.steps)}
+
+        def passes(test: Any) -> bool:
+            return any(test(prop=each, path=()) for each in names)
+
+        return (not self._include or passes(self._include)) and not (self._exclude and passes(self._exclude))
 
     def _differences(self, serialized_data: Any, snapshot_data: Any) -> str:
+        layout = document_of(self._report).definition  # it may be a member's own
         try:
             old, new = (
-                Report(only_document(named_bytes(str(text).encode(), name), self._definitions))
+                read(named_bytes(str(text).encode(), name), layout=layout)
                 for name, text in (("snapshot", snapshot_data), ("received", serialized_data))
             )
-            return str(found) if (found := diff(old, new, ignore=self._ignored)) else ""
+            columns = {column for each in (old, new) for column in _columns(document_of(each))}
+            ignored = [column for column in columns if not self._is_compared(column)]
+            return str(found) if (found := diff(old, new, all=bool(self._include), ignore=ignored)) else ""
         except ReportError as error:
             return str(error)
 

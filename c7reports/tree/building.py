@@ -6,26 +6,34 @@ from functools import lru_cache
 from operator import call
 from typing import Any
 
-from c7reports.errors import ReportError
-from c7reports.model.definitions import OCCURRENCE, Definition, Field, Level, Row, repeat_number
+from c7reports.errors import ReportError, UnknownColumn
+from c7reports.model.columns import parse_column
+from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
+from c7reports.model.fields import OCCURRENCE, PRODUCTION, RECORD_KIND, Field, FieldRole, Row
+from c7reports.model.levels import FieldGroup, Level
+from c7reports.model.outline import Boundaries, arranged
 from c7reports.model.values import BadValue, Number, Text
 from c7reports.tree.memory import collector_paused
 from c7reports.tree.ordering import in_order
+from c7reports.tree.paths import path_to
 from c7reports.tree.totals import totalled
 from c7reports.wording import did_you_mean, quoted
 
-# A group's values, and its children by their keys. The innermost group has its records by row number.
-Branch = tuple[Row, dict[Any, Any]]
+# A level, a node's values, and its children. Groups go by their level and keys, and records by their row's number.
+Branch = tuple[Level, Row, dict[Any, Any] | None]
+SENDER = "EUREX"
 
 
 def coercer(field: Field) -> Callable[[Any], Any]:
-    """`field.accept`, made quick for the usual values."""
-    format, slowly = field.format, field.coerce
-    if isinstance(format, Number):  # not remembered: a Decimal is slower to hash than to check
-        usual = format.usual.fullmatch
-        return lambda value: value if value is None or (type(value) is Decimal and usual(str(value))) else slowly(value)
-    size = format.size or 0 if isinstance(format, Text) and not field.values else 0
+    """`field.coerce`, made quick for the usual values."""
+    value_type, slowly = field.format, field.coerce
+    if value_type.has_own_check:
+        return slowly
+    if isinstance(value_type, Number):  # not remembered: a Decimal is slower to hash than to check
+        fits = value_type.canonical_pattern.fullmatch
+        return lambda value: value if value is None or (type(value) is Decimal and fits(str(value))) else slowly(value)
+    size = value_type.size or 0 if isinstance(value_type, Text) and not field.values else 0
 
     @lru_cache(maxsize=256, typed=True)
     def coerce(value: object) -> object:
@@ -34,40 +42,59 @@ def coercer(field: Field) -> Callable[[Any], Any]:
     return coerce
 
 
-class ColumnPlan:
-    """How to take rows that have one set of columns."""
+def _has_column(level: Level, column: str) -> bool:
+    return level.has_room_for(column) and level.slots[parse_column(column).first] in level.fields
+
+
+def check_columns(definition: Definition, given: Iterable[str], levels: Iterable[Level] | None = None) -> None:
+    """Refuses a column that no row can have, and the lack of one that every row needs."""
+    given, in_header = list(given), levels is not None
+    levels = list(levels or definition.levels[1:])
+    own = [] if in_header else [each.tag for each in (OCCURRENCE, RECORD_KIND) if each.tag in definition.columns]
+    for column in map(str, given):
+        if column not in own and not any(_has_column(level, column) for level in levels):
+            slot, allowed = definition.slot(column), [slot.column for level in levels for slot in level.fields]
+            hint = "; totals are computed" if slot and slot.sum else did_you_mean(column, allowed)
+            raise UnknownColumn(f"unknown column for {definition.code}{hint}", field=column)
+    if not in_header and len(definition.records) > 1:
+        _check_present([RECORD_KIND.tag], given)
+    elif not in_header:
+        _check_present(_mandatory_columns(levels), given)
+
+
+def _mandatory_columns(levels: Iterable[Level]) -> list[str]:
+    return [slot.column for level in levels for slot in level.fields if level.is_mandatory(slot)]
+
+
+def _check_present(needed: Iterable[str], given: Iterable[str]) -> None:
+    present = {parse_column(column).first for column in given}
+    if missing := [column for column in needed if column not in present]:
+        others = f" (so are {', '.join(missing[1:])})" if missing[1:] else ""
+        raise ReportError(f"this mandatory column is missing{others}", field=missing[0])
+
+
+class _ColumnPlan:
+    """How to take rows of one kind of record that have one set of columns."""
 
     def __init__(self, definition: Definition, given: Iterable[str], levels: Iterable[Level]) -> None:
-        repeats: dict[str, list[str]] = {}
-        levels = list(levels)
-        allowed = {slot.tag for level in levels for slot in level.leading}
-        numbered = any(level.numbered for level in levels)
-        for column in given:
-            slot = definition.slot(str(column))
-            if slot and slot.tag in allowed and slot.takes(column):
-                repeats.setdefault(slot.tag, []).append(column)
-            elif not (numbered and column == OCCURRENCE.tag):
-                hint = "; totals are computed" if slot and slot.of else did_you_mean(column, allowed)
-                raise ReportError(f"unknown column for {definition.code}{hint}", field=str(column))
-        slots = [slot for level in levels for slot in level.leading]
-        if missing := [slot.tag for slot in slots if not slot.optional and slot.tag not in repeats]:
-            others = f" (so are {', '.join(missing[1:])})" if missing[1:] else ""
-            raise ReportError(f"this mandatory column is missing{others}", field=missing[0])
-        self.columns: list[str] = []
+        self.levels, given = list(levels), list(given)
+        self.names: list[list[str]] = []
         self.spans: list[slice] = []
-        for level in levels:
-            start = len(self.columns)
-            for slot in level.leading:
-                self.columns += sorted({slot.tag, *repeats.get(slot.tag, ())}, key=repeat_number)
-            self.spans.append(slice(start, len(self.columns)))
+        self.columns: list[str] = []
+        for level in self.levels:
+            ranks = {slot.column: rank for rank, slot in enumerate(level.fields)}
+            names = {*ranks, *(column for column in given if _has_column(level, column))}
+            self.names.append(sorted(names, key=lambda c: (ranks[parse_column(c).first], parse_column(c).numbers)))
+            self.spans.append(slice(len(self.columns), len(self.columns) + len(names)))
+            self.columns += self.names[-1]
         self.fields = [definition.field(column) for column in self.columns]
-        mandatory = {slot.tag for slot in slots if not slot.optional}
-        self.names = [self.columns[span] for span in self.spans]
+        mandatory = _mandatory_columns(self.levels)
         self.optional = [[column for column in names if column not in mandatory] for names in self.names]
+        self.foreign = [column for column in given if column not in (*self.columns, OCCURRENCE.tag, RECORD_KIND.tag)]
 
-    def values(self, coerced: tuple[Any, ...], level: int) -> Row:
-        values = dict(zip(self.names[level], coerced[self.spans[level]]))  # noqa: B905
-        for column in self.optional[level]:
+    def values(self, coerced: tuple[Any, ...], index: int) -> Row:
+        values = dict(zip(self.names[index], coerced[self.spans[index]]))  # noqa: B905
+        for column in self.optional[index]:
             if values[column] is None:
                 del values[column]
         return values
@@ -95,34 +122,49 @@ def _occurrence(row: Mapping[str, Any]) -> object:
 
 class _Tree:
     def __init__(self, definition: Definition) -> None:
-        self.definition, self.levels = definition, definition.levels[1:]
-        self.coercers = {tag: coercer(slot.field) for tag, slot in definition.slots.items()}
-        self.shapes: dict[tuple[str, ...], tuple[ColumnPlan, list[Callable[[Any], Any]]]] = {}
+        self.definition = definition
+        self.coercers = {slot.field: coercer(slot.field) for slot in definition.slots.values()}
+        self.plans: dict[tuple[Level, tuple[str, ...]], tuple[_ColumnPlan, list[Callable[[Any], Any]]]] = {}
         self.top: dict[Any, Any] = {}
-        self.numbered = any(level.numbered for level in self.levels)
+        self.kinds = {definition.unique_names[record]: record for record in definition.records}
+        self.only_kind = definition.records[0] if len(self.kinds) == 1 else None
 
     def add(self, row: Mapping[str, Any], number: int) -> None:
         if type(row) is not dict and not isinstance(row, Mapping):
             raise ReportError(f"a row is a dict by tag, not a {type(row).__name__}")
-        shape, coercers = self.shapes.get(given := tuple(row)) or self._new_shape(given)
+        record = self.only_kind or self._kind_of(row)
+        plan, coercers = self.plans.get(case := (record, tuple(row))) or self._new_plan(*case)
+        for column in plan.foreign:
+            if row[column] not in (None, ""):
+                raise ReportError(f"a {record.name} has no such field", field=column)
         try:
-            coerced = tuple(map(call, coercers, map(row.get, shape.columns)))
+            coerced = tuple(map(call, coercers, map(row.get, plan.columns)))
         except (BadValue, TypeError):
-            coerced = shape.coerce(row)
+            coerced = plan.coerce(row)
         children = self.top
-        for index, span in enumerate(shape.spans[:-1]):
-            key: Any = coerced[span]
-            if self.numbered and self.levels[index].numbered:
+        for index, level in enumerate(plan.levels[:-1]):
+            key: Any = coerced[plan.spans[index]]
+            if level.keys_may_repeat:
                 key = key, _occurrence(row)
+            if not self.only_kind:
+                key = level, key
             if (branch := children.get(key)) is None:
-                branch = children[key] = shape.values(coerced, index), {}
-            children = branch[1]
-        children[number] = shape.values(coerced, -1), None
+                branch = children[key] = level, plan.values(coerced, index), {}
+            children = branch[2]
+        children[number] = record, plan.values(coerced, -1), None
 
-    def _new_shape(self, given: tuple[str, ...]) -> tuple[ColumnPlan, list[Callable[[Any], Any]]]:
-        shape = ColumnPlan(self.definition, given, self.levels)
-        self.shapes[given] = shape, [self.coercers[field.tag] for field in shape.fields]
-        return self.shapes[given]
+    def _kind_of(self, row: Mapping[str, Any]) -> Level:
+        if (name := str(row.get(RECORD_KIND.tag)).strip()) not in self.kinds:
+            raise ReportError(f"it has to name the kind of record: {', '.join(self.kinds)}", field=RECORD_KIND.tag)
+        return self.kinds[name]
+
+    def _new_plan(self, record: Level, given: tuple[str, ...]) -> tuple[_ColumnPlan, list[Callable[[Any], Any]]]:
+        path = self.definition.paths[record][1:]
+        check_columns(self.definition, given)
+        _check_present(_mandatory_columns(path), given)
+        plan = _ColumnPlan(self.definition, given, path)
+        self.plans[record, given] = plan, [self.coercers[field] for field in plan.fields]
+        return self.plans[record, given]
 
 
 def _grow(definition: Definition, rows: Iterable[Mapping[str, Any]]) -> dict[Any, Any]:
@@ -137,38 +179,62 @@ def _grow(definition: Definition, rows: Iterable[Mapping[str, Any]]) -> dict[Any
 
 
 def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
-    root = definition.levels[0]
     given = {tag: value for tag, value in given.items() if value is not None and value != ""}
-    day = given.get("rptPrntEffDat")
-    defaults = {"exchNam": "EUREX", "envText": "P", "rptCod": definition.code, "rptNam": definition.name}
-    defaults["rptPrntRunDat"] = day or ""
-    header = {tag: value for tag, value in defaults.items() if tag in definition.header} | given
-    if day is None and "rptPrntEffDat" in definition.header:
-        raise ReportError("the header needs the business day (--date on the command line)", field="rptPrntEffDat")
-    header = {slot.tag: None for slot in root.leading} | header
+    roles, day = definition.roles, definition.value_of(FieldRole.BUSINESS_DAY, given)
+    if day is None and roles.get(FieldRole.BUSINESS_DAY) in definition.header:
+        cause = "the header needs the business day (--date on the command line)"
+        raise ReportError(cause, field=roles[FieldRole.BUSINESS_DAY])
+    defaults = {
+        FieldRole.SENDER: SENDER,
+        FieldRole.ENVIRONMENT: PRODUCTION,
+        FieldRole.REPORT_CODE: definition.code,
+        FieldRole.REPORT_NAME: definition.name,
+        FieldRole.RUN_DATE: day,
+    }
+    header = {roles[role]: value for role, value in defaults.items() if roles.get(role) in definition.header} | given
     try:
-        shape = ColumnPlan(definition, header, [root])
-        return shape.values(shape.coerce(header), 0)
+        check_columns(definition, header, [definition.root])
+        plan = _ColumnPlan(definition, header, [definition.root])
+        return plan.values(plan.coerce(header), 0)
     except ReportError as error:
         raise ReportError(f"{error.cause} (in the header)", field=error.field) from None
 
 
-def _emit(definition: Definition, parent: Node | None, branch: Branch, events: list[Event]) -> None:
-    node, children = Node(parent, branch[0]), branch[1]
-    level, below = definition.levels[node.depth : node.depth + 2]
-    if not below.least <= len(children) <= (below.most or len(children)) and (children or parent):
-        limits = f"{below.least} to {below.most or 'any number of'} {below.name}"
-        raise ReportError(f"the layout allows {limits} in {node.path(definition)}, the rows give {len(children)}")
-    node.keyed = level.key_name is not None
-    if level.plain:
-        node.plain = tuple(column for column in node.values if definition.slot(column) in level.plain)
-    events.append((OPEN, node))
-    for child in children.values():
-        if child[1] is None:
-            events.append((RECORD, Node(node, child[0])))
-        else:
-            _emit(definition, node, child, events)
-    events.append((CLOSE, node))
+def _arranger(level: Level) -> Callable[[Row], tuple[Row, Boundaries]]:
+    """Values come in the order of their fields, which is enough where they are all in one key group or in none."""
+    keys = level.key_group
+    parts = keys.content if keys and level.leading == (keys,) else level.leading
+    if any(isinstance(part, FieldGroup) or part.max_occurs != 1 for part in parts):
+        return lambda values: arranged(level.leading, values)
+    if not keys:
+        return lambda values: (values, ())
+    boundaries = [((0, keys, keys.column), (size, None, "")) for size in range(len(parts) + 1)]
+    return lambda values: (values, boundaries[len(values)])
+
+
+class _Emitter:
+    def __init__(self, definition: Definition) -> None:
+        self.arrangers = {level: _arranger(level) for level in definition.levels}
+        self.events: list[Event] = []
+
+    def emit(self, parent: Node | None, branch: Branch) -> None:
+        level, values, children = branch
+        node = Node(parent, level, *self.arrangers[level](values))
+        if children is None:
+            self.events.append((RECORD, node))
+            return
+        self.events.append((OPEN, node))
+        below: Iterable[Branch] = children.values()
+        if len(level.children) > 1:
+            below = sorted(below, key=lambda child: level.children.index(child[0]))
+        for child in below:
+            self.emit(node, child)
+        for kind in level.children if children else ():
+            count = node.child_counts.get(kind, 0)
+            if not kind.min_occurs <= count <= (kind.max_occurs or count):
+                limits = f"{kind.min_occurs} to {kind.max_occurs or 'any number of'} {kind.name}"
+                raise ReportError(f"the layout allows {limits} in {path_to(node)}, the rows give {count}")
+        self.events.append((CLOSE, node))
 
 
 @collector_paused()
@@ -177,7 +243,9 @@ def build(
 ) -> Document:
     """A whole document, whose events can be taken again and again."""
     values = _header(definition, header)
-    events: list[Event] = []
-    _emit(definition, None, (values, _grow(definition, rows)), events)
-    document = Document(definition, values, list(totalled(definition, events)), definition.namespace)
+    emitter = _Emitter(definition)
+    emitter.emit(None, (definition.root, values, _grow(definition, rows)))
+    events = list(totalled(definition, emitter.events))
+    _, root = events[0]
+    document = Document(definition, root.values, events, definition.namespace)
     return in_order(document) if sort else document

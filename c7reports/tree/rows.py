@@ -1,99 +1,90 @@
-"""From events to flat rows, and to the events of some rows only."""
+"""From events to flat rows."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterator
 
-from c7reports.errors import ReportError
-from c7reports.model.definitions import OCCURRENCE, Row
-from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
-from c7reports.model.values import BadValue, Text
-from c7reports.tree.totals import totalled
-from c7reports.wording import did_you_mean, notify
+from c7reports.model.definitions import Definition
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, EventKind, Node, walk
+from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Row
+from c7reports.wording import display_list, notify, plural
+
+Walk = Iterator[tuple[EventKind, Node, Row]]
+Watch = Callable[[EventKind, Node, Row], object]
 
 
 class _Occurrences:
-    """Counts equal keys over a whole report. A key that is seen once costs eight bytes, so memory stays near flat."""
+    """Counts equal keys over a whole report. A key that is seen once costs only its digest, so memory stays low."""
+
+    _DIGEST_BYTES = 16
 
     def __init__(self) -> None:
-        self.seen = [b""] * 0x4000
-        self.repeated: dict[int, int] = {}
+        self.seen = [b""] * 0x10000  # digests, joined, by their first two bytes
+        self.repeated: dict[bytes, int] = {}
 
     def next(self, keys: Row) -> int:
-        # Decimal's own hash is slow and has easy collisions; its text has neither fault.
-        code = hash(tuple(map(str, keys.values())))
-        packed, bucket = code.to_bytes(8, signed=True), code & 0x3FFF
-        if packed not in self.seen[bucket]:
-            self.seen[bucket] += packed
+        from hashlib import blake2b
+
+        # XML cannot hold the character that parts the keys.
+        text = "\0".join(["" if value is None else str(value) for value in keys.values()])
+        digest = blake2b(text.encode(), digest_size=self._DIGEST_BYTES).digest()
+        bucket = int.from_bytes(digest[:2])
+        if digest not in self.seen[bucket]:
+            self.seen[bucket] += digest
             return 1
-        self.repeated[code] = self.repeated.get(code, 1) + 1
-        return self.repeated[code]
+        self.repeated[digest] = self.repeated.get(digest, 1) + 1
+        return self.repeated[digest]
 
 
-def flatten(document: Document, watch: Callable[[str, Node, Row], object] | None = None) -> Iterator[Row]:
+def with_own_columns(events: Walk, definition: Definition) -> Walk:
+    """Fills in the two columns that are no field of the XML, where a report has them."""
+    numbered = {level: _Occurrences() for level in definition.levels if level.keys_may_repeat}
+    kinds = definition.unique_names if len(definition.records) > 1 else None
+
+    def filled() -> Walk:
+        for kind, node, row in events:
+            if kinds and kind is RECORD:
+                row[RECORD_KIND.tag] = kinds[node.level]
+            elif kind is OPEN and node.level in numbered:
+                row[OCCURRENCE.tag] = numbered[node.level].next(row)
+            yield kind, node, row
+
+    return filled() if numbered or kinds else events
+
+
+def flatten(document: Document, watch: Watch | None = None) -> Iterator[Row]:
     """One row per record, with the keys of every group around it. `watch` sees each event with its row."""
     definition = document.definition
-    numbered = next((depth for depth, level in enumerate(definition.levels) if level.numbered), None)
-    occurrences = _Occurrences()
-    for kind, node, row in walk(document.events, dict.fromkeys(definition.columns)):
+    for kind, node, row in with_own_columns(walk(document.events, dict.fromkeys(definition.columns)), definition):
         if watch:
             watch(kind, node, row)
         if kind is RECORD:
             yield row
-        elif node.depth == numbered and kind is OPEN:
-            row[OCCURRENCE.tag] = occurrences.next(row)
 
 
-def _wanted(document: Document, tag: str, choice: Any) -> list[Any]:
-    field = document.definition.field(tag)
-    if isinstance(field.format, Text):  # a file may hold overlong text and unknown codes
-        field = replace(field, format=Text(None), values={})
-    try:
-        return [field.coerce(each) for each in (choice if isinstance(choice, list | tuple | set) else [choice])]
-    except BadValue as error:
-        raise ReportError(str(error), field=tag) from None
-
-
-def select(document: Document, where: Mapping[str, Any]) -> Document:
-    """Only the records that have one of the given values for every tag, with their totals computed anew."""
+def rows_with_notes(document: Document, totals_shown: bool = False) -> Iterator[Row]:
+    """The rows, and at their end a note on what the report holds that no row does."""
     definition = document.definition
-    wanted = {tag: _wanted(document, tag, choice) for tag, choice in where.items()}
-    columns = [column for column in definition.columns if column != OCCURRENCE.tag]
+    first: Node | None = None  # of the groups without records
+    empty_count = 0
+    trailing: dict[str, object] = {}
 
-    def copy(node: Node, parent: Node | None) -> Node:
-        twin = Node(parent, node.values)
-        twin.keyed, twin.plain = node.keyed, node.plain
-        return twin
+    def watch(kind: EventKind, node: Node, row: Row) -> None:
+        nonlocal first, empty_count
+        if kind is CLOSE:
+            if node.totals:
+                trailing.update(node.totals)
+            if node.depth and not node.child_counts:
+                first, empty_count = first or node, empty_count + 1
 
-    def events() -> Iterator[Event]:
-        opened: list[Node] = []  # a group opens only when its first record is kept
-        thinned: set[int] = set()  # the depths of open groups that have lost a record
-        unseen = set(wanted) - {*columns, *document.header}
-        for kind, node, row in walk(document.events, document.header):
-            if kind is RECORD:
-                unseen = unseen and unseen - row.keys()
-                if all(row.get(tag) in values for tag, values in wanted.items()):
-                    for group in node.lineage()[len(opened) : -1]:
-                        opened.append(copy(group, opened[-1]))
-                        yield OPEN, opened[-1]
-                    yield RECORD, copy(node, opened[-1])
-                else:
-                    thinned.update(range(node.depth))
-            elif kind is OPEN:
-                thinned.discard(node.depth)
-                if not node.depth:
-                    opened.append(copy(node, None))
-                    yield OPEN, opened[-1]
-            elif len(opened) > node.depth:
-                if node.depth not in thinned:  # so a total that we cannot compute is still right
-                    opened[-1].totals = dict(node.totals)
-                if not (node.depth or opened[0].children or unseen) and node.children:
-                    notify(f"{document.name}: no record matches the filter")
-                yield CLOSE, opened.pop()
-        if unseen:
-            tag = min(unseen)
-            raise ReportError(
-                f"no field of a {definition.code} row{did_you_mean(tag, columns)}", document.name, field=tag
-            )
-
-    return replace(document, events=totalled(definition, events()))
+    yield from flatten(document, watch)
+    if first:
+        keys = ", ".join([f"{tag} {value}" for tag, value in first.values.items() if value is not None][:2])
+        notify(
+            f"{document.name}: no row shows {plural(empty_count, 'group')} without records, "
+            f"such as {first.level.name}{f' with {keys}' if keys else ''}"
+        )
+    left_out = [column for column in trailing if not ((slot := definition.slot(column)) and slot.sum)]
+    if left_out and not totals_shown:
+        notify(
+            f"{document.name}: {display_list(left_out, 5)}: what follows a group's records is in no row; "
+            "it is among the totals (--totals)"
+        )

@@ -1,18 +1,24 @@
 """The one place where totals are added up."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.model.definitions import Definition, Field, Row, Slot, Sum, has_value
+from c7reports.model.conventions import has_value
+from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, Document, Event, Node, walk
+from c7reports.model.fields import Field, FieldRole, Row
+from c7reports.model.levels import Level, Slot, Sum
+from c7reports.model.outline import arranged
 from c7reports.model.values import EXACT, ZERO, BadValue
+
+Faulty = Mapping[Node, Container[str]]  # the columns of a node that have a finding
 
 
 class ComputedTotal(NamedTuple):
-    """What a group adds up to. A sum is None where one of its amounts is empty or flawed."""
+    """What a group adds up to. A sum is None where one of its amounts is empty or faulty."""
 
     slot: Slot
     computed: Decimal | None
@@ -23,9 +29,10 @@ class ComputedTotal(NamedTuple):
 class _RunningSum:
     """One sum over the whole report. A group's share is the difference between its two ends."""
 
-    def __init__(self, of: Sum, amount: Field) -> None:
-        self.tag, self.empty_is_zero = amount.tag, of.empty_is_zero
+    def __init__(self, of: Sum, amount: Field, faulty: Faulty) -> None:
+        self.tag, self.empty_is_zero, self.faulty = amount.tag, of.empty_is_zero, faulty
         self.side = of.signed_by.tag if of.signed_by else None
+        self.plus, self.minus = of.plus, of.minus
         self.sum, self.gaps, self.count = ZERO, 0, 0
         self.starts: list[list[Any]] = []  # sum, gaps and count when each open group began
 
@@ -35,13 +42,14 @@ class _RunningSum:
     def add(self, node: Node, row: Row) -> Decimal:
         self.count += 1
         amount: Decimal | None = row.get(self.tag)
-        side = row.get(self.side) if self.side else "S"
-        if self.tag in node.flawed or side not in ("B", "S") or (amount is None and not self.empty_is_zero):
+        side = row.get(self.side) if self.side else self.plus
+        is_faulty = node in self.faulty and self.tag in self.faulty[node]
+        if is_faulty or side not in (self.plus, self.minus) or (amount is None and not self.empty_is_zero):
             self.gaps += 1
             return ZERO
         if amount is None:
             return ZERO
-        if side == "B":
+        if side == self.minus:
             amount = amount.copy_negate()
         self.sum = EXACT.add(self.sum, amount)
         return amount
@@ -54,17 +62,19 @@ class _RunningSum:
 class _OncePerTrade(_RunningSum):
     """Counts a trade once in each group that has it."""
 
-    def __init__(self, of: Sum, amount: Field) -> None:
-        super().__init__(of, amount)
+    def __init__(self, of: Sum, amount: Field, faulty: Faulty, roles: Mapping[FieldRole, str]) -> None:
+        super().__init__(of, amount, faulty)
+        self.instrument_tag = roles.get(FieldRole.INSTRUMENT, "")
+        self.date_tag, self.number_tag = roles.get(FieldRole.TRADE_DATE, ""), roles.get(FieldRole.TRADE_NUMBER, "")
         self.instrument: object = None
         self.last_seen: dict[object, int] = {}
 
     def add(self, node: Node, row: Row) -> Decimal:
-        if row.get("isin") != self.instrument:
-            self.instrument = row.get("isin")
+        if row.get(self.instrument_tag) != self.instrument:
+            self.instrument = row.get(self.instrument_tag)
             self.last_seen.clear()
         amount = super().add(node, row)
-        trade = row.get("trdDat"), row.get("trdNum")
+        trade = row.get(self.date_tag), row.get(self.number_tag)
         if (before := self.last_seen.get(trade)) and has_value(trade[1]):
             for start in self.starts:
                 if start[2] < before:  # this group has the trade already
@@ -74,57 +84,65 @@ class _OncePerTrade(_RunningSum):
 
 
 class Tally:
-    """Takes every node as it starts, and gives a group's readings as it closes."""
+    """Takes every node as it starts, and gives a group's computed totals as it closes."""
 
-    def __init__(self, definition: Definition, alternatives: bool = True) -> None:
-        self.adding: list[list[_RunningSum]] = [[] for _ in definition.levels]
-        self.closing: list[list[tuple[Slot, list[_RunningSum]]]] = [[] for _ in definition.levels]
+    def __init__(self, definition: Definition, alternatives: bool = True, faulty: Faulty | None = None) -> None:
+        faulty = {} if faulty is None else faulty
+        self.adding: dict[Level, list[_RunningSum]] = {level: [] for level in definition.levels}
+        self.closing: dict[Level, list[tuple[Slot, list[_RunningSum]]]] = {level: [] for level in definition.levels}
         running: dict[Sum, list[_RunningSum]] = {}
-        for depth, level in enumerate(definition.levels):
+        for level in definition.levels:
             for slot in level.totals:
-                if not (of := slot.of):
+                if not (of := slot.sum):
                     continue
                 if of not in running:
-                    running[of] = [_RunningSum(of, of.amount)]
+                    running[of] = [_RunningSum(of, of.amount, faulty)]
                     if alternatives and of.or_once_per_trade:
-                        running[of].append(_OncePerTrade(of, of.or_once_per_trade))
-                    self.adding[definition.depths[of.amount.tag]] += running[of]
-                self.closing[depth].append((slot, running[of]))
+                        running[of].append(_OncePerTrade(of, of.or_once_per_trade, faulty, definition.roles))
+                    for holder in definition.levels:
+                        self.adding[holder] += running[of] if of.amount.tag in holder.slots else ()
+                self.closing[level].append((slot, running[of]))
 
     def start(self, node: Node, row: Row) -> None:
-        for _, sums in self.closing[node.depth]:
+        for _, sums in self.closing[node.level]:
             for each in sums:
                 each.open()
-        for each in self.adding[node.depth]:
+        for each in self.adding[node.level]:
             each.add(node, row)
 
     def close(self, node: Node) -> list[ComputedTotal]:
-        readings = []
-        for slot, sums in self.closing[node.depth]:
+        totals = []
+        for slot, sums in self.closing[node.level]:
             computed, summed = sums[0].close()
-            readings.append(ComputedTotal(slot, computed, sums[1].close()[0] if sums[1:] else computed, summed))
-        return readings
+            totals.append(ComputedTotal(slot, computed, sums[1].close()[0] if sums[1:] else computed, summed))
+        return totals
+
+
+def _stated(total: ComputedTotal, node: Node) -> Decimal | None:
+    try:
+        stated: Decimal | None = total.slot.field.coerce(total.computed)
+    except BadValue as error:
+        keys = ", ".join(f"{tag} {value}" for tag, value in node.values.items())
+        raise ReportError(f"the total outgrows its field: {error} ({keys})", field=total.slot.column) from None
+    return stated
 
 
 def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]:
     """The events of new nodes, with every total filled in. One that cannot be known is left out or empty."""
     tally = Tally(definition, alternatives=False)
+    only_sums = {
+        level for level in definition.levels if all(isinstance(part, Slot) and part.sum for part in level.trailing)
+    }
     for kind, node, row in walk(events, {}):
         if kind is not CLOSE:
             tally.start(node, row)
-        elif slots := definition.levels[node.depth].totals:
-            sums = {reading.slot.tag: reading.computed for reading in tally.close(node)}
-            given, node.totals = node.totals, {}
-            for slot in slots:
-                computed = sums[slot.tag] if slot.of else given.get(slot.tag)
-                if computed is not None or not slot.optional:
-                    try:
-                        node.totals[slot.tag] = slot.field.coerce(computed) if slot.of else computed
-                    except BadValue as error:
-                        keys = ", ".join(f"{tag} {value}" for tag, value in node.values.items())
-                        raise ReportError(f"the total outgrows its field: {error} ({keys})", field=slot.tag) from None
-            if given:
-                node.totals |= {tag: value for tag, value in given.items() if tag not in definition.slots}
+        elif node.level.trailing:
+            computed = {total.slot.column: _stated(total, node) for total in tally.close(node)}
+            all_known = all(value is not None for value in computed.values())
+            if all_known and not node.totals and node.level in only_sums:
+                node.totals = computed  # the usual case, which needs no arranging
+            else:
+                node.totals, node.total_boundaries = arranged(node.level.trailing, node.totals | computed)
         yield kind, node
 
 
@@ -132,24 +150,24 @@ def noting_totals(document: Document, note: Callable[[Row], object]) -> Document
     """The same document. As its events pass, `note` gets each total: its group's keys, tag, stated and computed."""
     definition = document.definition
     tally = Tally(definition)
-    blanks = [
-        {slot.tag: None for level in definition.levels[1 : depth + 1] for slot in level.leading}
-        for depth in range(len(definition.levels))
-    ]
+    blanks = {
+        level: {slot.column: None for each in path[1:] for slot in each.fields}
+        for level, path in definition.paths.items()
+    }
 
     def events() -> Iterator[Event]:
         for kind, node, keys in walk(document.events, {}):
             if kind is not CLOSE:
                 tally.start(node, keys)
-            elif tally.closing[node.depth] or node.totals:
+            elif tally.closing[node.level] or node.totals:
                 sums = {}
                 for slot, computed, alternative, _ in tally.close(node):
-                    stated = node.totals.get(slot.tag)
+                    stated = node.totals.get(slot.column)
                     fitting = stated if stated is not None and stated == alternative else computed
-                    sums[slot.tag] = slot.field.coerce(0) if fitting is not None and not fitting else fitting
+                    sums[slot.column] = slot.field.coerce(0) if fitting is not None and not fitting else fitting
                 for tag in sums | node.totals:
                     figures = {"tag": tag, "stated": node.totals.get(tag), "computed": sums.get(tag)}
-                    note({**blanks[node.depth], **keys, **figures})
+                    note({**blanks[node.level], **keys, **figures})
             yield kind, node
 
     return replace(document, events=events())

@@ -1,10 +1,11 @@
-"""From an element's text to its value. Most values repeat, so each is converted and judged once."""
+"""From an element's text to its value. Most values repeat, so each is converted and checked once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from c7reports.model.definitions import Field
+from c7reports.model.events import Fault
+from c7reports.model.fields import Field
 from c7reports.model.values import XML_SPACE, Number, Text
 from c7reports.sources import limits
 from c7reports.wording import quoted
@@ -13,8 +14,12 @@ _REMEMBERED = 2048
 _SHORT = 100  # longer text is not remembered
 
 
-class Flawed(Exception):
-    """A value that can be held, but that breaks a rule. Its arguments are the value, the rule and the message."""
+class FaultyValue(Exception):
+    """A value that can be held, but that validation has to report."""
+
+    def __init__(self, value: Any, kind: Fault, message: str) -> None:
+        super().__init__(message)
+        self.value, self.kind = value, kind
 
 
 class TooLong(Exception):
@@ -22,50 +27,52 @@ class TooLong(Exception):
 
 
 class Converter(NamedTuple):
-    """`convert` raises BadValue for what cannot be held and, if judging, Flawed. It fills `known` with the rest."""
+    """`convert` raises BadValue for what cannot be held and, when validating, FaultyValue. It fills `known`."""
 
     known: dict[str, Any]
     convert: Callable[[str], Any]
 
 
-def _value(field: Field, raw: str, validating: bool) -> Any:
+def _value(field: Field, codes: Container[str], raw: str, validating: bool) -> Any:
     if len(raw) > limits.VALUE_BYTES // 4 and len(raw.encode()) > limits.VALUE_BYTES:
         raise TooLong
-    text = raw.strip(XML_SPACE)
-    value = field.format.parse(text) if text else None
-    if field.values and text and text not in field.values:
+    value_type, text = field.format, raw.strip(XML_SPACE)
+    value = value_type.parse(text) if text else None
+    if codes and text and text not in codes:
         # To a schema a code is a token, in which any run of white space is one space.
         token = " ".join(filter(None, text.translate({9: 32, 10: 32, 13: 32}).split(" ")))
-        if token in field.values:
+        if token in codes:
             value = text = token
-    if not validating:
+    if not validating or value_type.is_valid_as_written(raw):
         return value
-    unknown = text and field.values and text not in field.values
-    if text and not (unknown and field.closed) and (flaw := field.format.flaw(text)):
-        raise Flawed(value, "bad-format", flaw)
+    unknown = bool(text and codes and text not in codes)
+    if unknown and field.closed:
+        raise FaultyValue(value, Fault.IMPOSSIBLE_CODE, field.not_a_value(text))
+    if text and not (unknown and value_type.has_own_check) and (fault := value_type.fault(text)):
+        raise FaultyValue(value, Fault.BAD_VALUE, fault)
     if unknown:
-        raise Flawed(value, "closed-value" if field.closed else "unknown-value", field.not_a_value(text))
-    size = field.format.size if isinstance(field.format, Text) and not field.values else None
+        raise FaultyValue(value, Fault.UNKNOWN_CODE, field.not_a_value(text))
+    size = value_type.size if isinstance(value_type, Text) and not codes else None
     if size and len(raw) > size:
-        raise Flawed(value, "lax-form", f"{quoted(raw)} is padded past its {size} characters")
+        raise FaultyValue(value, Fault.LAX_FORM, f"{quoted(raw)} is padded past its {size} characters")
     return value
 
 
-def _converter(field: Field, validating: bool) -> Converter:
-    """Short text and numbers in their usual spelling are flawless, so they take a short cut."""
+def _converter(field: Field, codes: Container[str], validating: bool) -> Converter:
+    """Short text and numbers in their usual spelling have no fault, so they take a short cut."""
     known: dict[str, Any] = {}
-    format = None if field.values else field.format
-    size = min(format.size or _SHORT, _SHORT) if isinstance(format, Text) else -1
-    usual = format.usual.fullmatch if isinstance(format, Number) else None
+    value_type = None if codes or (validating and field.format.has_own_check) else field.format
+    size = min(value_type.size or _SHORT, _SHORT) if isinstance(value_type, Text) else -1
+    is_canonical = value_type.canonical_pattern.fullmatch if isinstance(value_type, Number) else None
 
     def convert(raw: str) -> Any:
         value: Any
         if len(raw) <= size:
             value = raw.strip(XML_SPACE) or None
-        elif usual and usual(raw):
+        elif is_canonical and is_canonical(raw):
             value = Decimal(raw)
         else:
-            value = _value(field, raw, validating)
+            value = _value(field, codes, raw, validating)
             if len(raw) > _SHORT:
                 return value
         if len(known) > _REMEMBERED:
@@ -77,14 +84,15 @@ def _converter(field: Field, validating: bool) -> Converter:
 
 
 class Converters:
-    """The converters of one reading. Fields of one format share theirs, since an amount recurs under several tags."""
+    """The converters of one reading. Fields of one type share theirs, since an amount recurs under several tags."""
 
-    def __init__(self, validating: bool) -> None:
-        self.validating = validating
+    def __init__(self, validating: bool, later_codes: bool) -> None:
+        self.validating, self.later_codes = validating, later_codes
         self.shared: dict[object, Converter] = {}
 
     def of(self, field: Field) -> Converter:
         key = field if field.values else field.format
         if key not in self.shared:
-            self.shared[key] = _converter(field, self.validating)
+            codes = {*field.values, *field.later_values} if field.values and self.later_codes else field.values
+            self.shared[key] = _converter(field, codes, self.validating)
         return self.shared[key]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 
-from c7reports.errors import Unreadable
+from c7reports.errors import EmptyFile, Unreadable
 from c7reports.model.values import XML_SPACE
 from c7reports.sources import limits
 from c7reports.sources.archives import ArchiveEntry
@@ -36,6 +36,8 @@ class Markup:
         self.parser = ParserCreate("utf-8", intern=None)
         self.parser.buffer_text = self.parser.ordered_attributes = True
         self.parser.CharacterDataHandler = self.text.append
+        if hasattr(self.parser, "SetReparseDeferralEnabled"):  # from expat 2.6; putting work off would shift lines
+            self.parser.SetReparseDeferralEnabled(False)
 
     def handle(self, start: Start, end: End | None) -> None:
         self.parser.StartElementHandler, self.parser.EndElementHandler = start, end
@@ -43,11 +45,11 @@ class Markup:
     def refusal(self, cause: str, line: int | None = None, field: str | None = None) -> Unreadable:
         return Unreadable(cause, self.name, line or self.parser.CurrentLineNumber, field=field)
 
-    def steps(self, member: ArchiveEntry) -> Iterator[None]:
+    def steps(self, entry: ArchiveEntry, encoding: str | None = None) -> Iterator[None]:
         """Parses the file, and pauses after each piece."""
         fed, blank = 0, True
         try:
-            for chunk in utf8_chunks(member.read):
+            for chunk in utf8_chunks(entry.read, encoding):
                 blank = blank and not chunk.strip()
                 self.parser.Parse(chunk)
                 fed += len(chunk)
@@ -59,7 +61,7 @@ class Markup:
                     del self.text[:-1]  # blank lines are no value
                 yield
             if blank:
-                raise self.refusal("the file is empty", 1)
+                raise EmptyFile("the file is empty", self.name, 1)
             try:
                 self.parser.Parse(b"", True)
             except ExpatError as error:
@@ -68,11 +70,11 @@ class Markup:
                     raise self.refusal("the file is cut off: it ends before the report does", error.lineno) from None
                 raise
         except ExpatError as error:
-            member.verify()
+            entry.verify()
             kind = "the XML is broken" if self.started else "this is not XML"
             raise self.refusal(f"{kind}: {ErrorString(error.code)}, column {error.offset + 1}", error.lineno) from None
         except BadEncoding as error:
-            member.verify()
+            entry.verify()
             raise self.refusal(str(error)) from None
 
 

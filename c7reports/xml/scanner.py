@@ -1,165 +1,139 @@
-"""The one scanner: from paths, folders and archives to reports."""
+"""Finds the reports in a file or an archive, and tells a failed download from a file that is no report."""
 
-import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from c7reports.catalog import Definitions
-from c7reports.errors import ReportError, Unreadable
+from c7reports.errors import EmptyFile, ReportError, Unopenable, Unreadable
+from c7reports.model import conventions
+from c7reports.model.catalog import Catalog
+from c7reports.model.definitions import Definition
 from c7reports.model.events import Document, Event
-from c7reports.sources.archives import ArchiveEntry, ArchiveError, Source, is_source, members, name_of, opened
+from c7reports.sources.archives import ArchiveEntry, ArchiveError, Position, entries
+from c7reports.sources.decoding import checked_encoding
+from c7reports.sources.folders import base_name
+from c7reports.sources.opening import Source, SpooledCopy, name_of, opened
+from c7reports.wording import display_list, notify
 from c7reports.xml.reader import read_document
-
-Sources = Source | Iterable[Source]
 
 _PACKED = re.compile(r"(\.(zip|gz|gzip))+$", re.IGNORECASE)
 _OTHER_FORM = re.compile(r"\.(txt|lis|[ct]sv|xsd|xlsx?|ods|docx?|html?|jsonl?|parquet|pdf|png)$", re.IGNORECASE)
 _BESIDE_A_REPORT = re.compile(
     r"^\._|\.(ok|done|lock|log|md|py|ya?ml|toml|sig|asc|(md5|sha[0-9]*)(sum)?)$", re.IGNORECASE
 )
-_EUREX_NAME = re.compile(r"RPT[A-Z]{2}[0-9]{3}", re.IGNORECASE)
 
 
-class File(NamedTuple):
-    source: Source
-    named: bool  # by the user, and not found in a folder
+class Found(NamedTuple):
+    document: Document
+    position: Position
 
 
 class Skipped(NamedTuple):
     name: str
 
 
-def files(sources: Sources) -> list[File]:
-    """The sources, with each folder replaced by all files below it, in order of name."""
-    found: list[File] = []
-    seen: set[str] = set()
-    for source in sources if isinstance(sources, Iterable) and not is_source(sources) else [sources]:
-        if isinstance(source, str | os.PathLike) and os.path.isdir(source):
-            found += (File(path, False) for path in _below(os.fspath(source), seen))
-        else:
-            found.append(File(source, True))  # type: ignore[arg-type]
-    return found
+class Scanner:
+    """Reads files for one call, and says once what the user should know of their namespaces and of the layouts."""
 
+    def __init__(self, catalog: Catalog, encoding: str | None = None) -> None:
+        self.catalog, self.encoding = catalog, checked_encoding(encoding)
+        self._layouts = dict.fromkeys(each.layout for each in catalog.definitions if each.layout)
+        self._used: set[Definition] = set()
+        self._foreign_namespaces: set[str] = set()
 
-def _below(folder: str, seen: set[str]) -> Iterator[str]:
-    if (real := os.path.realpath(folder)) in seen:
-        return
-    seen.add(real)
-    try:
-        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-    except OSError as error:
-        raise ReportError(f"the folder cannot be read: {error.strerror}", folder) from None
-    for entry in entries:
-        if os.path.isdir(entry.path):
-            if not entry.name.startswith("."):
-                yield from _below(entry.path, seen)
-        elif os.path.isfile(entry.path) or not os.path.exists(entry.path):  # a dead link, but no pipe or device
-            yield entry.path
+    def read(self, entry: ArchiveEntry, validating: bool = False) -> Document:
+        return read_document(entry, self.catalog, validating, self.encoding)
 
+    def scan(
+        self, source: Source | SpooledCopy, named: bool, header_only: bool = False
+    ) -> Iterator[Found | ReportError | Skipped]:
+        """What one file holds. A document's events must be taken before the next item is.
 
-def base_name(name: str) -> str:
-    return re.split(r"[/\\!]", name)[-1]
+        With `header_only` they will not be, and a bad value is left for whoever reads the report.
+        """
+        name = name_of(source)
+        others: list[ReportError] = []
+        found = False
+        try:
+            with opened(source) as stream:
+                for entry in entries(name, stream):
+                    try:
+                        document = self._noted(self.read(entry, validating=header_only))
+                        item: Found | ReportError = Found(document, entry.position)
+                    except ReportError as error:
+                        if not self._should_be_a_report(entry.name, error):
+                            others.append(error)
+                            continue
+                        item = error
+                    found = True
+                    yield item
+        except ReportError as error:
+            others.append(error)
+        if found:
+            yield from (Skipped(error.file or name) for error in others)
+            return
+        failure = others[0] if len(others) == 1 else Unreadable("the archive holds no C7 SCS report", name)
+        yield failure if named or self._should_be_a_report(name, failure) else Skipped(name)
 
+    def only_document(self, source: Source) -> Document:
+        """The one report of a source. Its file is open until its last event is taken."""
+        items = (item for item in self.scan(source, named=True) if not isinstance(item, Skipped))
+        first = next(items)
+        if isinstance(first, ReportError):
+            raise first
+        document = first.document
 
-def _code_in_name(name: str, definitions: Definitions) -> str | None:
-    name = base_name(name).upper()
-    return next((code for code in definitions if re.search(f"(?<![A-Z]){code}|RPT{code}|{code}.*XML", name)), None)
+        def nothing_more() -> Iterator[Event]:
+            with closing(items):
+                second = next(items, None)
+            if isinstance(second, ReportError):
+                raise second
+            if second:
+                names = f"{base_name(document.name)} and {base_name(second.document.name)}"
+                raise ReportError(f"the archive holds several reports, such as {names}; one is needed", name_of(source))
+            yield from ()
 
+        return replace(document, events=chain(document.events, nothing_more()))
 
-def claimed_code(error: ReportError, definitions: Definitions) -> str | None:
-    """Which report a broken file was meant to be: by its root element, or else by its name."""
-    return getattr(error, "code", None) or _code_in_name(error.file or "", definitions)
+    def claimed_code(self, error: ReportError) -> str | None:
+        """Which report a broken file was meant to be: by its root element, or else by its name."""
+        return getattr(error, "code", None) or self._code_in_name(error.file or "")
 
+    def note_unused_layouts(self) -> None:
+        """To be called when the headers of all files have been read."""
+        for layout in self._layouts:
+            declared = [each for each in self.catalog.definitions if each.layout == layout]
+            if self._used.isdisjoint(declared):
+                listed = display_list(each.code for each in declared)
+                namespace = declared[0].namespace or "no namespace"
+                notify(f"the layout {layout} was not used: it fits no file. It declares {listed} in {namespace}")
 
-def _should_be_a_report(name: str, error: ReportError, definitions: Definitions) -> bool:
-    """Whether a file that gave no report is a failed download, and not just some other file."""
-    if getattr(error, "code", None):
-        return True
-    base = base_name(name)
-    if _BESIDE_A_REPORT.search(base):
-        return False
-    other_form = _OTHER_FORM.search(_PACKED.sub("", base))
-    if _code_in_name(name, definitions):
-        return not other_form or error.cause == "the file is empty"
-    return isinstance(error, ArchiveError) and not other_form and not _EUREX_NAME.search(base)
+    def _noted(self, document: Document) -> Document:
+        definition, namespace = document.definition, document.namespace
+        self._used.add(definition)
+        expected = {conventions.NAMESPACE, conventions.LATER_NAMESPACE, definition.namespace}
+        if namespace not in expected | self._foreign_namespaces:
+            self._foreign_namespaces.add(namespace)
+            found = f"the namespace {namespace} is not Eurex's" if namespace else "it has no namespace, unlike Eurex's"
+            notify(f"{document.name}: {found}; it was read as a {definition.code} all the same")
+        return document
 
+    def _code_in_name(self, name: str) -> str | None:
+        codes = "|".join(map(re.escape, self.catalog.reports))
+        found = re.search(conventions.code_in_name_pattern(codes), base_name(name).upper())
+        return found[2] if found else None
 
-def scan(file: File, definitions: Definitions, validating: bool = False) -> Iterator[Document | ReportError | Skipped]:
-    """What one file holds. A document's events must be taken before the next item is."""
-    name = name_of(file.source)
-    others: list[ReportError] = []
-    found = False
-    try:
-        with opened(file.source) as stream:
-            for member in members(name, stream):
-                try:
-                    item: Document | ReportError = read_document(member, definitions, validating)
-                except ReportError as error:
-                    if not _should_be_a_report(member.name, error, definitions):
-                        others.append(error)
-                        continue
-                    item = error
-                found = True
-                yield item
-    except ReportError as error:
-        others.append(error)
-    if found:
-        yield from (Skipped(error.file or name) for error in others)
-        return
-    failure = others[0] if len(others) == 1 else Unreadable("the archive holds no C7 SCS report", name)
-    yield failure if file.named or _should_be_a_report(name, failure, definitions) else Skipped(name)
-
-
-def documents(sources: Sources, definitions: Definitions, code: str | None = None) -> Iterator[Document]:
-    """Every report of the sources, or every one of a code. A broken file that may be one of them is an error."""
-    found = False
-    for file in files(sources):
-        for item in scan(file, definitions):
-            if isinstance(item, ReportError):
-                if code is None or claimed_code(item, definitions) in (code, None):
-                    raise item
-            elif isinstance(item, Document) and code in (None, item.definition.code):
-                found = True
-                yield item
-    if not found:
-        raise nothing_found(sources, code or "C7 SCS report")
-
-
-def only_document(source: Source, definitions: Definitions) -> Document:
-    """The one report of a source. Its file is open until its last event is taken."""
-    items = (item for item in scan(File(source, True), definitions) if not isinstance(item, Skipped))
-    first = next(items)
-    if isinstance(first, ReportError):
-        raise first
-
-    def rest() -> Iterator[Event]:
-        with closing(items):
-            second = next(items, None)
-        if isinstance(second, ReportError):
-            raise second
-        if second:
-            names = f"{base_name(first.name)} and {base_name(second.name)}"
-            raise ReportError(f"the archive holds several reports, such as {names}; one is needed", name_of(source))
-        yield from ()
-
-    return replace(first, events=chain(first.events, rest()))
-
-
-def reopened(source: Source, name: str) -> Iterator[ArchiveEntry]:
-    """A member that `scan` met before."""
-    with opened(source) as stream:
-        yield from (member for member in members(name_of(source), stream, only=name) if member.name == name)
-
-
-def place_of(sources: Sources) -> str:
-    many = sources if isinstance(sources, list | tuple) else [sources]
-    paths = [os.fspath(each) for each in many if isinstance(each, str | os.PathLike)]
-    return ", ".join(paths[:3]) + (", ..." if paths[3:] else "") or "<input>"
-
-
-def nothing_found(sources: Sources, what: str = "C7 SCS report") -> ReportError:
-    return ReportError(f"no {what} was found", place_of(sources))
+    def _should_be_a_report(self, name: str, error: ReportError) -> bool:
+        """Whether a file that gave no report is a failed download, and not just some other file."""
+        if getattr(error, "code", None) or isinstance(error, Unopenable):
+            return True
+        base = base_name(name)
+        if _BESIDE_A_REPORT.search(base):
+            return False
+        other_form = _OTHER_FORM.search(_PACKED.sub("", base))
+        if self._code_in_name(name):
+            return not other_form or isinstance(error, EmptyFile)
+        return isinstance(error, ArchiveError) and not other_form and not conventions.FileName.parse(base)

@@ -1,199 +1,176 @@
-"""From a member's XSD to definitions, through xmlschema's model."""
+"""From the elements of a member's XSD to a definition: which are levels, and what their columns are called."""
 
-import os
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
 
-import xmlschema
-from xmlschema.exceptions import XMLSchemaException
-
-from c7reports.catalog import FIELDS, REPORTS
 from c7reports.errors import ReportError
-from c7reports.model.definitions import OCCURRENCE, Definition, Level, Slot
+from c7reports.model import conventions
+from c7reports.model.catalog import Catalog
+from c7reports.model.columns import inside, qualified
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import OCCURRENCE, RECORD_KIND, TOTAL_COLUMNS, Field
+from c7reports.model.levels import FieldGroup, Level, Part, Slot, slots_in
 from c7reports.model.values import Number
-from c7reports.sources import limits
-from c7reports.xml.schema_types import field_of
-
-_KNOWN = {name: field for field in FIELDS.values() for name in (field.tag, *field.aliases)}
-_TOTALS = {slot.tag: slot for definition in REPORTS.values() for slot in definition.slots.values() if slot.of}
+from c7reports.xml.schema_elements import Declared
+from c7reports.xml.schema_types import FieldMaker
 
 
-class _Child(NamedTuple):
-    element: Any
-    least: int
-    most: int | None
+def _chain(root: Declared) -> tuple[list[Declared], list[Declared]] | None:
+    """The levels and key groups, if each group holds just one other and no record can be absent.
 
-    @property
-    def name(self) -> str:
-        return str(self.element.local_name)
-
-    @property
-    def is_field(self) -> bool:
-        kind = self.element.type
-        return bool(kind.is_simple() or kind.has_simple_content())
-
-
-def _particles(group: Any, parent: str) -> Iterator[_Child]:
-    if group.model != "sequence" and len(group) > 1:
-        raise ReportError(f"{parent} has an xs:{group.model}, and a report has only sequences")
-    if group.max_occurs != 1 and len(group) > 1:
-        raise ReportError(f"{parent} repeats a sequence of several elements, and a report repeats only whole elements")
-    for item in group:
-        if isinstance(item, xmlschema.validators.XsdAnyElement):
-            if item.min_occurs and group.min_occurs:
-                raise ReportError(f"{parent} needs an xs:any, which names no field")
-            continue
-        nested = isinstance(item, xmlschema.validators.XsdGroup)
-        for element, least, most in _particles(item, parent) if nested else [(item, item.min_occurs, item.max_occurs)]:
-            if 0 not in (most, group.max_occurs):
-                yield _Child(element, least * group.min_occurs, most and group.max_occurs and most * group.max_occurs)
-
-
-def _children(element: Any) -> list[_Child]:
-    name = element.local_name
-    if required := [key for key, each in element.type.attributes.items() if key and each.use == "required"]:
-        raise ReportError(f"{name} needs the attribute {required[0]}, and a report has no attributes")
-    children = list(_particles(element.type.content, name))
-    names = [child.name for child in children]
-    if twice := next((each for each in names if names.count(each) > 1), None):
-        raise ReportError(f"{name} lists {twice} twice")
-    if not children:
-        raise ReportError(f"{name} has neither a simple type nor named elements")
-    return children
-
-
-class _Tree:
-    """The levels below one root element."""
-
-    def __init__(self, known: Definition | None, as_listed: bool) -> None:
-        self.known, self.as_listed = known, as_listed
-        self.parts: list[tuple[Level, dict[str, list[_Child]]]] = []
-
-    def descend(self, child: _Child) -> None:
-        if len(self.parts) > limits.NESTING - 3:
-            raise ReportError(f"{child.name} holds itself, or is nested deeper than the limit of {limits.NESTING}")
-        level = Level(name=child.name, least=child.least, most=child.most)
-        children, keys = _children(child.element), []
-        groups = [each for each in children if not each.is_field]
-        if len(groups) == 2 and groups[0] is children[0] and groups[0].most == 1:
-            key_group = groups.pop(0)
-            keys, children = _children(key_group.element), children[1:]
-            if inner := next((each for each in keys if not each.is_field), None):
-                raise ReportError(f"the key group {key_group.name} holds the group {inner.name}, and not only fields")
-            level = replace(level, key_name=key_group.name, key_optional=not key_group.least)
+    Version 1.0.0 read such a schema without loss, so its columns stay as they were then: every group is a level, even
+    one that occurs once, and a key group is known by its place.
+    """
+    levels, keys = [root], []
+    while groups := levels[-1].groups:
+        parent = levels[-1]
+        if len(groups) == 2 and groups[0] is parent.children[0] and not groups[0].repeats and not groups[0].groups:
+            keys.append(groups.pop(0))
         if len(groups) > 1:
-            names = ", ".join(each.name for each in groups)
-            raise ReportError(
-                f"{child.name} holds {names}, but a group holds a key group first, and then one kind of group or record"
-            )
-        if not groups and not self.parts:
-            raise ReportError(f"{child.name} holds no groups or records")
-        split = next(index for index, each in enumerate(children) if each is groups[0]) if groups else len(children)
-        self.parts.append((level, {"keys": keys, "plain": children[:split], "totals": children[split + 1 :]}))
-        if groups:
-            self.descend(groups[0])
+            return None
+        levels.append(child := groups[0])
+        only_keys = bool(keys) and parent.children[: parent.children.index(child)] == keys[-1:]
+        is_last_to_repeat = not any(each.repeats and each.children for each in child.descendants())
+        if is_last_to_repeat and not child.min_occurs and not only_keys:
+            return None
+    return levels, keys
 
-    def levels(self) -> tuple[Level, ...]:
-        known = {level.name: level for level in self.known.levels} if self.known else {}
-        # A tag that stands twice is a plain column only where we know it, or else where it comes first.
-        owners = {OCCURRENCE.tag: ""}
-        for familiar in (True, False):
-            for level, parts in self.parts:
-                ours = {slot.tag for slot in known[level.name].leading} if level.name in known else set()
-                for part, children in parts.items():
-                    for child in children:
-                        if child.name in ours or not familiar:
-                            owners.setdefault(child.name, level.name + part)
-        levels = []
-        for level, parts in self.parts:
-            slots: dict[str, Any] = {}
-            for part, children in parts.items():
-                parent = level.key_name if part == "keys" else level.name
-                slots[part] = tuple(
-                    self._slot(each, None if owners[each.name] == level.name + part else parent) for each in children
-                )
-            ours_too = known.get(level.name, level)
-            levels.append(replace(level, **slots, order=ours_too.order, numbered=ours_too.numbered))
-        return tuple(_with_sums(level, levels[depth + 1 :]) for depth, level in enumerate(levels))
 
-    def _slot(self, child: _Child, parent: str | None) -> Slot:
-        known = _KNOWN.get(child.name)
-        tag = f"{parent}:{child.name}" if parent else known.tag if known else child.name
-        return Slot(
-            field_of(child.element, tag, known, self.as_listed), not child.least, child.most, least=child.least or 1
+class _Shape:
+    """Which elements are levels, and which are key groups. Any other group only wraps fields."""
+
+    def __init__(self, root: Declared, ours: Definition | None) -> None:
+        self.our_levels = {level.name: level for level in ours.levels} if ours else {}
+        self.our_records = {level.name for level in ours.records} if ours else set()
+        chain = _chain(root)
+        if chain and not any(each.name in self.our_records for each in chain[0][:-1]):
+            self.levels, self.keys, self.is_chain = set(chain[0]), set(chain[1]), True
+            return
+        self.levels, self.keys, self.is_chain = set(), set(), False
+        self._add(root, is_root=True)
+        if len(self.levels) == 1:  # nothing repeats, so each group beside the header is a record
+            self.levels |= {each for each in root.groups if each not in self.keys}
+
+    def _holds_records(self, element: Declared) -> bool:
+        if conventions.is_key_group_name(element.name) and not element.repeats:
+            return False
+        return element.repeats or element.name in self.our_records or any(map(self._holds_records, element.groups))
+
+    def _add(self, level: Declared, is_root: bool = False) -> None:
+        self.levels.add(level)
+        for group in level.groups:
+            if level.name not in self.our_records and self._holds_records(group):
+                self._add(group)
+            elif conventions.is_key_group_name(group.name) or (is_root and group is level.children[0]):
+                before = level.children[: level.children.index(group)]
+                if not group.repeats and self.levels.isdisjoint(before):
+                    self.keys.add(group)
+
+    def is_wrapper(self, level: Declared) -> bool:
+        """It occurs once, so it is a level only for the sake of the records in it."""
+        return not (self.is_chain or level.repeats or level.name in self.our_levels)
+
+
+class _TreeMaker:
+    def __init__(self, root: Declared, catalog: Catalog, as_listed: bool) -> None:
+        self.root = root
+        self.ours = catalog.reports.get(root.name.upper())
+        self.shape = _Shape(root, self.ours)
+        self.make_field = FieldMaker(catalog, self.ours, root, as_listed)
+        self.totals = {slot.name: slot for each in catalog.definitions for slot in each.slots.values() if slot.sum}
+        self.fields: dict[str, Field] = {}  # by column, which kinds of record share where their fields are alike
+        # A tag that stands twice is a bare column where our own definition has it, or else where it comes first.
+        self.owners = {
+            child.name: level
+            for level in self.shape.levels
+            if (our_level := self.shape.our_levels.get(level.name))
+            for parent in (level, *(each for each in level.groups if each in self.shape.keys))
+            for child in parent.children
+            if child.name in (slot.column for slot in our_level.fields)
+        }
+        self.records = [each for each in self.shape.levels if self.shape.levels.isdisjoint(each.children)]
+
+    def make(self) -> Level:
+        if self.root in self.records:
+            raise ReportError(f"{self.root.name} holds no groups or records")
+        return self._level(self.root, {OCCURRENCE.tag, RECORD_KIND.tag} if self.records[1:] else {OCCURRENCE.tag})
+
+    def _level(self, element: Declared, taken_above: set[str]) -> Level:
+        taken = set(taken_above)
+        prefix = element.name if element is not self.root and self.shape.is_wrapper(element) else ""
+        own = [child for child in element.children if child not in self.shape.levels]
+        parts = {child: self._named_part(child, element, element, prefix, taken) for child in own}
+        content = tuple(parts.get(child) or self._level(child, taken) for child in element.children)
+        level = Level(element.name, content, element.min_occurs, element.max_occurs, ordered=element.ordered)
+        if ours := self.shape.our_levels.get(element.name):
+            level = replace(level, order=ours.order, keys_may_repeat=ours.keys_may_repeat)
+        return replace(level, content=tuple(self._with_sum(each, level) for each in content))
+
+    def _named_part(self, child: Declared, parent: Declared, level: Declared, prefix: str, taken: set[str]) -> Part:
+        if child in self.shape.keys:
+            content = tuple(self._named_part(each, child, level, "", taken) for each in child.children)
+            return FieldGroup(child.name, child.name, content, child.min_occurs, is_key=True, ordered=child.ordered)
+        column = inside(prefix, child.name if child.children else self.make_field.tag(child))
+        is_free = column not in taken and self.owners.get(column, level) is level
+        if column in TOTAL_COLUMNS and level not in self.records:
+            is_free = False
+        part = self._part(child, column)
+        if not is_free or not all(map(self._fits_its_column, slots_in([part]))):
+            part = self._part(child, inside(prefix, qualified(parent.name, child.name)))
+        taken.add(part.column)
+        for slot in slots_in([part]):
+            self.fields.setdefault(slot.column, slot.field)
+        return self._sharing_fields(part)
+
+    def _part(self, element: Declared, column: str) -> Part:
+        if not element.children:
+            return Slot(self.make_field(element, column), column, element.min_occurs, element.max_occurs)
+        content = tuple(
+            self._part(each, inside(column, each.name if each.children else self.make_field.tag(each)))
+            for each in element.children
+        )
+        return FieldGroup(
+            element.name, column, content, element.min_occurs, element.max_occurs, ordered=element.ordered
         )
 
+    def _fits_its_column(self, slot: Slot) -> bool:
+        other = self.fields.get(slot.column, slot.field)
+        return (other.facets, other.values) == (slot.field.facets, slot.field.values)
 
-def _with_sums(level: Level, below: list[Level]) -> Level:
-    """Gives known totals what they sum, where the levels below still have it."""
-    fields = {slot.tag: slot.field for each in below for slot in each.leading}
+    def _sharing_fields(self, part: Part) -> Part:
+        if isinstance(part, Slot):
+            return replace(part, field=self.fields[part.column])
+        return replace(part, content=tuple(map(self._sharing_fields, part.content)))
 
-    def total(slot: Slot) -> Slot:
-        known = _TOTALS.get(slot.tag)
-        if not (known and (of := known.of) and isinstance(slot.field.format, Number)):
-            return slot
-        if any(each and each.tag not in fields for each in (of.amount, of.signed_by, of.or_once_per_trade)):
-            return replace(slot, label=known.label)
-        return replace(slot, of=of, label=known.label)
-
-    return replace(level, totals=tuple(map(total, level.totals)))
-
-
-def _definition(root: Any, as_listed: bool) -> Definition:
-    code = root.local_name.upper()
-    known = REPORTS.get(code)
-    tree = _Tree(known, as_listed)
-    tree.descend(_Child(root, 1, 1))
-    found = Definition(code, code, code, tree.levels(), namespace=root.target_namespace)
-    if known is None:
-        return found
-    added = [tag for tag in found.slots if tag not in known.slots]
-    return replace(known, levels=found.levels, namespace=found.namespace, added=added)
+    def _with_sum(self, part: Part | Level, level: Level) -> Part | Level:
+        """Gives a known total what it sums, where the levels below still have that."""
+        if not isinstance(part, Slot) or part not in level.trailing:
+            return part
+        known = self.totals.get(part.column)
+        if not (known and known.sum and isinstance(part.field.format, Number)):
+            return part
+        needed = {each.tag for each in known.sum.fields}
+        holders = list(_columns_down_to(level, known.sum.amount.tag, set()))
+        can_sum = holders and all(needed <= columns for columns in holders)
+        return replace(part, sum=known.sum if can_sum else None, label=known.label)
 
 
-def _schema(path: str) -> xmlschema.XMLSchema:
-    if not os.path.isfile(path):
-        raise ReportError("no such file; a layout is the path of an XSD on this machine")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            schema = xmlschema.XMLSchema(os.path.abspath(path), allow="local", defuse="always")
-    except (XMLSchemaException, OSError, SyntaxError, ValueError, LookupError, RecursionError) as error:
-        cause = " ".join(str(getattr(error, "message", None) or error).split())
-        remote = "; nothing remote is fetched" if "remote" in cause else ""
-        raise ReportError(f"this is no usable XSD: {cause[:300]}{remote}") from None
-    if failed := [warning for each in schema.maps.owned_schemas for warning in each.warnings]:
-        raise ReportError(f"a part of the schema cannot be read, and nothing remote is fetched: {failed[0]}")
-    return schema
+def _columns_down_to(level: Level, column: str, above: set[str]) -> Iterator[set[str]]:
+    """For each level below that has the column, all columns on the way there."""
+    for child in level.children:
+        columns = above | {slot.column for slot in child.fields}
+        yield from [columns] if column in columns else _columns_down_to(child, column, columns)
 
 
-def definitions_in(path: str, as_listed: bool = False) -> dict[str, Definition]:
-    """A definition for each report that the schema declares."""
-    try:
-        schema = _schema(path)
-        elements = [each for each in schema.maps.elements.values() if each.target_namespace == schema.target_namespace]
-        complex_ones = [each for each in elements if not _Child(each, 1, 1).is_field]
-        inner = {child.name for each in complex_ones for child in each.iterchildren() if child.name != each.name}
-        inner |= {
-            below.name
-            for each in complex_ones
-            for child in each.iterchildren()
-            for below in child.iter()
-            if below.name != each.name
-        }
-        roots = [each for each in complex_ones if each.name not in inner]
-        if not roots:
-            raise ReportError("it declares no root element that holds groups or records")
-        definitions, misfits = {}, []
-        for root in roots:
-            try:
-                definitions[root.local_name.upper()] = _definition(root, as_listed)
-            except ReportError as error:
-                misfits.append((root.local_name.upper() in REPORTS, error.cause))
-        if misfits and (not definitions or max(misfits)[0]):
-            raise ReportError(f"the schema does not have a report's shape: {max(misfits)[1]}")
-        return definitions
-    except ReportError as error:
-        raise ReportError(error.cause, path) from None
+def definition_of(root: Declared, catalog: Catalog, layout: str, as_listed: bool = False) -> Definition:
+    """A report of the catalog keeps its views, keys and rules. With `as_listed`, fields say only what the XSD says."""
+    maker = _TreeMaker(root, catalog, as_listed)
+    tree, namespace = maker.make(), root.xsd.target_namespace
+    attributes = frozenset((each.name, name) for each in root.descendants() for name in each.attributes)
+    if maker.ours is None:
+        code = root.name.upper()
+        return Definition(code, code, code, tree, namespace=namespace, layout=layout, attributes=attributes)
+    added = [column for level in tree.descendants() for column in level.slots if column not in maker.ours.slots]
+    return replace(
+        maker.ours, root=tree, namespace=namespace, layout=layout, attributes=attributes, added_columns=added
+    )

@@ -3,12 +3,18 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from c7reports.model.definitions import Field
-from c7reports.model.values import DATE, LONG_TIME, TIME, Number, Text, ValueType
+from c7reports.model.catalog import Catalog
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import Field
+from c7reports.model.values import DATE, LONG_TIME, TIME, AnyContent, Number, Text, ValueType
+from c7reports.xml.schema_files import XS
+from c7reports.xml.schema_values import judged_by
 
-_XS = "{http://www.w3.org/2001/XMLSchema}"
+if TYPE_CHECKING:
+    from c7reports.xml.schema_elements import Declared
+
 _LONG_TIME = "23:59:59.99.999.999"
 _OPEN_DIGITS = 19  # on each side of the point, where the schema sets no limit
 
@@ -21,7 +27,7 @@ def _ancestry(kind: Any) -> Iterator[Any]:
 
 def _facet(kind: Any, *names: str) -> Any:
     """The nearest restriction's. Built-in types have bounds too."""
-    facets = (getattr(each, "facets", {}).get(_XS + name) for each in _ancestry(kind) for name in names)
+    facets = (getattr(each, "facets", {}).get(XS + name) for each in _ancestry(kind) for name in names)
     return next((facet for facet in facets if facet is not None), None)
 
 
@@ -30,7 +36,7 @@ def _limit(kind: Any, *names: str) -> Any:
 
 
 def _is(kind: Any, name: str) -> bool:
-    return any(each.name == _XS + name for each in _ancestry(kind))
+    return any(each.name == XS + name for each in _ancestry(kind))
 
 
 def _members(kind: Any) -> list[Any]:
@@ -67,7 +73,7 @@ def _number(kind: Any, known: Number | None) -> Number:
     return Number(max(digits or _OPEN_DIGITS + scale, scale), scale, signed, negative)
 
 
-def _format(kind: Any, known: ValueType | None) -> ValueType:
+def _value_type(kind: Any, known: ValueType | None) -> ValueType:
     members = _members(kind)
     main = members[0]
     is_number = len(members) == 1 and _is(main, "decimal")
@@ -87,33 +93,112 @@ def _format(kind: Any, known: ValueType | None) -> ValueType:
     return Text(max(sizes) if all(sizes) else None)
 
 
-def _format_as_listed(kind: Any, known: ValueType | None) -> ValueType:
+def _value_type_as_listed(kind: Any, known: ValueType | None) -> ValueType:
     """What the schema alone says. Only the sign, and the size of a code, are ours where it is silent."""
-    format, main = _format(kind, None), _members(kind)[0]
-    if isinstance(format, Number):
-        return replace(format, signed=known.signed) if isinstance(known, Number) else format
-    return _format(kind, known) if isinstance(known, Text) and _listed(main) else format
+    value_type, main = _value_type(kind, None), _members(kind)[0]
+    if isinstance(value_type, Number):
+        return replace(value_type, signed=known.signed) if isinstance(known, Number) else value_type
+    return _value_type(kind, known) if isinstance(known, Text) and _listed(main) else value_type
 
 
 def _documentation(component: Any) -> str:
     return " ".join(str(getattr(component, "annotation", None) or "").split())
 
 
-def field_of(element: Any, tag: str, known: Field | None, as_listed: bool) -> Field:
-    """With `as_listed`, the values are the schema's alone, as a comparison of releases needs."""
-    kind = element.type if element.type.is_simple() else element.type.content
-    format = (_format_as_listed if as_listed else _format)(kind, known.format if known else None)
-    lists = [_listed(kind)] if _listed(kind) else [_listed(each) for each in _members(kind)]
-    listed = (
-        [value for each in lists for value in each if value]
-        if all(lists) and (as_listed or isinstance(format, Text))
-        else []
+def holds_anything(kind: Any) -> bool:
+    """Whether a complex type names no element: it is xs:anyType, empty, or only an xs:any."""
+    return not (
+        kind.is_simple() or kind.has_simple_content() or any(each.name for each in kind.content.iter_elements())
     )
-    if known is None:
-        return Field(tag, format, _documentation(element) or _documentation(kind), dict.fromkeys(listed, ""))
-    values = {value: known.values.get(value, "") for value in listed}
-    if not as_listed and known.closed:
-        values = dict(known.values)
-    elif not as_listed and listed:  # a schema that lists none allows any
-        values = {**known.values, **values}
-    return replace(known, tag=tag, format=format, values=values)
+
+
+def _facets(kind: Any) -> dict[str, str]:
+    """All that the schema says of a type, apart from its list of values."""
+    found: dict[str, list[str]] = {}
+    for member in _members(kind):
+        ancestry = list(_ancestry(member))
+        own = [each for each in dict.fromkeys([*_ancestry(kind), *ancestry]) if not (each.name or "").startswith(XS)]
+        built_in = next((each.local_name for each in ancestry if each not in own), "anySimpleType")
+        item = next((each.item_type for each in ancestry if hasattr(each, "item_type")), None)
+        found.setdefault("type", []).append(f"list of {_facets(item)}" if item else built_in)
+        nearest: dict[str, list[str]] = {}
+        for name, facet in (each for step in own for each in getattr(step, "facets", {}).items()):
+            if name == XS + "pattern":  # those of every step hold together
+                nearest.setdefault("pattern", []).append("|".join(facet.regexps))
+            elif name and name != XS + "enumeration":
+                nearest.setdefault(name.removeprefix(XS), [str(facet.value)])
+        for name, values in nearest.items():
+            found.setdefault(name, []).append(" and ".join(values))
+    facets = {name: " or ".join(values) for name, values in found.items()}
+    return facets | {"empty": "allowed" if kind.is_valid("") else "not allowed"}
+
+
+def _simple_type(element: "Declared") -> Any:
+    kind = element.xsd.type
+    return None if holds_anything(kind) else kind if kind.is_simple() else kind.content
+
+
+def _speaks_of_the_sign(kind: Any) -> bool:
+    return _facet(_members(kind)[0], "pattern", "minInclusive", "minExclusive") is not None
+
+
+class FieldMaker:
+    """Makes the fields of one report. With `as_listed`, they say only what the schema says, for comparing schemas."""
+
+    def __init__(self, catalog: Catalog, ours: Definition | None, root: "Declared", as_listed: bool) -> None:
+        self.known = {name: field for field in catalog.fields.values() for name in (field.tag, *field.aliases)}
+        self.our_columns, self.as_listed = ours.slots if ours else {}, as_listed
+        kinds = (_simple_type(each) for each in root.descendants() if not each.children and each.name in self.known)
+        numbers = [kind for kind in kinds if kind is not None and _is(_members(kind)[0], "decimal")]
+        # A schema that bounds most of our numbers means it where it does not. One that bounds none is just silent.
+        self.states_signs = 2 * sum(map(_speaks_of_the_sign, numbers)) > len(numbers)
+
+    def tag(self, element: "Declared") -> str:
+        return self.known[element.name].tag if element.name in self.known else element.name
+
+    def __call__(self, element: "Declared", column: str) -> Field:
+        known, kind = self.known.get(element.name), _simple_type(element)
+        if kind is None:
+            facets = {"type": "anyType"}
+            meaning = _documentation(element.xsd)
+            return (
+                replace(known, facets=facets)
+                if known
+                else Field(element.name, AnyContent(None), meaning, facets=facets)
+            )
+        value_type = self._value_type(kind, known, is_new=column not in self.our_columns)
+        lists = [_listed(kind)] if _listed(kind) else [_listed(each) for each in _members(kind)]
+        is_coded = all(lists) and (self.as_listed or isinstance(value_type, Text))
+        listed = [value for each in lists for value in each if value] if is_coded else []
+        facets = _facets(kind) | {"nillable": "yes" if element.xsd.nillable else "no"}
+        facets |= {
+            name: str(value) for name in ("fixed", "default") if (value := getattr(element.xsd, name)) is not None
+        }
+        if known is None:
+            meaning = _documentation(element.xsd) or _documentation(kind)
+            return Field(element.name, value_type, meaning, dict.fromkeys(listed, ""), facets=facets)
+        values = {value: known.values.get(value) or known.later_values.get(value, "") for value in listed}
+        if not self.as_listed and known.closed:
+            values = dict(known.values)
+        elif not self.as_listed and listed:  # a schema that lists none allows any
+            values = {**known.values, **values}
+        return replace(known, format=value_type, values=values, manual_values=known.understood_values, facets=facets)
+
+    def _value_type(self, kind: Any, known: Field | None, is_new: bool) -> ValueType:
+        ours = known.format if known else None
+        if self.as_listed:
+            return _value_type_as_listed(kind, ours)
+        value_type, main = _value_type(kind, ours), _members(kind)[0]
+        is_number = isinstance(value_type, Number) and _is(main, "decimal")
+        # Rules and the index of reports compare a known date or time, so it has to stay one.
+        if is_new and (ours is None or is_number or isinstance(ours, Text)) and not _is(main, "QName"):
+            return judged_by(kind, value_type)
+        if (
+            isinstance(value_type, Number)
+            and not value_type.signed
+            and (self.states_signs or _speaks_of_the_sign(kind))
+        ):
+            ones = ["1", f"1.{'0' * value_type.scale}"]
+            if is_number and any(kind.is_valid(f"-{one}") for one in ones):
+                return replace(value_type, negative=True, signed=not any(map(kind.is_valid, ones)))
+        return value_type

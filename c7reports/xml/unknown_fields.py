@@ -1,22 +1,20 @@
-"""Finds a column for all that the definition does not expect, so that nothing in a file is lost.
-
-`extraRef` is an unknown field, `ce860Rec:isin` one whose tag is taken, `remQty[2]` a repeat,
-`fee/amount` a field inside an unknown group, and `remAmnt@ccy` an attribute.
-"""
+"""Finds a column for all that the definition does not expect, so that nothing in a file is lost."""
 
 from collections.abc import Callable
 
-from c7reports.model.definitions import OCCURRENCE, Definition, Field, Row
+from c7reports.model.columns import attribute_of, inside, parse_column, qualified, repeated
+from c7reports.model.definitions import Definition
+from c7reports.model.events import Fault
+from c7reports.model.fields import OCCURRENCE, TOTAL_COLUMNS, Field, Row
 from c7reports.model.values import Text
 from c7reports.sources import limits
 from c7reports.xml.markup import Element, Markup
 
 _SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
-_OWN_COLUMNS = (OCCURRENCE.tag, "tag", "stated", "computed")
 _ANY_TEXT = Field("", Text(None))
 
 Store = Callable[[Row, str, Field, str, int], None]  # into, column, field, text, line
-Note = Callable[[str, str, int, str], None]  # rule, column, line, message
+Note = Callable[[Fault, str, int, str], None]  # kind, column, line, message
 
 
 def local(name: str) -> str:
@@ -43,39 +41,46 @@ class UnknownFields:
         self, definition: Definition, markup: Markup, prefixes: Prefixes, namespace: str, store: Store, note: Note
     ) -> None:
         self.markup, self.prefixes, self.namespace, self.store, self.note = markup, prefixes, namespace, store, note
-        self.parents = dict.fromkeys([*definition.slots, *_OWN_COLUMNS], "")  # which element has a tag's plain name
+        taken = [parse_column(column).steps[0].name for column in (*definition.slots, *definition.columns)]
+        self.parents = dict.fromkeys([*taken, OCCURRENCE.tag, *TOTAL_COLUMNS], "")  # which element has a bare tag
+        self.known = definition.slots
         self.columns: set[str] = set()
 
     def column(self, parent: str, tag: str) -> str:
-        return tag if self.parents.setdefault(tag, parent) == parent else f"{parent}:{tag}"
+        return tag if self.parents.setdefault(tag, parent) == parent else qualified(parent, tag)
 
     def keep(self, element: Element, into: Row, column: str, field: Field = _ANY_TEXT) -> None:
         first, number = column, 1
         while column in into:
             number += 1
-            column = f"{first}[{number}]"
+            column = repeated(first, number)
         self._store(into, column, field, element.text, element.line)
         self.keep_attributes(element, into, column)
         for child in element.children:
-            self.keep(child, into, f"{column}/{local(child.name)}")
+            self.keep(child, into, inside(column, local(child.name)))
 
     def keep_attributes(self, element: Element, into: Row, column: str) -> None:
         if self.prefixes.namespace(element, self.markup) != self.namespace:
-            self.note("lax-form", column, element.line, f"{local(element.name)} is in another namespace than the root")
+            self.note(
+                Fault.LAX_FORM, column, element.line, f"{local(element.name)} is in another namespace than the root"
+            )
         for name, value in zip(element.attributes[::2], element.attributes[1::2], strict=True):
             prefix, _, tag = name.rpartition(":")
             if prefix and self.prefixes.get(prefix) == _SCHEMA_INSTANCE:
                 if not tag.endswith(("schemaLocation", "SchemaLocation")):
-                    self.note("lax-form", column, element.line, f"{local(element.name)} has the attribute {name}")
+                    self.note(Fault.LAX_FORM, column, element.line, f"{local(element.name)} has the attribute {name}")
             elif "xmlns" not in (name, prefix):
-                if f"{column}@{tag}" in into:
+                if attribute_of(column, tag) in into:
                     raise self.markup.refusal(f"{local(element.name)} has two attributes called {tag}", element.line)
-                self._store(into, f"{column}@{tag}", _ANY_TEXT, value, element.line)
+                self._store(into, attribute_of(column, tag), _ANY_TEXT, value, element.line)
+
+    def count(self, column: str, line: int) -> None:
+        self.columns.add(column)
+        if len(self.columns) > limits.UNKNOWN_FIELDS:
+            cause = f"the report has more unknown or repeated fields than the limit of {limits.UNKNOWN_FIELDS}"
+            raise self.markup.refusal(cause, line)
 
     def _store(self, into: Row, column: str, field: Field, text: str, line: int) -> None:
-        if column != field.tag:
-            self.columns.add(column)
-            if len(self.columns) > limits.UNKNOWN_FIELDS:
-                cause = f"the report has more unknown or repeated fields than the limit of {limits.UNKNOWN_FIELDS}"
-                raise self.markup.refusal(cause, line)
+        if column not in self.known:
+            self.count(column, line)
         self.store(into, column, field, text, line)

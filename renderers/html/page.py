@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from c7reports.locales import Region
-from c7reports.model.definitions import Field
+from c7reports.model.fields import Field
 from c7reports.model.values import Number, display
 
 
@@ -41,4 +41,4 @@ class Style:
 def explained(field: Field) -> str:
     codes = "; ".join(f"{value}: {meaning}" for value, meaning in field.values.items() if meaning)
     short_list = f" {codes}." if codes and len(field.values) <= 9 else ""
-    return f"{field.meaning or 'A field that Release 1.0 does not have.'}{short_list} ({field.tag})"
+    return f"{field.meaning or 'We have no description of this field.'}{short_list} ({field.tag})"

@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from c7reports.catalog.common import LABEL_FIELDS
 from c7reports.comparison.reports import Changes
-from c7reports.comparison.schemas import ReleaseChanges
-from c7reports.model.definitions import OCCURRENCE, Field, Row
+from c7reports.comparison.schemas import SchemaChanges
+from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
+from c7reports.model.fields import LABEL_ROLES, OCCURRENCE, Field, FieldRole, Row
 from c7reports.model.values import Number, display
 from c7reports.wording import plural, printable
 
@@ -20,21 +20,16 @@ def _field(changes: Changes, tag: str) -> Field:
 
 
 def _side(document: Document) -> str:
-    header = document.header
-    facts = " ".join(
-        str(each) for each in (document.definition.code, header.get("membId"), header.get("rptPrntEffDat")) if each
-    )
+    header = [document.header_value(role) for role in (FieldRole.RECIPIENT, FieldRole.BUSINESS_DAY)]
+    facts = " ".join(str(each) for each in (document.definition.code, *header) if each)
     return facts if document.name.startswith("<") else f"{document.name} ({facts})"
 
 
 def _summary(changes: Changes) -> str:
     if not changes:
         return f"No differences in {plural(changes.unchanged, 'record')}."
-    more = [
-        f"{plural(len(each), noun)} changed"
-        for each, noun in ((changes.totals, "total"), (changes.header, "header field"))
-        if each
-    ]
+    others = ((changes.totals, "total"), (changes.header, "header field"), (changes.empty_groups, "empty group"))
+    more = [f"{plural(len(each), noun)} changed" for each, noun in others if each]
     counts = (
         f"{len(changes.added):,} added, {len(changes.removed):,} removed, {len(changes.changed):,} changed, "
         f"{changes.unchanged:,} unchanged"
@@ -42,63 +37,71 @@ def _summary(changes: Changes) -> str:
     return "; ".join([f"Records: {counts}", *more]) + "."
 
 
-def _name(row: Row) -> str:
-    keys = ", ".join(
-        f"{each.tag} {row[each.tag]}" for each in LABEL_FIELDS if each.tag != "trdNum" and row.get(each.tag)
-    )
-    return (f"trade {row['trdNum']}" if row.get("trdNum") else "record") + (f" ({keys})" if keys else "")
+def _name(definition: Definition, row: Row) -> str:
+    roles, number = definition.roles, definition.value_of(FieldRole.TRADE_NUMBER, row)
+    tags = [roles[role] for role in LABEL_ROLES if role in roles and role is not FieldRole.TRADE_NUMBER]
+    keys = ", ".join(f"{tag} {row[tag]}" for tag in tags if row.get(tag))
+    return (f"trade {number}" if number else "record") + (f" ({keys})" if keys else "")
 
 
 def _sections(changes: Changes) -> Iterator[tuple[str, str, list[Item]]]:
     """A changed field's value is a dict of old and new. A record's own fields come before its groups'."""
     definition = changes.new.definition
-    gist = [each.tag for each in definition.gist]
-    last = len(definition.levels) - 1
+    summary = [each.tag for each in definition.summary_fields]
+    of_groups = {column for level in definition.levels if level.children for column in level.slots}
+    group_labels = {level.keys[0].column for level in definition.levels if level.keys}
+    group_labels |= {definition.roles.get(FieldRole.ACCOUNT, "")}
 
     def whole(row: Row) -> Item:
-        return _name(row), {tag: row[tag] for tag in gist or row if row.get(tag) is not None and tag != OCCURRENCE.tag}
+        tags = summary if any(row.get(tag) is not None for tag in summary) and not definition.records[1:] else list(row)
+        return _name(definition, row), {
+            tag: row[tag] for tag in tags if row.get(tag) is not None and tag != OCCURRENCE.tag
+        }
 
     def changed(change: Row) -> Item:
-        tags = sorted(change["fields"], key=lambda tag: (tag not in gist, definition.depths.get(tag, last) != last))
-        return _name(change["key"]), {tag: change["fields"][tag] for tag in tags}
+        tags = sorted(change["fields"], key=lambda tag: (tag not in summary, tag in of_groups))
+        return _name(definition, change["key"]), {tag: change["fields"][tag] for tag in tags}
 
     def total(change: Row) -> Item:
-        firsts = {level.keys[0].tag for level in definition.levels if level.keys} | {"settlAcct"}
-        return ", ".join(f"{tag} {value}" for tag, value in change["key"].items() if tag in firsts) or "report", change[
-            "fields"
-        ]
+        keys = change["key"].items()
+        name = ", ".join(f"{tag} {value}" for tag, value in keys if tag in group_labels or not summary)
+        return name or "report", change["fields"]
+
+    def empty_groups(change: str) -> list[Item]:
+        return [(each["group"], each["key"]) for each in changes.empty_groups if each["change"] == change]
 
     yield "Header", "~", [("header", changes.header)] if changes.header else []
     yield "Changed", "~", list(map(changed, changes.changed))
     yield "Added", "+", list(map(whole, changes.added))
     yield "Removed", "-", list(map(whole, changes.removed))
+    yield "Added groups without records", "+", empty_groups("added")
+    yield "Removed groups without records", "-", empty_groups("removed")
     yield "Totals", "~", list(map(total, changes.totals))
 
 
-def _release_line(change: Row) -> str:
+def _schema_line(change: Row) -> str:
     old, new = (", ".join(each) if isinstance(each, list) else each for each in (change["old"], change["new"]))
     detail = f"{old} -> {new}" if old and new else old or new
     return f"{change['change']}: {detail}" if detail else str(change["change"])
 
 
-def _release_summary(changes: ReleaseChanges) -> str:
-    return f"{plural(len(changes.changes), 'change')}." if changes else "No differences."
+def _schema_summary(changes: SchemaChanges) -> str:
+    if not changes:
+        return "No differences in what was compared." if changes.notes else "No differences."
+    return f"{plural(len(changes.changes), 'change')}{', and another namespace' if changes.namespace else ''}."
 
 
-def as_text(changes: Changes | ReleaseChanges) -> str:
-    if isinstance(changes, ReleaseChanges):
-        listed = [f"  {each['report']} {each['tag']} {_release_line(each)}" for each in changes.changes]
-        return "\n".join(map(printable, [_release_summary(changes), *listed, *changes.notes]))
+def as_text(changes: Changes | SchemaChanges) -> str:
+    if isinstance(changes, SchemaChanges):
+        listed = [f"  {each['report']} {each['tag']} {_schema_line(each)}" for each in changes.changes]
+        return "\n".join(map(printable, [_schema_summary(changes), *listed, *changes.notes]))
 
     def shown(tag: str, value: Any) -> str:
         if isinstance(value, dict):
             return f"{shown(tag, value['old'])} -> {shown(tag, value['new'])}"
-        format = _field(changes, tag).format
-        return (
-            format.to_text(value)
-            if value is not None and isinstance(format, Number) and format.signed
-            else display(value)
-        )
+        value_type = _field(changes, tag).format
+        is_signed = value is not None and isinstance(value_type, Number) and value_type.signed
+        return value_type.to_text(value) if is_signed else display(value)
 
     lines = [f"old: {_side(changes.old)}", f"new: {_side(changes.new)}", _summary(changes)]
     for title, mark, items in _sections(changes):
@@ -112,9 +115,13 @@ def as_text(changes: Changes | ReleaseChanges) -> str:
     return "\n".join(map(printable, lines))
 
 
-def as_json(changes: Changes | ReleaseChanges) -> str:
-    if isinstance(changes, ReleaseChanges):
-        return json.dumps({"changes": changes.changes, "notes": changes.notes}, indent=2, ensure_ascii=False)
+def as_json(changes: Changes | SchemaChanges) -> str:
+    if isinstance(changes, SchemaChanges):
+        return json.dumps(
+            {"changes": changes.changes, "namespace": changes.namespace, "notes": changes.notes},
+            indent=2,
+            ensure_ascii=False,
+        )
     old, new = changes.old.definition, changes.new.definition
 
     def row(values: Row, document: Document = changes.new) -> Row:
@@ -135,19 +142,20 @@ def as_json(changes: Changes | ReleaseChanges) -> str:
         "changed": entries(changes.changed),
         "header": fields(changes.header),
         "totals": entries(changes.totals),
+        "empty_groups": [each | {"key": row(each["key"])} for each in changes.empty_groups],
         "unchanged": changes.unchanged,
     }
     return json.dumps(result, indent=2, ensure_ascii=False)
 
 
-def as_html(changes: Changes | ReleaseChanges, locale: str | None = None) -> str:
+def as_html(changes: Changes | SchemaChanges, locale: str | None = None) -> str:
     from c7reports.renderers.html.page import Style, explained, template
 
     style, page = Style(locale), template("diff.html")
-    if isinstance(changes, ReleaseChanges):
-        rows = [(each["report"], [(each["tag"], "", None, _release_line(each))]) for each in changes.changes]
+    if isinstance(changes, SchemaChanges):
+        rows = [(each["report"], [(each["tag"], "", None, _schema_line(each))]) for each in changes.changes]
         listed = [("Changes", ("Report", "Change"), rows)] if rows else []
-        return page.render(sides=changes.sides, summary=_release_summary(changes), sections=listed, notes=changes.notes)
+        return page.render(sides=changes.sides, summary=_schema_summary(changes), sections=listed, notes=changes.notes)
 
     def line(tag: str, value: Any) -> tuple[str, str, str | None, str]:
         field = _field(changes, tag)

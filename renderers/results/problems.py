@@ -11,7 +11,7 @@ from c7reports.checks.rule import ERROR, WARNING
 from c7reports.wording import plural, printable
 
 SHOWN_PER_RULE = 100
-_COLOURS = {ERROR: "\x1b[1;31m", WARNING: "\x1b[1;33m"}
+_COLOURS = {ERROR: "red", WARNING: "yellow"}
 
 
 @dataclass
@@ -42,31 +42,37 @@ class ValidationResult:
         return "; ".join(parts)
 
 
-def _text(run: ValidationResult) -> Iterator[str]:
-    for file in run.files:
+def _coloured(level: str) -> str:
+    import click
+
+    return click.style(level, _COLOURS[level], bold=True)
+
+
+def _text(result: ValidationResult) -> Iterator[str]:
+    for file in result.files:
         seen: Counter[str] = Counter()
         for problem in file.problems:
             seen[problem.rule] += 1
             if seen[problem.rule] <= SHOWN_PER_RULE:
-                yield problem.text(f"{_COLOURS[problem.level]}{problem.level}\x1b[0m" if run.colour else problem.level)
+                yield problem.text(_coloured(problem.level) if result.colour else problem.level)
         for rule, number in seen.items():
             if number > SHOWN_PER_RULE:
                 yield f"{printable(file.path)}: {number - SHOWN_PER_RULE:,} more of {rule}; --format json lists all"
-    yield run.summary()
+    yield result.summary()
 
 
-def _json(run: ValidationResult) -> Iterator[str]:
+def _json(result: ValidationResult) -> Iterator[str]:
     files = [
         {"path": file.path, "report": file.report, "problems": [asdict(problem) for problem in file.problems]}
-        for file in run.files
+        for file in result.files
     ]
-    yield json.dumps({"files": files, "skipped": run.skipped, "summary": run.counts()}, indent=2)
+    yield json.dumps({"files": files, "skipped": result.skipped, "summary": result.counts()}, indent=2)
 
 
-def _junit(run: ValidationResult) -> Iterator[str]:
+def _junit(result: ValidationResult) -> Iterator[str]:
     from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-    failing = [[problem for problem in file.problems if run.fails(problem)] for file in run.files]
+    failing = [[problem for problem in file.problems if result.fails(problem)] for file in result.files]
     counts = {
         "tests": str(sum(len(each) or 1 for each in failing)),
         "failures": str(sum(map(len, failing))),
@@ -74,7 +80,7 @@ def _junit(run: ValidationResult) -> Iterator[str]:
     }
     root = Element("testsuites", counts)
     suite = SubElement(root, "testsuite", counts, name="c7reports validate")
-    for file, failures in zip(run.files, failing, strict=True):
+    for file, failures in zip(result.files, failing, strict=True):
         path = printable(file.path)
         cases = (
             [] if failures else [SubElement(suite, "testcase", classname=path, name=file.report or "report", file=path)]
@@ -86,23 +92,24 @@ def _junit(run: ValidationResult) -> Iterator[str]:
                 SubElement(suite, "testcase", classname=path, name=name, file=path, line=str(problem.line or 1))
             )
             SubElement(cases[-1], "failure", type=problem.rule, message=problem.message).text = str(problem)
-        if notes := [str(problem) for problem in file.problems if not run.fails(problem)]:
+        if notes := [str(problem) for problem in file.problems if not result.fails(problem)]:
             SubElement(cases[0], "system-out").text = "\n".join(notes)
     indent(root)
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield tostring(root, encoding="unicode")
 
 
-def _github(run: ValidationResult) -> Iterator[str]:
+def _github(result: ValidationResult) -> Iterator[str]:
     data = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
     option = data | str.maketrans({":": "%3A", ",": "%2C"})
-    for problem in chain.from_iterable(file.problems for file in run.files):
+    for problem in chain.from_iterable(file.problems for file in result.files):
         place = f"file={problem.file.translate(option)},line={problem.line}," if problem.line else ""
-        yield f"::{problem.level} {place}title={problem.rule}::{problem.message.translate(data)}"
-    yield run.summary()
+        # A job's log shows only the message, so that has the place and the rule too.
+        yield f"::{problem.level} {place}title={problem.rule}::{str(problem).translate(data)}"
+    yield result.summary()
 
 
-FORMATS: dict[str, Callable[[ValidationResult], Iterator[str]]] = {
+FORMS: dict[str, Callable[[ValidationResult], Iterator[str]]] = {
     "text": _text,
     "json": _json,
     "junit": _junit,

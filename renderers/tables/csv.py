@@ -11,24 +11,24 @@ from c7reports.renderers.tables.table import Column, table_of
 
 from c7reports.locales import Region
 from c7reports.model.events import Document
-from c7reports.model.values import DATE, Number, ValueType, fits_a_spreadsheet
+from c7reports.model.values import Date, Number, ValueType, fits_a_spreadsheet
 from c7reports.tabular.escapes import as_excel_text, escape_for_excel, escape_formula
 
 
-def _regional(format: ValueType, region: Region) -> Callable[[str], str]:
+def _regional(value_type: ValueType, region: Region) -> Callable[[str], str]:
     def number(text: str) -> str:
         value = Decimal(text)
         return region.number(value) if fits_a_spreadsheet(value) else as_excel_text(region.number(value))
 
-    if format == DATE:
+    if isinstance(value_type, Date):
         return lambda text: region.date(date.fromisoformat(text))
-    return number if isinstance(format, Number) else escape_for_excel
+    return number if isinstance(value_type, Number) else escape_for_excel
 
 
-def _plain(format: ValueType) -> Callable[[str], str] | None:
-    if isinstance(format, Number):
-        return (lambda text: text.removeprefix("+")) if format.signed else None
-    return None if format == DATE else escape_formula
+def _plain(value_type: ValueType) -> Callable[[str], str] | None:
+    if isinstance(value_type, Number):
+        return (lambda text: text.removeprefix("+")) if value_type.signed else None
+    return None if isinstance(value_type, Date) else escape_formula
 
 
 def _changed(cells: Column, change: Callable[[str], str] | None) -> Iterable[str | None]:
@@ -42,7 +42,9 @@ def _changed(cells: Column, change: Callable[[str], str] | None) -> Iterable[str
 def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False, locale: str | None = None) -> None:
     region = Region(locale) if locale else None
     with table_of(documents, totals) as table:
-        changes = [_regional(format, region) if region else _plain(format) for format in table.columns.values()]
+        changes = [
+            _regional(value_type, region) if region else _plain(value_type) for value_type in table.columns.values()
+        ]
         text = io.StringIO("\ufeff" if region else "", newline="")
         text.seek(0, io.SEEK_END)
         writer = csv.writer(text, delimiter=region.delimiter if region else ",")

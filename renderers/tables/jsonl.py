@@ -6,8 +6,8 @@ from typing import IO, Any
 
 from c7reports.renderers.tables.table import table_of
 
-from c7reports.model.definitions import OCCURRENCE
 from c7reports.model.events import Document
+from c7reports.model.fields import OCCURRENCE
 
 # These are line ends to some readers of lines.
 _BREAKS = {"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"}

@@ -9,9 +9,9 @@ from typing import IO, Any
 from c7reports.renderers.tables.table import Column, table_of
 
 from c7reports.errors import ReportError, missing_extra
-from c7reports.model.definitions import OCCURRENCE
 from c7reports.model.events import Document
-from c7reports.model.values import DATE, TIME, Number, ValueType
+from c7reports.model.fields import OCCURRENCE
+from c7reports.model.values import Date, Number, Time, ValueType
 from c7reports.wording import quoted
 
 try:
@@ -23,12 +23,18 @@ except ImportError:
 _BATCHES_PER_ROW_GROUP = 40
 
 
-def _type(column: str, format: ValueType) -> Any:
+def _type(column: str, value_type: ValueType) -> Any:
     if column == OCCURRENCE.tag:
         return pyarrow.int64()
-    if isinstance(format, Number) and format.digits <= 76:
-        return (pyarrow.decimal128 if format.digits <= 38 else pyarrow.decimal256)(format.digits, format.scale)
-    return pyarrow.date32() if format == DATE else pyarrow.time64("us") if format == TIME else pyarrow.string()
+    if isinstance(value_type, Number) and (digits := value_type.most_whole_digits + value_type.scale) <= 76:
+        return (pyarrow.decimal128 if digits <= 38 else pyarrow.decimal256)(digits, value_type.scale)
+    return (
+        pyarrow.date32()
+        if isinstance(value_type, Date)
+        else pyarrow.time64("us")
+        if isinstance(value_type, Time)
+        else pyarrow.string()
+    )
 
 
 def _array(field: Any, cells: Column) -> Any:
@@ -40,12 +46,15 @@ def _array(field: Any, cells: Column) -> Any:
             raise ReportError(
                 f"{quoted(long[0])} has too many digits for its format, and so for {field.type}", field=field.name
             )
-    return pyarrow.array(cells, pyarrow.string()).cast(field.type)
+    try:
+        return pyarrow.array(cells, pyarrow.string()).cast(field.type)
+    except pyarrow.ArrowInvalid as error:
+        raise ReportError(f"a value does not fit {field.type}: {error}", field=field.name) from None
 
 
 def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
     with table_of(documents, totals) as table:
-        schema = pyarrow.schema([(column, _type(column, format)) for column, format in table.columns.items()])
+        schema = pyarrow.schema([(column, _type(column, value_type)) for column, value_type in table.columns.items()])
         batches = (pyarrow.record_batch(list(map(_array, schema, batch)), schema=schema) for batch in table.batches())
         with pyarrow.parquet.ParquetWriter(out, schema) as writer:
             while group := list(islice(batches, _BATCHES_PER_ROW_GROUP)):

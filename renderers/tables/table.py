@@ -1,39 +1,45 @@
 """Reports as one flat table. Rows wait in a temporary file, since the last record may bring a new column."""
 
-import marshal
+import pickle
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
-from operator import itemgetter
-from typing import IO
+from typing import IO, NamedTuple
 
-from c7reports.catalog import FIELDS
-from c7reports.errors import ReportError
-from c7reports.model.definitions import Definition, Row
-from c7reports.model.events import CLOSE, Document, Node
-from c7reports.model.values import Number, Text, ValueType
-from c7reports.tree.rows import flatten
+from c7reports.model.definitions import Definition
+from c7reports.model.events import Document
+from c7reports.model.fields import TOTAL_COLUMNS, Row
+from c7reports.model.values import Date, Number, Text, Time, ValueType
+from c7reports.tree.rows import rows_with_notes
 from c7reports.tree.totals import noting_totals
-from c7reports.wording import notify
 
 Column = Sequence[str | None]
 _BATCH = 500
+_TOTAL_DIGITS = 38  # the most that every reader of Parquet takes
 
 
 def _wide_enough(one: ValueType, other: ValueType) -> ValueType:
+    if one == other:
+        return one
     if isinstance(one, Number) and isinstance(other, Number):
         scale = max(one.scale, other.scale)
         return replace(one, digits=max(one.whole, other.whole) + scale, scale=scale)
-    return one if one == other else Text(None)
+    return one if any(isinstance(one, kind) and isinstance(other, kind) for kind in (Date, Time)) else Text(None)
 
 
-def _spelt(format: ValueType, values: Sequence[object]) -> Column:
-    if isinstance(format, Text):
+def _as_text(value_type: ValueType, values: Sequence[object]) -> Column:
+    if isinstance(value_type, Text):
         return values  # type: ignore[return-value]
-    to_text = format.quick_to_text if isinstance(format, Number) else format.to_text
+    to_text = value_type.quick_to_text if isinstance(value_type, Number) else value_type.to_text
     return [None if value is None else to_text(value) for value in values]
+
+
+def _type_that_holds(value_type: ValueType, values: Sequence[object]) -> ValueType:
+    """A date or time with a zone is text, and then so is its column."""
+    may_be_text = value_type.has_own_check and isinstance(value_type, Date | Time)
+    return Text(None) if may_be_text and any(isinstance(value, str) for value in values) else value_type
 
 
 class Table:
@@ -49,40 +55,41 @@ class Table:
     def columns(self) -> dict[str, ValueType]:
         return self._header | self._body
 
-    def _declare(self, columns: dict[str, ValueType], formats: dict[str, ValueType]) -> None:
-        for column, format in formats.items():
-            columns[column] = _wide_enough(columns.get(column, format), format)
+    def _declare(self, columns: dict[str, ValueType], column: str, value_type: ValueType) -> None:
+        columns[column] = _wide_enough(columns.get(column, value_type), value_type)
 
     def add(self, document: Document, rows: list[Row], usual: dict[str, ValueType]) -> None:
-        """Every row has the usual columns, and some may have more."""
+        """Every row starts with the usual columns, in their order, and some may have more."""
         definition = document.definition
         header = dict.fromkeys(definition.header) | document.header
-        extras = dict.fromkeys(column for row in rows if len(row) > len(usual) for column in row if column not in usual)
-        formats = usual | {column: definition.field(column).format for column in extras}
-        self._declare(self._header, {tag: definition.field(tag).format for tag in header})
-        self._declare(self._body, formats)
-        if not rows:
-            return
-        values = [*zip(*map(itemgetter(*usual, *list(usual)[:1]), rows), strict=True)][:-1]
-        values += [tuple(row.get(column) for row in rows) for column in extras]
-        cells = {column: _spelt(format, each) for (column, format), each in zip(formats.items(), values, strict=True)}
-        packed = marshal.dumps((len(rows), definition.to_text(header), cells))
-        self._spool.write(len(packed).to_bytes(8) + packed)
-        self._batches += 1
+        for column, value in header.items():
+            self._declare(self._header, column, _type_that_holds(definition.field(column).format, [value]))
+        values: dict[str, Sequence[object]] = dict.fromkeys(usual, ())
+        values.update(zip(usual, zip(*map(dict.values, rows), strict=False), strict=False))
+        for column in (column for row in rows if len(row) > len(usual) for column in row if column not in values):
+            values[column] = [row.get(column) for row in rows]
+        cells = {}
+        for column, listed in values.items():
+            value_type = usual.get(column) or definition.field(column).format
+            self._declare(self._body, column, _type_that_holds(value_type, listed))
+            cells[column] = _as_text(value_type, listed)
+        if rows:
+            pickle.dump((len(rows), definition.to_text(header), cells), self._spool)
+            self._batches += 1
 
-    def retype(self, column: str, format: ValueType) -> None:
-        self._body[column] = format
+    def retype(self, column: str, value_type: ValueType) -> None:
+        self._body[column] = value_type
 
     def batches(self) -> Iterator[list[Column]]:
         self._spool.seek(0)
         for _ in range(self._batches):
-            count, header, cells = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
+            count, header, cells = pickle.load(self._spool)
             yield [cells.get(column) or [header.get(column)] * count for column in self.columns]
 
 
 def _total_keys(definition: Definition) -> dict[str, ValueType]:
-    deepest = max((depth for depth, level in enumerate(definition.levels) if level.totals), default=0)
-    return {slot.tag: slot.field.format for level in definition.levels[1 : deepest + 1] for slot in level.leading}
+    paths = [path for level, path in definition.paths.items() if level.totals]
+    return {slot.column: slot.field.format for path in paths for level in path[1:] for slot in level.fields}
 
 
 class _Totals:
@@ -91,15 +98,14 @@ class _Totals:
         self.scale: int | None = 2  # None once a total is no number, as an unknown field after a group may be
 
     def add(self, document: Document, totals: list[Row]) -> None:
-        """The figures are spelt here, since each has its own tag's format."""
+        """The figures become text here, since each has its own tag's type."""
         definition = document.definition
-        usual = _total_keys(definition) | dict.fromkeys(("tag", "stated", "computed"), Text(None))
+        usual = _total_keys(definition) | dict.fromkeys(TOTAL_COLUMNS, Text(None))
         rows = []
         for total in totals:
             field = definition.field(total["tag"])
-            rows.append(
-                dict.fromkeys(usual) | total | {name: field.to_text(total[name]) for name in ("stated", "computed")}
-            )
+            figures = {name: field.to_text(total[name]) for name in ("stated", "computed")}
+            rows.append(dict.fromkeys(usual) | total | figures)
             if not isinstance(field.format, Number):
                 self.scale = None
         self.table.add(document, rows, usual)
@@ -110,38 +116,24 @@ class _Totals:
 
     def finish(self) -> None:
         for column in ("stated", "computed") if self.scale else ():
-            self.table.retype(column, Number(38, self.scale or 0, signed=True))
+            self.table.retype(column, Number(_TOTAL_DIGITS, self.scale or 0, signed=True))
+
+
+class Tables(NamedTuple):
+    records: Table
+    totals: Table
 
 
 @contextmanager
-def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterator[tuple[Table, Table]]:
-    """The table of records and that of totals, from one pass. One that is not asked for stays empty."""
+def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterator[Tables]:
+    """Both from one pass. One that is not asked for stays empty."""
     with tempfile.TemporaryFile() as one, tempfile.TemporaryFile() as other:
         of_records, of_totals = Table(one), _Totals(Table(other))
-        first = None
         noted: list[Row] = []
-        claims: dict[tuple[object, ...], str] = {}
-        after_groups: set[str] = set()
-
-        def watch(kind: str, node: Node, row: Row) -> None:
-            if kind is CLOSE:
-                after_groups.update(node.totals)
-
         for document in documents:
-            definition, first = document.definition, first or document
-            if definition.family != first.definition.family:
-                cause = (
-                    f"a {definition.code} does not fit into one table with the {first.definition.code} of {first.name}"
-                )
-                raise ReportError(f"{cause}; pick one with --report CODE", document.name)
+            definition = document.definition
             usual = {column: definition.field(column).format for column in definition.columns}
-            claim = (definition.code, *map(document.header.get, ("membId", "envText", "rptPrntEffDat")))
-            if (earlier := claims.setdefault(claim, document.name)) != document.name:
-                notify(
-                    f"{earlier} and {document.name} are both the {definition.code} of one day, and both are in "
-                    "the table"
-                )
-            rows = flatten(noting_totals(document, noted.append)) if totals else flatten(document, watch)
+            rows = rows_with_notes(noting_totals(document, noted.append) if totals else document, totals_shown=totals)
             while True:
                 batch = list(islice(rows, _BATCH))
                 if records:
@@ -150,13 +142,11 @@ def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterat
                     of_totals.add(document, noted)
                 if not batch:
                     break
-        if strange := sorted(tag for tag in after_groups if tag not in FIELDS):
-            notify(f"{', '.join(strange)}: what stands after a group is a total, and is in the table of --totals")
         of_totals.finish()
-        yield of_records, of_totals.table
+        yield Tables(of_records, of_totals.table)
 
 
 @contextmanager
 def table_of(documents: Iterable[Document], totals: bool) -> Iterator[Table]:
     with tables(documents, not totals, totals) as both:
-        yield both[totals]
+        yield both.totals if totals else both.records

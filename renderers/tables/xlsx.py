@@ -12,7 +12,7 @@ from c7reports.renderers.tables.table import Table, tables
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.model.events import Document
-from c7reports.model.values import DATE, EXACT, TIME, Number, ValueType, fits_a_spreadsheet
+from c7reports.model.values import EXACT, Date, Number, Time, ValueType, fits_a_spreadsheet
 
 try:
     import xlsxwriter
@@ -36,30 +36,30 @@ class _Book:
         columns, name = table.columns, sheet.name
         rows = (row for batch in table.batches() for row in zip(*batch, strict=True))
         for part in count(2):
-            for index, (column, format) in enumerate(columns.items()):
-                sheet.set_column(index, index, max(len(column) + 4, min(format.width + 2, 24), 12))
+            for index, (column, value_type) in enumerate(columns.items()):
+                sheet.set_column(index, index, max(len(column) + 4, min(value_type.width + 2, 24), 12))
                 sheet.write_string(0, index, column, self.heading)
             number = 0
             for number, row in enumerate(islice(rows, ROWS_PER_SHEET), 1):
-                for index, ((column, format), cell) in enumerate(zip(columns.items(), row, strict=True)):
+                for index, ((column, value_type), cell) in enumerate(zip(columns.items(), row, strict=True)):
                     if cell is not None:
-                        self._cell(sheet, number, index, column, format, cell)
+                        self._cell(sheet, number, index, column, value_type, cell)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, number, len(columns) - 1)
             if (following := next(rows, None)) is None:
                 return
             rows, sheet = chain([following], rows), self.book.add_worksheet(f"{name} {part}")  # type: ignore[assignment]
 
-    def _cell(self, sheet: Any, row: int, index: int, column: str, format: ValueType, cell: str) -> None:
-        if isinstance(format, Number):
+    def _cell(self, sheet: Any, row: int, index: int, column: str, value_type: ValueType, cell: str) -> None:
+        if isinstance(value_type, Number):
             if fits_a_spreadsheet(value := Decimal(cell)):
                 decimals = "0" * len(cell.partition(".")[2])
                 sheet.write_number(row, index, value, self.style(f"#,##0.{decimals}".rstrip(".")))
             else:
                 sheet.write_string(row, index, cell, self.style("@", "right"))
-        elif format == DATE and cell >= _FIRST_DATE:
+        elif isinstance(value_type, Date) and cell >= _FIRST_DATE:
             sheet.write_datetime(row, index, date.fromisoformat(cell), self.style("yyyy-mm-dd"))
-        elif format == TIME and len(cell) == 11:
+        elif isinstance(value_type, Time) and len(cell) == 11:
             sheet.write_datetime(row, index, time.fromisoformat(cell), self.style("hh:mm:ss.00"))
         elif len(cell) > _LONGEST_TEXT:
             raise ReportError(

@@ -1,12 +1,15 @@
 """Where everything stands in a text report. All of it follows from the definition."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from c7reports.catalog import HEADINGS
-from c7reports.model.definitions import Definition, Field, element_name
+from c7reports.model.columns import parse_column
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import Field
+from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Number
 
 WIDTH = 132
@@ -15,6 +18,7 @@ _WIDEST_FIELD = 60  # a member's schema may allow text of any length
 
 class Cell(NamedTuple):
     label: str  # a heading in the table, and the words before the value in a key line
+    column: str
     field: Field
     width: int
     first_only: bool = False
@@ -46,59 +50,92 @@ def width_of(field: Field) -> int:
     return max(map(len, field.decodes.values())) if field.decodes else min(field.format.width, _WIDEST_FIELD)
 
 
+def headings_of(definition: Definition, slots: Iterable[Slot]) -> dict[str, str]:
+    """By column. A field inside a group goes by its own name, unless that would leave the reader in doubt."""
+    slots = list(slots)
+    counts = Counter(slot.name for slot in slots)
+    headings = {}
+    for slot in slots:
+        in_doubt = len(parse_column(slot.column).steps) > 1 and (counts[slot.name] > 1 or bool(definition.text.columns))
+        own = slot.field.heading if slot.column == slot.name else slot.column if in_doubt else ""
+        headings[slot.column] = own or slot.name
+    return headings
+
+
 def _wrapped(line: Line, cells: Iterable[Cell], indent: int) -> list[Line]:
+    """The fields of one field group start a new line, rather than be split at the end of another's."""
     lines = [line]
-    for cell in cells:
-        if lines[-1].cells and lines[-1].end + 1 + line.span(cell) > WIDTH:
+    for owner, group in groupby(cells, key=lambda cell: parse_column(cell.column).owner):
+        together = list(group)
+        if owner and lines[-1].cells and lines[-1].end + sum(1 + line.span(cell) for cell in together) > WIDTH:
             lines.append(replace(line, indent=indent, cells=[]))
-        lines[-1].cells.append(cell)
+        for cell in together:
+            if lines[-1].cells and lines[-1].end + 1 + line.span(cell) > WIDTH:
+                lines.append(replace(line, indent=indent, cells=[]))
+            lines[-1].cells.append(cell)
     return lines
 
 
 class TextLayout:
-    def __init__(self, definition: Definition) -> None:
-        self.definition = definition
-        depths, record = definition.depths, len(definition.levels) - 1
-        placed = [tag for line in definition.key_lines for tag in line.tags if tag in depths]
-        listed = {*placed, *(tag for columns in definition.table for tag in columns.tags.values())}
-        wanted = definition.added if definition.table else [tag for tag in depths if tag not in definition.header]
-        self._unplaced = [tag for tag in wanted if tag not in listed]
-        self.block_depth = max((depths[tag] for tag in placed), default=0) if definition.table else record - 1
+    """For one kind of record, with the groups on the way to it."""
+
+    def __init__(self, definition: Definition, record: Level) -> None:
+        self.definition, self.record = definition, record
+        self.path, self.depths = definition.paths[record], definition.depths[record]
+        self.headings = headings_of(definition, (slot for level in self.path for slot in level.fields + level.totals))
+        view = definition.text
+        self._columns = [
+            columns
+            for columns in view.columns
+            if all(tag in self.depths or tag not in definition.slots for tag in columns.headings)
+        ]
+        has_view = any(tag in record.slots for columns in self._columns for tag in columns.headings)
+        if not has_view and len(definition.records) > 1:
+            self._columns = []
+        placed = [tag for line in view.key_lines for tag in line.tags if tag in self.depths]
+        listed = {*placed, *(tag for columns in self._columns for tag in columns.headings)}
+        in_frame = [column for column in definition.header if definition.field(column).role]
+        wanted = definition.added_columns if self._columns else [tag for tag in self.depths if tag not in in_frame]
+        self._unplaced = {tag for tag in wanted if tag not in listed}
+        self.block_depth = max((self.depths[tag] for tag in placed), default=0) if self._columns else len(self.path) - 2
         self.key_lines = self._key_lines()
         self.table = self._table()
         self.totals = self._totals()
 
     def _unplaced_at(self, depth: int) -> list[str]:
-        return [slot.tag for slot in self.definition.levels[depth].leading if slot.tag in self._unplaced]
+        return [slot.column for slot in self.path[depth].fields if slot.column in self._unplaced]
+
+    def _cell(self, label: str, column: str, least_width: int = 0, first_only: bool = False) -> Cell:
+        field = self.definition.field(column)
+        return Cell(label, column, field, max(least_width, width_of(field)), first_only)
 
     def _key_lines(self) -> list[Line]:
-        slots = self.definition.slots
-        stated = [[(label, tag) for label, tag in line.labels if tag in slots] for line in self.definition.key_lines]
+        view = self.definition.text
+        stated = [[(label, tag) for label, tag in line.labels if tag in self.depths] for line in view.key_lines]
         generic = [
-            [(f"{heading(tag)}:", tag) for tag in self._unplaced_at(depth)] for depth in range(self.block_depth + 1)
+            [(f"{self.headings[tag]}:", tag) for tag in self._unplaced_at(depth)]
+            for depth in range(self.block_depth + 1)
         ]
         lines = []
         for pairs in filter(None, stated + generic):
-            cells = [Cell(label, slots[tag].field, width_of(slots[tag].field)) for label, tag in pairs]
-            lines += _wrapped(Line(self.block_depth, labelled=True), cells, 0)
+            lines += _wrapped(Line(self.block_depth, labelled=True), [self._cell(*pair) for pair in pairs], 0)
         return lines
 
     def _table(self) -> list[Line]:
-        definition = self.definition
-
-        def cell(label: str, tag: str, first_only: Field | None = None) -> Cell:
-            field = definition.field(tag)
-            return Cell(label, field, max(len(label), width_of(field)), bool(first_only and first_only.tag == tag))
-
         runs: list[tuple[int, list[Cell]]] = []
-        for columns in definition.table:
-            shown = [(label, tag) for label, tag in columns.tags.items() if tag in definition.slots]
-            if shown:
-                depth = max(self.block_depth, *(definition.depths[tag] for _, tag in shown))
-                runs.append((depth, [cell(label, tag, columns.first_only) for label, tag in shown]))
+        for columns in self._columns:
+            first_only = columns.first_only.tag if columns.first_only else None
+            cells = [
+                self._cell(heading, tag, len(heading), tag == first_only)
+                for tag, heading in columns.headings.items()
+                if tag in self.depths
+            ]
+            if cells:
+                runs.append((max(self.block_depth, *(self.depths[cell.column] for cell in cells)), cells))
         runs.sort(key=lambda run: run[0])
-        for depth in range(self.block_depth + 1, len(definition.levels)):
-            if added := [cell(heading(tag), tag) for tag in self._unplaced_at(depth)]:
+        for depth in range(self.block_depth + 1, len(self.path)):
+            added = [self._cell(self.headings[tag], tag, len(self.headings[tag])) for tag in self._unplaced_at(depth)]
+            if added:
                 if not any(run[0] >= depth for run in runs):
                     runs.append((depth, []))
                 first = min(run[0] for run in runs if run[0] >= depth)
@@ -112,25 +149,22 @@ class TextLayout:
     def _totals(self) -> list[Line]:
         """A line's label is its first cell's."""
         printed = [
-            (depth, f"{slot.label or heading(slot.tag)}:", slot.field)
-            for depth, level in enumerate(self.definition.levels)
+            (depth, f"{slot.label or self.headings[slot.column]}:", slot.column)
+            for depth, level in enumerate(self.path)
             for slot in level.totals
-            if slot.label or slot.tag in self._unplaced
+            if slot.label or slot.column in self._unplaced
         ]
         longest = max((len(label) for _, label, _ in printed), default=0)
         lines = []
         for (depth, label), together in groupby(printed, key=lambda each: each[:2]):
-            cells = [Cell("", field, width_of(field)) for _, _, field in together]
-            line = Line(depth, 0, [cells[0]._replace(label=label.ljust(longest)), *cells[1:]], labelled=True)
+            first, *others = (self._cell("", column) for _, _, column in together)
+            line = Line(depth, 0, [first._replace(label=label.ljust(longest)), *others], labelled=True)
             line.indent = max(self.table[0].end - line.end, 0) if self.table else 0
             lines.append(line)
         return lines
 
-    def headings(self) -> list[str]:
+    def heading_lines(self) -> list[str]:
+        title = [f"{self.definition.unique_names[self.record]}:"] if len(self.definition.records) > 1 else []
         lines = [" " * line.indent + " ".join(cell.justified(cell.label) for cell in line.cells) for line in self.table]
         dashes = [" ".join("-" * cell.width for cell in line.cells) for line in self.table[:1]]
-        return [line.rstrip() for line in lines + dashes]
-
-
-def heading(tag: str) -> str:
-    return HEADINGS.get(tag) or element_name(tag)
+        return [line.rstrip() for line in title + lines + dashes]

@@ -1,6 +1,7 @@
 """A report as text of 132 columns, with its frame and pages."""
 
 import re
+import textwrap
 from collections.abc import Callable
 from functools import lru_cache
 from operator import call
@@ -9,23 +10,25 @@ from typing import IO, Any
 from c7reports.renderers.text.layout import WIDTH, Line, TextLayout
 
 from c7reports.errors import ReportError
-from c7reports.model.definitions import Definition, Field, Row
-from c7reports.model.events import CLOSE, RECORD, Document, Node, walk
-from c7reports.model.values import DATE, LONG_TIME, TIME, Number
+from c7reports.model.columns import parse_column
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Node, walk
+from c7reports.model.fields import SIMULATION, Field, FieldRole, Row
+from c7reports.model.values import Date, LongTime, Number
 from c7reports.wording import quoted
 
 _BREAKS = re.compile("\r\n|[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-Show = Callable[[Any], str]
+_FRAME_LINES = 3
+Formatter = Callable[[Any], str]
 
 
 def _one_line(text: str) -> str:
     return text if text.isprintable() else _BREAKS.sub(" ", text)
 
 
-def _formatter(field: Field, suffix: bool = False, separators: bool = True) -> Show:
-    format = field.format
-    if isinstance(format, Number):
-        spec = ("+" if format.signed else "") + ("," if separators else "") + "f"
+def _formatter(field: Field, suffix: bool = False, separators: bool = True) -> Formatter:
+    value_type = field.format
+    if isinstance(value_type, Number):
+        spec = ("+" if value_type.signed else "") + ("," if separators else "") + "f"
 
         def number(value: Any) -> str:
             if value is None:
@@ -39,78 +42,98 @@ def _formatter(field: Field, suffix: bool = False, separators: bool = True) -> S
     def other(value: Any) -> str:
         if value is None:
             return ""
-        if format in (DATE, TIME, LONG_TIME):
-            return format.to_text(value)[2:] if format == DATE else format.to_text(value)[:8]
-        return _one_line(field.decodes.get(value, value))
+        if isinstance(value_type, LongTime):
+            return str(value)[:8]
+        if isinstance(value, str):  # a date or time with a zone is text too
+            return _one_line(field.decodes.get(value, value))
+        text = value_type.to_text(value)
+        if isinstance(value_type, Date):
+            return text[2:]
+        return text if value_type.has_own_check and value.microsecond % 10_000 else text[:8]  # hundredths are cut
 
     return other
 
 
-class _Printer:
-    """Prints one line of the layout."""
+class _LinePrinter:
+    """Prints one line of the layout, and one more for each repeat of its fields."""
 
-    def __init__(self, line: Line, definition: Definition, suffix: bool, separators: bool) -> None:
+    def __init__(self, line: Line, layout: TextLayout, suffix: bool, separators: bool) -> None:
         cells = line.cells
-        self.tags = [cell.field.tag for cell in cells]
-        self.shows = [_formatter(cell.field, suffix, separators) for cell in cells]
+        self.columns = [cell.column for cell in cells]
+        self.formatters = [_formatter(cell.field, suffix, separators) for cell in cells]
         self.template = " " * line.indent + " ".join(
             (cell.label.replace("%", "%%") + " " if line.labelled and cell.label else "")
             + f"%{'' if cell.right else '-'}{cell.width}s"
             for cell in cells
         )
-        self.first_only = [(cell.field.tag, definition.depths[cell.field.tag]) for cell in cells if cell.first_only]
-        self.repeating = [tag for tag in self.tags if definition.slots[tag].most != 1]
+        self.first_only = [(cell.column, layout.depths[cell.column]) for cell in cells if cell.first_only]
+        levels = {column: layout.path[layout.depths[column]] for column in self.columns}
+        self.repeating = {
+            column for column, level in levels.items() if any(part.max_occurs != 1 for part in level.parts_of(column))
+        }
 
     def add(self, lines: list[str], row: Row, node: Node) -> None:
-        for tag, depth in self.first_only:
+        for column, depth in self.first_only:
             if any(below.number > 1 for below in node.lineage()[depth + 1 :]):
-                row = row | {tag: None}
-        if text := (self.template % tuple(map(call, self.shows, map(row.get, self.tags)))).rstrip(" "):
+                row = row | {column: None}
+        if text := (self.template % tuple(map(call, self.formatters, map(row.get, self.columns)))).rstrip(" "):
             lines.append(text)
-        number = 2
-        while self.repeating and (
-            more := {tag: row[key] for tag in self.repeating if (key := f"{tag}[{number}]") in row}
-        ):
-            lines.append((self.template % tuple(map(call, self.shows, map(more.get, self.tags)))).rstrip(" "))
-            number += 1
+        if self.repeating:
+            self._add_repeats(lines, row)
+
+    def _add_repeats(self, lines: list[str], row: Row) -> None:
+        repeats: dict[tuple[int, ...], Row] = {}
+        for column, value in row.items():
+            name = parse_column(column)
+            if name.first != column and name.first in self.repeating:
+                repeats.setdefault(name.numbers, {})[name.first] = value
+        for _, values in sorted(repeats.items()):
+            lines.append((self.template % tuple(map(call, self.formatters, map(values.get, self.columns)))).rstrip(" "))
 
 
 class _Pages:
     def __init__(self, document: Document, out: IO[bytes], length: int | None) -> None:
         self.document, self.out, self.length = document, out, length
+        self.may_overflow = bool(document.definition.layout)  # a member's schema may allow values of any length
         self.block: list[str] = []  # the key lines and headings
         self.block_shown = False
         self.number = self.used = 0
         self.lines: list[str] = []
         self._new_page()
 
+    def _shown(self, role: FieldRole) -> str:
+        column = self.document.definition.roles.get(role, "")
+        return _formatter(self.document.definition.field(column))(self.document.header.get(column))
+
     def _new_page(self) -> None:
         self.number += 1
-        definition, header = self.document.definition, self.document.header
-
-        def shown(tag: str) -> str:
-            return _formatter(definition.field(tag))(header.get(tag))
-
+        definition, shown = self.document.definition, self._shown
+        recipient = f"{shown(FieldRole.RECIPIENT)} {shown(FieldRole.RECIPIENT_NAME)}"
         frame = [
-            ("EUREX", shown("rptNam") or definition.name, f"PAGE: {self.number}"),
-            (
-                f"RPT{definition.code}",
-                f"{shown('membId')} {shown('membLglNam')}",
-                f"AS OF DATE: {shown('rptPrntEffDat')}",
-            ),
-            ("SIMULATION" if header.get("envText") == "S" else "", "", f"RUN DATE: {shown('rptPrntRunDat')}"),
+            ("EUREX", shown(FieldRole.REPORT_NAME) or definition.name, f"PAGE: {self.number}"),
+            (f"RPT{definition.code}", recipient, f"AS OF DATE: {shown(FieldRole.BUSINESS_DAY)}"),
+            ("SIMULATION" * (shown(FieldRole.ENVIRONMENT) == SIMULATION), "", f"RUN DATE: {shown(FieldRole.RUN_DATE)}"),
         ]
         lines = [f"{left:<22}{middle.strip():^{WIDTH - 44}}{right:>22}".rstrip() for left, middle, right in frame]
-        self.lines += ["\f" * (self.number > 1) + lines[0], *lines[1:]]
-        self.used, self.block_shown = len(lines), False
+        first, *others = self._folded(lines)
+        self.lines += ["\f" * (self.number > 1) + first, *others]
+        self.used, self.block_shown = 1 + len(others), False
+
+    def _folded(self, lines: list[str]) -> list[str]:
+        if not self.may_overflow or max(map(len, lines), default=0) <= WIDTH:
+            return lines
+        fold = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False).wrap
+        return [part for line in lines for part in (fold(line) if len(line) > WIDTH else [line])]
 
     def start_block(self, lines: list[str]) -> None:
-        self.block, self.block_shown = lines, False
+        self.block, self.block_shown = self._folded(lines), False
 
     def add(self, lines: list[str], apart: bool = False) -> None:
         """Adds lines that stay on one page."""
+        if self.may_overflow:
+            lines = self._folded(lines)
         before = ["", *self.block] if not self.block_shown else [""] if apart else []
-        if self.length and self.used + len(before) + len(lines) > self.length and self.used > 3:
+        if self.length and self.used + len(before) + len(lines) > self.length and self.used > _FRAME_LINES:
             self._new_page()
             before = ["", *self.block]
         self.lines += before + lines
@@ -124,47 +147,74 @@ class _Pages:
         self.lines.clear()
 
 
+class _Printers:
+    """The lines of one kind of record, by the depth for which each is printed."""
+
+    def __init__(self, layout: TextLayout, suffix: bool, separators: bool) -> None:
+        def by_depth(lines: list[Line]) -> list[list[_LinePrinter]]:
+            return [
+                [_LinePrinter(line, layout, suffix, separators) for line in lines if line.depth == depth]
+                for depth in range(len(layout.path))
+            ]
+
+        self.block_depth = layout.block_depth
+        self.headings = ["", *layout.heading_lines()]
+        self.key_lines = by_depth(layout.key_lines)[layout.block_depth]
+        self.table, self.totals = by_depth(layout.table), by_depth(layout.totals)
+        self.shortest_page = _FRAME_LINES + 1 + len(layout.key_lines) + len(self.headings) + len(layout.table)
+
+    def keys(self, row: Row, node: Node) -> list[str]:
+        lines: list[str] = []
+        for printer in self.key_lines:
+            printer.add(lines, row, node)
+        return lines
+
+
+def _centred(text: str) -> list[str]:
+    return [f"*** {text} ***".center(WIDTH).rstrip()]
+
+
 def write(
     document: Document, out: IO[bytes], *, sign: str = "prefix", separators: bool = True, page_length: int | None = None
 ) -> None:
     if sign not in ("prefix", "suffix"):
         raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")
     definition = document.definition
-    layout = TextLayout(definition)
-    headings = ["", *layout.headings()]
-    shortest = 4 + len(layout.key_lines) + len(headings) + len(layout.table)
+    by_record = {
+        each: _Printers(TextLayout(definition, each), sign == "suffix", separators) for each in definition.records
+    }
+    shortest = max(each.shortest_page for each in by_record.values())
     if page_length is not None and (not isinstance(page_length, int) or page_length < shortest):
         raise ReportError(f"a page of {definition.code} needs at least {shortest} lines, not {page_length}")
-
-    def by_depth(lines: list[Line]) -> list[list[_Printer]]:
-        return [
-            [_Printer(line, definition, sign == "suffix", separators) for line in lines if line.depth == depth]
-            for depth in range(len(definition.levels))
-        ]
-
-    key_lines, table, totals = by_depth(layout.key_lines), by_depth(layout.table), by_depth(layout.totals)
+    # A group without records is printed as if it had the first kind that it could have.
+    by_level = {
+        level: next(by_record[each] for each in level.descendants() if each.is_record) for level in definition.levels
+    }
     pages = _Pages(document, out, page_length)
-    waiting: list[str] = []  # a group's lines stay with its first record
-    after_total = False
+    printers, after_total = by_level[definition.root], False
+    waiting: list[tuple[Node, Row]] = []  # a group's lines stay with its first record
     for kind, node, row in walk(document.events, document.header):
         if kind is not CLOSE:
-            if node.depth == layout.block_depth and (node.depth or node.children):
-                block: list[str] = []
-                for printer in key_lines[node.depth]:
-                    printer.add(block, row, node)
-                pages.start_block(block + headings)
-            for printer in table[node.depth]:
-                printer.add(waiting, row, node)
-        if kind is RECORD or (kind is CLOSE and node.depth and not node.children):
-            pages.add(waiting, apart=after_total)
+            waiting.append((node, row))
+        if kind is OPEN:
+            continue
+        if kind is RECORD or (node.depth and not node.child_counts):
+            earlier, printers = printers, by_level[node.level]
+            if printers is not earlier or waiting[0][0].depth <= printers.block_depth:
+                pages.start_block(printers.keys(row, node) + printers.headings)
+            lines: list[str] = []
+            for each, values in waiting:
+                for printer in printers.table[each.depth]:
+                    printer.add(lines, values, each)
+            pages.add(lines, apart=after_total)
             waiting, after_total = [], False
-        for printer in totals[node.depth] if kind is CLOSE and node.totals else ():
-            if any(tag in node.totals for tag in printer.tags):
-                total: list[str] = []
-                printer.add(total, node.totals, node)
-                pages.add(total, apart=not after_total)
+        for printer in printers.totals[node.depth] if kind is CLOSE and node.totals else ():
+            if any(column in node.totals for column in printer.columns):
+                lines = []
+                printer.add(lines, node.totals, node)
+                pages.add(lines, apart=not after_total)
                 after_total = True
-        if kind is CLOSE and not node.depth and not node.children:
-            pages.add(["*** NO DATA ***".center(WIDTH).rstrip()])
-    pages.add(["*** END OF REPORT ***".center(WIDTH).rstrip()], apart=True)
+        if not node.depth and not node.child_counts:
+            pages.add(_centred("NO DATA"))
+    pages.add(_centred("END OF REPORT"), apart=True)
     pages.flush()

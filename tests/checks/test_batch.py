@@ -30,7 +30,7 @@ def test_a_total_that_is_off_by_a_cent_in_a_zipped_day(tmp_path):
     message = "totalRemAmntIsin is +20127577.21, its 2 records add up to +20127577.20 (isin DE000X000005)"
     assert results["text"][1].splitlines()[:-1] == [f"{place}:{LINE}: error total-mismatch: {message}"]
     assert results["github"][1].splitlines()[:-1] == [
-        f"::error file={place},line={LINE},title=total-mismatch::{message}"
+        f"::error file={place},line={LINE},title=total-mismatch::{place}:{LINE}: error total-mismatch: {message}"
     ]
     ((file, problem),) = ((file, each) for file in json.loads(results["json"][1])["files"] for each in file["problems"])
     assert (file["path"], file["report"], problem["rule"], problem["line"]) == (place, "CE860", "total-mismatch", LINE)
@@ -122,10 +122,11 @@ def test_several_jobs_give_the_same_output(days, monkeypatch):
 def test_a_long_run_shows_progress_on_a_terminal(monkeypatch):
     from c7reports.cli.shared import progress
 
+    monkeypatch.setenv("TERM", "xterm")
     screen, terminal = os.openpty()
     with open(terminal, "w") as stderr:
         monkeypatch.setattr("sys.stderr", stderr)
         with progress("checking") as update:
             update(1, 3)
-            assert b"checking: 1 of 3 files" in os.read(screen, 99)
+        assert b"checking: 1 of 3 files" in os.read(screen, 9999)
     os.close(screen)

@@ -9,7 +9,7 @@ from lxml import etree
 from support import CE860, LATER, SINGLE, edit, line_of, report, rules
 
 import c7reports as c7
-from c7reports.model.definitions import LATER_NAMESPACE
+from c7reports.model.conventions import LATER_NAMESPACE
 from c7reports.rules import RULES
 
 GOOD = report("CE860", "").to_xml()
@@ -47,7 +47,7 @@ def test_one_fault_is_one_finding_at_its_line(old, new, rule, level, at):
     (problem,) = c7.validate(xml)
     assert (problem.rule, problem.level, problem.line) == (rule, level, line_of(xml, at))
     assert [each.level for each in c7.validate(xml, strict=True)] == ["error"]
-    assert rule in RULES
+    assert rule in [each.id for each in RULES]
 
 
 def test_every_problem_is_listed_up_to_where_a_file_breaks_off():
@@ -56,16 +56,27 @@ def test_every_problem_is_listed_up_to_where_a_file_breaks_off():
     assert rules(xml[:-50]) == [*["bad-format"] * 3, "malformed-xml"]
 
 
-def test_a_later_release_gives_two_warnings_with_counts():
-    value, field = c7.validate(LATER / "ce860.xml")
-    assert (value.rule, value.level, field.rule, field.level) == (
-        "unknown-value",
-        "warning",
-        "unknown-field",
-        "warning",
-    )
-    assert "EOC" in value.message
-    assert "(11 times)" in field.message
+def test_a_new_field_is_one_warning_with_its_count():
+    (field,) = c7.validate(LATER / "ce860.xml")
+    assert (field.rule, field.level, "(11 times)" in field.message) == ("unknown-field", "warning", True)
+
+
+@pytest.mark.parametrize(
+    ("code", "tag", "old", "new"),
+    [
+        ("CE860", "settlLoc", "CBF", "EOC"),
+        ("CE860", "dlvSettlLoc", "CBF", "EOC"),
+        ("CE860", "clgHseSettlLoc", "CBF", "EOC"),
+        ("CE860", "settlCurrency", "EUR", "NOK"),
+        ("CE870", "infoList", "NET DELIVERY INFORMATION", "REPO OFFSET BLOCK INFORMATION"),
+        ("CB830", "trdLoc", "XETR", "XERE"),
+        ("CB830", "trdTypTl", "OTC", "GCOP"),  # trade-type-location would fire, if rules took it for one of Eurex's
+    ],
+)
+def test_a_later_code_is_a_warning_only_in_the_first_namespace(code, tag, old, new):
+    built = report(code, "trdTypTl=OTC" if code == "CB830" else "")
+    for namespace, expected in ((None, ["unknown-value"]), (LATER_NAMESPACE, [])):
+        assert rules(edit(built.to_xml(namespace=namespace), f"<{tag}>{old}", f"<{tag}>{new}")) == expected
 
 
 def test_an_absent_field_is_a_warning_in_the_later_namespace():
@@ -138,7 +149,7 @@ def test_strict_agrees_with_both_schema_validators_wherever_they_agree(code):
     good = report(code, "", *[SINGLE] * (code == "CE895")).to_xml(namespace=namespace)
     schema = c7.xsd(code, namespace=namespace)
     first, second = etree.XMLSchema(etree.fromstring(schema)), xmlschema.XMLSchema(schema.decode())
-    business = [rule.id for rule in RULES.values() if rule.clauses] + ["total-mismatch"]
+    business = [rule.id for rule in RULES if rule.clauses or rule.clause_makers] + ["total-mismatch"]
     for _ in range(300):
         damage(root := etree.fromstring(good), chance)
         xml = etree.tostring(root)

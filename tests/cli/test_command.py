@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import pytest
-from support import CE860, DATA, ROOT, run
+from support import CE860, DATA, DAYS, ROOT, run
 
 import c7reports as c7
 from c7reports.cli import command
@@ -49,7 +49,7 @@ def test_bad_input_is_one_line_and_leaves_the_output_alone(tmp_path, data):
         (["render", CE860, "-o", "out.pdf"], "does not tell the format"),
         (["render", CE860, "-o", "no/such/out.txt"], "cannot be written"),
         (["render", CE860, "--pad"], "text has no option pad"),
-        (["render", CE860, CE860], "holds one report"),
+        (["render", DAYS, "--report", "CE860"], "holds one report"),
         (["render", CE860, "--where", "trdStatus=LATE"], "the nearest is trdStat"),
         (["build", "CE999", ROWS], "not a report code"),
         (["build", "CE860", ROWS], "--date"),

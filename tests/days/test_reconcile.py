@@ -83,7 +83,9 @@ def test_a_trading_member_is_told_what_it_cannot_know():
     ("paid", "found"), [(["cashAmntCredit=10"], None), (["cashAmntCredit= cashAmntDebit=10"], -10), (["trdNum=NA"], 0)]
 )
 def test_cash(paid, found):
-    result = two_days([pending(0, 10)], CE870=["totQty=0 settlQtyTrdPerStlmnt=0 settlAmntTrdPerStlmnt=10"], CD850=paid)
+    result = two_days(
+        [pending(0, 10)], CE870=["totQty=0 totAmnt=10 settlQtyTrdPerStlmnt=0 settlAmntTrdPerStlmnt=10"], CD850=paid
+    )
     assert [each["amount"] for each in result.breaks] == ([] if found is None else [{"expected": 10, "found": found}])
 
 

@@ -73,8 +73,9 @@ def test_the_snapshot_example(pytester):
 
 
 def test_generated_pages_are_current():
-    for name, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["PAGES"].items():
-        assert (ROOT / "docs" / name).read_text("utf-8") == text, "run make generated"
+    generator = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+    for name in generator["FILES"]:
+        assert (ROOT / name).read_text("utf-8") == generator["text_of"](name), "run make generated"
 
 
 def test_links_lead_somewhere():

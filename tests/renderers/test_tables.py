@@ -170,10 +170,3 @@ def test_an_unknown_total_is_kept_while_its_group_is_whole(caplog):
     ] * 2
     exported(xml, "csv")
     assert "totalNew" in caplog.text
-
-
-def test_a_filter_that_keeps_nothing_and_a_report_that_comes_twice_are_told(caplog, days):
-    c7.read(CE860).filter(trdStat="late")
-    exported([days, CE860], "csv", report="CE860")
-    assert "no record matches" in caplog.messages[0]
-    assert "both are in the table" in caplog.messages[1]

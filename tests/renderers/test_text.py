@@ -1,5 +1,5 @@
 import pytest
-from support import CE860, EXAMPLES, SINGLE, edit, report
+from support import CE860, EXAMPLES, ROOT, SINGLE, edit, report
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
 import c7reports as c7
@@ -16,6 +16,10 @@ def test_the_body_is_the_example(path):
 
 class Text(SingleFileSnapshotExtension):
     file_extension, _write_mode = "txt", WriteMode.TEXT
+
+    @classmethod
+    def dirname(cls, *, test_location):
+        return str(ROOT / "snapshots" / "test_text")
 
 
 class Xml(Text):
@@ -48,8 +52,7 @@ def test_options_change_no_width():
 
 def test_the_net_clearing_report_shows_every_field():
     definition = c7.REPORTS["CE895"]
-    shown = {tag for line in definition.key_lines for tag in line.tags}
-    assert shown | {tag for columns in definition.table for tag in columns.tags.values()} == set(definition.columns)
+    assert set(definition.text.tags) == set(definition.columns)
 
 
 def test_values_are_never_cut_and_stay_on_their_line():

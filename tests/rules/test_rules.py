@@ -6,6 +6,7 @@ from support import LATER_ISIN, NA_PENDING, NA_SETTLED, SINGLE, edit, line_of, p
 import c7reports as c7
 from c7reports.rules import RULES
 
+LEVELS = {rule.id: rule.level for rule in RULES}
 EUREX = "trdLoc=XEUR "
 HALF = part(50, 500)
 CASH_ONLY = "totQty=0 totAmnt=5 cashNetPosTrdId=4711 "
@@ -111,6 +112,7 @@ FIRING = [
     ("net-sum", "CE895", ["totQty=99", SINGLE], ""),
     ("net-sum", "CE895", ["totAmnt=1000.03", SINGLE], ""),
     ("surplus-sum", "CE895", ["", SINGLE + "surplusFlg=N"], ""),
+    ("repeated-net-trade", "CE895", ["", "", SINGLE], ""),
     ("sort-order", "CB830", ["membTrdngIdCod=CCCFR", "membTrdngIdCod=BBBFR", "membTrdngIdCod=AAAFR"], ""),
     ("sort-order", "CB830", [f"isin={LATER_ISIN}", ""], ""),
     ("sort-order", "CB830", ["", "trdDat=2021-09-27"], ""),
@@ -128,11 +130,11 @@ FIRING = [
 @pytest.mark.parametrize(("rule", "code", "changes", "header"), FIRING, ids=[case[0] for case in FIRING])
 def test_a_clause_fires_once(rule, code, changes, header):
     (problem,) = c7.validate(report(code, *changes, header=header))
-    assert (problem.rule, problem.level) == (rule, RULES[rule].level)
+    assert (problem.rule, problem.level) == (rule, LEVELS[rule])
 
 
 def test_every_rule_with_clauses_has_a_case():
-    assert {rule.id for rule in RULES.values() if rule.clauses} == {case[0] for case in FIRING}
+    assert {rule.id for rule in RULES if rule.clauses or rule.clause_makers} == {case[0] for case in FIRING}
 
 
 def test_a_message_gives_both_values_and_the_keys():
@@ -158,7 +160,7 @@ def test_two_wrong_records_give_two_findings():
 
 @pytest.mark.parametrize(
     ("code", "tag"),
-    [(code, tag) for code in ("CD850", "CE860", "CE870") for tag, slot in c7.REPORTS[code].slots.items() if slot.of],
+    [(code, tag) for code in ("CD850", "CE860", "CE870") for tag, slot in c7.REPORTS[code].slots.items() if slot.sum],
 )
 def test_each_total_that_is_off_gives_one_finding_at_its_line(code, tag):
     good = report(code, "").to_xml()

@@ -127,7 +127,7 @@ def values(slot, summed):
     if slot.field.values:
         return st.sampled_from(list(slot.field.values))
     if isinstance(format, Number):
-        top = 10 ** (format.digits - (slot.tag in summed)) - 1  # a total of four has to fit too
+        top = 10 ** (format.digits - (slot.column in summed)) - 1  # a total of four has to fit too
         return (st.just(top) | st.integers(0, top)).map(lambda units: Decimal(f"{units}e-{format.scale}"))
     if format == DATE:
         return st.dates()
@@ -147,14 +147,14 @@ def judges(code):
 @given(data=st.data())
 def test_extreme_rows_come_back_from_valid_xml_and_fit_the_text(code, data):
     definition = c7.REPORTS[code]
-    summed = {slot.of.amount.tag for slot in definition.slots.values() if slot.of}
+    summed = {slot.sum.amount.tag for slot in definition.slots.values() if slot.sum}
     rows = []
     for _ in range(data.draw(st.integers(1, 4))):
         # Rows that share the keys down to some depth, and then differ, are grouped as they stand.
         shared = data.draw(st.integers(1, len(definition.levels) - 1))
         new = dict(rows[-1]) if rows else {}
         for level in definition.levels[shared if rows else 1 :]:
-            new |= {slot.tag: data.draw(values(slot, summed) | st.none()) for slot in level.leading}
+            new |= {slot.column: data.draw(values(slot, summed) | st.none()) for slot in level.fields}
         rows.append(new)
     built = c7.build(code, rows, HEADER)
     xml = built.to_xml(pad=data.draw(st.booleans()))

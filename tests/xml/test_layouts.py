@@ -7,7 +7,7 @@ import pytest
 from support import CE860, HEADER, LATER, ROOT, edit, line_of, report, row, rules, run
 
 import c7reports as c7
-from c7reports.xml.schema_trees import definitions_in
+from c7reports.api.catalogs import load_catalog
 
 XSD, XML = LATER / "ce860.xsd", LATER / "ce860.xml"
 OURS = c7.xsd("CE860")
@@ -36,27 +36,17 @@ def restricted(name, base, facets):
     return f'<xs:simpleType name="{name}"><xs:restriction base="xs:{base}">{facets}</xs:restriction></xs:simpleType>'
 
 
-def shape(definition):
-    def slots(each):
-        return [(s.tag, s.optional, s.most, s.field.format, dict(s.field.values), s.of, s.label) for s in each]
-
-    return [
-        (
-            level.name,
-            level.key_name,
-            level.least,
-            level.most,
-            slots(level.keys),
-            slots(level.plain),
-            slots(level.totals),
-        )
-        for level in definition.levels
-    ]
+def shape(part):
+    if hasattr(part, "content"):
+        return part.name, part.min_occurs, part.max_occurs, [shape(each) for each in part.content]
+    return part.column, part.min_occurs, part.max_occurs, part.field.format, part.field.values, part.sum, part.label
 
 
 @pytest.mark.parametrize("code", c7.REPORTS)
 def test_our_own_schema_gives_back_its_tree_and_formats(code):
-    assert shape(definitions_in(str(ROOT / "xsd" / f"{code.lower()}.xsd"))[code]) == shape(c7.REPORTS[code])
+    read_back = load_catalog(ROOT / "xsd" / f"{code.lower()}.xsd").definition(code)
+    assert read_back.layout
+    assert shape(read_back.root) == shape(c7.REPORTS[code].root)
 
 
 def test_the_later_release_with_its_schema():
@@ -166,8 +156,16 @@ MANY = 'maxOccurs="unbounded"'
         (b"hello", "no usable XSD"),
         (field("a"), "no root element"),
         (group("a", field("b")), "holds no groups"),
-        (group("a", group("b", field("x"), occurs=MANY), group("c", field("y"), occurs=MANY)), "a holds b, c"),
-        (group("a", f"<xs:choice>{field('x')}{field('y')}</xs:choice>"), "xs:choice"),
+        (
+            group("a", group("b", field("x"), occurs=MANY))
+            .replace("<xs:complexType>", '<xs:complexType mixed="true">')
+            .replace(' mixed="true"', "", 1),
+            "b has mixed content",
+        ),
+        (
+            group("a", '<xs:element ref="b"/>') + group("b", field("x"), '<xs:element ref="b" minOccurs="0"/>'),
+            "b is recursive",
+        ),
         ('<xs:import namespace="urn:x" schemaLocation="http://127.0.0.1:9/x.xsd"/>', "nothing remote is fetched"),
     ],
 )

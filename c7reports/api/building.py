@@ -1,0 +1,57 @@
+"""Building a report from rows."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from c7reports.api.catalogs import Layout, Paths, definition_to_write, load_catalog
+from c7reports.api.report import Report
+from c7reports.errors import ReportError
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import FieldRole, Row
+from c7reports.sources.opening import Source, is_source, name_of
+from c7reports.tree import building
+
+
+def _header(definition: Definition, in_table: Row, given: Row) -> Row:
+    """What is given wins over a table's columns, and takes with it those that it outdates."""
+    roles, kept = definition.roles, dict(in_table)
+    wanted = {roles.get(FieldRole.REPORT_CODE, ""): definition.code} | given
+    for changed, outdated in (
+        (FieldRole.REPORT_CODE, [FieldRole.REPORT_CODE, FieldRole.REPORT_NAME]),
+        (FieldRole.BUSINESS_DAY, [FieldRole.RUN_DATE]),
+        (FieldRole.RECIPIENT, [FieldRole.RECIPIENT_NAME]),
+    ):
+        column = roles.get(changed, "")
+        if column in wanted and column in in_table and str(wanted[column]).upper() != str(in_table[column]).upper():
+            for role in outdated:
+                kept.pop(roles.get(role, ""), None)
+    return kept | given
+
+
+def build(
+    code: str,
+    rows: Iterable[Mapping[str, Any]] | Source = (),
+    header: Mapping[str, Any] | None = None,
+    *,
+    sort: bool = False,
+    layout: Layout = None,
+    locale: str | None = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Report:
+    """A report with every total computed. `rows` are dicts by tag, or a table file, which `locale` helps to read."""
+    definition = definition_to_write(load_catalog(layout, plugin), code)
+    given = {tag: value for tag, value in (header or {}).items() if value is not None}
+    source: Any = rows
+    if not is_source(source):
+        if not isinstance(source, Iterable):
+            raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
+        return Report(building.build(definition, source, given, sort))
+    from c7reports.tabular.loading import load_table
+
+    in_table, loaded = load_table(source, definition, locale, input_encoding)
+    try:
+        return Report(building.build(definition, loaded, _header(definition, in_table, given), sort))
+    except ReportError as error:
+        error.file = name_of(source)
+        raise

@@ -1,0 +1,63 @@
+"""What holds for all of Eurex's XML reports, whatever their content: namespaces, element names and file names."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+NAMESPACE = "http://www.eurexchange.com/technology"  # of Releases 1.0 and 1.1
+LATER_NAMESPACE = "http://www.eurex.com/ec-en/support/initiatives/c7-scs-releases"
+HEADER_NAME = "rptHdr"
+NOT_APPLICABLE = "NA"
+
+_CODE = "[A-Za-z]{2}[0-9]{3}"
+_FILE_NAME = re.compile(rf"[0-9A-Z]*RPT({_CODE})([0-9A-Z]{{5}})?([0-9]{{8}})(?![0-9])", re.IGNORECASE)
+
+
+def has_value(value: object) -> bool:
+    """Present, and not blank, NA or zero."""
+    return value != NOT_APPLICABLE and bool(value.strip("0")) if isinstance(value, str) else bool(value)
+
+
+def group_name(root: str, number: int) -> str:
+    return f"{root}Grp{number or ''}"
+
+
+def key_group_name(root: str, number: int) -> str:
+    return f"{root}KeyGrp{number or ''}"
+
+
+def is_code(name: str) -> bool:
+    return bool(re.fullmatch(_CODE, name))
+
+
+def is_key_group_name(name: str) -> bool:
+    return name == HEADER_NAME or bool(re.search("KeyGrp[0-9]*$", name))
+
+
+def is_structure_name(name: str) -> bool:
+    """Whether an element is named like a group, a key group or a record of any report."""
+    return bool(re.fullmatch(f"{_CODE}(Rec|Grp|KeyGrp)[0-9]*", name))
+
+
+class FileName(NamedTuple):
+    """What a name such as 00RPTCE860ABCFR20210927.XML says of its file."""
+
+    code: str
+    member: str | None
+    day: date
+
+    def __str__(self) -> str:
+        return f"00RPT{self.code}{self.member or ''}{self.day:%Y%m%d}.XML"
+
+    @staticmethod
+    def parse(name: str) -> "FileName | None":
+        if found := _FILE_NAME.match(name):
+            with suppress(ValueError):
+                return FileName(found[1].upper(), found[2] and found[2].upper(), date.fromisoformat(found[3]))
+        return None
+
+
+def code_in_name_pattern(codes: str) -> str:
+    """Finds a code as a word of a file's name, so that invoice8701.xml is no CE870. `codes` is a pattern too."""
+    return f"(RPT|(?<![A-Z]))({codes})(?![0-9]{{1,7}}(?![0-9]))"

@@ -1,0 +1,108 @@
+"""A field: its tag, the type of its values, and what it means."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+from c7reports.model.values import XML_SPACE, BadValue, Number, Text, ValueType
+from c7reports.wording import quoted
+
+Row = dict[str, Any]
+
+
+class FieldRole(Enum):
+    """What a field is to the code that knows no tags."""
+
+    # In the header.
+    SENDER = auto()
+    ENVIRONMENT = auto()
+    REPORT_CODE = auto()
+    REPORT_NAME = auto()
+    RUN_KEY = auto()
+    RECIPIENT = auto()
+    RECIPIENT_NAME = auto()
+    BUSINESS_DAY = auto()
+    TIME_OF_DAY = auto()
+    RUN_DATE = auto()
+    # Below the header.
+    CLEARING_MEMBER = auto()
+    ACCOUNT = auto()
+    CURRENCY = auto()
+    INSTRUMENT = auto()
+    POSITION = auto()
+    DELIVERY = auto()
+    TRADE_DATE = auto()
+    TRADE_NUMBER = auto()
+    PAYMENT = auto()
+
+
+# A message names a record by these.
+LABEL_ROLES = (
+    FieldRole.INSTRUMENT,
+    FieldRole.POSITION,
+    FieldRole.DELIVERY,
+    FieldRole.TRADE_NUMBER,
+    FieldRole.PAYMENT,
+)
+PRODUCTION, SIMULATION = "P", "S"
+
+
+class Identifies(Enum):
+    """What a field's values tell of a member's business."""
+
+    MEMBER = auto()
+    NAME = auto()
+    ACCOUNT = auto()
+    BANK = auto()  # a BIC
+    SECURITY = auto()  # an ISIN
+    REFERENCE = auto()  # the number of a trade, an order, a delivery or a payment
+    FREE_TEXT = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    tag: str
+    format: ValueType
+    meaning: str = ""
+    values: Mapping[str, str] = field(default_factory=dict)  # valid value -> meaning
+    decodes: Mapping[str, str] = field(default_factory=dict)  # valid value -> what the text report prints
+    closed: bool = False  # no later release can add a value
+    aliases: tuple[str, ...] = ()  # other spellings of the tag, taken when reading
+    _: KW_ONLY
+    heading: str = ""  # in text reports and pages; without it, the tag
+    role: FieldRole | None = None
+    identifies: Identifies | None = None
+    volatile: bool = False  # differs from run to run or from day to day although nothing happened
+    later_values: Mapping[str, str] = field(default_factory=dict)  # valid in the later namespace too
+    # Only a member's schema gives these two.
+    manual_values: Collection[str] | None = None  # what `values` held before the schema changed it
+    facets: Mapping[str, str] = field(default_factory=dict)  # all that the schema says of the type
+
+    @property
+    def understood_values(self) -> Collection[str]:
+        """The codes that rules know the meaning of."""
+        return self.values if self.manual_values is None else self.manual_values
+
+    def coerce(self, value: object) -> Any:
+        """A caller's value as the report holds it. Raises BadValue."""
+        if isinstance(value, str):
+            value = str.strip(value, XML_SPACE) or None
+        if value is None:
+            return None
+        value = self.format.coerce(value)
+        if self.values and value not in self.values:
+            raise BadValue(self.not_a_value(value))
+        return value
+
+    def not_a_value(self, value: object) -> str:
+        return f"{quoted(value)} is not one of {', '.join(self.values)}"
+
+    def to_text(self, value: Any) -> str | None:
+        return None if value is None else self.format.to_text(value)
+
+
+# Columns that are no field of the XML.
+OCCURRENCE = Field("occurrence", Number(9, 0), "Tells apart groups whose keys are equal all the way up: 1, 2, 3.")
+RECORD_KIND = Field("record", Text(None), "The record's element, where a report has several kinds of record.")
+TOTAL_COLUMNS = ("tag", "stated", "computed")

@@ -1,0 +1,149 @@
+"""The parts of a report's tree.
+
+A level is the root, a group or a record, and each one in a file becomes a node. A slot is a field at its place.
+A field group, such as the header, only wraps fields, which belong to the level around it.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from c7reports.model.columns import parse_column
+from c7reports.model.fields import Field
+from c7reports.model.order import SortKey
+
+
+@dataclass(frozen=True, eq=False)
+class Sum:
+    """What a total adds up."""
+
+    amount: Field
+    signed_by: Field | None = None
+    empty_is_zero: bool = False
+    or_once_per_trade: Field | None = None  # a second reading that is also right
+    whole_delivery: bool = False  # right only where one group holds all of a real delivery
+    plus: str = "S"  # the values of `signed_by`
+    minus: str = "B"
+
+    @property
+    def fields(self) -> list[Field]:
+        return [each for each in (self.amount, self.signed_by, self.or_once_per_trade) if each]
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    field: Field
+    column: str
+    min_occurs: int = 1
+    max_occurs: int | None = 1
+    sum: Sum | None = None  # for a total that we can compute
+    label: str = ""  # of a total that the text report prints
+
+    @property
+    def name(self) -> str:
+        return self.field.tag
+
+
+@dataclass(frozen=True, eq=False)
+class FieldGroup:
+    """Its fields are columns `group/field`. Those of a key group, of which the header is one, keep their bare tags."""
+
+    name: str
+    column: str
+    content: tuple["Slot | FieldGroup", ...]
+    min_occurs: int = 1
+    max_occurs: int | None = 1
+    is_key: bool = False
+    ordered: bool = True  # false where a schema allows its content in any order
+
+
+Part = Slot | FieldGroup
+
+
+def slots_in(parts: Iterable[Part]) -> Iterator[Slot]:
+    for part in parts:
+        yield from slots_in(part.content) if isinstance(part, FieldGroup) else [part]
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    name: str
+    content: tuple["Part | Level", ...]  # in the order of the XML
+    min_occurs: int = 1
+    max_occurs: int | None = None
+    order: tuple[SortKey, ...] = ()  # without one, groups go by their keys and records stay as they are
+    keys_may_repeat: bool = False  # then rows carry `occurrence`
+    ordered: bool = True
+
+    @cached_property
+    def children(self) -> tuple["Level", ...]:
+        return tuple(each for each in self.content if isinstance(each, Level))
+
+    @cached_property
+    def is_record(self) -> bool:
+        return not self.children
+
+    @cached_property
+    def leading(self) -> tuple[Part, ...]:
+        """What stands before the first group or record. It goes into every row below."""
+        end = self.content.index(self.children[0]) if self.children else None
+        return tuple(each for each in self.content[:end] if not isinstance(each, Level))
+
+    @cached_property
+    def trailing(self) -> tuple[Part, ...]:
+        """What follows a group or record. Rows stream, so it is among the totals."""
+        return tuple(each for each in self.content[len(self.leading) :] if not isinstance(each, Level))
+
+    @cached_property
+    def key_group(self) -> FieldGroup | None:
+        return next((each for each in self.leading if isinstance(each, FieldGroup) and each.is_key), None)
+
+    @cached_property
+    def keys(self) -> tuple[Slot, ...]:
+        return tuple(slots_in(self.key_group.content)) if self.key_group else ()
+
+    @cached_property
+    def fields(self) -> tuple[Slot, ...]:
+        return tuple(slots_in(self.leading))
+
+    @cached_property
+    def totals(self) -> tuple[Slot, ...]:
+        return tuple(slots_in(self.trailing))
+
+    @cached_property
+    def slots(self) -> dict[str, Slot]:
+        return {slot.column: slot for slot in self.fields + self.totals}
+
+    @cached_property
+    def groups_around(self) -> dict[str, tuple[FieldGroup, ...]]:
+        """The field groups that hold each column, from the outside in."""
+
+        def walk(parts: Iterable[Part], around: tuple[FieldGroup, ...]) -> Iterator[tuple[str, tuple[FieldGroup, ...]]]:
+            for part in parts:
+                if isinstance(part, FieldGroup):
+                    yield from walk(part.content, (*around, part))
+                else:
+                    yield part.column, around
+
+        return dict(walk(self.leading + self.trailing, ()))
+
+    def parts_of(self, column: str) -> list[Part]:
+        """A column's slot and the field groups around it, from the inside out."""
+        return [self.slots[column], *reversed(self.groups_around[column])]
+
+    def is_mandatory(self, slot: Slot) -> bool:
+        return all(part.min_occurs for part in self.parts_of(slot.column))
+
+    def has_room_for(self, column: str) -> bool:
+        """Whether the column is one of this level's, or a repeat that the tree allows."""
+        name = parse_column(column)
+        if name.first not in self.slots:
+            return False
+        limits = [part.max_occurs for part in self.parts_of(name.first)] + [1] * len(name.steps)
+        return all(number <= (most or number) for number, most in zip(reversed(name.numbers), limits, strict=False))
+
+    def descendants(self) -> Iterator["Level"]:
+        """This level and all below it, in the order of the XML."""
+        yield self
+        for child in self.children:
+            yield from child.descendants()
