@@ -7,11 +7,11 @@ from .api.comparing import diff as diff
 from .api.comparing import diff_schemas as diff_schemas
 from .api.days import reconcile as reconcile
 from .api.days import trace as trace
-from .api.reading import iter_rows as iter_rows
 from .api.reading import read as read
 from .api.reading import render as render
 from .api.reading import xsd as xsd
 from .api.report import Report as Report
+from .api.rows import iter_rows as iter_rows
 from .api.sampling import sample as sample
 from .api.sampling import write_samples as write_samples
 from .catalog import REPORTS as REPORTS

@@ -1,5 +1,7 @@
 """Writes the files that come from the definitions. Run it with `make generated`."""
 
+import json
+import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
@@ -10,6 +12,8 @@ from c7reports.api.catalogs import CatalogRecipe
 from c7reports.catalog import REPORTS
 from c7reports.checks.rule import Rule
 from c7reports.model.conventions import code_in_name_pattern
+from c7reports.model.fields import OCCURRENCE, Field
+from c7reports.model.values import Date, Number, Time
 
 ROOT = Path(__file__).parent.parent
 CATALOG = CatalogRecipe(with_rules=True)()
@@ -81,7 +85,55 @@ def pre_commit_hook() -> Iterator[str]:
     yield "  require_serial: true"
 
 
-FILES = {"docs/reports.md": reports_page, "docs/rules.md": rules_page, ".pre-commit-hooks.yaml": pre_commit_hook}
+TYPES_START = '''"""The type of each family's rows, and those of the results. Written by docs/generate.py.
+
+A value is None where its field is empty or absent, and any field may be empty.
+"""
+
+from datetime import date, time
+from decimal import Decimal
+from typing import Literal, TypedDict
+
+from c7reports.api.checking import Problems as Problems
+from c7reports.api.comparing import Diff as Diff
+from c7reports.api.comparing import SchemaDiff as SchemaDiff
+from c7reports.api.report import Report as Report
+from c7reports.checks.problem import Problem as Problem
+from c7reports.days.results import Reconciliation as Reconciliation
+from c7reports.days.results import Trace as Trace'''
+PYTHON_TYPES = {Number: "Decimal", Date: "date", Time: "time"}
+
+
+def _typed_dict(name: str, meaning: str, fields: dict[str, Field]) -> Iterator[str]:
+    yield from ("", "", f"class {name}(TypedDict):", f'    """{meaning}"""', "")
+    for column, field in fields.items():
+        if column.isidentifier():
+            kind = "int" if field is OCCURRENCE else f"{PYTHON_TYPES.get(type(field.format), 'str')} | None"
+            codes = f" One of {', '.join(field.values)}." if 1 < len(field.values) < 10 else ""
+            yield f"    {column}: {kind}"
+            yield from textwrap.wrap(
+                f'"""{field.meaning}{codes}"""', 116, initial_indent="    ", subsequent_indent="    "
+            )
+
+
+def types_module() -> Iterator[str]:
+    yield TYPES_START
+    first, *_ = REPORTS.values()
+    yield from _typed_dict("Header", "The header of every report.", {tag: first.field(tag) for tag in first.header})
+    for family, group in groupby(REPORTS.values(), key=lambda definition: definition.family):
+        definition, *others = group
+        name, fields = family.removesuffix("x"), {column: definition.field(column) for column in definition.columns}
+        yield from _typed_dict(f"{name}Row", f"A record of a {family}, with the keys of the groups around it.", fields)
+        yield from ("", "", f"class {name}RowWithHeader(Header, {name}Row):", '    """As `header=True` gives it."""')
+        yield from ("", "", f"{name}Code = Literal{json.dumps([each.code for each in (definition, *others)])}")
+
+
+FILES = {
+    "c7reports/types.py": types_module,
+    "docs/reports.md": reports_page,
+    "docs/rules.md": rules_page,
+    ".pre-commit-hooks.yaml": pre_commit_hook,
+}
 
 
 def text_of(name: str) -> str:

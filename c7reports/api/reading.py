@@ -1,6 +1,6 @@
 """Reading and converting."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
@@ -11,10 +11,8 @@ from c7reports.days.choosing import Choice, Day, Names
 from c7reports.days.documents import chosen_files
 from c7reports.days.index import ReportFile, ReportIndex, index_reports
 from c7reports.model.events import Document
-from c7reports.model.fields import Row
 from c7reports.sources.folders import Sources
-from c7reports.sources.opening import Source, is_stream
-from c7reports.tree.rows import rows_with_notes
+from c7reports.sources.opening import Source
 from c7reports.xml.scanner import Scanner
 
 
@@ -24,43 +22,6 @@ def read(source: Source, *, layout: Layout = None, plugin: Paths = None, input_e
     report = Report(scanner.only_document(source))
     scanner.note_unused_layouts()
     return report
-
-
-def _rows(document: Document, header: bool) -> Iterator[Row]:
-    rows = rows_with_notes(document)
-    if not header:
-        return rows
-    fields = dict.fromkeys(document.definition.header) | document.header
-    return (fields | row for row in rows)
-
-
-def iter_rows(
-    source: Sources,
-    *,
-    report: Names | None = None,
-    header: bool = False,
-    day: Day | None = None,
-    role: str | None = None,
-    member: Names | None = None,
-    env: str | None = None,
-    layout: Layout = None,
-    plugin: Paths = None,
-    input_encoding: str | None = None,
-) -> Iterator[Row]:
-    """The rows of a file, an archive or a folder, in constant memory. A fault in a file is raised when it is reached.
-
-    Of several files of one report, only the one that counts is read. `header` adds the header's fields to each row.
-    """
-    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
-    choice = Choice.of(scanner.catalog, day, report, role, member, env)
-    if is_stream(source) and choice == Choice():  # its rows come as its bytes do
-        document = scanner.only_document(source)  # type: ignore[arg-type]
-        scanner.note_unused_layouts()
-        yield from _rows(document, header)
-        return
-    with index_reports(source, scanner) as index:
-        for file in chosen_files(index, choice):
-            yield from _rows(index.document(file), header)
 
 
 def _check_target(target: Target, index: ReportIndex, files: list[ReportFile], keeps_all: bool) -> None:

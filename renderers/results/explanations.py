@@ -52,6 +52,8 @@ def _mask(field: Field) -> str:
 
 
 def _picture(line: Line) -> str:
+    if line.title:
+        return f"{' ' * line.indent}{line.title}: each of its fields that has a value, with its name"
     cells = [
         (f"{cell.label} " if line.labelled and cell.label else "") + cell.justified(_mask(cell.field))
         for cell in line.cells

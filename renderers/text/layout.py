@@ -13,6 +13,7 @@ from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Number
 
 WIDTH = 132
+_DEEPEST_INDENT = 4  # of a generic tree's further lines
 _WIDEST_FIELD = 60  # a member's schema may allow text of any length
 
 
@@ -22,10 +23,11 @@ class Cell(NamedTuple):
     field: Field
     width: int
     first_only: bool = False
+    always_right: bool = False
 
     @property
     def right(self) -> bool:
-        return isinstance(self.field.format, Number)
+        return self.always_right or isinstance(self.field.format, Number)
 
     def justified(self, text: str) -> str:
         return text.rjust(self.width) if self.right else text.ljust(self.width)
@@ -37,6 +39,7 @@ class Line:
     indent: int = 0
     cells: list[Cell] = field(default_factory=list)
     labelled: bool = False
+    title: str = ""  # of a field group, whose values then follow one another with their labels, and not in columns
 
     def span(self, cell: Cell) -> int:
         return cell.width + (len(cell.label) + 1 if self.labelled and cell.label else 0)
@@ -76,6 +79,16 @@ def _wrapped(line: Line, cells: Iterable[Cell], indent: int) -> list[Line]:
     return lines
 
 
+def _with_titled_groups(depth: int, cells: list[Cell]) -> list[Line]:
+    """For a record that is too wide for a line: columns for its own fields, and then a line for each field group."""
+    by_owner: dict[str, list[Cell]] = {}
+    for cell in cells:
+        by_owner.setdefault(parse_column(cell.column).owner, []).append(cell)
+    own = by_owner.pop("", [])
+    lines = _wrapped(Line(depth), own, _DEEPEST_INDENT) if own else []
+    return lines + [Line(depth, _DEEPEST_INDENT, group, title=owner) for owner, group in by_owner.items()]
+
+
 class TextLayout:
     """For one kind of record, with the groups on the way to it."""
 
@@ -97,6 +110,9 @@ class TextLayout:
         in_frame = [column for column in definition.header if definition.field(column).role]
         wanted = definition.added_columns if self._columns else [tag for tag in self.depths if tag not in in_frame]
         self._unplaced = {tag for tag in wanted if tag not in listed}
+        # The text of a chain is as it was in version 1.0.0, since members have snapshots of it.
+        has_field_groups = any(len(parse_column(column).steps) > 1 for column in definition.slots)
+        self._is_generic_tree = not self._columns and (has_field_groups or len(definition.records) > 1)
         self.block_depth = max((self.depths[tag] for tag in placed), default=0) if self._columns else len(self.path) - 2
         self.key_lines = self._key_lines()
         self.table = self._table()
@@ -143,7 +159,8 @@ class TextLayout:
         indent = runs[0][1][0].width + 2 if runs else 0
         lines: list[Line] = []
         for depth, cells in runs:
-            lines += _wrapped(Line(depth, indent if lines else 0), cells, indent)
+            wrapped = _wrapped(Line(depth, indent if lines else 0), cells, indent)
+            lines += _with_titled_groups(depth, cells) if self._is_generic_tree and wrapped[1:] else wrapped
         return lines
 
     def _totals(self) -> list[Line]:
@@ -155,16 +172,19 @@ class TextLayout:
             if slot.label or slot.column in self._unplaced
         ]
         longest = max((len(label) for _, label, _ in printed), default=0)
+        widths = [width_of(self.definition.field(column)) for _, _, column in printed if self._is_generic_tree]
         lines = []
         for (depth, label), together in groupby(printed, key=lambda each: each[:2]):
-            first, *others = (self._cell("", column) for _, _, column in together)
-            line = Line(depth, 0, [first._replace(label=label.ljust(longest)), *others], labelled=True)
-            line.indent = max(self.table[0].end - line.end, 0) if self.table else 0
+            first, *others = (self._cell("", column, max(widths, default=0)) for _, _, column in together)
+            first = first._replace(label=label.ljust(longest), always_right=self._is_generic_tree)
+            line = Line(depth, 0, [first, *others], labelled=True)
+            line.indent = max(min(self.table[0].end, WIDTH) - line.end, 0) if self.table else 0
             lines.append(line)
         return lines
 
     def heading_lines(self) -> list[str]:
         title = [f"{self.definition.unique_names[self.record]}:"] if len(self.definition.records) > 1 else []
-        lines = [" " * line.indent + " ".join(cell.justified(cell.label) for cell in line.cells) for line in self.table]
-        dashes = [" ".join("-" * cell.width for cell in line.cells) for line in self.table[:1]]
+        table = [line for line in self.table if not line.title]
+        lines = [" " * line.indent + " ".join(cell.justified(cell.label) for cell in line.cells) for line in table]
+        dashes = [" ".join("-" * cell.width for cell in line.cells) for line in table[:1]]
         return [line.rstrip() for line in title + lines + dashes]

@@ -54,11 +54,22 @@ def _formatter(field: Field, suffix: bool = False, separators: bool = True) -> F
     return other
 
 
+def _titled(line: Line, texts: tuple[str, ...]) -> list[str]:
+    """A field group's values with their labels, on as many lines as they need. Empty ones are left out."""
+    start = f"{' ' * line.indent}{line.title}:"
+    lines = [start]
+    for part in (f"  {cell.label} {text}" for cell, text in zip(line.cells, texts, strict=True) if text):
+        if len(lines[-1]) + len(part) > WIDTH:
+            lines.append(" " * len(start))
+        lines[-1] += part
+    return lines if any(texts) else []
+
+
 class _LinePrinter:
     """Prints one line of the layout, and one more for each repeat of its fields."""
 
     def __init__(self, line: Line, layout: TextLayout, suffix: bool, separators: bool) -> None:
-        cells = line.cells
+        self.line, cells = line, line.cells
         self.columns = [cell.column for cell in cells]
         self.formatters = [_formatter(cell.field, suffix, separators) for cell in cells]
         self.template = " " * line.indent + " ".join(
@@ -76,10 +87,16 @@ class _LinePrinter:
         for column, depth in self.first_only:
             if any(below.number > 1 for below in node.lineage()[depth + 1 :]):
                 row = row | {column: None}
-        if text := (self.template % tuple(map(call, self.formatters, map(row.get, self.columns)))).rstrip(" "):
-            lines.append(text)
+        self._add_values(lines, row)
         if self.repeating:
             self._add_repeats(lines, row)
+
+    def _add_values(self, lines: list[str], row: Row) -> None:
+        texts = tuple(map(call, self.formatters, map(row.get, self.columns)))
+        if self.line.title:
+            lines += _titled(self.line, texts)
+        elif text := (self.template % texts).rstrip(" "):
+            lines.append(text)
 
     def _add_repeats(self, lines: list[str], row: Row) -> None:
         repeats: dict[tuple[int, ...], Row] = {}
@@ -88,7 +105,7 @@ class _LinePrinter:
             if name.first != column and name.first in self.repeating:
                 repeats.setdefault(name.numbers, {})[name.first] = value
         for _, values in sorted(repeats.items()):
-            lines.append((self.template % tuple(map(call, self.formatters, map(values.get, self.columns)))).rstrip(" "))
+            self._add_values(lines, values)
 
 
 class _Pages:
