@@ -133,8 +133,7 @@ class Structure:
         for column in columns:
             name = parse_column(column)
             owner = level.slots.get(parse_column(name.owner).first)
-            inside_unknown = name.owner in columns and (not name.attribute or parse_column(name.owner).owner in columns)
-            if inside_unknown or (owner and isinstance(owner.field.format, AnyContent)):
+            if name.owner in columns or (owner and isinstance(owner.field.format, AnyContent)):
                 continue
             if name.attribute and (name.element, name.attribute) not in self.definition.attributes:
                 yield _ShapeFinding(
