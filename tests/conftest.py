@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from schemas import OPEN
 from support import DAYS
 
 # Without shrinking, which takes minutes for a report of 60 columns.
@@ -21,3 +22,14 @@ settings.load_profile("seeded")
 def days(tmp_path):
     """Five business days that a test may damage."""
     return shutil.copytree(DAYS, tmp_path / "days")
+
+
+@pytest.fixture
+def schema(tmp_path):
+    """Writes an XSD, from its bytes or from the text of its declarations."""
+
+    def write(text, name="their.xsd"):
+        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else f"{OPEN}{text}</xs:schema>".encode())
+        return tmp_path / name
+
+    return write

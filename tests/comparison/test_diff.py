@@ -85,3 +85,22 @@ def test_codes_of_one_family_compare_and_two_families_do_not():
     assert (list(found.header), found.unchanged) == (["rptCod"], 1)
     with pytest.raises(c7.ReportError, match="two families"):
         c7.diff(report("CE860"), report("CE870"))
+
+
+def test_a_group_without_records_is_a_difference():
+    xml = OLD.to_xml()
+    keys = xml[xml.index(b"<ce860Grp8>") : xml.index(b"<ce860Rec>")].replace(b"D1", b"D0").decode()
+    new = edit(xml, "<ce860Grp8>", f"{keys}</ce860Grp8><ce860Grp8>")
+    for found, change in ((c7.diff(xml, new), "added"), (c7.diff(new, xml), "removed")):
+        (group,) = json.loads(found.to_json())["empty_groups"]
+        assert (group["change"], group["group"], group["key"]["dlvId"]) == (change, "ce860Grp8", "D0")
+        assert ("dlvId D0" in str(found), "D0" in found.to_html()) == (True, True)
+    assert not c7.diff(new, new)
+
+
+@pytest.mark.parametrize("group", ["ce860Grp8", "ce860Grp3", "ce860"])
+def test_a_field_after_the_records_is_a_difference(group):
+    one, other = (edit(OLD, f"</{group}>", f"<x>{value}</x></{group}>") for value in "ab")
+    for old, new, values in ((OLD, one, (None, "a")), (one, other, ("a", "b")), (other, OLD, ("b", None))):
+        assert [tuple(each["fields"]["x"].values()) for each in c7.diff(old, new).totals] == [values]
+    assert not c7.diff(OLD, one, ignore="x")

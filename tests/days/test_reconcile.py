@@ -161,3 +161,62 @@ def test_empty_reports_of_a_saturday_and_a_header_without_a_member(days):
         path.read_bytes().replace(b"<membId>ABCFR</membId>", b"")
     )
     assert unchecked(days) == ({2}, "it is no business day, and its reports have no data")
+
+
+OTHER_VALUES = {
+    "buySellInd": "B",
+    "settlCurrency": "USD",
+    "settlAcct": "7002",
+    "totQty": "101",
+    "totAmnt": "1001",
+    "acctTyp": "A1",
+    "membTrdngIdCod": "XYZFR",
+    "settlDatCtrct": "2021-10-01",
+}
+NOTED = ("acctTyp", "membTrdngIdCod", "settlDatCtrct")
+# The trade is new today, is held, half of it settles, and half stays pending. Or it was pending yesterday already.
+LIVES = {
+    "new": {"before": [], "CE895": [""]},
+    "old": {"before": [""]},
+}
+TODAY = {
+    "CB830": [""],
+    "CE870": ["settlQtyTrdPerStlmnt=50 settlAmntTrdPerStlmnt=500"],
+    "CE860": ["remQty=50 remAmnt=500"],
+}
+
+
+@pytest.mark.parametrize(
+    ("life", "code", "tag"),
+    [
+        (life, code, tag)
+        for life, reports in LIVES.items()
+        for code, changes in (reports | TODAY).items()
+        for tag in OTHER_VALUES
+        if changes and tag in c7.REPORTS[code.replace("before", "CE860")].columns
+    ],
+)
+def test_each_field_of_a_trade_changed_in_each_report(life, code, tag):
+    reports = LIVES[life] | TODAY
+    assert two_days(**reports).breaks == []
+    result = two_days(**reports | {code: [f"{reports[code][0]} {tag}={OTHER_VALUES[tag]}"]})
+    if tag in NOTED:
+        assert (result.breaks, sum(f"trade 4711: {tag} is" in note for note in result.notes)) == ([], 1)
+    else:
+        (found,) = result.breaks
+        assert (found["trdNum"], list(found["fields"]), f"{tag} is" in found["reason"]) == ("4711", [tag], True)
+
+
+def test_a_purchase_that_becomes_a_sale_says_where():
+    result = two_days(["buySellInd=B"], CE860=[""])
+    assert "buySellInd is B in CE860 of 2021-09-28, but S in CE860 of 2021-09-29" in str(result)
+    assert two_days(["buySellInd=B"], CE860=["corpActnInd=Y"]).breaks == []
+
+
+def test_a_trade_is_compared_within_the_first_day_too():
+    result = c7.reconcile([report("CE895", "").to_xml(), report("CE860", "settlCurrency=USD").to_xml()])
+    assert [each["check"] for each in result.breaks] == ["same trade"]
+
+
+def test_another_isin_explains_only_what_adds_up():
+    assert len(two_days(CE860=[pending(100, 999) + f"isin={LATER_ISIN}"]).breaks) == 2

@@ -63,7 +63,10 @@ def test_the_commands_of_the_ci_recipes(tmp_path, monkeypatch):
 def test_the_hook_takes_reports_and_nothing_else():
     pattern = re.search("files: (.*)", (ROOT / ".pre-commit-hooks.yaml").read_text())[1]
     assert all(re.search(pattern, f"in/00RPT{code}ABCFR20210927.XML.ZIP") for code in c7.REPORTS)
-    assert not any(re.search(pattern, name) for name in ("ce860.xsd", "00RPTCB230ABCFR.XML", f"{CE860.stem}/pom.xml"))
+    assert not any(
+        re.search(pattern, name)
+        for name in ("ce860.xsd", "invoice8701.xml", "00RPTCB230ABCFR.XML", f"{CE860.stem}/pom.xml")
+    )
 
 
 def test_the_snapshot_example(pytester):

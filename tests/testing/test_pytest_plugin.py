@@ -83,3 +83,77 @@ def test_flavours_share_a_test_and_fields_can_be_left_out(pytester):
     """)
     for more in (["--snapshot-update"], []):
         assert pytester.runpytest_subprocess(*more).ret == 0
+
+
+FILTERED = """
+import pathlib, pytest
+from syrupy.filters import paths, props
+
+@pytest.mark.parametrize("name", ["unknown", "repeat", "group", "total", "header", "path", "include"])
+def test_passes(c7_snapshot, name):
+    filters = {
+        "unknown": {"exclude": props("new")},
+        "repeat": {"exclude": props("trdStat")},
+        "group": {"exclude": props("fee")},
+        "total": {"exclude": props("after")},
+        "header": {"exclude": props("membId")},
+        "path": {"exclude": paths("dlvRef")},
+        "include": {"include": props("trdNum", "remQty")},
+    }
+    assert pathlib.Path(name + ".xml") == c7_snapshot(**filters[name])
+
+def test_included_field_changes(c7_snapshot):
+    assert pathlib.Path("path.xml") == c7_snapshot(include=props("trdNum", "dlvRef"))
+
+def test_empty_group_appears(c7_snapshot):
+    assert pathlib.Path("empty.xml") == c7_snapshot
+
+def test_field_after_records_appears(c7_snapshot):
+    assert pathlib.Path("total.xml") == c7_snapshot
+"""
+CHANGES = {
+    "unknown": ("<trdStat>", "<new>1</new><trdStat>"),
+    "repeat": ("</trdStat>", "</trdStat><trdStat>LATE</trdStat>"),
+    "group": ("<trdStat>", "<fee><amount>1</amount></fee><trdStat>"),
+    "total": ("</ce860Grp8>", "<after>1</after></ce860Grp8>"),
+    "header": ("<membId>ABCFR", "<membId>XYZFR"),
+    "path": ("R100054", "R1"),
+    "include": ("<trdStat>PEND", "<trdStat>LATE"),
+    "empty": ("<ce860Grp8>", "<ce860Grp8></ce860Grp8><ce860Grp8>"),
+}
+
+
+def test_exclude_and_include_hold_for_every_field(pytester):
+    pytester.makepyfile(FILTERED)
+    for name in CHANGES:
+        (pytester.path / f"{name}.xml").write_bytes(XML)
+    pytester.runpytest_subprocess("--snapshot-update").assert_outcomes(passed=10)
+    for name, change in CHANGES.items():
+        (pytester.path / f"{name}.xml").write_bytes(edit(XML, *change))
+    pytester.runpytest_subprocess("-k", "passes").assert_outcomes(passed=7)
+    pytester.runpytest_subprocess("-k", "not passes").assert_outcomes(failed=3)
+
+
+def test_a_filter_that_cannot_be_honoured_and_ids_that_share_a_file_are_refused(pytester):
+    pytester.makepyfile("""
+        import c7reports, pytest
+        from syrupy.filters import props
+        REPORT = c7reports.sample("CD850")
+
+        def test_text(c7_text_snapshot):
+            assert REPORT == c7_text_snapshot(exclude=props("cashRef"))
+
+        def test_xml(c7_xml_snapshot):
+            assert REPORT == c7_xml_snapshot(include=props("cashRef"))
+
+        def test_typo(c7_snapshot):
+            assert REPORT == c7_snapshot(include=props("cashReff"))
+
+        @pytest.mark.parametrize("account", ["7001/100", "700/1100", "7002/100"])
+        def test_account(c7_snapshot, account):
+            assert REPORT == c7_snapshot
+    """)
+    result = pytester.runpytest_subprocess("--snapshot-update")
+    result.assert_outcomes(passed=1, failed=3, errors=2)
+    result.stdout.fnmatch_lines(["*7001/100* and *700/1100* would share one snapshot file*"])
+    assert [path.name for path in pytester.path.glob("__snapshots__/*/*")] == ["test_account[7002100].xml"]

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from schemas import MANY, OPEN, field, group, restricted
 from support import CE860, HEADER, LATER, ROOT, edit, line_of, report, row, rules, run
 
 import c7reports as c7
@@ -11,29 +12,6 @@ from c7reports.api.catalogs import load_catalog
 
 XSD, XML = LATER / "ce860.xsd", LATER / "ce860.xml"
 OURS = c7.xsd("CE860")
-OPEN = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">'
-
-
-@pytest.fixture
-def schema(tmp_path):
-    def write(text, name="their.xsd"):
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else f"{OPEN}{text}</xs:schema>".encode())
-        return tmp_path / name
-
-    return write
-
-
-def group(name, *children, occurs=""):
-    inner = f"<xs:complexType><xs:sequence>{''.join(children)}</xs:sequence></xs:complexType>"
-    return f'<xs:element name="{name}" {occurs}>{inner}</xs:element>'
-
-
-def field(name, kind="xs:string", occurs=""):
-    return f'<xs:element name="{name}" type="{kind}" {occurs}/>'
-
-
-def restricted(name, base, facets):
-    return f'<xs:simpleType name="{name}"><xs:restriction base="xs:{base}">{facets}</xs:restriction></xs:simpleType>'
 
 
 def shape(part):
@@ -145,9 +123,6 @@ def test_a_report_that_we_have_never_seen(schema):
     ]
     assert rules(xml, layout=layout) == []
     assert rules(edit(xml, line, line * 3), layout=layout) == ["unexpected-element"]
-
-
-MANY = 'maxOccurs="unbounded"'
 
 
 @pytest.mark.parametrize(
