@@ -1,6 +1,7 @@
 """Small reports for tests. Each base row is a good record, worked out by hand."""
 
 import io
+import shlex
 import subprocess
 import sys
 import zipfile
@@ -21,16 +22,16 @@ ISIN, LATER_ISIN = "DE0005140008", "DE0007164600"
 
 
 def fields(text):
-    """From `tag=value tag=value`. An underscore is a space, and no value is None."""
-    pairs = (pair.split("=") for pair in text.split())
-    return {tag: value.replace("_", " ") or None for tag, value in pairs}
+    """From `tag=value tag='two words'`, quoted as in a shell. No value is None."""
+    pairs = (pair.split("=") for pair in shlex.split(text))
+    return {tag: value or None for tag, value in pairs}
 
 
 _KEYS = f"membClgIdCod=ABCFR settlCurrency=EUR isin={ISIN} membTrdngIdCod=ABCFR trdNum=4711 ordrNum=1 "
 _TRADE = _KEYS + "settlLoc=CBF settlAcct=7001 trdLoc=XETR trdDat=2021-09-28 buySellInd=S "
 _SIZED = _TRADE + "instTypCod=EQU acctTyp=PP totQty=100 totAmnt=1000 dlvSettlLoc=CBF dlvSettlAcct=7001 dlvId=D1 "
 _DELIVERY = _SIZED + (
-    "infoList=NET_DELIVERY_INFORMATION clgHseSettlLoc=CBF clgHseSettlAcct=7525 buySellIndDlvId=S "
+    "infoList='NET DELIVERY INFORMATION' clgHseSettlLoc=CBF clgHseSettlAcct=7525 buySellIndDlvId=S "
     "totInstQtyDlvId=100 totInstAmntDlvId=1000 totQtyTrdPerDlvId=100 totAmntTrdPerDlvId=1000 "
 )
 BASE = {

@@ -40,7 +40,7 @@ def test_a_break_shows_its_sum():
     [
         ({"CE860": [pending(200, 1000) + "corpActnInd=Y"]}, "corporate action"),
         ({"CE860": [f"isin={LATER_ISIN}"]}, "another ISIN"),
-        ({"CE870": [NA_SETTLED + "settlStat=CASH_SETTLED settlAmntTrdPerStlmnt=1100"]}, "CASH SETTLED"),
+        ({"CE870": [NA_SETTLED + "settlStat='CASH SETTLED' settlAmntTrdPerStlmnt=1100"]}, "CASH SETTLED"),
         ({"CB830": ["actnTyp=DEL"]}, "DEL"),
         ({"CE870": ["settlAmntTrdPerStlmnt=999"], "CD850": ["trdNum=NA cashTranTyp=490"]}, "490"),
     ],

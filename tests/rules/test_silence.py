@@ -1,4 +1,4 @@
-"""Reports that look odd but are good. The numbers are those of the 26 cases that must stay silent."""
+"""Reports that look odd but are good."""
 
 import re
 
@@ -10,7 +10,7 @@ import c7reports as c7
 HALF = part(50, 500)
 SETTLED_HALF = (
     "settlQtyDlvIdPerStlmnt=50 settlAmntDlvIdPerStlmnt=500 settlQtyTrdPerStlmnt=50 settlAmntTrdPerStlmnt=500 "
-    "settlQty=50 settlStat=PARTIALLY_SETTLED "
+    "settlQty=50 settlStat='PARTIALLY SETTLED' "
 )
 BOTH = "totInstQtyDlvId=200 totInstAmntDlvId=2000 remQtyDlvId=200 remAmntDlvId=2000 "
 OVERDUE = "settlDatCtrct=2021-09-28 "
@@ -23,20 +23,21 @@ def repeated_groups():
     return xml
 
 
+# Each case builds its reports when its test runs.
 SILENT = {
-    1: [report(code) for code in c7.REPORTS],
-    2: [
+    "a header alone": lambda: [report(code) for code in c7.REPORTS],
+    "empty mandatory fields and absent optional totals": lambda: [
         re.sub(rb"<total.*\n", b"", report("CE860", "").to_xml()),
         re.sub(rb">[^<\n]+<", b"><", report("CE870", "").to_xml()),
         report("CE860", HALF, HALF + "dlvId=D2 trdDat="),
     ],
-    3: [report("CE860", "").to_xml(pad=True), report("CE860", "membTrdngIdCod=A")],
-    4: [
+    "padded or short text": lambda: [report("CE860", "").to_xml(pad=True), report("CE860", "membTrdngIdCod=A")],
+    "a bare zero or a negative zero": lambda: [
         edit(report("CE860", pending(0, 0) + NA_PENDING), ">0.000000<", ">0<", 9),
         edit(report("CE860", pending(5, 0)), "+0.00", "-0.00", 5),
         edit(report("CD850", ""), ">0.00<", ">-0.00<"),
     ],
-    5: [
+    "NA as a number, with its groups anywhere among real deliveries": lambda: [
         report(
             "CE860",
             NA_PENDING + "trdNum=NA ordrNum=NA",
@@ -47,31 +48,63 @@ SILENT = {
         ),
         report("CD850", "trdNum=NA ordrNum=NA"),
     ],
-    6: [repeated_groups()],
-    7: [report("CE870", SETTLED_HALF, SETTLED_HALF + "occurrence=2")],
-    8: [report("CE860", HALF, HALF + "dlvId=D2"), report("CE860", BOTH, BOTH + "trdNum=2")],
-    9: [report("CE860", NA_PENDING), report("CE870", NA_SETTLED)],
-    10: [report("CE860", part(0, 0) + NA_PENDING), report("CE860", NA_PENDING + "totQtyTrdPerDlvId=0")],
-    11: [report("CE860", pending(0, 5)), report("CE860", pending(5, 0)), report("CE895", "trdPrc=0", SINGLE)],
-    12: [
+    "repeated key groups": lambda: [repeated_groups()],
+    "two identical settlements": lambda: [report("CE870", SETTLED_HALF, SETTLED_HALF + "occurrence=2")],
+    "one trade in several deliveries, or several trades in one": lambda: [
+        report("CE860", HALF, HALF + "dlvId=D2"),
+        report("CE860", BOTH, BOTH + "trdNum=2"),
+    ],
+    "a sale without a delivery, whose delivery side is B": lambda: [
+        report("CE860", NA_PENDING),
+        report("CE870", NA_SETTLED),
+    ],
+    "any share of a trade under dlvId NA": lambda: [
+        report("CE860", part(0, 0) + NA_PENDING),
+        report("CE860", NA_PENDING + "totQtyTrdPerDlvId=0"),
+    ],
+    "a zero quantity, amount or price": lambda: [
+        report("CE860", pending(0, 5)),
+        report("CE860", pending(5, 0)),
+        report("CE895", "trdPrc=0", SINGLE),
+    ],
+    "a fractional quantity, decimals in JPY, and an amount that is not quantity times price": lambda: [
         report(
             "CE895", "totQty=0.5 totAmnt=7.77 settlCurrency=JPY", SINGLE + "totQty=0.5 totAmnt=7.77 settlCurrency=JPY"
         )
     ],
-    13: [report("CE860", "dlvRef= csdRef=K1"), report("CE870", "dlvRef=R1 csdRef=")],
-    14: [report("CE860", "dlvSettlLoc=CBL dlvSettlAcct=9 clgHseSettlLoc=SIS")],
-    15: [report("CE860", "releaseStatDlvId=H qtyHoldDlvId=100"), report("CE870", "settlStatDlvId=PARTIALLY_SETTLED")],
-    16: [report("CE870", SETTLED_HALF + "settlStatDlvId=FULLY_SETTLED")],
-    17: [report("CE870", f"settlAmntDlvIdPerStlmnt={n} settlAmnt={n} settlAmntTrdPerStlmnt={n}") for n in (990, 1010)],
-    18: [report("CE860", "releaseStat=H qtyHold=10"), report("CE860", "releaseStat=P qtyHold=100")],
-    19: [
+    "no dlvRef or no csdRef": lambda: [report("CE860", "dlvRef= csdRef=K1"), report("CE870", "dlvRef=R1 csdRef=")],
+    "a delivery at another location and account than the netting": lambda: [
+        report("CE860", "dlvSettlLoc=CBL dlvSettlAcct=9 clgHseSettlLoc=SIS")
+    ],
+    "a delivery whose status is not that of its trade": lambda: [
+        report("CE860", "releaseStatDlvId=H qtyHoldDlvId=100"),
+        report("CE870", "settlStatDlvId='PARTIALLY SETTLED'"),
+    ],
+    "FULLY SETTLED with less than the instructed quantity today": lambda: [
+        report("CE870", SETTLED_HALF + "settlStatDlvId='FULLY SETTLED'")
+    ],
+    "a settled amount above or below the instructed one": lambda: [
+        report("CE870", f"settlAmntDlvIdPerStlmnt={n} settlAmnt={n} settlAmntTrdPerStlmnt={n}") for n in (990, 1010)
+    ],
+    "held in part under H, or in full under P": lambda: [
+        report("CE860", "releaseStat=H qtyHold=10"),
+        report("CE860", "releaseStat=P qtyHold=100"),
+    ],
+    "any open status on the due date, and any block when overdue": lambda: [
         *(report("CE860", DUE + state) for state in ("trdStat=LATE", "trdStat=PEND", "trdStat=PART totQty=200")),
         *(report("CE860", OVERDUE + f"trdStat={state}") for state in ("BIBL", "IBL", "BLCK")),
     ],
-    20: [report("CE860", "trdDat=2021-09-26 settlDatCtrct=2021-12-25", header="rptPrntRunDat=2021-10-02")],
-    21: [report("CE895", "trdDat=2021-09-20", SINGLE + "trdDat=2021-09-20"), report("CB830", "trdUpdDat=2021-09-28")],
-    22: [report("CE895", "", SINGLE + "dlvId=D1", SINGLE + "surplusFlg=N", SINGLE + "surplusFlg=N buySellInd=B")],
-    23: [
+    "weekend dates, a long settlement cycle and a later run date": lambda: [
+        report("CE860", "trdDat=2021-09-26 settlDatCtrct=2021-12-25", header="rptPrntRunDat=2021-10-02")
+    ],
+    "a trade or an action from an earlier day": lambda: [
+        report("CE895", "trdDat=2021-09-20", SINGLE + "trdDat=2021-09-20"),
+        report("CB830", "trdUpdDat=2021-09-28"),
+    ],
+    "a single trade that repeats or has a delivery": lambda: [
+        report("CE895", "", SINGLE + "dlvId=D1", SINGLE + "surplusFlg=N", SINGLE + "surplusFlg=N buySellInd=B")
+    ],
+    "surplus amounts that do not add up to the net amount": lambda: [
         report(
             "CE895",
             "totAmnt=1100",
@@ -80,7 +113,7 @@ SILENT = {
             SINGLE + "surplusFlg=N trdNum=2 buySellInd=B totAmnt=900",
         )
     ],
-    24: [
+    "a release that leaves a block, and an unlink with or without a reference": lambda: [
         report("CB830", change)
         for change in (
             "actnTyp=RELEASE qtyBlock=5",
@@ -89,32 +122,38 @@ SILENT = {
             "actnTyp=UNLINK linkRef=L1",
         )
     ],
-    25: [report("CD850", "cashTranTyp=450 cashTranDesc=ANYTHING", "cashTranTyp=450 cashTranDesc=ANYTHING")],
-    26: [
+    "any side or description for a cash type, and a repeated cashRef": lambda: [
+        report("CD850", "cashTranTyp=450 cashTranDesc=ANYTHING", "cashTranTyp=450 cashTranDesc=ANYTHING")
+    ],
+    "several clearing members in a settlement institution's report": lambda: [
         report(code, "membClgIdCod=AAAFR", "membClgIdCod=BBBFR", header="membId=ZZZFR") for code in ("CE861", "CD851")
     ],
 }
 
 
-@pytest.mark.parametrize("case", range(1, 27))
+@pytest.mark.parametrize("case", SILENT)
 def test_case_stays_silent(case):
-    for good in SILENT[case]:
+    for good in SILENT[case]():
         assert c7.validate(good, strict=True) == []
 
 
-@pytest.mark.parametrize(
-    "good",
-    [
-        report("CE860", "remAmntDlvId=999.99"),  # a cent per record
-        report("CE862", "remQtyDlvId=50"),  # a trading member sees only its share of a delivery
-        report("CE860", BOTH, BOTH + "trdNum=2 acctTyp=A1"),  # a delivery under two key groups
-        report("CE895", "", "dlvId=D2", SINGLE),  # a net trade that repeats
-        report("CE860", "dlvId=D10", "dlvId=D9 trdNum=2", "dlvId=d1 trdNum=3", "dlvId=D1 trdNum=4"),  # any collation
-        edit(report("CE870", NA_SETTLED), "<totalSettlAmntDlvIdRptTdy>0.00", "<totalSettlAmntDlvIdRptTdy>1000.00"),
-    ],
-)
-def test_the_exceptions_that_the_rules_name(good):
-    assert rules(good) == []
+EXCEPTIONS = {
+    "a sum that is off by a cent per record": lambda: report("CE860", "remAmntDlvId=999.99"),
+    "a trading member sees only its share of a delivery": lambda: report("CE862", "remQtyDlvId=50"),
+    "a delivery under two key groups": lambda: report("CE860", BOTH, BOTH + "trdNum=2 acctTyp=A1"),
+    "a net trade that repeats for another delivery": lambda: report("CE895", "", "dlvId=D2", SINGLE),
+    "an order that depends on the collation": lambda: report(
+        "CE860", "dlvId=D10", "dlvId=D9 trdNum=2", "dlvId=d1 trdNum=3", "dlvId=D1 trdNum=4"
+    ),
+    "any delivery total under dlvId NA": lambda: edit(
+        report("CE870", NA_SETTLED), "<totalSettlAmntDlvIdRptTdy>0.00", "<totalSettlAmntDlvIdRptTdy>1000.00"
+    ),
+}
+
+
+@pytest.mark.parametrize("case", EXCEPTIONS)
+def test_the_exceptions_that_the_rules_name(case):
+    assert rules(EXCEPTIONS[case]()) == []
 
 
 def test_reports_made_elsewhere_have_no_finding():
