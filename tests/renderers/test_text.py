@@ -55,6 +55,36 @@ def test_the_net_clearing_report_shows_every_field():
     assert set(definition.text.tags) == set(definition.columns)
 
 
+def test_the_net_clearing_report_follows_the_layout_rules():
+    """Eurex has no text form of it. The headings and their order are ours, and the rules give all the rest."""
+    net = "totQty=1500 trdPrc=10.25 totAmnt=15375 dlvRef=R1 releaseStat=H cashNetPosTrdId=4712 trdTim=22:00:00.99"
+    single = SINGLE + "totQty=0.5 totAmnt=5 ordrNum=88 trdTypTl=XETRA-ENLIGHT accrIntAmnt=1234.5 linkRef=L1"
+
+    # A column is as wide as its heading or its field, whichever is wider. Numbers stand on the right.
+    first = "{:6} {:3} {:14} {:6} {:8} {:>24} {:>24} {:>20} {:7}".format
+    # The second column starts at position 8, so further lines start at 9.
+    second = "        {:20} {:6} {:6} {:6} {:>20} {:16} {:15}".format
+    third = "        {:16} {:16} {:9} {:35}".format
+    expected = [
+        "Clearing Member: ABCFR",
+        f"Settlement Location: CBF Settlement Account: {'7001':35} Settlement Currency: EUR",
+        "Instrument: DE0005140008 Type: EQU",
+        "Trading Member: ABCFR Account Type: PP Trade Date: 21-09-28",
+        f"Net Position: {'4711':14} Contractual Settlement Date: 21-09-30 Position Account:",
+        first("RecTyp", "B/S", "TradeNumber", "TrdLoc", "TrdTime", "Quantity", "Price", "Amount", "Surplus"),
+        second("OrderNumber", "TrdTyp", "Method", "RelSts", "AccruedInterest", "LinkReference", "CashNetPosition"),
+        third("DeliveryID", "DeliveryRef", "DlvStlLoc", "DlvStlAcct"),
+        " ".join("-" * width for width in (6, 3, 14, 6, 8, 24, 24, 20, 7)),
+        first("NET", "S", "4711", "XETR", "22:00:00", "1,500.000000", "10.250000", "15,375.00", "Y"),
+        second("1", "", "N", "H", "", "", "4712"),
+        third("D1", "R1", "CBF", "7001"),
+        first("SGL", "S", "1", "XETR", "22:00:00", "0.500000", "10.000000", "5.00", "Y"),
+        second("88", "XEEN", "", "", "1,234.50", "L1", ""),
+        # The single trade has no delivery, and a blank line of a row is left out.
+    ]
+    assert body(report("CE895", net, single).to_text()) == [line.rstrip() for line in expected]
+
+
 def test_values_are_never_cut_and_stay_on_their_line():
     text = c7.read(edit(report("CB830", "trdUpdTim=23:59:59.99"), "4711", "47\n11\t" + "9" * 30)).to_text()
     assert "47 11 " + "9" * 30 in text
