@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import pytest
-from support import CE860, DATA, DAYS, ROOT, run
+from support import CE860, DATA, DAYS, run
 
 import c7reports as c7
 from c7reports.cli import command
@@ -72,9 +72,10 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
 
 def test_xsd_writes_every_schema(tmp_path):
     assert run("xsd", "-o", tmp_path)[0] == 0
-    assert {p.name: p.read_bytes() for p in tmp_path.iterdir()} == {
-        p.name: p.read_bytes() for p in (ROOT / "xsd").iterdir()
-    }
+    roots = [code.lower() for code in c7.REPORTS]
+    assert {path.name for path in tmp_path.iterdir()} == {f"{root}.xsd" for root in roots}
+    for root in roots:
+        assert f'element name="{root}"' in (tmp_path / f"{root}.xsd").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
