@@ -13,9 +13,9 @@ lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	@rm -rf build/installed && mkdir -p build/installed
-	@cp -Rp c7reports build/installed && cp -Rp renderers build/installed/c7reports && rm build/installed/c7reports/renderers.py
+	@cp -Rp c7reports pyproject.toml build/installed && cp -Rp renderers build/installed/c7reports && rm build/installed/c7reports/renderers.py
 	.venv/bin/mypy
-	cd build/installed && ../../.venv/bin/lint-imports --config ../../pyproject.toml --no-cache --no-logo
+	cd build/installed && ../../.venv/bin/lint-imports --no-cache --no-logo
 
 test: lint
 	.venv/bin/pytest -n auto --maxprocesses 4

@@ -83,6 +83,14 @@ class ReadingFault(NamedTuple):
 
 
 @dataclass
+class Selection:
+    """Says that a document holds only some of a report's records."""
+
+    description: str  # the filter, in words
+    records: int = 0  # of the whole report; it is complete when the last event has been taken
+
+
+@dataclass
 class Document:
     """A report in passing. Its events open and close the root too; those of a file can be taken once."""
 
@@ -92,6 +100,7 @@ class Document:
     namespace: str
     name: str = "<report>"
     faults: list[ReadingFault] = field(default_factory=list)  # grows as a file is read to be validated
+    selection: Selection | None = None
 
     def header_value(self, role: FieldRole) -> Any:
         return self.definition.value_of(role, self.header)

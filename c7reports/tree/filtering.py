@@ -6,11 +6,11 @@ from typing import Any
 
 from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition
-from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, Selection, walk
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import Level
 from c7reports.model.outline import arranged
-from c7reports.model.values import BadValue, Text
+from c7reports.model.values import BadValue, Text, display
 from c7reports.tree.rows import with_own_columns
 from c7reports.tree.totals import totalled
 from c7reports.wording import did_you_mean, display_list, notify, quoted, split_names
@@ -41,6 +41,9 @@ class _Condition:
             raise ReportError(str(error), field=column) from None
         self.wanted = {_without_zeros(value) if self.is_id else value: value for value in values}
 
+    def __str__(self) -> str:
+        return f"{self.column} is {' or '.join(map(display, self.wanted.values()))}"
+
     def _split(self, value: Any) -> list[Any]:
         return split_names(value) or [value] if isinstance(value, str) and value not in self.codes else [value]
 
@@ -63,7 +66,14 @@ class Filter:
 
     def apply(self, document: Document) -> Document:
         """With its totals computed anew."""
-        return replace(document, events=totalled(document.definition, self._events(document)))
+        definition, earlier = document.definition, document.selection
+        if definition not in self._conditions:
+            listed = [_Condition(column, definition.field(column), choice) for column, choice in self.where.items()]
+            self._conditions[definition] = listed
+        own = Selection(" and ".join(map(str, self._conditions[definition])))
+        selection = Selection(f"{earlier.description} and {own.description}", earlier.records) if earlier else own
+        events = totalled(definition, self._events(document, own))
+        return replace(document, events=events, selection=selection if self.where else earlier)
 
     def apply_to_all(self, documents: Iterable[Document]) -> Iterator[Document]:
         names = []
@@ -106,17 +116,15 @@ class Filter:
         self._kept += kept
         return kept
 
-    def _events(self, document: Document) -> Iterator[Event]:
+    def _events(self, document: Document, selection: Selection) -> Iterator[Event]:
         definition = document.definition
-        if definition not in self._conditions:
-            listed = [_Condition(column, definition.field(column), choice) for column, choice in self.where.items()]
-            self._conditions[definition] = listed
         opened: list[Node] = []  # a group opens only when its first record is kept
         thinned: set[Node] = set()  # open groups that have lost a record
         unseen, expected = set(self.where), set[str]()
         mandatory = {level: _mandatory_columns(definition, level) & unseen for level in definition.records}
         for kind, node, row in with_own_columns(walk(document.events, document.header), definition):
             if kind is RECORD:
+                selection.records += 1
                 if unseen:
                     unseen = {column for column in unseen if column not in row}
                     expected |= mandatory[node.level]
