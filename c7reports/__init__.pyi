@@ -7,6 +7,7 @@ from .api.comparing import diff as diff
 from .api.comparing import diff_schemas as diff_schemas
 from .api.days import reconcile as reconcile
 from .api.days import trace as trace
+from .api.masking import mask as mask
 from .api.reading import read as read
 from .api.reading import render as render
 from .api.reading import xsd as xsd
