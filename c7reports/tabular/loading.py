@@ -24,8 +24,8 @@ def _squeezed(name: Any) -> str:
 
 
 class _Loader:
-    def __init__(self, definition: Definition, name: str, region: Region | None) -> None:
-        self.definition, self.name = definition, name
+    def __init__(self, definition: Definition, name: str, region: Region | None, partial: bool) -> None:
+        self.definition, self.name, self.partial = definition, name, partial
         tags = {
             alias: slot.column for slot in definition.slots.values() for alias in (slot.column, *slot.field.aliases)
         }
@@ -48,6 +48,8 @@ class _Loader:
             if sheet.names:
                 check_columns(self.definition, [tag for tag in columns if not self._in_header(tag)])
         except ReportError as error:
+            if self.partial and not isinstance(error, UnknownColumn):
+                return columns
             later = "; a later release's field needs --layout" if isinstance(error, UnknownColumn) else ""
             raise ReportError(error.cause + later, field=error.field) from None
         return columns
@@ -68,7 +70,7 @@ class _Loader:
         named = set(columns.values())
         if sheet.lines and all(cells and str(cells[0]).isdecimal() for _, cells in sheet.lines):
             named.add(0)  # without a name, it is a data frame's index
-        wide = sum(not isinstance(field.format, Number) for _, _, field in fields) > 3
+        wide = not self.partial and sum(not isinstance(field.format, Number) for _, _, field in fields) > 3
         distrusted = sheet.untyped and "rptCod" not in columns  # our own exports have that column
         for number, cells in sheet.lines:
             if all(map(blank, cells)) or cells == sheet.names:
@@ -140,12 +142,17 @@ class _Loader:
 
 
 def load_table(
-    source: Source, definition: Definition, locale: str | None = None, encoding: str | None = None
+    source: Source,
+    definition: Definition,
+    locale: str | None = None,
+    encoding: str | None = None,
+    *,
+    partial: bool = False,
 ) -> tuple[Row, list[Row]]:
     """The header's fields, as far as the table has columns for them, and the rows."""
     name = name_of(source)
     region = Region(locale) if locale else None
-    loader = _Loader(definition, name, region)
+    loader = _Loader(definition, name, region, partial)
     with opened(source) as stream:
         data = stream.read()
     try:
