@@ -12,14 +12,30 @@ _CODE_PAGES = {  # of Windows, where it is not the western one
     "cp1251": ("bg", "ru", "uk"),
     "cp1253": ("el",),
     "cp1254": ("tr",),
+    "cp1255": ("he",),
     "cp1257": ("et", "lt", "lv"),
+    "cp932": ("ja",),
+    "cp949": ("ko",),
 }
+
+
+def _refuse_a_country(name: str) -> None:
+    """A country's code would be taken for a language: UK for Ukrainian, BE for Belarusian. DE is German either way."""
+    from babel import Locale
+    from babel.core import get_global
+
+    country = "GB" if name == "UK" else name
+    if country in Locale("en").territories:
+        language = get_global("likely_subtags").get(f"und_{country}", "en").partition("_")[0]
+        if language != name.lower():
+            raise ReportError(f"{quoted(name)} names a country, but a locale needs a language: {language}_{country}")
 
 
 class Region:
     def __init__(self, name: str) -> None:
         from babel import Locale, UnknownLocaleError, numbers
 
+        _refuse_a_country(name.partition(".")[0])
         try:
             locale = Locale.parse(name.partition(".")[0].replace("-", "_"))
         except (UnknownLocaleError, ValueError, TypeError):

@@ -1,81 +1,50 @@
-"""Reads a table's cells, and settles those that could mean two things."""
+"""Settles the numbers and dates that could mean two things, by the rest of the file or by the locale."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from c7reports.locales import Region
-from c7reports.model.fields import Field
-from c7reports.model.values import DATE, LONG_TIME, TIME, BadValue, Number, display
-from c7reports.tabular import spellings
-from c7reports.tabular.workbooks import Unusable
+from c7reports.model.values import BadValue, display
+from c7reports.tabular.spellings import DAY_FIRST, NUMBER, YEAR_FIRST, Candidates
 from c7reports.wording import quoted
 
 
-@dataclass(slots=True)
-class Ambiguous:
-    text: str
-    topic: str
-    readings: dict[str, Any]
-
-
 class Conventions:
-    """Reads cells, and learns from those with one reading what the others mean."""
+    """Learns from the cells with one reading what the others mean."""
 
     def __init__(self, region: Region | None) -> None:
         self.region = region
         self.possible: dict[str, set[str]] = {}
 
-    def read(self, field: Field, cell: Any) -> Any:
-        format = field.format
-        if isinstance(cell, Unusable):
-            raise BadValue(cell.cause)
-        if blank(cell):
-            return None
-        if format in (TIME, LONG_TIME):
-            return spellings.time_of(cell)
-        if format == DATE:
-            cell = spellings.date_of(cell)
-        elif not isinstance(format, Number):
-            return spellings.text_of(cell)
-        elif isinstance(cell, float):
-            return spellings.exact_number(cell, format)
-        elif isinstance(cell, str) and (number := spellings.with_exponent(cell, format)) is not None:
-            return number
-        if not isinstance(cell, str):
-            return cell
-        topic, readings = spellings.date_readings(cell) if format == DATE else spellings.number_readings(cell)
-        self.possible.setdefault(topic, set(readings)).intersection_update(readings)
-        first, *others = readings.values()
-        return Ambiguous(cell, topic, readings) if any(other != first for other in others) else first
+    def learn(self, cell: Candidates) -> Any:
+        """The cell's value, or the cell itself where it has to wait for the rest of the file."""
+        self.possible.setdefault(cell.topic, set(cell.readings)).intersection_update(cell.readings)
+        first, *others = cell.readings.values()
+        return cell if cell.short_year or any(other != first for other in others) else first
 
-    def resolve(self, cell: Ambiguous) -> Any:
-        possible = self.possible[cell.topic]
-        # 21-09-30 is how the text report writes a date, so only a region that writes dashes too can settle it.
-        short_year = "yMd" in cell.readings and len(cell.readings) > 1
-        if self.region and (not short_year or self.region.date_separator == "-"):
-            preferred = {self.region.point, self.region.date_order} & cell.readings.keys()
-            possible = possible & preferred if possible and preferred else possible or preferred
+    def assumes_day_first(self, cell: Candidates) -> bool:
+        """Without a locale, 29.09.21 and 29-Sep-21 are read as nearly everyone means them."""
+        return cell.short_year and not self.region and cell.usually_day_first and DAY_FIRST in cell.readings
+
+    def resolve(self, cell: Candidates, plain_point: bool) -> Any:
+        """`plain_point` is for a file that we wrote for programs, whose point is a full stop."""
+        possible, region = self.possible[cell.topic], self.region
+        preferred = {region.point, region.date_order} if region else {"."} if plain_point else set()
+        if cell.usually_day_first and YEAR_FIRST not in preferred:
+            preferred = {DAY_FIRST}
+        # 21-09-30 is how the text report writes a date, so a region has to write dashes too to say otherwise.
+        elif region and cell.short_year and "-" in cell.text and region.date_separator != "-":
+            preferred &= {YEAR_FIRST}
+        if preferred := preferred & cell.readings.keys():
+            possible = possible & preferred if possible else preferred
         values = {cell.readings[convention] for convention in possible}
-        if len(values) == 1:
+        # The file alone never puts a short year first: 31/09/21 is more likely a slip than a day in 2031.
+        if len(values) == 1 and not (cell.short_year and possible == {YEAR_FIRST} and not preferred):
             return values.pop()
-        either = " or ".join(
-            dict.fromkeys(
-                format(value, "f").removesuffix(".") if cell.topic == "number" else display(value)
-                for value in cell.readings.values()
-            )
-        )
-        advice = (
-            "the rest of the file contradicts --locale"
-            if self.region
-            else "say which with --locale, such as de_DE or en_US"
-        )
-        advice = "write the year with four digits" if short_year else advice
-        raise BadValue(f"{quoted(cell.text)} is ambiguous, it could be {either}; {advice}")
-
-
-def blank(cell: Any) -> bool:
-    return (
-        cell is None
-        or (isinstance(cell, str) and not cell.strip(" \t\r\n"))
-        or (isinstance(cell, float) and cell != cell)
-    )
+        if cell.short_year:
+            advice = "write the year with four digits" + ("" if region else ", or say which with --locale")
+        elif region and preferred:
+            advice = "the rest of the file contradicts --locale"
+        else:
+            advice = "say which with --locale, such as de_DE or en_US"
+        shown = (f"{value:f}" if cell.topic == NUMBER else display(value) for value in cell.readings.values())
+        raise BadValue(f"{quoted(cell.text)} is ambiguous, it could be {' or '.join(dict.fromkeys(shown))}; {advice}")

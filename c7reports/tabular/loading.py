@@ -1,144 +1,144 @@
-"""From a table's cells to a header and rows, with every bad cell listed at once."""
+"""From a table file to a header and rows. Each cell is used, named in a note, or refused."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from c7reports.errors import ReportError, UnknownColumn
+from c7reports.errors import EmptyFile, ReportError
 from c7reports.locales import Region
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import OCCURRENCE, Field, Row
-from c7reports.model.values import DATE, BadValue, Number, display
+from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Identifies, Row
+from c7reports.model.values import BadValue, Date, LongTime, Number, Time, display
+from c7reports.sources.decoding import checked_encoding
 from c7reports.sources.opening import Source, name_of, opened
 from c7reports.tabular import spellings
-from c7reports.tabular.conventions import Ambiguous, Conventions, blank
-from c7reports.tabular.sheets import Sheet, sheets_in
-from c7reports.tree.building import check_columns, coercer
-from c7reports.wording import plural, quoted
+from c7reports.tabular.cells import Merged, Sheet, Unusable, blank
+from c7reports.tabular.conventions import Conventions
+from c7reports.tabular.escapes import ProtectedText
+from c7reports.tabular.headers import Headers
+from c7reports.tabular.records import Records
+from c7reports.tabular.remarks import Remarks
+from c7reports.tabular.sheets import sheets_in
+from c7reports.tabular.spellings import Candidates
+from c7reports.tree.building import coercer
+from c7reports.wording import quoted
 
-_SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
+
+def _is_id_or_code(field: Field) -> bool:
+    return bool(field.values or field.role) or field.identifies not in (None, Identifies.NAME, Identifies.FREE_TEXT)
 
 
-def _squeezed(name: Any) -> str:
-    return "".join(str(name).split()).strip("\ufeff\u200b").lower()
+class _Table:
+    """Reads the cells of one sheet."""
 
+    def __init__(self, sheet: Sheet, headers: Headers, conventions: Conventions, partial: bool) -> None:
+        self.sheet, self.conventions = sheet, conventions
+        self.definition, self.remarks = headers.definition, headers.remarks
+        self.records = Records(sheet, headers, partial)
+        self.is_our_export = headers.is_our_export(sheet)
+        self.fields = {column: self.definition.field(column) for column in self.records.columns}
+        self.coercers = {column: coercer(field) for column, field in self.fields.items()}
+        keys = {slot.column for level in self.definition.levels[1:] for slot in level.keys}
+        self.needed_keys = set() if partial or self.is_our_export else keys & self.records.mandatory
+        self.rows = list(self._read())
 
-class _Loader:
-    def __init__(self, definition: Definition, name: str, region: Region | None, partial: bool) -> None:
-        self.definition, self.name, self.partial = definition, name, partial
-        tags = {
-            alias: slot.column for slot in definition.slots.values() for alias in (slot.column, *slot.field.aliases)
-        }
-        self.tags = {_squeezed(alias): tag for alias, tag in (tags | {OCCURRENCE.tag: OCCURRENCE.tag}).items()}
-        self.conventions = Conventions(region)
-        self.errors: list[ReportError] = []
-
-    def score(self, cells: Sequence[Any]) -> int:
-        return sum(_squeezed(cell) in self.tags for cell in cells if isinstance(cell, str))
-
-    def _columns(self, sheet: Sheet) -> dict[str, int]:
-        columns: dict[str, int] = {}
-        for index, name in enumerate(sheet.names):
-            if not blank(name):
-                tag, bracket, number = _squeezed(name).partition("[")
-                column = self.tags[tag] + bracket + number if tag in self.tags else str(name).strip()
-                if columns.setdefault(column, index) != index:
-                    raise ReportError("two columns have this name", field=column)
-        try:
-            if sheet.names:
-                check_columns(self.definition, [tag for tag in columns if not self._in_header(tag)])
-        except ReportError as error:
-            if self.partial and not isinstance(error, UnknownColumn):
-                return columns
-            later = "; a later release's field needs --layout" if isinstance(error, UnknownColumn) else ""
-            raise ReportError(error.cause + later, field=error.field) from None
-        return columns
-
-    def _in_header(self, column: str) -> bool:
-        return column.partition("[")[0] in self.definition.header
-
-    def _fault(self, sheet: Sheet, number: int, column: str | None, cause: str) -> None:
-        place = f"{self.name}, sheet {sheet.name}" if sheet.name else self.name
-        self.errors.append(ReportError(cause, place, row=number, field=column))
-
-    def _read(self, sheet: Sheet) -> Iterator[tuple[Sheet, int, Row]]:
-        columns = self._columns(sheet)
-        fields = [(column, index, self.definition.field(column)) for column, index in columns.items()]
-        needed = 1 + max(
-            (i for c, i in columns.items() if (slot := self.definition.slot(c)) and slot.min_occurs), default=0
-        )
-        named = set(columns.values())
-        if sheet.lines and all(cells and str(cells[0]).isdecimal() for _, cells in sheet.lines):
-            named.add(0)  # without a name, it is a data frame's index
-        wide = not self.partial and sum(not isinstance(field.format, Number) for _, _, field in fields) > 3
-        distrusted = sheet.untyped and "rptCod" not in columns  # our own exports have that column
-        for number, cells in sheet.lines:
-            if all(map(blank, cells)) or cells == sheet.names:
-                continue
-            if self._is_sum(cells, fields):
-                continue
-            if len(cells) < needed:
-                self._fault(
-                    sheet,
-                    number,
-                    None,
-                    f"the row has only {plural(len(cells), 'cell')} for {len(sheet.names)} columns",
-                )
-                continue
-            if not named.issuperset(range(len(cells))):
-                for index in (index for index, cell in enumerate(cells) if index not in named and not blank(cell)):
-                    self._fault(
-                        sheet, number, None, f"{quoted(cells[index])} stands in column {index + 1}, which has no name"
-                    )
+    def _read(self) -> Iterator[tuple[int, Row]]:
+        for number, cells in self.records:
+            currency = self.definition.value_of(FieldRole.CURRENCY, cells)
+            currency = str(currency.value if isinstance(currency, Merged) else currency or "").strip()
             row = {}
-            for column, index, field in fields:
+            for column, cell in cells.items():
                 try:
-                    value = self.conventions.read(field, cells[index] if index < len(cells) else None)
-                    row[column] = spellings.reject_mangled_id(value) if distrusted and isinstance(value, str) else value
+                    value = self._value(cell, number, column, currency)
+                    row[column] = self.conventions.learn(value) if isinstance(value, Candidates) else value
                 except BadValue as error:
-                    self._fault(sheet, number, column, str(error))
-            filled = [field for column, _, field in fields if row.get(column, "bad") is not None]
-            if wide and (len(filled) == 1 or all(isinstance(field.format, Number) for field in filled)):
-                self._fault(sheet, number, None, "the row looks like a note or a sum, and not like a record; remove it")
-            yield sheet, number, row
+                    self.remarks.refuse(str(error), self.sheet, number, column)
+            yield number, row
 
-    def _is_sum(self, cells: list[Any], fields: list[tuple[str, int, Field]]) -> bool:
-        """A line that a person added below the records: it says so, and has no date or code."""
-        label = next(cell for cell in cells if not blank(cell))
-        if not (isinstance(label, str) and _SUM.fullmatch(label.strip())):
-            return False
-        telling = [
-            cells[index] for _, index, field in fields if index < len(cells) and (field.values or field.format == DATE)
-        ]
-        return all(blank(cell) or cell is label for cell in telling)
+    def _value(self, cell: Any, number: int, column: str, currency: str) -> Any:
+        value_type = self.fields[column].format
+        if isinstance(cell, Merged):
+            if isinstance(value_type, Number) or not cell.from_above:
+                raise BadValue("the cell is merged with another, so one value would count twice; unmerge the cells")
+            cell = cell.value
+        if isinstance(cell, Unusable):
+            raise BadValue(cell.cause)
+        if isinstance(cell, list | dict):
+            raise BadValue("a cell holds one value")
+        if isinstance(cell, str) and not isinstance(value_type, Number | Date | Time | LongTime):
+            return self._text(cell, number, column)
+        if blank(cell):
+            return None
+        if isinstance(value_type, Number):
+            return spellings.number_of(cell, value_type, currency)
+        if isinstance(cell, str) and value_type.is_valid_as_written(cell):  # with a zone, perhaps
+            return str(cell)
+        if isinstance(value_type, Date):
+            return spellings.date_of(cell)
+        is_own_text = self.is_our_export and isinstance(cell, str)
+        if is_own_text and isinstance(value_type, LongTime) and re.fullmatch(value_type.pattern, cell):
+            return str(cell)  # its values are text, so 22:00:00 is not 22:00:00.00
+        return spellings.time_of(cell) if isinstance(value_type, Time | LongTime) else spellings.text_of(cell)
 
-    def load(self, sheets: list[Sheet]) -> tuple[Row, list[Row]]:
-        read = [each for sheet in sheets for each in self._read(sheet)]
-        coercers = {column: coercer(self.definition.field(column)) for column in {c for _, _, row in read for c in row}}
-        header_columns = sorted(filter(self._in_header, coercers))
-        header: Row = {}
-        mixed = set()
-        for sheet, number, row in read:
+    def _text(self, cell: str, number: int, column: str) -> str:
+        """A name in our own export may be anything that the report held, so it is kept as it is."""
+        if cell.isascii() and cell.isalnum():
+            return str(cell)
+        text, is_kept = str(cell), self.is_our_export and not _is_id_or_code(self.fields[column])
+        if not is_kept and (visible := spellings.without_invisibles(text)) != text:
+            self.remarks.note("no-break spaces or invisible characters were tidied", self.sheet, number, column)
+            text = visible
+        is_typed = isinstance(cell, ProtectedText) or not self.sheet.delimiter
+        if not (is_typed and self.is_our_export) and (damage := spellings.damage_in(text.strip(), is_typed)):
+            if not is_kept:
+                raise BadValue(f"{quoted(text)} {damage}")
+            self.remarks.note(f"{quoted(text)} was kept, but may be a spreadsheet's work", self.sheet, number, column)
+        return text
+
+    def settle(self) -> None:
+        """Once all of the file is read, each cell gets its final value."""
+        sheet, remarks = self.sheet, self.remarks
+        plain_point = self.is_our_export and sheet.delimiter in ("", ",") and not sheet.title
+        for number, row in self.rows:
             for column, value in list(row.items()):
                 try:
-                    value = self.conventions.resolve(value) if isinstance(value, Ambiguous) else value
-                    row[column] = coercers[column](value)
-                except (BadValue, TypeError) as error:
+                    if isinstance(value, Candidates):
+                        if self.conventions.assumes_day_first(value):
+                            remarks.note("dates with a two-digit year were read as day, month, year", sheet)
+                        value = self.conventions.resolve(value, plain_point)
+                    row[column] = value = self.coercers[column](value)
+                    if column == OCCURRENCE.tag and value == 0:
+                        raise BadValue("it counts from 1")
+                except BadValue as error:
                     del row[column]
-                    self._fault(
-                        sheet, number, column, str(error) if isinstance(error, BadValue) else "a cell holds one value"
-                    )
-            if row.get(OCCURRENCE.tag) == 0:
-                self._fault(sheet, number, OCCURRENCE.tag, "it counts from 1")
-            for column in header_columns:
+                    remarks.refuse(str(error), sheet, number, column)
+                if value is None and column in self.needed_keys:
+                    remarks.note("the cell is empty, and was not filled from the row above", sheet, number, column)
+
+
+def _take_header(tables: list[_Table], remarks: Remarks) -> Row:
+    """Takes the fields of the report's header out of the rows, which have to agree on them."""
+    header: Row = {}
+    mixed = set()
+    for table in tables:
+        for number, row in table.rows:
+            for column in sorted(table.records.from_header):
                 value = row.pop(column, None)
                 if value is not None and header.setdefault(column, value) != value and column not in mixed:
                     mixed.add(column)
                     cause = f"the rows are of several reports: {display(value)} here, {display(header[column])} above"
-                    self._fault(sheet, number, column, cause)
-        if self.errors:
-            raise ReportError.of_all(sorted(self.errors, key=lambda error: (error.file, error.row)))
-        return header, [row for _, _, row in read]
+                    remarks.refuse(cause, table.sheet, number, column)
+    return header
+
+
+def _note_lookalikes(definition: Definition, rows: list[Row], remarks: Remarks) -> None:
+    """Two spellings of one key make two groups, each with a part of the total."""
+    for column in {slot.column: None for level in definition.levels[1:] for slot in level.keys}:
+        seen: dict[str, str] = {}
+        for value in dict.fromkeys(row.get(column) for row in rows):
+            reduced = "".join(spellings.without_invisibles(str(value)).split()).lstrip("0").casefold()
+            if isinstance(value, str) and (first := seen.setdefault(reduced, value)) != value:
+                remarks.note(f"{quoted(first)} and {quoted(value)} look alike, but make two groups", column=column)
 
 
 def load_table(
@@ -149,18 +149,29 @@ def load_table(
     *,
     partial: bool = False,
 ) -> tuple[Row, list[Row]]:
-    """The header's fields, as far as the table has columns for them, and the rows."""
-    name = name_of(source)
-    region = Region(locale) if locale else None
-    loader = _Loader(definition, name, region, partial)
+    """The header's fields, as far as the table has columns for them, and the rows.
+
+    With `partial`, mandatory columns may be absent and their cells empty.
+    """
+    region, encoding = Region(locale) if locale else None, checked_encoding(encoding)
+    remarks = Remarks(name_of(source))
+    headers, conventions = Headers(definition, remarks), Conventions(region)
     with opened(source) as stream:
         data = stream.read()
     try:
-        if not (sheets := sheets_in(data, name, loader.score, region.code_page if region else "cp1252")):
-            raise ReportError(
-                f"no row names the columns of a {definition.code}, such as {', '.join(definition.columns[:3])}"
-            )
-        return loader.load(sheets)
+        sheets = sheets_in(data, headers.score, encoding, region.code_page if region else "cp1252", remarks)
+        tables = [_Table(sheet, headers, conventions, partial) for sheet in headers.tables_in(sheets)]
     except ReportError as error:
-        error.file = error.file or name
-        raise
+        error.file = error.file or remarks.file
+        if not (isinstance(error, EmptyFile) and remarks.file.lower().endswith((".jsonl", ".ndjson"))):
+            raise
+        tables = []  # JSON Lines has no row of names, so this is our export of a report without records
+    for table in tables:
+        table.settle()
+    header = _take_header(tables, remarks)
+    rows = [row for table in tables for _, row in table.rows]
+    _note_lookalikes(definition, rows, remarks)
+    if not rows:
+        remarks.note("the table has no records, so the report says NO DATA")
+    remarks.tell()
+    return header, rows

@@ -1,4 +1,4 @@
-"""Finds the table in a CSV, TSV, xlsx, JSON Lines or Parquet file. The content decides which it is."""
+"""The cells of a CSV, TSV, xlsx, JSON Lines or Parquet file. The content decides which it is."""
 
 import csv
 import io
@@ -6,60 +6,48 @@ import json
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
-from c7reports.errors import ReportError, missing_extra
+from c7reports.errors import EmptyFile, ReportError, missing_extra
+from c7reports.model.values import EXACT
+from c7reports.tabular.cells import Lines, Sheet, Unusable, blank, filled
 from c7reports.tabular.escapes import unescape
-from c7reports.tabular.workbooks import Lines, worksheets
+from c7reports.tabular.remarks import Remarks
+from c7reports.wording import display_list, quoted
 
 Score = Callable[[Sequence[Any]], int]  # how many cells of a row name a column
-BYTE_ORDER_MARKS = {b"\xef\xbb\xbf": "utf-8-sig", b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}
-_TITLE_ROWS = 50
-_MISREAD = re.compile("[A-Za-z][ŸŠŽ„”™†£³][a-z]")  # what letters of DOS, the Mac and the east turn into
+HEADER_WITHIN = 50  # rows
 
 
-class Sheet(NamedTuple):
-    name: str  # only where a workbook has more than one
-    names: list[Any]
-    lines: Lines
-    untyped: bool = False  # every cell is text, whatever it was before
+def _decoded(data: bytes, given: str | None, code_page: str, remarks: Remarks) -> str:
+    from bs4 import UnicodeDammit
+
+    wanted = [given] if given else ["utf-8", code_page]
+    found = UnicodeDammit(data, user_encodings=wanted)
+    allowed = [found.detector.sniffed_encoding] if found.detector.sniffed_encoding else wanted
+    text = found.unicode_markup or ""
+    # The library goes on to encodings that nobody asked for. A NUL is UTF-16 without its byte-order mark.
+    if found.markup and (len(found.tried_encodings) > len(allowed) or "\0" in text):
+        advice = "save it as UTF-8, or name its encoding with --input-encoding, such as cp850 or utf-16-le"
+        raise ReportError(f"the text is not {' or '.join(allowed)}; {advice}")
+    if text and len(found.tried_encodings) > 1:
+        words = display_list((quoted(word) for word in re.split(r'[ ,;|"\t\r\n]', text) if not word.isascii()), 8)
+        remarks.note(
+            f"the text is not UTF-8, so Windows' {code_page} was assumed, which gives {words}; "
+            "if that is wrong, name the encoding with --input-encoding"
+        )
+    return text.lstrip("\ufeff")
 
 
-def _headed(name: str, lines: Lines, score: Score) -> Sheet | None:
-    """Titles may stand above the row that names the columns."""
-    scores = [score(cells) for _, cells in lines[:_TITLE_ROWS]]
-    if not any(scores):
-        return None
-    index = scores.index(max(scores))
-    return Sheet(name, lines[index][1], lines[index + 1 :])
-
-
-def _decoded(data: bytes, code_page: str) -> str:
-    marked = next((encoding for mark, encoding in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    if not marked and b"\0" in data[:4]:
-        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        return data.decode(marked or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        # Windows' encoding is the fallback, but not for a file that has some real UTF-8 in it.
-        if not marked and data.decode("utf-8", "ignore").isascii():
-            with suppress(UnicodeDecodeError):
-                if not _MISREAD.search(text := data.decode(code_page)):
-                    return text
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ReportError(f"the text is neither UTF-8 nor Windows' {code_page}; save it as UTF-8", line=line) from None
-
-
-def _delimited(text: str, score: Score) -> Sheet | None:
+def _delimited(text: str, score: Score, remarks: Remarks) -> Sheet:
     def rows(delimiter: str, strict: bool) -> Iterator[list[str]]:
         return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
     def fit(delimiter: str) -> int:
         try:
-            return max(map(score, islice(rows(delimiter, False), _TITLE_ROWS)), default=0)
+            return max(map(score, islice(filter(filled, rows(delimiter, False)), HEADER_WITHIN)), default=0)
         except csv.Error:
             return 0
 
@@ -71,28 +59,38 @@ def _delimited(text: str, score: Score) -> Sheet | None:
             lines.append((number, [unescape(cell) for cell in cells]))
     except csv.Error as error:
         raise ReportError(f"the CSV is broken, perhaps by an open quote: {error}", row=len(lines) + 1) from None
-    return _headed("", lines, score)
+    if text[-1] not in f'\r\n"{delimiter}' and len(lines) > 1:
+        last = quoted(lines[-1][1][-1])
+        remarks.note(f"the file ends in {last} without a line break; check that it is not cut off", row=len(lines))
+    return Sheet([line for line in lines if not all(map(blank, line[1]))], delimiter=delimiter)
+
+
+def _json_number(text: str) -> Decimal | Unusable:
+    try:
+        return Decimal(text, EXACT)
+    except InvalidOperation:
+        return Unusable(f"{quoted(text)} has an exponent that no field can hold")
+
+
+def _json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        raise ValueError("a key comes twice")
+    return found
 
 
 def _json_lines(text: str) -> Sheet:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
-            raise ValueError("a key comes twice")
-        return found
-
     objects = []
     for number, line in enumerate(re.split("\r\n?|\n", text), 1):
         try:
             if line.strip():
-                objects.append((number, json.loads(line, parse_float=Decimal, object_pairs_hook=unique)))
+                objects.append((number, json.loads(line, parse_float=_json_number, object_pairs_hook=_json_object)))
                 if not isinstance(objects[-1][1], dict):
                     raise ValueError("it is no object")
         except (ValueError, RecursionError) as error:
-            raise ReportError(
-                f"JSON Lines needs one object per line: {getattr(error, 'msg', error)}", row=number
-            ) from None
+            cause = f"JSON Lines needs one object per line: {getattr(error, 'msg', error)}"
+            raise ReportError(cause, row=number) from None
     names = list(dict.fromkeys(name for _, each in objects for name in each))
-    return Sheet("", names, [(number, [each.get(name) for name in names]) for number, each in objects])
+    return Sheet([(number, [each.get(name) for name in names]) for number, each in objects], names)
 
 
 def _parquet(data: bytes) -> Sheet:
@@ -101,47 +99,41 @@ def _parquet(data: bytes) -> Sheet:
         import pyarrow.parquet
     except ImportError:
         raise missing_extra("reading Parquet", "parquet") from None
+
+    def cells_of(column: Any) -> list[Any]:
+        if column.type not in (pyarrow.float16(), pyarrow.float32()):
+            return list(column.to_pylist())
+        inexact = Unusable(f"a {column.type.bit_width}-bit float keeps too few digits; store decimals or text")
+        return [None if blank(cell) else inexact for cell in column.cast(pyarrow.float64()).to_pylist()]
+
     try:
         table = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data)).read(use_threads=False)
-        names = [name for name in table.column_names if not name.startswith("__index_level_")]
-        columns = [table.column(name).to_pylist() for name in names]
+        rows = zip(*map(cells_of, table.columns), strict=True)
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
         raise ReportError(f"the Parquet file is damaged: {error}") from None
-    return Sheet("", names, [(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True), 1)])
+    return Sheet([(number, list(cells)) for number, cells in enumerate(rows, 1)], table.column_names)
 
 
-def _workbook(data: bytes, score: Score) -> list[Sheet]:
+def _workbook(data: bytes) -> list[Sheet]:
+    from c7reports.tabular.workbooks import worksheets
+
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            found = [sheet for name, lines in worksheets(data) if (sheet := _headed(name, lines, score))]
-    except ReportError:
-        raise
+        with warnings.catch_warnings(action="ignore"):
+            return list(worksheets(data))
     except Exception as error:  # openpyxl has no error class of its own for a broken file
         raise ReportError(f"this is no xlsx workbook, or a damaged one: {error}") from None
-    found = [sheet for sheet in found if not {"stated", "computed"} <= set(map(str, sheet.names))]
-    best = max((score(sheet.names) for sheet in found), default=0)
-    found = [sheet for sheet in found if 2 * score(sheet.names) > best]
-    if len(found) == 1:
-        return [found[0]._replace(name="")]
-    if not all(re.fullmatch(r"Records( [0-9]+)?", sheet.name) for sheet in found):
-        raise ReportError(f"the sheets {' and '.join(sheet.name for sheet in found)} all hold rows; keep one of them")
-    return found
 
 
-def sheets_in(data: bytes, name: str, score: Score, code_page: str) -> list[Sheet]:
-    """More than one only where an export went on past Excel's last row."""
+def sheets_in(data: bytes, score: Score, encoding: str | None, code_page: str, remarks: Remarks) -> list[Sheet]:
     if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, score)
+        return _workbook(data)
     if data.startswith(b"PAR1"):
         return [_parquet(data)]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ReportError("this is an old xls workbook, or an encrypted one; save it as plain xlsx")
     if data.startswith(b"\x1f\x8b"):
         raise ReportError("the table is packed with gzip; unpack it first")
-    text = _decoded(data, code_page)
-    if text.lstrip().startswith("{") or (not text.strip() and name.lower().endswith((".jsonl", ".ndjson"))):
-        return [_json_lines(text)]
+    text = _decoded(data, encoding, code_page, remarks) if data else ""
     if not text.strip():
-        raise ReportError("the file is empty")
-    return [sheet._replace(untyped=True)] if (sheet := _delimited(text, score)) else []
+        raise EmptyFile("the file is empty")
+    return [_json_lines(text) if text.lstrip().startswith("{") else _delimited(text, score, remarks)]

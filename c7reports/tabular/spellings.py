@@ -1,22 +1,28 @@
-"""Every way to read a cell as a number, a date or a time. A cell with several readings is settled elsewhere."""
+"""Every way to read a cell as text, a number, a date or a time. A cell with several readings is settled elsewhere."""
 
+import math
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from decimal import Context, Decimal
+from decimal import Decimal
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from c7reports.model.values import SPREADSHEET_DIGITS, BadValue, Number, fits_a_spreadsheet
+from c7reports.model.values import EXACT, SPREADSHEET_DIGITS, BadValue, Number, fits_a_spreadsheet
+from c7reports.tabular.cells import SheetNumber
+from c7reports.tabular.escapes import SPREADSHEET_ERROR
 from c7reports.wording import quoted
 
-# What it depends on, and the value under each convention that fits: "." or "," for the point, "dMy" and so on.
-Candidates = tuple[str, dict[str, Any]]
+NUMBER, DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "number", "dMy", "Mdy", "yMd"
 
-_CURRENCY = r"(?:[€$£¥]|[A-Z]{3})"
-_NUMBER = re.compile(rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?)([0-9.,' ]*[0-9][.,]?)(-?)(?: ?{_CURRENCY})?")
-_SPACES = str.maketrans("\xa0\u202f\u2009\u2019\u2212", "   '-")
-_RUINED = re.compile(r"[0-9]([.,][0-9]+)?[Ee]\+[0-9]{2}")
+_CURRENCY = r"[€$£¥]|[A-Z]{3}"
+_SYMBOLS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY"}
+_NUMBER = re.compile(r"([+-]?) *([0-9.,' ]*[0-9])(?:([.,])|(-))?")  # 5,- is no negative number
+_INVISIBLES = str.maketrans("\xa0\u202f\u2009\u2007", "    ", "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad")
+_MARKS = _INVISIBLES | str.maketrans("\u2019\u2212", "'-")
+_ENTER_AGAIN = "is an id that a spreadsheet has ruined; format the column as text and enter it again"
+_FEWEST_NOISY_DIGITS = 13
 _MIDNIGHT = r"[ T](0?0:00(:00([.,]0+)?)?(Z|[+-][0-9]{2}:?[0-9]{2})?|12:00(:00)? ?AM)$"
 _MONTHS = {
     name: number
@@ -29,70 +35,110 @@ _MONTHS = {
 }
 
 
-def exact_number(value: float, format: Number) -> Decimal:
-    """A spreadsheet's number is a float, of which only 15 digits are the user's."""
-    number = Decimal(repr(value))
-    if not number.is_finite() or fits_a_spreadsheet(number):
-        return number
-    shown = Context(SPREADSHEET_DIGITS).create_decimal(number).normalize(Context(SPREADSHEET_DIGITS))
-    if -int(shown.as_tuple().exponent) <= format.scale < -int(number.as_tuple().exponent):
-        return shown  # the rest is the noise of a formula, as in 0.30000000000000004
-    raise BadValue(f"{quoted(value)} has more digits than a spreadsheet's number keeps; enter it as text")
+class Candidates(NamedTuple):
+    text: str
+    topic: str  # the cells of one topic share a convention
+    readings: dict[str, Any]  # by convention: "." or "," for the point, or the order of a date
+    short_year: bool = False  # the first two digits could be the year
+    usually_day_first: bool = False
 
 
-def text_of(value: Any) -> Any:
-    if isinstance(value, float | Decimal | int) and not isinstance(value, bool):
-        number = Decimal(repr(value) if isinstance(value, float) else value)
-        if isinstance(value, float) and abs(value) >= 10**SPREADSHEET_DIGITS:
-            raise BadValue(
-                f"{value:.2E} is an id that a spreadsheet has ruined; format the column as text and enter it again"
-            )
-        if not number.is_finite() or number != number.to_integral_value() or number.adjusted() > 100:
-            raise BadValue(f"{quoted(value)} is a number, and may have been other text once; format the column as text")
-        return str(int(number))
-    if isinstance(value, str) and _RUINED.fullmatch(value.strip()):
-        raise BadValue(
-            f"{quoted(value)} is an id that a spreadsheet has ruined; format the column as text and enter it again"
-        )
-    return value
+def without_invisibles(text: str) -> str:
+    """Text as it looks: with plain spaces, and with one spelling of each accented letter."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLES))
 
 
-def reject_mangled_id(text: str) -> str:
-    """For text from a CSV, which does not tell what a cell was before."""
-    text = text.strip()
+def damage_in(text: str, is_typed: bool) -> str | None:
+    """What a spreadsheet seems to have done to text. A CSV's cell is not typed: it may have been a number."""
     advice = "if it is right, use an xlsx text cell or JSON Lines"
-    if re.fullmatch(r"[1-9][0-9]{0,2}([.,'\xa0\u202f][0-9]{3})+([.,]0+)?|[0-9]{3,}[.,]0+", text):
-        raise BadValue(f"{quoted(text)} looks like an id that was formatted as a number; {advice}")
-    if re.fullmatch(r"#{3,}|#N/?[AV]|#[A-Z/0]+[!?]", text):
-        raise BadValue(f"{quoted(text)} is a spreadsheet's error; {advice}")
-    return text
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?[Ee]\+[0-9]{2}", text):
+        return _ENTER_AGAIN
+    if is_typed:
+        return None
+    if re.fullmatch(r"[1-9][0-9]{0,2}([.,'\u2019 ][0-9]{3})+([.,]0+)?|[0-9]{3,}[.,]0+", text):
+        return f"looks like an id that was formatted as a number; {advice}"
+    return f"is a spreadsheet's error; {advice}" if SPREADSHEET_ERROR.fullmatch(text) else None
 
 
-def with_exponent(text: str, format: Number) -> Decimal | None:
+def text_of(cell: Any) -> Any:
+    """For a cell of a text column that is not text. An id may show its leading zeros through its format."""
+    value, width = cell, 0
+    if isinstance(cell, SheetNumber):
+        pattern = re.sub(r"_.|\[[^]]*\]", "", cell.number_format.partition(";")[0])  # without padding and colours
+        if not re.fullmatch("General|@|#*0*", pattern, re.IGNORECASE):
+            raise BadValue(f"{cell} is a number shown as {quoted(cell.number_format)}; format the column as text")
+        value, width = cell.value, pattern.count("0")
+    if isinstance(value, bool) or not isinstance(value, float | Decimal | int):
+        return value
+    if isinstance(cell, float | SheetNumber) and abs(value) >= 10**SPREADSHEET_DIGITS:
+        raise BadValue(f"{quoted(value)} {_ENTER_AGAIN}")
+    number = Decimal(repr(value) if isinstance(value, float) else value)
+    if not number.is_finite() or number != number.to_integral_value() or number.adjusted() > 100:
+        raise BadValue(f"{quoted(value)} is a number, and may have been other text once; format the column as text")
+    return str(int(number)).zfill(width)
+
+
+def _exact_number(value: float, value_type: Number) -> Decimal:
+    """A spreadsheet's number is a float. A formula leaves noise in it, as in 22.119999999995343 for 22.12."""
+    number = Decimal(repr(value))
+    if not number.is_finite():
+        return number
+    unit = Decimal(1).scaleb(-value_type.scale, EXACT)
+    rounded = number.quantize(unit, context=EXACT)
+    noise = max(unit.scaleb(-3, EXACT), Decimal(repr(2 * math.ulp(value))))
+    is_long = len(number.as_tuple().digits) >= _FEWEST_NOISY_DIGITS
+    if is_long and EXACT.subtract(number, rounded).copy_abs() < noise:
+        number = rounded
+    if not fits_a_spreadsheet(number):
+        raise BadValue(f"{quoted(value)} has more digits than a spreadsheet's number keeps; enter it as text")
+    return number
+
+
+def _with_exponent(text: str, value_type: Number) -> Decimal | None:
     """Only where it shows every digit: 6.75E+04 may have been 67528."""
     if not (found := re.fullmatch(r"(-?[0-9](?:[.,][0-9]+)?)[Ee]([+-][0-9]{1,2})", text.strip())):
         return None
     number = Decimal(found[0].replace(",", "."))
     decimals = -int(number.as_tuple().exponent)
     padded = decimals > 0 and found[1].endswith("000")
-    return number if decimals >= format.scale or found[2][0] == "-" or padded else None
+    return number if decimals >= value_type.scale or found[2][0] == "-" or padded else None
 
 
 @lru_cache(maxsize=4096)
-def number_readings(text: str) -> Candidates:
-    found = _NUMBER.fullmatch(text.translate(_SPACES).strip())
+def _number_readings(text: str, currency: str) -> Candidates:
+    bare = text.translate(_MARKS).strip()
+    if beside := re.match(rf"[+-]? ?({_CURRENCY})", bare) or re.search(rf"({_CURRENCY})$", bare):
+        if _SYMBOLS.get(beside[1], beside[1]) != currency:
+            raise BadValue(f"{quoted(text)} is not a number; only the row's own currency may stand beside an amount")
+        bare = bare.replace(beside[1], "", 1).strip()
     readings = {}
-    if found and len(sign := found[1] + found[2] + found[4]) < 2:
+    if (found := _NUMBER.fullmatch(bare)) and len(sign := found[1] + (found[4] or "")) < 2:
         for point, marks in ((".", ",' "), (",", ".' ")):
-            whole, _, fraction = found[3].partition(point)
-            if re.fullmatch(rf"[0-9]*|[1-9][0-9]{{0,2}}([{marks}])[0-9]{{3}}(\1[0-9]{{3}})*", whole) and re.fullmatch(
-                "[0-9]*", fraction
-            ):
+            whole, _, fraction = (found[2] + (found[3] or "")).partition(point)
+            grouped = rf"[0-9]*|[1-9][0-9]{{0,2}}([{marks}])[0-9]{{3}}(\1[0-9]{{3}})*"
+            if re.fullmatch(grouped, whole) and re.fullmatch("[0-9]*", fraction):
                 readings[point] = Decimal(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction}")
     if not readings:
         lost = "; in that form a spreadsheet has dropped digits" if re.search("[0-9][Ee][+-]?[0-9]", text) else ""
         raise BadValue(f"{quoted(text)} is not a number{lost}")
-    return "number", readings
+    return Candidates(text, NUMBER, readings)
+
+
+def number_of(cell: Any, value_type: Number, currency: str) -> Any:
+    if isinstance(cell, SheetNumber):
+        if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+            raise BadValue(f"{cell} is shown as a percentage, which is 100 times as much; format it as a number")
+        if abs(cell.value) >= 10**SPREADSHEET_DIGITS:
+            raise BadValue(f"{quoted(cell)} has more digits than a spreadsheet's number keeps; enter it as text")
+        cell = cell.value
+    if isinstance(cell, float):
+        return _exact_number(cell, value_type)
+    if not isinstance(cell, str):
+        return cell
+    if (number := _with_exponent(cell, value_type)) is not None:
+        return number
+    is_amount = bool(value_type.tolerance)
+    return _number_readings(cell, currency if is_amount else "")
 
 
 def _year(text: str) -> int:
@@ -102,44 +148,57 @@ def _year(text: str) -> int:
 
 
 @lru_cache(maxsize=4096)
-def date_readings(text: str) -> Candidates:
-    bare = re.sub(_MIDNIGHT, "", re.sub(r"^[^\W\d]+(day|tag|woch),? ", "", text.translate(_SPACES).strip()))
+def _date_readings(text: str) -> Candidates:
+    bare = re.sub(_MIDNIGHT, "", re.sub(r"^[^\W\d]+(day|tag|woch),? ", "", text.translate(_MARKS).strip()))
     bare = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", bare)
     parts = re.split(r"[-./, ]+", bare.rstrip("."))
-    orders = ["yMd"] if len(parts[0]) == 4 and parts[0].isdecimal() else ["dMy"] if "." in bare else ["dMy", "Mdy"]
-    if named := [index for index, part in enumerate(parts) if part[:3].lower() in _MONTHS]:
-        orders = ["Mdy"] if named == [0] else orders[:1] if named == [1] else []
-        parts[named[0]] = str(_MONTHS[parts[named[0]][:3].lower()])
-    elif "-" in bare and len(parts[0]) == len(parts[-1]) == 2:
-        orders.append("yMd")  # as in the text report
+    named = [index for index, part in enumerate(parts) if part[:3].lower() in _MONTHS]
+    usually_day_first = "." in bare or named == [1]
+    short_year = len(parts[0]) == len(parts[-1]) == 2 and named != [0]
+    if named not in ([], [0], [1]):
+        orders = []
+    elif named == [0]:
+        orders = [MONTH_FIRST]
+    elif len(parts[0]) == 4:
+        orders = [YEAR_FIRST]
+    else:
+        orders = [DAY_FIRST] if usually_day_first else [DAY_FIRST, MONTH_FIRST]
+    topic = f"date {orders} {re.sub('[0-9]', '', bare)}"
+    for index in named:
+        parts[index] = str(_MONTHS[parts[index][:3].lower()])
     readings = {}
-    for order in orders if len(parts) == 3 and all(part.isascii() and part.isdecimal() for part in parts) else ():
-        with suppress(ValueError, OverflowError):
-            by_letter = dict(zip(order, parts, strict=True))
-            readings[order] = date(_year(by_letter["y"]), int(by_letter["M"]), int(by_letter["d"]))
-    if re.fullmatch("[3-7][0-9]{4}", bare):  # a spreadsheet's count of days, in a cell that lost its format
-        readings["days"] = date(1899, 12, 30) + timedelta(int(bare))
+    if len(parts) == 3 and all(part.isascii() and part.isdecimal() for part in parts):
+        for order in [*orders, YEAR_FIRST] if orders and short_year else orders:
+            with suppress(ValueError, OverflowError):
+                by_letter = dict(zip(order, parts, strict=True))
+                readings[order] = date(_year(by_letter["y"]), int(by_letter["M"]), int(by_letter["d"]))
     if not readings:
         raise BadValue(f"{quoted(text)} is not a date such as 2021-09-27 or 27.09.2021")
-    return f"date {orders} {re.sub('[0-9]', '', bare)}", readings
+    return Candidates(text, topic, readings, short_year and YEAR_FIRST in readings, usually_day_first)
 
 
-def date_of(value: Any) -> Any:
-    """For a cell that is not text."""
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date()
-    return str(int(value)) if type(value) in (int, float) and 0 < value < 1e8 and value == int(value) else value
+def date_of(cell: Any) -> Any:
+    """A count of days is a date only in a workbook, which says whether it counts from 1900 or from 1904."""
+    if isinstance(cell, SheetNumber) and 30_000 <= cell.value < 80_000:
+        from openpyxl.utils.datetime import from_excel
+
+        cell = from_excel(cell.value, cell.epoch)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date()
+    if isinstance(cell, int | float | SheetNumber):
+        cell = str(cell).removesuffix(".0")
+    return _date_readings(cell) if isinstance(cell, str) else cell
 
 
 def time_of(value: Any) -> Any:
     if isinstance(value, timedelta) and value.days == 0:
         return (datetime.min + value).time()
     if not isinstance(value, str):
-        return value
+        return str(value) if isinstance(value, SheetNumber) else value
     found = re.fullmatch(
-        r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]+))?)? ?([AP]M)?", value.translate(_SPACES).strip().upper()
+        r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]+))?)? ?([AP]M)?", value.translate(_MARKS).strip().upper()
     )
     if not found or (found[5] and not 1 <= int(found[1]) <= 12):
-        return value
+        return str(value)
     hour = int(found[1]) % 12 + 12 * (found[5] == "PM") if found[5] else int(found[1])
     return f"{hour:02}:{found[2]}:{found[3] or '00'}.{(found[4] or '').rstrip('0'):0<2}"

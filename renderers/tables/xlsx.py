@@ -1,5 +1,6 @@
 """Reports as an Excel workbook: the records, and the totals on a second sheet."""
 
+import re
 import tempfile
 from collections.abc import Iterable
 from datetime import date, datetime, time
@@ -17,12 +18,22 @@ from c7reports.model.values import EXACT, Date, Number, Time, ValueType, fits_a_
 try:
     import xlsxwriter
     from xlsxwriter.exceptions import XlsxWriterException
+    from xlsxwriter.worksheet import Worksheet
 except ImportError:
     raise missing_extra("writing xlsx", "excel") from None
 
 ROWS_PER_SHEET = 1_048_575  # below the header
+BYTES_PER_SHEET = 1_900_000_000  # of XML. Excel cannot open 2 GB, and the row that passes this has to fit too.
 _LONGEST_TEXT = 32_767
 _FIRST_DATE = "1900-03-01"  # Excel's calendar is wrong before this
+_NEEDS_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}[_\r])|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+
+
+class _Sheet(Worksheet):  # type: ignore[misc]
+    @staticmethod
+    def _escape_control_characters(text: str) -> str:
+        """XlsxWriter's own misses the second escape in `_x0041_x0042_`, and escapes its rich text twice."""
+        return text if text.startswith("<r>") else _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 class _Book:
@@ -32,7 +43,7 @@ class _Book:
         self.heading = book.add_format({"bold": True, "bg_color": "#E8EDF3"})
 
     def fill(self, sheet: Any, table: Table) -> None:
-        """Rows past the sheet's end go on in further sheets."""
+        """Rows that a sheet has no room for go on in further sheets."""
         columns, name = table.columns, sheet.name
         rows = (row for batch in table.batches() for row in zip(*batch, strict=True))
         for part in count(2):
@@ -44,11 +55,14 @@ class _Book:
                 for index, ((column, value_type), cell) in enumerate(zip(columns.items(), row, strict=True)):
                     if cell is not None:
                         self._cell(sheet, number, index, column, value_type, cell)
+                if sheet.row_data_fh.tell() > BYTES_PER_SHEET:
+                    break
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, number, len(columns) - 1)
             if (following := next(rows, None)) is None:
                 return
-            rows, sheet = chain([following], rows), self.book.add_worksheet(f"{name} {part}")  # type: ignore[assignment]
+            rows = chain([following], rows)  # type: ignore[assignment]
+            sheet = self.book.add_worksheet(f"{name} {part}", _Sheet)
 
     def _cell(self, sheet: Any, row: int, index: int, column: str, value_type: ValueType, cell: str) -> None:
         if isinstance(value_type, Number):
@@ -76,7 +90,7 @@ def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False
         book = xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the bytes do not depend on the clock
         sheets = [
-            (book.add_worksheet(name), table)
+            (book.add_worksheet(name, _Sheet), table)
             for name, table in zip(("Records", "Totals"), both, strict=True)
             if table.columns
         ]
