@@ -71,7 +71,7 @@ class Records:
                 return f"the row has only {plural(len(cells), 'cell')} for {len(self.names)} columns"
             if len(cells) > shortest:  # even an empty cell too many may have moved the others
                 return f"the row has {len(cells)} cells for {len(self.names)} columns"
-            if any("\n" in cells[i] and cells[i].count(delimiter) >= max(self.named) for i in self.left_out):
+            if any("\n" in cells[i] and 2 * cells[i].count(delimiter) > len(self.names) for i in self.left_out):
                 return "a cell holds the rows after it, perhaps because of an open quote"
         for index, cell in enumerate(cells):
             if index not in self.named and not blank(cell):

@@ -28,9 +28,11 @@ _TRUE, _FALSE = ("1", "true"), ("0", "false")
 class _Reader(ExcelReader):
     def read_strings(self) -> None:
         """With their escapes. openpyxl undoes half of them, after which `_x0041_` cannot be told from `A`."""
-        if part := self.package.find(SHARED_STRINGS):
-            table = fromstring(self.archive.read(part.PartName[1:]))
-            self.shared_strings = [Text.from_tree(each).content for each in table.iterfind("{*}si")]
+        package: Any = self.package
+        if part := package.find(SHARED_STRINGS):
+            table: Any = fromstring(self.archive.read(part.PartName[1:]))
+            texts: Iterator[Any] = map(Text.from_tree, table.iterfind("{*}si"))
+            self.shared_strings = [text.content for text in texts]
 
 
 class _Parser(WorkSheetParser):

@@ -1,8 +1,10 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
+import zipfile
 from datetime import datetime
 from decimal import Decimal
 
@@ -10,7 +12,7 @@ import openpyxl
 import pyarrow.parquet
 import pytest
 from c7reports.renderers.tables import xlsx
-from support import CE860, DAYS, EXAMPLES, HEADER, LATER, edit, pending, report, row
+from support import CE860, DATA, DAYS, EXAMPLES, HEADER, LATER, edit, pending, report, row
 
 import c7reports as c7
 
@@ -23,6 +25,7 @@ FORMS = [
     ("parquet", {}),
 ]
 FORMULAS = ["=1+1", "+49 69", "-A1", "@SUM(A1)", "'=quoted", '="7"', "<r>x</r>", "_x0041_", "#N/A", "http://a.b", "1-2"]
+FORMULAS += ["_x0041_x0042_", "_x005F_x0041_", "<r>_x0041_</r>", "1E+13", "75.250.000", "DEC-21", "\xa0a\xa0b"]
 
 
 def exported(source, form, **options):
@@ -170,3 +173,73 @@ def test_an_unknown_total_is_kept_while_its_group_is_whole(caplog):
     ] * 2
     exported(xml, "csv")
     assert "totalNew" in caplog.text
+
+
+@pytest.mark.parametrize(("form", "options"), FORMS)
+@pytest.mark.parametrize("xsd", sorted((DATA / "shapes").glob("*.xsd")), ids=lambda path: path.stem)
+def test_every_shape_of_tree_builds_the_same_rows(xsd, form, options):
+    original = c7.read(xml := xsd.with_suffix(".xml"), layout=xsd)
+    again = c7.build(original.code, exported(xml, form, layout=xsd, **options), layout=xsd, **options)
+    assert (again.header, again.rows()) == (original.header, original.rows())
+
+
+def test_a_row_of_the_wrong_kind_is_refused_by_its_number_in_the_sheet():
+    xsd = DATA / "shapes" / "two-record-kinds.xsd"
+    table = exported(xsd.with_suffix(".xml"), "csv", layout=xsd)
+    with pytest.raises(c7.ReportError, match="row 3: mthId: a zz100Rec has no such field"):
+        c7.build("ZZ100", table.replace(b"zz100Mth", b"zz100Rec"), layout=xsd)
+
+
+@pytest.mark.parametrize(("form", "options"), FORMS)
+@pytest.mark.parametrize(
+    ("xsd_type", "text"),
+    [
+        ("date", "2024-03-04+01:00"),
+        ("date", "2024-03-04"),
+        ("time", "10:00:00Z"),
+        ("time", "10:00:00.123"),
+        ("time", "10:00:00"),
+        ("decimal", "-1.500"),
+        ("string", "100.0"),
+    ],
+)
+def test_a_type_of_a_members_schema_comes_back(xsd_type, text, form, options, tmp_path):
+    schema = (DATA / "shapes" / "two-record-kinds.xsd").read_text("utf-8")
+    schema, count = re.subn(r'name="mthId" type="[^"]*"', f'name="mthId" type="xs:{xsd_type}"', schema)
+    assert count == 1
+    (xsd := tmp_path / "zz100.xsd").write_text(schema, "utf-8")
+    xml = edit((DATA / "shapes" / "two-record-kinds.xml").read_bytes(), "<mthId>03", f"<mthId>{text}")
+    again = c7.build("ZZ100", exported(xml, form, layout=xsd, **options), layout=xsd, **options)
+    assert again.rows() == c7.read(xml, layout=xsd).rows()
+
+
+def test_a_regional_csv_protects_what_excel_would_interpret():
+    at_risk = ["DEC-21", "MAR1", "1-Jan", "SEPT2", "1. Mrz", "Okt 21", "3 März 2021", "TRUE", "falsch", "5%", "1 PM"]
+    safe = ["MARS 1", "MAY", "A1", "7001", "DECKER 21"]
+    built = c7.build("CB830", [row("CB830") | {"instLngNam": text} for text in at_risk + safe], HEADER)
+    cells = [each["instLngNam"] for each in records(exported(built, "csv", locale="en_GB"))]
+    assert cells == [f'="{text}"' for text in at_risk] + safe
+    assert [each["instLngNam"] for each in records(exported(built, "csv"))] == at_risk + safe
+
+
+def test_a_sheet_that_grows_too_big_goes_on_in_another(monkeypatch):
+    def sizes(data):
+        return [each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist() if "sheets/sh" in each.filename]
+
+    assert max(sizes(exported(CE860, "xlsx"))) > 30_000
+    monkeypatch.setattr(xlsx, "BYTES_PER_SHEET", 10_000)
+    data = exported(CE860, "xlsx")
+    assert max(sizes(data)) < 20_000
+    assert c7.build("CE860", data).to_xml() == CE860.read_bytes()
+
+
+def test_an_empty_json_lines_file_builds_no_data_with_a_note(tmp_path, caplog):
+    (path := tmp_path / "none.jsonl").touch()
+    assert "NO DATA" in c7.build("CE860", path, HEADER).to_text()
+    assert "none.jsonl: the table has no records" in caplog.text
+
+
+def test_our_export_has_no_column_to_leave_out():
+    table = b"".join(line + b",Comment\n" for line in exported(CE860, "csv").splitlines())
+    with pytest.raises(c7.ReportError, match="Comment: unknown column"):
+        c7.build("CE860", table)

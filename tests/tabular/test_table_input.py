@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from datetime import date, time
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 import openpyxl
 import pytest
+import xlsxwriter
 from support import CE860, DATA, HEADER, row
 
 import c7reports as c7
+from c7reports.tabular.loading import load_table
 
 CLEAN = list(csv.reader((DATA / "ce860-rows.csv").read_text("utf-8").splitlines()))
 
@@ -33,7 +35,7 @@ def marks(point, thousands):
     return lambda value: f"{value.normalize():,f}".translate({ord("."): point, ord(","): thousands})
 
 
-def workbook(lines, merged=None, **formats):
+def workbook(lines, merged=None, change=None, **formats):
     sheet = (book := openpyxl.Workbook()).active
     for line in lines:
         sheet.append([None if cell == "" else cell for cell in line])
@@ -41,6 +43,8 @@ def workbook(lines, merged=None, **formats):
         sheet[place].number_format = pattern
     if merged:
         sheet.merge_cells(merged)
+    if change:
+        change(book)
     book.save(out := io.BytesIO())
     return out.getvalue()
 
@@ -105,6 +109,16 @@ def test_times(text):
         (saved, {"ordrNum": "#NV"}, "spreadsheet's error"),
         (saved, {"remAmnt": "1,23E+11"}, "dropped digits"),
         (saved, {"remAmnt": "1,23,4"}, "not a number"),
+        (saved, {"remAmnt": "5 USD"}, "own currency"),
+        (saved, {"remAmnt": "$5"}, "own currency"),
+        (saved, {"remQty": "5 EUR"}, "own currency"),
+        (saved, {"remAmnt": "5,-"}, "not a number"),
+        (saved, {"instLngNam": "#N/A"}, "spreadsheet's error"),
+        (saved, {"trdDat": "44463"}, "not a date"),
+        (saved, {"trdDat": "31/09/21"}, "four digits"),
+        (workbook, {"trdDat": 44463.5}, "does not fit date"),
+        (workbook, {"remAmnt": 22.125}, "3 decimals"),
+        (workbook, {"remAmnt": 1 / 3}, "more digits"),
         (saved, {"remAmnt": "0.005"}, "3 decimals"),
         (saved, {"trdUpdTim": "30:15,9"}, "not a time"),
         (workbook, {"remQty": 1234567890.1234567}, "more digits"),
@@ -145,7 +159,15 @@ def test_all_bad_cells_are_listed_at_once():
         (b"PK\x03\x04", "damaged"),
         (b"PAR1", "damaged"),
         (saved([*CLEAN, ["Ende", *[""] * 48]]), "looks like a note"),
-        (saved(CLEAN, encoding="mac_roman"), "save it as UTF-8"),
+        (saved(CLEAN, encoding="cp850"), "save it as UTF-8"),
+        (saved(CLEAN, encoding="utf-16-le"), "--input-encoding"),
+        (b"\xef\xbb\xbf" + saved(CLEAN, encoding="cp1252"), "not utf-8;"),
+        (saved([*CLEAN[:3], [*CLEAN[3], ""]]), "row 4: the row has 50 cells for 49 columns"),
+        (saved([[*CLEAN[0], "remAmnt (EUR)"]]), "nearest is remAmnt"),
+        (saved([[*CLEAN[0], "totalRemAmntIsin"]]), "totals are computed"),
+        (saved([[*CLEAN[0], "Note"], [*CLEAN[1], "\n" + ",".join(CLEAN[2])]]), "holds the rows after it"),
+        (saved([*CLEAN, ["EUR Total", *[""] * 40, "5.00", *[""] * 7]]), "looks like a note or a sum"),
+        (b"{}\n", "no row names the columns"),
     ],
 )
 def test_a_broken_table_is_refused(data, cause):
@@ -157,3 +179,145 @@ def test_the_locale_picks_the_code_page_but_not_the_century():
     assert built("pl_PL", lambda lines: saved(lines, encoding="cp1250"), instLngNam="Łódź")["instLngNam"] == "Łódź"
     with pytest.raises(c7.ReportError, match="four digits"):
         built("de_DE", trdDat="21-09-28")
+
+
+def second_sheet(state):
+    def change(book):
+        sheet = book.create_sheet("Notes")
+        sheet.append(["Checked by", "AB"] if state == "visible" else CLEAN[1])
+        sheet.sheet_state = state
+
+    return change
+
+
+def hide_a_row(book):
+    book.active.row_dimensions[3].hidden = True
+
+
+@pytest.mark.parametrize(
+    ("data", "note"),
+    [
+        (FORMS["title and empty rows"], "row 2: 'Pending, by ISIN' stands above the header"),
+        (FORMS["a sum below"], "row 13: a sum was left out"),
+        (FORMS["data frame"], "column 1 only numbers the rows"),
+        (FORMS["German Excel"], "cp1252 was assumed, which gives 'Müller', 'Söhne'"),
+        (FORMS["Swiss"], "read as day, month, year"),
+        (saved([*CLEAN[:4], CLEAN[0], *CLEAN[4:]]), "row 5: the header stands here again"),
+        (saved([[*line, "x"] for line in CLEAN]), "the column 'x' is no field"),
+        (workbook(CLEAN, change=second_sheet("visible")), "sheet Notes: the sheet holds no records"),
+        (workbook(CLEAN, change=second_sheet("hidden")), "sheet Notes: the sheet is hidden"),
+        (workbook(CLEAN, change=hide_a_row), "row 3: hidden, but read"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_left_out_or_assumed_is_named_in_a_note(data, note, caplog):
+    assert c7.build("CE860", data, HEADER).to_xml() == CE860.read_bytes()
+    assert note in caplog.text
+
+
+def test_a_clean_table_gets_no_note(caplog):
+    assert len(c7.build("CE860", saved(CLEAN), HEADER).rows()) == 11
+    assert not caplog.text
+
+
+def test_a_last_cell_that_may_be_cut_off_is_named(caplog):
+    record = row("CB830", "qtyBlock=668")
+    c7.build("CB830", saved([list(record), list(record.values())])[:-3], HEADER)
+    assert "row 2: the file ends in '66' without a line break" in caplog.text
+
+
+def test_keys_that_look_alike_or_are_empty_are_named(caplog):
+    records = [row("CB830", change) for change in ("settlAcct=07001", "", "settlAcct=")]
+    c7.build("CB830", saved([list(records[0]), *(each.values() for each in records)]), HEADER)
+    assert "settlAcct: '07001' and '7001' look alike" in caplog.text
+    assert "row 4: settlAcct: the cell is empty" in caplog.text
+
+
+@pytest.mark.parametrize("text", ["EUR 1.234,50", "1.234,50 €", "€1,234.50", "1\xa0234,50\xa0EUR"])
+def test_the_currency_of_the_row_may_stand_beside_an_amount(text):
+    assert built(remAmnt=text)["remAmnt"] == Decimal("1234.50")
+
+
+@pytest.mark.parametrize(
+    ("locale", "text"),
+    [
+        ("ja_JP", "21/09/28"),
+        ("hu_HU", "21.09.28."),
+        ("sv_SE", "21-09-28"),
+        ("en_GB", "28/09/21"),
+        ("nl_NL", "28-09-21"),
+        ("en_US", "28-Sep-21"),
+        (None, "09/28/21"),
+        (None, "28.09.21"),
+    ],
+)
+def test_a_two_digit_year_stands_where_the_locale_has_it(locale, text):
+    assert built(locale, trdDat=text)["trdDat"] == date(2021, 9, 28)
+
+
+@pytest.mark.parametrize(("name", "advice"), [("UK", "en_GB"), ("BE", "nl_BE"), ("SE", "sv_SE"), ("US", "en_US")])
+def test_a_country_is_no_locale(name, advice):
+    with pytest.raises(c7.ReportError, match=advice):
+        built(name)
+
+
+@pytest.mark.parametrize("name", ["DE", "FR", "uk", "de-DE", "de_DE.UTF-8"])
+def test_a_language_is_a_locale(name):
+    assert built(name, remQty="1,576")["remQty"] == Decimal("1.576")
+
+
+@pytest.mark.parametrize(
+    ("written", "given"), [("mac_roman", "mac_roman"), ("cp850", "cp850"), ("utf-16-le",) * 2, ("utf-8-sig", "cp850")]
+)
+def test_a_named_encoding_is_used_unless_the_file_has_a_mark(written, given, caplog):
+    data = saved(CLEAN, encoding=written)
+    assert c7.build("CE860", data, HEADER, input_encoding=given).to_xml() == CE860.read_bytes()
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(("given", "cause"), [("utf-8", "not utf-8"), ("ascii", "not ascii"), ("x", "not an encoding")])
+def test_a_named_encoding_has_to_fit(given, cause):
+    with pytest.raises(c7.ReportError, match=cause):
+        c7.build("CE860", saved(CLEAN, encoding="cp1252"), HEADER, input_encoding=given)
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "cause"),
+    [
+        ({"trdNum": 4711}, {"E2": "00-00"}, "trdNum: 4711 is a number shown as '00-00'"),
+        ({"membClgIdCod": "ABCFR"}, {"merged": "A2:B2"}, "settlCurrency: the cell is merged"),
+        ({"remAmnt": 1.015}, {"O2": "0.0%"}, "remAmnt: 1.015 is shown as a percentage"),
+    ],
+)
+def test_a_workbook_that_shows_something_else_is_refused(cells, options, cause):
+    with pytest.raises(c7.ReportError, match=cause):
+        built(save=lambda lines: workbook(lines, **options), **cells)
+
+
+def test_noise_is_taken_off_in_any_decimal_context():
+    with localcontext(prec=3):
+        seen = built(save=workbook, remAmnt=1234567.89 - 1000000, remQty=0.1 + 0.2 - 0.3)
+    assert (seen["remAmnt"], seen["remQty"]) == (Decimal("234567.89"), 0)
+
+
+def test_escapes_in_the_shared_strings_that_excel_saves():
+    def as_excel_saves(lines):
+        with xlsxwriter.Workbook(out := io.BytesIO()) as book:
+            sheet = book.add_worksheet()
+            for number, line in enumerate(lines):
+                sheet.write_row(number, 0, line)
+        return out.getvalue()
+
+    assert built(save=as_excel_saves, instLngNam="_x0041_ a\rb x005F_")["instLngNam"] == "_x0041_ a\rb x005F_"
+
+
+def test_a_partial_table_needs_no_mandatory_column_but_has_no_wrong_one():
+    definition = c7.REPORTS["CE860"]
+    rows = [{"remQty": 5, "trdStat": "LATE"}, {"remQty": 7, "trdStat": None}]
+    assert load_table(b"remQty,trdStat\n5,LATE\n7,\n", definition, partial=True) == ({}, rows)
+    with pytest.raises(c7.ReportError, match="mandatory column is missing"):
+        load_table(b"remQty,trdStat\n5,LATE\n", definition)
+    with pytest.raises(c7.ReportError, match="nearest is remQty"):
+        load_table(b"remQt,trdStat\n5,LATE\n", definition, partial=True)
+    with pytest.raises(c7.ReportError, match="row 3: the row may be a sum"):
+        load_table(b"isin,remQty\nDE0005140008,5\nTotal,5\n", definition, partial=True)
