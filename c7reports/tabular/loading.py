@@ -38,8 +38,11 @@ class _Table:
         self.is_our_export = headers.is_our_export(sheet)
         self.fields = {column: self.definition.field(column) for column in self.records.columns}
         self.coercers = {column: coercer(field) for column, field in self.fields.items()}
-        keys = {slot.column for level in self.definition.levels[1:] for slot in level.keys}
-        self.needed_keys = set() if partial or self.is_our_export else keys & self.records.mandatory
+        sums = [slot.sum for slot in self.definition.slots.values() if slot.sum]
+        may_be_empty = {each.amount.tag for each in sums if each.empty_is_zero}
+        self.needed = set() if partial else self.records.mandatory - may_be_empty
+        if self.is_our_export:  # Eurex leaves some mandatory text empty
+            self.needed &= self.records.numbers
         self.rows = list(self._read())
 
     def _read(self) -> Iterator[tuple[int, Row]]:
@@ -84,7 +87,10 @@ class _Table:
         """A name in our own export may be anything that the report held, so it is kept as it is."""
         if cell.isascii() and cell.isalnum():
             return str(cell)
-        text, is_kept = str(cell), self.is_our_export and not _is_id_or_code(self.fields[column])
+        text, is_id = str(cell), _is_id_or_code(self.fields[column])
+        is_kept = self.is_our_export and not is_id
+        if is_id and not text.isascii() and not spellings.without_invisibles(text).isascii():
+            self.remarks.note(f"{quoted(text)} has characters that are unusual in an id", self.sheet, number, column)
         if not is_kept and (visible := spellings.without_invisibles(text)) != text:
             self.remarks.note("no-break spaces or invisible characters were tidied", self.sheet, number, column)
             text = visible
@@ -112,8 +118,8 @@ class _Table:
                 except BadValue as error:
                     del row[column]
                     remarks.refuse(str(error), sheet, number, column)
-                if value is None and column in self.needed_keys:
-                    remarks.note("the cell is empty, and was not filled from the row above", sheet, number, column)
+                if value is None and column in self.needed:
+                    remarks.note("the cell is empty, although the field is mandatory", sheet, number, column)
 
 
 def _take_header(tables: list[_Table], remarks: Remarks) -> Row:
@@ -131,14 +137,22 @@ def _take_header(tables: list[_Table], remarks: Remarks) -> Row:
     return header
 
 
-def _note_lookalikes(definition: Definition, rows: list[Row], remarks: Remarks) -> None:
-    """Two spellings of one key make two groups, each with a part of the total."""
+def _join_lookalikes(definition: Definition, rows: list[Row], remarks: Remarks) -> None:
+    """Two spellings of one key would split its group. They become one only if nobody could see the difference."""
     for column in {slot.column: None for level in definition.levels[1:] for slot in level.keys}:
         seen: dict[str, str] = {}
-        for value in dict.fromkeys(row.get(column) for row in rows):
-            reduced = "".join(spellings.without_invisibles(str(value)).split()).lstrip("0").casefold()
-            if isinstance(value, str) and (first := seen.setdefault(reduced, value)) != value:
+        joined: dict[str, str] = {}
+        for value in dict.fromkeys(row[column] for row in rows if isinstance(row.get(column), str)):
+            visible = spellings.without_invisibles(value).strip()
+            first = seen.setdefault("".join(visible.split()).lstrip("0").casefold(), value)
+            if first != value and visible == spellings.without_invisibles(first).strip():
+                joined |= {first: visible, value: visible}
+                remarks.note(f"{quoted(first)} and {quoted(value)} were read as {quoted(visible)}", column=column)
+            elif first != value:
                 remarks.note(f"{quoted(first)} and {quoted(value)} look alike, but make two groups", column=column)
+        for row in rows if joined else ():
+            if row.get(column) in joined:
+                row[column] = joined[row[column]]
 
 
 def load_table(
@@ -170,7 +184,7 @@ def load_table(
         table.settle()
     header = _take_header(tables, remarks)
     rows = [row for table in tables for _, row in table.rows]
-    _note_lookalikes(definition, rows, remarks)
+    _join_lookalikes(definition, rows, remarks)
     if not rows:
         remarks.note("the table has no records, so the report says NO DATA")
     remarks.tell()

@@ -11,6 +11,7 @@ from c7reports.tabular.headers import Headers
 from c7reports.wording import plural, quoted
 
 _SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
+_FIGURE = re.compile(r"[0-9]+([.,][0-9]+)?")  # a sum that is dragged across a row adds up ids too
 
 
 class Records:
@@ -63,7 +64,7 @@ class Records:
         label = next((cell for cell in cells if not blank(cell)), None)
         if not (isinstance(label, str) and _SUM.fullmatch(label.strip())):
             return False
-        return all(column in self.numbers or row[column] is label for column in given)
+        return all(row[column] is label or _FIGURE.fullmatch(str(row[column])) for column in given - self.numbers)
 
     def _fault_in_shape(self, cells: list[Any], shortest: int) -> str | None:
         if delimiter := self.table.delimiter:

@@ -31,7 +31,8 @@ def _decoded(data: bytes, given: str | None, code_page: str, remarks: Remarks) -
     # The library goes on to encodings that nobody asked for. A NUL is UTF-16 without its byte-order mark.
     if found.markup and (len(found.tried_encodings) > len(allowed) or "\0" in text):
         advice = "save it as UTF-8, or name its encoding with --input-encoding, such as cp850 or utf-16-le"
-        raise ReportError(f"the text is not {' or '.join(allowed)}; {advice}")
+        cause = "holds NUL characters" if "\0" in text else f"is not {' or '.join(allowed)}"
+        raise ReportError(f"the text {cause}; {advice}")
     if text and len(found.tried_encodings) > 1:
         words = display_list((quoted(word) for word in re.split(r'[ ,;|"\t\r\n]', text) if not word.isascii()), 8)
         remarks.note(
@@ -136,4 +137,4 @@ def sheets_in(data: bytes, score: Score, encoding: str | None, code_page: str, r
     text = _decoded(data, encoding, code_page, remarks) if data else ""
     if not text.strip():
         raise EmptyFile("the file is empty")
-    return [_json_lines(text) if text.lstrip().startswith("{") else _delimited(text, score, remarks)]
+    return [_json_lines(text) if re.match(r"\s*(\[\s*)?\{", text) else _delimited(text, score, remarks)]

@@ -173,7 +173,8 @@ def _date_readings(text: str) -> Candidates:
                 by_letter = dict(zip(order, parts, strict=True))
                 readings[order] = date(_year(by_letter["y"]), int(by_letter["M"]), int(by_letter["d"]))
     if not readings:
-        raise BadValue(f"{quoted(text)} is not a date such as 2021-09-27 or 27.09.2021")
+        hint = "; if it counts days, format the column as dates" if re.fullmatch("[0-9]{5}", bare) else ""
+        raise BadValue(f"{quoted(text)} is not a date such as 2021-09-27 or 27.09.2021{hint}")
     return Candidates(text, topic, readings, short_year and YEAR_FIRST in readings, usually_day_first)
 
 

@@ -167,6 +167,7 @@ def test_all_bad_cells_are_listed_at_once():
         (saved([[*CLEAN[0], "totalRemAmntIsin"]]), "totals are computed"),
         (saved([[*CLEAN[0], "Note"], [*CLEAN[1], "\n" + ",".join(CLEAN[2])]]), "holds the rows after it"),
         (saved([*CLEAN, ["EUR Total", *[""] * 40, "5.00", *[""] * 7]]), "looks like a note or a sum"),
+        (b'[{"isin": "A"}]', "one object per line"),
         (b"{}\n", "no row names the columns"),
     ],
 )
@@ -321,3 +322,9 @@ def test_a_partial_table_needs_no_mandatory_column_but_has_no_wrong_one():
         load_table(b"remQt,trdStat\n5,LATE\n", definition, partial=True)
     with pytest.raises(c7.ReportError, match="row 3: the row may be a sum"):
         load_table(b"isin,remQty\nDE0005140008,5\nTotal,5\n", definition, partial=True)
+
+
+def test_an_empty_amount_and_an_odd_id_are_named(caplog):
+    assert built(remAmnt="", trdNum="\uff14711")["remAmnt"] is None
+    assert "row 2: remAmnt: the cell is empty" in caplog.text
+    assert "row 2: trdNum: '\uff14711' has characters that are unusual" in caplog.text
