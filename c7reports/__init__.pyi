@@ -8,6 +8,8 @@ from .api.comparing import diff_schemas as diff_schemas
 from .api.days import reconcile as reconcile
 from .api.days import trace as trace
 from .api.masking import mask as mask
+from .api.mornings import Morning as Morning
+from .api.mornings import morning as morning
 from .api.reading import read as read
 from .api.reading import render as render
 from .api.reading import xsd as xsd

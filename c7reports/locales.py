@@ -45,7 +45,8 @@ class Region:
         self.code_page = next(
             (page for page, languages in _CODE_PAGES.items() if locale.language in languages), "cp1252"
         )
-        self._marks = str.maketrans({".": self.point, ",": numbers.get_group_symbol(locale)})
+        self.group: str = numbers.get_group_symbol(locale)
+        self._marks = str.maketrans({".": self.point, ",": self.group})
         # The short pattern, with every digit: its two-digit year would lose the century.
         pattern = str(locale.date_formats["short"].pattern)
         self.date_order = "".join(dict.fromkeys(re.findall("[yMd]", re.sub("'[^']*'", "", pattern))))

@@ -29,7 +29,9 @@ class Diff(Changes):
         return changes.as_json(self)
 
     def to_html(self, *, locale: str | None = None) -> str:
-        return changes.as_html(self, locale)
+        from c7reports.renderers.html.changes import as_html
+
+        return as_html(self, locale)
 
 
 class SchemaDiff(SchemaChanges):
@@ -42,7 +44,9 @@ class SchemaDiff(SchemaChanges):
         return changes.as_json(self)
 
     def to_html(self, *, locale: str | None = None) -> str:
-        return changes.as_html(self, locale)
+        from c7reports.renderers.html.changes import as_html
+
+        return as_html(self, locale)
 
 
 def _is_code(side: object, catalog: Catalog) -> bool:

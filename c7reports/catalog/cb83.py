@@ -1,6 +1,7 @@
 """CB83x: what was held, released, linked, entered or deleted."""
 
 from c7reports.catalog import fields as f
+from c7reports.catalog import trades
 from c7reports.catalog.common import (
     CLEARING_MEMBER,
     HEADER,
@@ -79,7 +80,24 @@ CB83 = family(
             )
         ],
     ),
-    page=PageView(collapsible_groups=[f.settlAcct, f.isin]),
+    page=PageView(
+        first_columns=[
+            f.trdNum,
+            f.membTrdngIdCod,
+            f.isin,
+            f.actnTyp,
+            f.trdUpdDat,
+            f.trdUpdTim,
+            f.performedBy,
+            f.buySellInd,
+            f.remQty,
+            f.qtyBlock,
+            f.remAmnt,
+            f.settlCurrency,
+        ],
+        sums=trades.REMAINING_SUMS,
+        alarms=trades.ALARMS,
+    ),
     summary_fields=[f.actnTyp, f.trdUpdTim, f.buySellInd, f.remQty, f.qtyBlock],
     match_key=[*TRADE_KEY, f.trdLoc, f.buySellInd, f.trdUpdDat, f.trdUpdTim, f.actnTyp],
 )

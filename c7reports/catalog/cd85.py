@@ -6,6 +6,7 @@ from c7reports.catalog.common import (
     HEADER,
     SETTLEMENT_INSTITUTION,
 )
+from c7reports.catalog.trades import payment
 from c7reports.model import (
     Ascending,
     Columns,
@@ -22,6 +23,7 @@ from c7reports.model import (
     optional,
 )
 from c7reports.model.levels import Slot
+from c7reports.model.pages import RowSums
 
 DEBITS = Sum(f.cashAmntDebit, empty_is_zero=True)
 CREDITS = Sum(f.cashAmntCredit, empty_is_zero=True)
@@ -110,7 +112,22 @@ CD85 = family(
             )
         ],
     ),
-    page=PageView(collapsible_groups=[f.settlCurrency, f.cashSettlAcct]),
+    page=PageView(
+        first_columns=[
+            f.cashRef,
+            f.membTrdngIdCod,
+            f.acctTyp,
+            f.cashTranTyp,
+            f.cashTranDesc,
+            f.trdNum,
+            f.isin,
+            f.cashAmntCredit,
+            f.cashAmntDebit,
+            f.settlCurrency,
+            f.cashValDat,
+        ],
+        sums=RowSums(("Received", "Paid", "Net"), payment, "payment"),
+    ),
     summary_fields=[f.cashTranTyp, f.cashAmntDebit, f.cashAmntCredit, f.settlCurrency],
     match_key=[f.membClgIdCod, f.settlCurrency, f.cashValDat, f.cashRef, f.cashTranTyp, f.trdNum],
 )

@@ -1,8 +1,7 @@
 """CE86x: what is still to settle."""
 
-from itertools import islice
-
 from c7reports.catalog import fields as f
+from c7reports.catalog import trades
 from c7reports.catalog.common import (
     BY_DELIVERY,
     CLEARING_MEMBER,
@@ -16,7 +15,6 @@ from c7reports.catalog.common import (
     TRADING_MEMBER,
     net_gross_buy_in,
 )
-from c7reports.market.calendars import business_days_between
 from c7reports.model import (
     Ascending,
     Chart,
@@ -35,24 +33,21 @@ from c7reports.model import (
     optional,
 )
 from c7reports.model.levels import Slot
+from c7reports.model.pages import Derived, Highlight
 
 REMAINING = Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd, or_once_per_trade=f.remAmnt)
-LATENESS = ["not yet due", "due today", "1 day late", "2 to 4 days late", "5 or more days late"]
 
 
 def remaining(per: str, total: Field) -> list[Slot]:
     return [Total(total, REMAINING, f"Total Remaining Amount per {per}")]
 
 
+def age(row: Row) -> int | None:
+    return trades.age(row.get("settlDatCtrct"), row.get("rptPrntEffDat"))
+
+
 def lateness(row: Row) -> str | None:
-    due, today, days = row.get("settlDatCtrct"), row.get("rptPrntEffDat"), row.get("numbOfDaysLate")
-    if not days:
-        if due is None or today is None:
-            return None
-        if due >= today:
-            return LATENESS[1 if due == today else 0]
-        days = 1 + len(list(islice(business_days_between(due, today), 5)))  # without a delivery, none are given
-    return LATENESS[2 if days == 1 else 3 if days < 5 else 4]
+    return trades.lateness(row.get("settlDatCtrct"), row.get("rptPrntEffDat"))
 
 
 CE86 = family(
@@ -146,8 +141,31 @@ CE86 = family(
         ],
     ),
     page=PageView(
-        collapsible_groups=[f.settlCurrency, f.isin],
-        chart=Chart("How much is late? Purchases plus sales still to settle", f.remAmntTrdPerDlvId, LATENESS, lateness),
+        first_columns=[
+            f.trdNum,
+            f.membTrdngIdCod,
+            f.acctTyp,
+            f.isin,
+            f.dlvId,
+            f.buySellInd,
+            f.remQty,
+            f.remAmnt,
+            f.settlCurrency,
+            f.settlDatCtrct,
+            trades.AGE,
+            f.trdStat,
+            f.releaseStat,
+        ],
+        derived=[Derived(trades.AGE, age), Derived(trades.LATENESS, lateness)],
+        sums=trades.REMAINING_SUMS,
+        highlights=[
+            Highlight("Late", trades.LATENESS, trades.LATE_BANDS),
+            Highlight("On hold", f.releaseStat, trades.HELD),
+        ],
+        chart=Chart("How late? Sales plus purchases", f.remAmnt, list(trades.LATENESS.values), lateness),
+        alarms=trades.ALARMS,
+        changes=trades.pending_changes,
+        words={"added": "newly pending", "removed": "no longer pending"},
     ),
     summary_fields=[f.buySellInd, f.remQty, f.remAmnt, f.settlCurrency, f.trdStat],
     match_key=[*TRADE_KEY, f.dlvId],

@@ -16,6 +16,7 @@ from c7reports.catalog.common import (
     TRADING_MEMBER,
     net_gross_buy_in,
 )
+from c7reports.catalog.trades import cash_flow
 from c7reports.model import (
     Chart,
     Columns,
@@ -34,6 +35,7 @@ from c7reports.model import (
     optional,
 )
 from c7reports.model.levels import Slot
+from c7reports.model.pages import RowSums
 
 SETTLED = Sum(f.settlAmntTrdPerStlmnt, signed_by=f.buySellInd)
 
@@ -141,9 +143,22 @@ CE87 = family(
         ],
     ),
     page=PageView(
-        collapsible_groups=[f.settlCurrency, f.isin],
+        first_columns=[
+            f.trdNum,
+            f.membTrdngIdCod,
+            f.acctTyp,
+            f.isin,
+            f.dlvId,
+            f.buySellInd,
+            f.settlQtyTrdPerStlmnt,
+            f.settlAmntTrdPerStlmnt,
+            f.settlCurrency,
+            f.settlDatActual,
+            f.settlStat,
+        ],
+        sums=RowSums(("Received", "Paid", "Net"), lambda row: cash_flow(row, f.settlAmntTrdPerStlmnt), "settlement"),
         chart=Chart(
-            "How did it settle? Purchases plus sales, by the trade's status",
+            "How did it settle? Sales plus purchases",
             f.settlAmntTrdPerStlmnt,
             list(f.settlStat.values),
             lambda row: row.get("settlStat"),

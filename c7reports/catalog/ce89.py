@@ -10,6 +10,7 @@ from c7reports.catalog.common import (
     TRADE_KEY,
     TRADING_MEMBER,
 )
+from c7reports.catalog.trades import cash_flow
 from c7reports.model import (
     Ascending,
     Columns,
@@ -24,6 +25,7 @@ from c7reports.model import (
     family,
     optional,
 )
+from c7reports.model.pages import RowSums
 
 EUREX, EUREX_NAME = ("XEUR",), "Net Clearing Report - XEUR"
 CASH_MARKETS, CASH_MARKETS_NAME = ("XETR", "XFRA", "ECAG"), "Net Clearing Report - XETR and XFRA"
@@ -126,7 +128,38 @@ CE89 = family(
             Columns([f.dlvId, f.dlvRef, f.dlvSettlLoc, f.dlvSettlAcct]),
         ],
     ),
-    page=PageView(collapsible_groups=[f.settlCurrency, f.isin]),
+    page=PageView(
+        first_columns=[
+            f.trdNum,
+            f.recTypTrd,
+            f.membTrdngIdCod,
+            f.acctTyp,
+            f.isin,
+            f.trdLoc,
+            f.buySellInd,
+            f.totQty,
+            f.trdPrc,
+            f.totAmnt,
+            f.settlCurrency,
+            f.settlDatCtrct,
+        ],
+        # The net trades are made of the single trades. A single trade may come in parts, and a net trade may repeat.
+        sums=RowSums(
+            ("Sales", "Purchases", "Net"),
+            lambda row: cash_flow(row, f.totAmnt),
+            once_per=[
+                *TRADE_KEY,
+                f.netPosTrdId,
+                f.recTypTrd,
+                f.trdLoc,
+                f.buySellInd,
+                f.surplusFlg,
+                f.totQty,
+                f.totAmnt,
+            ],
+            kind_of=lambda row: "single trades" if is_single(row) else "net trades",
+        ),
+    ),
     summary_fields=[f.recTypTrd, f.buySellInd, f.totQty, f.totAmnt, f.settlCurrency],
     match_key=[*TRADE_KEY, f.netPosTrdId, f.recTypTrd, f.trdLoc, f.buySellInd, f.surplusFlg, f.dlvId],
 )

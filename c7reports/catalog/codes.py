@@ -19,7 +19,7 @@ ACTIONS = {
     "UNLINK": ("ULNK", "such a tie was undone"),
 }
 NET_TRADE_ACTIONS = ("BIBL", "BIRL", "BLOCK", "RELEASE", "PARTIAL RELEASE")
-# What a trace calls each.
+# What a trace and a page call each.
 ACTION_EVENTS = {
     "BIBL": "blocked for a buy-in",
     "BIRL": "buy-in block lifted",
@@ -153,7 +153,7 @@ SETTLEMENT_STATUSES = {
     "BUY-IN SETTLED": "closed by a buy-in",
     "CASH SETTLED": "closed by a payment in place of the delivery",
 }
-# What a trace calls each.
+# What a trace and a page call each.
 SETTLEMENT_EVENTS = {
     "PARTIALLY SETTLED": "settled in part",
     "SETTLED": "settled",
@@ -176,6 +176,21 @@ TRADING_LOCATIONS = {
     "XEUR": "Eurex",
     "XFRA": "Frankfurt",
 }
+
+# What a page shows in place of a code.
+INITIATOR_LABELS = {"STL-INS-DAT": "member", "EUREX": "Eurex"}
+RECORD_TYPE_LABELS = {"SGL": "single", "NET": "net", "GRS": "gross"}
+RELEASE_LABELS = {"H": "on hold", "P": "part on hold", "R": "released"}
+SIDE_LABELS = {"B": "purchase", "S": "sale"}
+TRADE_STATUS_LABELS = {
+    "BIBL": "buy-in",
+    "IBL": "ISIN blocked",
+    "BLCK": "blocked",
+    "LATE": "late",
+    "PART": "partly settled",
+    "PEND": "pending",
+}
+YES_OR_NO = {"Y": "yes", "N": "no"}
 
 # Values that later releases are known to have added. We have no manual for them, so rules pass over them.
 LATER_CURRENCIES = {"NOK": "Norwegian krone"}

@@ -1,4 +1,4 @@
-"""sample, reconcile and trace."""
+"""morning, sample, reconcile and trace."""
 
 from typing import Any
 
@@ -18,6 +18,50 @@ from c7reports.cli.shared import (
     source,
 )
 from c7reports.wording import plural
+
+
+@command("Was the night good, and what needs action today?")
+@click.argument("paths", nargs=-1, required=True, metavar="DIR...")
+@click.option(
+    "--expect",
+    multiple=True,
+    metavar="CODE,CODE",
+    help="The reports that must be there.  [default: those that came on the last ten earlier days]",
+)
+@click.option(
+    "--buy-in-days",
+    type=click.IntRange(1),
+    default=4,
+    show_default=True,
+    help="A failing sale is near a buy-in from this many business days on.",
+)
+@click.option("-o", "--output", metavar="OUT", help="Also write a page (.html), a workbook (.xlsx), .json or .txt.")
+@format_option("text", "json", help="For standard output.  [default: text]")
+@click.option("--locale", help="The page's numbers and dates for a region, such as de_DE.")
+@choosing_options
+@reading_options
+def morning(paths: tuple[str, ...], output: str | None, form: str | None, locale: str | None, **options: Any) -> int:
+    """Tell whether a day's reports are all there and add up, what fails, and what has to be funded. It takes the
+    newest day on hand, and the widest role. Only a bad verdict gives status 1; fails do not.
+
+    \b
+    Example:
+      c7reports morning days -o morning.html
+    """
+    from c7reports.api.mornings import form_of
+    from c7reports.api.writing import refuse_to_replace
+
+    output = None if output == "-" else output
+    is_page = output is not None and form_of(output) == "html"
+    if locale and not is_page:
+        raise click.UsageError("--locale is for the page; add -o morning.html")
+    refuse_to_replace(output, [*paths, *options["layout"], *options["plugin"]])
+    with progress("reading"):
+        result = c7reports.morning(list(map(source, paths)), **options)
+        if output:
+            result.write(output, locale=locale)
+    show(result.to_json() if form == "json" else str(result))
+    return FINDINGS if result.failed else 0
 
 
 @command("Invent business days that add up.")
@@ -90,4 +134,4 @@ def trace(folder: str, trade: str, form: str | None, **options: Any) -> None:
     show(result.to_json() if form == "json" else str(result))
 
 
-COMMANDS = [sample, reconcile, trace]
+COMMANDS = [morning, sample, reconcile, trace]

@@ -9,6 +9,8 @@ from typing import Any, Self
 
 from c7reports.comparison.groups import GroupFacts, changed_empty_groups, changed_totals
 from c7reports.errors import ReportError
+from c7reports.model.conventions import has_value
+from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Row
 from c7reports.tree.memory import collector_paused
@@ -16,6 +18,12 @@ from c7reports.tree.rows import flatten
 from c7reports.wording import did_you_mean
 
 Fields = dict[str, dict[str, Any]]  # tag -> {"old", "new"}
+
+
+def trade_of(definition: Definition) -> Callable[[Row], Hashable]:
+    """Gives what the rows of one trade share, or None for a row that belongs to no trade."""
+    columns = definition.trade_columns
+    return lambda row: tuple(map(row.get, columns)) if columns and has_value(row.get(columns[-1])) else None
 
 
 class _Side:
@@ -46,17 +54,22 @@ class _Side:
         return [row for _, row in sorted(chain.from_iterable(self.unpaired.values()), key=itemgetter(0))]
 
 
-def _cancel_equal(old: _Side, new: _Side) -> int:
-    """Reads both reports in step, and keeps only the rows that have no equal yet. Gives the number of pairs."""
-    pairs = 0
+def _cancel_equal(old: _Side, new: _Side, trades: set[int]) -> int:
+    """Reads both reports in step, and keeps only the rows that have no equal yet. Gives the number of pairs.
+
+    `trades` gets the hash of each pair's trade, which takes less memory than the trade's keys would.
+    """
+    pairs, trade = 0, trade_of(new.document.definition)
     for number, (one, other) in enumerate(zip_longest(old.rows(), new.rows())):
         if one and other and one[0] == other[0]:
             pairs += 1
+            trades.add(hash(trade(one[1])))
             continue
         for side, opposite, item in ((old, new, one), (new, old, other)):
             if item and (equals := opposite.unpaired.get(item[0])):
                 equals.popleft()
                 pairs += 1
+                trades.add(hash(trade(item[1])))
                 if not equals:
                     del opposite.unpaired[item[0]]
             elif item:
@@ -102,6 +115,11 @@ class Changes:
     totals: list[dict[str, Any]] = field(default_factory=list)
     empty_groups: list[dict[str, Any]] = field(default_factory=list)  # {"change", "group", "key"}
     unchanged: int = 0
+    pairs: list[tuple[Row, Row]] = field(default_factory=list)  # the whole old and new row of each changed record
+    _unchanged_trades: set[int] = field(default_factory=set)
+
+    def has_unchanged_record(self, trade: Hashable) -> bool:
+        return hash(trade) in self._unchanged_trades
 
     def __bool__(self) -> bool:
         return bool(self.added or self.removed or self.changed or self.header or self.totals or self.empty_groups)
@@ -140,7 +158,7 @@ class Changes:
             hidden |= {RECORD_KIND.tag} - slots.keys()  # only one side has that column
         compared = [column for column in columns if column not in hidden]
         before, after = _Side(old, compared, hidden), _Side(new, compared, hidden)
-        self.unchanged = _cancel_equal(before, after)
+        self.unchanged = _cancel_equal(before, after, self._unchanged_trades)
         self.removed, self.added = before.left_over(), after.left_over()
         unknown, header = before.unknown_columns | after.unknown_columns, old.header | new.header
         self._pair_changed([*compared, *(tag for tag in unknown if tag not in hidden)], hidden)
@@ -156,6 +174,7 @@ class Changes:
         for key_fields in filter(None, (definition.match_key, definition.fallback_key)):
             tags = [tag for tag in (*kind, *(each.tag for each in key_fields)) if tag not in hidden]
             pairs, self.removed, self.added = _pair(self.removed, self.added, _values_of(tags))
+            self.pairs += pairs
             for was, now in pairs:
                 key = {tag: now.get(tag) for tag in match_key if was.get(tag) == now.get(tag)}
                 self.changed.append({"key": key, "fields": _fields(was, now, compared)})

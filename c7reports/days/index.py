@@ -1,7 +1,7 @@
 """The one index of reports: what a heap of files holds, from their headers alone."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date, time
@@ -116,13 +116,20 @@ def _with_members(found: list[ReportFile | BrokenFile]) -> Iterator[ReportFile |
 
 
 @contextmanager
-def index_reports(sources: Sources, scanner: Scanner, keep_wrong_paths: bool = False) -> Iterator[ReportIndex]:
-    """A path that does not exist is an error, unless it is to be kept among the broken files."""
+def index_reports(
+    sources: Sources, scanner: Scanner, keep_wrong_paths: bool = False, unopened: Container[object] = ()
+) -> Iterator[ReportIndex]:
+    """A path that does not exist is an error, unless it is to be kept among the broken files.
+
+    Files of a folder that are among the `unopened` are left out.
+    """
     sources = each_source(sources)
     found: list[ReportFile | BrokenFile] = []
     skipped = []
     with ExitStack() as cleanup:
         for given, named in files(sources):
+            if not named and given in unopened:
+                continue
             if not named and is_stream(given):  # a pipe or a device in a folder would never end
                 skipped.append(name_of(given))
                 continue

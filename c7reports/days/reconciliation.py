@@ -1,6 +1,6 @@
 """Checks that each recipient's business days add up, and says what could not be checked."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal, localcontext
@@ -36,6 +36,7 @@ from c7reports.model.fields import Row
 from c7reports.model.values import EXACT, ZERO
 from c7reports.wording import display_list, plural
 
+Reader = Callable[[ReportFile], TradeFigures]
 _LISTED_GAP = 10  # missing days in a row that are named one by one
 
 
@@ -65,7 +66,7 @@ class _Day:
     def unchecked(self, reason: str, **more: Any) -> None:
         self.result.unchecked.append({**self.place, **more, "reason": reason})
 
-    def load(self, index: ReportIndex, files: Iterable[ReportFile]) -> None:
+    def load(self, index: ReportIndex, files: Iterable[ReportFile], read: Reader) -> None:
         reports = by_report(sorted(files, key=lambda file: file.code))
         codes = [claimants[0].code for claimants in reports]
         for code, claimants in zip(codes, reports, strict=True):
@@ -79,7 +80,7 @@ class _Day:
                 self.unchecked(conflict)
             try:
                 if len(copies.current) == 1:
-                    self.figures[code] = figures_of(index.document(copies.current[0]))
+                    self.figures[code] = read(copies.current[0])
             except ReportError as error:
                 copies.errors.append(error)
             for broken in copies.errors:
@@ -209,15 +210,16 @@ def _check_recipient(
     days: dict[date, list[ReportFile]],
     wanted: DayRange | None,
     result: Reconciliation,
+    read: Reader,
 ) -> None:
     yesterday = None
     if wanted:
         before = previous_business_day(wanted.first)
         yesterday = _Day(result, recipient, before)
-        yesterday.load(index, (file for file in days.get(before, ()) if file.definition.family == PENDING))
+        yesterday.load(index, (file for file in days.get(before, ()) if file.definition.family == PENDING), read)
     for day in sorted(day for day in days if not wanted or wanted.holds(day)):
         today = _Day(result, recipient, day)
-        today.load(index, days[day])
+        today.load(index, days[day], read)
         if not is_business_day(day) and not any(figures.records for figures in today.figures.values()):
             today.unchecked("it is no business day, and its reports have no data")
             continue
@@ -242,8 +244,12 @@ def _check_recipient(
         result.notes.append(f"{recipient}: what was pending on {first} is taken as given.")
 
 
-def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation) -> None:
-    """Each chosen day needs the pending report of the business day before it, which is read too."""
+def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation, read: Reader | None = None) -> None:
+    """Each chosen day needs the pending report of the business day before it, which is read too.
+
+    A caller that reads the files anyway gives `read`, so that none is read twice.
+    """
+    read = read or (lambda file: figures_of(index.document(file)))
     choice = choice.resolved(index)
     every_day = replace(choice, days=None).narrow(index)
     needed = choice.days and DayRange(previous_business_day(choice.days.first), choice.days.last)
@@ -263,7 +269,7 @@ def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation) -> Non
         raise chosen.broken[0].error if chosen.broken else choice.nothing_found(index)
     with localcontext(EXACT):
         for recipient in sorted(by_recipient, key=Recipient.sort_key):
-            _check_recipient(index, recipient, by_recipient[recipient], choice.days, result)
+            _check_recipient(index, recipient, by_recipient[recipient], choice.days, result, read)
     if any(recipient.role is RecipientRole.TRADING_MEMBER for recipient in by_recipient):
         result.notes.append("Trading members get no CB83x and no CD85x, so their deletions and cash are not checked.")
     if others:

@@ -38,7 +38,7 @@ class Reconciliation:
         return _reconciliation_text(self)
 
     def to_json(self) -> str:
-        return _as_json(self)
+        return as_json(self)
 
 
 @dataclass
@@ -52,10 +52,10 @@ class Trace:
         return _trace_text(self)
 
     def to_json(self) -> str:
-        return _as_json(self)
+        return as_json(self)
 
 
-def _as_json(result: Reconciliation | Trace) -> str:
+def as_json(result: Any) -> str:
     def to_text(value: Any) -> str:
         return format(value, "f") if isinstance(value, Decimal) else str(value)
 
@@ -69,13 +69,17 @@ def _whose(entry: Row) -> str:
 
 def _difference(entry: Row) -> Iterator[str]:
     yield f"  {_whose(entry)}: trade {entry['trdNum']}, isin {entry['isin']}: {entry['reason']}"
+    yield from (f"      {line}" for line in sums_in_words(entry))
+
+
+def sums_in_words(entry: Row) -> Iterator[str]:
     for measure in ("quantity", "amount"):
         terms = {name: display(value) for name, value in entry.get(measure, {}).items()}
         if "yesterday" in terms:
             equation = "pending yesterday {yesterday} + new {new} - settled {settled} = expected {expected}"
-            yield f"      {measure:<9}{equation.format_map(terms)}, found {terms['found']}"
+            yield f"{measure:<9}{equation.format_map(terms)}, found {terms['found']}"
         elif terms:
-            yield f"      cash     expected {terms['expected']} {entry['settlCurrency']}, found {terms['found']}"
+            yield f"cash     expected {terms['expected']} {entry['settlCurrency']}, found {terms['found']}"
 
 
 def _checked(result: Reconciliation) -> Iterator[str]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from c7reports.catalog import codes
 from c7reports.catalog.common import TRADE_KEY, has_corporate_action
 from c7reports.model.conventions import has_value
+from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
 from c7reports.model.fields import RECORD_KIND, Row
 from c7reports.model.values import ZERO
@@ -30,11 +31,15 @@ class Size(NamedTuple):
     amount: Any
 
 
+def is_own_record(definition: Definition, row: Row) -> bool:
+    """Whether it is of the family's own kind of record, and not of one that a later release added."""
+    return len(definition.records) == 1 or row[RECORD_KIND.tag] == f"{definition.root.name}Rec"
+
+
 def own_records(document: Document, other_kinds: set[str]) -> Iterator[Row]:
-    """The rows of the family's own kind of record. The kinds that a later release added go into `other_kinds`."""
-    own = f"{document.definition.root.name}Rec"
+    """The kinds that are left out go into `other_kinds`."""
     for row in flatten(document):
-        if len(document.definition.records) == 1 or row[RECORD_KIND.tag] == own:
+        if is_own_record(document.definition, row):
             yield row
         else:
             other_kinds.add(row[RECORD_KIND.tag])
@@ -108,17 +113,25 @@ class TradeFigures:
         elif row.get("actnTyp") in codes.NET_TRADE_ACTIONS and None not in key and has_value(key[-1]):
             self.facts.setdefault(key, []).append(tuple(map(row.get, FACT_TAGS)))
 
+    def add_record(self, definition: Definition, row: Row) -> None:
+        if is_own_record(definition, row):
+            _ADD[definition.family](self, row)
+            self.records += 1
+        else:
+            self.other_kinds.add(row[RECORD_KIND.tag])
+
+
+_ADD = {
+    ACTIONS: TradeFigures.add_action,
+    PAYMENTS: TradeFigures.add_payment,
+    PENDING: TradeFigures.add_pending,
+    SETTLED: TradeFigures.add_settled,
+    TRADED: TradeFigures.add_traded,
+}
+
 
 def figures_of(document: Document) -> TradeFigures:
     figures = TradeFigures(document.definition.code)
-    add = {
-        ACTIONS: figures.add_action,
-        PAYMENTS: figures.add_payment,
-        PENDING: figures.add_pending,
-        SETTLED: figures.add_settled,
-        TRADED: figures.add_traded,
-    }[document.definition.family]
-    for row in own_records(document, figures.other_kinds):
-        add(row)
-        figures.records += 1
+    for row in flatten(document):
+        figures.add_record(document.definition, row)
     return figures

@@ -14,7 +14,8 @@ from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.fields import Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot, Sum
 from c7reports.model.order import SortKey
-from c7reports.model.views import PageView, TextView
+from c7reports.model.pages import PageView
+from c7reports.model.views import TextView
 from c7reports.wording import quoted
 
 Fields = Sequence[Field | Part]
@@ -142,7 +143,8 @@ def _with_todays_names(keywords: dict[str, Any]) -> dict[str, Any]:
     names = {"identity": "match_key", "carried_by": "fallback_key", "gist": "summary_fields", "added": "added_columns"}
     keywords = {names.get(name, name): value for name, value in keywords.items()}
     keywords.setdefault("text", TextView(keywords.pop("key_lines", ()), keywords.pop("table", ())))
-    keywords.setdefault("page", PageView(keywords.pop("folds", ()), keywords.pop("chart", None)))
+    keywords.setdefault("page", PageView(chart=keywords.pop("chart", None)))
+    keywords.pop("folds", None)  # a page now has filters in place of folded groups
     return keywords
 
 

@@ -11,8 +11,9 @@ from c7reports.model.columns import inside, parse_column
 from c7reports.model.conventions import NAMESPACE
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot
+from c7reports.model.pages import PageView
 from c7reports.model.values import Number, Text
-from c7reports.model.views import PageView, TextView
+from c7reports.model.views import TextView
 
 
 class RecipientRole(Enum):
@@ -113,6 +114,12 @@ class Definition:
             slot.field.role: column for column, slot in self.slots.items() if slot.field.role and column == slot.name
         }
 
+    @cached_property
+    def trade_columns(self) -> tuple[str, ...]:
+        """Those that tell one trade from another, ending with its number. None, if the report has no trades."""
+        roles = (FieldRole.CLEARING_MEMBER, FieldRole.INSTRUMENT, FieldRole.TRADE_DATE, FieldRole.TRADE_NUMBER)
+        return tuple(self.roles[role] for role in roles if role in self.roles) if roles[-1] in self.roles else ()
+
     def value_of(self, role: FieldRole, row: Row) -> object:
         return row.get(self.roles[role]) if role in self.roles else None
 
@@ -146,9 +153,8 @@ class Definition:
             counts = Counter(slot.column for level in self.paths[record] for slot in level.fields + level.totals)
             yield from (f"{column} stands twice on the way to {record.name}" for column, n in counts.items() if n > 1)
         if not self.layout:  # a member's schema may drop a field that our views name
-            named = [*self.match_key, *self.fallback_key, *self.summary_fields, *self.page.collapsible_groups]
-            named += [self.page.chart.amount] if self.page.chart else []
-            tags = [*self.text.tags, *(each.tag for each in named)]
+            named = [*self.match_key, *self.fallback_key, *self.summary_fields]
+            tags = [*self.text.tags, *self.page.tags, *(each.tag for each in named)]
             yield from (f"a view or key names {tag}, which is not in the tree" for tag in tags if tag not in self.slots)
 
     def _faulty_sums(self, level: Level) -> Iterator[str]:

@@ -70,7 +70,9 @@ class Field:
     closed: bool = False  # no later release can add a value
     aliases: tuple[str, ...] = ()  # other spellings of the tag, taken when reading
     _: KW_ONLY
-    heading: str = ""  # in text reports and pages; without it, the tag
+    heading: str = ""  # in text reports; without it, the tag
+    title: str = ""  # in plain words, for pages; without it, the tag
+    labels: Mapping[str, str] = field(default_factory=dict)  # valid value -> the word or two that a page shows for it
     role: FieldRole | None = None
     identifies: Identifies | None = None
     volatile: bool = False  # differs from run to run or from day to day although nothing happened

@@ -1,9 +1,9 @@
-"""How a report is shown: as text, and as a page. A view names fields, and the tree says where they stand."""
+"""How a report is shown as text. A view names fields, and the tree says where they stand."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from c7reports.model.fields import Field, Row
+from c7reports.model.fields import Field
 
 
 class KeyLine:
@@ -46,19 +46,3 @@ class TextView:
         return [tag for line in self.key_lines for tag in line.tags] + [
             tag for columns in self.columns for tag in columns.headings
         ]
-
-
-@dataclass(frozen=True)
-class Chart:
-    """An amount per currency, split into bars."""
-
-    title: str
-    amount: Field
-    bars: Sequence[str]
-    bar_of: Callable[[Row], str | None]  # from a row with the header's fields
-
-
-@dataclass(frozen=True)
-class PageView:
-    collapsible_groups: Sequence[Field] = ()  # each by one of its keys
-    chart: Chart | None = None

@@ -1,15 +1,22 @@
-"""What the HTML pages share: their templates, and how they show a value."""
+"""What the HTML pages share: their templates, the table library, and how they show a value."""
 
+import base64
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from importlib.metadata import distribution
 from importlib.resources import files
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
+from c7reports.renderers.html.table import TableData
+from c7reports.renderers.results.briefing import is_number
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from c7reports.locales import Region
 from c7reports.model.fields import Field
+from c7reports.model.listings import Cell, Link, Panel
 from c7reports.model.values import Number, display
 
 
@@ -19,7 +26,15 @@ def template(name: str) -> Template:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["is_number"] = is_number
     return environment.get_template(name)
+
+
+@cache
+def _datatables() -> str:
+    """DataTables as itables ships it, in base64. Importing itables to find the file would load pandas."""
+    bundle = Path(str(distribution("itables").locate_file("itables/html/dt_bundle.js")))
+    return base64.b64encode(bundle.read_bytes()).decode()
 
 
 class Style:
@@ -28,17 +43,55 @@ class Style:
     def __init__(self, locale: str | None) -> None:
         self.region = Region(locale) if locale else None
 
-    def show(self, field: Field, value: Any) -> str:
-        if isinstance(value, Decimal):
-            spec = "+,f" if isinstance(field.format, Number) and field.format.signed else ",f"
-            value = Decimal(display(value))
-            return self.region.number(value, spec) if self.region else format(value, spec)
+    def text(self, value: object, signed: bool = False) -> str:
+        if isinstance(value, Decimal | int):
+            number, spec = Decimal(display(value)), "+,f" if signed and value else ",f"
+            return self.region.number(number, spec) if self.region else format(number, spec)
         if isinstance(value, date) and self.region:
             return self.region.date(value)
-        return "" if value is None else display(value)
+        return display(value)
+
+    def cell(self, cell: Cell) -> str:
+        return self.text(cell.value, cell.signed)
+
+    def of_field(self, field: Field, value: object) -> str:
+        return field.labels.get(str(value)) or self.text(
+            value, isinstance(field.format, Number) and field.format.signed
+        )
+
+    def for_script(self) -> dict[str, str]:
+        if not (region := self.region):
+            return {"point": ".", "group": ",", "dateOrder": "yMd", "dateSeparator": "-"}
+        return {
+            "point": region.point,
+            "group": region.group,
+            "dateOrder": region.date_order,
+            "dateSeparator": region.date_separator,
+        }
 
 
-def explained(field: Field) -> str:
-    codes = "; ".join(f"{value}: {meaning}" for value, meaning in field.values.items() if meaning)
-    short_list = f" {codes}." if codes and len(field.values) <= 9 else ""
-    return f"{field.meaning or 'We have no description of this field.'}{short_list} ({field.tag})"
+def _link_for_script(link: Link) -> dict[str, Any]:
+    where = {
+        column: [None if value is None else display(value) for value in values] for column, values in link.where.items()
+    }
+    return {"listing": link.listing, "where": where, "span": link.span}
+
+
+def write_page(
+    template_name: str,
+    out: IO[bytes],
+    style: Style,
+    panels: Sequence[Panel],
+    tables: Sequence[TableData],
+    **more: object,
+) -> None:
+    pieces = template(template_name).generate(
+        style=style,
+        panels=[panel for panel in panels if panel.is_on_page],
+        tables=tables,
+        datatables=_datatables() if any(table.count for table in tables) else None,
+        link_for_script=_link_for_script,
+        **more,
+    )
+    for piece in pieces:
+        out.write(piece.encode(errors="backslashreplace"))  # a file's name need not be valid text

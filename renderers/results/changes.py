@@ -1,4 +1,4 @@
-"""What a comparison found, as text, as JSON and as a page."""
+"""What a comparison found, as text and as JSON."""
 
 import json
 from collections.abc import Iterator
@@ -15,17 +15,17 @@ from c7reports.wording import plural, printable
 Item = tuple[str, dict[str, Any]]  # a name, and its fields
 
 
-def _field(changes: Changes, tag: str) -> Field:
+def field_of(changes: Changes, tag: str) -> Field:
     return (changes.new if changes.new.definition.slot(tag) else changes.old).definition.field(tag)
 
 
-def _side(document: Document) -> str:
+def side_name(document: Document) -> str:
     header = [document.header_value(role) for role in (FieldRole.RECIPIENT, FieldRole.BUSINESS_DAY)]
     facts = " ".join(str(each) for each in (document.definition.code, *header) if each)
     return facts if document.name.startswith("<") else f"{document.name} ({facts})"
 
 
-def _summary(changes: Changes) -> str:
+def summary(changes: Changes) -> str:
     if not changes:
         return f"No differences in {plural(changes.unchanged, 'record')}."
     others = ((changes.totals, "total"), (changes.header, "header field"), (changes.empty_groups, "empty group"))
@@ -47,24 +47,25 @@ def _name(definition: Definition, row: Row) -> str:
 def _sections(changes: Changes) -> Iterator[tuple[str, str, list[Item]]]:
     """A changed field's value is a dict of old and new. A record's own fields come before its groups'."""
     definition = changes.new.definition
-    summary = [each.tag for each in definition.summary_fields]
+    summary_tags = [each.tag for each in definition.summary_fields]
     of_groups = {column for level in definition.levels if level.children for column in level.slots}
     group_labels = {level.keys[0].column for level in definition.levels if level.keys}
     group_labels |= {definition.roles.get(FieldRole.ACCOUNT, "")}
 
     def whole(row: Row) -> Item:
-        tags = summary if any(row.get(tag) is not None for tag in summary) and not definition.records[1:] else list(row)
+        has_summary = any(row.get(tag) is not None for tag in summary_tags) and not definition.records[1:]
+        tags = summary_tags if has_summary else list(row)
         return _name(definition, row), {
             tag: row[tag] for tag in tags if row.get(tag) is not None and tag != OCCURRENCE.tag
         }
 
     def changed(change: Row) -> Item:
-        tags = sorted(change["fields"], key=lambda tag: (tag not in summary, tag in of_groups))
+        tags = sorted(change["fields"], key=lambda tag: (tag not in summary_tags, tag in of_groups))
         return _name(definition, change["key"]), {tag: change["fields"][tag] for tag in tags}
 
     def total(change: Row) -> Item:
         keys = change["key"].items()
-        name = ", ".join(f"{tag} {value}" for tag, value in keys if tag in group_labels or not summary)
+        name = ", ".join(f"{tag} {value}" for tag, value in keys if tag in group_labels or not summary_tags)
         return name or "report", change["fields"]
 
     def empty_groups(change: str) -> list[Item]:
@@ -79,13 +80,13 @@ def _sections(changes: Changes) -> Iterator[tuple[str, str, list[Item]]]:
     yield "Totals", "~", list(map(total, changes.totals))
 
 
-def _schema_line(change: Row) -> str:
+def schema_line(change: Row) -> str:
     old, new = (", ".join(each) if isinstance(each, list) else each for each in (change["old"], change["new"]))
     detail = f"{old} -> {new}" if old and new else old or new
     return f"{change['change']}: {detail}" if detail else str(change["change"])
 
 
-def _schema_summary(changes: SchemaChanges) -> str:
+def schema_summary(changes: SchemaChanges) -> str:
     if not changes:
         return "No differences in what was compared." if changes.notes else "No differences."
     return f"{plural(len(changes.changes), 'change')}{', and another namespace' if changes.namespace else ''}."
@@ -93,17 +94,17 @@ def _schema_summary(changes: SchemaChanges) -> str:
 
 def as_text(changes: Changes | SchemaChanges) -> str:
     if isinstance(changes, SchemaChanges):
-        listed = [f"  {each['report']} {each['tag']} {_schema_line(each)}" for each in changes.changes]
-        return "\n".join(map(printable, [_schema_summary(changes), *listed, *changes.notes]))
+        listed = [f"  {each['report']} {each['tag']} {schema_line(each)}" for each in changes.changes]
+        return "\n".join(map(printable, [schema_summary(changes), *listed, *changes.notes]))
 
     def shown(tag: str, value: Any) -> str:
         if isinstance(value, dict):
             return f"{shown(tag, value['old'])} -> {shown(tag, value['new'])}"
-        value_type = _field(changes, tag).format
+        value_type = field_of(changes, tag).format
         is_signed = value is not None and isinstance(value_type, Number) and value_type.signed
         return value_type.to_text(value) if is_signed else display(value)
 
-    lines = [f"old: {_side(changes.old)}", f"new: {_side(changes.new)}", _summary(changes)]
+    lines = [f"old: {side_name(changes.old)}", f"new: {side_name(changes.new)}", summary(changes)]
     for title, mark, items in _sections(changes):
         lines += ["", f"{title}:"] if items else []
         for name, fields in items:
@@ -146,37 +147,3 @@ def as_json(changes: Changes | SchemaChanges) -> str:
         "unchanged": changes.unchanged,
     }
     return json.dumps(result, indent=2, ensure_ascii=False)
-
-
-def as_html(changes: Changes | SchemaChanges, locale: str | None = None) -> str:
-    from c7reports.renderers.html.page import Style, explained, template
-
-    style, page = Style(locale), template("diff.html")
-    if isinstance(changes, SchemaChanges):
-        rows = [(each["report"], [(each["tag"], "", None, _schema_line(each))]) for each in changes.changes]
-        listed = [("Changes", ("Report", "Change"), rows)] if rows else []
-        return page.render(sides=changes.sides, summary=_schema_summary(changes), sections=listed, notes=changes.notes)
-
-    def line(tag: str, value: Any) -> tuple[str, str, str | None, str]:
-        field = _field(changes, tag)
-        if isinstance(value, dict):
-            return (
-                tag,
-                explained(field),
-                style.show(field, value["old"]) or "(empty)",
-                style.show(field, value["new"]) or "(empty)",
-            )
-        return tag, explained(field), None, style.show(field, value)
-
-    sections = [
-        (
-            f"{title} ({len(items):,})",
-            ("Which", "What"),
-            [(name, [line(*each) for each in fields.items()]) for name, fields in items],
-        )
-        for title, _, items in _sections(changes)
-        if items
-    ]
-    return page.render(
-        sides=(_side(changes.old), _side(changes.new)), summary=_summary(changes), sections=sections, notes=[]
-    )

@@ -2,7 +2,8 @@
 
 import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time
 from decimal import Decimal, localcontext
 from functools import cache
@@ -36,11 +37,14 @@ class _Sheet(Worksheet):  # type: ignore[misc]
         return text if text.startswith("<r>") else _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
-class _Book:
+class Book:
     def __init__(self, book: Any) -> None:
         self.book = book
         self.style = cache(lambda pattern, align="general": book.add_format({"num_format": pattern, "align": align}))
         self.heading = book.add_format({"bold": True, "bg_color": "#E8EDF3"})
+
+    def add_sheet(self, name: str) -> Any:
+        return self.book.add_worksheet(name, _Sheet)
 
     def fill(self, sheet: Any, table: Table) -> None:
         """Rows that a sheet has no room for go on in further sheets."""
@@ -54,7 +58,7 @@ class _Book:
             for number, row in enumerate(islice(rows, ROWS_PER_SHEET), 1):
                 for index, ((column, value_type), cell) in enumerate(zip(columns.items(), row, strict=True)):
                     if cell is not None:
-                        self._cell(sheet, number, index, column, value_type, cell)
+                        self.write_cell(sheet, number, index, column, value_type, cell)
                 if sheet.row_data_fh.tell() > BYTES_PER_SHEET:
                     break
             sheet.freeze_panes(1, 0)
@@ -62,9 +66,9 @@ class _Book:
             if (following := next(rows, None)) is None:
                 return
             rows = chain([following], rows)  # type: ignore[assignment]
-            sheet = self.book.add_worksheet(f"{name} {part}", _Sheet)
+            sheet = self.add_sheet(f"{name} {part}")
 
-    def _cell(self, sheet: Any, row: int, index: int, column: str, value_type: ValueType, cell: str) -> None:
+    def write_cell(self, sheet: Any, row: int, index: int, column: str, value_type: ValueType, cell: str) -> None:
         if isinstance(value_type, Number):
             if fits_a_spreadsheet(value := Decimal(cell)):
                 decimals = "0" * len(cell.partition(".")[2])
@@ -85,19 +89,20 @@ class _Book:
             sheet.write_string(row, index, cell, self.style("@"))
 
 
-def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
-    with tables(documents, not totals, True) as both, tempfile.TemporaryDirectory() as folder, localcontext(EXACT):
+@contextmanager
+def new_book(out: IO[bytes]) -> Iterator[Book]:
+    with tempfile.TemporaryDirectory() as folder, localcontext(EXACT):
         book = xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the bytes do not depend on the clock
-        sheets = [
-            (book.add_worksheet(name, _Sheet), table)
-            for name, table in zip(("Records", "Totals"), both, strict=True)
-            if table.columns
-        ]
-        filler = _Book(book)
-        for sheet, table in sheets:
-            filler.fill(sheet, table)
+        yield Book(book)
         try:
             book.close()
         except XlsxWriterException as error:
             raise ReportError(f"the workbook cannot be written: {error}") from None
+
+
+def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
+    with tables(documents, not totals, True) as both, new_book(out) as book:
+        named = zip(("Records", "Totals"), both, strict=True)
+        for sheet, table in [(book.add_sheet(name), table) for name, table in named if table.columns]:
+            book.fill(sheet, table)

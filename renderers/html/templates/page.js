@@ -1,77 +1,47 @@
-"use strict";
-const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-const search = document.getElementById("search");
-const UNFOLDED_MATCHES = 300;
-let index, openBeforeSearch, timer;
+// Puts the page to work: the lists, the figures that open them, the keyboard and printing.
+const tables = new Map();
+const pageName = [document.title, document.getElementById("part")?.textContent].filter(Boolean).join(". ");
 
-// Each record with its text, and with the bands and folds that give it its keys.
-function indexed() {
-  return all(".inner").flatMap(fold => {
-    const folds = [fold, fold.closest(".outer")].filter(Boolean);
-    const titles = folds.map(each => valuesOf(each.querySelector(".keys"))).join(" ");
-    const bands = [];
-    return all("tbody > tr", fold).flatMap(row => {
-      if (!row.classList.contains("record")) {
-        for (const keys of all("[data-depth]", row)) {
-          bands.length = Number(keys.dataset.depth);
-          bands.push({ row, text: valuesOf(keys) });
-        }
-        return [];
-      }
-      const around = bands.filter(Boolean);
-      const text = [titles, ...around.map(band => band.text), ...[...row.cells].map(cell => cell.textContent)];
-      const shows = [row, row.closest(".scroll"), ...around.map(band => band.row), ...folds];
-      return [{ fold, shows, text: text.join(" ").toLowerCase() }];
-    });
-  });
+// A table is made when it is first shown. An empty list has none.
+function tableOf(section) {
+  if (!tables.has(section) && section.querySelector("script")) tables.set(section, new Table(section));
+  return tables.get(section);
 }
 
-// Without the labels, so that "late" does not find every DaysLate.
-function valuesOf(keys) {
-  return [...keys.children].map(fact => fact.lastChild.textContent).join(" ");
+function showList(name) {
+  for (const each of document.querySelectorAll(".list")) each.classList.toggle("shown", each.id === name);
+  for (const each of document.querySelectorAll("[data-list]")) each.setAttribute("aria-expanded", each.dataset.list === name);
+  return tableOf(document.getElementById(name));
 }
 
-function filter() {
-  const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-  index ??= indexed();
-  openBeforeSearch ??= new Set(all(".inner[open]"));
-  const matches = index.filter(record => words.every(word => record.text.includes(word)));
-  const shown = new Set(matches.flatMap(record => record.shows));
-  const open = words.length ? new Set(matches.slice(0, UNFOLDED_MATCHES).map(record => record.fold)) : openBeforeSearch;
-  for (const element of all(".outer, .inner, .scroll, .record, .block, .group")) {
-    element.toggleAttribute("hidden", words.length > 0 && !shown.has(element));
+document.addEventListener("click", ({ target }) => {
+  closeMenus(target);
+  const { list, link } = target.closest("[data-list], [data-link]")?.dataset ?? {};
+  if (list) showList(list);
+  if (link) {
+    const { listing, ...wanted } = JSON.parse(link);
+    showList(listing)?.open(wanted);
+    const section = document.getElementById(listing);
+    section.focus({ preventScroll: true });
+    (document.querySelector("nav:not([hidden])") ?? section).scrollIntoView();
   }
-  for (const fold of all(".inner")) fold.open = open.has(fold);
-  for (const fold of all(".outer")) fold.open = true;
-  document.body.classList.toggle("searching", words.length > 0);
-  const note = document.querySelector(".sum [data-tag]") ? " Totals still cover all records." : "";
-  document.getElementById("found").textContent = words.length ? `${matches.length} of ${index.length} records match.${note}` : "";
-  if (!words.length) openBeforeSearch = undefined;
-}
+});
+document.addEventListener("focusin", ({ target }) => target.closest(".list") === target || closeMenus(target));
 
-if (search) {
-  search.addEventListener("input", () => {
-    clearTimeout(timer);
-    timer = setTimeout(filter, 120);
-  });
-  document.getElementById("unfold").addEventListener("click", () => all(".outer, .inner").forEach(fold => (fold.open = true)));
-  document.getElementById("fold").addEventListener("click", () => all(".inner").forEach(fold => (fold.open = false)));
-  addEventListener("keydown", event => {
-    if (event.key === "/" && event.target !== search) {
-      event.preventDefault();
-      search.focus();
-    }
-  });
-}
-
-// A key's meaning stands once on the page, and is looked up when it is pointed at.
-addEventListener("mouseover", event => {
-  const fact = event.target.closest?.("[data-tag]");
-  if (fact) fact.title = document.getElementById(`tag-${fact.dataset.tag}`)?.title ?? fact.dataset.tag;
+document.addEventListener("keydown", event => {
+  if (event.key === "Escape") {
+    event.target.closest(".menu")?.firstChild.focus();
+    closeMenus(null);
+  } else if (event.key === "/" && !event.target.matches("input[type=search]")) {
+    event.preventDefault();
+    document.querySelector(".shown input[type=search]")?.focus();
+  }
 });
 
-addEventListener("beforeprint", () => {
-  const folded = all(".outer:not([open]), .inner:not([open])");
-  folded.forEach(fold => (fold.open = true));
-  addEventListener("afterprint", () => folded.forEach(fold => (fold.open = false)), { once: true });
-});
+const printedTables = () => [...document.querySelectorAll(".list.printed, .list.shown")].flatMap(each => tableOf(each) ?? []);
+addEventListener("beforeprint", () => printedTables().forEach(table => table.showForPrint(pageName)));
+addEventListener("afterprint", () => printedTables().forEach(table => table.showForScreen()));
+const footer = `@page { @bottom-left { content: "${CSS.escape(pageName)}"; font: 7pt sans-serif; } }`;
+document.head.append(element("style", {}, footer));
+
+tableOf(document.querySelector(".list.shown"));

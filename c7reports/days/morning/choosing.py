@@ -1,0 +1,112 @@
+"""Which recipient and day a morning is about, and which files it needs."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+
+from c7reports.days.choosing import Choice, DayRange
+from c7reports.days.index import BrokenFile, Recipient, ReportFile, ReportIndex
+from c7reports.days.trade_figures import PENDING
+from c7reports.errors import ReportError
+from c7reports.market.calendars import previous_business_day
+from c7reports.model.conventions import FileName
+from c7reports.model.definitions import RecipientRole
+from c7reports.model.fields import PRODUCTION, SIMULATION
+from c7reports.sources.folders import File, base_name
+from c7reports.wording import display_list
+
+EARLIER_DAYS = 10  # a report that came on one of these is expected again
+_NO_DIGITS = str.maketrans("", "", "0123456789")  # so that a folder for each day makes one series
+
+
+def not_needed(files: Iterable[File], day: date | None) -> dict[str, FileName]:
+    """The files whose names, in Eurex's form, show that they are too old or too new to matter."""
+    series: dict[object, dict[str, FileName]] = {}
+    for path, is_named in files:
+        if not is_named and isinstance(path, str) and (name := FileName.parse(base_name(path))):
+            # Production and simulation files differ by their folder or their first characters, if by anything.
+            prefix = base_name(path).upper().partition("RPT")[0]
+            folder = os.path.dirname(path).translate(_NO_DIGITS)
+            series.setdefault((folder, prefix, name.code, name.member), {})[path] = name
+    left_out: dict[str, FileName] = {}
+    for names in series.values():
+        days = sorted({name.day for name in names.values()})
+        needed = [each for each in days if not day or each <= day][-EARLIER_DAYS - 1 :] or days[:1]
+        left_out |= {path: name for path, name in names.items() if name.day not in needed}
+    return left_out
+
+
+def one_recipient(index: ReportIndex, choice: Choice) -> Recipient:
+    """The widest role on hand. Between members or environments it does not guess."""
+    chosen = replace(choice, days=None).narrow(index)
+    found = {file.recipient for file in chosen.reports if file.recipient.role and file.day}
+    if not found:
+        raise chosen.broken[0].error if chosen.broken else choice.nothing_found(index)
+    role = next(role for role in RecipientRole if any(each.role is role for each in found))
+    found = {each for each in found if each.role is role}
+    if len(members := sorted({each.member or "no member" for each in found})) > 1:
+        cause = f"there are reports for several members as {role}, {display_list(members, 10)}; pick one with --member"
+        raise ReportError(cause, index.place)
+    if len(found) > 1:
+        cause = f"there are reports of several environments; pick one with --env {PRODUCTION} or --env {SIMULATION}"
+        raise ReportError(cause, index.place)
+    return found.pop()
+
+
+@dataclass(frozen=True)
+class Night:
+    """One recipient's files of one day, and the pending report of the business day before."""
+
+    recipient: Recipient
+    day: date
+    day_before: date
+    index: ReportIndex
+    usual_codes: list[str]  # those that came on the last earlier days
+    present_codes: set[str]  # those of the day, in any role and even if broken
+    notes: list[str]
+
+    @staticmethod
+    def chosen(index: ReportIndex, choice: Choice) -> "Night":
+        if choice.days and choice.days.first != choice.days.last:
+            raise ReportError(f"a morning is about one day, and {choice.days} is a range", field="day")
+        recipient = one_recipient(index, choice)
+        members = Choice(members=(recipient.member.upper(),) if recipient.member else (), env=recipient.env).narrow(
+            index
+        )
+        # Any role tells the day, or a feed that stopped for this role alone would hide a day.
+        day = choice.days.first if choice.days else max(each.day for each in members.files if each.day)
+        day_before = previous_business_day(day)
+        catalog = index.scanner.catalog
+
+        def is_own(file: ReportFile | BrokenFile) -> bool:
+            role = catalog.reports[file.code].recipient_role if file.code else None
+            return role in (recipient.role, None) and (not choice.codes or file.code in (None, *choice.codes))
+
+        def is_needed(file: ReportFile | BrokenFile) -> bool:
+            may_be_pending = file.code is None or catalog.reports[file.code].family == PENDING
+            return file.day in (day, None) or (file.day == day_before and may_be_pending)
+
+        own = list(filter(is_own, members.files))
+        earlier = sorted({each.day for each in own if each.day and each.day < day})[-EARLIER_DAYS:]
+        needed = list(filter(is_needed, own))
+        of_the_day = Choice(DayRange(day, day)).narrow(index)
+        return Night(
+            recipient,
+            day,
+            day_before,
+            replace(index, files=needed, skipped=[]),
+            sorted({each.code for each in own if each.code and each.day in earlier}),
+            {each.code for each in members.files if each.code and each.day == day},
+            [
+                f"A file for another recipient is broken: {each.error}"
+                for each in of_the_day.broken
+                if each not in needed
+            ],
+        )
+
+    def code_of(self, family: str) -> str | None:
+        """A trading member gets no report of some families."""
+        definitions = self.index.scanner.catalog.reports.values()
+        own = (each for each in definitions if each.family == family and each.recipient_role is self.recipient.role)
+        return next((each.code for each in own), None)

@@ -1,0 +1,134 @@
+"""Reads a night's files. One pass over a file validates it and gathers all that the morning needs of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import localcontext
+
+from c7reports.catalog import fields as f
+from c7reports.catalog import trades
+from c7reports.checks.checker import Options, check, unreadable
+from c7reports.checks.problem import Problem
+from c7reports.checks.rule import ERROR
+from c7reports.days.copies import by_report, sort_out
+from c7reports.days.index import ReportFile
+from c7reports.days.morning.choosing import Night
+from c7reports.days.trade_figures import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED, TradeFigures, is_own_record
+from c7reports.days.trades import PendingTrades
+from c7reports.errors import ReportError, RuleFailed
+from c7reports.model.definitions import Definition
+from c7reports.model.events import RECORD, Document, Event, walk
+from c7reports.model.fields import Row
+from c7reports.model.listings import Subtotal
+from c7reports.model.values import EXACT
+from c7reports.tree.memory import collector_paused
+from c7reports.tree.rows import flatten, with_own_columns
+
+
+class Content:
+    """What the morning keeps of one report."""
+
+    def __init__(self, definition: Definition, day: date) -> None:
+        self.definition = definition
+        self.figures = TradeFigures(definition.code)
+        self.pending = PendingTrades(day)
+        self.moved: dict[str | None, Subtotal] = {}  # received, paid and net, by currency
+        self.actions: list[Row] = []
+
+    def add(self, row: Row) -> None:
+        family = self.definition.family
+        if family not in FAMILIES:
+            return
+        self.figures.add_record(self.definition, row)
+        if not is_own_record(self.definition, row):
+            return
+        if family == PENDING:
+            self.pending.add(row)
+        elif family == ACTIONS:
+            self.actions.append(row)
+        elif family in (SETTLED, PAYMENTS):
+            flow = trades.payment(row) if family == PAYMENTS else trades.cash_flow(row, f.settlAmntTrdPerStlmnt)
+            self.moved.setdefault(row.get("settlCurrency"), Subtotal.of(len(flow))).add(flow)
+
+    def watching(self, document: Document) -> Iterator[Event]:
+        rows = walk(document.events, dict.fromkeys(self.definition.columns))
+        for kind, node, row in with_own_columns(rows, self.definition) if self.definition.records[1:] else rows:
+            if kind is RECORD:
+                self.add(row)
+            yield kind, node
+
+
+@dataclass
+class NightReading:
+    night: Night
+    problems: list[Problem] = field(default_factory=list)  # of the day's files
+    conflicts: list[Row] = field(default_factory=list)
+    checked: list[str] = field(default_factory=list)
+    _contents: dict[ReportFile, Content | ReportError] = field(default_factory=dict)
+    _usable: dict[tuple[str, date | None], Content] = field(default_factory=dict)
+    _unusable: dict[tuple[str | None, date | None], str] = field(default_factory=dict)  # with the reason
+
+    def read_all(self) -> None:
+        index = self.night.index
+        for file in index.broken:
+            self._note_broken(file.error, file.code, file.day)
+        with localcontext(EXACT), collector_paused():
+            for claimants in by_report(index.reports):
+                self._read_report(claimants)
+
+    def _note_broken(self, error: ReportError, code: str | None, day: date | None) -> None:
+        self._unusable[code, day] = "is broken"
+        if day != self.night.day_before:
+            self.problems.append(unreadable(error, error.file or ""))
+
+    def _read_report(self, claimants: list[ReportFile]) -> None:
+        copies, report = sort_out(self.night.index, claimants), (claimants[0].code, claimants[0].day)
+        if report in self._usable or self._unusable.get(report) == "came several times":
+            self._usable.pop(report, None)
+            self._unusable[report] = "came several times"
+        for error in copies.errors:
+            self._note_broken(error, *report)
+        if conflict := copies.conflict():
+            names = [file.name for file in copies.current]
+            self.conflicts.append({"report": report[0], "date": report[1], "files": names, "reason": conflict})
+            self._unusable[report] = "is in conflict"
+        for file in copies.current:
+            content = self._contents[file] = self._read(file)
+            if isinstance(content, ReportError):
+                self._unusable[report] = "is broken"
+            elif not conflict and self._unusable.get(report) != "came several times":
+                self._usable[report] = content
+
+    def _read(self, file: ReportFile) -> Content | ReportError:
+        index, day = self.night.index, file.day or self.night.day
+        try:
+            if file.day != self.night.day_before:
+                document = index.scanner.read(index.opener.open(file.address), validating=True)
+                content = Content(file.definition, day)
+                watched = replace(document, events=content.watching(document))
+                problems = check(watched, index.scanner.catalog.rules, Options()).problems
+                self.problems += problems
+                self.checked.append(file.name)
+                # Validation reads on past a value that is wrong. Only the strict reader can tell if figures are lost.
+                if all(problem.level != ERROR for problem in problems):
+                    return content
+            content = Content(file.definition, day)
+            for row in flatten(index.document(file)):
+                content.add(row)
+        except RuleFailed:
+            raise
+        except ReportError as error:
+            return error
+        return content
+
+    def figures(self, file: ReportFile) -> TradeFigures:
+        content = self._contents[file]
+        if isinstance(content, ReportError):
+            raise content
+        return content.figures
+
+    def content(self, family: str, day: date) -> Content | str:
+        """The report's content, or why there is none."""
+        if (code := self.night.code_of(family)) is None:
+            return f"a {self.night.recipient.role} gets no {family}"
+        return self._usable.get((code, day)) or f"{code} of {day} {self._unusable.get((code, day), 'is missing')}"

@@ -1,0 +1,129 @@
+"""What pages, workbooks and short texts for people are made of: panels of figures, and the lists behind them."""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from c7reports.model.conventions import has_value
+from c7reports.model.fields import Field, FieldRole, Row
+from c7reports.model.pages import RowSums
+from c7reports.model.values import EXACT
+
+NO_AMOUNT = Decimal("0.00")
+
+
+class Span(NamedTuple):
+    """The records of one group, by their numbers from 0."""
+
+    first: int
+    end: int
+    name: str
+
+
+class Link(NamedTuple):
+    """The rows of a listing that have one of the given values in each of the given columns."""
+
+    listing: str
+    where: Mapping[str, Collection[object]] = {}
+    span: Span | None = None
+
+
+class Cell(NamedTuple):
+    value: object
+    link: Link | None = None
+    signed: bool = False
+    alarm: bool = False
+    bar: int | None = None  # its length in percent
+
+
+@dataclass
+class Panel:
+    """A few figures that answer one question."""
+
+    title: str
+    headline: Sequence[Cell] = ()
+    headings: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell]] = ()
+    note: str = ""
+    is_detail: bool = False  # a short text leaves it out
+    is_on_page: bool = True  # false where the page has a list with the same figures
+
+
+@dataclass
+class Listing:
+    name: str
+    title: str
+    columns: Mapping[str, Field]
+    first_columns: Sequence[str]
+    rows: Sequence[Row] = ()
+    counts: str = "record"  # the word for a row
+    sums: RowSums | None = None
+    filters: Sequence[str] = ()  # beside the columns with codes, members or accounts
+    sort_by: Sequence[str] = ()  # a leading - means descending
+    note: str = ""
+    instead: str = ""  # what to say where there are no rows
+    alarms: Collection[str] = ()
+    opens_records: str = ""  # the column that leads to the records of a row's group
+    is_known: bool = True  # false where its report is missing, so that no count of 0 is shown
+    is_printed: bool = True  # even if another list is in view
+    may_open_first: bool = True
+
+
+@dataclass
+class Briefing:
+    """A verdict, and the figures and lists that go with it."""
+
+    title: str
+    facts: Mapping[str, object]
+    is_simulation: bool
+    ok: bool
+    verdict: str
+    checked: str
+    faults: Sequence[str]
+    panels: Sequence[Panel]
+    listings: Sequence[Listing]
+    notes: Sequence[str]
+
+
+def bar_length(value: Decimal | int, longest: Decimal | int) -> int:
+    return max(1, int(EXACT.divide_int(EXACT.multiply(value, 100), longest))) if value > 0 else 0
+
+
+def identity(sums: RowSums, row: Row) -> Hashable | None:
+    """What the rows of one trade share. A row without a trade's number stands for itself."""
+    numbers = (row.get(each.tag) for each in sums.once_per if each.role is FieldRole.TRADE_NUMBER)
+    if sums.once_per and all(map(has_value, numbers)):
+        return tuple(row.get(each.tag) for each in sums.once_per)
+    return None
+
+
+def sum_line(sums: RowSums, row: Row, currency_column: str) -> str:
+    """Rows are added only within one line."""
+    return " ".join(filter(None, [row.get(currency_column), sums.kind_of and sums.kind_of(row)])) or "All"
+
+
+@dataclass
+class Subtotal:
+    """A count and some sums, to which each trade adds once."""
+
+    amounts: list[Decimal]
+    count: int = 0
+    unknown: int = 0  # how many of the counted are in no sum
+    _seen: set[Hashable] = field(default_factory=set)
+
+    @staticmethod
+    def of(number_of_sums: int) -> "Subtotal":
+        return Subtotal([NO_AMOUNT] * number_of_sums)
+
+    def add(self, amounts: Sequence[Decimal | None], trade: Hashable | None = None) -> None:
+        if trade is not None:
+            if trade in self._seen:
+                return
+            self._seen.add(trade)
+        self.count += 1
+        known = [amount for amount in amounts if amount is not None]
+        if len(known) < len(amounts):
+            self.unknown += 1
+        else:
+            self.amounts = list(map(EXACT.add, self.amounts, known))

@@ -1,0 +1,192 @@
+"""What a comparison found, as a page that counts what happened in words."""
+
+import io
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from decimal import Decimal
+
+from c7reports.renderers.html.page import Style, write_page
+from c7reports.renderers.html.report_view import first_columns, row_sums, total_title
+from c7reports.renderers.html.table import table_data, title_of
+from c7reports.renderers.results.changes import field_of, schema_line, schema_summary, side_name, summary
+
+from c7reports.comparison.reports import Changes, trade_of
+from c7reports.comparison.schemas import SchemaChanges
+from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Row
+from c7reports.model.listings import NO_AMOUNT, Cell, Link, Listing, Panel, bar_length, identity
+from c7reports.model.values import EXACT, Text
+
+# These names hold a space, which no tag can.
+_HAPPENED = Field("what happened", Text(None), "What happened to the record's trade.", title="What happened")
+_CHANGES = Field("changed fields", Text(None), "Each field that differs, old and new.", title="Changes")
+_BEFORE, _AFTER = "net before", "net after"
+_MOST_FIRST_COLUMNS = 5
+
+
+def _words(tag: str, title: str) -> Field:
+    return Field(tag, Text(None), title=title)
+
+
+class _Records:
+    """One row for each record that was added, removed or changed."""
+
+    def __init__(self, changes: Changes, style: Style) -> None:
+        self.changes, self.style, self.definition = changes, style, changes.new.definition
+        self.view, self.sums = self.definition.page, row_sums(self.definition)
+        self.trade_of = trade_of(self.definition)
+        self.olds = [*(old for old, _ in changes.pairs), *changes.removed]
+        self.news = [*(new for _, new in changes.pairs), *changes.added]
+        # Each trade's record on either side, as far as it has one that differs.
+        self.old_trades, self.new_trades = (
+            {self.trade_of(row): row for row in rows} for rows in (self.olds, self.news)
+        )
+        self.part = "a delivery" if FieldRole.DELIVERY in self.definition.roles else "a record"
+
+    def _net(self, row: Row | None) -> Decimal | None:
+        return self.sums.amounts(row)[-1] if self.sums and row else NO_AMOUNT
+
+    def _on_the_other_side(self, row: Row, trades: dict[Hashable, Row]) -> Row | None:
+        """A record of the same trade. Where the trade has one that did not change, this row stands in for it."""
+        if (trade := self.trade_of(row)) is None:
+            return None
+        return trades.get(trade) or (row if self.changes.has_unchanged_record(trade) else None)
+
+    def _one_sided(
+        self, row: Row, change: str, trades: dict[Hashable, Row], verb: str
+    ) -> tuple[list[str], Decimal | None]:
+        """What happened to a record that one report lacks, and its trade's net amount in that report."""
+        other = self._on_the_other_side(row, trades)
+        if other is None:
+            return [self.view.words.get(change, change)], NO_AMOUNT
+        repeats = self.sums and self.sums.once_per and identity(self.sums, other) == identity(self.sums, row)
+        is_whole_trade = self.sums and len(self.sums.once_per) == len(self.definition.trade_columns)
+        return [f"{verb} {self.part}"], self._net(other) if repeats and is_whole_trade else NO_AMOUNT
+
+    def _changed_field(self, tag: str, values: Row) -> str:
+        field = field_of(self.changes, tag)
+        old, new = (self.style.of_field(field, values[side]) for side in ("old", "new"))
+        return f"{title_of(tag, field)}: {old} → {new}"
+
+    def rows(self) -> Iterator[Row]:
+        first = first_columns(self.definition)
+        for (old, new), change in zip(self.changes.pairs, self.changes.changed, strict=True):
+            fields = change["fields"]
+            # Only the fields that were compared can tell what happened.
+            compared_old = new | {tag: values["old"] for tag, values in fields.items()}
+            happened = list(self.view.changes(compared_old, new)) if self.view.changes else []
+            lines = [self._changed_field(tag, fields[tag]) for tag in sorted(fields, key=lambda tag: tag not in first)]
+            words = happened or ["changed in another way" if self.view.changes else "changed"]
+            yield new | {_HAPPENED.tag: words, _CHANGES.tag: lines, _BEFORE: self._net(old), _AFTER: self._net(new)}
+        for row in self.changes.added:
+            words, before = self._one_sided(row, "added", self.old_trades, "got")
+            yield row | {_HAPPENED.tag: words, _BEFORE: before, _AFTER: self._net(row)}
+        for row in self.changes.removed:
+            words, after = self._one_sided(row, "removed", self.new_trades, "lost")
+            yield row | {_HAPPENED.tag: words, _BEFORE: self._net(row), _AFTER: after}
+
+    def listing(self) -> Listing:
+        definition, rows = self.definition, list(self.rows())
+        tags = dict.fromkeys(tag for row in rows for tag in row if tag not in (_BEFORE, _AFTER, OCCURRENCE.tag))
+        columns = {tag: field_of(self.changes, tag) for tag in tags} | {
+            _HAPPENED.tag: _HAPPENED,
+            _CHANGES.tag: _CHANGES,
+        }
+        first = [tag for tag in first_columns(definition) if tag in columns]
+        summary_tags = [each.tag for each in definition.summary_fields[:4] if each.tag in columns]
+        first = list(dict.fromkeys([_HAPPENED.tag, *first[: _MOST_FIRST_COLUMNS - 1], *summary_tags, _CHANGES.tag]))
+        sums = None
+        if self.sums:
+            titles = [f"{self.sums.titles[-1]} before", f"{self.sums.titles[-1]} after", "Change"]
+            sums = replace(self.sums, titles=titles, amounts=_before_and_after, signed=titles)
+        instead, alarms = "No record differs.", self.view.alarms
+        return Listing(
+            "records",
+            "Records",
+            columns,
+            first,
+            rows,
+            sums=sums,
+            filters=[_HAPPENED.tag],
+            instead=instead,
+            alarms=alarms,
+        )
+
+    def panel(self, rows: Sequence[Row]) -> Panel:
+        """A trade counts once for each thing that happened to it."""
+        counted: dict[str, set[Hashable]] = {}
+        for number, row in enumerate(rows):
+            for words in row[_HAPPENED.tag]:
+                counted.setdefault(words, set()).add(self.trade_of(row) or number)
+        counts = sorted(((len(trades), words) for words, trades in counted.items()), reverse=True)
+        lines = []
+        for count, words in counts:
+            link, is_alarm = Link("records", {_HAPPENED.tag: [words]}), words in self.view.alarms
+            bar = Cell("", alarm=is_alarm, bar=bar_length(count, counts[0][0]))
+            lines.append([Cell(f"{self.style.text(count)} {words}", link, alarm=is_alarm), bar])
+        return Panel(f"What happened to the {'trades' if self.definition.trade_columns else 'records'}", rows=lines)
+
+
+def _before_and_after(row: Row) -> list[Decimal | None]:
+    before, after = row[_BEFORE], row[_AFTER]
+    return [before, after, None if before is None or after is None else EXACT.subtract(after, before)]
+
+
+def _other_changes(changes: Changes, style: Style) -> Iterator[Row]:
+    def keys(values: Row) -> list[str]:
+        fields = ((tag, field_of(changes, tag)) for tag, value in values.items() if value is not None)
+        return [f"{title_of(tag, field)}: {style.of_field(field, values[tag])}" for tag, field in fields]
+
+    def changed(kind: str, title: str, tag: str, values: Row) -> Row:
+        sides = {side: style.of_field(field_of(changes, tag), values[side]) for side in ("old", "new")}
+        return {"kind": kind, "what": title, **sides}
+
+    for tag, values in changes.header.items():
+        yield changed("header", title_of(tag, field_of(changes, tag)), tag, values)
+    for total in changes.totals:
+        for tag, values in total["fields"].items():
+            title = total_title(tag, changes.new.definition.slot(tag))
+            yield changed("total", title, tag, values) | {"group": keys(total["key"])}
+    for group in changes.empty_groups:
+        yield {"kind": f"group without records, {group['change']}", "what": group["group"], "group": keys(group["key"])}
+
+
+def _plain_listing(name: str, title: str, titles: dict[str, str], rows: list[Row], filters: list[str]) -> Listing:
+    columns = {tag: _words(tag, words) for tag, words in titles.items()}
+    return Listing(name, title, columns, list(columns), rows, "change", filters=filters, instead="Nothing differs.")
+
+
+def _page(
+    style: Style, sides: Sequence[str], said: str, panels: list[Panel], listings: list[Listing], notes: Sequence[str]
+) -> str:
+    with ExitStack() as stack:
+        tables = [stack.enter_context(table_data(listing)) for listing in listings]
+        title = f"Changes from {sides[0]} to {sides[1]}"
+        write_page(
+            "changes.html",
+            out := io.BytesIO(),
+            style,
+            panels,
+            tables,
+            title=title,
+            sides=sides,
+            summary=said,
+            notes=notes,
+        )
+    return out.getvalue().decode()
+
+
+def as_html(changes: Changes | SchemaChanges, locale: str | None = None) -> str:
+    style = Style(locale)
+    if isinstance(changes, SchemaChanges):
+        titles = {"report": "Report", "tag": "Element", "change": "What happened", "detail": "Change"}
+        rows = [{tag: each.get(tag) for tag in titles} | {"detail": schema_line(each)} for each in changes.changes]
+        listing = _plain_listing("changes", "Changes", titles, rows, ["report", "change"])
+        return _page(style, changes.sides, schema_summary(changes), [], [listing], changes.notes)
+    records = _Records(changes, style)
+    listings = [records.listing()]
+    panels = [records.panel(listings[0].rows)] if listings[0].rows else []
+    if others := list(_other_changes(changes, style)):
+        titles = {"kind": "Kind", "what": "What", "group": "Group", "old": "Old", "new": "New"}
+        listings.append(_plain_listing("others", "Header, totals and groups", titles, others, ["kind", "what"]))
+    return _page(style, [side_name(changes.old), side_name(changes.new)], summary(changes), panels, listings, [])

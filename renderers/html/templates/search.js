@@ -1,0 +1,96 @@
+// The search. Every word has to match. A word that is a code finds that code alone, a whole value wins over a part of
+// one, and an amount may be typed with any separators.
+const NEGATED = /\b(not|no|nothing)\b/;
+const wordsIn = text => text.toLowerCase().match(/[\p{L}\p{N}][\p{L}\p{N}-]*/gu) ?? [];
+const stem = word => (word === "held" ? "hold" : word.length > 3 ? word.replace(/s$/, "") : word);
+const withoutLeadingZeros = text => text.replace(/^0+(?=.)/, "");
+const plainNumber = (whole, fraction = "") => `${withoutLeadingZeros(whole)}.${fraction.replace(/0+$/, "")}`;
+
+// "Nothing settled yet, and not late" must not be found by "late".
+function wordsOfCode(column, code) {
+  const clauses = (column.codes.get(code) ?? "").split(/[,;:]/).filter(clause => !NEGATED.test(clause));
+  return wordsIn([NEGATED.test(code) ? "" : code, column.labels.get(code) ?? "", ...clauses].join(" ")).map(stem);
+}
+
+// 1.234 may be either of two numbers, and both are looked for.
+function readingsOfNumber(word) {
+  const readings = [];
+  for (const [group, point] of [[",", "\\."], ["\\.", ","]]) {
+    const pattern = new RegExp(`^[+-]?(\\d+|\\d{1,3}(?:[${group}'’]\\d{3})+)(?:${point}(\\d+))?$`);
+    const parts = pattern.exec(word.replace(/^[€$£]|[€$£]$/, ""));
+    if (parts) readings.push(plainNumber(parts[1].replace(/\D/g, ""), parts[2]));
+  }
+  return readings;
+}
+
+// A key starts with = for a whole value, ~ for a word, # for a number and % for a large number without its cents.
+function keysOf(column, value) {
+  const number = column.kind === "number" && DECIMAL.exec(value);
+  if (number) return [`#${plainNumber(number[2], number[3])}`, ...(number[2].length > 3 ? [`%${number[2]}.`] : [])];
+  const text = value.toLowerCase();
+  const date = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
+  if (date) return [`=${text}`, `=${showDate(text)}`, `=${date[3]}.${date[2]}.${date[1]}`];
+  const words = column.codes.has(value) ? wordsOfCode(column, value) : wordsIn(text).map(stem);
+  return [`=${text}`, `=${withoutLeadingZeros(text)}`, ...words.map(word => `~${word}`)];
+}
+
+class Search {
+  constructor(columns, rows) {
+    this.rows = rows;
+    this.columns = columns.filter(column => column.searched);
+    const codes = this.columns.flatMap(column => [...column.codes.keys()].map(code => [column, code]));
+    this.codes = new Set(codes.map(([, code]) => code.toLowerCase()));
+    this.meanings = new Set(codes.flatMap(([column, code]) => wordsOfCode(column, code)));
+  }
+
+  // Each different value of each column, with its rows. It is made once, when it is first needed.
+  get values() {
+    return (this.madeValues ??= this.columns.flatMap(column => {
+      const rowsOf = new Map();
+      for (const row of this.rows) {
+        for (const value of valuesIn(row[column.index])) {
+          if (value !== null) rowsOf.get(value)?.push(row) ?? rowsOf.set(value, [row]);
+        }
+      }
+      return [...rowsOf].map(([value, rows]) => ({ column, value, rows, text: value.toLowerCase() }));
+    }));
+  }
+
+  // A code of several words, such as CASH SETTLED, stays one.
+  terms(query) {
+    const words = query.toLowerCase().replace(/(?<=(?<![\d.,-])\d{1,3}(?:\s\d{3})*)\s(?=\d{3}(?!\d))/g, "'").split(/\s+/).filter(Boolean);
+    const terms = [];
+    while (words.length) {
+      let length = words.length;
+      while (length > 1 && !this.codes.has(words.slice(0, length).join(" "))) length--;
+      terms.push(words.splice(0, length).join(" "));
+    }
+    return terms;
+  }
+
+  rowsWith(term) {
+    const wanted = new Set([`=${term}`, `=${withoutLeadingZeros(term)}`]);
+    const isCode = this.codes.has(term);
+    if (!isCode) wanted.add(`~${stem(term)}`);
+    const numbers = readingsOfNumber(term);
+    for (const number of numbers) wanted.add(`#${number}`).add(`%${number}`);
+    // Working out the keys of every value would be slow, and few values can match at all.
+    const parts = [withoutLeadingZeros(term), stem(term), ...numbers.map(number => number.split(".")[0])];
+    const mayMatch = ({ column, text }) =>
+      column.filter || column.kind === "date" || parts.some(part => text.includes(part));
+    const whole = this.values.filter(each => mayMatch(each) && keysOf(each.column, each.value).some(key => wanted.has(key)));
+    const isEnough = whole.length || isCode || this.meanings.has(stem(term));
+    const found = isEnough ? whole : this.values.filter(each => this.holdsPart(each, term));
+    return new Set(found.flatMap(each => each.rows));
+  }
+
+  holdsPart({ column, value, text }, term) {
+    if (column.codes.has(value)) return wordsOfCode(column, value).some(word => word.startsWith(term));
+    return column.kind === "number" ? show(column, value).startsWith(term) : text.includes(term);
+  }
+
+  matches(query) {
+    const sets = this.terms(query).map(term => this.rowsWith(term));
+    return sets.length ? this.rows.filter(row => sets.every(set => set.has(row))) : this.rows;
+  }
+}

@@ -1,0 +1,26 @@
+// The sums of the matching rows, per currency. A row starts with its line of sums, its trade and its amounts.
+function sumsTable(sums, rows) {
+  let decimals = 2;
+  for (const [[, , ...amounts]] of rows) decimals = Math.max(decimals, ...amounts.map(decimalsOf));
+  const lines = new Map();
+  for (const [[name, trade, ...amounts]] of rows) {
+    if (!lines.has(name)) lines.set(name, { count: 0, unknown: 0, seen: new Set(), totals: amounts.map(() => 0n) });
+    const line = lines.get(name);
+    if (trade !== null && line.seen.has(trade)) continue;
+    line.seen.add(trade);
+    line.count++;
+    if (amounts.includes(null)) line.unknown++;
+    else amounts.forEach((amount, index) => (line.totals[index] += scaled(amount, decimals)));
+  }
+  const number = (tag, text) => element(tag, { className: "number" }, text);
+  const counted = `${sums.counts[0].toUpperCase()}${sums.counts.slice(1)}s`;
+  const headings = [element("th", {}, "Sums"), ...[counted, ...sums.titles].map(title => number("th", title))];
+  const body = [...lines.keys()].sort().map(name => {
+    const { count, unknown, totals } = lines.get(name);
+    const amounts = totals.map((total, index) => showNumber(unscaled(total, decimals), sums.signed.includes(sums.titles[index])));
+    const leftOut = unknown ? [element("td", { className: "note" }, `leaves out ${unknown} without an amount or a side`)] : [];
+    const figures = [showNumber(String(count)), ...amounts].map(text => number("td", text));
+    return element("tr", {}, element("th", { scope: "row" }, name), ...figures, ...leftOut);
+  });
+  return element("table", { className: "sums" }, element("thead", {}, element("tr", {}, ...headings)), element("tbody", {}, ...body));
+}

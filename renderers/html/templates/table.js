@@ -1,0 +1,209 @@
+// The one table of all pages. DataTables draws, sorts and pages it; which rows match is decided here.
+const SAME_AS_ABOVE = 0;
+const ROWS_PER_PAGE = 100;
+
+// Empty cells come last, whichever way a column is sorted.
+function inOrder(direction) {
+  return (a, b) => (a === null || b === null ? (a === null) - (b === null) : direction * (a < b ? -1 : a > b ? 1 : 0));
+}
+
+class Table {
+  constructor(section) {
+    const { about, rows } = JSON.parse(section.querySelector("script").textContent);
+    Object.assign(this, { section, about, rows, filters: new Map(), span: null, found: rows, shown: new Set(rows) });
+    // A row's first item is for its sums or its records, so a column's index is that of its cells and of DataTables.
+    this.columns = about.columns.map((column, position) => ({
+      ...column,
+      index: position + 1,
+      codes: new Map(Object.entries(column.codes)),
+      labels: new Map(Object.entries(column.labels)),
+    }));
+    rows.forEach((row, number) => {
+      row.number = number;
+      for (const { index } of this.columns) {
+        row[index] = (row[index] === SAME_AS_ABOVE ? rows[number - 1]?.[index] : row[index]) ?? null;
+      }
+    });
+    this.search = new Search(this.columns, rows);
+    this.addControls();
+    this.draw();
+    this.describe(rows);
+  }
+
+  addControls() {
+    this.input = element("input", { type: "search", placeholder: "Search: a trade, a code, an amount (press /)" });
+    this.input.setAttribute("aria-label", `Search: ${this.about.title}`);
+    let timer;
+    this.input.addEventListener("input", () => {
+      clearTimeout(timer);
+      timer = setTimeout(() => this.update(), 80);
+    });
+    this.status = element("output");
+    this.clear = element("button", { type: "button", className: "link" }, "Show all");
+    this.clear.addEventListener("click", () => {
+      this.open({ where: {} });
+      this.input.focus();
+    });
+    this.sums = element("div");
+    this.section.append(
+      element("div", { className: "tools" }, this.input, ...filterMenus(this), columnMenu(this)),
+      element("div", { className: "summary" }, element("p", {}, this.status, " ", this.clear), this.sums),
+    );
+  }
+
+  draw() {
+    const heading = column => element("th", { scope: "col", title: `${column.meaning} (${column.name})`.trim() }, column.title);
+    const first = element("th", { scope: "col" }, element("span", { className: "unseen" }, "All fields"));
+    this.table = element("table", { className: "rows" }, element("thead", {}, element("tr", {}, first, ...this.columns.map(heading))));
+    this.section.append(this.table);
+    DataTable.type("exact", { order: { asc: inOrder(1), desc: inOrder(-1) } });
+    const opener = { data: null, orderable: false, searchable: false, type: "exact", className: "opener" };
+    this.drawn = new DataTable(this.table, {
+      data: this.rows,
+      columns: [
+        { ...opener, render: (_, purpose, row) => (purpose === "display" ? this.opener(row) : "") },
+        ...this.columns.map(column => this.columnOptions(column)),
+      ],
+      order: this.about.sortBy.map(name => [this.column(name.replace(/^-/, "")).index, name[0] === "-" ? "desc" : "asc"]),
+      orderDescReverse: false,
+      orderClasses: false,
+      autoWidth: false,
+      pageLength: ROWS_PER_PAGE,
+      layout: { topStart: null, topEnd: null, bottomStart: "paging", bottomEnd: null },
+      language: { zeroRecords: "Nothing matches." },
+    });
+    this.drawn.search.fixed("own", (_, row) => this.shown.has(row));
+  }
+
+  columnOptions(column) {
+    const isNumber = column.kind === "number";
+    return {
+      data: column.index,
+      type: "exact",
+      visible: column.first,
+      searchable: false,
+      defaultContent: "",
+      className: isNumber ? "number" : "",
+      orderSequence: isNumber ? ["desc", "asc", ""] : ["asc", "desc", ""],
+      render: (cell, purpose, row) => (purpose === "display" ? this.cell(column, row) : this.sortKey(column, cell)),
+    };
+  }
+
+  sortKey(column, cell) {
+    if (cell === null) return null;
+    if (column.kind !== "number") {
+      // Trade 99 comes before trade 100.
+      return (column.labels.get(cell) ?? String(cell)).replace(/^\d+$/, digits => digits.padStart(40, "0"));
+    }
+    column.decimals ??= this.rows.reduce((most, row) => Math.max(most, decimalsOf(row[column.index])), 0);
+    return scaled(cell, column.decimals);
+  }
+
+  cell(column, row) {
+    const cell = row[column.index];
+    if (column.name === this.about.opensRecords) {
+      const button = element("button", { type: "button", className: "link" }, show(column, cell));
+      button.dataset.link = JSON.stringify({ listing: "records", where: {}, span: row[0] });
+      return button;
+    }
+    const parts = valuesIn(cell).map(value => {
+      const text = show(column, value);
+      const classes = [column.filter && this.about.alarms.includes(value) ? "alarm" : "", text.length > 35 ? "long" : ""];
+      const title = column.codes.get(value) ? `${value}: ${column.codes.get(value)}` : "";
+      return element("div", { className: classes.join(" "), title }, text);
+    });
+    return element("div", {}, ...parts);
+  }
+
+  opener(row) {
+    const button = element("button", { type: "button", title: "All fields" });
+    button.setAttribute("aria-label", "All fields");
+    button.setAttribute("aria-expanded", "false");
+    button.addEventListener("click", () => {
+      const drawn = this.drawn.row(row.number);
+      const opens = !drawn.child.isShown();
+      opens ? drawn.child(this.allFields(row), "fields").show() : drawn.child.hide();
+      button.setAttribute("aria-expanded", String(opens));
+    });
+    return button;
+  }
+
+  // Each value leads to the rows that share it.
+  allFields(row) {
+    const entries = this.columns.filter(column => row[column.index] !== null).map(column => {
+      const buttons = valuesIn(row[column.index]).map(value => {
+        const button = element("button", { type: "button", className: "link" }, nameOfValue(column, value));
+        button.dataset.link = JSON.stringify({ listing: this.section.id, where: { [column.name]: [value] } });
+        return element("dd", {}, button, " ", element("small", {}, column.codes.get(value) ?? ""));
+      });
+      return element("div", {}, element("dt", { title: column.meaning }, column.title), ...buttons);
+    });
+    return element("dl", {}, ...entries);
+  }
+
+  column(name) {
+    return this.columns.find(column => column.name === name);
+  }
+
+  valuesOf(column) {
+    return new Set(this.rows.flatMap(row => row[column.index]));
+  }
+
+  // The rows that pass the search and the filters, apart from that of one column.
+  matching(apartFrom) {
+    const filters = [...this.filters].filter(([column]) => column !== apartFrom);
+    const passes = row => filters.every(([column, wanted]) => valuesIn(row[column.index]).some(value => wanted.has(value)));
+    const [first, end] = this.span ?? [0, this.rows.length];
+    return this.found.filter(row => row.number >= first && row.number < end && passes(row));
+  }
+
+  choose(column, value, isChosen) {
+    const wanted = this.filters.get(column) ?? new Set();
+    isChosen ? wanted.add(value) : wanted.delete(value);
+    wanted.size ? this.filters.set(column, wanted) : this.filters.delete(column);
+    this.update();
+  }
+
+  open({ where, span }) {
+    // A column that the report lacks has no row with the value.
+    const columnOf = name => this.column(name) ?? { title: name, index: -1, codes: new Map(), labels: new Map() };
+    this.filters = new Map(Object.entries(where).map(([name, values]) => [columnOf(name), new Set(values)]));
+    this.span = span ?? null;
+    this.input.value = "";
+    this.update();
+  }
+
+  update() {
+    this.found = this.search.matches(this.input.value);
+    const rows = this.matching();
+    this.shown = new Set(rows);
+    this.drawn.draw();
+    this.describe(rows);
+  }
+
+  describe(rows) {
+    const query = this.input.value.trim();
+    const conditions = [
+      ...(this.span ? [`the group ${this.span[2]}`] : []),
+      ...[...this.filters].map(([column, wanted]) => `${column.title} is ${[...wanted].map(value => nameOfValue(column, value)).join(" or ")}`),
+      ...(query ? [`search for “${query}”`] : []),
+    ];
+    const all = plural(this.rows.length, this.about.counts);
+    this.status.textContent = conditions.length ? `${showNumber(String(rows.length))} of ${all}: ${conditions.join("; ")}` : all;
+    this.clear.hidden = !conditions.length;
+    this.section.classList.toggle("one-page", rows.length <= ROWS_PER_PAGE);
+    this.sums.replaceChildren(...(this.about.sums && rows.length ? [sumsTable(this.about.sums, rows)] : []));
+  }
+
+  // A table's head is repeated on every sheet, so that is where the report, the day and the filter go.
+  showForPrint(pageName) {
+    this.drawn.page.len(-1).draw();
+    const name = element("th", { colSpan: this.columns.length + 1 }, `${pageName}. ${this.about.title}: ${this.status.textContent}`);
+    this.table.tHead.prepend((this.sheetName = element("tr", { className: "sheet-name" }, name)));
+  }
+
+  showForScreen() {
+    this.sheetName?.remove();
+    this.drawn.page.len(ROWS_PER_PAGE).draw();
+  }
+}

@@ -1,0 +1,47 @@
+"""A briefing as a short text for a terminal or a mail."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from c7reports.model.listings import Briefing, Cell, Panel
+from c7reports.model.values import display
+from c7reports.wording import printable
+
+_MOST_FAULTS = 10
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell.value, Decimal | int)
+
+
+def _text(cell: Cell) -> str:
+    if is_number(cell):
+        return format(Decimal(display(cell.value)), "+,f" if cell.signed and cell.value else ",f")
+    return printable(display(cell.value))
+
+
+def _panel_lines(panel: Panel) -> Iterator[str]:
+    yield f"{panel.title}: {', '.join(map(_text, panel.headline))}".rstrip()
+    if panel.rows:
+        table = [list(panel.headings), *([_text(cell) for cell in row] for row in panel.rows)]
+        columns = zip(panel.rows[0], zip(*table, strict=True), strict=True)
+        specs = [f"{'>' if is_number(cell) else '<'}{max(map(len, texts))}" for cell, texts in columns]
+        yield from ("  " + "  ".join(map(format, line, specs)).rstrip() for line in table)
+    if panel.note:
+        yield f"  {panel.note}"
+
+
+def title_line(briefing: Briefing) -> str:
+    facts = ", ".join(f"{label.lower()} {value}" for label, value in briefing.facts.items())
+    return f"{briefing.title}{' (simulation)' if briefing.is_simulation else ''}: {facts}"
+
+
+def as_text(briefing: Briefing) -> str:
+    lines = [briefing.verdict, title_line(briefing), briefing.checked]
+    lines += (f"  {fault}" for fault in briefing.faults[:_MOST_FAULTS])
+    if more := len(briefing.faults[_MOST_FAULTS:]):
+        lines.append(f"  and {more:,} more, which the page and the JSON list")
+    for panel in briefing.panels:
+        lines += () if panel.is_detail else ("", *_panel_lines(panel))
+    lines += ("", "Notes:", *(f"  {note}" for note in briefing.notes)) if briefing.notes else ()
+    return "\n".join(map(printable, lines))
