@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from c7reports.catalog import REPORTS
 from c7reports.checks.rule import Rule
@@ -11,12 +12,22 @@ from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.wording import did_you_mean, display_list, notify, quoted
 
+if TYPE_CHECKING:
+    from c7reports.model.print_views import PrintView
+
 Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path] | None
 OneLayout = Path | Definition | Mapping[str, Definition]
 Layout = OneLayout | Iterable[OneLayout] | None
 
-OURS = Catalog(tuple(REPORTS.values()))  # without rules, which most calls do not need
+
+def _our_views() -> Iterable["PrintView"]:
+    from c7reports.catalog.views import VIEWS
+
+    return VIEWS
+
+
+OURS = Catalog(tuple(REPORTS.values()), load_views=_our_views)  # without rules, which most calls do not need
 
 
 def paths_of(paths: Paths) -> tuple[str, ...]:

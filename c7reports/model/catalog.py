@@ -1,7 +1,7 @@
-"""All that one call knows: definitions and rules. It is a value, which each call passes on."""
+"""All that one call knows: definitions, rules and views. It is a value, which each call passes on."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,12 +12,16 @@ from c7reports.wording import did_you_mean, quoted
 
 if TYPE_CHECKING:
     from c7reports.checks.rule import Rule
+    from c7reports.model.print_views import PrintView
+
+LIST_VIEW = "list"  # every report has it, so no catalog declares it
 
 
 @dataclass(frozen=True, eq=False)
 class Catalog:
     definitions: tuple[Definition, ...]  # ours first, then a member's own
     rules: tuple["Rule", ...] = ()  # in the order in which they take precedence
+    load_views: Callable[[], Iterable["PrintView"]] = tuple  # called when a view is wanted, since few jobs want one
 
     def __post_init__(self) -> None:
         for rule in self.rules:
@@ -25,7 +29,8 @@ class Catalog:
                 raise DefinitionError(f"two rules have the id {rule.id}")
 
     def extended(self, definitions: Iterable[Definition] = (), rules: Iterable["Rule"] = ()) -> "Catalog":
-        return Catalog((*self.definitions, *definitions), tuple(dict.fromkeys([*self.rules, *rules])))
+        all_rules = tuple(dict.fromkeys([*self.rules, *rules]))
+        return Catalog((*self.definitions, *definitions), all_rules, self.load_views)
 
     @cached_property
     def reports(self) -> dict[str, Definition]:
@@ -44,6 +49,25 @@ class Catalog:
             for slot in definition.slots.values():
                 fields.setdefault(slot.name, slot.field)
         return fields
+
+    @cached_property
+    def views(self) -> dict[str, "PrintView"]:
+        """By code. A view has one for each recipient's role."""
+        return {code: replace(view, code=code) for view in self.load_views() for code in view.codes.values()}
+
+    def view(self, name: str, definition: Definition) -> "PrintView":
+        """A view's first code stands for all of them, and the result has the code that fits the report."""
+        code = str(name).strip().upper()
+        fitting = [view.code for view in self.views.values() if view.codes.get(definition.code) == view.code]
+        choice = f"the views of {definition.code} are {', '.join([LIST_VIEW, *fitting])}"
+        if not (view := self.views.get(code)):
+            hint = did_you_mean(name, [LIST_VIEW, *fitting], 0.7) or did_you_mean(name, [LIST_VIEW, *self.views])
+            raise ReportError(f"{quoted(name)} is not a view{hint}; {choice}")
+        is_first = code == next(iter(view.codes.values()))
+        reports = [report for report, own in view.codes.items() if is_first or own == code]
+        if definition.code not in reports:
+            raise ReportError(f"{code} is a view of {', '.join(reports)}, not of {definition.code}; {choice}")
+        return self.views[view.codes[definition.code]]
 
     def definition(self, code: str, namespace: str | None = None) -> Definition:
         if not (found := self.reports.get(str(code).strip().upper())):

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable
 from functools import lru_cache
 from operator import call
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from c7reports.renderers.text.layout import WIDTH, Line, TextLayout
 
@@ -16,6 +16,9 @@ from c7reports.model.fields import SIMULATION, Field, FieldRole, Row
 from c7reports.model.values import Date, LongTime, Number
 from c7reports.wording import quoted
 
+if TYPE_CHECKING:
+    from c7reports.model.print_views import PrintView
+
 _BREAKS = re.compile("\r\n|[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _FRAME_LINES = 3
 Formatter = Callable[[Any], str]
@@ -25,7 +28,7 @@ def _one_line(text: str) -> str:
     return text if text.isprintable() else _BREAKS.sub(" ", text)
 
 
-def _formatter(field: Field, suffix: bool = False, separators: bool = True) -> Formatter:
+def formatter(field: Field, suffix: bool = False, separators: bool = True) -> Formatter:
     value_type = field.format
     if isinstance(value_type, Number):
         spec = ("+" if value_type.signed else "") + ("," if separators else "") + "f"
@@ -71,7 +74,7 @@ class _LinePrinter:
     def __init__(self, line: Line, layout: TextLayout, suffix: bool, separators: bool) -> None:
         self.line, cells = line, line.cells
         self.columns = [cell.column for cell in cells]
-        self.formatters = [_formatter(cell.field, suffix, separators) for cell in cells]
+        self.formatters = [formatter(cell.field, suffix, separators) for cell in cells]
         self.template = " " * line.indent + " ".join(
             (cell.label.replace("%", "%%") + " " if line.labelled and cell.label else "")
             + f"%{'' if cell.right else '-'}{cell.width}s"
@@ -120,7 +123,7 @@ class _Pages:
 
     def _shown(self, role: FieldRole) -> str:
         column = self.document.definition.roles.get(role, "")
-        return _formatter(self.document.definition.field(column))(self.document.header.get(column))
+        return formatter(self.document.definition.field(column))(self.document.header.get(column))
 
     def _new_page(self) -> None:
         self.number += 1
@@ -192,10 +195,19 @@ def _centred(text: str) -> list[str]:
 
 
 def write(
-    document: Document, out: IO[bytes], *, sign: str = "prefix", separators: bool = True, page_length: int | None = None
+    document: Document,
+    out: IO[bytes],
+    *,
+    view: "PrintView | None" = None,
+    sign: str | None = None,
+    separators: bool = True,
+    page_length: int | None = None,
 ) -> None:
-    if sign not in ("prefix", "suffix"):
+    """Without `sign`, the text report has it as a prefix and a view as a suffix."""
+    if sign not in (None, "prefix", "suffix"):
         raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")
+    if view and sign == "prefix":
+        raise ReportError(f"the view {view.code} has its minus after the figure, so sign cannot be prefix")
     definition = document.definition
     by_record = {
         each: _Printers(TextLayout(definition, each), sign == "suffix", separators) for each in definition.records

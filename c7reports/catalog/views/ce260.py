@@ -1,0 +1,209 @@
+"""CE260 Pending Delivery and CE265 Pending Delivery Before NTP, from CE86x."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from c7reports.catalog import fields as f
+from c7reports.catalog.common import TRADE_KEY
+from c7reports.catalog.views.common import (
+    DELIVERY_REMARKS,
+    HEAD_ACCOUNT,
+    HEAD_LOCATION,
+    INFORMATION,
+    INSTRUMENT,
+    PURCHASE,
+    SALE,
+    TRADE_ORDER,
+    TRADE_TYPE,
+    amount,
+    delivery_footers,
+    delivery_pages,
+    has_delivery,
+    quantity,
+)
+from c7reports.model import Row, Sum
+from c7reports.model.conventions import has_value
+from c7reports.model.print_views import Computed, Item, PrintView, Section, Source
+from c7reports.model.values import EXACT, ZERO, Text
+from c7reports.wording import plural
+
+LONG_TYPES = {"EQU": "EQUITY", "BON": "BOND", "FUN": "FUND", "SUB": "SUBSCRIPTION RIGHT"}
+PART_OF = {"remQty": "remQtyTrdPerDlvId", "remAmnt": "remAmntTrdPerDlvId"}
+
+
+def _lacks_its_part(row: Row) -> bool:
+    """Without a delivery, a record may give 0 as its part of a trade that is still open."""
+    parts_are_zero = all(row.get(part) == 0 for part in PART_OF.values())
+    return not has_delivery(row) and parts_are_zero and any(row.get(whole) != 0 for whole in PART_OF)
+
+
+def _rest(row: Row, whole: str, of_trade: list[Row]) -> Decimal | None:
+    rest: Decimal | None = row.get(whole)
+    for part in (each.get(PART_OF[whole]) for each in of_trade):
+        rest = None if rest is None or part is None else EXACT.subtract(rest, part)
+    return None if rest is None else EXACT.max(rest, ZERO)
+
+
+def _with_parts_outside_deliveries(source: Source) -> list[Row]:
+    lacking = [row for row in source.rows if _lacks_its_part(row)]
+    if not lacking:
+        return source.rows
+    if source.is_filtered:
+        source.note(
+            f"in {plural(len(lacking), 'row')} without a delivery, the report gives 0 for a trade that is still open. "
+            "The filter may hide the trade's other rows, so the 0 stays, and the totals may lack an amount"
+        )
+        return source.rows
+
+    def trade_of(row: Row) -> tuple[Any, ...]:
+        return tuple(row.get(field.tag) for field in TRADE_KEY)
+
+    trades: dict[tuple[Any, ...], list[Row]] = {}
+    for row in source.rows:
+        trades.setdefault(trade_of(row), []).append(row)
+    changed = 0
+    for row in lacking:
+        of_trade = trades[trade_of(row)] if has_value(row.get("trdNum")) else []
+        row.update({part: _rest(row, whole, of_trade) for whole, part in PART_OF.items()})
+        changed += not _lacks_its_part(row)
+    if changed:
+        source.note(
+            f"in {plural(changed, 'row')} without a delivery, the report gives 0, and the view prints what no delivery "
+            "carries of the trade. Its totals include that, which the report's own may not"
+        )
+    return source.rows
+
+
+def _unless_overdue(row: Row, status: str) -> Any:
+    """The report is made at the end of its day, so what was due on that day is late."""
+    due, today = row.get("settlDatCtrct"), row.get("rptPrntEffDat")
+    if due is None or today is None:
+        return row.get("trdStat")
+    return "LATE" if str(due)[:10] <= str(today)[:10] else status  # a date with a zone is text
+
+
+def _clearing_status(row: Row) -> Any:
+    match row.get("trdStat"):
+        case "BIBL":
+            return "LATE"
+        case "BLCK":
+            return _unless_overdue(row, "PEND")
+        case other:
+            return other
+
+
+def _customer_status(row: Row) -> Any:
+    side = row.get("buySellInd")
+    match row.get("trdStat"):
+        case "PEND" | "PART" as status if side == SALE:
+            return {"H": "BLOC", "P": "BLOC", "R": "RLSD"}.get(row.get("releaseStat") or "", status)
+        case "BIBL" if side == PURCHASE:
+            return "LATE"
+        case "IBL":
+            return _unless_overdue(row, "PEND")
+        case "BLCK":
+            return _unless_overdue(row, "PEND" if side == PURCHASE else "BLOC")
+        case other:
+            return other
+
+
+CLEARING_STATUS = Computed(
+    "clearingStatus",
+    Text(4),
+    "trdStat; BIBL is LATE, and BLCK is LATE if overdue, else PEND",
+    reads=[f.trdStat, f.settlDatCtrct],
+    compute=_clearing_status,
+)
+CUSTOMER_STATUS = Computed(
+    "customerStatus",
+    Text(4),
+    "trdStat; a sale's PEND or PART is BLOC if releaseStat is H or P, and RLSD if it is R; IBL and BLCK are LATE if "
+    "overdue, else PEND, but a sale's BLCK is BLOC; a purchase's BIBL is LATE",
+    reads=[f.trdStat, f.releaseStat, f.settlDatCtrct],
+    compute=_customer_status,
+)
+LONG_TYPE = Computed(
+    "longType",
+    Text(18),
+    "instTypCod; " + ", ".join(f"{short} is {long}" for short, long in LONG_TYPES.items()),
+    reads=[f.instTypCod],
+    compute=lambda row: LONG_TYPES.get(row.get("instTypCod") or "", row.get("instTypCod")),
+)
+NOT_POOLED = Computed("notPooled", Text(1), "always N", compute=lambda row: "N")
+
+ACCOUNTS = [
+    Item("SETTLEMENT ACCT:", f.settlAcct, 16),
+    Item("SETTLEMENT LOCATION:", f.settlLoc, 6),
+    Item("HEAD SETTLEMENT ACCT:", HEAD_ACCOUNT, 16),
+    Item("HEAD SETTLEMENT LOC:", HEAD_LOCATION),
+]
+MEMBER_AND_INSTRUMENT = [
+    Item("CLEARING MEMBER:", f.membClgIdCod, 7),
+    Item("CURRENCY:", f.settlCurrency, 5),
+    *INSTRUMENT,
+]
+POSITION = [
+    Item("EXCHANGE MEMBER:", f.membTrdngIdCod, 12),
+    Item("CONTRACT TYPE:", None, 12),
+    Item("ORIGIN TYPE:", None, 12),
+]
+LISTED = [Item("INFORMATION LISTED:", INFORMATION)]
+
+CE260 = PrintView(
+    code="CE260",
+    title="PENDING DELIVERY",
+    codes={"CE860": "CE260", "CE861": "CE261", "CE862": "CE262"},
+    pages=delivery_pages(),
+    header={
+        4: ACCOUNTS,
+        5: [*MEMBER_AND_INSTRUMENT, Item("TYPE:", f.instTypCod)],
+        6: [Item("ACCOUNT TYPE:", f.acctTyp, 10), *POSITION],
+        8: LISTED,
+    },
+    sections=[
+        Section(
+            [f.dlvId],
+            footers=delivery_footers([f.remQtyDlvId, f.remAmntDlvId], [f.remQtyTrdPerDlvId, f.remAmntTrdPerDlvId]),
+        )
+    ],
+    order=TRADE_ORDER,
+    columns=[
+        Item("TRADE|DATE", f.trdDat),
+        Item("SETTL|DATE", f.settlDatCtrct),
+        Item("TRAD|LOC", f.trdLoc),
+        Item("TRD|TYP", TRADE_TYPE),
+        Item("TRADE|NUMBER", f.trdNum),
+        Item("LEG|", None),
+        Item("ORDER NUMBER /", f.ordrNum, below=Item("ACCR INTEREST", None)),
+        Item("MEMBER INT|ORDER NUMBER", None, below=Item("/ TEXT", None)),
+        Item("ORD|NET|TYP", None),
+        quantity("TRADE|NOMINAL/QUANTITY", f.remQtyTrdPerDlvId, f.buySellInd, 16),
+        amount("TRADE|SETTLEMENT AMOUNT", f.remAmntTrdPerDlvId, f.buySellInd, 17),
+        Item("NO.|D/L", f.numbOfDaysLate),
+        Item("STATUS|CCP-CM/", CLEARING_STATUS, below=Item("CM-CUST", CUSTOMER_STATUS)),
+        Item("C|A", f.corpActnInd),
+    ],
+    totals=[Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd)],
+    prepare=_with_parts_outside_deliveries,
+    remarks=[
+        *DELIVERY_REMARKS,
+        "A row without a delivery whose quantity and amount are 0 shows remQty and remAmnt less the trade's other rows.",
+        "A trade is overdue if settlDatCtrct is not after the report's day.",
+        "Offsetting blocks have no source.",
+    ],
+)
+
+CE265 = replace(
+    CE260,
+    code="CE265",
+    title="PENDING DELIVERY BEFORE NTP",
+    codes={"CE860": "CE265", "CE861": "CE266", "CE862": "CE267"},
+    pages=delivery_pages(origin_type="ORIGIN TYP"),
+    header={
+        4: ACCOUNTS,
+        5: [*MEMBER_AND_INSTRUMENT, Item("TYPE:", LONG_TYPE)],
+        6: [Item("ACCOUNT TYP:", f.acctTyp, 11), *POSITION, Item("GC POOLING:", NOT_POOLED)],
+        8: LISTED,
+    },
+)
