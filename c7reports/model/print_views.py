@@ -31,7 +31,7 @@ class Item:
 
     label: str  # in a column's heading, | parts the lines
     source: Field | Sum | None
-    width: int = 0  # without one, the field's. A figure's last position is for its sign
+    width: int = 0  # without one, that of the field or the heading. A signed figure's includes the sign
     _: KW_ONLY
     decimals: int = 0  # at least; further ones are printed unless they are zeros
     sign: Sign | None = None

@@ -1,15 +1,18 @@
-"""What a report, a field or a rule is, from the definitions themselves."""
+"""What a report, a view, a field or a rule is, from the definitions themselves."""
 
+import textwrap
 from collections.abc import Iterable, Iterator
 
-from c7reports.renderers.text.layout import Line, TextLayout, width_of
+from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, width_of
+from c7reports.renderers.text.view_layout import ViewLayout
 
 from c7reports.checks.rule import Rule
 from c7reports.errors import ReportError
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field
-from c7reports.model.levels import FieldGroup, Level, Part, Slot
+from c7reports.model.levels import FieldGroup, Level, Part, Slot, Sum
+from c7reports.model.print_views import Computed, Item, PrintView
 from c7reports.model.values import Date, Number, Text
 from c7reports.wording import did_you_mean, quoted
 
@@ -72,18 +75,75 @@ def text_layout(definition: Definition) -> Iterator[str]:
         yield "Columns: " + ", ".join(f"{cell.label}={cell.column}" for line in layout.table for cell in line.cells)
 
 
-def _report(definition: Definition) -> Iterator[str]:
+def _report(definition: Definition, catalog: Catalog) -> Iterator[str]:
     yield from (f"{definition.code}: {definition.name}", "", "Tree (? marks an optional field):", "")
     yield from tree(definition)
     yield from ("", "Text layout:", "")
     yield from text_layout(definition)
+    if views := [code for code, view in catalog.views.items() if view.codes.get(definition.code) == code]:
+        yield f"Print views: {' '.join(views)}"
 
 
 def sum_of(slot: Slot) -> str:
-    if not (of := slot.sum):
-        return ""
+    return _sum(slot.sum) if slot.sum else ""
+
+
+def _sum(of: Sum) -> str:
     signs = f", with {of.signed_by.tag} {of.plus} as plus and {of.minus} as minus" if of.signed_by else ""
     return f"the sum of {of.amount.tag}{signs}"
+
+
+def _origin(item: Item) -> str:
+    source = item.source
+    if source is None:
+        return "no source, so it is blank"
+    parts = [
+        _sum(source) if isinstance(source, Sum) else source.meaning if isinstance(source, Computed) else source.tag
+    ]
+    if item.decimals:
+        parts.append(f"{item.decimals} decimals")
+    if item.sign:
+        parts.append(f"minus where {item.sign.side.tag} is {item.sign.minus}")
+    if item.if_empty:
+        parts.append(f"{item.if_empty} if empty")
+    if item.cut:
+        parts.append(f"cut to {item.width} characters")
+    return "; ".join(parts)
+
+
+def _origins(title: str, items: Iterable[Item]) -> Iterator[str]:
+    """An item without a label belongs to the one before it."""
+    yield from ("", f"{title}:")
+    label = ""
+    for item in dict.fromkeys(items):
+        label = item.label.replace("|", " ").strip(" :/") or label
+        yield from textwrap.wrap(f"  {label:<32}  {_origin(item)}", WIDTH, subsequent_indent=" " * 36)
+
+
+def _view(view: PrintView) -> Iterator[str]:
+    def names(fields: Iterable[Field]) -> str:
+        return ", ".join(f"({each.meaning})" if isinstance(each, Computed) else each.tag for each in fields)
+
+    report = next(report for report, code in view.codes.items() if code == view.code)
+    yield f"{view.code}: {view.title}, a print view of {report}"
+    yield "Codes: " + ", ".join(f"{code} for {report}" for report, code in view.codes.items())
+    yield from ("", *ViewLayout(view).heading_lines(), "")
+    yield f"Pages are sorted by: {names(key for section in view.pages for key in section.keys)}"
+    within = [*(key for section in view.sections for key in section.keys), *view.order]
+    yield f"Rows are sorted by: {names(within) or 'their order in the file'}"
+    yield "A new page starts whenever a value of the header changes."
+    yield from _origins("Header", (item for line in view.header.values() for item in line))
+    yield from _origins("Columns", (item for column in view.columns for item in (column, column.below) if item))
+    if footers := [item for section in view.sections for footer in section.footers for item in footer.items]:
+        yield from _origins("After a group of rows", footers)
+    if view.totals:
+        yield from ("", f"Totals, each {' and '.join(map(_sum, view.totals))}:")
+    for section in reversed(view.pages):
+        if section.total:
+            yield f"  {section.total.strip(' :')}" + (f", a line for each {section.per.tag}" if section.per else "")
+    yield ""
+    for remark in view.remarks:
+        yield from textwrap.wrap(remark, WIDTH)
 
 
 def _field(column: str, field: Field, catalog: Catalog) -> Iterator[str]:
@@ -122,7 +182,9 @@ def explanation(name: str, catalog: Catalog) -> str:
     fields |= {column: slot.field for each in catalog.definitions for column, slot in each.slots.items()}
     wanted = name.strip().lower()
     if definition := catalog.reports.get(wanted.upper()):
-        return "\n".join(_report(definition))
+        return "\n".join(_report(definition, catalog))
+    if view := catalog.views.get(wanted.upper()):
+        return "\n".join(_view(view))
     if rule := next((each for each in catalog.rules if each.id.lower() == wanted), None):
         return "\n".join(_rule(rule, catalog))
     columns = {tag.lower(): column for column, field in fields.items() for tag in (field.tag, *field.aliases)}
@@ -132,5 +194,5 @@ def explanation(name: str, catalog: Catalog) -> str:
     codes = {column: {**field.later_values, **field.values} for column, field in fields.items()}
     if meanings := [f"{code} in {column}: {values[code]}" for column, values in codes.items() if code in values]:
         return "\n".join(meanings)
-    known = [*catalog.reports, *fields, *catalog.rules_by_id]
+    known = [*catalog.reports, *catalog.views, *fields, *catalog.rules_by_id]
     raise ReportError(f"{quoted(name)} is no report, tag, code or rule{did_you_mean(name, known)}")

@@ -95,6 +95,7 @@ class TextLayout:
     def __init__(self, definition: Definition, record: Level) -> None:
         self.definition, self.record = definition, record
         self.path, self.depths = definition.paths[record], definition.depths[record]
+        self.record_depth = len(self.path) - 1
         self.headings = headings_of(definition, (slot for level in self.path for slot in level.fields + level.totals))
         view = definition.text
         self._columns = [

@@ -1,60 +1,26 @@
 """A report as text of 132 columns, with its frame and pages."""
 
-import re
 import textwrap
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from datetime import date
 from operator import call
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO
 
 from c7reports.renderers.text.layout import WIDTH, Line, TextLayout
+from c7reports.renderers.text.spelling import formatter, one_line
+from c7reports.renderers.text.view_layout import ViewLayout, ViewLine, day_first
 
 from c7reports.errors import ReportError
 from c7reports.model.columns import parse_column
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Node, walk
-from c7reports.model.fields import SIMULATION, Field, FieldRole, Row
-from c7reports.model.values import Date, LongTime, Number
+from c7reports.model.fields import SIMULATION, FieldRole, Row
+from c7reports.model.print_views import PrintView
+from c7reports.tree.regrouping import regrouped
 from c7reports.wording import quoted
 
-if TYPE_CHECKING:
-    from c7reports.model.print_views import PrintView
+__all__ = ["formatter", "write"]
 
-_BREAKS = re.compile("\r\n|[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _FRAME_LINES = 3
-Formatter = Callable[[Any], str]
-
-
-def _one_line(text: str) -> str:
-    return text if text.isprintable() else _BREAKS.sub(" ", text)
-
-
-def formatter(field: Field, suffix: bool = False, separators: bool = True) -> Formatter:
-    value_type = field.format
-    if isinstance(value_type, Number):
-        spec = ("+" if value_type.signed else "") + ("," if separators else "") + "f"
-
-        def number(value: Any) -> str:
-            if value is None:
-                return ""
-            text = f"{value:{spec}}"
-            return text[1:] + text[0] if suffix and text[0] in "+-" else text
-
-        return number
-
-    @lru_cache(maxsize=512)
-    def other(value: Any) -> str:
-        if value is None:
-            return ""
-        if isinstance(value_type, LongTime):
-            return str(value)[:8]
-        if isinstance(value, str):  # a date or time with a zone is text too
-            return _one_line(field.decodes.get(value, value))
-        text = value_type.to_text(value)
-        if isinstance(value_type, Date):
-            return text[2:]
-        return text if value_type.has_own_check and value.microsecond % 10_000 else text[:8]  # hundredths are cut
-
-    return other
 
 
 def _titled(line: Line, texts: tuple[str, ...]) -> list[str]:
@@ -66,6 +32,16 @@ def _titled(line: Line, texts: tuple[str, ...]) -> list[str]:
             lines.append(" " * len(start))
         lines[-1] += part
     return lines if any(texts) else []
+
+
+def _repeats(row: Row, repeating: set[str]) -> list[Row]:
+    """The second and later values of some columns, each under the name of the first."""
+    repeats: dict[tuple[int, ...], Row] = {}
+    for column, value in row.items():
+        name = parse_column(column)
+        if name.first != column and name.first in repeating:
+            repeats.setdefault(name.numbers, {})[name.first] = value
+    return [values for _, values in sorted(repeats.items())]
 
 
 class _LinePrinter:
@@ -92,7 +68,11 @@ class _LinePrinter:
                 row = row | {column: None}
         self._add_values(lines, row)
         if self.repeating:
-            self._add_repeats(lines, row)
+            for values in _repeats(row, self.repeating):
+                self._add_values(lines, values)
+
+    def is_apart(self, after_total: bool) -> bool:
+        return not after_total
 
     def _add_values(self, lines: list[str], row: Row) -> None:
         texts = tuple(map(call, self.formatters, map(row.get, self.columns)))
@@ -101,21 +81,29 @@ class _LinePrinter:
         elif text := (self.template % texts).rstrip(" "):
             lines.append(text)
 
-    def _add_repeats(self, lines: list[str], row: Row) -> None:
-        repeats: dict[tuple[int, ...], Row] = {}
-        for column, value in row.items():
-            name = parse_column(column)
-            if name.first != column and name.first in self.repeating:
-                repeats.setdefault(name.numbers, {})[name.first] = value
-        for _, values in sorted(repeats.items()):
-            self._add_values(lines, values)
+
+class _ViewLinePrinter:
+    """The same for a line of a view."""
+
+    def __init__(self, line: ViewLine, separators: bool) -> None:
+        self.line, self.separators = line, separators
+        self.columns = [place.column for place in line.places]
+
+    def add(self, lines: list[str], row: Row, node: Node) -> None:
+        line = self.line
+        if line.when is None or line.when(row):
+            for values in [row, *_repeats(row, set(self.columns))] if line.repeats else [row]:
+                lines += line.filled([place.text(values, self.separators) for place in line.places])
+
+    def is_apart(self, after_total: bool) -> bool:
+        return self.line.apart
 
 
 class _Pages:
     def __init__(self, document: Document, out: IO[bytes], length: int | None) -> None:
         self.document, self.out, self.length = document, out, length
         self.may_overflow = bool(document.definition.layout)  # a member's schema may allow values of any length
-        self.block: list[str] = []  # the key lines and headings
+        self.block = [""]  # the key lines and headings, with the blank lines around them
         self.block_shown = False
         self.number = self.used = 0
         self.lines: list[str] = []
@@ -125,14 +113,20 @@ class _Pages:
         column = self.document.definition.roles.get(role, "")
         return formatter(self.document.definition.field(column))(self.document.header.get(column))
 
+    def _recipient(self) -> str:
+        return f"{self._shown(FieldRole.RECIPIENT)} {self._shown(FieldRole.RECIPIENT_NAME)}"
+
+    def _frame_centre(self) -> tuple[str, str, str]:
+        return self._shown(FieldRole.REPORT_NAME) or self.document.definition.name, self._recipient(), ""
+
     def _new_page(self) -> None:
         self.number += 1
-        definition, shown = self.document.definition, self._shown
-        recipient = f"{shown(FieldRole.RECIPIENT)} {shown(FieldRole.RECIPIENT_NAME)}"
+        shown, centre = self._shown, self._frame_centre()
+        environment = "SIMULATION" * (shown(FieldRole.ENVIRONMENT) == SIMULATION)
         frame = [
-            ("EUREX", shown(FieldRole.REPORT_NAME) or definition.name, f"PAGE: {self.number}"),
-            (f"RPT{definition.code}", recipient, f"AS OF DATE: {shown(FieldRole.BUSINESS_DAY)}"),
-            ("SIMULATION" * (shown(FieldRole.ENVIRONMENT) == SIMULATION), "", f"RUN DATE: {shown(FieldRole.RUN_DATE)}"),
+            ("EUREX", centre[0], f"PAGE: {self.number}"),
+            (f"RPT{self.document.definition.code}", centre[1], f"AS OF DATE: {shown(FieldRole.BUSINESS_DAY)}"),
+            (environment, centre[2], f"RUN DATE: {shown(FieldRole.RUN_DATE)}"),
         ]
         lines = [f"{left:<22}{middle.strip():^{WIDTH - 44}}{right:>22}".rstrip() for left, middle, right in frame]
         first, *others = self._folded(lines)
@@ -152,10 +146,10 @@ class _Pages:
         """Adds lines that stay on one page."""
         if self.may_overflow:
             lines = self._folded(lines)
-        before = ["", *self.block] if not self.block_shown else [""] if apart else []
+        before = self.block if not self.block_shown else [""] if apart else []
         if self.length and self.used + len(before) + len(lines) > self.length and self.used > _FRAME_LINES:
             self._new_page()
-            before = ["", *self.block]
+            before = self.block
         self.lines += before + lines
         self.used += len(before) + len(lines)
         self.block_shown = True
@@ -167,27 +161,65 @@ class _Pages:
         self.lines.clear()
 
 
+class _ViewPages(_Pages):
+    """A cover with the notes, and then a new page for each block."""
+
+    def __init__(self, document: Document, out: IO[bytes], length: int | None, notes: list[str]) -> None:
+        super().__init__(document, out, length)
+        self.may_overflow = True
+        for line in self._cover(notes):
+            self.add([line])
+
+    def _cover(self, notes: list[str]) -> Iterator[str]:
+        yield f"REPORT     : {self.document.definition.name}"
+        yield f"MEMBER     : {self._recipient().strip()}".rstrip()
+        yield f"AS OF DATE : {self._shown(FieldRole.BUSINESS_DAY)}".rstrip()
+        yield f"RUN DATE   : {self._shown(FieldRole.RUN_DATE)}".rstrip()
+        for note in notes:
+            yield ""
+            sentence = f"{note[0].upper()}{one_line(note[1:])}."
+            yield from textwrap.wrap(sentence, WIDTH, initial_indent="NOTE       : ", subsequent_indent=" " * 13)
+
+    def _shown(self, role: FieldRole) -> str:
+        value = self.document.header_value(role)
+        return day_first(value) if isinstance(value, date) else super()._shown(role)
+
+    def _frame_centre(self) -> tuple[str, str, str]:
+        warning = "SELECTED RECORDS ONLY, NOT THE WHOLE REPORT" if self.document.selection else ""
+        return self.document.definition.name, "", warning
+
+    def start_block(self, lines: list[str]) -> None:
+        self._new_page()
+        super().start_block(lines)
+
+
 class _Printers:
     """The lines of one kind of record, by the depth for which each is printed."""
 
-    def __init__(self, layout: TextLayout, suffix: bool, separators: bool) -> None:
-        def by_depth(lines: list[Line]) -> list[list[_LinePrinter]]:
+    def __init__(self, layout: TextLayout | ViewLayout, suffix: bool, separators: bool) -> None:
+        def printer(line: Line | ViewLine) -> _LinePrinter | _ViewLinePrinter:
+            if isinstance(line, ViewLine):
+                return _ViewLinePrinter(line, separators)
+            assert isinstance(layout, TextLayout)
+            return _LinePrinter(line, layout, suffix, separators)
+
+        def by_depth(lines: Sequence[Line | ViewLine]) -> list[list[_LinePrinter | _ViewLinePrinter]]:
             return [
-                [_LinePrinter(line, layout, suffix, separators) for line in lines if line.depth == depth]
-                for depth in range(len(layout.path))
+                [printer(line) for line in lines if line.depth == depth] for depth in range(layout.record_depth + 1)
             ]
 
         self.block_depth = layout.block_depth
+        self.gap = [""] if isinstance(layout, TextLayout) else []  # a view's header lines have their own numbers
         self.headings = ["", *layout.heading_lines()]
         self.key_lines = by_depth(layout.key_lines)[layout.block_depth]
         self.table, self.totals = by_depth(layout.table), by_depth(layout.totals)
-        self.shortest_page = _FRAME_LINES + 1 + len(layout.key_lines) + len(self.headings) + len(layout.table)
+        self.shortest_page = _FRAME_LINES + sum(map(len, (self.gap, layout.key_lines, self.headings, layout.table)))
 
-    def keys(self, row: Row, node: Node) -> list[str]:
-        lines: list[str] = []
+    def block(self, row: Row, node: Node) -> list[str]:
+        lines = [*self.gap]
         for printer in self.key_lines:
             printer.add(lines, row, node)
-        return lines
+        return lines + self.headings
 
 
 def _centred(text: str) -> list[str]:
@@ -198,7 +230,7 @@ def write(
     document: Document,
     out: IO[bytes],
     *,
-    view: "PrintView | None" = None,
+    view: PrintView | None = None,
     sign: str | None = None,
     separators: bool = True,
     page_length: int | None = None,
@@ -208,9 +240,13 @@ def write(
         raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")
     if view and sign == "prefix":
         raise ReportError(f"the view {view.code} has its minus after the figure, so sign cannot be prefix")
+    notes: list[str] = []
+    if view:
+        document, notes = regrouped(document, view)
     definition = document.definition
     by_record = {
-        each: _Printers(TextLayout(definition, each), sign == "suffix", separators) for each in definition.records
+        each: _Printers(ViewLayout(view) if view else TextLayout(definition, each), sign == "suffix", separators)
+        for each in definition.records
     }
     shortest = max(each.shortest_page for each in by_record.values())
     if page_length is not None and (not isinstance(page_length, int) or page_length < shortest):
@@ -219,7 +255,7 @@ def write(
     by_level = {
         level: next(by_record[each] for each in level.descendants() if each.is_record) for level in definition.levels
     }
-    pages = _Pages(document, out, page_length)
+    pages = _ViewPages(document, out, page_length, notes) if view else _Pages(document, out, page_length)
     printers, after_total = by_level[definition.root], False
     waiting: list[tuple[Node, Row]] = []  # a group's lines stay with its first record
     for kind, node, row in walk(document.events, document.header):
@@ -230,7 +266,7 @@ def write(
         if kind is RECORD or (node.depth and not node.child_counts):
             earlier, printers = printers, by_level[node.level]
             if printers is not earlier or waiting[0][0].depth <= printers.block_depth:
-                pages.start_block(printers.keys(row, node) + printers.headings)
+                pages.start_block(printers.block(row, node))
             lines: list[str] = []
             for each, values in waiting:
                 for printer in printers.table[each.depth]:
@@ -241,9 +277,10 @@ def write(
             if any(column in node.totals for column in printer.columns):
                 lines = []
                 printer.add(lines, node.totals, node)
-                pages.add(lines, apart=not after_total)
-                after_total = True
+                if lines:
+                    pages.add(lines, apart=printer.is_apart(after_total))
+                    after_total = True
         if not node.depth and not node.child_counts:
-            pages.add(_centred("NO DATA"))
-    pages.add(_centred("END OF REPORT"), apart=True)
+            pages.add(_centred("NO DATA"), apart=bool(view))
+    pages.add(["*** END OF REPORT ***"] if view else _centred("END OF REPORT"), apart=True)
     pages.flush()

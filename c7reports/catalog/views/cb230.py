@@ -57,7 +57,7 @@ TRANSACTION = Computed(
 CHANGE = Computed(
     "change",
     QUANTITY,
-    "remQty for LINK, UNLINK, INS and DEL; else the change of qtyBlock since the trade's previous record, if it has one",
+    "remQty for LINK, UNLINK, INS and DEL; else the change of qtyBlock since the trade's previous record, if any",
     reads=[f.remQty, f.qtyBlock],
     compute=_change,
 )
@@ -87,9 +87,9 @@ CB230 = PrintView(
         Item("ORDER|NUMBER", f.ordrNum),
         quantity("NOMINAL/|QUANTITY", f.remQty, f.buySellInd, 15, decimals=2),
         Item("TRAN|", TRANSACTION),
-        Item("QUANTITY|", CHANGE, 15, decimals=2),
+        Item("QUANTITY|", CHANGE, 14, decimals=2),
         Item("TRAD ID|", f.linkRef),
-        Item("PERFORMED|BY", f.performedBy),
+        Item("PERFORMED BY|", f.performedBy),
     ],
     prepare=_with_rises,
     remarks=["The transactions NEW, NET and GROS and the blocks of a whole ISIN have no source."],

@@ -188,7 +188,7 @@ CE260 = PrintView(
     prepare=_with_parts_outside_deliveries,
     remarks=[
         *DELIVERY_REMARKS,
-        "A row without a delivery whose quantity and amount are 0 shows remQty and remAmnt less the trade's other rows.",
+        "A row that has no delivery and gives 0 as its part shows remQty and remAmnt less the trade's other rows.",
         "A trade is overdue if settlDatCtrct is not after the report's day.",
         "Offsetting blocks have no source.",
     ],

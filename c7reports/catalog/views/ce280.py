@@ -49,7 +49,7 @@ CE280 = PrintView(
     },
     order=[f.isin, f.dlvId],
     columns=[
-        Item("INSTRUMENT", f.instShtNam),
+        Item("INSTRUMENT", f.instShtNam, 5),
         Item("", f.instLngNam, 25, cut=True),
         Item("", f.isin),
         Item("SETT.DAT", f.settlDatCtrct),

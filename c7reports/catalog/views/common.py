@@ -71,15 +71,18 @@ TRADE_ORDER = [f.trdLoc, f.trdDat, f.trdNum, f.ordrNum]
 
 
 def delivery_pages(origin_type: str = "ORIGIN TYPE") -> list[Section]:
+    def total(per: str) -> str:
+        return f"TOTAL AMOUNT PER {per:<18} :"
+
     return [
-        Section([f.settlLoc, f.settlAcct], "TOTAL AMOUNT PER SETTLEMENT ACCT", per=f.settlCurrency),
-        Section([f.membClgIdCod, f.settlCurrency], "TOTAL AMOUNT PER CLEARING MEMBER"),
-        Section([f.isin], "TOTAL AMOUNT PER ISIN"),
-        Section([f.acctTyp], "TOTAL AMOUNT PER ACCOUNT"),
-        Section([f.membTrdngIdCod], "TOTAL AMOUNT PER EXCHANGE MEMBER"),
-        Section([], "TOTAL AMOUNT PER CONTRACT TYPE"),
-        Section([], f"TOTAL AMOUNT PER {origin_type}"),
-        Section([INFORMATION_RANK, f.infoList], "TOTAL AMOUNT PER INFORMATION LISTED"),
+        Section([f.settlLoc, f.settlAcct], total("SETTLEMENT ACCT"), per=f.settlCurrency),
+        Section([f.membClgIdCod, f.settlCurrency], total("CLEARING MEMBER")),
+        Section([f.isin], total("ISIN")),
+        Section([f.acctTyp], total("ACCOUNT")),
+        Section([f.membTrdngIdCod], total("EXCHANGE MEMBER")),
+        Section([], total("CONTRACT TYPE")),
+        Section([], total(origin_type)),
+        Section([INFORMATION_RANK, f.infoList], total("INFORMATION LISTED")),
     ]
 
 
@@ -125,5 +128,5 @@ DELIVERY_REMARKS = [
     "Contract type and origin type have no source, so their totals equal the exchange member's.",
     "A net delivery gets the lines with its quantity, amount and counter CSD. Any other gets DELIVERY ID alone.",
     "DELIV QTY and DELIV SETTLEM AMT are the whole delivery's, also where it stands on several pages. "
-    "Under N/A they are the sums of the rows.",
+    "Under N/A, where there is no delivery, they are the sums of the rows.",
 ]
