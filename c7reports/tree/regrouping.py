@@ -117,7 +117,8 @@ class _Grouper:
         section = self.sections[node.depth]
         if not section.per:
             return (rows[0] if section.footers else {}) | self._sums(node, rows)
-        per, values = section.per.tag, {}
+        per = section.per.tag
+        values: Row = {}
         parts = groupby(sorted(rows, key=lambda row: ascending(row, per)), key=lambda row: row.get(per))
         for number, (value, part) in enumerate(parts, 1):
             line = {per: value} | self._sums(node, part)

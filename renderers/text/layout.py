@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import Field
+from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Number
 
@@ -63,6 +63,16 @@ def headings_of(definition: Definition, slots: Iterable[Slot]) -> dict[str, str]
         own = slot.field.heading if slot.column == slot.name else slot.column if in_doubt else ""
         headings[slot.column] = own or slot.name
     return headings
+
+
+def repeats_of(row: Row, repeating: set[str]) -> list[Row]:
+    """The second and later values of some columns, each under the name of the first."""
+    repeats: dict[tuple[int, ...], Row] = {}
+    for column, value in row.items():
+        name = parse_column(column)
+        if name.first != column and name.first in repeating:
+            repeats.setdefault(name.numbers, {})[name.first] = value
+    return [values for _, values in sorted(repeats.items())]
 
 
 def _wrapped(line: Line, cells: Iterable[Cell], indent: int) -> list[Line]:
