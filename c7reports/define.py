@@ -9,7 +9,7 @@ from c7reports.model.fields import Field, Identifies
 from c7reports.model.levels import Sum
 from c7reports.model.order import Ascending
 from c7reports.model.values import AMOUNT, DATE, QUANTITY, SIGNED_AMOUNT, TIME, Number, Text
-from c7reports.model.views import Columns, KeyLine, TextView
+from c7reports.model.views import Columns, KeyLine, ListView, TextView
 
 __all__ = [
     "AMOUNT",
@@ -30,6 +30,7 @@ __all__ = [
     "Group",
     "Identifies",
     "KeyLine",
+    "ListView",
     "Nested",
     "Number",
     "RecipientRole",

@@ -13,6 +13,7 @@ from c7reports.model import (
     Field,
     Group,
     KeyLine,
+    ListView,
     PageView,
     Records,
     Sum,
@@ -111,6 +112,19 @@ CD85 = family(
         ],
     ),
     page=PageView(collapsible_groups=[f.settlCurrency, f.cashSettlAcct]),
+    list=ListView(
+        columns=[
+            f.cashValDat,
+            f.membTrdngIdCod,
+            f.cashTranTyp,
+            f.cashRef,
+            f.trdNum,
+            f.isin,
+            f.cashAmntDebit,
+            f.cashAmntCredit,
+            f.settlCurrency,
+        ]
+    ),
     summary_fields=[f.cashTranTyp, f.cashAmntDebit, f.cashAmntCredit, f.settlCurrency],
     match_key=[f.membClgIdCod, f.settlCurrency, f.cashValDat, f.cashRef, f.cashTranTyp, f.trdNum],
 )

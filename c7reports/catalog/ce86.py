@@ -25,6 +25,7 @@ from c7reports.model import (
     Field,
     Group,
     KeyLine,
+    ListView,
     PageView,
     Records,
     Row,
@@ -148,6 +149,31 @@ CE86 = family(
     page=PageView(
         collapsible_groups=[f.settlCurrency, f.isin],
         chart=Chart("How much is late? Purchases plus sales still to settle", f.remAmntTrdPerDlvId, LATENESS, lateness),
+    ),
+    list=ListView(
+        columns=[
+            f.membTrdngIdCod,
+            f.isin,
+            f.trdNum,
+            f.buySellInd,
+            f.settlDatCtrct,
+            f.dlvId,
+            f.remQty,
+            f.remAmnt,
+            f.settlCurrency,
+            f.trdStat,
+            f.releaseStat,
+        ],
+        repeating={
+            **dict.fromkeys(
+                [f.totQty, f.totAmnt, f.remQty, f.remAmnt, f.qtyHold],
+                "a trade's figure repeats for each of its deliveries",
+            ),
+            **dict.fromkeys(
+                [f.totInstQtyDlvId, f.totInstAmntDlvId, f.remQtyDlvId, f.remAmntDlvId, f.qtyHoldDlvId],
+                "a delivery's figure repeats for each of its trades",
+            ),
+        },
     ),
     summary_fields=[f.buySellInd, f.remQty, f.remAmnt, f.settlCurrency, f.trdStat],
     match_key=[*TRADE_KEY, f.dlvId],

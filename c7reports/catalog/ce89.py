@@ -16,6 +16,7 @@ from c7reports.model import (
     Edition,
     Group,
     KeyLine,
+    ListView,
     PageView,
     Records,
     Row,
@@ -127,6 +128,23 @@ CE89 = family(
         ],
     ),
     page=PageView(collapsible_groups=[f.settlCurrency, f.isin]),
+    list=ListView(
+        columns=[
+            f.membTrdngIdCod,
+            f.isin,
+            f.recTypTrd,
+            f.trdNum,
+            f.buySellInd,
+            f.settlDatCtrct,
+            f.totQty,
+            f.trdPrc,
+            f.totAmnt,
+            f.settlCurrency,
+        ],
+        repeating=dict.fromkeys(
+            [f.totQty, f.totAmnt], "the report has each trade twice, as a single trade (SGL) and within a net trade"
+        ),
+    ),
     summary_fields=[f.recTypTrd, f.buySellInd, f.totQty, f.totAmnt, f.settlCurrency],
     match_key=[*TRADE_KEY, f.netPosTrdId, f.recTypTrd, f.trdLoc, f.buySellInd, f.surplusFlg, f.dlvId],
 )

@@ -157,8 +157,16 @@ membLglNam = Field(
     role=FieldRole.RECIPIENT_NAME,
     identifies=Identifies.NAME,
 )
-membTrdngIdCod = Field("membTrdngIdCod", Text(5), "The trading member's id.", identifies=Identifies.MEMBER)
-membTrdngIdNam = Field("membTrdngIdNam", Text(40), "The trading member's name.", identifies=Identifies.NAME)
+membTrdngIdCod = Field(
+    "membTrdngIdCod", Text(5), "The trading member's id.", role=FieldRole.TRADING_MEMBER, identifies=Identifies.MEMBER
+)
+membTrdngIdNam = Field(
+    "membTrdngIdNam",
+    Text(40),
+    "The trading member's name.",
+    role=FieldRole.TRADING_MEMBER_NAME,
+    identifies=Identifies.NAME,
+)
 netPosTrdId = Field(
     "netPosTrdId",
     Text(14),

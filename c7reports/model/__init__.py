@@ -5,7 +5,7 @@ from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Sum
 from c7reports.model.order import Ascending, ascending
-from c7reports.model.views import Chart, Columns, KeyLine, PageView, TextView
+from c7reports.model.views import Chart, Columns, KeyLine, ListView, PageView, TextView
 
 __all__ = [
     "Ascending",
@@ -17,6 +17,7 @@ __all__ = [
     "Field",
     "Group",
     "KeyLine",
+    "ListView",
     "Nested",
     "PageView",
     "Records",

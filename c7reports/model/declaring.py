@@ -149,7 +149,7 @@ def _with_todays_names(keywords: dict[str, Any]) -> dict[str, Any]:
 def family(name: str, reports: Mapping[str, str | Edition], tree: Tree, **rest: Any) -> Family:
     """A definition for each code, with its elements named by Eurex's convention.
 
-    `tree` starts with the header. The keywords are those of a definition: `text`, `page`, `match_key`,
+    `tree` starts with the header. The keywords are those of a definition: `text`, `page`, `list`, `match_key`,
     `fallback_key`, `summary_fields` and `namespace`.
     """
     definitions = Family()

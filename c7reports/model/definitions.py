@@ -12,7 +12,7 @@ from c7reports.model.conventions import NAMESPACE
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Number, Text
-from c7reports.model.views import PageView, TextView
+from c7reports.model.views import ListView, PageView, TextView
 
 
 class RecipientRole(Enum):
@@ -36,6 +36,7 @@ class Definition:
     markets: Sequence[str] = ()  # where a family has a report for each market
     text: TextView = field(default_factory=TextView)
     page: PageView = field(default_factory=PageView)
+    list: ListView = field(default_factory=ListView)
     match_key: Sequence[Field] = ()  # pairs the records of two reports; none means every field
     fallback_key: Sequence[Field] = ()  # pairs what `match_key` left over
     summary_fields: Sequence[Field] = ()  # what one line says of a record; none means every field
@@ -147,6 +148,7 @@ class Definition:
             yield from (f"{column} stands twice on the way to {record.name}" for column, n in counts.items() if n > 1)
         if not self.layout:  # a member's schema may drop a field that our views name
             named = [*self.match_key, *self.fallback_key, *self.summary_fields, *self.page.collapsible_groups]
+            named += [*self.list.columns, *self.list.repeating]
             named += [self.page.chart.amount] if self.page.chart else []
             tags = [*self.text.tags, *(each.tag for each in named)]
             yield from (f"a view or key names {tag}, which is not in the tree" for tag in tags if tag not in self.slots)

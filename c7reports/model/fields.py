@@ -27,6 +27,8 @@ class FieldRole(Enum):
     RUN_DATE = auto()
     # Below the header.
     CLEARING_MEMBER = auto()
+    TRADING_MEMBER = auto()
+    TRADING_MEMBER_NAME = auto()
     ACCOUNT = auto()
     CURRENCY = auto()
     INSTRUMENT = auto()

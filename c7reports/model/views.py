@@ -1,7 +1,7 @@
 """How a report is shown: as text, and as a page. A view names fields, and the tree says where they stand."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from c7reports.model.fields import Field, Row
 
@@ -46,6 +46,17 @@ class TextView:
         return [tag for line in self.key_lines for tag in line.tags] + [
             tag for columns in self.columns for tag in columns.headings
         ]
+
+
+@dataclass(frozen=True)
+class ListView:
+    """One line per record. Without columns, it shows the records' fields and the first keys around them.
+
+    `repeating` has the figures that a reader must not add up, each with the reason. A group's need not be named.
+    """
+
+    columns: Sequence[Field] = ()
+    repeating: Mapping[Field, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

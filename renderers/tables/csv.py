@@ -39,9 +39,17 @@ def _changed(cells: Column, change: Callable[[str], str] | None) -> Iterable[str
     return map(changes.get, cells, cells) if changes else cells  # type: ignore[arg-type]
 
 
-def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False, locale: str | None = None) -> None:
+def write(
+    documents: Iterable[Document],
+    out: IO[bytes],
+    *,
+    totals: bool = False,
+    columns: tuple[str, ...] = (),
+    sort_by: tuple[str, ...] = (),
+    locale: str | None = None,
+) -> None:
     region = Region(locale) if locale else None
-    with table_of(documents, totals) as table:
+    with table_of(documents, totals, columns, sort_by) as table:
         changes = [
             _regional(value_type, region) if region else _plain(value_type) for value_type in table.columns.values()
         ]

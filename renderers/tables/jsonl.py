@@ -13,15 +13,22 @@ from c7reports.model.fields import OCCURRENCE
 _BREAKS = {"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"}
 
 
-def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
+def write(
+    documents: Iterable[Document],
+    out: IO[bytes],
+    *,
+    totals: bool = False,
+    columns: tuple[str, ...] = (),
+    sort_by: tuple[str, ...] = (),
+) -> None:
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    with table_of(documents, totals) as table:
+    with table_of(documents, totals, columns, sort_by) as table:
         for batch in table.batches():
-            columns: dict[str, Any] = dict(zip(table.columns, batch, strict=True))
-            if OCCURRENCE.tag in columns:
-                columns[OCCURRENCE.tag] = [cell and int(cell) for cell in columns[OCCURRENCE.tag]]
-            rows = zip(*columns.values(), strict=True)
-            text = "".join([encode(dict(zip(columns, row, strict=True))) + "\n" for row in rows])
+            cells: dict[str, Any] = dict(zip(table.columns, batch, strict=True))
+            if OCCURRENCE.tag in cells:
+                cells[OCCURRENCE.tag] = [cell and int(cell) for cell in cells[OCCURRENCE.tag]]
+            rows = zip(*cells.values(), strict=True)
+            text = "".join([encode(dict(zip(cells, row, strict=True))) + "\n" for row in rows])
             for character, escape in _BREAKS.items():
                 text = text.replace(character, escape)
             out.write(text.encode())

@@ -52,8 +52,15 @@ def _array(field: Any, cells: Column) -> Any:
         raise ReportError(f"a value does not fit {field.type}: {error}", field=field.name) from None
 
 
-def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
-    with table_of(documents, totals) as table:
+def write(
+    documents: Iterable[Document],
+    out: IO[bytes],
+    *,
+    totals: bool = False,
+    columns: tuple[str, ...] = (),
+    sort_by: tuple[str, ...] = (),
+) -> None:
+    with table_of(documents, totals, columns, sort_by) as table:
         schema = pyarrow.schema([(column, _type(column, value_type)) for column, value_type in table.columns.items()])
         batches = (pyarrow.record_batch(list(map(_array, schema, batch)), schema=schema) for batch in table.batches())
         with pyarrow.parquet.ParquetWriter(out, schema) as writer:

@@ -8,11 +8,12 @@ from dataclasses import replace
 from itertools import islice
 from typing import IO, NamedTuple
 
-from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
 from c7reports.model.fields import TOTAL_COLUMNS, Row
 from c7reports.model.values import Date, Number, Text, Time, ValueType
+from c7reports.tree.chosen_columns import total_keys
 from c7reports.tree.rows import rows_with_notes
+from c7reports.tree.sorting import column_of, sorted_rows
 from c7reports.tree.totals import noting_totals
 
 Column = Sequence[str | None]
@@ -50,10 +51,14 @@ class Table:
         self._header: dict[str, ValueType] = {}
         self._body: dict[str, ValueType] = {}
         self._batches = 0
+        self.chosen: Sequence[str] = ()  # none means all
+        self.sort_by: Sequence[str] = ()
 
     @property
     def columns(self) -> dict[str, ValueType]:
-        return self._header | self._body
+        """A chosen column may be an unknown field that only records outside this table have."""
+        every = self._header | self._body
+        return {column: every.get(column, Text(None)) for column in self.chosen} or every
 
     def _declare(self, columns: dict[str, ValueType], column: str, value_type: ValueType) -> None:
         columns[column] = _wide_enough(columns.get(column, value_type), value_type)
@@ -81,15 +86,24 @@ class Table:
         self._body[column] = value_type
 
     def batches(self) -> Iterator[list[Column]]:
+        return self._sorted_batches() if self.sort_by else self._spooled_batches(list(self.columns))
+
+    def _spooled_batches(self, columns: list[str]) -> Iterator[list[Column]]:
         self._spool.seek(0)
         for _ in range(self._batches):
             count, header, cells = pickle.load(self._spool)
-            yield [cells.get(column) or [header.get(column)] * count for column in self.columns]
+            yield [cells.get(column) or [header.get(column)] * count for column in columns]
 
-
-def _total_keys(definition: Definition) -> dict[str, ValueType]:
-    paths = [path for level, path in definition.paths.items() if level.totals]
-    return {slot.column: slot.field.format for path in paths for level in path[1:] for slot in level.fields}
+    def _sorted_batches(self) -> Iterator[list[Column]]:
+        """Holds the rows in memory."""
+        shown = self.columns
+        columns = list(dict.fromkeys([*shown, *map(column_of, self.sort_by)]))
+        places = {column: place for place, column in enumerate(columns)}
+        unsorted = (row for batch in self._spooled_batches(columns) for row in zip(*batch, strict=True))
+        rows = sorted_rows(unsorted, self.sort_by, lambda row, column: row[places[column]])
+        for start in range(0, len(rows), _BATCH):
+            batch: list[Column] = list(zip(*rows[start : start + _BATCH], strict=True))
+            yield batch[: len(shown)]
 
 
 class _Totals:
@@ -100,7 +114,8 @@ class _Totals:
     def add(self, document: Document, totals: list[Row]) -> None:
         """The figures become text here, since each has its own tag's type."""
         definition = document.definition
-        usual = _total_keys(definition) | dict.fromkeys(TOTAL_COLUMNS, Text(None))
+        usual = {column: definition.field(column).format for column in total_keys(definition)}
+        usual |= dict.fromkeys(TOTAL_COLUMNS, Text(None))
         rows = []
         for total in totals:
             field = definition.field(total["tag"])
@@ -125,8 +140,13 @@ class Tables(NamedTuple):
 
 
 @contextmanager
-def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterator[Tables]:
-    """Both from one pass. One that is not asked for stays empty."""
+def tables(
+    documents: Iterable[Document], records: bool, totals: bool, columns: Sequence[str] = (), sort_by: Sequence[str] = ()
+) -> Iterator[Tables]:
+    """Both from one pass. One that is not asked for stays empty.
+
+    `columns` and `sort_by` are for the records, or without those for the totals.
+    """
     with tempfile.TemporaryFile() as one, tempfile.TemporaryFile() as other:
         of_records, of_totals = Table(one), _Totals(Table(other))
         noted: list[Row] = []
@@ -143,10 +163,14 @@ def tables(documents: Iterable[Document], records: bool, totals: bool) -> Iterat
                 if not batch:
                     break
         of_totals.finish()
+        arranged = of_records if records else of_totals.table
+        arranged.chosen, arranged.sort_by = columns, sort_by
         yield Tables(of_records, of_totals.table)
 
 
 @contextmanager
-def table_of(documents: Iterable[Document], totals: bool) -> Iterator[Table]:
-    with tables(documents, not totals, totals) as both:
+def table_of(
+    documents: Iterable[Document], totals: bool, columns: Sequence[str] = (), sort_by: Sequence[str] = ()
+) -> Iterator[Table]:
+    with tables(documents, not totals, totals, columns, sort_by) as both:
         yield both.totals if totals else both.records

@@ -85,8 +85,19 @@ class _Book:
             sheet.write_string(row, index, cell, self.style("@"))
 
 
-def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
-    with tables(documents, not totals, True) as both, tempfile.TemporaryDirectory() as folder, localcontext(EXACT):
+def write(
+    documents: Iterable[Document],
+    out: IO[bytes],
+    *,
+    totals: bool = False,
+    columns: tuple[str, ...] = (),
+    sort_by: tuple[str, ...] = (),
+) -> None:
+    with (
+        tables(documents, not totals, True, columns, sort_by) as both,
+        tempfile.TemporaryDirectory() as folder,
+        localcontext(EXACT),
+    ):
         book = xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the bytes do not depend on the clock
         sheets = [
