@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable, Mapping
 from importlib import import_module
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, cast
 
 from c7reports.api.writing import Target, split_packing
 from c7reports.errors import ReportError
+from c7reports.model.catalog import Catalog
 from c7reports.model.events import Document
-from c7reports.wording import quoted
+from c7reports.wording import quoted, split_names
 
 
 class Output(NamedTuple):
@@ -18,15 +19,19 @@ class Output(NamedTuple):
     is_table: bool = False  # a table takes several reports
 
 
+_RECODING = ("encoding", "newline")
+_ARRANGING = ("columns", "sort_by")
 OUTPUTS = {
-    "text": Output("text.printing", (".txt",), ("sign", "separators", "page_length")),
+    "text": Output("text.printing", (".txt",), ("sign", "separators", "page_length", "view", *_RECODING)),
     "xml": Output("xml", (".xml",), ("namespace", "pad")),
-    "html": Output("html.report", (".html", ".htm"), ("locale",)),
-    "csv": Output("tables.csv", (".csv",), ("totals", "locale"), is_table=True),
-    "xlsx": Output("tables.xlsx", (".xlsx",), ("totals",), is_table=True),
-    "jsonl": Output("tables.jsonl", (".jsonl", ".ndjson"), ("totals",), is_table=True),
-    "parquet": Output("tables.parquet", (".parquet",), ("totals",), is_table=True),
+    "html": Output("html.report", (".html", ".htm"), ("locale", *_ARRANGING)),
+    "csv": Output("tables.csv", (".csv",), ("totals", "locale", *_ARRANGING), is_table=True),
+    "xlsx": Output("tables.xlsx", (".xlsx",), ("totals", *_ARRANGING), is_table=True),
+    "jsonl": Output("tables.jsonl", (".jsonl", ".ndjson"), ("totals", *_ARRANGING), is_table=True),
+    "parquet": Output("tables.parquet", (".parquet",), ("totals", *_ARRANGING), is_table=True),
 }
+LIST = "list"  # the view of text that has one line per record
+_AS_LIST = Output("text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
 SUFFIXES = {suffix: name for name, output in OUTPUTS.items() for suffix in output.suffixes}
 
 
@@ -48,13 +53,70 @@ def output_for(target: Target | None, to: str | None, default: str | None = None
     return name
 
 
+def _names(option: str, given: Any) -> tuple[str, ...]:
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(each, str) for each in listed) or not (names := split_names(listed)):
+        raise ReportError(f"{option} takes the names of columns, not {quoted(given)}")
+    return tuple(names)
+
+
+class Rendering:
+    """A format with its options, which are checked."""
+
+    def __init__(self, name: str, options: Mapping[str, Any], catalog: Catalog | None = None) -> None:
+        self.name, self._catalog = name, catalog
+        may_be_none = ("view", *_ARRANGING, *_RECODING)
+        options = {option: value for option, value in options.items() if value is not None or option not in may_be_none}
+        arranging = {option: _names(option, options[option]) for option in _ARRANGING if option in options}
+        view = options.get("view")
+        is_list = name == "text" and (bool(arranging) if view is None else str(view).lower() == LIST)
+        self.output = _AS_LIST if is_list else OUTPUTS[name]
+        self.takes_several = is_list or self.output.is_table
+        if strange := [option for option in options if option not in self.output.options]:
+            if strange[0] in _ARRANGING:
+                form = name if view is None else f"the view {view}"
+                flag = f"--{strange[0].replace('_', '-')}"
+                raise ReportError(f"{form} has a fixed layout; {flag} is for tables, pages and --view list")
+            raise ReportError(f"{name} has no option {strange[0]}; it has {', '.join(self.output.options)}")
+        self._recoding = {option: options.pop(option) for option in _RECODING if option in options}
+        options.pop("view", None)
+        self._view = None if is_list else view
+        self._options = options | arranging
+
+    def checking_columns(self, documents: Iterable[Document]) -> Iterable[Document]:
+        """Refuses an unknown name in `columns` or `sort_by`. It needs whole reports, before any filter."""
+        if not any(option in self._options for option in _ARRANGING):
+            return documents
+        from c7reports.tree.chosen_columns import checking_columns
+        from c7reports.tree.sorting import column_of
+
+        names = [*self._options.get("columns", ()), *map(column_of, self._options.get("sort_by", ()))]
+        return checking_columns(documents, names, bool(self._options.get("totals")))
+
+    def write(self, documents: Iterable[Document], out: IO[bytes], place: str = "<output>") -> None:
+        """`place` names the output in messages."""
+        if not self._recoding:
+            self._write(documents, out)
+            return
+        from c7reports.api.encoding import Recoded
+
+        recoded = Recoded(out, place, **self._recoding)
+        self._write(documents, cast("IO[bytes]", recoded))
+        recoded.finish()
+
+    def _write(self, documents: Iterable[Document], out: IO[bytes]) -> None:
+        write = import_module(f"c7reports.renderers.{self.output.module}").write
+        if self.takes_several:
+            write(documents, out, **self._options)
+            return
+        for document in documents:
+            write(document, out, **self._options, **self._print_view(document))
+
+    def _print_view(self, document: Document) -> dict[str, Any]:
+        if self._view is None:
+            return {}
+        raise ReportError(f"{quoted(self._view)} is not a view; the views are {LIST}")
+
+
 def write_documents(documents: Iterable[Document], out: IO[bytes], name: str, options: Mapping[str, Any]) -> None:
-    output = OUTPUTS[name]
-    if strange := [option for option in options if option not in output.options]:
-        raise ReportError(f"{name} has no option {strange[0]}; it has {', '.join(output.options)}")
-    write = import_module(f"c7reports.renderers.{output.module}").write
-    if output.is_table:
-        write(documents, out, **options)
-        return
-    for document in documents:
-        write(document, out, **options)
+    Rendering(name, options).write(documents, out)

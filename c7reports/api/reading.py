@@ -4,13 +4,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
-from c7reports.api.outputs import OUTPUTS, output_for, write_documents
+from c7reports.api.presenting import Presentation
 from c7reports.api.report import Report
-from c7reports.api.writing import Target, atomic_write, refuse_to_replace
+from c7reports.api.writing import Target, refuse_to_replace
 from c7reports.days.choosing import Choice, Day, Names
 from c7reports.days.documents import chosen_files
 from c7reports.days.index import ReportFile, ReportIndex, index_reports
-from c7reports.model.events import Document
 from c7reports.sources.folders import Sources
 from c7reports.sources.opening import Source
 from c7reports.xml.scanner import Scanner
@@ -37,7 +36,11 @@ def render(
     to: str | None = None,
     *,
     report: Names | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, Any] | Iterable[str] | None = None,
+    columns: Names | None = None,
+    sort_by: Names | None = None,
+    view: str | None = None,
+    split_by: str | None = None,
     sort: bool = False,
     day: Day | None = None,
     role: str | None = None,
@@ -48,26 +51,34 @@ def render(
     input_encoding: str | None = None,
     **options: Any,
 ) -> None:
-    """Converts without holding a report in memory. A table takes several reports of one family."""
-    output, recipe = output_for(target, to), CatalogRecipe.of(layout, plugin)
+    """Converts without holding a report in memory, unless it is sorted. A table or a list takes several of one family.
+
+    With `split_by`, `target` is a folder, which gets a file for each value of that tag.
+    """
+    recipe = CatalogRecipe.of(layout, plugin)
     refuse_to_replace(target, recipe.layouts + recipe.plugins)
     scanner = Scanner(recipe(), input_encoding)
+    presentation = Presentation(
+        target,
+        to,
+        scanner.catalog,
+        where=where,
+        columns=columns,
+        sort_by=sort_by,
+        view=view,
+        split_by=split_by,
+        sort=sort,
+        **options,
+    )
     choice = Choice.of(scanner.catalog, day, report, role, member, env)
     with index_reports(sources, scanner) as index:
-        files = chosen_files(index, choice, only_one=None if OUTPUTS[output].is_table else output)
-        _check_target(target, index, files, keeps_all=output == "xml" and not where)
-        documents: Iterable[Document] = map(index.document, files)
-        if where:
-            from c7reports.tree.filtering import Filter
-
-            documents = Filter(where).apply_to_all(documents)
-        if sort:
-            from c7reports.tree.ordering import in_order
-
-            documents = map(in_order, documents)
-        with atomic_write(target) as out:
-            write_documents(documents, out, output, options)
-            index.opener.close()  # Windows cannot replace a file that is open
+        files = chosen_files(index, choice, only_one=presentation.only_one)
+        _check_target(target, index, files, keeps_all=presentation.only_one == "xml" and not where)
+        inputs = [*(each.address.source for each in index.reports), *(each.name for each in index.broken)]
+        # Windows cannot replace a file that is open.
+        presentation.write(
+            map(index.document, files), [*inputs, *recipe.layouts, *recipe.plugins], after_reading=index.opener.close
+        )
 
 
 def xsd(code: str, *, namespace: str | None = None, layout: Layout = None, plugin: Paths = None) -> bytes:

@@ -1,13 +1,14 @@
 """A whole report in memory."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from c7reports.api.catalogs import OURS
-from c7reports.api.outputs import output_for, write_documents
-from c7reports.api.writing import Target, atomic_write
+from c7reports.api.outputs import Rendering
+from c7reports.api.presenting import Presentation
+from c7reports.api.writing import Target
 from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document
 from c7reports.model.fields import FieldRole, Row
@@ -49,28 +50,42 @@ class Report:
             pass
         return totals
 
-    def filter(self, where: Mapping[str, Any] | None = None, /, **tags: Any) -> "Report":
-        """The records that have the value, or one of a list of values, for every tag. Totals are computed anew."""
+    def filter(self, where: Mapping[str, Any] | Iterable[str] | None = None, /, **tags: Any) -> "Report":
+        """The records that have the value, or one of a list of values, for every tag. Totals are computed anew.
+
+        `where` may also be conditions as the command takes them: `["trdStat=LATE", "remAmnt>100000"]`.
+        """
         from c7reports.tree.filtering import Filter
 
-        (filtered,) = map(Report, Filter({**(where or {}), **tags}).apply_to_all([self._document]))
+        keep = Filter({**where, **tags}) if isinstance(where, Mapping) else Filter(where or (), tags)
+        (filtered,) = map(Report, keep.apply_to_all([self._document]))
         return filtered
 
     def _rendered(self, output: str, **options: Any) -> bytes:
-        write_documents([self._document], out := io.BytesIO(), output, options)
+        rendering = Rendering(output, options, OURS)
+        rendering.write(rendering.checking_columns([self._document]), out := io.BytesIO())
         return out.getvalue()
 
     def to_xml(self, *, namespace: str | None = None, pad: bool = False) -> bytes:
         return self._rendered("xml", namespace=namespace, pad=pad)
 
-    def to_text(self, *, sign: str = "prefix", separators: bool = True, page_length: int | None = None) -> str:
-        return self._rendered("text", sign=sign, separators=separators, page_length=page_length).decode()
+    def to_text(
+        self,
+        *,
+        sign: str = "prefix",
+        separators: bool = True,
+        page_length: int | None = None,
+        view: str | None = None,
+        columns: str | Iterable[str] | None = None,
+        sort_by: str | Iterable[str] | None = None,
+    ) -> str:
+        """`view="list"` gives one line per record, and so do `columns` and `sort_by`."""
+        options = {"sign": sign, "separators": separators, "page_length": page_length}
+        return self._rendered("text", **options, view=view, columns=columns, sort_by=sort_by).decode()
 
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
-        """Writes a file whole or not at all. Its suffix picks the format, unless `to` does."""
-        output = output_for(target, to)
-        with atomic_write(target) as out:
-            write_documents([self._document], out, output, options)
+        """Writes a file whole or not at all. Its suffix picks the format, unless `to` does. Options are `render`'s."""
+        Presentation(target, to, OURS, **options).write([self._document], inputs=[self._document.name])
 
     def __eq__(self, other: object) -> bool:
         return self.to_xml() == other.to_xml() if isinstance(other, Report) else NotImplemented

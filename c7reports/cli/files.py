@@ -36,13 +36,40 @@ _output_options = together(
     click.option("--sign", type=click.Choice(["prefix", "suffix"]), help="Text: where a total's sign stands."),
     click.option("--no-separators", is_flag=True, help="Text: no thousands separators."),
     click.option("--page-length", type=int, metavar="LINES", help="Text: break into pages."),
+    click.option(
+        "--encoding", metavar="NAME", help="Text: write this encoding, such as cp1252 or cp037, and not UTF-8."
+    ),
+    click.option("--newline", type=click.Choice(["lf", "crlf"], case_sensitive=False), help="Text: how lines end."),
     click.option("--totals", is_flag=True, help="Tables: the totals in place of the records."),
+)
+# For a command that passes them on to `api.presenting.Presentation`.
+presenting_options = together(
+    _output_options,
+    click.option("--locale", help="CSV and HTML: numbers and dates for a region, such as de_DE."),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="TAG=VALUE",
+        help="Keep only these records; also !=, >, >=, < and <=, in quotes. A tag repeated with = allows several "
+        "values, and codes may have commas between them. All other conditions must hold together.",
+    ),
+    click.option("--columns", multiple=True, metavar="TAG,TAG", help="Tables, lists and pages: only these columns."),
+    click.option(
+        "--sort-by",
+        multiple=True,
+        metavar="-TAG,TAG",
+        help="Tables, lists and pages: this order, descending with a -. This holds the rows in memory.",
+    ),
+    click.option("--view", metavar="NAME", help="Text: list for one line per record, or an earlier print layout."),
+    click.option(
+        "--split-by", metavar="TAG", help="Write a file for each value into the folder OUT; text without --to."
+    ),
 )
 
 
 def _given(no_separators: bool, **options: Any) -> dict[str, Any]:
     """Without the options that were left out, which only some outputs have."""
-    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    given = {name: value for name, value in options.items() if value is not None and value is not False and value != ()}
     return given | {"separators": False} if no_separators else given
 
 
@@ -58,41 +85,26 @@ def _target(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
         yield out
 
 
-def _conditions(where: tuple[str, ...]) -> dict[str, list[str]]:
-    conditions: dict[str, list[str]] = {}
-    for condition in where:
-        tag, equals, value = condition.partition("=")
-        if not equals:
-            raise click.BadParameter(f"{condition!r} is not TAG=VALUE", param_hint="--where")
-        conditions.setdefault(tag.strip(), []).append(value)
-    return conditions
-
-
 @command("A report as text, XML, a page or a table.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@_output_options
-@click.option("--locale", help="CSV and HTML: numbers and dates for a region, such as de_DE.")
-@click.option(
-    "--where",
-    multiple=True,
-    metavar="TAG=VALUE",
-    help="Keep only these records. Repeat a tag to allow several values; codes may also have commas between them.",
-)
+@presenting_options
 @click.option("--sort", is_flag=True, help="The manual's order, and not the file's. This holds a report in memory.")
 @choosing_options
 @reading_options
-def render(files: tuple[str, ...], output: str | None, to: str | None, where: tuple[str, ...], **options: Any) -> None:
-    """Print a report as text, or write it in another form. Several reports of one family go into one table.
+def render(files: tuple[str, ...], output: str | None, to: str | None, **options: Any) -> None:
+    """Print a report as text, or write it in another form. A table or a list takes several reports of one family.
 
     \b
     Examples:
       c7reports render ce860.xml
       c7reports render ce860.xml --where trdStat=LATE -o late.xlsx
       c7reports render days --report CE870 --locale de_DE -o settled.csv
+      c7reports render ce860.xml --where "remAmnt>100000" --sort-by -remAmnt
+      c7reports render ce860.xml --split-by membTrdngIdCod --to xml -o members
     """
-    form = output_for(output, to, "text")
+    form = output_for(output if options["split_by"] is None else None, to, "text")
     with _target(output, form) as target:
-        c7reports.render(list(map(source, files)), target, form, where=_conditions(where), **_given(**options))
+        c7reports.render(list(map(source, files)), target, form, **_given(**options))
 
 
 @command("A report from a table of rows.")
