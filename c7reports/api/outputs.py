@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from importlib import import_module
 from typing import IO, Any, NamedTuple, cast
 
+from c7reports.api.catalogs import OURS
 from c7reports.api.writing import Target, split_packing
 from c7reports.errors import ReportError
-from c7reports.model.catalog import Catalog
+from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
 from c7reports.wording import quoted, split_names
 
@@ -30,7 +31,6 @@ OUTPUTS = {
     "jsonl": Output("tables.jsonl", (".jsonl", ".ndjson"), ("totals", *_ARRANGING), is_table=True),
     "parquet": Output("tables.parquet", (".parquet",), ("totals", *_ARRANGING), is_table=True),
 }
-LIST = "list"  # the view of text that has one line per record
 _AS_LIST = Output("text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
 SUFFIXES = {suffix: name for name, output in OUTPUTS.items() for suffix in output.suffixes}
 
@@ -63,13 +63,13 @@ def _names(option: str, given: Any) -> tuple[str, ...]:
 class Rendering:
     """A format with its options, which are checked."""
 
-    def __init__(self, name: str, options: Mapping[str, Any], catalog: Catalog | None = None) -> None:
+    def __init__(self, name: str, options: Mapping[str, Any], catalog: Catalog) -> None:
         self.name, self._catalog = name, catalog
         may_be_none = ("view", *_ARRANGING, *_RECODING)
         options = {option: value for option, value in options.items() if value is not None or option not in may_be_none}
         arranging = {option: _names(option, options[option]) for option in _ARRANGING if option in options}
         view = options.get("view")
-        is_list = name == "text" and (bool(arranging) if view is None else str(view).lower() == LIST)
+        is_list = name == "text" and (bool(arranging) if view is None else str(view).lower() == LIST_VIEW)
         self.output = _AS_LIST if is_list else OUTPUTS[name]
         self.takes_several = is_list or self.output.is_table
         if strange := [option for option in options if option not in self.output.options]:
@@ -115,8 +115,12 @@ class Rendering:
     def _print_view(self, document: Document) -> dict[str, Any]:
         if self._view is None:
             return {}
-        raise ReportError(f"{quoted(self._view)} is not a view; the views are {LIST}")
+        try:
+            return {"view": self._catalog.view(self._view, document.definition)}
+        except ReportError as error:
+            error.file = document.name
+            raise
 
 
 def write_documents(documents: Iterable[Document], out: IO[bytes], name: str, options: Mapping[str, Any]) -> None:
-    Rendering(name, options).write(documents, out)
+    Rendering(name, options, OURS).write(documents, out)

@@ -79,8 +79,13 @@ class Report:
         columns: str | Iterable[str] | None = None,
         sort_by: str | Iterable[str] | None = None,
     ) -> str:
-        """`view="list"` gives one line per record, and so do `columns` and `sort_by`."""
-        options = {"sign": sign, "separators": separators, "page_length": page_length}
+        """`view="list"` gives one line per record, and so do `columns` and `sort_by`.
+
+        Any other view is an earlier print layout, which has its own place for a sign.
+        """
+        options: dict[str, Any] = {"separators": separators, "page_length": page_length}
+        if sign != "prefix":
+            options["sign"] = sign
         return self._rendered("text", **options, view=view, columns=columns, sort_by=sort_by).decode()
 
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:

@@ -6,10 +6,10 @@ import tempfile
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import IO, Any
+from typing import IO
 
 from c7reports.renderers.text.layout import WIDTH
-from c7reports.renderers.text.printing import Formatter, _formatter, _one_line
+from c7reports.renderers.text.spelling import Formatter, formatter, one_line
 
 from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition
@@ -71,7 +71,7 @@ def _why_not_to_add(definition: Definition, column: str) -> str | None:
 
 
 def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(_one_line(text), WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    return textwrap.wrap(one_line(text), WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
 class _List:
@@ -87,7 +87,7 @@ class _List:
         own = definition.field(column)
         if isinstance(own.format, Time | LongTime):  # the text report cuts them to seconds
             return lambda value: own.to_text(value) or ""
-        return _formatter(own, self.suffix, self.separators)
+        return formatter(own, self.suffix, self.separators)
 
     def take(self, documents: Iterable[Document], sort_by: Sequence[str]) -> Iterator[tuple[Texts, Row]]:
         """Each record as text, with the values that it is sorted by."""
@@ -215,7 +215,7 @@ def write(
     sort_by: Sequence[str] = (),
     sign: str = "prefix",
     separators: bool = True,
-    page_length: Any = None,
+    page_length: int | None = None,
 ) -> None:
     if sign not in ("prefix", "suffix"):
         raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")

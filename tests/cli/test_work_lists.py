@@ -43,6 +43,12 @@ def test_a_valid_report_for_each_member(tmp_path):
     assert c7.validate(tmp_path, strict=True) == []
 
 
+def test_a_members_part_in_an_earlier_print_layout(tmp_path):
+    c7.render(CE860, tmp_path, split_by="membTrdngIdCod", view="CE260")
+    text = (tmp_path / "XYZFR-CE862-20210929.txt").read_text("utf-8")
+    assert ("CE262" in text, "KLMFR" in text) == (True, False)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such limit to set")
 def test_more_parts_than_files_may_be_open(tmp_path):
     import resource
@@ -61,7 +67,8 @@ def test_more_parts_than_files_may_be_open(tmp_path):
         ("a.xml", {"columns": "isin"}, "xml has a fixed layout; --columns is for tables"),
         ("a.txt", {"sort_by": "isin", "view": "CE260"}, "the view CE260 has a fixed layout; --sort-by"),
         ("a.csv", {"view": "list"}, "csv has no option view"),
-        ("a.txt", {"view": "lsit"}, "list"),
+        ("a.txt", {"view": "lsit"}, "the nearest is list"),
+        ("a.txt", {"view": "CE270"}, "not of CE860"),
         ("a.csv", {"encoding": "cp1252"}, "csv has no option encoding"),
         ("a.txt", {"encoding": "base64"}, "is not an encoding"),
         ("a.txt", {"newline": "cr"}, "newline is lf or crlf"),
@@ -83,7 +90,7 @@ def test_parts_need_a_folder():
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp037", "utf-16"])
-@pytest.mark.parametrize("view", [None, "list"])
+@pytest.mark.parametrize("view", [None, "list", "CE260"])
 def test_text_for_other_systems(encoding, view):
     named = report("CE860", "dlvId=Müller")
     named.write(out := io.BytesIO(), "text", view=view, encoding=encoding, newline="crlf")
