@@ -17,6 +17,7 @@ from c7reports.model import (
     Edition,
     Group,
     KeyLine,
+    ListView,
     PageView,
     Records,
     Row,
@@ -158,6 +159,23 @@ CE89 = family(
                 f.totAmnt,
             ],
             kind_of=lambda row: "single trades" if is_single(row) else "net trades",
+        ),
+    ),
+    list=ListView(
+        columns=[
+            f.membTrdngIdCod,
+            f.isin,
+            f.recTypTrd,
+            f.trdNum,
+            f.buySellInd,
+            f.settlDatCtrct,
+            f.totQty,
+            f.trdPrc,
+            f.totAmnt,
+            f.settlCurrency,
+        ],
+        repeating=dict.fromkeys(
+            [f.totQty, f.totAmnt], "the report has each trade twice, as a single trade (SGL) and within a net trade"
         ),
     ),
     summary_fields=[f.recTypTrd, f.buySellInd, f.totQty, f.totAmnt, f.settlCurrency],

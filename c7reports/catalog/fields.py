@@ -242,10 +242,20 @@ membLglNam = Field(
     title="Name",
 )
 membTrdngIdCod = Field(
-    "membTrdngIdCod", Text(5), "The trading member's id.", identifies=Identifies.MEMBER, title="Trading member"
+    "membTrdngIdCod",
+    Text(5),
+    "The trading member's id.",
+    role=FieldRole.TRADING_MEMBER,
+    identifies=Identifies.MEMBER,
+    title="Trading member",
 )
 membTrdngIdNam = Field(
-    "membTrdngIdNam", Text(40), "The trading member's name.", identifies=Identifies.NAME, title="Trading member's name"
+    "membTrdngIdNam",
+    Text(40),
+    "The trading member's name.",
+    role=FieldRole.TRADING_MEMBER_NAME,
+    identifies=Identifies.NAME,
+    title="Trading member's name",
 )
 netPosTrdId = Field(
     "netPosTrdId",

@@ -6,7 +6,7 @@ from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Sum
 from c7reports.model.order import Ascending, ascending
 from c7reports.model.pages import Chart, PageView
-from c7reports.model.views import Columns, KeyLine, TextView
+from c7reports.model.views import Columns, KeyLine, ListView, TextView
 
 __all__ = [
     "Ascending",
@@ -18,6 +18,7 @@ __all__ = [
     "Field",
     "Group",
     "KeyLine",
+    "ListView",
     "Nested",
     "PageView",
     "Records",

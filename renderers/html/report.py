@@ -83,7 +83,7 @@ def write(
             "report.html",
             out,
             style,
-            [*(each.panel() for each in figures if records.count), *totals.panels(bool(selection))],
+            [*totals.panels(bool(selection)), *(each.panel() for each in figures if records.count)],
             [records, groups] if groups.count else [records],
             title=" ".join(str(each) for each in title if each),
             name=name,

@@ -42,7 +42,7 @@ class HighlightFigures:
             for currency, total in sorted(self.totals.items(), key=lambda item: str(item[0]))
         ]
         headline = Cell(plural(count, self.sums.counts), link, alarm=is_alarm)
-        headings = ["Currency", *(self.sums.titles[index] for index in shown)]
+        headings = ["", *(self.sums.titles[index] for index in shown)]
         return Panel(title, [headline], headings, rows, _left_out(list(self.totals.values())))
 
 

@@ -101,8 +101,15 @@ def new_book(out: IO[bytes]) -> Iterator[Book]:
             raise ReportError(f"the workbook cannot be written: {error}") from None
 
 
-def write(documents: Iterable[Document], out: IO[bytes], *, totals: bool = False) -> None:
-    with tables(documents, not totals, True) as both, new_book(out) as book:
+def write(
+    documents: Iterable[Document],
+    out: IO[bytes],
+    *,
+    totals: bool = False,
+    columns: tuple[str, ...] = (),
+    sort_by: tuple[str, ...] = (),
+) -> None:
+    with tables(documents, not totals, True, columns, sort_by) as both, new_book(out) as book:
         named = zip(("Records", "Totals"), both, strict=True)
         for sheet, table in [(book.add_sheet(name), table) for name, table in named if table.columns]:
             book.fill(sheet, table)

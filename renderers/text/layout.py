@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import Field
+from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Number
 
@@ -65,6 +65,16 @@ def headings_of(definition: Definition, slots: Iterable[Slot]) -> dict[str, str]
     return headings
 
 
+def repeats_of(row: Row, repeating: set[str]) -> list[Row]:
+    """The second and later values of some columns, each under the name of the first."""
+    repeats: dict[tuple[int, ...], Row] = {}
+    for column, value in row.items():
+        name = parse_column(column)
+        if name.first != column and name.first in repeating:
+            repeats.setdefault(name.numbers, {})[name.first] = value
+    return [values for _, values in sorted(repeats.items())]
+
+
 def _wrapped(line: Line, cells: Iterable[Cell], indent: int) -> list[Line]:
     """The fields of one field group start a new line, rather than be split at the end of another's."""
     lines = [line]
@@ -95,6 +105,7 @@ class TextLayout:
     def __init__(self, definition: Definition, record: Level) -> None:
         self.definition, self.record = definition, record
         self.path, self.depths = definition.paths[record], definition.depths[record]
+        self.record_depth = len(self.path) - 1
         self.headings = headings_of(definition, (slot for level in self.path for slot in level.fields + level.totals))
         view = definition.text
         self._columns = [

@@ -1,57 +1,27 @@
-"""A report as text of 132 columns, with its frame and pages."""
+"""A report as text of 132 columns: the text report, or a print view."""
 
-import re
-import textwrap
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import partial
 from operator import call
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
-from c7reports.renderers.text.layout import WIDTH, Line, TextLayout
+from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, repeats_of
+from c7reports.renderers.text.pages import FRAME_LINES, Pages
+from c7reports.renderers.text.spelling import formatter
 
 from c7reports.errors import ReportError
-from c7reports.model.columns import parse_column
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Node, walk
-from c7reports.model.fields import SIMULATION, Field, FieldRole, Row
-from c7reports.model.values import Date, LongTime, Number
+from c7reports.model.fields import Row
+from c7reports.model.levels import Level
 from c7reports.wording import quoted
 
-_BREAKS = re.compile("\r\n|[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-_FRAME_LINES = 3
-Formatter = Callable[[Any], str]
+if TYPE_CHECKING:
+    from c7reports.renderers.text.view_layout import ViewLayout
+    from c7reports.renderers.text.view_printing import ViewLinePrinter
 
+    from c7reports.model.print_views import PrintView
 
-def _one_line(text: str) -> str:
-    return text if text.isprintable() else _BREAKS.sub(" ", text)
-
-
-def _formatter(field: Field, suffix: bool = False, separators: bool = True) -> Formatter:
-    value_type = field.format
-    if isinstance(value_type, Number):
-        spec = ("+" if value_type.signed else "") + ("," if separators else "") + "f"
-
-        def number(value: Any) -> str:
-            if value is None:
-                return ""
-            text = f"{value:{spec}}"
-            return text[1:] + text[0] if suffix and text[0] in "+-" else text
-
-        return number
-
-    @lru_cache(maxsize=512)
-    def other(value: Any) -> str:
-        if value is None:
-            return ""
-        if isinstance(value_type, LongTime):
-            return str(value)[:8]
-        if isinstance(value, str):  # a date or time with a zone is text too
-            return _one_line(field.decodes.get(value, value))
-        text = value_type.to_text(value)
-        if isinstance(value_type, Date):
-            return text[2:]
-        return text if value_type.has_own_check and value.microsecond % 10_000 else text[:8]  # hundredths are cut
-
-    return other
+__all__ = ["formatter", "write"]
 
 
 def _titled(line: Line, texts: tuple[str, ...]) -> list[str]:
@@ -71,7 +41,7 @@ class _LinePrinter:
     def __init__(self, line: Line, layout: TextLayout, suffix: bool, separators: bool) -> None:
         self.line, cells = line, line.cells
         self.columns = [cell.column for cell in cells]
-        self.formatters = [_formatter(cell.field, suffix, separators) for cell in cells]
+        self.formatters = [formatter(cell.field, suffix, separators) for cell in cells]
         self.template = " " * line.indent + " ".join(
             (cell.label.replace("%", "%%") + " " if line.labelled and cell.label else "")
             + f"%{'' if cell.right else '-'}{cell.width}s"
@@ -89,7 +59,11 @@ class _LinePrinter:
                 row = row | {column: None}
         self._add_values(lines, row)
         if self.repeating:
-            self._add_repeats(lines, row)
+            for values in repeats_of(row, self.repeating):
+                self._add_values(lines, values)
+
+    def is_apart(self, after_total: bool) -> bool:
+        return not after_total
 
     def _add_values(self, lines: list[str], row: Row) -> None:
         texts = tuple(map(call, self.formatters, map(row.get, self.columns)))
@@ -98,93 +72,30 @@ class _LinePrinter:
         elif text := (self.template % texts).rstrip(" "):
             lines.append(text)
 
-    def _add_repeats(self, lines: list[str], row: Row) -> None:
-        repeats: dict[tuple[int, ...], Row] = {}
-        for column, value in row.items():
-            name = parse_column(column)
-            if name.first != column and name.first in self.repeating:
-                repeats.setdefault(name.numbers, {})[name.first] = value
-        for _, values in sorted(repeats.items()):
-            self._add_values(lines, values)
-
-
-class _Pages:
-    def __init__(self, document: Document, out: IO[bytes], length: int | None) -> None:
-        self.document, self.out, self.length = document, out, length
-        self.may_overflow = bool(document.definition.layout)  # a member's schema may allow values of any length
-        self.block: list[str] = []  # the key lines and headings
-        self.block_shown = False
-        self.number = self.used = 0
-        self.lines: list[str] = []
-        self._new_page()
-
-    def _shown(self, role: FieldRole) -> str:
-        column = self.document.definition.roles.get(role, "")
-        return _formatter(self.document.definition.field(column))(self.document.header.get(column))
-
-    def _new_page(self) -> None:
-        self.number += 1
-        definition, shown = self.document.definition, self._shown
-        recipient = f"{shown(FieldRole.RECIPIENT)} {shown(FieldRole.RECIPIENT_NAME)}"
-        frame = [
-            ("EUREX", shown(FieldRole.REPORT_NAME) or definition.name, f"PAGE: {self.number}"),
-            (f"RPT{definition.code}", recipient, f"AS OF DATE: {shown(FieldRole.BUSINESS_DAY)}"),
-            ("SIMULATION" * (shown(FieldRole.ENVIRONMENT) == SIMULATION), "", f"RUN DATE: {shown(FieldRole.RUN_DATE)}"),
-        ]
-        lines = [f"{left:<22}{middle.strip():^{WIDTH - 44}}{right:>22}".rstrip() for left, middle, right in frame]
-        first, *others = self._folded(lines)
-        self.lines += ["\f" * (self.number > 1) + first, *others]
-        self.used, self.block_shown = 1 + len(others), False
-
-    def _folded(self, lines: list[str]) -> list[str]:
-        if not self.may_overflow or max(map(len, lines), default=0) <= WIDTH:
-            return lines
-        fold = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False).wrap
-        return [part for line in lines for part in (fold(line) if len(line) > WIDTH else [line])]
-
-    def start_block(self, lines: list[str]) -> None:
-        self.block, self.block_shown = self._folded(lines), False
-
-    def add(self, lines: list[str], apart: bool = False) -> None:
-        """Adds lines that stay on one page."""
-        if self.may_overflow:
-            lines = self._folded(lines)
-        before = ["", *self.block] if not self.block_shown else [""] if apart else []
-        if self.length and self.used + len(before) + len(lines) > self.length and self.used > _FRAME_LINES:
-            self._new_page()
-            before = ["", *self.block]
-        self.lines += before + lines
-        self.used += len(before) + len(lines)
-        self.block_shown = True
-        if len(self.lines) > 500:
-            self.flush()
-
-    def flush(self) -> None:
-        self.out.write("\n".join([*self.lines, ""]).encode())
-        self.lines.clear()
-
 
 class _Printers:
     """The lines of one kind of record, by the depth for which each is printed."""
 
-    def __init__(self, layout: TextLayout, suffix: bool, separators: bool) -> None:
-        def by_depth(lines: list[Line]) -> list[list[_LinePrinter]]:
+    def __init__(
+        self, layout: "TextLayout | ViewLayout", printer_of: "Callable[[Any], _LinePrinter | ViewLinePrinter]"
+    ) -> None:
+        def by_depth(lines: Sequence[Any]) -> "list[list[_LinePrinter | ViewLinePrinter]]":
             return [
-                [_LinePrinter(line, layout, suffix, separators) for line in lines if line.depth == depth]
-                for depth in range(len(layout.path))
+                [printer_of(line) for line in lines if line.depth == depth] for depth in range(layout.record_depth + 1)
             ]
 
         self.block_depth = layout.block_depth
+        self.gap = [""] if isinstance(layout, TextLayout) else []  # a view's header lines have their own numbers
         self.headings = ["", *layout.heading_lines()]
         self.key_lines = by_depth(layout.key_lines)[layout.block_depth]
         self.table, self.totals = by_depth(layout.table), by_depth(layout.totals)
-        self.shortest_page = _FRAME_LINES + 1 + len(layout.key_lines) + len(self.headings) + len(layout.table)
+        self.shortest_page = FRAME_LINES + sum(map(len, (self.gap, layout.key_lines, self.headings, layout.table)))
 
-    def keys(self, row: Row, node: Node) -> list[str]:
-        lines: list[str] = []
+    def block(self, row: Row, node: Node) -> list[str]:
+        lines = [*self.gap]
         for printer in self.key_lines:
             printer.add(lines, row, node)
-        return lines
+        return lines + self.headings
 
 
 def _centred(text: str) -> list[str]:
@@ -192,14 +103,37 @@ def _centred(text: str) -> list[str]:
 
 
 def write(
-    document: Document, out: IO[bytes], *, sign: str = "prefix", separators: bool = True, page_length: int | None = None
+    document: Document,
+    out: IO[bytes],
+    *,
+    view: "PrintView | None" = None,
+    sign: str | None = None,
+    separators: bool = True,
+    page_length: int | None = None,
 ) -> None:
-    if sign not in ("prefix", "suffix"):
+    """Without `sign`, the text report has it as a prefix and a view as a suffix."""
+    if sign not in (None, "prefix", "suffix"):
         raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")
+    if view and sign == "prefix":
+        raise ReportError(f"the view {view.code} has its minus after the figure, so sign cannot be prefix")
+    by_record: dict[Level, _Printers] = {}
+    start_pages: Callable[[Document, IO[bytes], int | None], Pages] = Pages
+    if view:  # imported here, so that the text report does not wait for them
+        from c7reports.renderers.text.view_layout import ViewLayout
+        from c7reports.renderers.text.view_printing import ViewLinePrinter, ViewPages
+
+        from c7reports.tree.regrouping import regrouped
+
+        document, notes = regrouped(document, view)
+        (record,) = document.definition.records
+        by_record[record] = _Printers(ViewLayout(view), partial(ViewLinePrinter, separators=separators))
+        start_pages = partial(ViewPages, notes=notes)
+    else:
+        for record in document.definition.records:
+            layout = TextLayout(document.definition, record)
+            printer_of = partial(_LinePrinter, layout=layout, suffix=sign == "suffix", separators=separators)
+            by_record[record] = _Printers(layout, printer_of)
     definition = document.definition
-    by_record = {
-        each: _Printers(TextLayout(definition, each), sign == "suffix", separators) for each in definition.records
-    }
     shortest = max(each.shortest_page for each in by_record.values())
     if page_length is not None and (not isinstance(page_length, int) or page_length < shortest):
         raise ReportError(f"a page of {definition.code} needs at least {shortest} lines, not {page_length}")
@@ -207,7 +141,7 @@ def write(
     by_level = {
         level: next(by_record[each] for each in level.descendants() if each.is_record) for level in definition.levels
     }
-    pages = _Pages(document, out, page_length)
+    pages = start_pages(document, out, page_length)
     printers, after_total = by_level[definition.root], False
     waiting: list[tuple[Node, Row]] = []  # a group's lines stay with its first record
     for kind, node, row in walk(document.events, document.header):
@@ -218,7 +152,7 @@ def write(
         if kind is RECORD or (node.depth and not node.child_counts):
             earlier, printers = printers, by_level[node.level]
             if printers is not earlier or waiting[0][0].depth <= printers.block_depth:
-                pages.start_block(printers.keys(row, node) + printers.headings)
+                pages.start_block(printers.block(row, node))
             lines: list[str] = []
             for each, values in waiting:
                 for printer in printers.table[each.depth]:
@@ -229,9 +163,10 @@ def write(
             if any(column in node.totals for column in printer.columns):
                 lines = []
                 printer.add(lines, node.totals, node)
-                pages.add(lines, apart=not after_total)
-                after_total = True
+                if lines:
+                    pages.add(lines, apart=printer.is_apart(after_total))
+                    after_total = True
         if not node.depth and not node.child_counts:
-            pages.add(_centred("NO DATA"))
-    pages.add(_centred("END OF REPORT"), apart=True)
+            pages.add(_centred("NO DATA"), apart=bool(view))
+    pages.add(["*** END OF REPORT ***"] if view else _centred("END OF REPORT"), apart=True)
     pages.flush()
