@@ -1,8 +1,9 @@
-"""Business days, by the TARGET calendar."""
+"""Business days, by the TARGET calendar, and trading days, by the exchange's own."""
 
 from collections.abc import Container, Iterator
 from datetime import date, timedelta
 from functools import cache
+from itertools import islice
 
 
 @cache
@@ -13,8 +14,21 @@ def _closing_days() -> Container[date]:
     return closed
 
 
+@cache
+def _exchange_holidays() -> Container[date]:
+    import holidays
+
+    closed: Container[date] = holidays.financial_holidays("XETR")
+    return closed
+
+
 def is_business_day(day: date) -> bool:
     return day.weekday() < 5 and day not in _closing_days()
+
+
+def is_trading_day(day: date) -> bool:
+    """Xetra's calendar is known from 2016 on. Before that, only its two closing days in December count."""
+    return is_business_day(day) and day not in _exchange_holidays() and (day.month, day.day) not in ((12, 24), (12, 31))
 
 
 def business_days(start: date, step: int = 1) -> Iterator[date]:
@@ -27,6 +41,12 @@ def business_days(start: date, step: int = 1) -> Iterator[date]:
 
 def previous_business_day(day: date) -> date:
     return next(business_days(day - timedelta(1), -1))
+
+
+def add_business_days(day: date, count: int) -> date:
+    """Back in time with a negative count. It stops where dates end."""
+    others = (each for each in business_days(day, 1 if count > 0 else -1) if each != day)
+    return [day, *islice(others, abs(count))][-1]
 
 
 def business_days_between(first: date, last: date) -> Iterator[date]:
