@@ -2,7 +2,8 @@
 
 import datetime
 import os
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
@@ -15,17 +16,14 @@ from c7reports.errors import ReportError
 from c7reports.market.calendars import business_days
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import FileName
-from c7reports.model.definitions import Definition
-from c7reports.model.events import Document
 from c7reports.model.fields import SIMULATION, FieldRole
 from c7reports.model.values import BadValue
 from c7reports.simulation.lifecycle import Simulation
-from c7reports.simulation.reference_data import MEMBER
-from c7reports.simulation.rows import report_of
+from c7reports.simulation.reference_data import FIRST_DAY, MEMBER
+from c7reports.simulation.reports import reports_of
 from c7reports.wording import quoted, split_names
 from c7reports.xml.scanner import Found, Scanner
 
-FIRST_DAY = datetime.date(2021, 9, 27)
 TRADES = 40
 _EVENING = datetime.time(23)
 
@@ -43,12 +41,11 @@ def _first_day(date: datetime.date | str, days: int, trades: int) -> datetime.da
     return first
 
 
-def _documents(
-    definitions: list[Definition], seed: int, days: int, trades: int, first: datetime.date
-) -> Iterator[Document]:
-    for day in Simulation(seed, trades).days(first, days):
-        for definition in definitions:
-            yield report_of(definition, day)
+def _check_recipient(member: str, env: str) -> None:
+    if not (isinstance(member, str) and re.fullmatch("[A-Z0-9]{5}", member)):
+        raise ReportError(f"{quoted(member)} is not five capitals or digits, such as {MEMBER}", field="member")
+    if env not in list(f.envText.values):
+        raise ReportError(f.envText.not_a_value(env), field="env")
 
 
 def sample(
@@ -57,12 +54,18 @@ def sample(
     *,
     trades: int = TRADES,
     date: datetime.date | str = FIRST_DAY,
+    member: str = MEMBER,
+    env: str = SIMULATION,
+    rare_cases: bool = False,
     layout: Layout = None,
     plugin: Paths = None,
 ) -> Report:
     """One report of an invented business day. The same arguments give the same report, and other codes fit it."""
     definition = definition_to_write(load_catalog(layout, plugin), code)
-    return Report(next(_documents([definition], seed, 1, trades, _first_day(date, 1, trades))))
+    first = _first_day(date, 1, trades)
+    _check_recipient(member, env)
+    simulated = Simulation(seed, trades, member, rare_cases).days(first, 1)
+    return Report(next(reports_of([definition], simulated, member, env)))
 
 
 def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> None:
@@ -83,6 +86,9 @@ def write_samples(
     days: int = 1,
     trades: int = TRADES,
     date: datetime.date | str = FIRST_DAY,
+    member: str = MEMBER,
+    env: str = SIMULATION,
+    rare_cases: bool = False,
     zip: bool = False,
     layout: Layout = None,
     plugin: Paths = None,
@@ -92,14 +98,15 @@ def write_samples(
     If the folder's name ends in .zip, they go into one archive, and the paths are `archive/name`.
     """
     catalog, first = load_catalog(layout, plugin), _first_day(date, days, trades)
+    _check_recipient(member, env)
     wanted = split_names(code.upper() for code in split_names(codes))
     every = dict.fromkeys(each.code for each in catalog.definitions if not each.layout)
     definitions = [definition_to_write(catalog, code) for code in wanted] or [catalog.reports[code] for code in every]
     is_archive = bool(packing_of_folder(folder))
-    names = [FileName(each.code, MEMBER, day) for day in islice(business_days(first), days) for each in definitions]
+    names = [FileName(each.code, member, day) for day in islice(business_days(first), days) for each in definitions]
     paths = [Path(folder, f"{name}.ZIP" if zip and not is_archive else str(name)) for name in names]
     _refuse_to_replace_real_reports([Path(folder)] if is_archive else paths, catalog)
-    documents = _documents(definitions, seed, days, trades, first)
+    documents = reports_of(definitions, Simulation(seed, trades, member, rare_cases).days(first, days), member, env)
     with output_folder(folder, len(paths)) as create:
         for index, path in enumerate(paths):
             with create(path.name, datetime.datetime.combine(names[index].day, _EVENING)) as out:

@@ -6,6 +6,7 @@ import click
 
 import c7reports
 from c7reports.cli.shared import (
+    ENVIRONMENTS,
     FAILED,
     FINDINGS,
     catalog_options,
@@ -73,6 +74,13 @@ def morning(paths: tuple[str, ...], output: str | None, form: str | None, locale
 @click.option("--days", type=click.IntRange(1), default=1, show_default=True, help="Business days.")
 @click.option("--trades", type=click.IntRange(0), default=40, show_default=True, help="Single trades per day.")
 @click.option("--date", default="2021-09-27", show_default=True, metavar="YYYY-MM-DD", help="The first day.")
+@click.option("--member", default="ABCFR", show_default=True, help="The member's id: five capitals or digits.")
+@click.option("--env", type=ENVIRONMENTS, default="S", show_default=True, help="Production or simulation.")
+@click.option(
+    "--rare-cases",
+    is_flag=True,
+    help="Add a second euro account, corporate actions, deleted trades, old fails and the exchange's holidays.",
+)
 @click.option("--zip", is_flag=True, help="Pack each report as Eurex does.")
 @catalog_options
 def sample(codes: tuple[str, ...], output: str, **options: Any) -> None:

@@ -6,23 +6,27 @@ from datetime import date, time
 from itertools import count
 from random import Random
 
-from c7reports.simulation.reference_data import MEMBER, TRADING_MEMBERS, Security
+from c7reports.simulation.reference_data import SECOND_EURO_ACCOUNT, Security, trading_members
 from c7reports.simulation.trades import NetTrade, Single
 
 
 class Market:
-    def __init__(self, random: Random) -> None:
+    def __init__(self, random: Random, member: str, second_account: bool) -> None:
         self.random = random
+        self.names = trading_members(member)
+        self.members = list(self.names)
+        self.second_account = second_account  # then the last trading member settles euros in an account of its own
         self.numbers: Iterator[int] = count(100_001)
 
     def number(self, prefix: str = "", digits: int = 14) -> str:
         return f"{prefix}{next(self.numbers):0{digits}}"
 
-    def keys(self, security: Security, eurex: bool, own: bool) -> dict[str, str]:
+    def keys(self, security: Security, eurex: bool, member: str) -> dict[str, str]:
         """Whose trade it is. Only Eurex has the account types from A2, and position accounts."""
-        member = MEMBER if own else self.random.choice([*TRADING_MEMBERS])
         account = self.random.choice(["PP", "A1", "A2"] if eurex else ["PP", "A1"])
-        keys = security.keys | {"membTrdngIdCod": member, "membTrdngIdNam": TRADING_MEMBERS[member], "acctTyp": account}
+        keys = security.keys | {"membTrdngIdCod": member, "membTrdngIdNam": self.names[member], "acctTyp": account}
+        if self.second_account and member == self.members[-1] and keys["settlCurrency"] == "EUR":
+            keys |= SECOND_EURO_ACCOUNT
         return keys | {"acctPos": "P1" if account == "PP" else account} if eurex else keys
 
     def single(self, security: Security, eurex: bool, side: str, lots: int, price: int | None = None) -> Single:

@@ -1,17 +1,13 @@
-"""Derives each report from a simulated day."""
+"""The rows of each family for a simulated day. A row may hold more than its report has fields for."""
 
 from collections.abc import Iterator
 from datetime import time
 from decimal import Decimal
-from random import Random
 
-from c7reports.model.definitions import Definition, RecipientRole
-from c7reports.model.events import Document
-from c7reports.model.fields import RECORD_KIND, SIMULATION, Row
-from c7reports.simulation.invented import invented_rows
-from c7reports.simulation.reference_data import MEMBER, MEMBER_NAME
+from c7reports.model.fields import Row
 from c7reports.simulation.trades import Day, Delivery, NetTrade, Part
-from c7reports.tree.building import build
+
+BATCH = "batch"  # no field, but a key of every row: see `NetTrade.batch`
 
 
 def _quantity(pieces: int) -> Decimal:
@@ -22,8 +18,9 @@ def _amount(cents: int) -> Decimal:
     return Decimal(f"{cents}e-2")
 
 
-def _trade(trade: NetTrade) -> Row:
+def trade_row(trade: NetTrade) -> Row:
     return trade.keys | {
+        BATCH: trade.batch,
         "trdNum": trade.number,
         "ordrNum": trade.order,
         "trdLoc": trade.market,
@@ -51,10 +48,12 @@ def _references(delivery: Delivery) -> Row:
 def _part(delivery: Delivery, part: Part) -> Row:
     parts = delivery.parts if delivery.id else []
     return (
-        _trade(part.trade)
+        trade_row(part.trade)
         | _references(delivery)
         | {
             "dlvId": delivery.id or "NA",
+            "underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}",
+            "corpActnRef": part.trade.corporate_action,
             "buySellIndDlvId": part.trade.side if delivery.id else "B",
             "totInstQtyDlvId": _quantity(sum(each.quantity for each in parts)),
             "totInstAmntDlvId": _amount(sum(each.amount for each in parts)),
@@ -67,7 +66,7 @@ def _part(delivery: Delivery, part: Part) -> Row:
 def _traded(day: Day) -> Iterator[Row]:
     for trade in day.traded:
         cash_only = trade.amount and not trade.quantity
-        position = _trade(trade) | {
+        position = trade_row(trade) | {
             "netPosTrdId": trade.number,
             "linkRef": trade.link,
             "cashNetPosTrdId": trade.number if cash_only else None,
@@ -117,7 +116,7 @@ def _pending(day: Day) -> Iterator[Row]:
                 "remAmntDlvId": _amount(real * sum(each.amount_left for each in delivery.parts)),
                 "releaseStatDlvId": status if real else None,
                 "qtyHoldDlvId": held,
-                "corpActnInd": "N",
+                "corpActnInd": "Y" if trade.corporate_action else "N",
                 "remQty": _quantity(trade.quantity - trade.settled_quantity),
                 "remAmnt": _amount(trade.amount - trade.settled_amount),
                 "remQtyTrdPerDlvId": _quantity(part.quantity_left),
@@ -153,14 +152,14 @@ def _settled(day: Day) -> Iterator[Row]:
 def _actions(day: Day) -> Iterator[Row]:
     for trade, single, action in day.actions:
         row = (
-            _trade(trade)
+            trade_row(trade)
             | action
             | {
                 "trdUpdDat": day.date,
                 "remQty": _quantity(action["left"][0]),
                 "remAmnt": _amount(action["left"][1]),
-                "qtyBlock": _quantity(action["blocked"]) if "blocked" in action else None,
-                "performedBy": "EUREX" if action["actnTyp"] in ("BIBL", "BIRL") else "STL-INS-DAT",
+                "qtyBlock": None if action.get("blocked") is None else _quantity(action["blocked"]),
+                "performedBy": "EUREX" if action["actnTyp"] in ("BIBL", "BIRL", "DEL") else "STL-INS-DAT",
             }
         )
         if single:
@@ -178,7 +177,7 @@ def _payments(day: Day) -> Iterator[Row]:
     for trade, payment in day.payments:
         cents = payment["cents"]
         yield (
-            _trade(trade)
+            trade_row(trade)
             | payment
             | ({"trdNum": "NA", "ordrNum": None} if payment["manual"] else {})
             | {
@@ -191,29 +190,4 @@ def _payments(day: Day) -> Iterator[Row]:
         )
 
 
-_ROWS = {"CB83x": _actions, "CD85x": _payments, "CE86x": _pending, "CE87x": _settled, "CE89x": _traded}
-
-
-def _rows(definition: Definition, day: Day) -> Iterator[Row]:
-    own = [record for record in definition.records if record.name == f"{definition.root.name}Rec"]
-    if definition.family not in _ROWS or not own:
-        examples = [_trade(trade) for trade in day.traded]
-        if definition.recipient_role is RecipientRole.TRADING_MEMBER:
-            examples = [each for each in examples if each["membTrdngIdCod"] == MEMBER]
-        yield from invented_rows(definition, examples, day.date, Random(f"{definition.family} {day.date}"))
-        return
-    columns = [slot.column for level in definition.paths[own[0]][1:] for slot in level.fields]
-    columns += [column for column in definition.columns if column not in definition.slots]
-    for row in _ROWS[definition.family](day):
-        in_market = not definition.markets or row["trdLoc"] in definition.markets
-        is_seen = definition.recipient_role is not RecipientRole.TRADING_MEMBER or row["membTrdngIdCod"] == MEMBER
-        if in_market and is_seen:
-            row[RECORD_KIND.tag] = definition.unique_names[own[0]]
-            yield dict(zip(columns, map(row.get, columns), strict=True))
-
-
-def report_of(definition: Definition, day: Day) -> Document:
-    """The member is its own settlement institution. As a trading member it sees only its own trades."""
-    header = {"envText": SIMULATION, "membId": MEMBER, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}
-    header = {tag: value for tag, value in header.items() if tag in definition.header}
-    return build(definition, _rows(definition, day), header, sort=True)
+ROWS_OF = {"CB83x": _actions, "CD85x": _payments, "CE86x": _pending, "CE87x": _settled, "CE89x": _traded}

@@ -42,6 +42,8 @@ class NetTrade:
     first_delivery: "Delivery | None" = None
     settled_quantity: int = 0
     settled_amount: int = 0
+    batch: int = 0  # counts up, and is the same for trades that share a delivery
+    corporate_action: str | None = None  # its reference
 
 
 @dataclass(slots=True)
@@ -66,6 +68,7 @@ class Delivery:
     on_hold: int = 0
     blocked: bool = False
     done: bool = False
+    replaces: str | None = None  # the id of the delivery that a corporate action cancelled
 
     @property
     def quantity_left(self) -> int:
