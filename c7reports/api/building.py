@@ -33,25 +33,36 @@ def build(
     rows: Iterable[Mapping[str, Any]] | Source = (),
     header: Mapping[str, Any] | None = None,
     *,
+    fill: bool = False,
     sort: bool = False,
     layout: Layout = None,
     locale: str | None = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
 ) -> Report:
-    """A report with every total computed. `rows` are dicts by tag, or a table file, which `locale` helps to read."""
+    """A report with every total computed. `rows` are dicts by tag, or a table file, which `locale` helps to read.
+
+    With `fill`, what the rows and the header leave out is invented to fit what they give.
+    """
     definition = definition_to_write(load_catalog(layout, plugin), code)
     given = {tag: value for tag, value in (header or {}).items() if value is not None}
+    make = building.build
+    if fill:
+        from c7reports.simulation.filling import build_filled
+
+        make = build_filled
     source: Any = rows
     if not is_source(source):
         if not isinstance(source, Iterable):
             raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
-        return Report(building.build(definition, source, given, sort))
+        return Report(make(definition, source, given, sort))
     from c7reports.tabular.loading import load_table
 
-    in_table, loaded = load_table(source, definition, locale, input_encoding)
+    in_table, loaded = load_table(source, definition, locale, input_encoding, partial=fill)
+    if fill:  # a table has no other way to leave a value out of one row
+        loaded = [{column: value for column, value in row.items() if value is not None} for row in loaded]
     try:
-        return Report(building.build(definition, loaded, _header(definition, in_table, given), sort))
+        return Report(make(definition, loaded, _header(definition, in_table, given), sort))
     except ReportError as error:
         error.file = name_of(source)
         raise

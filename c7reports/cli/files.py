@@ -113,6 +113,7 @@ def render(files: tuple[str, ...], output: str | None, to: str | None, **options
 @click.option("--date", metavar="YYYY-MM-DD", help="The business day.")
 @click.option("--member", help="The recipient's id.")
 @click.option("--env", type=ENVIRONMENTS, help="Production (the default) or simulation.")
+@click.option("--fill", is_flag=True, help="Invent what the rows leave out, to fit what they give. For test data.")
 @click.option("--sort", is_flag=True, help="The manual's order, and not that of the rows.")
 @click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
 @_output_options
@@ -123,6 +124,7 @@ def build(
     date: str | None,
     member: str | None,
     env: str | None,
+    fill: bool,
     sort: bool,
     locale: str | None,
     output: str | None,
@@ -135,8 +137,9 @@ def build(
     """Build a report from ROWS, a CSV, TSV, xlsx, JSON Lines or Parquet file with a column per tag. Writes XML.
 
     \b
-    Example:
+    Examples:
       c7reports build CE860 rows.csv --date 2021-09-29 --member ABCFR -o ce860.xml
+      c7reports build CE860 few-columns.csv --fill -o ce860.xml
     """
     form = output_for(output, to, "xml")
     refuse_to_replace(output, [rows, *layout, *plugin])
@@ -146,6 +149,7 @@ def build(
             code,
             source(rows),
             header,
+            fill=fill,
             sort=sort,
             layout=layout,
             locale=locale,

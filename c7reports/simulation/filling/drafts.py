@@ -1,0 +1,109 @@
+"""Rows while they are being filled, and how rows that belong together pass values to each other."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from c7reports.model.conventions import has_value
+from c7reports.model.definitions import Definition
+from c7reports.model.fields import RECORD_KIND, Row
+from c7reports.model.levels import Level
+
+
+class Draft(dict[str, Any]):
+    """The values that are known so far. One that was given as empty is worked out too, and `given` then wins."""
+
+    def __init__(self, given: Row, record: Level) -> None:
+        super().__init__({tag: value for tag, value in given.items() if value is not None})
+        self.given = {tag: value for tag, value in given.items() if tag != RECORD_KIND.tag}
+        self.record = record
+
+    def has(self, *tags: str) -> bool:
+        """Whether any of the fields is known, and is not NA or zero."""
+        return any(has_value(self.get(tag)) for tag in tags)
+
+
+Drafts = list[Draft]
+
+
+@dataclass
+class Setting:
+    """What holds for all rows of the report."""
+
+    definition: Definition
+    header: Row
+    day: date
+    member: str
+    taken: Collection[str]  # the texts that the rows give
+    last_number: int = field(default=100_000, init=False)
+
+    def number(self, prefix: str = "", digits: int = 14) -> str:
+        """A reference that no row has yet."""
+        while True:
+            self.last_number += 1
+            if (text := f"{prefix}{self.last_number:0{digits}}") not in self.taken:
+                return text
+
+    def columns_down_to(self, tag: str, record: Level) -> list[str]:
+        """Those of the group that has the field, and of the groups around it."""
+        depths = self.definition.depths[record]
+        return [column for column, depth in depths.items() if 0 < depth <= depths.get(tag, 0)]
+
+
+def first(rows: Iterable[Draft], tag: str, default: Any = None) -> Any:
+    return next((row[tag] for row in rows if tag in row), default)
+
+
+def put(rows: Iterable[Draft], **values: Any) -> None:
+    """Gives each row those of the values that it lacks."""
+    for row in rows:
+        for tag, value in values.items():
+            row.setdefault(tag, value)
+
+
+def agree(row: Draft, others: Sequence[Draft], tags: Iterable[str]) -> bool:
+    return all(first(others, tag, row[tag]) == row[tag] for tag in tags if tag in row)
+
+
+def grouped(rows: Drafts, by: Sequence[str], unless_different: Sequence[str] = ()) -> list[Drafts]:
+    """Rows with one value in the first field of `by` that they have. A row that has none stands alone."""
+    groups: list[Drafts] = []
+    by_value: dict[tuple[str, Any], list[Drafts]] = {}
+    for row in rows:
+        tag = next((tag for tag in by if row.has(tag)), None)
+        candidates = by_value.setdefault((tag, row[tag]), []) if tag else []
+        group = next((each for each in candidates if agree(row, each, unless_different)), None)
+        if group is None:
+            candidates.append(group := [])
+            groups.append(group)
+        group.append(row)
+    return groups
+
+
+def share(groups: Iterable[Drafts], tags: Collection[str]) -> bool:
+    """What one row of a group has, the others get, even where it was given as empty. Tells whether any got a value."""
+    changed = False
+    for group in (each for each in groups if len(each) > 1):
+        for tag in tags:
+            value = first(group, tag)
+            lacking = [row for row in group if tag not in row and tag not in row.given]
+            if value is not None:
+                put(lacking, **{tag: value})
+                changed = changed or bool(lacking)
+            elif len(lacking) < len(group):
+                for row in lacking:
+                    row.given[tag] = None
+    return changed
+
+
+def connected(rows: Drafts, groups: Iterable[Drafts]) -> list[Drafts]:
+    """Joins the groups that have a row in common."""
+    joined = {id(row): [row] for row in rows}
+    for group in groups:
+        target = joined[id(group[0])]
+        for row in group:
+            if (other := joined[id(row)]) is not target:
+                target += other
+                joined |= {id(each): target for each in other}
+    return list({id(group): group for group in joined.values()}.values())
