@@ -93,7 +93,7 @@ class Table {
     if (cell === null) return null;
     if (column.kind !== "number") {
       // Trade 99 comes before trade 100.
-      return (column.labels.get(cell) ?? String(cell)).replace(/^\d+$/, digits => digits.padStart(40, "0"));
+      return String(cell).replace(/^\d+$/, digits => digits.padStart(40, "0"));
     }
     column.decimals ??= this.rows.reduce((most, row) => Math.max(most, decimalsOf(row[column.index])), 0);
     return scaled(cell, column.decimals);
