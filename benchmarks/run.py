@@ -21,7 +21,6 @@ TRADES_PER_RECORD = 1.59  # what it takes for `sample` to leave one record pendi
 class Job(NamedTuple):
     name: str
     command: list[str]
-    target: float | None = None
     once: bool = False  # too slow to repeat
 
 
@@ -75,10 +74,10 @@ def script(job: str, path: str) -> list[str]:
 
 def streaming(path: str) -> list[Job]:
     return [
-        Job("`iter_rows`", script("iter_rows", path), 1.0),
-        Job("`validate`", [COMMAND, "validate", path], 2.0),
-        Job("`render` to text", [COMMAND, "render", path, "-o", "out.txt"], 2.0),
-        Job("`render` to CSV", [COMMAND, "render", path, "-o", "out.csv"], 2.0),
+        Job("`iter_rows`", script("iter_rows", path)),
+        Job("`validate`", [COMMAND, "validate", path]),
+        Job("`render` to text", [COMMAND, "render", path, "-o", "out.txt"]),
+        Job("`render` to CSV", [COMMAND, "render", path, "-o", "out.csv"]),
     ]
 
 
@@ -115,24 +114,23 @@ def main_table(path: str, rounds: int, with_peers: bool) -> None:
         Job("the yardstick", [PYTHON, str(HERE / "yardstick.py"), path]),
         Job("expat with handlers that do nothing", script("expat", path)),
         *streaming(path),
-        Job("`build` and `to_xml`", script("build", path), 1.5),
-        Job("`diff`, one record in 100 changed", [COMMAND, "diff", path, changed_copy(path, 100)], 3.5),
+        Job("`build` and `to_xml`", script("build", path)),
+        Job("`diff`, one record in 100 changed", [COMMAND, "diff", path, changed_copy(path, 100)]),
         Job("`diff`, every record changed", [COMMAND, "diff", path, changed_copy(path, 1)], once=True),
         Job("`read`", script("read", path)),
         *(peers(path) if with_peers else []),
     ]
     runs, records = rounds_of(jobs, rounds), count_records(path)
     print(f"A CE860 of {records:,} records and {os.path.getsize(path) / 1e6:.0f} MB, median of {rounds} rounds.\n")
-    print("| job | seconds | ratio | in single rounds | target | peak MB |\n|---|--:|--:|--:|--:|--:|")
+    print("| job | seconds | ratio | in single rounds | peak MB |\n|---|--:|--:|--:|--:|")
     for job in jobs:
         seconds, megabytes = middle(runs[job.name])
         ratio = seconds / middle(runs["the yardstick"]).seconds
         each = [
             ours.seconds / theirs.seconds for ours, theirs in zip(runs[job.name], runs["the yardstick"], strict=False)
         ]
-        spread = f"{min(each):.2f} to {max(each):.2f}" if job.target else ""
-        target = "" if job.target is None else f"{job.target}{'' if ratio <= job.target else ', missed'}"
-        print(f"| {job.name} | {seconds:.2f} | {ratio:.2f} | {spread} | {target} | {megabytes:,.0f} |", flush=True)
+        spread = f"{min(each):.2f} to {max(each):.2f}" if len(each) > 1 else ""
+        print(f"| {job.name} | {seconds:.2f} | {ratio:.2f} | {spread} | {megabytes:,.0f} |", flush=True)
 
 
 def other_figures(records: int) -> None:
@@ -144,7 +142,7 @@ def other_figures(records: int) -> None:
         seconds = times[job.name].seconds
         print(
             f"- {job.name} on a small file: {seconds * 1000:.0f} ms, {seconds / times['lxml'].seconds:.1f} times "
-            "`import lxml.etree` (target 4)."
+            "`import lxml.etree`."
         )
     pending = sample("days", records // 5, "--days", "3", "CE860", "CE870", "CE890", "CE895", "CD850", "CB830")
     one, every = (measure([COMMAND, "validate", "days", *more]).seconds for more in (["--jobs", "1"], []))
@@ -157,10 +155,41 @@ def other_figures(records: int) -> None:
     )
 
 
+def morning_figures() -> None:
+    """The same trades a day in both folders, so that the year costs only its number of files."""
+    codes = ["CB830", "CD850", "CE860", "CE870", "CE890", "CE895"]
+    subprocess.run(
+        [COMMAND, "sample", "-o", "year", "--days", "250", "--trades", "100", *codes], check=True, capture_output=True
+    )
+    sample("busy", 5000, "--days", "3", *codes)
+    for folder, words in (("year", "a year of 100 trades a day"), ("busy", "three days of 8,000 trades")):
+        files = sorted(Path(folder).iterdir(), key=lambda path: path.stem[-8:])
+        jobs = [
+            Job("morning", [COMMAND, "morning", folder, "-o", "morning.html"]),
+            Job("validate", [COMMAND, "validate", *map(str, files[-2 * len(codes) :])]),
+        ]
+        morning, validate = (middle(runs) for runs in rounds_of(jobs, 3).values())
+        print(
+            f"- `morning` with its page on {words}: {morning.seconds:.1f} s and {morning.megabytes:.0f} MB, "
+            f"{morning.seconds / validate.seconds:.1f} times `validate` on the last two days.",
+            flush=True,
+        )
+
+
+def page_figures() -> None:
+    (path,) = sample("page", 20_000, "CE860")
+    subprocess.run([COMMAND, "render", path, "-o", "page.html"], check=True)
+    print(
+        f"- The page of a CE860 of {count_records(path):,} records has {os.path.getsize('page.html') / 1e6:.0f} MB.",
+        flush=True,
+    )
+    subprocess.run([PYTHON, str(HERE / "browser.py"), "page.html"], check=True)
+
+
 def tenfold(records: int, usual: str) -> None:
     (path,) = sample("tenfold", records * 10, "CE860")
-    print(f"\nA CE860 of {count_records(path):,} records, one run each, against two runs before it and two after.\n")
-    print("| job | seconds | times as long (target 11) | peak MB (target 100) |\n|---|--:|--:|--:|")
+    print(f"\nA CE860 of {count_records(path):,} records, one run of each job. The smaller file is timed around it.\n")
+    print("| job | seconds | times as long | peak MB |\n|---|--:|--:|--:|")
     for small, large in zip(streaming(usual), streaming(path), strict=True):
         around = [measure(job.command) for job in (small, small, large, small, small)]
         seconds, megabytes = around.pop(2)
@@ -185,6 +214,8 @@ def main() -> None:
         (path,) = sample("large", options.records, "CE860")
         main_table(path, options.rounds, not options.no_peers)
         other_figures(options.records)
+        morning_figures()
+        page_figures()
         if options.tenfold:
             tenfold(options.records, path)
         os.chdir(HERE)

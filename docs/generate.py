@@ -23,13 +23,13 @@ RULES_INTRO = """
 **warning** where it strongly implies it. Sections are those of the C7 SCS Release 1.0 XML Reports Reference Manual.
 
 - A check is skipped where a value that it reads is empty, already has a finding, or is a later release's code.
-- One wrong value gives one finding. Errors go first, then warnings, each in the order below, and the values that a
-  finding compared are not used again. `--ignore` hides findings after that, so it never brings new ones.
+- One wrong value gives one finding. Errors are looked for before warnings, each in the order below, and no later rule
+  uses a value that already has a finding. `--ignore` only hides findings, so it never brings new ones to light.
 - A rule against the header fires once for each different value.
 - Rules on a trade's figures are skipped for a trade that a corporate action touched.
 - A sum of amounts may be off by 0.01 per record in `delivery-sum`, `trade-parts-sum` and `net-sum`. Totals are exact.
-- A rule across records sees one ISIN group. A trade, position or delivery that looks incomplete in two such groups is
-  taken to be spread over both.
+- A rule that compares several records sees those of one ISIN group. If parts of a trade, position or delivery stand
+  in two such groups, neither part is reported as incomplete.
 """
 
 

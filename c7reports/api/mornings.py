@@ -2,10 +2,12 @@
 
 import io
 import os
+from collections.abc import Iterable
 
-from c7reports.api.catalogs import Layout, Paths, load_catalog
+from c7reports.api.catalogs import CatalogRecipe, Layout, Paths
 from c7reports.api.outputs import SUFFIXES, suffix_of
 from c7reports.api.writing import Target, atomic_write
+from c7reports.checks.rule import Rule
 from c7reports.days.choosing import Choice, Day, Names
 from c7reports.days.index import index_reports
 from c7reports.days.morning.answering import answer
@@ -73,13 +75,14 @@ def morning(
     member: Names | None = None,
     env: str | None = None,
     layout: Layout = None,
+    rules: Iterable[Rule] = (),
     plugin: Paths = None,
     input_encoding: str | None = None,
 ) -> Morning:
     """Whether one recipient's reports of a day are all there and sound, and what needs action on the next."""
     if not isinstance(buy_in_days, int) or buy_in_days < 1:
         raise ReportError(f"{quoted(buy_in_days)} is not a number of days from 1 up", field="buy_in_days")
-    scanner, sources = Scanner(load_catalog(layout, plugin), input_encoding), each_source(sources)
+    scanner, sources = Scanner(CatalogRecipe.of(layout, plugin, rules)(), input_encoding), each_source(sources)
     choice = Choice.of(scanner.catalog, day, report, role, member, env)
     expected = [scanner.catalog.definition(code).code for code in split_names(expect)]
     unopened = not_needed(files(sources), choice.days.first if choice.days else None)

@@ -146,7 +146,7 @@ def test_the_format_wins_and_otherwise_the_suffix_decides(options, start, tmp_pa
 
 
 def test_a_failure_of_something_else_is_not_blamed_on_the_output(tmp_path, monkeypatch):
-    monkeypatch.setattr("c7reports.renderers.html.report.template", lambda name: (tmp_path / name).read_text())
+    monkeypatch.setattr("c7reports.renderers.html.page.template", lambda name: (tmp_path / name).read_text())
     with pytest.raises(FileNotFoundError):
         EXAMPLE.write(tmp_path / "page.html")
     assert list(tmp_path.iterdir()) == []

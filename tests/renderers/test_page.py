@@ -1,15 +1,19 @@
-"""The HTML page, in a real browser where there is one."""
+"""The pages in a real browser, where there is one, against figures worked out from the XML."""
 
 import os
 import shutil
+from decimal import Decimal
 
 import pytest
-from support import CE860, EXAMPLES, HEADER, edit, row
+from plain_xml import by_side, once, records
+from support import CE860, DATA, EXAMPLES, HEADER, edit, part, report, row
 
 import c7reports as c7
 
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-RECORDS = "tr.record:visible"
+DAY = "2021-09-30"
+RED = "rgb(179, 38, 30)"
+TITLES = {"trdNum": "Trade", "membTrdngIdCod": "Trading member", "acctTyp": "Account type", "isin": "ISIN"}
 
 
 @pytest.fixture(scope="module")
@@ -24,71 +28,316 @@ def browser():
         yield playwright.chromium.launch(executable_path=BROWSER)
 
 
+@pytest.fixture(scope="module")
+def week(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("week")
+    c7.write_samples(folder, "CB830,CD850,CE860,CE870,CE890,CE895", days=4, trades=100)
+    return folder
+
+
+def file(week, code, day=DAY):
+    return week / f"00RPT{code}ABCFR{day.replace('-', '')}.XML"
+
+
+class Page:
+    def __init__(self, page):
+        self.page, self.list = page, page.locator(".list.shown")
+
+    def cells(self, selector):
+        return self.list.locator(selector).evaluate_all(
+            "rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()))"
+        )
+
+    def rows(self):
+        """Of all pages of the table, by heading."""
+        (headings,), rows = self.cells(".rows > thead > tr"), []
+        while True:
+            rows += [dict(zip(headings, cells, strict=True)) for cells in self.cells(".rows > tbody > tr:has(.opener)")]
+            if not (more := self.list.locator(".next:not(.disabled)")).count():
+                return rows
+            more.click()
+
+    def numbers(self):
+        return sorted(each["Trade"] for each in self.rows())
+
+    def sums(self):
+        return {(name,): [number(each) for each in figures[:3]] for name, *figures in self.cells(".sums tbody tr")}
+
+    def status(self):
+        return self.list.locator("output").inner_text()
+
+    def search(self, words):
+        self.list.locator("input[type=search]").fill(words)
+        self.list.locator("output").get_by_text(f"“{words}”").wait_for()
+        return self
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self
+
+
+def number(text):
+    return Decimal(text.replace(",", ""))
+
+
+def numbers(rows):
+    return sorted(each["trdNum"] for each in rows)
+
+
 @pytest.fixture
 def show(browser, tmp_path):
-    page, trouble = browser.new_page(offline=True), []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("request", lambda request: request.url.endswith("page.html") or trouble.append(request.url))
+    page, trouble = browser.new_page(offline=True, viewport={"width": 1280, "height": 720}), []
+    page.set_default_timeout(20_000)
+    page.on("pageerror", lambda error: trouble.append(str(error)[-300:]))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url.endswith("page.html") or trouble.append(request.url[:100]))
 
     def show(thing, **options):
         path = tmp_path / "page.html"
-        thing.write(path, **options) if isinstance(thing, c7.Report) else path.write_text(thing.to_html(), "utf-8")
+        if hasattr(thing, "to_html"):
+            path.write_text(thing.to_html(), "utf-8")
+        else:
+            c7.render(thing.to_xml() if isinstance(thing, c7.Report) else thing, path, **options)
         page.goto(path.as_uri())
-        return page
+        return Page(page)
 
     yield show
     page.close()
     assert trouble == []
 
 
-def search(page, words, result):
-    page.keyboard.press("/")
-    page.keyboard.type(words)
-    page.get_by_text(result).wait_for()
-
-
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
-def test_every_family_shows_its_records_under_headings_that_explain_themselves(show, path):
-    page = show(example := c7.read(path))
-    assert page.locator(RECORDS).count() == len(example.rows())
-    assert page.locator("th[title]").count() == page.locator("th").count() > 0
+def test_every_family_fits_the_screen_under_headings_in_words(show, path):
+    page = show(path)
+    rows = page.rows()
+    assert len(rows) == len(records(path))
+    assert rows[0].keys().isdisjoint(records(path)[0])
+    assert page.page.evaluate("document.documentElement.scrollWidth") == 1280
 
 
-def test_totals_and_the_chart_follow_the_locale(show):
-    page = show(c7.read(CE860), locale="de_DE")
-    assert page.locator(".card b").inner_text() == "+15.113.790,88"
-    assert "due today 2.298.472,80" in " ".join(page.locator(".chart").inner_text().split())
-    assert "29.09.2021" in page.locator(".facts").inner_text()
+@pytest.mark.parametrize(
+    ("code", "amount", "title"),
+    [
+        ("CE860", "remAmnt", "Open amount"),
+        ("CE870", "settlAmntTrdPerStlmnt", "Settled amount"),
+        ("CE895", "totAmnt", "Full amount"),
+    ],
+)
+def test_every_row_shows_its_own_keys_and_sorts_by_exact_value(show, week, code, amount, title):
+    page, xml = show(file(week, code)), records(file(week, code))
+
+    def shown():
+        return [(*(each[words] for words in TITLES.values()), number(each[title])) for each in page.rows()]
+
+    expected = [(*(each[tag] for tag in TITLES), Decimal(each[amount])) for each in xml]
+    assert shown() == expected
+    page.list.locator(".rows th", has_text=title).click()
+    page.list.locator(".dt-ordering-desc").wait_for()
+    assert shown() == sorted(expected, key=lambda each: -each[-1])
+    page.search(xml[-1]["trdNum"].lstrip("0"))
+    assert {each for each in shown() if each[0] == xml[-1]["trdNum"]} == {
+        each for each in expected if each[0] == xml[-1]["trdNum"]
+    }
 
 
-def test_search_and_folding_by_keyboard(show):
-    page = show(c7.read(CE860))
-    search(page, "late xyzfr", "2 of 11 records match")
-    assert page.locator(RECORDS).count() == 2
-    page.locator(".inner:visible > summary").focus()
-    page.keyboard.press("Enter")
-    assert page.locator(RECORDS).count() == 0
+def test_amounts_that_a_float_cannot_tell_apart_sort_and_add_exactly(show):
+    quantities = ["9999999999999.000001", "9999999999999.000003", "9999999999999.000002"]
+    rows = [f"trdNum={n} dlvId=D{n} remQty={each} remAmnt=9999999999999.0{n}" for n, each in enumerate(quantities, 1)]
+    page = show(report("CE860", *rows), sort_by="-remQty", columns="trdNum,remQty")
+    assert [list(each.values())[1:] for each in page.rows()] == [
+        [n, f"9,999,999,999,999.00000{m}"] for n, m in ("23", "32", "11")
+    ]
+    assert page.sums() == {("EUR",): [3, Decimal("29999999999997.06"), 0]}
+
+
+def test_the_search_knows_codes_meanings_and_amounts_and_sums_each_trade_once(show, week):
+    page, xml = show(file(week, "CE860")), records(file(week, "CE860"))
+    assert page.sums() == by_side(once(xml), "remAmnt", "settlCurrency")
+    largest = max((each["remAmnt"] for each in xml), key=Decimal)
+    english = f"{Decimal(largest):,}"
+    spellings = [
+        largest,
+        english,
+        english.translate(str.maketrans(",.", ".,")),
+        english.replace(",", " "),
+        english.replace(",", "'"),
+    ]
+    searches = {
+        "LATE": lambda each: each["trdStat"] == "LATE",
+        "hold": lambda each: each["releaseStat"] in "HP",
+        "buy-in": lambda each: each["trdStat"] == "BIBL",
+        "sales xyzfr eur": lambda each: (
+            (each["buySellInd"], each["membTrdngIdCod"], each["settlCurrency"]) == ("S", "XYZFR", "EUR")
+        ),
+        "b": lambda each: each["buySellInd"] == "B",
+        "01.10.2021": lambda each: each["settlDatCtrct"] == "2021-10-01",
+    } | dict.fromkeys(spellings, lambda each: largest in each.values())
+    for words, fits in searches.items():
+        expected = list(filter(fits, xml))
+        assert page.search(words).numbers() == numbers(expected) != [], words
+        assert page.sums() == by_side(once(expected), "remAmnt", "settlCurrency")
+
+
+def test_single_trades_and_net_trades_are_never_added(show, week):
+    xml = records(file(week, "CE895"))
+    lines = [
+        each | {"line": f"{each['settlCurrency']} {'single' if each['recTypTrd'] == 'SGL' else 'net'} trades"}
+        for each in xml
+    ]
+    assert show(file(week, "CE895")).sums() == by_side(lines, "totAmnt", "line")
+
+
+def test_late_means_due_and_each_figure_opens_its_rows(show, week):
+    page, xml = show(file(week, "CE860")), records(file(week, "CE860"))
+    late = [each for each in xml if each["settlDatCtrct"] <= DAY]
+    assert page.click(f"{len(once(late))} trades").numbers() == numbers(late)
+    assert page.sums() == by_side(once(late), "remAmnt", "settlCurrency")
+    for figure in page.page.locator(".panel .link").all():
+        figure.click()
+        behind = [
+            value
+            for count, sales, purchases in page.sums().values()
+            for value in (sales, purchases, sales + purchases, sales - purchases)
+        ]
+        assert number(figure.inner_text().split()[0]) in [*behind, sum(each[0] for each in page.sums().values())]
+
+
+def test_filters_count_and_all_works_by_keyboard(show, week):
+    page, xml = show(file(week, "CE860")), records(file(week, "CE860"))
+    keyboard, own = page.page.keyboard, [each for each in xml if each["settlCurrency"] == "CHF"]
+    keyboard.press("/")
+    keyboard.type("chf")
+    page.list.get_by_text("“chf”").wait_for()
+    for key in ("Tab", "Enter", "Tab", "Space"):
+        keyboard.press(key)
+    members = sorted({each["membTrdngIdCod"] for each in xml})
+    counts = [f"{member} {sum(each['membTrdngIdCod'] == member for each in own)}" for member in members]
+    assert [" ".join(text.split()) for text in page.list.locator(".menu[open] label").all_inner_texts()] == counts
+    keyboard.press("Escape")
+    assert page.numbers() == numbers(each for each in own if each["membTrdngIdCod"] == members[0])
+    page.list.locator(".rows th", has_text="Open amount").locator("[tabindex='0']").press("Enter")
+    page.list.locator(".dt-ordering-desc").wait_for()
+    page.list.locator(".opener button").first.press("Enter")
+    assert "Clearing member\nABCFR" in page.list.locator("td.fields").inner_text()
+
+
+def test_headings_stay_in_view_and_columns_can_be_added(show, week):
+    page = show(file(week, "CE860"))
+    page.list.get_by_text("Columns").click()
+    page.list.get_by_label("Order ordrNum").check()
+    page.page.evaluate("scrollTo(0, 1500)")
+    assert page.list.locator(".rows > thead").bounding_box()["y"] == 0
+    assert [each["Order"] for each in page.rows()] == [each["ordrNum"] for each in records(file(week, "CE860"))]
+
+
+def test_each_total_opens_its_group(show):
+    page = show(CE860).click("Groups and totals")
+    totals, xml = page.rows(), records(CE860)
+    assert len(totals) == CE860.read_text().count("<totalRem")
+    position, total = next((n, each) for n, each in enumerate(totals) if each["Total"].endswith("per ISIN"))
+    page.list.locator(".rows .link").nth(position).click()
+    assert page.numbers() == numbers(each for each in xml if each["isin"] == total["ISIN"])
+    assert [sales - purchases for _, sales, purchases in page.sums().values()] == [number(total["Stated"])]
+
+
+def test_numbers_and_dates_follow_the_locale(show):
+    text = show(CE860, locale="de_DE").page.inner_text("main")
+    assert text.count("+15.113.790,88") == 2  # the report's total, and the sum of its rows
+    assert ("29.09.2021" in text, "2021-09" in text) == (True, False)
+
+
+def test_a_filtered_page_says_so_on_the_screen_and_on_every_sheet(show, week):
+    xml = records(file(week, "CE860"))
+    sales = [each for each in xml if each["buySellInd"] == "S"]
+    page = show(file(week, "CE860"), where={"buySellInd": "S"})
+    assert f"{len(sales)} of {len(xml)} records: buySellInd" in page.page.inner_text(".part")
+    page.search("sale").page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    repeated = page.list.locator(".rows > thead").inner_text()
+    assert all(each in repeated for each in ("CE860", DAY, f"of {len(xml)} records: buySellInd", "“sale”"))
+    assert len(page.cells(".rows > tbody > tr")) == len(sales) > 100
+    page.page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.numbers() == numbers(sales)
+
+
+def test_only_an_empty_report_says_no_data(show):
+    text = show(CE860, where={"trdNum": "999"}).page.inner_text("main")
+    assert ("0 of 11 records" in text, "NO DATA" in text) == (True, False)
+    assert "NO DATA" in show(report("CE860")).page.inner_text("main")
+
+
+def test_a_report_that_only_a_schema_declares(show):
+    for schema in sorted((DATA / "shapes").glob("*.xsd")):
+        xml = schema.with_suffix(".xml")
+        assert len(show(xml, layout=schema).rows()) == len(c7.read(xml, layout=schema).rows())
 
 
 def test_users_text_stays_text(show):
+    hostile = {
+        "instLngNam": "<img src=x onerror=a()>",
+        "trdNum": "</script><b>",
+        "settlAcct": "<!--<script>'\"",
+        "membTrdngIdCod": "<i>",
+    }
+    built = c7.build("CE860", [row("CE860") | hostile], HEADER | {"membLglNam": "</title><img src=x>"})
+    for page in map(show, [built, c7.morning(built.to_xml()), c7.diff(report("CE860"), built)]):
+        page.page.locator("nav:visible [data-list=pending], .opener button").first.click()
+        assert (page.page.locator("img, main i").count(), page.numbers()) == (0, ["</script><b>"])
+
+
+def test_the_page_of_changes_counts_in_words_and_filters_by_them(show, week):
+    old, new = file(week, "CE860", "2021-09-29"), file(week, "CE860")
+    before, after = ({each["trdNum"]: each for each in records(path)} for path in (old, new))
+    late = [key for key, each in after.items() if each["trdStat"] == "LATE" != before.get(key, each)["trdStat"]]
+    page = show(c7.diff(old, new))
+    change = {cells[0]: number(cells[-1]) for cells in page.cells(".sums tbody tr")}
+    for (currency,), (_, sales, purchases) in by_side(after.values(), "remAmnt", "settlCurrency").items():
+        _, old_sales, old_purchases = by_side(before.values(), "remAmnt", "settlCurrency")[currency,]
+        assert change[currency] == sales - purchases - (old_sales - old_purchases)
+    for trades, words in (
+        (late, "became late"),
+        (before.keys() - after, "no longer pending"),
+        (after.keys() - before, "newly pending"),
+    ):
+        assert set(page.click(f"{len(trades)} {words}").numbers()) == set(trades) != set()
+
+
+def test_a_trade_that_lost_a_delivery_is_not_called_removed(show):
+    first, second = part(60, 600), part(40, 400) + "dlvId=D2"
+    page = show(c7.diff(report("CE860", first, second), report("CE860", first)))
+    assert [each["What happened"] for each in page.rows()] == ["lost a delivery"]
+    assert page.sums() == {("EUR",): [1, 1000, 1000]}
+
+
+def test_red_is_for_a_fail_and_has_a_sign(show):
     page = show(
-        c7.build("CE860", [row("CE860") | {"instLngNam": "<img src=x onerror=a()>", "trdNum": "</td><b>"}], HEADER)
+        c7.diff(CE860, edit(edit(CE860.read_bytes(), "<trdStat>PEND", "<trdStat>LATE"), "<ordrNum>0", "<ordrNum>1"))
     )
-    assert page.locator("img").count() == 0
-    assert "</td><b>" in page.locator(RECORDS).inner_text()
+    script = f"""all => all.filter(each => getComputedStyle(each).color === '{RED}')
+        .map(each => getComputedStyle(each, '::before').content + each.innerText)"""
+    assert page.page.locator("main *").evaluate_all(script) == ['"▲ "1 became late', '"▲ "became late']
 
 
-def test_a_large_report_starts_folded_but_is_searched_and_printed_whole(show):
-    large = c7.sample("CE860", trades=1000)
-    page = show(large)
-    assert page.locator(RECORDS).count() == 0
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.locator(".inner:not([open])").count() == 0
-    page.evaluate("dispatchEvent(new Event('afterprint'))")
-    search(page, large.rows()[-1]["dlvId"], f"of {len(large.rows())} records match")
-    assert large.rows()[-1]["trdNum"] in page.locator(RECORDS).last.text_content()
+def test_the_mornings_first_screen_and_what_is_one_click_away(show, week):
+    page, xml = show(c7.morning(week)), once(records(file(week, "CE860")))
+    fails = [each for each in xml if each["settlDatCtrct"] <= DAY]
+    _, _, pay = by_side(xml, "remAmnt", "settlCurrency", "settlDatCtrct")["EUR", "2021-10-01"]
+    for text in ("The night was good.", f"{len(fails)} trades", f"{pay:,}"):
+        assert page.page.get_by_text(text).first.bounding_box()["y"] < 400
+    assert (page.numbers(), page.sums()) == (numbers(fails), by_side(fails, "remAmnt", "settlCurrency"))
+    largest = max(fails, key=lambda each: Decimal(each["remAmnt"]))
+    assert page.click(f"{Decimal(largest['remAmnt']):,}").numbers() == [largest["trdNum"]]
+    assert page.click("Holds").numbers() == numbers(each for each in xml if each["releaseStat"] != "R")
+    assert page.click("XYZFR").numbers() == numbers(each for each in xml if each["membTrdngIdCod"] == "XYZFR")
+    assert page.click(f"{pay:,}").sums()["EUR",][1:] == [0, pay]
 
 
-def test_the_page_of_changes(show):
-    page = show(c7.diff(CE860, edit(CE860.read_bytes(), "<trdStat>PEND", "<trdStat>&lt;i>")))
-    assert page.locator(".change").inner_text() == "trdStat PEND → <i>"
+def test_a_bad_night_names_the_file_and_shows_no_zeros(show, week, tmp_path):
+    folder = shutil.copytree(week, tmp_path / "days")
+    file(folder, "CE860").write_bytes(file(week, "CE860").read_bytes()[:5000])
+    page = show(c7.morning(folder))
+    assert all(
+        each in page.page.inner_text(".verdict") for each in ("▲ The night was not good", file(folder, "CE860").name)
+    )
+    assert page.page.inner_text("[data-list=fails]") == "Fails ?"
+    assert f"Not known: CE860 of {DAY} is broken." in page.click("Holds").list.inner_text()
+    assert page.click("Yesterday").rows()

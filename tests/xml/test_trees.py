@@ -1,6 +1,5 @@
 """A report of any shape is read whole with its XSD as the layout."""
 
-import html
 import io
 import re
 import tracemalloc
@@ -8,6 +7,7 @@ from decimal import Decimal
 
 import pytest
 from lxml import etree
+from plain_xml import words_of_page
 from schemas import ANY_NUMBER, MANY, OPTIONAL, field, group
 from support import DATA, edit, line_of, rules
 
@@ -98,7 +98,7 @@ def test_every_new_value_is_in_the_text_and_on_the_page(shape):
     xml, xsd = shape
     report = c7.read(xml, layout=xsd)
     report.write(page := io.BytesIO(), "html")
-    text, words = report.to_text(), html.unescape(re.sub("<[^>]*>", " ", page.getvalue().decode())).split()
+    text, words = report.to_text(), words_of_page(page.getvalue().decode())
     assert max(map(len, text.splitlines())) <= 132
     assert [value for value in new_values(xml) if str(value) not in text.split() or str(value) not in words] == []
 
