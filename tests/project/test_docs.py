@@ -69,8 +69,9 @@ def test_the_hook_takes_reports_and_nothing_else():
     )
 
 
-def test_the_snapshot_example(pytester):
-    pytester.makepyfile(blocks(ROOT / "docs" / "ci.md", "python")[0][1])
+@pytest.mark.parametrize("page", ["ci.md", "developing.md"])
+def test_the_snapshot_examples(pytester, page):
+    pytester.makepyfile(test_example=blocks(ROOT / "docs" / page, "python")[0][1])
     for more in (["--snapshot-update"], []):
         pytester.runpytest_subprocess(*more).assert_outcomes(passed=1)
 
