@@ -289,6 +289,7 @@ performedBy = Field(
     heading="PerformedBy",
     title="By",
     labels=codes.INITIATOR_LABELS,
+    identifies=Identifies.FREE_TEXT,  # any other value may be a user's login
 )
 processingMethod = Field(
     "processingMethod",

@@ -60,7 +60,7 @@ def test_a_masked_week_names_nobody_and_still_adds_up(invented, tmp_path, mask):
     for original, copy in zip(originals, copies, strict=True):
         for (tag, value), (same_tag, masked) in zip(*(leaves(x.read_bytes()) for x in (original, copy)), strict=True):
             assert tag == same_tag
-            if FIELDS[tag].identifies and value != "NA" and value.strip("0"):
+            if FIELDS[tag].identifies and value not in ("NA", "STL-INS-DAT", "EUREX") and value.strip("0"):
                 assert stand_ins.setdefault(value, masked) == masked != value
             else:
                 assert masked == value
@@ -71,6 +71,16 @@ def test_a_masked_week_names_nobody_and_still_adds_up(invented, tmp_path, mask):
     assert findings(copies) == findings(week) == []
     checked, *others = outcome(copies)
     assert checked and [checked, *others] == outcome(week)
+
+
+def test_a_login_in_place_of_a_code_is_masked(mask):
+    rows = [{"performedBy": "EUREX"}, {"performedBy": "STL-INS-DAT"}, {"performedBy": "EUREX"}]
+    original = edit(c7.build("CB830", rows, fill=True).to_xml(), "<performedBy>EUREX", "<performedBy>ABCFRMEIER1")
+    [copy] = mask(original)
+    login, *codes = (value for tag, value in leaves(copy.read_bytes()) if tag == "performedBy")
+    assert re.fullmatch("[A-Z]{10}[0-9]", login) and "MEIER" not in login
+    assert sorted(codes) == ["EUREX", "STL-INS-DAT"]
+    assert findings(copy) == findings(original)
 
 
 def test_a_break_survives(days, mask):
