@@ -14,9 +14,7 @@ from c7reports.model.levels import Level
 from c7reports.model.outline import Boundaries, Item, Wrapped, outline
 from c7reports.model.values import Number, Text
 from c7reports.wording import quoted
-
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
-_ATTRIBUTE_ESCAPES = _ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})
+from c7reports.xml.escapes import ATTRIBUTE_ESCAPES, TEXT_ESCAPES
 
 ElementWriter = Callable[[Any], str]
 
@@ -34,7 +32,7 @@ def _element_writer(field: Field, name: str, pad: bool, attributes: str = "") ->
         if value is None:
             return empty
         text = value if type(value) is str else value_type.to_text(value)
-        return f"{start}{text.ljust(size) if text.isalnum() else text.ljust(size).translate(_ESCAPES)}{end}"
+        return f"{start}{text.ljust(size) if text.isalnum() else text.ljust(size).translate(TEXT_ESCAPES)}{end}"
 
     return element
 
@@ -44,7 +42,7 @@ def _attributes(values: Row, owner: str) -> str:
     own = {
         name.attribute: values[column] or "" for column, name in names.items() if name.attribute and name.owner == owner
     }
-    return "".join(f' {name}="{value.translate(_ATTRIBUTE_ESCAPES)}"' for name, value in own.items())
+    return "".join(f' {name}="{value.translate(ATTRIBUTE_ESCAPES)}"' for name, value in own.items())
 
 
 class _Writer:
@@ -130,7 +128,7 @@ def write(document: Document, out: IO[bytes], *, namespace: str | None = None, p
         namespace = document.namespace
     elif not namespace.isprintable() or any(character in namespace for character in ' <>"{}|\\^`'):
         raise ReportError(f"the namespace {quoted(namespace)} is not a URI")
-    declaration = f' xmlns="{namespace.translate(_ATTRIBUTE_ESCAPES)}"' if namespace else ""
+    declaration = f' xmlns="{namespace.translate(ATTRIBUTE_ESCAPES)}"' if namespace else ""
     writer = _Writer(document.definition, pad)
     later_kinds = {child for level in document.definition.levels for child in level.children[1:]}
     parts = ['<?xml version="1.0" encoding="UTF-8"?>\n']

@@ -14,13 +14,11 @@ from c7reports.model.fields import Field
 from c7reports.model.values import XML_SPACE
 from c7reports.sources.archives import ArchiveEntry
 from c7reports.wording import notify, quoted
+from c7reports.xml.escapes import ATTRIBUTE_ESCAPES, TEXT_ESCAPES
 from c7reports.xml.markup import Element, Markup
-from c7reports.xml.unknown_fields import Prefixes, local
+from c7reports.xml.unknown_fields import SCHEMA_INSTANCE, Prefixes, local
 
-_SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
-_PUBLIC_NAMESPACES = {NAMESPACE, LATER_NAMESPACE, _SCHEMA_INSTANCE, "http://www.w3.org/2001/XMLSchema"}
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
-_ATTRIBUTE_ESCAPES = _ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})
+_PUBLIC_NAMESPACES = {NAMESPACE, LATER_NAMESPACE, SCHEMA_INSTANCE, "http://www.w3.org/2001/XMLSchema"}
 _MOST_NOTED = 5  # unknown codes of one field
 _MOST_LINES_AT_ONCE = 1 << 16
 
@@ -111,7 +109,7 @@ class _Copy:
         before, _, after = raw.partition(text)
         if before:
             self._write_space(before)
-        self.parts.append(self.masker.masked(self.open[-1].field, text).translate(_ESCAPES))
+        self.parts.append(self.masker.masked(self.open[-1].field, text).translate(TEXT_ESCAPES))
         if after:
             self._write_space(after)
 
@@ -122,11 +120,11 @@ class _Copy:
             text = value.strip(XML_SPACE)
             if text and not self._attribute_stays(name, value):
                 value = value.replace(text, self.masker.masked(None, text), 1)
-            written.append(f' {name}="{value.translate(_ATTRIBUTE_ESCAPES)}"')
+            written.append(f' {name}="{value.translate(ATTRIBUTE_ESCAPES)}"')
         return "".join(written)
 
     def _attribute_stays(self, name: str, value: str) -> bool:
         prefix, _, tag = name.rpartition(":")
         if "xmlns" in (name, prefix):
             return value in self.namespaces
-        return bool(prefix) and self.prefixes.get(prefix) == _SCHEMA_INSTANCE and tag in ("nil", "type")
+        return bool(prefix) and self.prefixes.get(prefix) == SCHEMA_INSTANCE and tag in ("nil", "type")

@@ -10,7 +10,7 @@ from c7reports.model.values import Text
 from c7reports.sources import limits
 from c7reports.xml.markup import Element, Markup
 
-_SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
+SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 _ANY_TEXT = Field("", Text(None))
 
 Store = Callable[[Row, str, Field, str, int], None]  # into, column, field, text, line
@@ -66,7 +66,7 @@ class UnknownFields:
             )
         for name, value in zip(element.attributes[::2], element.attributes[1::2], strict=True):
             prefix, _, tag = name.rpartition(":")
-            if prefix and self.prefixes.get(prefix) == _SCHEMA_INSTANCE:
+            if prefix and self.prefixes.get(prefix) == SCHEMA_INSTANCE:
                 if not tag.endswith(("schemaLocation", "SchemaLocation")):
                     self.note(Fault.LAX_FORM, column, element.line, f"{local(element.name)} has the attribute {name}")
             elif "xmlns" not in (name, prefix):
