@@ -44,6 +44,24 @@ class Slot:
         return self.field.tag
 
 
+@dataclass(frozen=True)
+class Alternative:
+    """One branch of a choice, by the names of its elements."""
+
+    names: frozenset[str]
+    needed: frozenset[str]  # mandatory once this branch is taken
+    choices: tuple["Choice", ...]  # within the branch
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A schema's xs:choice. Its elements are optional parts of their group; only invented reports need to know more."""
+
+    alternatives: tuple[Alternative, ...]
+    mandatory: bool
+    repeats: bool  # then its alternatives may stand together
+
+
 @dataclass(frozen=True, eq=False)
 class FieldGroup:
     """Its fields are columns `group/field`. Those of a key group, of which the header is one, keep their bare tags."""
@@ -55,6 +73,7 @@ class FieldGroup:
     max_occurs: int | None = 1
     is_key: bool = False
     ordered: bool = True  # false where a schema allows its content in any order
+    choices: tuple[Choice, ...] = ()
 
 
 Part = Slot | FieldGroup
@@ -74,6 +93,7 @@ class Level:
     order: tuple[SortKey, ...] = ()  # without one, groups go by their keys and records stay as they are
     keys_may_repeat: bool = False  # then rows carry `occurrence`
     ordered: bool = True
+    choices: tuple[Choice, ...] = ()
 
     @cached_property
     def children(self) -> tuple["Level", ...]:

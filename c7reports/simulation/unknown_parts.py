@@ -9,9 +9,10 @@ from itertools import pairwise
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, Document
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, FieldRole, Row
-from c7reports.model.levels import Level, Part, slots_in
+from c7reports.model.levels import Level, Part
 from c7reports.model.outline import arranged
 from c7reports.model.values import BadValue
+from c7reports.simulation.choices import choose, slots_to_fill
 from c7reports.simulation.invented import invented_value
 
 
@@ -46,7 +47,7 @@ class UnknownParts:
 
     def header(self, given: Row) -> Row:
         """Without the fields that have a role, since `build` has its own defaults for those."""
-        values = self._values(self.definition.root.leading, given, "")
+        values = self._values(self.definition.root, self.definition.root.leading, given, "")
         return given | {column: value for column, value in values.items() if not self.definition.field(column).role}
 
     def row(self, record: Level, known: Row, number: int, given: Row | None = None, variant: int = 0) -> Row:
@@ -66,7 +67,7 @@ class UnknownParts:
             else:
                 seed += "" if level.max_occurs == 1 else str(variant)
                 seed += " ".join(sorted(value for value in values.values() if isinstance(value, str)))
-            row |= self._values(level.leading, values, seed)
+            row |= self._values(level, level.leading, values, seed)
         if OCCURRENCE.tag in self.definition.columns and OCCURRENCE.tag in known:
             row[OCCURRENCE.tag] = known[OCCURRENCE.tag]
         return row | given
@@ -101,7 +102,7 @@ class UnknownParts:
         for number, (kind, node) in enumerate(document.events):
             if kind is CLOSE and any(not slot.sum for slot in node.level.totals):
                 computed = {slot.column: node.totals.get(slot.column) for slot in node.level.totals if slot.sum}
-                totals = self._values(node.level.trailing, computed, str(number))
+                totals = self._values(node.level, node.level.trailing, computed, str(number))
                 node.totals, node.total_boundaries = arranged(node.level.trailing, totals)
 
     def fitting(self, level: Level, known: Row) -> Iterator[tuple[str, object]]:
@@ -116,8 +117,8 @@ class UnknownParts:
     def _invent(self, column: str, seed: str) -> object:
         return invented_value(self.definition.field(column), self.day, f"{column} {seed}")
 
-    def _values(self, parts: Sequence[Part], known: Row, seed: str) -> Row:
-        wanted = (slot.column for slot in slots_in(parts) if slot.column in self.wanted)
+    def _values(self, level: Level, parts: Sequence[Part], known: Row, seed: str) -> Row:
+        wanted = (slot.column for slot in slots_to_fill(level, parts, known, self.wanted))
         values = {column: self._invent(column, seed) for column in wanted if column not in known} | known
         mandatory, _ = arranged(parts, values)
         return {column: self._invent(column, seed) for column in mandatory if column not in values} | values
@@ -129,7 +130,12 @@ class UnknownParts:
             for (level, key), (child, _) in pairwise(keys_along(self.definition, row)):
                 groups.setdefault(key, (level, row, Counter()))[2][child] += 1
         for level, row, counts in groups.values():
+            kinds = {child.name for child in level.children}
+            present = {child.name for child in counts}
+            fields = {part.name for part in level.content} - kinds
+            needed, excluded = choose(level.choices, present, kinds if self.every_kind else set(), fields)
             for child in level.children:
-                least = max(child.min_occurs if child.is_record else min(child.min_occurs, 1), self.every_kind)
+                is_wanted = child.name in needed or (self.every_kind and child.name not in excluded)
+                least = max(child.min_occurs if child.is_record else min(child.min_occurs, 1), is_wanted)
                 if counts[child] < least:
                     yield child, row

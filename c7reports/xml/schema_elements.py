@@ -10,6 +10,7 @@ import xmlschema
 from xmlschema.exceptions import XMLSchemaException
 
 from c7reports.errors import ReportError
+from c7reports.model.levels import Alternative, Choice
 from c7reports.sources import limits
 from c7reports.xml.schema_types import holds_anything
 
@@ -23,6 +24,7 @@ class Declared:
     max_occurs: int | None
     children: list["Declared"] = field(default_factory=list)
     ordered: bool = True
+    choices: tuple[Choice, ...] = ()
 
     @property
     def name(self) -> str:
@@ -98,6 +100,25 @@ def _add_content(parent: Declared, group: Any, least: int, most: int | None) -> 
             parent.children.append(Declared(item, least * item.min_occurs, _times(most, item.max_occurs)))
 
 
+def _as_alternative(item: Any, repeats: bool = False) -> Alternative:
+    """What an element, a sequence or a choice asks for, where it stands."""
+    if isinstance(item, xmlschema.validators.XsdAnyElement) or item.max_occurs == 0:
+        return Alternative(frozenset(), frozenset(), ())
+    if not isinstance(item, xmlschema.validators.XsdGroup):
+        names = frozenset([item.local_name])
+        return Alternative(names, names if item.min_occurs else frozenset(), ())
+    repeats = repeats or item.max_occurs != 1
+    inner = tuple(_as_alternative(each, repeats) for each in item)
+    names = frozenset(name for each in inner for name in each.names)
+    if item.model != "choice":
+        needed = frozenset(name for each in inner for name in each.needed)
+        sequence = Alternative(names, needed, tuple(choice for each in inner for choice in each.choices))
+        if item.min_occurs:
+            return sequence
+        inner = (sequence,)  # an optional sequence is a choice between it and nothing
+    return Alternative(names, frozenset(), (Choice(inner, not item.is_emptiable(), repeats),) if names else ())
+
+
 def _merge_namesakes(parent: Declared) -> None:
     """An element that is listed twice counts as one, unless it is a field on both sides of a repeatable group."""
     merged: list[Declared] = []
@@ -132,6 +153,7 @@ def element_tree(root: Any) -> Declared:
             raise ReportError(f"{element.name} is nested deeper than the limit of {limits.NESTING}")
         _add_content(element, kind.content, 1, 1)
         _merge_namesakes(element)
+        element.choices = _as_alternative(kind.content).choices
         for child in element.children:
             fill(child, [*around, kind])
 

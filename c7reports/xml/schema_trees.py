@@ -71,6 +71,11 @@ class _Shape:
         return not (self.is_chain or level.repeats or level.name in self.our_levels)
 
 
+def _field_group(element: Declared, column: str, content: tuple[Part, ...]) -> FieldGroup:
+    occurs = element.min_occurs, element.max_occurs
+    return FieldGroup(element.name, column, content, *occurs, ordered=element.ordered, choices=element.choices)
+
+
 class _TreeMaker:
     def __init__(self, root: Declared, catalog: Catalog, as_listed: bool) -> None:
         self.root = root
@@ -101,7 +106,8 @@ class _TreeMaker:
         own = [child for child in element.children if child not in self.shape.levels]
         parts = {child: self._named_part(child, element, element, prefix, taken) for child in own}
         content = tuple(parts.get(child) or self._level(child, taken) for child in element.children)
-        level = Level(element.name, content, element.min_occurs, element.max_occurs, ordered=element.ordered)
+        occurs = element.min_occurs, element.max_occurs
+        level = Level(element.name, content, *occurs, ordered=element.ordered, choices=element.choices)
         if ours := self.shape.our_levels.get(element.name):
             level = replace(level, order=ours.order, keys_may_repeat=ours.keys_may_repeat)
         return replace(level, content=tuple(self._with_sum(each, level) for each in content))
@@ -109,7 +115,7 @@ class _TreeMaker:
     def _named_part(self, child: Declared, parent: Declared, level: Declared, prefix: str, taken: set[str]) -> Part:
         if child in self.shape.keys:
             content = tuple(self._named_part(each, child, level, "", taken) for each in child.children)
-            return FieldGroup(child.name, child.name, content, child.min_occurs, is_key=True, ordered=child.ordered)
+            return replace(_field_group(child, child.name, content), is_key=True)
         column = inside(prefix, child.name if child.children else self.make_field.tag(child))
         is_free = column not in taken and self.owners.get(column, level) is level
         if column in TOTAL_COLUMNS and level not in self.records:
@@ -129,9 +135,7 @@ class _TreeMaker:
             self._part(each, inside(column, each.name if each.children else self.make_field.tag(each)))
             for each in element.children
         )
-        return FieldGroup(
-            element.name, column, content, element.min_occurs, element.max_occurs, ordered=element.ordered
-        )
+        return _field_group(element, column, content)
 
     def _fits_its_column(self, slot: Slot) -> bool:
         other = self.fields.get(slot.column, slot.field)
