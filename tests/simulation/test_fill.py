@@ -129,11 +129,11 @@ def test_some_columns_of_a_sample(code):
         ("CE860", ["dlvId=D remQtyDlvId=50 isin=DE0005140008", "dlvId=D remQty=20"], "remQty=30 isin=DE0005140008"),
         ("CE860", ["trdNum=1 remQty=90 remAmnt=100", "trdNum=1", "trdNum=1"], "remQtyDlvId=30 remAmntDlvId=33.34"),
         ("CE860", ["dlvId=D trdStat=LATE", "dlvId=D trdStat=PEND"], "settlDatCtrct=2021-09-29"),
-        ("CE870", ["settlStat=PARTIALLY_SETTLED totQty=50"], "settlQty=25 settlStatDlvId=PARTIALLY_SETTLED"),
-        ("CE870", ["settlStat=CASH_SETTLED"], "dlvId=NA infoList=BUY-IN_OR_CASH_SETTLED"),
+        ("CE870", ["settlStat='PARTIALLY SETTLED' totQty=50"], "settlQty=25 settlStatDlvId='PARTIALLY SETTLED'"),
+        ("CE870", ["settlStat='CASH SETTLED'"], "dlvId=NA infoList='BUY-IN OR CASH SETTLED'"),
         ("CE870", ["trdNum=1 dlvId=D settlQtyTrdPerStlmnt=5"] * 2, "settlQty=10 settlStat=SETTLED totInstQtyDlvId=10"),
         ("CE870", ["trdNum=1 totQty=9 totAmnt=100"] * 3, "settlAmntTrdPerStlmnt=33.34 totAmntTrdPerDlvId=33.34"),
-        ("CE870", ["trdNum=1 totQty=8", "trdNum=1 settlStat=PARTIALLY_SETTLED"], "settlQty=6"),
+        ("CE870", ["trdNum=1 totQty=8", "trdNum=1 settlStat='PARTIALLY SETTLED'"], "settlQty=6"),
         ("CE895", ["recTypTrd=SGL totQty=1", "recTypTrd=NET", "recTypTrd=SGL totQty=2", "recTypTrd=NET"], "totQty=2"),
         ("CE895", ["trdNum=1 cashNetPosTrdId=3"], "netPosTrdId=1"),
         ("CE895", ["totQty=7 trdPrc=3"], "recTypTrd=SGL totQty=7 totAmnt=21"),
@@ -148,7 +148,7 @@ def test_some_columns_of_a_sample(code):
             "recTypTrd=NET buySellInd=B totQty=0 totAmnt=40",
         ),
         ("CD850", ["cashTranTyp=454"], "trdNum=NA cashAmntDebit=1000 cashAmntCredit="),
-        ("CB830", ["actnTyp=PARTIAL_RELEASE remQty=8"], "releaseStat=P qtyBlock=4"),
+        ("CB830", ["actnTyp='PARTIAL RELEASE' remQty=8"], "releaseStat=P qtyBlock=4"),
     ],
 )
 def test_the_rest_fits_what_is_given(code, rows, expected):
