@@ -27,7 +27,7 @@ def _editions(parts: Split, rendering: Rendering, catalog: Catalog) -> list[Defi
     editions = []
     lacking = {}
     for report in parts.reports:
-        becomes_own = parts.is_by_member(report.definition) and not rendering.output.is_table
+        becomes_own = parts.is_by_member_id(report.definition) and not rendering.output.is_table
         editions.append(trading_edition(catalog, report) if becomes_own else None)
         if becomes_own and not editions[-1]:
             lacking[report.definition.code] = report.name

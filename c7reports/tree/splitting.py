@@ -61,6 +61,10 @@ class Split:
         self._shares = lru_cache(maxsize=1)(self._own_shares)
 
     def is_by_member(self, definition: Definition) -> bool:
+        """By id or by name: either way, a part is likely to be sent to that member."""
+        return self.is_by_member_id(definition) or definition.roles.get(FieldRole.TRADING_MEMBER_NAME) == self.column
+
+    def is_by_member_id(self, definition: Definition) -> bool:
         return definition.roles.get(FieldRole.TRADING_MEMBER) == self.column
 
     def add(self, document: Document) -> None:

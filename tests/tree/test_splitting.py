@@ -62,6 +62,17 @@ def test_a_pending_delivery_of_two_members_gives_each_its_share(tmp_path, caplog
     assert "delivery D1 has trades of several members" in caplog.text
 
 
+def test_a_split_by_the_members_name_gives_each_its_share_too(tmp_path):
+    rows = [
+        {"dlvId": "D1", MEMBER: member, "membTrdngIdNam": name, "remQty": quantity}
+        for member, name, quantity in [("AAAFR", "Ann", 31), ("BBBFR", "Bob", 746)]
+    ]
+    c7.render(c7.build("CE860", rows, fill=True).to_xml(), tmp_path, "xml", split_by="membTrdngIdNam")
+    first, second = (path.read_bytes() for path in sorted(tmp_path.iterdir()))
+    assert (figures(first, "remQtyDlvId"), figures(second, "remQtyDlvId")) == ([(31,)], [(746,)])
+    assert b"777" not in first + second
+
+
 def test_a_filter_does_not_hide_that_a_delivery_is_shared(tmp_path):
     written = parts(shared_pending(), tmp_path, to="text", where=["trdNum=2"], columns="remQtyDlvId")
     assert list(written) == ["BBBFR.txt"]
