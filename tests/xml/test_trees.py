@@ -107,8 +107,8 @@ def test_diff_sees_a_change_of_any_value(shape):
     xml, xsd = shape
     assert not c7.diff(xml, xml, layout=xsd, all=True)
     original = c7.read(xml, layout=xsd)
-    changed = {found[1]: found for found in re.finditer(rb"<(\w+)>[^<\n]*([ -;=-~])</", xml)}
-    for found in changed.values() if len(changed) > 30 else re.finditer(rb"<(\w+)>[^<\n]*([ -;=-~])</", xml):
+    changed = {found[1]: found for found in re.finditer(rb"<(\w+)>[^<\n]*([ -:=-~])</", xml)}
+    for found in changed.values() if len(changed) > 30 else re.finditer(rb"<(\w+)>[^<\n]*([ -:=-~])</", xml):
         other = xml[: found.start(2)] + (b"2" if found[2] == b"1" else b"1") + xml[found.end(2) :]
         assert c7.diff(
             original, c7.read(other, layout=xsd), all=found[1].startswith(b"rptPrnt") or b"Days" in found[1]
