@@ -64,7 +64,7 @@ class CatalogRecipe:
 
     def __call__(self) -> Catalog:
         definitions, rules = list(self.definitions), list(self.rules)
-        for path in self.plugins:
+        for path in {os.path.realpath(each): each for each in self.plugins}.values():
             from c7reports.api.plugins import load_plugin
 
             plugin = load_plugin(path)

@@ -160,13 +160,13 @@ CE86 = family(
         derived=[Derived(trades.AGE, age), Derived(trades.LATENESS, lateness)],
         sums=trades.REMAINING_SUMS,
         highlights=[
-            Highlight("Late", trades.LATENESS, trades.LATE_BANDS),
+            Highlight("Failing: late or in buy-in", trades.LATENESS, trades.LATE_BANDS),
             Highlight("On hold", f.releaseStat, trades.HELD),
         ],
         chart=Chart("How late? Sales plus purchases", f.remAmnt, list(trades.LATENESS.values), lateness),
         alarms=trades.ALARMS,
         changes=trades.pending_changes,
-        words={"added": "newly pending", "removed": "no longer pending"},
+        words={"added": "newly pending", "removed": "no longer pending", "record": "delivery"},
     ),
     list=ListView(
         columns=[

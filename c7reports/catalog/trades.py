@@ -33,7 +33,7 @@ LATENESS = Field(
     "lateness",
     Text(None),
     "Whether the trade fails, and for how many business days. On its due date's evening it is just late.",
-    dict.fromkeys([NOT_DUE, *LATE_BANDS], ""),
+    {NOT_DUE: "", **dict.fromkeys(LATE_BANDS, "a fail: failing, or overdue")},
     title="Lateness",
 )
 
@@ -88,7 +88,7 @@ def pending_changes(old: Row, new: Row) -> Iterator[str]:
     if now == BUY_IN != was:
         yield BLOCKED_FOR_BUY_IN
     if was == BUY_IN != now:
-        yield "no longer blocked for a buy-in"
+        yield "buy-in block lifted"
     if is_held(old) != is_held(new):
         yield "put on hold" if is_held(new) else "released"
     before, after = old.get("remQty"), new.get("remQty")

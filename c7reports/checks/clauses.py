@@ -87,7 +87,7 @@ class BoundClause:
             raise TypeError(f"it has to give a message or None, and gave {quoted(result)}")
         return result
 
-    def failure(self, error: Exception, node: Node) -> RuleFailed:
+    def failure(self, error: BaseException, node: Node) -> RuleFailed:
         source = getattr(getattr(self.clause.test, "__code__", None), "co_filename", None)
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source]
         place = f" ({source}:{frames[-1].lineno})" if frames else f" ({source})" if source else ""

@@ -97,7 +97,7 @@ class Engine:
             for bound in runnable.on_rows:
                 if candidate := bound.on_row(node, row, self.faulty):
                     candidates.append(candidate)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise bound.failure(error, node) from error
 
     def close(self, node: Node, row: Row) -> None:
@@ -140,7 +140,7 @@ class Engine:
                 for test, bound in runnable[case]:
                     try:
                         message = (result := test(rows)) and bound.checked_message(result)
-                    except Exception as error:
+                    except (Exception, SystemExit) as error:
                         raise bound.failure(error, entries[0][0]) from error
                     if message:
                         yield Candidate(bound.rule, entries, bound.tags, message, bound.clause.skip, None, joined_by)

@@ -14,6 +14,14 @@ _SECTIONS = {"Files": (*files.COMMANDS, *checking.COMMANDS, *masking.COMMANDS), 
 _INTERRUPTED, _TERMINATED = 130, 143
 
 
+class _Terminated(BaseException):
+    """Raised on SIGTERM, so that drafts and workers are cleaned up as after Ctrl-C."""
+
+
+def _terminate(*_: object) -> None:
+    raise _Terminated
+
+
 class _Commands(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, commands in _SECTIONS.items():
@@ -41,7 +49,7 @@ for section in _SECTIONS.values():
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))  # so that drafts and workers are cleaned up
+    signal.signal(signal.SIGTERM, _terminate)
     try:
         status = command.main(prog_name="c7reports", standalone_mode=False)
     except click.ClickException as error:
@@ -49,6 +57,8 @@ def main() -> None:
         status = FAILED
     except click.Abort:
         status = _INTERRUPTED
+    except _Terminated:
+        status = _TERMINATED
     except (ReportError, OSError, MemoryError) as error:
         for line in (str(error) or "there is not enough memory").split("\n"):
             click.echo(f"c7reports: {line}", err=True)

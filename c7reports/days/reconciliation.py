@@ -37,6 +37,7 @@ from c7reports.model.values import EXACT, ZERO
 from c7reports.wording import display_list, plural
 
 Reader = Callable[[ReportFile], TradeFigures]
+TAKEN_AS_GIVEN = "is taken as given."
 _LISTED_GAP = 10  # missing days in a row that are named one by one
 
 
@@ -241,7 +242,7 @@ def _check_recipient(
         _report_missing_days(result, recipient, still_missing)
     first = previous_business_day(wanted.first) if wanted else min(days)
     if first in days:
-        result.notes.append(f"{recipient}: what was pending on {first} is taken as given.")
+        result.notes.append(f"{recipient}: what was pending on {first} {TAKEN_AS_GIVEN}")
 
 
 def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation, read: Reader | None = None) -> None:

@@ -12,6 +12,7 @@ from c7reports.model.listings import identity
 TAGS = (
     *("trdNum", "trdDat", "trdLoc", "isin", "instLngNam", "membClgIdCod", "membTrdngIdCod", "acctTyp", "settlAcct"),
     *("settlCurrency", "buySellInd", "settlDatCtrct", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold"),
+    "membTrdngIdNam",
 )
 
 

@@ -55,7 +55,9 @@ class PageView:
     alarms: Collection[str] = ()  # the codes and words that are shown in red, since they mean a fail
     # What happened to a record between two reports, in words that can follow "84 trades".
     changes: Callable[[Row, Row], Iterable[str]] | None = None
-    words: Mapping[str, str] = field(default_factory=dict)  # for "added" and "removed", where the family has better
+    words: Mapping[str, str] = field(
+        default_factory=dict
+    )  # for "added", "removed" and "record", where the family has better
 
     @property
     def tags(self) -> list[str]:

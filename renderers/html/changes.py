@@ -14,7 +14,7 @@ from c7reports.renderers.results.changes import field_of, schema_line, schema_su
 from c7reports.comparison.reports import Changes, trade_of
 from c7reports.comparison.schemas import SchemaChanges
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Row
-from c7reports.model.listings import NO_AMOUNT, Cell, Link, Listing, Panel, bar_length, identity
+from c7reports.model.listings import NO_AMOUNT, Cell, Link, Listing, Panel, bar_length
 from c7reports.model.values import EXACT, Text
 
 # These names hold a space, which no tag can.
@@ -41,7 +41,6 @@ class _Records:
         self.old_trades, self.new_trades = (
             {self.trade_of(row): row for row in rows} for rows in (self.olds, self.news)
         )
-        self.part = "a delivery" if FieldRole.DELIVERY in self.definition.roles else "a record"
 
     def _net(self, row: Row | None) -> Decimal | None:
         return self.sums.amounts(row)[-1] if self.sums and row else NO_AMOUNT
@@ -52,16 +51,28 @@ class _Records:
             return None
         return trades.get(trade) or (row if self.changes.has_unchanged_record(trade) else None)
 
-    def _one_sided(
-        self, row: Row, change: str, trades: dict[Hashable, Row], verb: str
-    ) -> tuple[list[str], Decimal | None]:
-        """What happened to a record that one report lacks, and its trade's net amount in that report."""
-        other = self._on_the_other_side(row, trades)
+    def _one_sided(self, row: Row, is_added: bool) -> Row:
+        """A record that only one report has. Its trade may still be in both."""
+        other = self._on_the_other_side(row, self.old_trades if is_added else self.new_trades)
+        change = "added" if is_added else "removed"
         if other is None:
-            return [self.view.words.get(change, change)], NO_AMOUNT
-        repeats = self.sums and self.sums.once_per and identity(self.sums, other) == identity(self.sums, row)
-        is_whole_trade = self.sums and len(self.sums.once_per) == len(self.definition.trade_columns)
-        return [f"{verb} {self.part}"], self._net(other) if repeats and is_whole_trade else NO_AMOUNT
+            return row | self._marks(self.view.words.get(change, change), is_added, row, NO_AMOUNT)
+        # Where each record repeats its whole trade's figures, those on the other side are the trade's too.
+        repeats = self.sums and {each.tag for each in self.sums.once_per} == set(self.definition.trade_columns)
+        happened = f"{'got' if is_added else 'lost'} a {self.view.words.get('record', 'record')}"
+        marks = self._marks(happened, is_added, row, self._net(other) if repeats else NO_AMOUNT)
+        if not repeats:
+            return row | marks
+        delivery = self.definition.roles.get(FieldRole.DELIVERY, "")
+        old, new = (other | {delivery: None}, row) if is_added else (row, other | {delivery: None})
+        tags = [delivery, *(each.tag for each in self.definition.summary_fields)]
+        differing = {tag: {"old": old.get(tag), "new": new.get(tag)} for tag in tags if old.get(tag) != new.get(tag)}
+        lines = [self._changed_field(tag, values) for tag, values in differing.items()]
+        return row | {tag: new.get(tag) for tag in tags[1:]} | marks | {_CHANGES.tag: lines}
+
+    def _marks(self, happened: str, is_added: bool, row: Row, others_net: Decimal | None) -> Row:
+        before, after = (others_net, self._net(row)) if is_added else (self._net(row), others_net)
+        return {_HAPPENED.tag: [happened], _BEFORE: before, _AFTER: after}
 
     def _changed_field(self, tag: str, values: Row) -> str:
         field = field_of(self.changes, tag)
@@ -78,12 +89,8 @@ class _Records:
             lines = [self._changed_field(tag, fields[tag]) for tag in sorted(fields, key=lambda tag: tag not in first)]
             words = happened or ["changed in another way" if self.view.changes else "changed"]
             yield new | {_HAPPENED.tag: words, _CHANGES.tag: lines, _BEFORE: self._net(old), _AFTER: self._net(new)}
-        for row in self.changes.added:
-            words, before = self._one_sided(row, "added", self.old_trades, "got")
-            yield row | {_HAPPENED.tag: words, _BEFORE: before, _AFTER: self._net(row)}
-        for row in self.changes.removed:
-            words, after = self._one_sided(row, "removed", self.new_trades, "lost")
-            yield row | {_HAPPENED.tag: words, _BEFORE: self._net(row), _AFTER: after}
+        yield from (self._one_sided(row, is_added=True) for row in self.changes.added)
+        yield from (self._one_sided(row, is_added=False) for row in self.changes.removed)
 
     def listing(self) -> Listing:
         definition, rows = self.definition, list(self.rows())

@@ -2,14 +2,21 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import accumulate
 
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import LABEL_ROLES, RECORD_KIND, FieldRole, Row
 from c7reports.model.levels import Slot, Sum
 from c7reports.model.pages import RowSums
 
-_MOST_FIRST_COLUMNS = 10
+_CHARACTERS_ACROSS = 135  # what a screen of 1280 pixels has room for
 _FIRST_ROLES = (*LABEL_ROLES, FieldRole.CURRENCY)
+
+
+def _that_fit(definition: Definition, columns: list[str]) -> list[str]:
+    widths = (4 + max(len(column), min(definition.field(column).format.width, 16)) for column in columns)
+    room = _CHARACTERS_ACROSS - (20 if definition.records[1:] else 0)
+    return [column for column, end in zip(columns, accumulate(widths), strict=True) if end <= room] or columns[:1]
 
 
 def first_columns(definition: Definition) -> list[str]:
@@ -19,7 +26,7 @@ def first_columns(definition: Definition) -> list[str]:
         declared = [column for role, column in definition.roles.items() if role in _FIRST_ROLES and column in known]
         declared += [each.tag for each in definition.summary_fields if each.tag in known]
         declared += [slot.column for record in definition.records for slot in record.fields]
-        declared = list(dict.fromkeys([*declared, *definition.columns]))[:_MOST_FIRST_COLUMNS]
+        declared = _that_fit(definition, list(dict.fromkeys([*declared, *definition.columns])))
     return list(dict.fromkeys([RECORD_KIND.tag, *declared])) if definition.records[1:] else declared
 
 

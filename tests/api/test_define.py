@@ -289,3 +289,12 @@ def test_the_types_are_those_of_the_rows():
         for row in c7.iter_rows(DAYS, report=code, header=True):
             assert row.keys() == hints.keys()
             assert [tag for tag, value in row.items() if not isinstance(value, hints[tag])] == []
+
+
+def test_a_rule_that_exits_is_a_failure_and_not_a_clean_run():
+    @rule("quits", "error")
+    def quits(row):
+        sys.exit(0)
+
+    with pytest.raises(c7.ReportError, match="quits"):
+        c7.validate(c7.sample("CE860"), rules=[quits])

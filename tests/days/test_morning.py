@@ -183,6 +183,7 @@ def test_an_empty_amount_is_in_no_sum_and_that_is_said():
     morning = c7.morning(report("CE860", "", "trdNum=2 dlvId=D2 remAmnt=").to_xml())
     assert [entry["receive"] for entry in morning.cash] == [1000]
     assert any("leave out 1 pending trade" in each["reason"] for each in morning.verdict["unchecked"])
+    assert "Cash to fund today" in str(morning).partition("The sums leave out 1 pending trade")[2]
 
 
 def test_a_good_night_with_fails_has_status_0_and_takes_the_widest_role(folder):
@@ -226,6 +227,32 @@ def test_a_broken_file_is_named_and_the_other_parts_appear(folder, size):
     assert faults(morning) == ["errors", "unchecked"]
     assert [each["file"] for each in morning.verdict["errors"]] == [str(path)]
     assert (morning.yesterday["settled"], bool(morning.fails)) == (None, True)
+
+
+def test_an_expected_report_of_another_role_is_checked_too(folder):
+    path = file(folder, "CE861")
+    path.write_bytes(path.read_bytes()[:3000])
+    assert (faults(c7.morning(folder)), faults(c7.morning(folder, expect="CE861"))) == ([], ["errors"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<envText>S", "<envText>"),
+        (f"<rptPrntEffDat>{DAY}", "<rptPrntEffDat>"),
+        (f"<rptPrntEffDat>{DAY}", "<rptPrntEffDat>2021-10-04"),
+    ],
+)
+def test_a_file_that_cannot_be_placed_is_named(folder, old, new):
+    path = file(folder, "CD850")
+    path.write_bytes(edit(path.read_bytes(), old, new))
+    assert f"{path}: its " in str(c7.morning(folder))
+
+
+def test_yesterdays_reports_under_todays_names_are_no_good_night(folder):
+    for path in folder.glob("*20211006*"):
+        path.write_bytes(path.with_name(path.name.replace("1006", "1005")).read_bytes())
+    assert faults(c7.morning(folder)) == ["unchecked"]
 
 
 def test_a_value_that_is_no_number_gives_no_figures(folder):
@@ -289,7 +316,7 @@ def test_only_production_without_a_day_can_be_stale(tmp_path):
 
 @pytest.mark.parametrize(("other", "option"), [({"env": "P"}, "--env"), ({"member": "DEFFR"}, "--member")])
 def test_it_does_not_guess_between_members_or_environments(folder, other, option):
-    c7.write_samples(folder / "more", "CE860", trades=2, **other)
+    c7.write_samples(folder / "more", "CE861" if "env" in other else "CE860", trades=2, **other)
     with pytest.raises(c7.ReportError, match=option):
         c7.morning(folder)
     assert faults(c7.morning(folder, member="ABCFR", env="S")) == []
@@ -308,7 +335,7 @@ def test_text_and_workbook_show_the_figures_of_the_json(week):
     folder, figures = week
     morning = c7.morning(folder)
     for entry in (each for each in figures["cash"] if each["due"] in (NEXT, "overdue")):
-        assert f"{Decimal(entry['pay']):,} {Decimal(entry['receive']):,}" in " ".join(str(morning).split())
+        assert f"{Decimal(entry['receive']):,} {Decimal(entry['pay']):,}" in " ".join(str(morning).split())
     morning.write(workbook := io.BytesIO(), "xlsx")
     book = openpyxl.load_workbook(workbook)
     for title, key in (("Fails", "fails"), ("Holds", "holds"), ("Buy-ins", "buy_ins"), ("Pending trades", "pending")):

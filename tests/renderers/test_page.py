@@ -169,6 +169,9 @@ def test_the_search_knows_codes_meanings_and_amounts_and_sums_each_trade_once(sh
         "sales xyzfr eur": lambda each: (
             (each["buySellInd"], each["membTrdngIdCod"], each["settlCurrency"]) == ("S", "XYZFR", "EUR")
         ),
+        "part on hold": lambda each: each["releaseStat"] == "P",
+        "on hold": lambda each: each["releaseStat"] in "HP",
+        "fails": lambda each: each["settlDatCtrct"] <= DAY,
         "b": lambda each: each["buySellInd"] == "B",
         "01.10.2021": lambda each: each["settlDatCtrct"] == "2021-10-01",
     } | dict.fromkeys(spellings, lambda each: largest in each.values())
@@ -304,8 +307,13 @@ def test_the_page_of_changes_counts_in_words_and_filters_by_them(show, week):
 def test_a_trade_that_lost_a_delivery_is_not_called_removed(show):
     first, second = part(60, 600), part(40, 400) + "dlvId=D2"
     page = show(c7.diff(report("CE860", first, second), report("CE860", first)))
-    assert [each["What happened"] for each in page.rows()] == ["lost a delivery"]
+    assert [(each["What happened"], each["Changes"]) for each in page.rows()] == [
+        ("lost a delivery", "Delivery: D2 → (empty)")
+    ]
     assert page.sums() == {("EUR",): [1, 1000, 1000]}
+    page = show(c7.diff(report("CE860", first, second), report("CE860", first + "remQty=60 remAmnt=600")))
+    assert [each["Open amount"] for each in page.search("lost a delivery").rows()] == ["600.00"]
+    assert page.sums() == {("EUR",): [1, 1000, 600]}
 
 
 def test_red_is_for_a_fail_and_has_a_sign(show):
@@ -326,6 +334,7 @@ def test_the_mornings_first_screen_and_what_is_one_click_away(show, week):
     assert (page.numbers(), page.sums()) == (numbers(fails), by_side(fails, "remAmnt", "settlCurrency"))
     largest = max(fails, key=lambda each: Decimal(each["remAmnt"]))
     assert page.click(f"{Decimal(largest['remAmnt']):,}").numbers() == [largest["trdNum"]]
+    assert page.click("Fails").numbers() == numbers(fails)
     assert page.click("Holds").numbers() == numbers(each for each in xml if each["releaseStat"] != "R")
     assert page.click("XYZFR").numbers() == numbers(each for each in xml if each["membTrdngIdCod"] == "XYZFR")
     assert page.click(f"{pay:,}").sums()["EUR",][1:] == [0, pay]

@@ -18,7 +18,7 @@ from c7reports.days.morning.result import MorningFigures
 from c7reports.days.results import Reconciliation
 from c7reports.days.trade_figures import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED
 from c7reports.days.trades import is_complete
-from c7reports.market.calendars import business_days, previous_business_day
+from c7reports.market.calendars import business_days, is_business_day, previous_business_day
 from c7reports.model.conventions import FileName
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.values import EXACT
@@ -29,7 +29,9 @@ _FROM_PENDING = ("fails", "cleared", "buy_ins", "holds", "cash", "securities", "
 
 def _reconciled(night: Night, reading: NightReading) -> Reconciliation:
     result, index = Reconciliation(), night.index
-    reports = [file for file in index.reports if file.day and file.definition.family in FAMILIES]
+    reports = [
+        file for file in index.reports if file.recipient == night.recipient and file.definition.family in FAMILIES
+    ]
     if any(file.day == night.day for file in reports):
         choice = Choice(DayRange(night.day, night.day))
         reconciliation.reconcile(replace(index, files=list(reports)), choice, result, reading.figures)
@@ -43,7 +45,9 @@ def _verdict(night: Night, reading: NightReading, expected: Sequence[str], is_st
     reconciled = _reconciled(night, reading)
     # A conflict or a broken file of the day has a place of its own in the verdict.
     told = {each["reason"] for each in reading.conflicts}
-    unchecked = [each for each in reconciled.unchecked if each["reason"] not in told]
+    told |= {f"a file is broken: {error}" for error in reading.broken}
+    unchecked = [{"date": night.day, "reason": doubt} for doubt in night.doubts]
+    unchecked += (each for each in reconciled.unchecked if each["reason"] not in told)
     unchecked += (
         {"date": file.day, "reason": f"a file is broken: {file.error}"}
         for file in night.index.broken
@@ -62,7 +66,7 @@ def _verdict(night: Night, reading: NightReading, expected: Sequence[str], is_st
         "files": reading.checked,
         "rolled_forward": sum(each["trades"] for each in reconciled.checked if "since" in each),
     }
-    return verdict, reconciled.notes
+    return verdict, [note for note in reconciled.notes if not note.endswith(reconciliation.TAKEN_AS_GIVEN)]
 
 
 def _pending_trades(reading: NightReading, day: date) -> dict[object, Row] | str:
@@ -90,6 +94,8 @@ def _add_pending_parts(morning: MorningFigures, reading: NightReading) -> None:
         morning.unavailable["cleared"] = before
     else:
         morning.cleared = parts.oldest_and_largest_first(v for k, v in failed_before.items() if k not in failing)
+    if not today:
+        morning.notes.append(f"The pending report of {morning.day} holds no data.")
     morning.pending = pending = parts.oldest_and_largest_first(today.values())
     morning.buy_ins = parts.buy_ins(pending, morning.next_day, morning.buy_in_days)
     morning.holds = [trade | {"held_since": None, "performedBy": None} for trade in pending if trades.is_held(trade)]
@@ -99,6 +105,7 @@ def _add_pending_parts(morning: MorningFigures, reading: NightReading) -> None:
     morning.fails_by_currency, morning.fails_by_age = parts.fails_by_currency(fails), parts.fails_by_age(fails)
     morning.cash, morning.securities = parts.cash(complete), parts.securities(complete, morning.next_day)
     if incomplete := [trade["trdNum"] for trade in pending if not is_complete(trade)]:
+        morning.in_no_sum = len(incomplete)
         reason = f"the sums leave out {plural(len(incomplete), 'pending trade')} without a side, due date, currency, "
         reason += f"quantity or amount: {display_list(incomplete)}"
         morning.verdict["unchecked"].append({"date": morning.day, "reason": reason})
@@ -132,7 +139,7 @@ def answer(
     index: ReportIndex, choice: Choice, expected: Sequence[str], buy_in_days: int, unopened: Mapping[str, FileName]
 ) -> MorningFigures:
     """`unopened` are the files that the index leaves out for their age."""
-    night = Night.chosen(index, choice)
+    night = Night.chosen(index, choice, expected)
     member, role, env = night.recipient
     reading = NightReading(night)
     reading.read_all()
@@ -141,6 +148,8 @@ def answer(
     next_day = next(business_days(night.day + timedelta(1)))
     morning = MorningFigures(night.day, next_day, member, str(role), env, buy_in_days, verdict)
     morning.notes = night.notes + notes
+    if not is_business_day(night.day):
+        morning.notes.append(f"{night.day} is no business day.")
     if index.skipped:
         morning.notes.append(f"Files that are no reports are skipped: {display_list(index.skipped)}.")
     with localcontext(EXACT):

@@ -1,7 +1,7 @@
 """Which recipient and day a morning is about, and which files it needs."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -12,7 +12,7 @@ from c7reports.errors import ReportError
 from c7reports.market.calendars import previous_business_day
 from c7reports.model.conventions import FileName
 from c7reports.model.definitions import RecipientRole
-from c7reports.model.fields import PRODUCTION, SIMULATION
+from c7reports.model.fields import PRODUCTION, SIMULATION, FieldRole
 from c7reports.sources.folders import File, base_name
 from c7reports.wording import display_list
 
@@ -43,15 +43,27 @@ def one_recipient(index: ReportIndex, choice: Choice) -> Recipient:
     found = {file.recipient for file in chosen.reports if file.recipient.role and file.day}
     if not found:
         raise chosen.broken[0].error if chosen.broken else choice.nothing_found(index)
+    if len(environments := {each.env for each in found} - {""}) > 1:
+        cause = f"there are reports of several environments; pick one with --env {PRODUCTION} or --env {SIMULATION}"
+        raise ReportError(cause, index.place)
     role = next(role for role in RecipientRole if any(each.role is role for each in found))
-    found = {each for each in found if each.role is role}
+    found = {each._replace(env=min(environments, default="")) for each in found if each.role is role}
     if len(members := sorted({each.member or "no member" for each in found})) > 1:
         cause = f"there are reports for several members as {role}, {display_list(members, 10)}; pick one with --member"
         raise ReportError(cause, index.place)
-    if len(found) > 1:
-        cause = f"there are reports of several environments; pick one with --env {PRODUCTION} or --env {SIMULATION}"
-        raise ReportError(cause, index.place)
     return found.pop()
+
+
+def _doubt(file: ReportFile, recipient: Recipient, days: DayRange) -> str | None:
+    """Why a file that may be meant for one of the days cannot be trusted."""
+    named = FileName.parse(base_name(file.name))
+    if file.day is None and FieldRole.BUSINESS_DAY in file.definition.roles and (not named or days.holds(named.day)):
+        return "its header has no business day"
+    if named and file.day and days.holds(named.day) and file.day != named.day:
+        return f"its name says {named.day}, but it holds the report of {file.day}"
+    if file.day == days.first and recipient.env and not file.recipient.env:
+        return "its header does not say whether it is from production or simulation"
+    return None
 
 
 @dataclass(frozen=True)
@@ -64,18 +76,18 @@ class Night:
     index: ReportIndex
     usual_codes: list[str]  # those that came on the last earlier days
     present_codes: set[str]  # those of the day, in any role and even if broken
+    doubts: list[str]  # about files whose header and name do not place them
     notes: list[str]
 
     @staticmethod
-    def chosen(index: ReportIndex, choice: Choice) -> "Night":
+    def chosen(index: ReportIndex, choice: Choice, expected: Collection[str]) -> "Night":
         if choice.days and choice.days.first != choice.days.last:
             raise ReportError(f"a morning is about one day, and {choice.days} is a range", field="day")
         recipient = one_recipient(index, choice)
-        members = Choice(members=(recipient.member.upper(),) if recipient.member else (), env=recipient.env).narrow(
-            index
-        )
+        of_the_member = Choice(members=(recipient.member.upper(),) if recipient.member else (), env=recipient.env)
+        members = of_the_member.narrow(index)
         # Any role tells the day, or a feed that stopped for this role alone would hide a day.
-        day = choice.days.first if choice.days else max(each.day for each in members.files if each.day)
+        day = choice.days.first if choice.days else max(each.day for each in members.files or index.files if each.day)
         day_before = previous_business_day(day)
         catalog = index.scanner.catalog
 
@@ -85,12 +97,27 @@ class Night:
 
         def is_needed(file: ReportFile | BrokenFile) -> bool:
             may_be_pending = file.code is None or catalog.reports[file.code].family == PENDING
-            return file.day in (day, None) or (file.day == day_before and may_be_pending)
+            is_undated = file.day is None and isinstance(file, BrokenFile)
+            return is_undated or file.day == day or (file.day == day_before and may_be_pending)
 
         own = list(filter(is_own, members.files))
         earlier = sorted({each.day for each in own if each.day and each.day < day})[-EARLIER_DAYS:]
-        needed = list(filter(is_needed, own))
-        of_the_day = Choice(DayRange(day, day)).narrow(index)
+        needed = [
+            each
+            for each in members.files
+            if (is_own(each) and is_needed(each)) or (each.code in expected and each.day == day)
+        ]
+        from_the_day_on = DayRange(day, day if choice.days else date.max)
+        doubts = {
+            file.name: _doubt(file, recipient, from_the_day_on)
+            for file in replace(of_the_member, env=None).narrow(index).reports
+            if is_own(file) and file.recipient.env in (recipient.env, "")
+        }
+        others = (each for each in Choice(DayRange(day, day)).narrow(index).broken if each not in needed)
+        notes = [f"A file that is not needed here is broken: {each.error}" for each in others]
+        notes += (
+            [f"Only {', '.join(choice.codes)} were chosen, so other reports count as missing."] if choice.codes else []
+        )
         return Night(
             recipient,
             day,
@@ -98,11 +125,8 @@ class Night:
             replace(index, files=needed, skipped=[]),
             sorted({each.code for each in own if each.code and each.day in earlier}),
             {each.code for each in members.files if each.code and each.day == day},
-            [
-                f"A file for another recipient is broken: {each.error}"
-                for each in of_the_day.broken
-                if each not in needed
-            ],
+            [f"{name}: {doubt}" for name, doubt in doubts.items() if doubt],
+            notes,
         )
 
     def code_of(self, family: str) -> str | None:

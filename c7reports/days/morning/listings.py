@@ -15,6 +15,7 @@ from c7reports.model.pages import RowSums
 from c7reports.model.values import Number, Text
 
 SUM, SIGNED_SUM, QUANTITY_SUM = Number(30, 2), Number(30, 2, signed=True), Number(30, 6)
+OVERLAP = "Cash-only trades are among both the settlements and the payments, so do not add the two."
 NEW, OLD = "new", "as before"
 
 
@@ -27,12 +28,12 @@ _OWN_FIELDS = [
     trades.LATENESS,
     _words("deliveries", "Deliveries", "The deliveries that carry the trade."),
     _words("due", "Cash due", "The due date, or overdue for all that is due by the reports' day."),
-    _words("new", "Since", "Whether the trade failed on the business day before too.", [NEW, OLD]),
+    _words("new", "New?", "Whether the trade failed on the business day before too.", [NEW, OLD]),
     _words("stage", "Buy-in", "Blocked for a buy-in, or a sale about to be.", [parts.IN_BUY_IN, parts.NEAR_BUY_IN]),
     _words("finding", "Finding", "The kind of finding. Warnings and explained differences do not fail the verdict."),
     _words("place", "Where", "The file, report or trade."),
     _words("detail", "What", "What was found."),
-    _words("kind", "What", "Deliveries against payment, or cash outside a delivery."),
+    _words("kind", "What", "Trades that settled, or cash that moved outside a delivery."),
     replace(f.dlvSettlAcct, tag="account", meaning="The account of the delivery, or else the trade's account."),
     replace(f.trdUpdDat, tag="held_since", meaning="When it was put on hold, if a report tells.", title="Held since"),
     Field("records", Number(9, 0), "The number of settlements or payments.", title="Records"),
@@ -66,12 +67,13 @@ def _of_trades(name: str, title: str, last: Sequence[str], rows: Sequence[Row] |
 
 
 def _yesterday(morning: MorningFigures) -> Listing:
-    kinds = {"settled": "settled deliveries", "cash": "other cash"}
+    kinds = {"settled": "settlements", "cash": "payments"}
     rows = [{"kind": words} | row for name, words in kinds.items() for row in morning.yesterday[name] or ()]
     listing = _listing("yesterday", "Yesterday", ["kind", "settlCurrency", "records", "received", "paid", "net"], rows)
     lacking = {name: morning.unavailable.get(f"yesterday.{name}") for name in kinds}
     listing.note = " ".join(f"The {kinds[name]} cannot be shown: {why}." for name, why in lacking.items() if why)
-    if listing.note and not rows:
+    listing.note = listing.note or OVERLAP
+    if all(lacking.values()) or (any(lacking.values()) and not rows):
         listing.note, listing.instead, listing.is_known = "", listing.note, False
     return listing
 
@@ -110,8 +112,8 @@ def listings(morning: MorningFigures) -> list[Listing]:
             "Buy-ins",
             ["age", "stage"],
             morning.buy_ins,
-            f"Trades blocked for a buy-in, and then failing sales that are {morning.buy_in_days} or more business "
-            "days late today.",
+            f"Trades blocked for a buy-in, and then failing sales that will be {morning.buy_in_days} or more "
+            "business days late by tonight.",
         ),
         _of_trades("holds", "Holds", ["qtyHold", "releaseStat", "held_since", "performedBy"], morning.holds),
         replace(

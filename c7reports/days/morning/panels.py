@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from c7reports.catalog import trades
 from c7reports.days.morning import parts
-from c7reports.days.morning.listings import NEW, listings
+from c7reports.days.morning.listings import NEW, OVERLAP, listings
 from c7reports.days.morning.result import MorningFigures
 from c7reports.days.morning.verdict import FAULTS, findings, headline, what_was_checked
 from c7reports.model.fields import SIMULATION, Row
@@ -50,8 +50,8 @@ def _cash_link(entry: Row, side: str | None = None) -> Link:
 
 def _cash_cells(entry: Row) -> list[Cell]:
     return [
-        Cell(entry["pay"], _cash_link(entry, trades.PURCHASE)),
         Cell(entry["receive"], _cash_link(entry, trades.SALE)),
+        Cell(entry["pay"], _cash_link(entry, trades.PURCHASE)),
         Cell(entry["net"], _cash_link(entry), signed=True),
     ]
 
@@ -64,7 +64,7 @@ def _cash_today(morning: MorningFigures, cash: list[Row]) -> Panel:
         if entry["due"] == due
     ]
     note = "What is overdue may settle today too." if any(entry["due"] == parts.OVERDUE for entry in cash) else ""
-    headings = ["Currency", "Due", "To pay", "To receive", "Net"]
+    headings = ["Currency", "Due", "To receive", "To pay", "Net"]
     return Panel("Cash to fund today", (), headings, rows, note if rows else "Nothing is due today.")
 
 
@@ -108,13 +108,13 @@ def _cash_by_day(cash: list[Row]) -> Panel:
     for entry in cash:
         own = (each for each in cash if each["settlCurrency"] == entry["settlCurrency"])
         longest = max(max(each["pay"], each["receive"]) for each in own)
-        pay, receive, net = _cash_cells(entry)
+        receive, pay, net = _cash_cells(entry)
         bars = [
-            cell._replace(bar=bar_length(entry[name], longest)) for cell, name in ((pay, "pay"), (receive, "receive"))
+            cell._replace(bar=bar_length(entry[name], longest)) for cell, name in ((receive, "receive"), (pay, "pay"))
         ]
         rows.append([Cell(entry["settlCurrency"]), Cell(entry["due"]), *bars, net])
     note = "The bars compare within one currency."
-    return Panel("Cash by day", (), ["Currency", "Due", "To pay", "To receive", "Net"], rows, note, is_detail=True)
+    return Panel("Cash by day", (), ["Currency", "Due", "To receive", "To pay", "Net"], rows, note, is_detail=True)
 
 
 def _members(members: list[Row]) -> Panel:
@@ -131,28 +131,35 @@ def _members(members: list[Row]) -> Panel:
 
 
 def _yesterday(morning: MorningFigures) -> Iterator[Panel]:
-    for name, title in (("settled", "Settled yesterday"), ("cash", "Other cash yesterday")):
+    for name, title in (("settled", "Settled yesterday"), ("cash", "Payments yesterday")):
         rows = [
-            [*(Cell(each[key]) for key in ("settlCurrency", "paid", "received")), Cell(each["net"], signed=True)]
+            [*(Cell(each[key]) for key in ("settlCurrency", "received", "paid")), Cell(each["net"], signed=True)]
             for each in morning.yesterday[name] or ()
         ]
         why = morning.unavailable.get(f"yesterday.{name}")
-        note = f"Not known: {why}." if why else "" if rows else "Nothing moved."
-        yield Panel(title, (), ["Currency", "Paid", "Received", "Net"], rows, note, is_on_page=False)
+        note = f"Not known: {why}." if why else (OVERLAP if name == "cash" else "") if rows else "Nothing moved."
+        yield Panel(title, (), ["Currency", "Received", "Paid", "Net"], rows, note, is_on_page=False)
+
+
+def _with_warning(morning: MorningFigures, panel: Panel) -> Panel:
+    if morning.in_no_sum:
+        warning = f"The sums leave out {plural(morning.in_no_sum, 'pending trade')} with an empty value"
+        panel.note = f"▲ {warning}. {panel.note if panel.rows else ''}".strip()
+    return panel
 
 
 def _panels(morning: MorningFigures) -> Iterator[Panel]:
     if morning.fails is None:
         yield Panel("Fails, buy-ins, holds and cash", note=f"Not known: {morning.unavailable['fails']}.")
     else:
-        yield _fails(morning, morning.fails)
-        yield _cash_today(morning, morning.cash or [])
+        yield _with_warning(morning, _fails(morning, morning.fails))
+        yield _with_warning(morning, _cash_today(morning, morning.cash or []))
         yield _buy_ins_and_holds(morning.buy_ins or [], morning.holds or [])
         if morning.fails_by_age:
             yield _fails_by_age(morning.fails_by_age)
         if morning.pending:
             yield _members(morning.trading_members or [])
-            yield _cash_by_day(morning.cash or [])
+            yield _with_warning(morning, _cash_by_day(morning.cash or []))
         due = Cell(f"{plural(len(morning.securities or []), 'position')} to deliver or receive by today")
         yield Panel("Securities", [due], is_on_page=False)
     yield from _yesterday(morning)

@@ -63,6 +63,7 @@ class NightReading:
     night: Night
     problems: list[Problem] = field(default_factory=list)  # of the day's files
     conflicts: list[Row] = field(default_factory=list)
+    broken: list[ReportError] = field(default_factory=list)  # of the day's files, which are among the problems too
     checked: list[str] = field(default_factory=list)
     _contents: dict[ReportFile, Content | ReportError] = field(default_factory=dict)
     _usable: dict[tuple[str, date | None], Content] = field(default_factory=dict)
@@ -79,7 +80,10 @@ class NightReading:
     def _note_broken(self, error: ReportError, code: str | None, day: date | None) -> None:
         self._unusable[code, day] = "is broken"
         if day != self.night.day_before:
-            self.problems.append(unreadable(error, error.file or ""))
+            problem = unreadable(error, error.file or "")
+            advice = "" if day else "; its day is not known, so move it away if it is old"
+            self.problems.append(replace(problem, message=problem.message + advice))
+            self.broken.append(error)
 
     def _read_report(self, claimants: list[ReportFile]) -> None:
         copies, report = sort_out(self.night.index, claimants), (claimants[0].code, claimants[0].day)
@@ -96,6 +100,9 @@ class NightReading:
             content = self._contents[file] = self._read(file)
             if isinstance(content, ReportError):
                 self._unusable[report] = "is broken"
+                if file.name in self.checked:
+                    self.checked.remove(file.name)
+                    self.broken.append(content)
             elif not conflict and self._unusable.get(report) != "came several times":
                 self._usable[report] = content
 

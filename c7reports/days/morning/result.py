@@ -27,6 +27,7 @@ class MorningFigures:
     securities: list[Row] | None = None
     pending: list[Row] | None = None
     trading_members: list[Row] | None = None
+    in_no_sum: int = 0  # pending trades that lack a value which the sums need
     yesterday: Row = field(default_factory=lambda: {"settled": None, "cash": None})
     unavailable: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

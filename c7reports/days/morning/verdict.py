@@ -1,9 +1,11 @@
 """The morning's verdict in words."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from c7reports.days.morning.result import MorningFigures
 from c7reports.days.results import sums_in_words
+from c7reports.market.calendars import previous_business_day
 from c7reports.model.fields import Row
 from c7reports.wording import plural
 
@@ -36,7 +38,11 @@ def findings(morning: MorningFigures) -> Iterator[Row]:
     """Those that fail the verdict come first."""
     verdict = morning.verdict
     if verdict["stale"]:
-        yield _finding(STALE, morning.day, "the newest reports are older than the last business day")
+        yield _finding(
+            STALE,
+            morning.day,
+            f"these are the newest reports, but those of {previous_business_day(date.today())} are due",
+        )
     for code in verdict["missing"]:
         yield _finding(MISSING, code, f"no file holds this report of {morning.day}")
     for each in verdict["conflicts"]:

@@ -17,10 +17,11 @@ function showList(name) {
 document.addEventListener("click", ({ target }) => {
   closeMenus(target);
   const { list, link } = target.closest("[data-list], [data-link]")?.dataset ?? {};
-  if (list) showList(list);
+  // A list's tab shows all that it counts, whatever figure opened the list before.
+  if (list && showList(list)?.isNarrowedByFigure) showList(list).open({ where: {} });
   if (link) {
     const { listing, ...wanted } = JSON.parse(link);
-    showList(listing)?.open(wanted);
+    showList(listing)?.open(wanted, true);
     const section = document.getElementById(listing);
     section.focus({ preventScroll: true });
     (document.querySelector("nav:not([hidden])") ?? section).scrollIntoView();

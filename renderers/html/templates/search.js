@@ -1,4 +1,4 @@
-// The search. Every word has to match. A word that is a code finds that code alone, a whole value wins over a part of
+// The search. Every word has to match. A code, or the label that stands for it, finds that code alone, a whole value wins over a part of
 // one, and an amount may be typed with any separators.
 const NEGATED = /\b(not|no|nothing)\b/;
 const wordsIn = text => text.toLowerCase().match(/[\p{L}\p{N}][\p{L}\p{N}-]*/gu) ?? [];
@@ -29,9 +29,15 @@ function keysOf(column, value) {
   if (number) return [`#${plainNumber(number[2], number[3])}`, ...(number[2].length > 3 ? [`%${number[2]}.`] : [])];
   const text = value.toLowerCase();
   const date = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
-  if (date) return [`=${text}`, `=${showDate(text)}`, `=${date[3]}.${date[2]}.${date[1]}`];
+  if (date) {
+    const [, year, month, day] = date;
+    const dotted = [`${day}.${month}.`, `${Number(day)}.${Number(month)}.`].flatMap(start => [start, start + year]);
+    return [text, showDate(text), year + month + day, ...dotted].map(each => `=${each}`);
+  }
   const words = column.codes.has(value) ? wordsOfCode(column, value) : wordsIn(text).map(stem);
-  return [`=${text}`, `=${withoutLeadingZeros(text)}`, ...words.map(word => `~${word}`)];
+  const label = column.labels.get(value)?.toLowerCase() ?? text;
+  const labels = [label, label.replace(/^part /, "")]; // what is partly on hold is on hold too
+  return [`=${text}`, `=${withoutLeadingZeros(text)}`, ...labels.map(each => `=${each}`), ...words.map(word => `~${word}`)];
 }
 
 class Search {
@@ -39,7 +45,10 @@ class Search {
     this.rows = rows;
     this.columns = columns.filter(column => column.searched);
     const codes = this.columns.flatMap(column => [...column.codes.keys()].map(code => [column, code]));
-    this.codes = new Set(codes.map(([, code]) => code.toLowerCase()));
+    const labels = this.columns.flatMap(column => [...column.labels.values()]);
+    const phrases = this.columns.filter(column => column.filter).flatMap(column => [...new Set(rows.flatMap(row => row[column.index]))]);
+    const whole = [...codes.map(([, code]) => code), ...labels, ...phrases.filter(each => each?.includes(" "))];
+    this.codes = new Set(whole.map(each => each.toLowerCase()));
     this.meanings = new Set(codes.flatMap(([column, code]) => wordsOfCode(column, code)));
   }
 
@@ -58,7 +67,7 @@ class Search {
 
   // A code of several words, such as CASH SETTLED, stays one.
   terms(query) {
-    const words = query.toLowerCase().replace(/(?<=(?<![\d.,-])\d{1,3}(?:\s\d{3})*)\s(?=\d{3}(?!\d))/g, "'").split(/\s+/).filter(Boolean);
+    const words = query.toLowerCase().replace(/\bbuy in\b/g, "buy-in").replace(/(?<=(?<![\d.,-])\d{1,3}(?:\s\d{3})*)\s(?=\d{3}(?!\d))/g, "'").split(/\s+/).filter(Boolean);
     const terms = [];
     while (words.length) {
       let length = words.length;

@@ -24,7 +24,6 @@ class Table {
         row[index] = (row[index] === SAME_AS_ABOVE ? rows[number - 1]?.[index] : row[index]) ?? null;
       }
     });
-    this.search = new Search(this.columns, rows);
     this.addControls();
     this.draw();
     this.describe(rows);
@@ -159,12 +158,14 @@ class Table {
 
   choose(column, value, isChosen) {
     const wanted = this.filters.get(column) ?? new Set();
+    this.isNarrowedByFigure = false;
     isChosen ? wanted.add(value) : wanted.delete(value);
     wanted.size ? this.filters.set(column, wanted) : this.filters.delete(column);
     this.update();
   }
 
-  open({ where, span }) {
+  open({ where, span }, byFigure = false) {
+    this.isNarrowedByFigure = byFigure;
     // A column that the report lacks has no row with the value.
     const columnOf = name => this.column(name) ?? { title: name, index: -1, codes: new Map(), labels: new Map() };
     this.filters = new Map(Object.entries(where).map(([name, values]) => [columnOf(name), new Set(values)]));
@@ -174,7 +175,8 @@ class Table {
   }
 
   update() {
-    this.found = this.search.matches(this.input.value);
+    const query = this.input.value.trim();
+    this.found = query ? (this.search ??= new Search(this.columns, this.rows)).matches(query) : this.rows;
     const rows = this.matching();
     this.shown = new Set(rows);
     this.drawn.draw();
