@@ -246,6 +246,6 @@ def test_our_export_has_no_column_to_leave_out():
 
 
 def test_a_no_break_space_typed_into_our_export_splits_no_group(caplog):
-    original = report("CE860", "membClgIdNam=A_Bank", "membClgIdNam=A_Bank trdNum=2")
+    original = report("CE860", "membClgIdNam='A Bank'", "membClgIdNam='A Bank' trdNum=2")
     assert c7.build("CE860", edit(exported(original, "csv"), "A Bank", "A\xa0Bank")) == original
     assert "were read as 'A Bank'" in caplog.text
