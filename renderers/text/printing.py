@@ -1,6 +1,6 @@
 """A report as text of 132 columns: the text report, or a print view."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import call
 from typing import IO, TYPE_CHECKING, Any
@@ -10,10 +10,10 @@ from c7reports.renderers.text.pages import FRAME_LINES, Pages
 from c7reports.renderers.text.spelling import formatter
 
 from c7reports.errors import ReportError
-from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Node, walk
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
-from c7reports.wording import quoted
+from c7reports.wording import display_list, notify, quoted
 
 if TYPE_CHECKING:
     from c7reports.renderers.text.view_layout import ViewLayout
@@ -102,6 +102,21 @@ def _centred(text: str) -> list[str]:
     return [f"*** {text} ***".center(WIDTH).rstrip()]
 
 
+def _noting_unknown_fields(document: Document) -> Iterator[Event]:
+    """The events, and at their end a note on the values that have no place in the text."""
+    definition = document.definition
+    known = frozenset(definition.slots)
+    others: dict[str, None] = {}
+    for event in document.events:
+        kind, node = event
+        values = node.totals if kind is CLOSE else node.values
+        if not known.issuperset(values):
+            others |= {column: None for column, value in values.items() if column not in known and value is not None}
+        yield event
+    if unknown := [column for column in others if not definition.slot(column)]:
+        notify(f"{document.name}: the text leaves out {display_list(unknown, 5)}; XML and tables keep unknown fields")
+
+
 def write(
     document: Document,
     out: IO[bytes],
@@ -144,7 +159,7 @@ def write(
     pages = start_pages(document, out, page_length)
     printers, after_total = by_level[definition.root], False
     waiting: list[tuple[Node, Row]] = []  # a group's lines stay with its first record
-    for kind, node, row in walk(document.events, document.header):
+    for kind, node, row in walk(document.events if view else _noting_unknown_fields(document), document.header):
         if kind is not CLOSE:
             waiting.append((node, row))
         if kind is OPEN:

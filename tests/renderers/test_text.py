@@ -1,5 +1,5 @@
 import pytest
-from support import CE860, EXAMPLES, ROOT, SINGLE, edit, report
+from support import CE860, DATA, EXAMPLES, ROOT, SINGLE, edit, report
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
 import c7reports as c7
@@ -108,3 +108,11 @@ def test_pages_repeat_their_headings_and_split_no_row(length):
 def test_a_page_that_is_too_short_is_refused():
     with pytest.raises(c7.ReportError, match="at least 19 lines"):
         c7.read(CE860).to_text(page_length=18)
+
+
+def test_a_field_that_the_text_leaves_out_gets_a_note(caplog):
+    c7.read(DATA / "later-release" / "ce860.xml").to_text()
+    assert "the text leaves out extraRef;" in caplog.text
+    caplog.clear()
+    c7.read(DATA / "later-release" / "ce860.xml", layout=DATA / "later-release").to_text()
+    assert caplog.messages == []
