@@ -10,6 +10,7 @@ from c7reports.model.definitions import Definition
 from c7reports.model.fields import FieldRole, Row
 from c7reports.sources.opening import Source, is_source, name_of
 from c7reports.tree import building
+from c7reports.wording import display_list, notify
 
 
 def _header(definition: Definition, in_table: Row, given: Row) -> Row:
@@ -26,6 +27,12 @@ def _header(definition: Definition, in_table: Row, given: Row) -> Row:
             for role in outdated:
                 kept.pop(roles.get(role, ""), None)
     return kept | given
+
+
+def _note_totals_without_sum(definition: Definition) -> None:
+    """A schema names its totals, but does not say what they add up."""
+    if columns := [slot.column for level in definition.levels for slot in level.totals if not slot.sum]:
+        notify(f"{display_list(columns, 5)}: left empty, since no row holds that and it is not known how to compute it")
 
 
 def build(
@@ -51,6 +58,8 @@ def build(
         from c7reports.simulation.filling import build_filled
 
         make = build_filled
+    else:
+        _note_totals_without_sum(definition)
     source: Any = rows
     if not is_source(source):
         if not isinstance(source, Iterable):

@@ -89,6 +89,7 @@ class Filter:
         definition = document.definition
         opened: list[Node] = []  # a group opens only when its first record is kept
         thinned: set[Node] = set()  # open groups that have lost a record
+        dropped: dict[str, None] = {}  # totals that no longer hold, and that we cannot compute
         unseen, expected = set(self._columns), set[str]()
         mandatory = {level: _mandatory_columns(definition, level) & unseen for level in definition.records}
         for kind, node, row in with_own_columns(walk(document.events, document.header), definition):
@@ -107,6 +108,8 @@ class Filter:
             elif kind is CLOSE:
                 if len(opened) > node.depth:
                     _carry_totals(node, opened[-1], node in thinned)
+                    if node in thinned:
+                        dropped |= dict.fromkeys(_totals_without_sum(node))
                     yield CLOSE, opened.pop()
                 thinned.discard(node)
         self._columns_seen |= set(self._columns) - unseen
@@ -115,6 +118,9 @@ class Filter:
                 "the records lack this mandatory field, so the filter cannot be applied; a release may have renamed it"
             )
             raise ReportError(cause, document.name, field=min(lacking))
+        if dropped:
+            cause = "left empty where the filter took records from a group, since it is not known how to compute that"
+            notify(f"{document.name}: {display_list(dropped, 5)}: {cause}")
 
 
 def _mandatory_columns(definition: Definition, record: Level) -> set[str]:
@@ -123,6 +129,11 @@ def _mandatory_columns(definition: Definition, record: Level) -> set[str]:
 
 def _copy(node: Node, parent: Node | None) -> Node:
     return Node(parent, node.level, node.values, node.value_boundaries)
+
+
+def _totals_without_sum(group: Node) -> list[str]:
+    sums = {slot.column for slot in group.level.totals if slot.sum}
+    return [column for column, value in group.totals.items() if value is not None and column not in sums]
 
 
 def _carry_totals(group: Node, copy: Node, thinned: bool) -> None:

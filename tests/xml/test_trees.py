@@ -204,6 +204,18 @@ def test_a_filter_keeps_each_total_in_its_place(schema):
     assert [(each["tag"], each["stated"]) for each in months.totals() if each["stated"]] == [("months/sum", "S01")]
 
 
+def test_a_total_that_cannot_be_computed_is_never_emptied_in_silence(caplog):
+    layout = SHAPES / "unknown-total.xsd"
+    report = c7.read(SHAPES / "unknown-total.xml", layout=layout)
+    rows = report.rows()
+    caplog.clear()
+    assert report.filter(feeId=["F1", "F2"]).totals()[0]["stated"] == Decimal("8.50")
+    assert caplog.messages == []
+    assert report.filter(feeId="F1").totals()[0]["stated"] is None
+    assert c7.build("ZZ100", rows, report.header, layout=layout).totals()[0]["stated"] is None
+    assert ["sumFee: left empty" in message for message in caplog.messages] == [True, True]
+
+
 def test_a_choice_and_elements_in_any_order(schema):
     choice = (
         f"<xs:choice {MANY}>{group('buy', field('a'))}{group('sell', field('b'), field('c'), model='all')}</xs:choice>"
