@@ -25,7 +25,9 @@ from c7reports.wording import quoted
 
 
 def _is_id_or_code(field: Field) -> bool:
-    return bool(field.values or field.role) or field.identifies not in (None, Identifies.NAME, Identifies.FREE_TEXT)
+    if field.identifies in (Identifies.NAME, Identifies.FREE_TEXT) or field.role is FieldRole.REPORT_NAME:
+        return False
+    return bool(field.values or field.role or field.identifies)
 
 
 class _Table:

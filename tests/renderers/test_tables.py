@@ -249,3 +249,10 @@ def test_a_no_break_space_typed_into_our_export_splits_no_group(caplog):
     original = report("CE860", "membClgIdNam='A Bank'", "membClgIdNam='A Bank' trdNum=2")
     assert c7.build("CE860", edit(exported(original, "csv"), "A Bank", "A\xa0Bank")) == original
     assert "were read as 'A Bank'" in caplog.text
+
+
+def test_a_member_s_name_is_not_taken_for_an_id(caplog):
+    name = "Müller\xa0& Söhne"
+    original = c7.build("CE860", [row("CE860") | {"membTrdngIdNam": name}], HEADER | {"membLglNam": name})
+    assert c7.build("CE860", exported(original, "csv")) == original
+    assert caplog.messages == []

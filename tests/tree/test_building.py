@@ -14,6 +14,7 @@ from lxml import etree
 from support import CE860, DATA, EXAMPLES, HEADER, part, pending, report, row
 
 import c7reports as c7
+from c7reports.model.fields import Identifies
 from c7reports.model.values import DATE, TIME, Number
 
 
@@ -134,6 +135,9 @@ def values(slot, summed):
     if format == TIME:
         return st.times().map(lambda at: time(at.hour, at.minute, at.second, at.microsecond // 10_000 * 10_000))
     letters = st.sampled_from("<&>\"' \t\r\n=%\x85\u2028ß𝄞W0") | st.characters(min_codepoint=32, max_codepoint=0xD7FF)
+    is_name = slot.field.identifies in (Identifies.NAME, Identifies.FREE_TEXT)
+    if (slot.field.role or slot.field.identifies) and not is_name:
+        letters = st.sampled_from("<&>\"' \t\r\n=%ßW0")  # the table reader tidies invisible characters in an id
     text = st.text(letters, min_size=1, max_size=format.size) | st.just("W" * format.size)
     return text.map(lambda each: each.strip(" \t\r\n") or None)
 
