@@ -292,7 +292,7 @@ def test_the_types_are_those_of_the_rows():
 
 
 def test_a_rule_that_exits_is_a_failure_and_not_a_clean_run():
-    @rule("quits", "error")
+    @d.rule("quits", "error")
     def quits(row):
         sys.exit(0)
 
