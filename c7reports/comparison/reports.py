@@ -54,22 +54,22 @@ class _Side:
         return [row for _, row in sorted(chain.from_iterable(self.unpaired.values()), key=itemgetter(0))]
 
 
-def _cancel_equal(old: _Side, new: _Side, trades: set[int]) -> int:
+def _cancel_equal(old: _Side, new: _Side, trades: set[Hashable]) -> int:
     """Reads both reports in step, and keeps only the rows that have no equal yet. Gives the number of pairs.
 
-    `trades` gets the hash of each pair's trade, which takes less memory than the trade's keys would.
+    `trades` gets the trade of each pair.
     """
     pairs, trade = 0, trade_of(new.document.definition)
     for number, (one, other) in enumerate(zip_longest(old.rows(), new.rows())):
         if one and other and one[0] == other[0]:
             pairs += 1
-            trades.add(hash(trade(one[1])))
+            trades.add(trade(one[1]))
             continue
         for side, opposite, item in ((old, new, one), (new, old, other)):
             if item and (equals := opposite.unpaired.get(item[0])):
                 equals.popleft()
                 pairs += 1
-                trades.add(hash(trade(item[1])))
+                trades.add(trade(item[1]))
                 if not equals:
                     del opposite.unpaired[item[0]]
             elif item:
@@ -116,10 +116,10 @@ class Changes:
     empty_groups: list[dict[str, Any]] = field(default_factory=list)  # {"change", "group", "key"}
     unchanged: int = 0
     pairs: list[tuple[Row, Row]] = field(default_factory=list)  # the whole old and new row of each changed record
-    _unchanged_trades: set[int] = field(default_factory=set)
+    _unchanged_trades: set[Hashable] = field(default_factory=set)
 
     def has_unchanged_record(self, trade: Hashable) -> bool:
-        return hash(trade) in self._unchanged_trades
+        return trade in self._unchanged_trades
 
     def __bool__(self) -> bool:
         return bool(self.added or self.removed or self.changed or self.header or self.totals or self.empty_groups)
