@@ -21,6 +21,7 @@ test: lint
 	.venv/bin/pytest -n auto --maxprocesses 4
 
 bench: .venv-bench/ready
+	@.venv-bench/bin/python -m compileall -q c7reports renderers  # as an installed package has it
 	.venv-bench/bin/python benchmarks/run.py $(ARGS)
 
 # The schemas and the pages that come from the definitions. A test fails while they are stale.

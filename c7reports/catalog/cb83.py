@@ -1,7 +1,5 @@
 """CB83x: what was held, released, linked, entered or deleted."""
 
-from dataclasses import replace
-
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.catalog.common import (
@@ -98,7 +96,7 @@ CB83 = family(
             f.remAmnt,
             f.settlCurrency,
         ],
-        sums=replace(trades.REMAINING_SUMS, titles=("Sales open at the action", "Purchases open at the action", "Net")),
+        sums=trades.REMAINING_SUMS._replace(titles=("Sales open at the action", "Purchases open at the action", "Net")),
         alarms=trades.ALARMS,
     ),
     list=ListView(

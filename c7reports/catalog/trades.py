@@ -9,9 +9,8 @@ from c7reports.catalog import fields as f
 from c7reports.catalog.common import TRADE_KEY
 from c7reports.market.calendars import business_days_between, is_business_day
 from c7reports.model.fields import Field, Row
-from c7reports.model.listings import NO_AMOUNT
 from c7reports.model.pages import RowSums
-from c7reports.model.values import EXACT, Number, Text
+from c7reports.model.values import EXACT, NO_AMOUNT, Number, Text
 
 SALE, PURCHASE = "S", "B"
 BUY_IN = "BIBL"

@@ -1,15 +1,14 @@
 """How a report is shown as a page."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
 from c7reports.model.fields import Field, Row
 
 
-@dataclass(frozen=True)
-class RowSums:
+class RowSums(NamedTuple):
     """How rows add up. Currencies are always kept apart."""
 
     titles: Sequence[str]
@@ -45,8 +44,7 @@ class Highlight(NamedTuple):
     codes: Collection[str]
 
 
-@dataclass(frozen=True)
-class PageView:
+class PageView(NamedTuple):
     first_columns: Sequence[Field] = ()  # the others are a click away
     chart: Chart | None = None
     derived: Sequence[Derived] = ()
@@ -55,9 +53,7 @@ class PageView:
     alarms: Collection[str] = ()  # the codes and words that are shown in red, since they mean a fail
     # What happened to a record between two reports, in words that can follow "84 trades".
     changes: Callable[[Row, Row], Iterable[str]] | None = None
-    words: Mapping[str, str] = field(
-        default_factory=dict
-    )  # for "added", "removed" and "record", where the family has better
+    words: Mapping[str, str] = {}  # the family's own for "added", "removed" and "record"
 
     @property
     def tags(self) -> list[str]:

@@ -212,9 +212,16 @@ def _arranger(level: Level) -> Callable[[Row], tuple[Row, Boundaries]]:
     return lambda values: (values, boundaries[len(values)])
 
 
+def _limited_children(level: Level) -> list[Level]:
+    """The kinds of child of which a group that has children can have too few or too many."""
+    enough = 0 if level.children[1:] else 1
+    return [kind for kind in level.children if kind.max_occurs or kind.min_occurs > enough]
+
+
 class _Emitter:
     def __init__(self, definition: Definition) -> None:
         self.arrangers = {level: _arranger(level) for level in definition.levels}
+        self.limited = {level: _limited_children(level) for level in definition.levels}
         self.events: list[Event] = []
 
     def emit(self, parent: Node | None, branch: Branch) -> None:
@@ -229,7 +236,7 @@ class _Emitter:
             below = sorted(below, key=lambda child: level.children.index(child[0]))
         for child in below:
             self.emit(node, child)
-        for kind in level.children if children else ():
+        for kind in self.limited[level] if children else ():
             count = node.child_counts.get(kind, 0)
             if not kind.min_occurs <= count <= (kind.max_occurs or count):
                 limits = f"{kind.min_occurs} to {kind.max_occurs or 'any number of'} {kind.name}"

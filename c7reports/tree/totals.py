@@ -133,9 +133,11 @@ def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]
     only_sums = {
         level for level in definition.levels if all(isinstance(part, Slot) and part.sum for part in level.trailing)
     }
+    summing = {level for level in definition.levels if tally.closing[level] or tally.adding[level]}
     for kind, node, row in walk(events, {}):
         if kind is not CLOSE:
-            tally.start(node, row)
+            if node.level in summing:
+                tally.start(node, row)
         elif node.level.trailing:
             computed = {total.slot.column: _stated(total, node) for total in tally.close(node)}
             all_known = all(value is not None for value in computed.values())

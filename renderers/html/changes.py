@@ -3,7 +3,6 @@
 import io
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from decimal import Decimal
 
 from c7reports.renderers.html.page import Style, write_page
@@ -14,8 +13,8 @@ from c7reports.renderers.results.changes import field_of, schema_line, schema_su
 from c7reports.comparison.reports import Changes, trade_of
 from c7reports.comparison.schemas import SchemaChanges
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Row
-from c7reports.model.listings import NO_AMOUNT, Cell, Link, Listing, Panel, bar_length
-from c7reports.model.values import EXACT, Text
+from c7reports.model.listings import Cell, Link, Listing, Panel, bar_length
+from c7reports.model.values import EXACT, NO_AMOUNT, Text
 
 # These names hold a space, which no tag can.
 _HAPPENED = Field("what happened", Text(None), "What happened to the record's trade.", title="What happened")
@@ -105,7 +104,7 @@ class _Records:
         sums = None
         if self.sums:
             titles = [f"{self.sums.titles[-1]} before", f"{self.sums.titles[-1]} after", "Change"]
-            sums = replace(self.sums, titles=titles, amounts=_before_and_after, signed=titles)
+            sums = self.sums._replace(titles=titles, amounts=_before_and_after, signed=titles)
         instead, alarms = "No record differs.", self.view.alarms
         return Listing(
             "records",

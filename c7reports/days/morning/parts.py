@@ -8,7 +8,8 @@ from typing import Any
 from c7reports.catalog import trades
 from c7reports.days.trades import is_stuck
 from c7reports.model.fields import Row
-from c7reports.model.listings import NO_AMOUNT, Subtotal
+from c7reports.model.listings import Subtotal
+from c7reports.model.values import NO_AMOUNT
 
 OVERDUE = "overdue"
 IN_BUY_IN, NEAR_BUY_IN = "in buy-in", "near a buy-in"
