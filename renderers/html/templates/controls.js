@@ -52,10 +52,9 @@ function filterMenus(table) {
 
 function columnMenu(table) {
   const choice = column => {
-    const drawn = table.drawn.column(column.index);
     const tag = column.name === column.title || column.name.includes(" ") ? "" : column.name;
     const label = element("span", {}, column.title, " ", element("small", {}, tag));
-    return checkbox(drawn.visible(), checked => drawn.visible(checked), label);
+    return checkbox(column.isShown, checked => table.showColumn(column, checked), label);
   };
   return menu("Columns", () => table.columns.map(choice));
 }

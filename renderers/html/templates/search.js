@@ -40,29 +40,33 @@ function keysOf(column, value) {
   return [`=${text}`, `=${withoutLeadingZeros(text)}`, ...labels.map(each => `=${each}`), ...words.map(word => `~${word}`)];
 }
 
+// Each different value of a column, with its rows.
+function indexOf(column, rows) {
+  const rowsOf = new Map();
+  let above = null;
+  let lists = [];
+  for (const row of rows) {
+    const cell = row[column.index];
+    if (cell !== above) {
+      above = cell;
+      lists = cell === null ? [] : valuesIn(cell).map(value => rowsOf.get(value) ?? rowsOf.set(value, []).get(value));
+    }
+    for (const list of lists) list.push(row);
+  }
+  return Array.from(rowsOf, ([value, rows]) => ({ column, value, rows, text: value.toLowerCase() }));
+}
+
 class Search {
   constructor(columns, rows) {
+    const searched = columns.filter(column => column.searched);
     this.rows = rows;
-    this.columns = columns.filter(column => column.searched);
-    const codes = this.columns.flatMap(column => [...column.codes.keys()].map(code => [column, code]));
-    const labels = this.columns.flatMap(column => [...column.labels.values()]);
-    const phrases = this.columns.filter(column => column.filter).flatMap(column => [...new Set(rows.flatMap(row => row[column.index]))]);
-    const whole = [...codes.map(([, code]) => code), ...labels, ...phrases.filter(each => each?.includes(" "))];
-    this.codes = new Set(whole.map(each => each.toLowerCase()));
+    this.values = searched.flatMap(column => indexOf(column, rows));
+    this.texts = this.values.filter(({ column }) => column.kind !== "number");
+    const codes = searched.flatMap(column => [...column.codes.keys()].map(code => [column, code]));
+    const labels = searched.flatMap(column => [...column.labels.values()]);
+    const phrases = this.texts.filter(({ column, text }) => column.filter && text.includes(" ")).map(each => each.text);
+    this.codes = new Set([...codes.map(([, code]) => code), ...labels, ...phrases].map(each => each.toLowerCase()));
     this.meanings = new Set(codes.flatMap(([column, code]) => wordsOfCode(column, code)));
-  }
-
-  // Each different value of each column, with its rows. It is made once, when it is first needed.
-  get values() {
-    return (this.madeValues ??= this.columns.flatMap(column => {
-      const rowsOf = new Map();
-      for (const row of this.rows) {
-        for (const value of valuesIn(row[column.index])) {
-          if (value !== null) rowsOf.get(value)?.push(row) ?? rowsOf.set(value, [row]);
-        }
-      }
-      return [...rowsOf].map(([value, rows]) => ({ column, value, rows, text: value.toLowerCase() }));
-    }));
   }
 
   // A code of several words, such as CASH SETTLED, stays one.
@@ -84,13 +88,16 @@ class Search {
     const numbers = readingsOfNumber(term);
     for (const number of numbers) wanted.add(`#${number}`).add(`%${number}`);
     // Working out the keys of every value would be slow, and few values can match at all.
-    const parts = [withoutLeadingZeros(term), stem(term), ...numbers.map(number => number.split(".")[0])];
+    const parts = [...new Set([withoutLeadingZeros(term), stem(term), ...numbers.map(number => number.split(".")[0])])];
+    const values = /\p{L}/u.test(term) ? this.texts : this.values;
     const mayMatch = ({ column, text }) =>
       column.filter || column.kind === "date" || parts.some(part => text.includes(part));
-    const whole = this.values.filter(each => mayMatch(each) && keysOf(each.column, each.value).some(key => wanted.has(key)));
+    const whole = values.filter(each => mayMatch(each) && keysOf(each.column, each.value).some(key => wanted.has(key)));
     const isEnough = whole.length || isCode || this.meanings.has(stem(term));
-    const found = isEnough ? whole : this.values.filter(each => this.holdsPart(each, term));
-    return new Set(found.flatMap(each => each.rows));
+    const found = isEnough ? whole : values.filter(each => this.holdsPart(each, term));
+    const rows = new Set();
+    for (const each of found) each.rows.forEach(row => rows.add(row));
+    return rows;
   }
 
   holdsPart({ column, value, text }, term) {

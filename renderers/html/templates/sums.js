@@ -1,16 +1,22 @@
 // The sums of the matching rows, per currency. A row starts with its line of sums, its trade and its amounts.
+function scaleAmounts(sums, rows) {
+  sums.decimals = rows.reduce((most, [summed]) => Math.max(most, ...summed.slice(2).map(decimalsOf)), 2);
+  for (const [summed] of rows) {
+    for (let index = 2; index < summed.length; index++) summed[index] &&= scaled(summed[index], sums.decimals);
+  }
+}
+
 function sumsTable(sums, rows) {
-  let decimals = 2;
-  for (const [[, , ...amounts]] of rows) decimals = Math.max(decimals, ...amounts.map(decimalsOf));
+  const { decimals } = sums;
   const lines = new Map();
   for (const [[name, trade, ...amounts]] of rows) {
-    if (!lines.has(name)) lines.set(name, { count: 0, unknown: 0, seen: new Set(), totals: amounts.map(() => 0n) });
+    if (!lines.has(name)) lines.set(name, { count: 0, unknown: 0, seen: new Set(), totals: sums.titles.map(() => 0n) });
     const line = lines.get(name);
     if (trade !== null && line.seen.has(trade)) continue;
     line.seen.add(trade);
     line.count++;
     if (amounts.includes(null)) line.unknown++;
-    else amounts.forEach((amount, index) => (line.totals[index] += scaled(amount, decimals)));
+    else amounts.forEach((amount, index) => (line.totals[index] += amount));
   }
   const number = (tag, text) => element(tag, { className: "number" }, text);
   const counted = `${sums.counts[0].toUpperCase()}${sums.counts.slice(1)}s`;

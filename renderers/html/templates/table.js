@@ -1,4 +1,5 @@
-// The one table of all pages. DataTables draws, sorts and pages it; which rows match is decided here.
+// The one table of all pages. DataTables draws it, with its headings, pages and columns. It gets one page of rows at a
+// time from here, since loading all of them into it would take seconds and it cannot sort decimals exactly.
 const SAME_AS_ABOVE = 0;
 const ROWS_PER_PAGE = 100;
 
@@ -10,20 +11,24 @@ function inOrder(direction) {
 class Table {
   constructor(section) {
     const { about, rows } = JSON.parse(section.querySelector("script").textContent);
-    Object.assign(this, { section, about, rows, filters: new Map(), span: null, found: rows, shown: new Set(rows) });
+    Object.assign(this, { section, about, rows, filters: new Map(), span: null, found: rows, matches: rows });
     // A row's first item is for its sums or its records, so a column's index is that of its cells and of DataTables.
     this.columns = about.columns.map((column, position) => ({
       ...column,
       index: position + 1,
+      isShown: column.first,
       codes: new Map(Object.entries(column.codes)),
       labels: new Map(Object.entries(column.labels)),
     }));
     rows.forEach((row, number) => {
+      const above = rows[number - 1] ?? [];
       row.number = number;
-      for (const { index } of this.columns) {
-        row[index] = (row[index] === SAME_AS_ABOVE ? rows[number - 1]?.[index] : row[index]) ?? null;
+      for (let index = 1; index <= this.columns.length; index++) {
+        row[index] = (row[index] === SAME_AS_ABOVE ? above[index] : row[index]) ?? null;
       }
     });
+    if (about.sums) scaleAmounts(about.sums, rows);
+    this.search = new Search(this.columns, rows);
     this.addControls();
     this.draw();
     this.describe(rows);
@@ -35,7 +40,7 @@ class Table {
     let timer;
     this.input.addEventListener("input", () => {
       clearTimeout(timer);
-      timer = setTimeout(() => this.update(), 80);
+      timer = setTimeout(() => this.update(), 60);
     });
     this.status = element("output");
     this.clear = element("button", { type: "button", className: "link" }, "Show all");
@@ -55,36 +60,45 @@ class Table {
     const first = element("th", { scope: "col" }, element("span", { className: "unseen" }, "All fields"));
     this.table = element("table", { className: "rows" }, element("thead", {}, element("tr", {}, first, ...this.columns.map(heading))));
     this.section.append(this.table);
-    DataTable.type("exact", { order: { asc: inOrder(1), desc: inOrder(-1) } });
-    const opener = { data: null, orderable: false, searchable: false, type: "exact", className: "opener" };
+    const opener = { data: null, orderable: false, type: "string", className: "opener" };
     this.drawn = new DataTable(this.table, {
-      data: this.rows,
+      serverSide: true,
+      ajax: (request, answer) => answer(this.pageOfRows(request)),
       columns: [
         { ...opener, render: (_, purpose, row) => (purpose === "display" ? this.opener(row) : "") },
         ...this.columns.map(column => this.columnOptions(column)),
       ],
       order: this.about.sortBy.map(name => [this.column(name.replace(/^-/, "")).index, name[0] === "-" ? "desc" : "asc"]),
-      orderDescReverse: false,
       orderClasses: false,
       autoWidth: false,
       pageLength: ROWS_PER_PAGE,
       layout: { topStart: null, topEnd: null, bottomStart: "paging", bottomEnd: null },
       language: { zeroRecords: "Nothing matches." },
     });
-    this.drawn.search.fixed("own", (_, row) => this.shown.has(row));
+  }
+
+  pageOfRows({ draw, start, length, order }) {
+    let rows = this.matches;
+    for (const { column: index, dir } of [...order].reverse().filter(each => each.dir)) {
+      const column = this.columns[index - 1];
+      const compare = inOrder(dir === "desc" ? -1 : 1);
+      const keyed = rows.map(row => [this.sortKey(column, row[index]), row]);
+      rows = keyed.sort(([a], [b]) => compare(a, b)).map(([, row]) => row);
+    }
+    const data = length < 0 ? rows : rows.slice(start, start + length);
+    return { draw, data, recordsTotal: this.rows.length, recordsFiltered: rows.length };
   }
 
   columnOptions(column) {
     const isNumber = column.kind === "number";
     return {
       data: column.index,
-      type: "exact",
-      visible: column.first,
-      searchable: false,
+      type: "string",
+      visible: column.isShown,
       defaultContent: "",
       className: isNumber ? "number" : "",
       orderSequence: isNumber ? ["desc", "asc", ""] : ["asc", "desc", ""],
-      render: (cell, purpose, row) => (purpose === "display" ? this.cell(column, row) : this.sortKey(column, cell)),
+      render: (cell, purpose, row) => (purpose === "display" && column.isShown ? this.cell(column, row) : ""),
     };
   }
 
@@ -119,7 +133,7 @@ class Table {
     button.setAttribute("aria-label", "All fields");
     button.setAttribute("aria-expanded", "false");
     button.addEventListener("click", () => {
-      const drawn = this.drawn.row(row.number);
+      const drawn = this.drawn.row(button.closest("tr"));
       const opens = !drawn.child.isShown();
       opens ? drawn.child(this.allFields(row), "fields").show() : drawn.child.hide();
       button.setAttribute("aria-expanded", String(opens));
@@ -138,6 +152,12 @@ class Table {
       return element("div", {}, element("dt", { title: column.meaning }, column.title), ...buttons);
     });
     return element("dl", {}, ...entries);
+  }
+
+  showColumn(column, isShown) {
+    column.isShown = isShown;
+    this.drawn.column(column.index).visible(isShown);
+    this.drawn.draw(false);
   }
 
   column(name) {
@@ -175,12 +195,10 @@ class Table {
   }
 
   update() {
-    const query = this.input.value.trim();
-    this.found = query ? (this.search ??= new Search(this.columns, this.rows)).matches(query) : this.rows;
-    const rows = this.matching();
-    this.shown = new Set(rows);
+    this.found = this.search.matches(this.input.value);
+    this.matches = this.matching();
     this.drawn.draw();
-    this.describe(rows);
+    this.describe(this.matches);
   }
 
   describe(rows) {

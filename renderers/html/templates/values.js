@@ -4,7 +4,7 @@ const DECIMAL = /^([+-]?)(\d+)(?:\.(\d+))?$/;
 // A cell may hold a list.
 const valuesIn = cell => (Array.isArray(cell) ? cell : [cell]);
 
-const decimalsOf = text => DECIMAL.exec(text)?.[3]?.length ?? 0;
+const decimalsOf = text => (text?.includes(".") ? text.length - text.indexOf(".") - 1 : 0);
 
 function scaled(text, decimals) {
   const parts = DECIMAL.exec(text);
