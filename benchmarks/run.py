@@ -117,6 +117,7 @@ def main_table(path: str, rounds: int, with_peers: bool) -> None:
         Job("`build` and `to_xml`", script("build", path)),
         Job("`diff`, one record in 100 changed", [COMMAND, "diff", path, changed_copy(path, 100)]),
         Job("`diff`, every record changed", [COMMAND, "diff", path, changed_copy(path, 1)], once=True),
+        Job("`render` to a page", [COMMAND, "render", path, "-o", "out.html"], once=True),
         Job("`read`", script("read", path)),
         *(peers(path) if with_peers else []),
     ]

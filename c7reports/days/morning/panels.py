@@ -6,7 +6,7 @@ from c7reports.catalog import trades
 from c7reports.days.morning import parts
 from c7reports.days.morning.listings import NEW, OVERLAP, listings
 from c7reports.days.morning.result import MorningFigures
-from c7reports.days.morning.verdict import FAULTS, findings, headline, what_was_checked
+from c7reports.days.morning.verdict import FAULTS, MISSING, findings, headline, what_was_checked
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.listings import Briefing, Cell, Link, Panel, bar_length
 from c7reports.wording import plural
@@ -176,7 +176,7 @@ def briefing(morning: MorningFigures) -> Briefing:
         faults=[
             f"{each['finding']}: {each['place']}: {each['detail']}"
             for each in findings(morning)
-            if each["finding"] in FAULTS
+            if each["finding"] in FAULTS and each["finding"] != MISSING  # the headline names those
         ],
         panels=list(_panels(morning)),
         listings=listings(morning),

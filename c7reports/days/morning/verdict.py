@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from c7reports.checks.file_rules import MALFORMED
 from c7reports.days.morning.result import MorningFigures
 from c7reports.days.results import sums_in_words
 from c7reports.market.calendars import previous_business_day
@@ -47,7 +48,8 @@ def findings(morning: MorningFigures) -> Iterator[Row]:
         yield _finding(MISSING, code, f"no file holds this report of {morning.day}")
     for each in verdict["conflicts"]:
         yield _finding(CONFLICT, each["report"], each["reason"])
-    yield from _of_problems(ERROR, verdict["errors"])
+    broken_files_first = sorted(verdict["errors"], key=lambda each: each["rule"] != MALFORMED.id)
+    yield from _of_problems(ERROR, broken_files_first)
     yield from _of_trades(BREAK, verdict["breaks"])
     for each in verdict["unchecked"]:
         yield _finding(UNCHECKED, each["date"] or "unknown day", each["reason"])
