@@ -34,12 +34,10 @@ class _Records:
         self.changes, self.style, self.definition = changes, style, changes.new.definition
         self.view, self.sums = self.definition.page, row_sums(self.definition)
         self.trade_of = trade_of(self.definition)
-        self.olds = [*(old for old, _ in changes.pairs), *changes.removed]
-        self.news = [*(new for _, new in changes.pairs), *changes.added]
+        olds = [*(old for old, _ in changes.pairs), *changes.removed]
+        news = [*(new for _, new in changes.pairs), *changes.added]
         # Each trade's record on either side, as far as it has one that differs.
-        self.old_trades, self.new_trades = (
-            {self.trade_of(row): row for row in rows} for rows in (self.olds, self.news)
-        )
+        self.old_trades, self.new_trades = ({self.trade_of(row): row for row in rows} for rows in (olds, news))
 
     def _net(self, row: Row | None) -> Decimal | None:
         return self.sums.amounts(row)[-1] if self.sums and row else NO_AMOUNT
@@ -87,7 +85,9 @@ class _Records:
             happened = list(self.view.changes(compared_old, new)) if self.view.changes else []
             lines = [self._changed_field(tag, fields[tag]) for tag in sorted(fields, key=lambda tag: tag not in first)]
             words = happened or ["changed in another way" if self.view.changes else "changed"]
-            yield new | {_HAPPENED.tag: words, _CHANGES.tag: lines, _BEFORE: self._net(old), _AFTER: self._net(new)}
+            currencies = {self.definition.value_of(FieldRole.CURRENCY, row) for row in (old, new)}
+            before = self._net(old) if len(currencies) == 1 else None  # it must not add to the new currency
+            yield new | {_HAPPENED.tag: words, _CHANGES.tag: lines, _BEFORE: before, _AFTER: self._net(new)}
         yield from (self._one_sided(row, is_added=True) for row in self.changes.added)
         yield from (self._one_sided(row, is_added=False) for row in self.changes.removed)
 

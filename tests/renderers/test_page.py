@@ -316,6 +316,12 @@ def test_a_trade_that_lost_a_delivery_is_not_called_removed(show):
     assert page.sums() == {("EUR",): [1, 1000, 600]}
 
 
+def test_a_trade_that_changed_its_currency_is_in_no_sum(show):
+    page = show(c7.diff(report("CE860", ""), report("CE860", "settlCurrency=CHF")))
+    assert page.sums() == {("CHF",): [1, 0, 0]}
+    assert "leaves out 1" in page.list.locator(".sums").inner_text()
+
+
 def test_red_is_for_a_fail_and_has_a_sign(show):
     page = show(
         c7.diff(CE860, edit(edit(CE860.read_bytes(), "<trdStat>PEND", "<trdStat>LATE"), "<ordrNum>0", "<ordrNum>1"))

@@ -24,7 +24,7 @@ function sumsTable(sums, rows) {
   const body = [...lines.keys()].sort().map(name => {
     const { count, unknown, totals } = lines.get(name);
     const amounts = totals.map((total, index) => showNumber(unscaled(total, decimals), sums.signed.includes(sums.titles[index])));
-    const leftOut = unknown ? [element("td", { className: "note" }, `leaves out ${unknown} without an amount or a side`)] : [];
+    const leftOut = unknown ? [element("td", { className: "note" }, `leaves out ${unknown} without a side, an amount or one currency`)] : [];
     const figures = [showNumber(String(count)), ...amounts].map(text => number("td", text));
     return element("tr", {}, element("th", { scope: "row" }, name), ...figures, ...leftOut);
   });
