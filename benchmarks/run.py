@@ -130,7 +130,7 @@ def main_table(path: str, rounds: int, with_peers: bool) -> None:
         each = [
             ours.seconds / theirs.seconds for ours, theirs in zip(runs[job.name], runs["the yardstick"], strict=False)
         ]
-        spread = f"{min(each):.2f} to {max(each):.2f}" if len(each) > 1 else ""
+        spread = f"{min(each):.2f} to {max(each):.2f}" if len(set(each)) > 1 else ""
         print(f"| {job.name} | {seconds:.2f} | {ratio:.2f} | {spread} | {megabytes:,.0f} |", flush=True)
 
 

@@ -11,6 +11,7 @@ from c7reports.sources.archives import Read
 from c7reports.wording import quoted
 
 CHUNK = 1 << 14
+_FIRST_CHUNK = 1024  # it holds the header, which is all that an index of a folder needs
 
 
 class BadEncoding(Exception):
@@ -60,7 +61,7 @@ def _declaration_first(text: str) -> str:
 def utf8_chunks(read: Read, given: str | None = None) -> Iterator[bytes]:
     """`given` is for a file that states no encoding, or whose first special character does not fit the stated one."""
     data = b""
-    while len(data) < 1024 and (more := read(CHUNK)):
+    while len(data.lstrip()) < _FIRST_CHUNK and len(data) < CHUNK and (more := read(_FIRST_CHUNK)):
         data += more
     encoding = _stated_encoding(data) or given or "utf-8"
     decoder = codecs.getincrementaldecoder(encoding)()
