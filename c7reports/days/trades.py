@@ -36,6 +36,14 @@ def is_stuck(trade: Row) -> bool:
     return trades.is_held(trade) or trade["trdStat"] in trades.BLOCKED
 
 
+def add_block_and_hold(trade: Row, record: Row) -> None:
+    """A block or a hold on any of its records counts for the trade."""
+    if record.get("trdStat") == trades.BUY_IN:
+        trade["trdStat"] = trades.BUY_IN
+    if trades.is_held(record) and not trades.is_held(trade):
+        trade |= {"releaseStat": record["releaseStat"], "qtyHold": record.get("qtyHold")}
+
+
 class PendingTrades:
     """A trade has the `TAGS`, and also its `age`, its `deliveries` and the `account` on which it is delivered."""
 
@@ -48,11 +56,7 @@ class PendingTrades:
         if (trade := self.by_key.get(key)) is None:
             trade = self.by_key[key] = {tag: record.get(tag) for tag in TAGS}
             trade |= {"age": trades.age(trade["settlDatCtrct"], self.day), "deliveries": [], "account": None}
-        # A block or a hold on any of its records counts for the trade.
-        if record.get("trdStat") == trades.BUY_IN:
-            trade["trdStat"] = trades.BUY_IN
-        if trades.is_held(record) and not trades.is_held(trade):
-            trade |= {"releaseStat": record["releaseStat"], "qtyHold": record.get("qtyHold")}
+        add_block_and_hold(trade, record)
         if has_value(delivery := record.get("dlvId")) and delivery not in trade["deliveries"]:
             trade["deliveries"].append(delivery)
         if trade["account"] is None and has_value(record.get("dlvSettlAcct")):

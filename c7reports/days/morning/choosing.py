@@ -7,14 +7,13 @@ from datetime import date
 
 from c7reports.days.choosing import Choice, DayRange
 from c7reports.days.index import BrokenFile, Recipient, ReportFile, ReportIndex
+from c7reports.days.recipients import codes_of, one_recipient
 from c7reports.days.trade_figures import PENDING
 from c7reports.errors import ReportError
 from c7reports.market.calendars import previous_business_day
 from c7reports.model.conventions import FileName
-from c7reports.model.definitions import RecipientRole
-from c7reports.model.fields import PRODUCTION, SIMULATION, FieldRole
+from c7reports.model.fields import FieldRole
 from c7reports.sources.folders import File, base_name
-from c7reports.wording import display_list
 
 EARLIER_DAYS = 10  # a report that came on one of these is expected again
 _NO_DIGITS = str.maketrans("", "", "0123456789")  # so that a folder for each day makes one series
@@ -35,23 +34,6 @@ def not_needed(files: Iterable[File], day: date | None) -> dict[str, FileName]:
         needed = [each for each in days if not day or each <= day][-EARLIER_DAYS - 1 :] or days[:1]
         left_out |= {path: name for path, name in names.items() if name.day not in needed}
     return left_out
-
-
-def one_recipient(index: ReportIndex, choice: Choice) -> Recipient:
-    """The widest role on hand. Between members or environments it does not guess."""
-    chosen = replace(choice, days=None).narrow(index)
-    found = {file.recipient for file in chosen.reports if file.recipient.role and file.day}
-    if not found:
-        raise chosen.broken[0].error if chosen.broken else choice.nothing_found(index)
-    if len(environments := {each.env for each in found} - {""}) > 1:
-        cause = f"there are reports of several environments; pick one with --env {PRODUCTION} or --env {SIMULATION}"
-        raise ReportError(cause, index.place)
-    role = next(role for role in RecipientRole if any(each.role is role for each in found))
-    found = {each._replace(env=min(environments, default="")) for each in found if each.role is role}
-    if len(members := sorted({each.member or "no member" for each in found})) > 1:
-        cause = f"there are reports for several members as {role}, {display_list(members, 10)}; pick one with --member"
-        raise ReportError(cause, index.place)
-    return found.pop()
 
 
 def _doubt(file: ReportFile, recipient: Recipient, days: DayRange) -> str | None:
@@ -130,7 +112,4 @@ class Night:
         )
 
     def code_of(self, family: str) -> str | None:
-        """A trading member gets no report of some families."""
-        definitions = self.index.scanner.catalog.reports.values()
-        own = (each for each in definitions if each.family == family and each.recipient_role is self.recipient.role)
-        return next((each.code for each in own), None)
+        return next(iter(codes_of(self.index.scanner.catalog, family, self.recipient)), None)
