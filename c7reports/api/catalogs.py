@@ -1,7 +1,7 @@
 """The catalog of one call: ours, with a member's own schemas, definitions and rules laid over it."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from c7reports.wording import did_you_mean, display_list, notify, quoted
 
 if TYPE_CHECKING:
     from c7reports.model.print_views import PrintView
+    from c7reports.sources.archives import Address
 
 Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path] | None
@@ -61,6 +62,18 @@ class CatalogRecipe:
         if strange := [each for each in own_rules if not isinstance(each, Rule)]:
             raise DefinitionError(f"{quoted(strange[0])} is no rule; make it one with @rule from c7reports.define")
         return CatalogRecipe(tuple(paths), paths_of(plugin), tuple(definitions), own_rules, rules is not None)
+
+    def is_for_workers(self, addresses: Sequence["Address"], jobs: int) -> bool:
+        """Whether these files are to be read in several processes."""
+        from c7reports.sources.workers import is_worth_a_pool
+
+        if jobs < 2 or not is_worth_a_pool(addresses):
+            return False
+        if has_objects := bool(self.definitions or self.rules):
+            notify(
+                "rules and definitions that are given as objects run in this process; with plugin= they run in several"
+            )
+        return not has_objects
 
     def __call__(self) -> Catalog:
         definitions, rules = list(self.definitions), list(self.rules)

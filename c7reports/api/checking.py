@@ -21,7 +21,8 @@ from c7reports.model.values import BadValue
 from c7reports.renderers.results.problems import FORMS, ValidationResult
 from c7reports.sources.folders import each_source
 from c7reports.sources.opening import Source, named_bytes
-from c7reports.wording import did_you_mean, notify, quoted, split_names
+from c7reports.sources.workers import in_workers
+from c7reports.wording import did_you_mean, quoted, split_names
 from c7reports.xml.scanner import Scanner
 
 
@@ -70,12 +71,9 @@ def _file_results(
 ) -> Iterator[FileResult]:
     """One for each file of the index, in its order."""
     addresses = [file.address for file in index.reports]
-    in_workers = jobs > 1 and batch.is_worth_a_pool(addresses)
-    if in_workers and (recipe.definitions or recipe.rules):
-        notify("rules and definitions that are given as objects run in this process; with plugin= they run in several")
-        in_workers = False
-    if in_workers:
-        results = batch.check_in_workers(addresses, recipe, checker.settings, jobs)
+    if recipe.is_for_workers(addresses, jobs):
+        # Findings are small, so the other workers may run far ahead of one that has a large file.
+        results = in_workers(batch.FileChecker, recipe, checker.settings, addresses, jobs, ahead=1000)
     else:
         results = batch.check_here(addresses, checker)
     with closing(results):

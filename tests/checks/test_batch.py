@@ -8,7 +8,7 @@ import pytest
 from support import CE860, DAYS, LATER, edit, line_of, report, rules, run, zipped
 
 import c7reports as c7
-from c7reports.checks import batch
+from c7reports.sources import workers
 
 GOOD = CE860.read_bytes()
 OFF_BY_A_CENT = edit(GOOD, "<totalRemAmntIsin>+20127577.20", "<totalRemAmntIsin>+20127577.21")
@@ -111,7 +111,7 @@ def test_users_text_cannot_forge_an_annotation_or_break_junit(tmp_path):
 
 
 def test_several_jobs_give_the_same_output(days, monkeypatch):
-    monkeypatch.setattr(batch, "_WORTH_A_POOL", 0)
+    monkeypatch.setattr(workers, "_WORTH_A_POOL", 0)
     for number in range(3):
         (days / f"{number}.xml").write_bytes(OFF_BY_A_CENT)
     options = {"layout": LATER / "ce860.xsd"}

@@ -12,8 +12,8 @@ import pytest
 from support import CE860, DAYS, ROOT, edit, rules, run, zipped
 
 import c7reports as c7
-from c7reports.checks import batch
 from c7reports.cli.shared import show
+from c7reports.sources import workers
 
 XML = CE860.read_bytes()
 
@@ -71,7 +71,7 @@ def test_a_pool_has_at_most_61_workers(tmp_path, monkeypatch):
         sizes.append(workers)
         return futures.ThreadPoolExecutor(1)
 
-    monkeypatch.setattr(batch, "_WORTH_A_POOL", 0)
+    monkeypatch.setattr(workers, "_WORTH_A_POOL", 0)
     monkeypatch.setattr(futures, "ProcessPoolExecutor", pool)
     assert len(c7.validate(sorted(DAYS.iterdir()) * 3, jobs=128).checked) == 90
     assert sizes == [61]
@@ -79,8 +79,8 @@ def test_a_pool_has_at_most_61_workers(tmp_path, monkeypatch):
 
 SCRIPT = """
 import multiprocessing, sys
-import c7reports, c7reports.checks.batch
-c7reports.checks.batch._WORTH_A_POOL = 0
+import c7reports, c7reports.sources.workers
+c7reports.sources.workers._WORTH_A_POOL = 0
 multiprocessing.set_start_method("{method}", force=True)
 {guard}
     try:
