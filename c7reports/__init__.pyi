@@ -17,6 +17,10 @@ from .api.report import Report as Report
 from .api.rows import iter_rows as iter_rows
 from .api.sampling import sample as sample
 from .api.sampling import write_samples as write_samples
+from .api.settlement_rates import Stats as Stats
+from .api.settlement_rates import stats as stats
+from .api.trade_lists import Trades as Trades
+from .api.trade_lists import trades as trades
 from .catalog import REPORTS as REPORTS
 from .checks.problem import Problem as Problem
 from .days.results import Reconciliation as Reconciliation

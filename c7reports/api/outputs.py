@@ -53,7 +53,7 @@ def output_for(target: Target | None, to: str | None, default: str | None = None
     return name
 
 
-def _names(option: str, given: Any) -> tuple[str, ...]:
+def names_of_columns(option: str, given: Any) -> tuple[str, ...]:
     listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not all(isinstance(each, str) for each in listed) or not (names := split_names(listed)):
         raise ReportError(f"{option} takes the names of columns, not {quoted(given)}")
@@ -67,7 +67,7 @@ class Rendering:
         self.name, self._catalog = name, catalog
         may_be_none = ("view", *_ARRANGING, *_RECODING)
         options = {option: value for option, value in options.items() if value is not None or option not in may_be_none}
-        arranging = {option: _names(option, options[option]) for option in _ARRANGING if option in options}
+        arranging = {option: names_of_columns(option, options[option]) for option in _ARRANGING if option in options}
         view = options.get("view")
         is_list = name == "text" and (bool(arranging) if view is None else str(view).lower() == LIST_VIEW)
         self.output = _AS_LIST if is_list else OUTPUTS[name]

@@ -10,7 +10,7 @@ from c7reports.catalog.common import TRADE_KEY
 from c7reports.market.calendars import business_days_between, is_business_day
 from c7reports.model.fields import Field, Row
 from c7reports.model.pages import RowSums
-from c7reports.model.values import EXACT, NO_AMOUNT, Number, Text
+from c7reports.model.values import EXACT, NO_AMOUNT, Integer, Text
 
 SALE, PURCHASE = "S", "B"
 BUY_IN = "BIBL"
@@ -24,7 +24,7 @@ ALARMS = ("LATE", BUY_IN, *LATE_BANDS, BECAME_LATE, BLOCKED_FOR_BUY_IN)
 
 AGE = Field(
     "age",
-    Number(9, 0),
+    Integer(9),
     "Business days from the due date to the report's day. A trade fails from its due date on, at age 0.",
     title="Days late",
 )

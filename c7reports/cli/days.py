@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import c7reports
+from c7reports.cli.briefings import briefing_options, check_output, deliver
 from c7reports.cli.shared import (
     ENVIRONMENTS,
     FAILED,
@@ -36,9 +37,7 @@ from c7reports.wording import plural
     show_default=True,
     help="A failing sale is near a buy-in from this many business days on.",
 )
-@click.option("-o", "--output", metavar="OUT", help="Also write a page (.html), a workbook (.xlsx), .json or .txt.")
-@format_option("text", "json", help="For standard output.  [default: text]")
-@click.option("--locale", help="The page's numbers and dates for a region, such as de_DE.")
+@briefing_options
 @choosing_options
 @reading_options
 def morning(paths: tuple[str, ...], output: str | None, form: str | None, locale: str | None, **options: Any) -> int:
@@ -49,20 +48,10 @@ def morning(paths: tuple[str, ...], output: str | None, form: str | None, locale
     Example:
       c7reports morning days -o morning.html
     """
-    from c7reports.api.mornings import form_of
-    from c7reports.api.writing import refuse_to_replace
-
-    output = None if output == "-" else output
-    is_page = output is not None and form_of(output) == "html"
-    if locale and not is_page:
-        raise click.UsageError("--locale is for the page; add -o morning.html")
-    refuse_to_replace(output, [*paths, *options["layout"], *options["plugin"]])
     with progress("reading"):
+        check_output(output, locale, [*paths, *options["layout"], *options["plugin"]])
         result = c7reports.morning(list(map(source, paths)), **options)
-        if output:
-            result.write(output, locale=locale)
-    show(result.to_json() if form == "json" else str(result))
-    return FINDINGS if result.failed else 0
+    return deliver(result, output, form, locale)
 
 
 @command("Invent business days that add up.")

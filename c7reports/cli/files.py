@@ -23,6 +23,14 @@ from c7reports.cli.shared import (
     together,
 )
 
+list_options = together(
+    click.option("--no-separators", is_flag=True, help="Text: no thousands separators."),
+    click.option("--page-length", type=int, metavar="LINES", help="Text: break into pages."),
+    click.option(
+        "--encoding", metavar="NAME", help="Text: write this encoding, such as cp1252 or cp037, and not UTF-8."
+    ),
+    click.option("--newline", type=click.Choice(["lf", "crlf"], case_sensitive=False), help="Text: how lines end."),
+)
 _output_options = together(
     click.option(
         "-o",
@@ -34,17 +42,10 @@ _output_options = together(
     click.option("--namespace", metavar="URI", help="XML: write this namespace."),
     click.option("--pad", is_flag=True, help="XML: pad text to its field's length."),
     click.option("--sign", type=click.Choice(["prefix", "suffix"]), help="Text: where a total's sign stands."),
-    click.option("--no-separators", is_flag=True, help="Text: no thousands separators."),
-    click.option("--page-length", type=int, metavar="LINES", help="Text: break into pages."),
-    click.option(
-        "--encoding", metavar="NAME", help="Text: write this encoding, such as cp1252 or cp037, and not UTF-8."
-    ),
-    click.option("--newline", type=click.Choice(["lf", "crlf"], case_sensitive=False), help="Text: how lines end."),
+    list_options,
     click.option("--totals", is_flag=True, help="Tables: the totals in place of the records."),
 )
-# For a command that passes them on to `api.presenting.Presentation`.
-presenting_options = together(
-    _output_options,
+row_options = together(
     click.option("--locale", help="CSV and HTML: numbers and dates for a region, such as de_DE."),
     click.option(
         "--where",
@@ -60,6 +61,10 @@ presenting_options = together(
         metavar="-TAG,TAG",
         help="Tables, lists and pages: this order, descending with a -. This holds the rows in memory.",
     ),
+)
+_presenting_options = together(
+    _output_options,
+    row_options,
     click.option("--view", metavar="NAME", help="Text: list for one line per record, or an earlier print layout."),
     click.option(
         "--split-by", metavar="TAG", help="Write a file for each value into the folder OUT; text without --to."
@@ -67,14 +72,14 @@ presenting_options = together(
 )
 
 
-def _given(no_separators: bool, **options: Any) -> dict[str, Any]:
+def given_options(no_separators: bool, **options: Any) -> dict[str, Any]:
     """Without the options that were left out, which only some outputs have."""
     given = {name: value for name, value in options.items() if value is not None and value is not False and value != ()}
     return given | {"separators": False} if no_separators else given
 
 
 @contextmanager
-def _target(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
+def target_of(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
     if output and output != "-":
         with progress(f"writing {output}"):
             yield output
@@ -87,7 +92,7 @@ def _target(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
 
 @command("A report as text, XML, a page or a table.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@presenting_options
+@_presenting_options
 @click.option("--sort", is_flag=True, help="The manual's order, and not the file's. This holds a report in memory.")
 @choosing_options
 @reading_options
@@ -103,8 +108,8 @@ def render(files: tuple[str, ...], output: str | None, to: str | None, **options
       c7reports render ce860.xml --split-by membTrdngIdCod --to xml -o members
     """
     form = output_for(output if options["split_by"] is None else None, to, "text")
-    with _target(output, form) as target:
-        c7reports.render(list(map(source, files)), target, form, **_given(**options))
+    with target_of(output, form) as target:
+        c7reports.render(list(map(source, files)), target, form, **given_options(**options))
 
 
 @command("A report from a table of rows.")
@@ -144,7 +149,7 @@ def build(
     form = output_for(output, to, "xml")
     refuse_to_replace(output, [rows, *layout, *plugin])
     header = {"rptPrntEffDat": date, "membId": member, "envText": env}
-    with _target(output, form) as target:
+    with target_of(output, form) as target:
         report = c7reports.build(
             code,
             source(rows),
@@ -156,7 +161,7 @@ def build(
             plugin=plugin,
             input_encoding=input_encoding,
         )
-        report.write(target, form, **_given(**options, locale=locale if form in ("csv", "html") else None))
+        report.write(target, form, **given_options(**options, locale=locale if form in ("csv", "html") else None))
 
 
 @command("Write the XML Schemas.")

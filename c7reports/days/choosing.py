@@ -37,24 +37,24 @@ class DayRange(NamedTuple):
         return takewhile(self.holds, business_days(self.first))
 
 
-def _date(value: object) -> date:
+def _date(value: object, option: str) -> date:
     try:
         return date.fromisoformat(str(value).strip())
     except ValueError:
         cause = f"{quoted(value)} is not a day such as 2021-09-27, a range such as 2021-09-27..2021-10-01"
-        raise ReportError(f"{cause}, {LATEST} or {PREVIOUS}", field="day") from None
+        raise ReportError(f"{cause}, {LATEST} or {PREVIOUS}", field=option) from None
 
 
-def _days(day: Day) -> DayRange | None:
+def day_range(day: Day, option: str = "day") -> DayRange | None:
     """None stands for the latest day, which only the index can tell."""
     word = day.strip().lower() if isinstance(day, str) else None
     if word == LATEST:
         return None
     ends = [previous_business_day(date.today())] if word == PREVIOUS else day if isinstance(day, tuple) else None
-    dates = [_date(each) for each in ends or str(day).split("..", 1)]
+    dates = [_date(each, option) for each in ends or str(day).split("..", 1)]
     days = DayRange(dates[0], dates[-1])
     if not timedelta() <= days.last - days.first <= _LONGEST_RANGE:
-        raise ReportError(f"{days} is no range of days: it has to run forward, for 50 years at most", field="day")
+        raise ReportError(f"{days} is no range of days: it has to run forward, for 50 years at most", field=option)
     return days
 
 
@@ -82,7 +82,7 @@ class Choice:
             raise ReportError(f"{quoted(role)} is not one of {', '.join(roles)}", field="role")
         if env is not None and str(env).upper() not in (PRODUCTION, SIMULATION):
             raise ReportError(f"{quoted(env)} is not {PRODUCTION} or {SIMULATION}", field="env")
-        days = None if day is None else _days(day)
+        days = None if day is None else day_range(day)
         return Choice(
             days,
             latest=day is not None and days is None,

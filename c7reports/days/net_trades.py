@@ -102,10 +102,26 @@ class NetTrade:
         return (trades.age(self.due, self.last_settled) or 0) if self.due and self.last_settled else None
 
     def row(self) -> Row:
-        row = dict(zip(FACTS, self.facts, strict=True))
-        row["settlDatCtrct"] = self.due
-        row["settled_quantity"], row["settled_amount"] = self.settled_quantity, self.settled_amount
-        row["open_quantity"] = self.pending["remQty"] if self.pending else NO_QUANTITY
-        row["open_amount"] = self.pending["remAmnt"] if self.pending else NO_AMOUNT
-        row["last_settled"], row["days_late"], row["state"] = self.last_settled, self.days_late, self.state
-        return row
+        member, isin, trade_date, number, trader, kind, account, currency, venue, side, quantity, amount = self.facts
+        return {
+            "membClgIdCod": member,
+            "membTrdngIdCod": trader,
+            "acctTyp": kind,
+            "settlAcct": account,
+            "isin": isin,
+            "settlCurrency": currency,
+            "trdLoc": venue,
+            "trdDat": trade_date,
+            "trdNum": number,
+            "buySellInd": side,
+            "settlDatCtrct": self.due,
+            "totQty": quantity,
+            "totAmnt": amount,
+            "settled_quantity": self.settled_quantity,
+            "settled_amount": self.settled_amount,
+            "open_quantity": self.pending["remQty"] if self.pending else NO_QUANTITY,
+            "open_amount": self.pending["remAmnt"] if self.pending else NO_AMOUNT,
+            "last_settled": self.last_settled,
+            "days_late": self.days_late,
+            "state": self.state,
+        }

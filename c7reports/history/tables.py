@@ -16,7 +16,7 @@ from c7reports.tree.rows import flatten
 from c7reports.wording import display_list, plural
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """It has every column of its family's rows that is not left out, so a later release's fields come along."""
 

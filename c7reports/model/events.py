@@ -1,6 +1,6 @@
 """Readers produce a stream of events: a group opens, a record passes, a group closes. All other code consumes it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Final, NamedTuple
@@ -101,6 +101,7 @@ class Document:
     name: str = "<report>"
     faults: list[ReadingFault] = field(default_factory=list)  # grows as a file is read to be validated
     selection: Selection | None = None
+    remarks: Sequence[str] = ()  # what a list or a page has to say above its rows
 
     def header_value(self, role: FieldRole) -> Any:
         return self.definition.value_of(role, self.header)

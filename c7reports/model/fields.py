@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum, auto
 from typing import Any
 
-from c7reports.model.values import XML_SPACE, BadValue, Number, Text, ValueType
+from c7reports.model.values import XML_SPACE, BadValue, Integer, Text, ValueType
 from c7reports.wording import quoted
 
 Row = dict[str, Any]
@@ -107,6 +107,6 @@ class Field:
 
 
 # Columns that are no field of the XML.
-OCCURRENCE = Field("occurrence", Number(9, 0), "Tells apart groups whose keys are equal all the way up: 1, 2, 3.")
+OCCURRENCE = Field("occurrence", Integer(9), "Tells apart groups whose keys are equal all the way up: 1, 2, 3.")
 RECORD_KIND = Field("record", Text(None), "The record's element, where a report has several kinds of record.")
 TOTAL_COLUMNS = ("tag", "stated", "computed")

@@ -164,6 +164,36 @@ class Number(ValueType):
 
 
 @dataclass(frozen=True)
+class Integer(Number):
+    """A count of our own or of a message. Its values are `int`, and JSON has them as numbers."""
+
+    scale: int = 0
+
+    def parse(self, text: str) -> Any:
+        return int(super().parse(text))
+
+    def to_text(self, value: Any) -> str:
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Boolean(ValueType):
+    def __str__(self) -> str:
+        return "true or false"
+
+    def parse(self, text: str) -> bool:
+        if text.lower() not in ("true", "false"):
+            raise BadValue(f"{quoted(text)} is not {self}")
+        return text.lower() == "true"
+
+    def to_text(self, value: bool) -> str:
+        return "true" if value else "false"
+
+    def _text_of(self, value: object) -> str:
+        return self.to_text(value) if isinstance(value, bool) else super()._text_of(value)
+
+
+@dataclass(frozen=True)
 class Date(ValueType):
     pattern = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
@@ -226,7 +256,7 @@ class LongTime(ValueType):
         return TIME.to_text(value) if isinstance(value, time) else super()._text_of(value)
 
 
-DATE, TIME, LONG_TIME = Date(), Time(), LongTime()
+DATE, TIME, LONG_TIME, BOOLEAN = Date(), Time(), LongTime(), Boolean()
 AMOUNT = Number(15, 2, tolerance=CENT)
 SIGNED_AMOUNT = Number(15, 2, signed=True, tolerance=CENT)
 QUANTITY = Number(19, 6)
@@ -237,6 +267,8 @@ def display(value: object) -> str:
     if isinstance(value, Decimal):
         text = format(value, "f")
         return text.rstrip("0").rstrip(".") if len(text.partition(".")[2]) > 2 else text
+    if isinstance(value, bool):
+        return BOOLEAN.to_text(value)
     return "(empty)" if value is None else TIME.to_text(value) if isinstance(value, time) else str(value)
 
 

@@ -12,7 +12,7 @@ AnyRow = TypeVar("AnyRow")
 
 def number_in(value: object) -> Decimal | None:
     """Ids of digits count as numbers, and so do the figures in a field that the definition lacks."""
-    if isinstance(value, str) and _NUMBER.fullmatch(value):
+    if type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value)):
         return Decimal(value)
     return value if isinstance(value, Decimal) else None
 

@@ -91,4 +91,5 @@ def write(
             is_simulation=is_simulation,
             facts=_facts(document, style),
             part=part,
+            remarks=document.remarks,
         )

@@ -7,7 +7,7 @@ from typing import IO, Any
 from c7reports.renderers.tables.table import table_of
 
 from c7reports.model.events import Document
-from c7reports.model.fields import OCCURRENCE
+from c7reports.model.values import Boolean, Integer
 
 # These are line ends to some readers of lines.
 _BREAKS = {"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"}
@@ -25,8 +25,9 @@ def write(
     with table_of(documents, totals, columns, sort_by) as table:
         for batch in table.batches():
             cells: dict[str, Any] = dict(zip(table.columns, batch, strict=True))
-            if OCCURRENCE.tag in cells:
-                cells[OCCURRENCE.tag] = [cell and int(cell) for cell in cells[OCCURRENCE.tag]]
+            for column, value_type in table.columns.items():
+                if isinstance(value_type, Integer | Boolean):
+                    cells[column] = [cell and json.loads(cell) for cell in cells[column]]
             rows = zip(*cells.values(), strict=True)
             text = "".join([encode(dict(zip(cells, row, strict=True))) + "\n" for row in rows])
             for character, escape in _BREAKS.items():

@@ -10,8 +10,7 @@ from c7reports.renderers.tables.table import Column, table_of
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.model.events import Document
-from c7reports.model.fields import OCCURRENCE
-from c7reports.model.values import Date, Number, Time, ValueType
+from c7reports.model.values import Boolean, Date, Integer, Number, Time, ValueType
 from c7reports.wording import quoted
 
 try:
@@ -23,9 +22,11 @@ except ImportError:
 _BATCHES_PER_ROW_GROUP = 40
 
 
-def _type(column: str, value_type: ValueType) -> Any:
-    if column == OCCURRENCE.tag:
+def _type(value_type: ValueType) -> Any:
+    if isinstance(value_type, Integer):
         return pyarrow.int64()
+    if isinstance(value_type, Boolean):
+        return pyarrow.bool_()
     if isinstance(value_type, Number) and (digits := value_type.most_whole_digits + value_type.scale) <= 76:
         return (pyarrow.decimal128 if digits <= 38 else pyarrow.decimal256)(digits, value_type.scale)
     return (
@@ -61,7 +62,7 @@ def write(
     sort_by: tuple[str, ...] = (),
 ) -> None:
     with table_of(documents, totals, columns, sort_by) as table:
-        schema = pyarrow.schema([(column, _type(column, value_type)) for column, value_type in table.columns.items()])
+        schema = pyarrow.schema([(column, _type(value_type)) for column, value_type in table.columns.items()])
         batches = (pyarrow.record_batch(list(map(_array, schema, batch)), schema=schema) for batch in table.batches())
         with pyarrow.parquet.ParquetWriter(out, schema) as writer:
             while group := list(islice(batches, _BATCHES_PER_ROW_GROUP)):

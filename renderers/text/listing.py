@@ -14,8 +14,8 @@ from c7reports.renderers.text.spelling import Formatter, formatter, one_line
 from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document, Selection
-from c7reports.model.fields import OCCURRENCE, SIMULATION, FieldRole, Row
-from c7reports.model.values import LongTime, Number, Time, display
+from c7reports.model.fields import SIMULATION, FieldRole, Row
+from c7reports.model.values import Integer, LongTime, Number, Time, display
 from c7reports.tree.rows import rows_with_notes
 from c7reports.tree.sorting import DESCENDING, column_of, sorted_rows
 from c7reports.wording import plural, quoted
@@ -65,7 +65,7 @@ def _default_columns(definition: Definition) -> list[str]:
 
 def _why_not_to_add(definition: Definition, column: str) -> str | None:
     stated = {each.tag: reason for each, reason in definition.list.repeating.items()}
-    is_figure = isinstance(definition.field(column).format, Number) and column != OCCURRENCE.tag
+    is_figure = isinstance(kind := definition.field(column).format, Number) and not isinstance(kind, Integer)
     of_a_group = any(column in level.slots for level in definition.levels if not level.is_record)
     return stated.get(column) or (_OF_A_GROUP if is_figure and of_a_group else None)
 
@@ -82,6 +82,7 @@ class _List:
         self.selections: list[Selection] = []
         self.header_values: dict[FieldRole, dict[object, None]] = {role: {} for role in _TELL_REPORTS_APART}
         self.reports = self.records = self.unfiltered_records = 0
+        self.remarks: list[str] = []
 
     def _formatter(self, definition: Definition, column: str) -> Formatter:
         own = definition.field(column)
@@ -94,6 +95,7 @@ class _List:
         for document in documents:
             definition, before = document.definition, self.records
             self.reports += 1
+            self.remarks += document.remarks
             self.definitions[definition] = None
             for role, values in self.header_values.items():
                 values[document.header_value(role)] = None
@@ -132,7 +134,7 @@ class _List:
         days = sorted(map(display, found[FieldRole.BUSINESS_DAY]))
         environments = found[FieldRole.ENVIRONMENT]
         facts = [
-            *dict.fromkeys(f"{each.code} {each.name}" for each in self.definitions),
+            *dict.fromkeys(f"{each.code} {each.name}".strip() for each in self.definitions),
             " and ".join(map(display, found[FieldRole.RECIPIENT])),
             f"{len(days)} days from {days[0]} to {days[-1]}" if days[1:] else "".join(days),
             ("partly " if environments[1:] else "") + "SIMULATION" if SIMULATION in environments else "",
@@ -144,7 +146,7 @@ class _List:
         if sort_by:
             keys = [column_of(key) + (" descending" if key.startswith(DESCENDING) else "") for key in sort_by]
             count += f", sorted by {', then '.join(keys)}"
-        return _wrapped(", ".join(filter(None, facts))) + _wrapped(count)
+        return [line for text in (", ".join(filter(None, facts)), count, *self.remarks) for line in _wrapped(text)]
 
     def warnings(self, columns: list[_Column]) -> list[str]:
         by_reason: dict[str, dict[str, None]] = {}

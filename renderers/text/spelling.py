@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from c7reports.model.fields import Field
-from c7reports.model.values import Date, LongTime, Number
+from c7reports.model.values import Date, Integer, LongTime, Number
 
 _BREAKS = re.compile("\r\n|[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 Formatter = Callable[[Any], str]
@@ -19,7 +19,8 @@ def one_line(text: str) -> str:
 def formatter(field: Field, suffix: bool = False, separators: bool = True) -> Formatter:
     value_type = field.format
     if isinstance(value_type, Number):
-        spec = ("+" if value_type.signed else "") + ("," if separators else "") + "f"
+        spec = ("+" if value_type.signed else "") + ("," if separators else "")
+        spec += "d" if isinstance(value_type, Integer) else "f"
 
         def number(value: Any) -> str:
             if value is None:

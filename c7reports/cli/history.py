@@ -1,0 +1,69 @@
+"""trades and stats."""
+
+from typing import Any
+
+import click
+
+import c7reports
+from c7reports.api.outputs import OUTPUTS, output_for
+from c7reports.api.writing import refuse_to_replace
+from c7reports.cli.briefings import briefing_options, check_output, deliver
+from c7reports.cli.files import given_options, list_options, row_options, target_of
+from c7reports.cli.shared import FINDINGS, choosing_options, command, progress, reading_options, source
+
+_FOR_THE_OUTPUT = ("locale", "no_separators", "page_length", "encoding", "newline")
+
+
+@command("One row per net trade, with its state.")
+@click.argument("paths", nargs=-1, required=True, metavar="DIR...")
+@click.option("-o", "--output", metavar="OUT", help="The file to write; standard output without it.")
+@click.option(
+    "--to",
+    type=click.Choice([name for name in OUTPUTS if name != "xml"]),
+    help="The format, if OUT's suffix does not tell.",
+)
+@row_options
+@list_options
+@choosing_options
+@reading_options
+def trades(paths: tuple[str, ...], output: str | None, to: str | None, **options: Any) -> int:
+    """Tell what became of each net trade: what settled, what is open, and how late it is. DIR may be a store that
+    load has filled. A report that is lacking among the days on hand gives status 1.
+
+    \b
+    Examples:
+      c7reports trades days --where state=late,buy-in --sort-by -open_amount
+      c7reports trades days --where membTrdngIdCod=XYZFR -o client.xlsx
+    """
+    form = output_for(output, to, "text")
+    refuse_to_replace(output, [*paths, *options["layout"], *options["plugin"]])
+    for_the_output = given_options(**{name: options.pop(name) for name in _FOR_THE_OUTPUT})
+    with progress("reading") as update:
+        result = c7reports.trades(list(map(source, paths)), progress=update, **options)
+    with target_of(output, form) as target:
+        result.write(target, form, **for_the_output)
+    return FINDINGS if result.failed else 0
+
+
+@command("How much settles on time?")
+@click.argument("paths", nargs=-1, required=True, metavar="DIR...")
+@click.option("--due", metavar="FIRST..LAST", help="Count only the trades that were due on these days.")
+@click.option("--by", multiple=True, metavar="TAG", help="Also group by a column of trades, such as membTrdngIdCod.")
+@briefing_options
+@choosing_options
+@reading_options
+def stats(paths: tuple[str, ...], output: str | None, form: str | None, locale: str | None, **options: Any) -> int:
+    """Tell how many net trades settled by their due date, by number and by value. DIR may be a store that load has
+    filled. Only a gap among the days on hand gives status 1.
+
+    \b
+    Example:
+      c7reports stats days --due 2021-10-01..2021-10-31 --by membTrdngIdCod -o month.html
+    """
+    with progress("reading") as update:
+        check_output(output, locale, [*paths, *options["layout"], *options["plugin"]])
+        result = c7reports.stats(list(map(source, paths)), progress=update, **options)
+    return deliver(result, output, form, locale)
+
+
+COMMANDS = [trades, stats]
