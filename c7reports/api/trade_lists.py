@@ -17,10 +17,10 @@ from c7reports.history.trade_table import COLUMNS, TRADES
 from c7reports.model.catalog import LIST_VIEW
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
+from c7reports.model.flat import flat_document
 from c7reports.sources.folders import Sources
 from c7reports.tree.conditions import comparisons_in
 from c7reports.tree.filtering import Filter
-from c7reports.tree.flat import flat_document
 from c7reports.tree.rows import flatten
 from c7reports.tree.sorting import column_of, sorted_rows
 from c7reports.wording import did_you_mean, display_list, notify

@@ -6,10 +6,10 @@ from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.days import net_trades
 from c7reports.model.fields import Field
+from c7reports.model.flat import flat_definition
 from c7reports.model.pages import Chart, Highlight, PageView, RowSums
 from c7reports.model.values import AMOUNT, DATE, QUANTITY, Text
 from c7reports.model.views import ListView
-from c7reports.tree.flat import flat_definition
 
 _SUM, _QUANTITY_SUM = replace(AMOUNT, digits=20), replace(QUANTITY, digits=24)
 
