@@ -1,5 +1,6 @@
 """The jobs of the benchmark that are not a command. `python jobs.py JOB FILE` runs one."""
 
+import os
 import sys
 import time
 from pathlib import Path
@@ -15,6 +16,11 @@ def read(path: str) -> None:
     import c7reports
 
     print(c7reports.read(path))
+
+
+def iter_rows_of_each(folder: str) -> None:
+    for name in sorted(os.listdir(folder)):
+        iter_rows(os.path.join(folder, name))
 
 
 def build(path: str) -> None:

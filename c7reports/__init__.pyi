@@ -7,6 +7,7 @@ from .api.comparing import diff as diff
 from .api.comparing import diff_schemas as diff_schemas
 from .api.days import reconcile as reconcile
 from .api.days import trace as trace
+from .api.loading import load as load
 from .api.masking import mask as mask
 from .api.mornings import Morning as Morning
 from .api.mornings import morning as morning
@@ -26,5 +27,6 @@ from .checks.problem import Problem as Problem
 from .days.results import Reconciliation as Reconciliation
 from .days.results import Trace as Trace
 from .errors import ReportError as ReportError
+from .history.load_result import Load as Load
 
 __version__: str

@@ -15,6 +15,7 @@ from c7reports.api.report import Report as Report
 from c7reports.checks.problem import Problem as Problem
 from c7reports.days.results import Reconciliation as Reconciliation
 from c7reports.days.results import Trace as Trace
+from c7reports.history.load_result import Load as Load
 
 
 class Header(TypedDict):

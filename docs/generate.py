@@ -101,7 +101,8 @@ from c7reports.api.mornings import Morning as Morning
 from c7reports.api.report import Report as Report
 from c7reports.checks.problem import Problem as Problem
 from c7reports.days.results import Reconciliation as Reconciliation
-from c7reports.days.results import Trace as Trace'''
+from c7reports.days.results import Trace as Trace
+from c7reports.history.load_result import Load as Load'''
 PYTHON_TYPES = {Number: "Decimal", Date: "date", Time: "time"}
 
 

@@ -13,6 +13,7 @@ from c7reports.cli.shared import (
     FAILED,
     FINDINGS,
     command,
+    core_count,
     day_role_and_report_options,
     format_option,
     progress,
@@ -50,9 +51,8 @@ def validate(paths: tuple[str, ...], form: str | None, jobs: int | None, **optio
       c7reports validate ce860.xml
       c7reports validate downloads --day previous --env P --expect CE860,CE870 --format junit
     """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with progress("checking") as update:
-        problems = c7reports.validate(list(map(source, paths)), jobs=jobs or cores, progress=update, **options)
+        problems = c7reports.validate(list(map(source, paths)), jobs=jobs or core_count(), progress=update, **options)
     show(problems.format(form or "text", colour=wants_colour()))
     if not all(path == "-" or os.path.lexists(path) for path in paths):
         return FAILED

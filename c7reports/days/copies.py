@@ -1,12 +1,16 @@
 """Several files of one report: equal content counts once, a later run date wins, and the rest is a conflict."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
 from c7reports.days.index import ReportFile, ReportIndex
 from c7reports.errors import ReportError
-from c7reports.model.events import CLOSE, OPEN
+from c7reports.model.events import CLOSE, OPEN, Event
+from c7reports.sources.archives import ArchiveEntry
+
+_DIGEST_BYTES = 32
 
 
 @dataclass
@@ -31,33 +35,53 @@ class Copies:
 
 
 def by_report(files: Iterable[ReportFile]) -> list[list[ReportFile]]:
-    """A report is its code, recipient, environment and day, and for some its time of day."""
     groups: dict[object, list[ReportFile]] = {}
     for file in files:
-        groups.setdefault((file.code, file.recipient, file.day, file.time_of_day), []).append(file)
+        groups.setdefault(file.identity, []).append(file)
     return list(groups.values())
 
 
-def _bytes_digest(index: ReportIndex, file: ReportFile) -> bytes:
+def bytes_digest(entry: ArchiveEntry) -> str:
     from hashlib import blake2b
 
-    hasher, entry = blake2b(), index.opener.open(file.address)
+    hasher = blake2b(digest_size=_DIGEST_BYTES)
     while data := entry.read(1 << 16):
         hasher.update(data)
-    return hasher.digest()
+    return hasher.hexdigest()
 
 
-def _content_digest(index: ReportIndex, file: ReportFile) -> bytes:
-    """Of all below the header, so that a report that was saved or made again is still the same."""
-    from hashlib import blake2b
+class ContentDigest:
+    """Of all below the header, so that a report that was saved or made again is still the same.
 
-    hasher = blake2b()
-    for kind, node in index.document(file).events:
-        if node.depth or kind is not OPEN:
-            values = node.totals if kind is CLOSE else node.values
-            filled = [(column, str(value)) for column, value in values.items() if value is not None]
-            hasher.update(repr((kind.value, node.level.name, filled)).encode())
-    return hasher.digest()
+    Stores keep it, so the way it is made must not change.
+    """
+
+    def __init__(self) -> None:
+        from hashlib import blake2b
+
+        self._hasher = blake2b(digest_size=_DIGEST_BYTES)
+        self.hexdigest = self._hasher.hexdigest
+
+    def passing(self, events: Iterable[Event]) -> Iterator[Event]:
+        """XML cannot hold the characters that part the values and the nodes."""
+        update = self._hasher.update
+        for event in events:
+            kind, node = event
+            if node.depth or kind is not OPEN:
+                values = node.totals if kind is CLOSE else node.values
+                filled = "".join([f"\0{column}\0{value!s}" for column, value in values.items() if value is not None])
+                update(f"\1{'/' if kind is CLOSE else ''}{node.level.name}{filled}".encode())
+            yield event
+
+
+def _of_bytes(index: ReportIndex, file: ReportFile) -> str:
+    return bytes_digest(index.opener.open(file.address))
+
+
+def _of_content(index: ReportIndex, file: ReportFile) -> str:
+    content = ContentDigest()
+    deque(content.passing(index.document(file).events), maxlen=0)
+    return content.hexdigest()
 
 
 def _made_on(file: ReportFile) -> date:
@@ -70,10 +94,10 @@ def sort_out(index: ReportIndex, files: list[ReportFile]) -> Copies:
     distinct = sorted(files, key=_made_on, reverse=True)
     latest = _made_on(distinct[0])
     copies = Copies([])
-    for digest in (_bytes_digest, _content_digest):  # bytes first, which is much quicker
+    for digest in (_of_bytes, _of_content):  # bytes first, which is much quicker
         if len(distinct) < 2:
             break
-        by_digest: dict[bytes, ReportFile] = {}
+        by_digest: dict[str, ReportFile] = {}
         for file in distinct:
             try:
                 copies.repeats += by_digest.setdefault(digest(index, file), file) is not file

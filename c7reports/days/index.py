@@ -48,6 +48,11 @@ class ReportFile:
     def code(self) -> str:
         return self.definition.code
 
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """A report is its code, recipient, environment and day, and for some its time of day."""
+        return self.code, self.recipient, self.day, self.time_of_day
+
 
 @dataclass(frozen=True, eq=False)
 class BrokenFile:
@@ -105,7 +110,7 @@ def _broken_file(error: ReportError, scanner: Scanner) -> BrokenFile:
     return BrokenFile(error, scanner.claimed_code(error), named.member if named else None, day)
 
 
-def _with_members(found: list[ReportFile | BrokenFile]) -> Iterator[ReportFile | BrokenFile]:
+def with_members(found: list[ReportFile | BrokenFile]) -> Iterator[ReportFile | BrokenFile]:
     """The recipient's id is optional. A report without it is the one member's, if there is only one."""
     named = {each.recipient for each in found if isinstance(each, ReportFile) and each.recipient.member}
     for file in found:
@@ -146,4 +151,4 @@ def index_reports(
                     found.append(_broken_file(item, scanner))
         scanner.note_unused_layouts()
         opener = cleanup.enter_context(closing(EntryOpener()))
-        yield ReportIndex(place_of(sources), scanner, opener, list(_with_members(found)), skipped)
+        yield ReportIndex(place_of(sources), scanner, opener, list(with_members(found)), skipped)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.sources.opening import Source, is_source
+from c7reports.sources.opening import Source, is_source, refuse_a_store
 from c7reports.wording import display_list
 
 Sources = Source | Iterable[Source]
@@ -30,6 +30,7 @@ def files(sources: Sources) -> list[File]:
     found: list[File] = []
     seen: set[str] = set()
     for source in each_source(sources):
+        refuse_a_store(source)
         if isinstance(source, str | os.PathLike) and os.path.isdir(source):
             found += (File(path, False) for path in _below(os.fspath(source), seen))
         else:

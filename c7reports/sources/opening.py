@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from typing import IO, NamedTuple
 
 from c7reports.errors import NoSuchPath, ReportError, Unopenable
+from c7reports.sources.stores import is_store
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 
@@ -66,6 +67,12 @@ def opened(source: Source | SpooledCopy) -> Iterator[IO[bytes]]:
         raise ReportError(f"a source is a path, bytes or a binary file, not a {type(source).__name__}")
     else:
         yield source
+
+
+def refuse_a_store(source: object) -> None:
+    if is_store(source):
+        cause = "this is a store and holds no report files; only trades and stats take one, as their one source"
+        raise ReportError(cause, name_of(source))  # type: ignore[arg-type]
 
 
 def _open_path(path: str | os.PathLike[str]) -> IO[bytes]:

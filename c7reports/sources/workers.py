@@ -35,10 +35,21 @@ def is_worth_a_pool(addresses: Sequence[Address]) -> bool:
     return sum(sizes) >= _WORTH_A_POOL
 
 
+def _end_with_the_main_process() -> None:
+    """After a kill, a worker would wait for work for ever."""
+    import multiprocessing
+
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
 def _start_worker() -> None:
     """The main process answers Ctrl-C, and has already given the notes that loading the catalog brings."""
     import logging
+    import threading
 
+    threading.Thread(target=_end_with_the_main_process, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     logging.getLogger("c7reports").disabled = True

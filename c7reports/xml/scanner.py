@@ -15,7 +15,7 @@ from c7reports.model.events import Document, Event
 from c7reports.sources.archives import ArchiveEntry, ArchiveError, Position, entries
 from c7reports.sources.decoding import checked_encoding
 from c7reports.sources.folders import base_name
-from c7reports.sources.opening import Source, SpooledCopy, name_of, opened
+from c7reports.sources.opening import Source, SpooledCopy, name_of, opened, refuse_a_store
 from c7reports.wording import display_list, notify
 from c7reports.xml.reader import read_document
 
@@ -80,6 +80,7 @@ class Scanner:
 
     def only_document(self, source: Source) -> Document:
         """The one report of a source. Its file is open until its last event is taken."""
+        refuse_a_store(source)
         items = (item for item in self.scan(source, named=True) if not isinstance(item, Skipped))
         first = next(items)
         if isinstance(first, ReportError):

@@ -233,6 +233,7 @@ def test_a_new_report_is_one_file_and_every_command_takes_it(where, tmp_path):
     assert "7 reports validated" in command("morning", "days", "--expect", "CF100")
     assert "settled on time" not in command("stats", "days")
     assert "END OF LIST" in command("trades", "days")
+    assert "they are skipped: CF100" in command("load", "days", "--into", "history.duckdb")
     command("mask", "days", "-o", "masked", "--key-file", "key")
     command("validate", "masked", "--expect", "CF100")
     from c7reports.cli import command as group
