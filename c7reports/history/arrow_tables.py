@@ -1,6 +1,6 @@
 """Between a report's rows and Arrow's tables, in which both stores take and give them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +10,7 @@ from c7reports.errors import ReportError
 from c7reports.history.columns import DATE, INTEGER, TEXT, Column
 from c7reports.history.store import ArrowTable
 from c7reports.model.fields import Field, Row
-from c7reports.model.values import EXACT, Text
+from c7reports.model.values import EXACT, LongTime, Time
 from c7reports.wording import quoted
 
 _PLAIN_TYPES = {TEXT: pyarrow.string(), DATE: pyarrow.date32(), INTEGER: pyarrow.int32()}
@@ -30,22 +30,26 @@ def _misfit(value: object, column: Column, trade: object) -> ReportError:
     return ReportError(cause, field=column.name)
 
 
-def arrow_table(rows: Sequence[Row], columns: Iterable[Column], fields: Mapping[str, Field]) -> ArrowTable:
-    arrays = {}
-    for column in columns:
-        name, kind = column.name, arrow_type(column)
-        values = [row.get(name) for row in rows]
-        if column.type == TEXT and name in fields and not isinstance(fields[name].format, Text):
-            values = list(map(fields[name].to_text, values))
-        try:
-            arrays[name] = pyarrow.array(values, kind)
-        except _MISFITS:
-            for row, value in zip(rows, values, strict=True):
-                try:
-                    pyarrow.array([value], kind)
-                except _MISFITS:
-                    raise _misfit(value, column, row.get("trdNum")) from None
-            raise
+def _misfits(rows: Sequence[Row], columns: Sequence[Column]) -> Iterator[ReportError]:
+    for column in (each for each in columns if each.type != TEXT):
+        kind = arrow_type(column)
+        for row in rows:
+            try:
+                pyarrow.array([row.get(column.name)], kind)
+            except _MISFITS:
+                yield _misfit(row[column.name], column, row.get("trdNum"))
+
+
+def arrow_table(rows: Sequence[Row], columns: Sequence[Column], fields: Mapping[str, Field]) -> ArrowTable:
+    """Arrow takes the values from the rows itself, which is quicker. Only times have to be spelled first."""
+    times = {name: field for name, field in fields.items() if isinstance(field.format, Time | LongTime)}
+    kind = pyarrow.struct([(each.name, arrow_type(each)) for each in columns if each.name not in times])
+    try:
+        arrays = dict(zip((each.name for each in kind), pyarrow.array(rows, kind).flatten(), strict=True))
+    except _MISFITS as error:
+        raise next(_misfits(rows, columns), error) from None
+    for name, field in times.items():
+        arrays[name] = pyarrow.array([field.to_text(row.get(name)) for row in rows], _PLAIN_TYPES[TEXT])
     return pyarrow.table(arrays)
 
 
