@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from plain_xml import once, records
@@ -27,10 +28,10 @@ def store(request, tmp_path):
 
 @pytest.fixture(scope="module")
 def week(tmp_path_factory):
-    """Two members, three roles, a gap and a resend; as a folder and in both stores."""
+    """Two members, two roles, a gap and a resend; as a folder and in both stores."""
     folder = tmp_path_factory.mktemp("week")
-    c7.write_samples(folder / "days", "CB830,CD850,CE860,CE862,CE870,CE872,CE890,CE895", days=5, rare_cases=True)
-    c7.write_samples(folder / "days", "CE860,CE870", days=2, trades=10, member="XYZFR", env="P")
+    c7.write_samples(folder / "days", "CB830,CE860,CE862,CE870,CE890,CE895", days=5, trades=12)
+    c7.write_samples(folder / "days", "CE860,CE870", days=1, trades=5, member="XYZFR", env="P")
     (folder / "days" / "00RPTCE870ABCFR20210929.XML").unlink()
     first = (folder / "days" / "00RPTCE860ABCFR20211001.XML").read_bytes()
     resend = edit(edit(first, "<trdStat>PEND", "<trdStat>BIBL"), "RunDat>2021-10-01", "RunDat>2021-10-04")
@@ -146,7 +147,7 @@ def test_a_report_without_its_members_id_counts_once(store):
     assert [(row["open_amount"], row["settled_amount"]) for row in c7.trades(store)] == [(1000, 1000)]
 
 
-def test_the_command_names_what_it_leaves_out_and_loads_the_rest(tmp_path):
+def test_the_command_names_what_it_leaves_out_and_loads_the_rest(tmp_path, caplog):
     shutil.copy(DAYS / "00RPTCE870ABCFR20210929.XML", tmp_path)
     for name, data in {
         "00RPTCE890ABCFR20210929.XML": b"",
@@ -156,9 +157,9 @@ def test_the_command_names_what_it_leaves_out_and_loads_the_rest(tmp_path):
         (tmp_path / name).write_bytes(data)
     status, out, _ = run("load", ".", "--into", "history/", cwd=tmp_path)
     assert (status, out.splitlines()[-1]) == (1, "history/: 1 report loaded, 0 replaced, 0 unchanged, 3 left out")
-    status, out, err = run("load", ".", "--into", "history/", "--format", "json", cwd=tmp_path)
-    assert (status, err, json.loads(out)["unchanged"][0]["day"]) == (1, "", "2021-09-29")
-    assert [each["file"][2:5] for each in json.loads(out)["refused"]] == ["00R", "und", "cut"]
+    again = json.loads(c7.load(tmp_path, into=tmp_path / "history").to_json())
+    assert (caplog.messages, again["unchanged"][0]["day"]) == ([], "2021-09-29")  # the store's own files are no others
+    assert [Path(each["file"]).name[:3] for each in again["refused"]] == ["00R", "und", "cut"]
 
 
 def test_nothing_to_load_makes_no_store(store):

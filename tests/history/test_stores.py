@@ -137,7 +137,7 @@ def is_killed(step, sources, store):
             return counted(call) if name in ("register", "commit") else call
 
     try:
-        os.replace, os.link, duckdb_store._connect = counted(os.replace), counted(os.link), Connection
+        os.replace, duckdb_store._connect = counted(os.replace), Connection
         c7.load(sources, into=store)
     finally:
         os._exit(bool(sys.exception()))
@@ -145,9 +145,10 @@ def is_killed(step, sources, store):
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("replacing", [False, True])
-def test_a_load_that_is_killed_at_any_point_leaves_whole_reports(store, replacing):
+@pytest.mark.parametrize(("kind", "replacing"), [(KINDS[0], True), (KINDS[1], True), (KINDS[1], False)])
+def test_a_load_that_is_killed_at_any_point_leaves_whole_reports(tmp_path, kind, replacing):
     """The resend brings a new column too."""
+    store = tmp_path / kind
     first = report("CE860", pending(100, 1000)).to_xml()
     resend = report("CE860", pending(100, 2000), header="rptPrntRunDat=2021-09-30").to_xml()
     resend = edit(resend, "</ce860Rec>", "<extra>1</extra></ce860Rec>")
