@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from c7reports.renderers.results.explanations import reports_of, sum_of, text_layout, tree
+from c7reports.renderers.results.explanations import messages_of, reports_of, sum_of, text_layout, tree
 
 from c7reports.api.catalogs import CatalogRecipe
 from c7reports.catalog import REPORTS
+from c7reports.checks.message_rules import MESSAGES
 from c7reports.checks.rule import Rule
 from c7reports.model.conventions import code_in_name_pattern
 from c7reports.model.fields import OCCURRENCE, Field
@@ -60,6 +61,8 @@ def reports_page() -> Iterator[str]:
 
 def _row(rule: Rule) -> str:
     where = _families([each.code for each in reports_of(rule, CATALOG)]) if rule.reports else "all"
+    if messages := messages_of(rule):
+        where = "messages" if len(messages) == len(MESSAGES) else " ".join(messages)
     return f"| `{rule.id}` | {rule.level} | {where} | {rule.meaning} | {rule.manual} |"
 
 

@@ -9,10 +9,12 @@ from c7reports.catalog import REPORTS
 from c7reports.checks.rule import Rule
 from c7reports.errors import DefinitionError, ReportError
 from c7reports.model.catalog import Catalog
+from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.definitions import Definition
 from c7reports.wording import did_you_mean, display_list, notify, quoted
 
 if TYPE_CHECKING:
+    from c7reports.model.messages import MessageType
     from c7reports.model.print_views import PrintView
     from c7reports.sources.archives import Address
 
@@ -28,7 +30,14 @@ def _our_views() -> Iterable["PrintView"]:
     return VIEWS
 
 
-OURS = Catalog(tuple(REPORTS.values()), load_views=_our_views)  # without rules, which most calls do not need
+def _our_messages() -> Iterable["MessageType"]:
+    from c7reports.catalog.messages import MESSAGES
+
+    return MESSAGES
+
+
+# Without rules, which most calls do not need.
+OURS = Catalog(tuple(REPORTS.values()), load_views=_our_views, load_messages=_our_messages)
 
 
 def paths_of(paths: Paths) -> tuple[str, ...]:
@@ -119,8 +128,15 @@ def _check_reports_of(rule: Rule, catalog: Catalog) -> None:
 
     known = {name for each in catalog.definitions for name in (each.code, each.family)}
     names: Iterable[str] = rule.reports if isinstance(rule.reports, Iterable) else ()
+    if names and all(map(MESSAGE_CODE.fullmatch, names)):
+        known = {each.code for each in catalog.messages}
     for name in names:
         if name not in known:
             raise DefinitionError(f"the rule {rule.id} is for {name}, which is no report{did_you_mean(name, known)}")
-    if (rule.clauses or rule.clause_makers) and not any(any(bind(rule, each)) for each in catalog.definitions):
+    is_for_reports = not known.isdisjoint(catalog.reports)
+    if (
+        is_for_reports
+        and (rule.clauses or rule.clause_makers)
+        and not any(any(bind(rule, each)) for each in catalog.definitions)
+    ):
         raise DefinitionError(f"the rule {rule.id} can never run: none of its reports has all the fields that it reads")

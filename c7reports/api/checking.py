@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, paths_of
+from c7reports.api.message_choice import Wanted
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
 from c7reports.checks import batch, file_rules
@@ -105,10 +106,12 @@ def validate(
     rules: Iterable[Rule] = (),
     plugin: Paths = None,
     input_encoding: str | None = None,
+    message_type: str | None = None,
 ) -> Problems:
     """Every problem of a Report, a file, an archive, a folder or a list of them. Finding no report is an error.
 
     `date`, `env` and `member` say what every report should have. `day`, `role` and `report` choose reports.
+    A file of SWIFT messages is checked where it is named, or where `report` is a code such as MT536.
     """
     if fail_on not in (ERROR, WARNING):
         raise ReportError(f"fail_on is error or warning, not {quoted(fail_on)}")
@@ -122,15 +125,22 @@ def validate(
     expected = [catalog.definition(code).code for code in split_names(expect)]
     options = Options(strict, tuple(_expected_header(date, env, member)))
     checker = batch.FileChecker(catalog, batch.Settings(options, paths_of(xsd), input_encoding))
-    choice = Choice.of(catalog, day, report, role)
+    wanted = Wanted.of(catalog, report, message_type)
+    choice = Choice.of(catalog, day, wanted.reports, role)
     sources = [
         named_bytes(each.to_xml(), document_of(each).name) if isinstance(each, Report) else each for each in given
     ]
-    with index_reports(sources, Scanner(catalog, input_encoding), keep_wrong_paths=len(sources) > 1) as index:
-        choice = choice.resolved(index)
+    scanner, of_messages = Scanner(catalog, input_encoding), []
+    with index_reports(sources, scanner, keep_wrong_paths=len(sources) > 1, messages=wanted.files) as index:
+        if wanted.codes or index.message_files:
+            from c7reports.api.messages import check_messages
+
+            of_messages = check_messages(index, wanted, options, choice)
+            index = wanted.without_unwanted_reports(index)
+        choice = choice.resolved(index) if index.files or not of_messages else choice
         chosen = choice.narrow(index)
         missing = list(missing_reports(index, expected, choice.days, env))
-        if not chosen.files and (not missing or file_rules.MISSING_REPORT.id in ignored):
+        if not (chosen.files or of_messages) and (not missing or file_rules.MISSING_REPORT.id in ignored):
             raise choice.nothing_found(index)
         results = {}
         for file, result in zip(chosen.files, _file_results(chosen, recipe, checker, jobs), strict=True):
@@ -139,7 +149,7 @@ def validate(
                 progress(len(results), len(chosen.files))
         for file, problem in conflicts(chosen) if file_rules.CONFLICT.id not in ignored else ():
             results[file].problems.insert(0, problem)
-    files = [*results.values(), *missing]
+    files = [*results.values(), *of_messages, *missing]
     for each in files:
         each.problems = [problem for problem in each.problems if problem.rule not in ignored]
     return Problems(ValidationResult([each for each in files if each.found or each.problems], index.skipped, fail_on))

@@ -31,6 +31,7 @@ OUTPUTS = {
     "jsonl": Output("tables.jsonl", (".jsonl", ".ndjson"), ("totals", *_ARRANGING), is_table=True),
     "parquet": Output("tables.parquet", (".parquet",), ("totals", *_ARRANGING), is_table=True),
 }
+PLAIN_OUTPUTS = ("text", "html", *(name for name, output in OUTPUTS.items() if output.is_table))  # for any rows
 _AS_LIST = Output("text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
 SUFFIXES = {suffix: name for name, output in OUTPUTS.items() for suffix in output.suffixes}
 

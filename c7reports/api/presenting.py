@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from c7reports.api.outputs import SUFFIXES, Rendering, output_for, suffix_of
+from c7reports.api.outputs import PLAIN_OUTPUTS, SUFFIXES, Rendering, output_for, suffix_of
 from c7reports.api.writing import Target, atomic_write
 from c7reports.errors import ReportError
-from c7reports.model.catalog import Catalog
+from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
 
 if TYPE_CHECKING:
@@ -41,11 +41,22 @@ class Presentation:
         self.target = _folder(target) if split_by else target
         self.catalog, self.split_by = catalog, split_by and split_by.strip()
         self.rendering = Rendering(output_for(None if split_by else target, to, split_by and "text"), options, catalog)
+        self._options = options
         self.sort, self.filter = sort, None
         if where:
             from c7reports.tree.filtering import Filter
 
             self.filter = Filter(where)
+
+    def for_plain_rows(self, what: str) -> None:
+        """Rows that are no report have no XML, and their text is a list."""
+        name = self.rendering.name
+        if name not in PLAIN_OUTPUTS:
+            raise ReportError(f"{what} are written as a table, a list or a page, and not as {name.upper()}")
+        if name == "text":
+            self.rendering = Rendering(
+                name, self._options | {"view": self._options.get("view") or LIST_VIEW}, self.catalog
+            )
 
     @property
     def only_one(self) -> str | None:

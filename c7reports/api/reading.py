@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
+from c7reports.api.message_choice import Wanted
 from c7reports.api.presenting import Presentation
 from c7reports.api.report import Report
 from c7reports.api.writing import Target, refuse_to_replace
@@ -49,6 +50,7 @@ def render(
     layout: Layout = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
+    message_type: str | None = None,
     **options: Any,
 ) -> None:
     """Converts without holding a report in memory, unless it is sorted. A table or a list takes several of one family.
@@ -70,8 +72,14 @@ def render(
         sort=sort,
         **options,
     )
-    choice = Choice.of(scanner.catalog, day, report, role, member, env)
-    with index_reports(sources, scanner) as index:
+    wanted = Wanted.of(scanner.catalog, report, message_type)
+    choice = Choice.of(scanner.catalog, day, wanted.reports, role, member, env)
+    with index_reports(sources, scanner, messages=wanted.files) as index:
+        if wanted.takes_messages(index, choice):
+            from c7reports.api.messages import render_messages
+
+            render_messages(index, wanted, presentation)
+            return
         files = chosen_files(index, choice, only_one=presentation.only_one)
         _check_target(target, index, files, keeps_all=presentation.only_one == "xml" and not where)
         inputs = [*(each.address.source for each in index.reports), *(each.name for each in index.broken)]

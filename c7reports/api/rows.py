@@ -1,18 +1,20 @@
 """Streaming the rows of reports."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from c7reports.api.catalogs import Layout, Paths, load_catalog
+from c7reports.api.message_choice import Wanted
 from c7reports.days.choosing import Choice, Day, Names
 from c7reports.days.documents import chosen_files
 from c7reports.days.index import index_reports
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.sources.folders import Sources
-from c7reports.sources.opening import is_stream
+from c7reports.sources.opening import Source, is_stream, name_of
 from c7reports.tree.rows import rows_with_notes
-from c7reports.xml.scanner import Scanner
+from c7reports.xml.scanner import MessageFile, Scanner
 
 if TYPE_CHECKING:
     from c7reports import types
@@ -26,6 +28,7 @@ class _Options(TypedDict, total=False):
     layout: Layout
     plugin: Paths
     input_encoding: str | None
+    message_type: str | None
 
 
 def _rows(document: Document, header: bool) -> Iterator[Row]:
@@ -34,6 +37,18 @@ def _rows(document: Document, header: bool) -> Iterator[Row]:
         return rows
     fields = dict.fromkeys(document.definition.header) | document.header
     return (fields | row for row in rows)
+
+
+def _rows_as_they_come(stream: Source, scanner: Scanner, wanted: Wanted, header: bool) -> Iterator[Row]:
+    rest = scanner.scan(stream, named=True)
+    scanned = chain([first := next(rest)], rest)
+    if isinstance(first, MessageFile):
+        from c7reports.api.messages import rows_of_stream
+
+        return rows_of_stream(scanned, scanner, name_of(stream), wanted, header)
+    document = scanner.only_document_among(scanned, name_of(stream))
+    scanner.note_unused_layouts()
+    return _rows(document, header)
 
 
 @overload
@@ -92,18 +107,24 @@ def iter_rows(
     layout: Layout = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
+    message_type: str | None = None,
 ) -> Iterator[Any]:
     """The rows of a file, an archive or a folder, in constant memory. A fault in a file is raised when it is reached.
 
     Of several files of one report, only the one that counts is read. `header` adds the header's fields to each row.
+    A file of SWIFT messages is read where it is named, or where `report` is a code such as MT536.
     """
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
-    choice = Choice.of(scanner.catalog, day, report, role, member, env)
-    if is_stream(source) and choice == Choice():  # its rows come as its bytes do
-        document = scanner.only_document(source)  # type: ignore[arg-type]
-        scanner.note_unused_layouts()
-        yield from _rows(document, header)
+    wanted = Wanted.of(scanner.catalog, report, message_type)
+    choice = Choice.of(scanner.catalog, day, wanted.reports, role, member, env)
+    if is_stream(source) and choice == Choice() and not wanted.codes:
+        yield from _rows_as_they_come(source, scanner, wanted, header)  # type: ignore[arg-type]
         return
-    with index_reports(source, scanner) as index:
+    with index_reports(source, scanner, messages=wanted.files) as index:
+        if wanted.takes_messages(index, choice):
+            from c7reports.api.messages import rows_of_messages
+
+            yield from rows_of_messages(index, wanted, header)
+            return
         for file in chosen_files(index, choice):
             yield from _rows(index.document(file), header)

@@ -14,7 +14,6 @@ from c7reports.days.trade_figures import PENDING, SETTLED
 from c7reports.errors import ReportError
 from c7reports.history.following import FOLLOWED, FollowedTrades
 from c7reports.history.trade_table import COLUMNS, TRADES
-from c7reports.model.catalog import LIST_VIEW
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.flat import flat_document
@@ -50,14 +49,12 @@ class Trades(list[Row]):
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """The options are those of `render` for that format, such as `locale`."""
         form = output_for(target, to)
-        if form == "xml":
-            raise ReportError("trades are written as a table, a list or a page, and not as XML")
-        if form == "text":
-            options["view"] = LIST_VIEW
         columns = self._columns or (None if form in ("text", "html") else COLUMNS)
         about = self._about
         document = replace(about, events=flat_document(TRADES, about.header, self._rows, about.name).events)
-        Presentation(target, form, OURS, columns=columns, **options).write([document])
+        presentation = Presentation(target, form, OURS, columns=columns, **options)
+        presentation.for_plain_rows("trades")
+        presentation.write([document])
 
 
 def trades(

@@ -25,7 +25,7 @@ _RULE_OF_EXPECTATION = {
     FieldRole.ENVIRONMENT: file_rules.WRONG_ENV,
     FieldRole.RECIPIENT: file_rules.WRONG_MEMBER,
 }
-_RULE_DIGITS = 200  # exact for any sum of amounts, and yet a rule can divide
+RULE_DIGITS = 200  # exact for any sum of amounts, and yet a rule can divide
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def check(document: Document, rules: Sequence[Rule], options: Options) -> FileRe
     events = walk(document.events, dict.fromkeys([*definition.header, *definition.columns]) | document.header)
     faults, waiting, broken = document.faults, collector.waiting, []
     try:
-        with localcontext(EXACT, prec=_RULE_DIGITS), collector_paused():
+        with localcontext(EXACT, prec=RULE_DIGITS), collector_paused():
             for kind, node, row in with_own_columns(events, definition) if engine.needs_whole_rows else events:
                 if faults:
                     collector.take_reading_faults()

@@ -16,6 +16,7 @@ from c7reports.cli.shared import (
     core_count,
     day_role_and_report_options,
     format_option,
+    message_type_option,
     progress,
     reading_options,
     show,
@@ -36,6 +37,7 @@ from c7reports.cli.shared import (
 @click.option("--expect", multiple=True, metavar="CODE,CODE", help="Reports that have to be there.")
 @day_role_and_report_options
 @reading_options
+@message_type_option
 @click.option(
     "--xsd",
     multiple=True,
@@ -44,7 +46,7 @@ from c7reports.cli.shared import (
 )
 @click.option("--jobs", type=click.IntRange(1), metavar="N", help="Files to check at once.  [default: one per core]")
 def validate(paths: tuple[str, ...], form: str | None, jobs: int | None, **options: Any) -> int:
-    """Check structure, formats, totals and business rules.
+    """Check structure, formats, totals and business rules. A file of SWIFT messages is checked where it is named.
 
     \b
     Examples:

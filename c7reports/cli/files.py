@@ -15,6 +15,7 @@ from c7reports.cli.shared import (
     catalog_options,
     choosing_options,
     command,
+    message_type_option,
     progress,
     reading_options,
     show,
@@ -96,8 +97,10 @@ def target_of(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
 @click.option("--sort", is_flag=True, help="The manual's order, and not the file's. This holds a report in memory.")
 @choosing_options
 @reading_options
+@message_type_option
 def render(files: tuple[str, ...], output: str | None, to: str | None, **options: Any) -> None:
     """Print a report as text, or write it in another form. A table or a list takes several reports of one family.
+    A file of SWIFT messages becomes a list, a table or a page.
 
     \b
     Examples:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import c7reports
-from c7reports.api.outputs import OUTPUTS, output_for
+from c7reports.api.outputs import PLAIN_OUTPUTS, output_for
 from c7reports.api.writing import refuse_to_replace
 from c7reports.cli.briefings import briefing_options, check_output, deliver
 from c7reports.cli.files import given_options, list_options, row_options, target_of
@@ -19,7 +19,7 @@ _FOR_THE_OUTPUT = ("locale", "no_separators", "page_length", "encoding", "newlin
 @click.option("-o", "--output", metavar="OUT", help="The file to write; standard output without it.")
 @click.option(
     "--to",
-    type=click.Choice([name for name in OUTPUTS if name != "xml"]),
+    type=click.Choice(PLAIN_OUTPUTS),
     help="The format, if OUT's suffix does not tell.",
 )
 @row_options

@@ -51,6 +51,9 @@ reading_options = together(
     catalog_options,
     click.option("--input-encoding", metavar="NAME", help="For a file that does not say its encoding, such as cp1252."),
 )
+message_type_option = click.option(
+    "--message-type", metavar="MT", help="The type of SWIFT messages without an envelope, such as MT545."
+)
 day_role_and_report_options = together(
     click.option("--day", metavar="DAY", help="Take only this day: YYYY-MM-DD, FIRST..LAST, latest or previous."),
     click.option(

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Container, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, time
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from c7reports.errors import NoSuchPath, ReportError
 from c7reports.model.conventions import NAMESPACE, FileName
@@ -14,8 +14,11 @@ from c7reports.model.events import Document
 from c7reports.model.fields import SIMULATION, FieldRole
 from c7reports.sources.archives import Address, EntryOpener
 from c7reports.sources.folders import Sources, base_name, each_source, files, place_of
+from c7reports.sources.message_files import not_a_report
 from c7reports.sources.opening import is_stream, name_of, replayable
-from c7reports.xml.scanner import Found, Scanner, Skipped
+from c7reports.xml.scanner import Found, MessageFile, Scanner, Skipped
+
+MessageFiles = Literal["none", "named", "all"]  # which files of SWIFT messages a job takes
 
 
 class Recipient(NamedTuple):
@@ -75,6 +78,7 @@ class ReportIndex:
     opener: EntryOpener
     files: list[ReportFile | BrokenFile]  # in order of name
     skipped: list[str]  # files that are no reports
+    message_files: list[Address] = field(default_factory=list)
 
     @property
     def reports(self) -> list[ReportFile]:
@@ -122,7 +126,11 @@ def with_members(found: list[ReportFile | BrokenFile]) -> Iterator[ReportFile | 
 
 @contextmanager
 def index_reports(
-    sources: Sources, scanner: Scanner, keep_wrong_paths: bool = False, unopened: Container[object] = ()
+    sources: Sources,
+    scanner: Scanner,
+    keep_wrong_paths: bool = False,
+    unopened: Container[object] = (),
+    messages: MessageFiles = "none",
 ) -> Iterator[ReportIndex]:
     """A path that does not exist is an error, unless it is to be kept among the broken files.
 
@@ -130,7 +138,8 @@ def index_reports(
     """
     sources = each_source(sources)
     found: list[ReportFile | BrokenFile] = []
-    skipped = []
+    skipped: list[str] = []
+    message_files: list[Address] = []
     with ExitStack() as cleanup:
         for given, named in files(sources):
             if not named and given in unopened:
@@ -138,10 +147,12 @@ def index_reports(
             if not named and is_stream(given):  # a pipe or a device in a folder would never end
                 skipped.append(name_of(given))
                 continue
-            source = replayable(given, cleanup)
+            source, own_messages, count_before = replayable(given, cleanup), [], len(found)
             for item in scanner.scan(source, named, header_only=True):
                 if isinstance(item, Found):
                     found.append(_report_file(Address(source, item.position, item.document.name), item.document))
+                elif isinstance(item, MessageFile):
+                    own_messages.append(Address(source, item.entry.position, item.entry.name))
                 elif isinstance(item, Skipped):
                     skipped.append(item.name)
                 elif isinstance(item, NoSuchPath) and not keep_wrong_paths:
@@ -149,6 +160,14 @@ def index_reports(
                 else:
                     item.file = item.file or name_of(source)
                     found.append(_broken_file(item, scanner))
+            # Beside reports in one archive, messages are like those in a folder.
+            are_named = named and len(found) == count_before
+            if messages == "all" or (messages == "named" and are_named):
+                message_files += own_messages
+            elif are_named and own_messages:
+                found.append(BrokenFile(not_a_report(name_of(source)), None, None, None))
+            else:
+                skipped += (each.name for each in own_messages)
         scanner.note_unused_layouts()
         opener = cleanup.enter_context(closing(EntryOpener()))
-        yield ReportIndex(place_of(sources), scanner, opener, list(with_members(found)), skipped)
+        yield ReportIndex(place_of(sources), scanner, opener, list(with_members(found)), skipped, message_files)

@@ -12,6 +12,7 @@ from c7reports.wording import did_you_mean, quoted
 
 if TYPE_CHECKING:
     from c7reports.checks.rule import Rule
+    from c7reports.model.messages import MessageType
     from c7reports.model.print_views import PrintView
 
 LIST_VIEW = "list"  # every report has it, so no catalog declares it
@@ -22,6 +23,7 @@ class Catalog:
     definitions: tuple[Definition, ...]  # ours first, then a member's own
     rules: tuple["Rule", ...] = ()  # in the order in which they take precedence
     load_views: Callable[[], Iterable["PrintView"]] = tuple  # called when a view is wanted, since few jobs want one
+    load_messages: Callable[[], Iterable["MessageType"]] = tuple
 
     def __post_init__(self) -> None:
         for rule in self.rules:
@@ -30,7 +32,7 @@ class Catalog:
 
     def extended(self, definitions: Iterable[Definition] = (), rules: Iterable["Rule"] = ()) -> "Catalog":
         all_rules = tuple(dict.fromkeys([*self.rules, *rules]))
-        return Catalog((*self.definitions, *definitions), all_rules, self.load_views)
+        return Catalog((*self.definitions, *definitions), all_rules, self.load_views, self.load_messages)
 
     @cached_property
     def reports(self) -> dict[str, Definition]:
@@ -54,6 +56,10 @@ class Catalog:
     def views(self) -> dict[str, "PrintView"]:
         """By code. A view has one for each recipient's role."""
         return {code: replace(view, code=code) for view in self.load_views() for code in view.codes.values()}
+
+    @cached_property
+    def messages(self) -> tuple["MessageType", ...]:
+        return tuple(self.load_messages())
 
     def view(self, name: str, definition: Definition) -> "PrintView":
         """A view's first code stands for all of them, and the result has the code that fits the report."""

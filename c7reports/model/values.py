@@ -111,6 +111,11 @@ class Number(ValueType):
         return self.digits - self.scale
 
     @property
+    def least_decimals(self) -> int:
+        """Of a value that is read from a message, where none ends in a zero."""
+        return 0 if self.loose else self.scale
+
+    @property
     def most_whole_digits(self) -> int:
         """Before the point. A member's schema may allow more than `whole`."""
         return self.whole
@@ -161,6 +166,13 @@ class Number(ValueType):
         if not number.is_finite() or (number and abs(number.adjusted()) > 100):
             raise BadValue(f"{quoted(number)} does not fit {self}")
         return format(number.normalize(EXACT), "f")
+
+
+@dataclass(frozen=True)
+class AnyAmount(Number):
+    """An amount in any currency. It has its cents, and more decimals where it needs them."""
+
+    least_decimals = 2
 
 
 @dataclass(frozen=True)
@@ -236,6 +248,12 @@ class Time(ValueType):
 
     def _text_of(self, value: object) -> str:
         return self.to_text(value) if isinstance(value, time) else super()._text_of(value)
+
+
+@dataclass(frozen=True)
+class WholeSeconds(Time):
+    def to_text(self, value: time) -> str:
+        return value.isoformat()
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Eurex's rules. Within a level they take precedence in the order of `RULES`."""
 
-from c7reports.checks import file_rules
-from c7reports.rules import actions, cash, general, netting, order, pending, settled
+from c7reports.checks import file_rules, message_rules
+from c7reports.rules import actions, cash, general, messages, netting, order, pending, settled
 
 RULES = (
     *file_rules.RULES,
@@ -13,4 +13,6 @@ RULES = (
     file_rules.TOTAL_MISMATCH,
     *netting.RULES,
     order.SORT_ORDER,
+    *dict.fromkeys(message_rules.RULES.values()),
+    *messages.RULES,
 )

@@ -1,4 +1,4 @@
-"""Turns an XML file in any encoding into UTF-8 for expat, which knows few encodings itself."""
+"""From bytes to text. An XML file becomes UTF-8 for expat, which knows few encodings itself."""
 
 import codecs
 import json
@@ -32,6 +32,22 @@ def checked_encoding(name: str | None) -> str | None:
     if name is not None and not _is_encoding(name):
         raise ReportError(f"{quoted(name)} is not an encoding such as utf-8 or cp1252")
     return name
+
+
+def decoded(data: bytes, code_page: str, given: str | None = None) -> tuple[str, bool]:
+    """The text of a table or a message, and whether it was not UTF-8, so that the code page had to be assumed."""
+    from bs4 import UnicodeDammit
+
+    wanted = [given] if given else ["utf-8", code_page]
+    found = UnicodeDammit(data, user_encodings=wanted)
+    allowed = [found.detector.sniffed_encoding] if found.detector.sniffed_encoding else wanted
+    text = found.unicode_markup or ""
+    # The library goes on to encodings that nobody asked for. A NUL is UTF-16 without its byte-order mark.
+    if found.markup and (len(found.tried_encodings) > len(allowed) or "\0" in text):
+        advice = "save it as UTF-8, or name its encoding with --input-encoding, such as cp850 or utf-16-le"
+        cause = "holds NUL characters" if "\0" in text else f"is not {' or '.join(allowed)}"
+        raise ReportError(f"the text {cause}; {advice}")
+    return text.lstrip("\ufeff"), bool(text) and len(found.tried_encodings) > 1
 
 
 def _stated_encoding(head: bytes) -> str | None:

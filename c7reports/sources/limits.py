@@ -10,3 +10,5 @@ RATIO_FREE_BYTES = 8 * 1024 * 1024  # up to here, any ratio is harmless
 ARCHIVE_NESTING = 3
 SCHEMA_BYTES = 64 * 1024 * 1024  # all the XSDs of one archive
 SCHEMA_ELEMENTS = 10_000  # in one report's tree
+MESSAGE_CHARACTERS = 16_000_000  # SWIFT itself allows 10,000
+MESSAGE_NESTING = 16

@@ -12,6 +12,7 @@ from typing import Any
 
 from c7reports.errors import EmptyFile, ReportError, missing_extra
 from c7reports.model.values import EXACT
+from c7reports.sources.decoding import decoded
 from c7reports.tabular.cells import Lines, Sheet, Unusable, blank, filled
 from c7reports.tabular.escapes import unescape
 from c7reports.tabular.remarks import Remarks
@@ -22,24 +23,14 @@ HEADER_WITHIN = 50  # rows
 
 
 def _decoded(data: bytes, given: str | None, code_page: str, remarks: Remarks) -> str:
-    from bs4 import UnicodeDammit
-
-    wanted = [given] if given else ["utf-8", code_page]
-    found = UnicodeDammit(data, user_encodings=wanted)
-    allowed = [found.detector.sniffed_encoding] if found.detector.sniffed_encoding else wanted
-    text = found.unicode_markup or ""
-    # The library goes on to encodings that nobody asked for. A NUL is UTF-16 without its byte-order mark.
-    if found.markup and (len(found.tried_encodings) > len(allowed) or "\0" in text):
-        advice = "save it as UTF-8, or name its encoding with --input-encoding, such as cp850 or utf-16-le"
-        cause = "holds NUL characters" if "\0" in text else f"is not {' or '.join(allowed)}"
-        raise ReportError(f"the text {cause}; {advice}")
-    if text and len(found.tried_encodings) > 1:
+    text, is_assumed = decoded(data, code_page, given)
+    if is_assumed:
         words = display_list((quoted(word) for word in re.split(r'[ ,;|"\t\r\n]', text) if not word.isascii()), 8)
         remarks.note(
             f"the text is not UTF-8, so Windows' {code_page} was assumed, which gives {words}; "
             "if that is wrong, name the encoding with --input-encoding"
         )
-    return text.lstrip("\ufeff")
+    return text
 
 
 def _delimited(text: str, score: Score, remarks: Remarks) -> Sheet:

@@ -1,7 +1,7 @@
 """Finds the reports in a file or an archive, and tells a failed download from a file that is no report."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain
@@ -15,6 +15,7 @@ from c7reports.model.events import Document, Event
 from c7reports.sources.archives import ArchiveEntry, ArchiveError, Position, entries
 from c7reports.sources.decoding import checked_encoding
 from c7reports.sources.folders import base_name
+from c7reports.sources.message_files import holds_messages, not_a_report, with_head
 from c7reports.sources.opening import Source, SpooledCopy, name_of, opened, refuse_a_store
 from c7reports.wording import display_list, notify
 from c7reports.xml.reader import read_document
@@ -35,6 +36,13 @@ class Skipped(NamedTuple):
     name: str
 
 
+class MessageFile(NamedTuple):
+    entry: ArchiveEntry
+
+
+Scanned = Found | MessageFile | ReportError | Skipped
+
+
 class Scanner:
     """Reads files for one call, and says once what the user should know of their namespaces and of the layouts."""
 
@@ -47,9 +55,15 @@ class Scanner:
     def read(self, entry: ArchiveEntry, validating: bool = False) -> Document:
         return read_document(entry, self.catalog, validating, self.encoding)
 
+    def _content(self, entry: ArchiveEntry, header_only: bool) -> Found | MessageFile:
+        head, entry = with_head(entry)
+        if holds_messages(head, self.encoding):
+            return MessageFile(entry)
+        return Found(self._noted(self.read(entry, validating=header_only)), entry.position)
+
     def scan(
         self, source: Source | SpooledCopy, named: bool, header_only: bool = False
-    ) -> Iterator[Found | ReportError | Skipped]:
+    ) -> Generator[Scanned, None, None]:
         """What one file holds. A document's events must be taken before the next item is.
 
         With `header_only` they will not be, and a bad value is left for whoever reads the report.
@@ -61,8 +75,7 @@ class Scanner:
             with opened(source) as stream:
                 for entry in entries(name, stream):
                     try:
-                        document = self._noted(self.read(entry, validating=header_only))
-                        item: Found | ReportError = Found(document, entry.position)
+                        item: Scanned = self._content(entry, header_only)
                     except ReportError as error:
                         if not self._should_be_a_report(entry.name, error):
                             others.append(error)
@@ -81,8 +94,11 @@ class Scanner:
     def only_document(self, source: Source) -> Document:
         """The one report of a source. Its file is open until its last event is taken."""
         refuse_a_store(source)
-        items = (item for item in self.scan(source, named=True) if not isinstance(item, Skipped))
-        first = next(items)
+        return self.only_document_among(self.scan(source, named=True), name_of(source))
+
+    def only_document_among(self, scanned: Iterator[Scanned], name: str) -> Document:
+        items = (item for item in scanned if isinstance(item, Found | ReportError))
+        first = next(items, None) or not_a_report(name)
         if isinstance(first, ReportError):
             raise first
         document = first.document
@@ -94,7 +110,7 @@ class Scanner:
                 raise second
             if second:
                 names = f"{base_name(document.name)} and {base_name(second.document.name)}"
-                raise ReportError(f"the archive holds several reports, such as {names}; one is needed", name_of(source))
+                raise ReportError(f"the archive holds several reports, such as {names}; one is needed", name)
             yield from ()
 
         return replace(document, events=chain(document.events, nothing_more()))

@@ -3,12 +3,14 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from c7reports.renderers.results.message_explanations import explained_column_or_code, explained_messages
 from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, width_of
 from c7reports.renderers.text.view_layout import ViewLayout
 
 from c7reports.checks.rule import Rule
 from c7reports.errors import ReportError
 from c7reports.model.catalog import Catalog
+from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot, Sum
@@ -166,10 +168,17 @@ def reports_of(rule: Rule, catalog: Catalog) -> list[Definition]:
     return [definition for definition in catalog.reports.values() if rule.applies_to(definition)]
 
 
+def messages_of(rule: Rule) -> list[str]:
+    return [name for name in rule.reports if MESSAGE_CODE.fullmatch(name)] if isinstance(rule.reports, Iterable) else []
+
+
 def _rule(rule: Rule, catalog: Catalog) -> Iterator[str]:
     reports = reports_of(rule, catalog)
     yield f"{rule.id} ({rule.level}): {rule.meaning}"
-    yield f"Reports: {'all' if rule.reports is None else ' '.join(each.code for each in reports)}"
+    if reports:
+        yield f"Reports: {'all' if rule.reports is None else ' '.join(each.code for each in reports)}"
+    if messages := messages_of(rule):
+        yield f"Messages: {' '.join(messages)}"
     clauses = (clause for definition in reports for clause in rule.clauses_for(definition))
     if reads := dict.fromkeys(slot.column for clause in clauses for slot in clause.reads):
         yield f"Reads: {', '.join(reads)}"
@@ -192,7 +201,11 @@ def explanation(name: str, catalog: Catalog) -> str:
         return "\n".join(_field(column, fields[column], catalog))
     code = wanted.upper()
     codes = {column: {**field.later_values, **field.values} for column, field in fields.items()}
-    if meanings := [f"{code} in {column}: {values[code]}" for column, values in codes.items() if code in values]:
+    meanings = [f"{code} in {column}: {values[code]}" for column, values in codes.items() if code in values]
+    if meanings := [*meanings, *explained_column_or_code(wanted, catalog.messages)]:
         return "\n".join(meanings)
-    known = [*catalog.reports, *catalog.views, *fields, *catalog.rules_by_id]
+    defined = [each for each in catalog.messages if each.content]
+    if same := [each for each in defined if each.code == code]:
+        return "\n".join(explained_messages(same))
+    known = [*catalog.reports, *catalog.views, *fields, *catalog.rules_by_id, *(each.code for each in defined)]
     raise ReportError(f"{quoted(name)} is no report, tag, code or rule{did_you_mean(name, known)}")

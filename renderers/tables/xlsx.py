@@ -77,8 +77,8 @@ class Book:
                 sheet.write_string(row, index, cell, self.style("@", "right"))
         elif isinstance(value_type, Date) and cell >= _FIRST_DATE:
             sheet.write_datetime(row, index, date.fromisoformat(cell), self.style("yyyy-mm-dd"))
-        elif isinstance(value_type, Time) and len(cell) == 11:
-            sheet.write_datetime(row, index, time.fromisoformat(cell), self.style("hh:mm:ss.00"))
+        elif isinstance(value_type, Time) and len(cell) in (8, 11):
+            sheet.write_datetime(row, index, time.fromisoformat(cell), self.style("hh:mm:ss.00"[: len(cell)]))
         elif len(cell) > _LONGEST_TEXT:
             raise ReportError(
                 f"the text is longer than the {_LONGEST_TEXT:,} characters of an Excel cell", row=row, field=column

@@ -1,0 +1,61 @@
+"""Whether a call is about reports or about SWIFT messages. The code that reads messages is loaded only if it is."""
+
+from dataclasses import dataclass, replace
+
+from c7reports.days.choosing import Choice, Names
+from c7reports.days.index import MessageFiles, ReportIndex
+from c7reports.errors import ReportError
+from c7reports.model.catalog import Catalog
+from c7reports.model.conventions import MESSAGE_CODE
+from c7reports.wording import quoted, split_names
+
+
+def _checked_code(name: object, catalog: Catalog, option: str) -> str:
+    code = "MT" + str(name).strip().upper().removeprefix("MT")
+    if code not in (known := sorted({each.code for each in catalog.messages if each.content})):
+        raise ReportError(f"{quoted(name)} is no message that we define; those are {', '.join(known)}", field=option)
+    return code
+
+
+def mixed_with_reports(place: str) -> ReportError:
+    return ReportError("reports and SWIFT messages do not go together; pick one with --report, such as MT536", place)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    reports: tuple[str, ...] = ()
+    codes: tuple[str, ...] = ()  # of messages
+    number: str | None = None  # the type of messages without an envelope
+
+    @staticmethod
+    def of(catalog: Catalog, report: Names | None, message_type: str | None) -> "Wanted":
+        names = split_names(report or ())
+        return Wanted(
+            tuple(name for name in names if not MESSAGE_CODE.fullmatch(name)),
+            tuple(_checked_code(name, catalog, "report") for name in names if MESSAGE_CODE.fullmatch(name)),
+            None if message_type is None else _checked_code(message_type, catalog, "message_type")[2:],
+        )
+
+    @property
+    def files(self) -> MessageFiles:
+        return "all" if self.codes else "none" if self.reports else "named"
+
+    def without_unwanted_reports(self, index: ReportIndex) -> ReportIndex:
+        """A broken file stays if nothing shows that it was meant to be a report."""
+        if self.reports or not self.codes:
+            return index
+        return replace(index, files=[each for each in index.broken if each.code is None])
+
+    def takes_messages(self, index: ReportIndex, choice: Choice) -> bool:
+        """For a job that takes either."""
+        if not (self.codes or index.message_files):
+            return False
+        left = self.without_unwanted_reports(index)
+        if left.broken:
+            raise left.broken[0].error
+        if left.files or self.reports:
+            raise mixed_with_reports(index.place)
+        if choice != Choice():
+            cause = "--day, --role, --member and --env choose among XML reports; for messages, use --where"
+            raise ReportError(cause, index.place)
+        return True

@@ -1,0 +1,83 @@
+"""SWIFT messages in `iter_rows`, `render` and `validate`."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from c7reports.api.message_choice import Wanted, mixed_with_reports
+from c7reports.api.presenting import Presentation
+from c7reports.api.writing import refuse_to_replace
+from c7reports.checks.checker import Options
+from c7reports.checks.message_checker import MessageChecker
+from c7reports.checks.problem import FileResult
+from c7reports.days.choosing import Choice
+from c7reports.days.index import ReportIndex
+from c7reports.errors import ReportError
+from c7reports.model.events import Document
+from c7reports.model.fields import Row
+from c7reports.model.flat import flat_document
+from c7reports.sources.archives import ArchiveEntry
+from c7reports.swift.reader import Message
+from c7reports.swift.rows import messages_with_notes, nothing_found
+from c7reports.wording import notify
+from c7reports.xml.scanner import MessageFile, Scanned, Scanner, Skipped
+
+
+def _messages(entries: Iterable[ArchiveEntry], scanner: Scanner, place: str, wanted: Wanted) -> Iterator[Message]:
+    types = scanner.catalog.messages
+    return messages_with_notes(entries, types, place, scanner.encoding, wanted.number, wanted.codes)
+
+
+def _messages_in(index: ReportIndex, wanted: Wanted) -> Iterator[Message]:
+    return _messages(map(index.opener.open, index.message_files), index.scanner, index.place, wanted)
+
+
+def _rows(messages: Iterable[Message], header: bool) -> Iterator[Row]:
+    """`header` adds what the MT598 at the start of the file says."""
+    for message in messages:
+        yield from (message.file_header | row for row in message.rows) if header else message.rows
+
+
+def rows_of_messages(index: ReportIndex, wanted: Wanted, header: bool) -> Iterator[Row]:
+    return _rows(_messages_in(index, wanted), header)
+
+
+def rows_of_stream(
+    scanned: Iterable[Scanned], scanner: Scanner, name: str, wanted: Wanted, header: bool
+) -> Iterator[Row]:
+    def entries() -> Iterator[ArchiveEntry]:
+        for item in scanned:
+            if isinstance(item, MessageFile):
+                yield item.entry
+            elif not isinstance(item, Skipped):
+                raise item if isinstance(item, ReportError) else mixed_with_reports(name)
+
+    return _rows(_messages(entries(), scanner, name, wanted), header)
+
+
+def _documents(index: ReportIndex, wanted: Wanted, only_one: str | None) -> Iterator[Document]:
+    """One for each run of messages that share their columns."""
+    first = None
+    for definition, messages in groupby(_messages_in(index, wanted), lambda message: message.type.rows):
+        if first and only_one:
+            cause = f"{only_one} holds one kind of row, and these are of two: {first.name}, and {definition.name}"
+            raise ReportError(f"{cause}; pick one with --report, or write a table", index.place)
+        first = definition
+        yield flat_document(definition, {}, (row for message in messages for row in message.rows), index.place)
+
+
+def render_messages(index: ReportIndex, wanted: Wanted, presentation: Presentation) -> None:
+    presentation.for_plain_rows("SWIFT messages")
+    inputs = [each.source for each in index.message_files]
+    refuse_to_replace(presentation.target, inputs)
+    presentation.write(_documents(index, wanted, presentation.only_one), inputs, after_reading=index.opener.close)
+
+
+def check_messages(index: ReportIndex, wanted: Wanted, options: Options, choice: Choice) -> list[FileResult]:
+    catalog = index.scanner.catalog
+    checker = MessageChecker(catalog, options.strict, index.scanner.encoding, wanted.number, wanted.codes)
+    results = checker.check(map(index.opener.open, index.message_files))
+    if not results and not wanted.reports:
+        raise nothing_found(checker.reader, index.place)
+    if results and (options.header or choice.days or choice.latest or choice.role):
+        notify("--date, --env, --member, --day and --role are for XML reports, and were not applied to messages")
+    return results

@@ -1,0 +1,93 @@
+"""Checks files of SWIFT messages, in one pass."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from decimal import localcontext
+
+from c7reports.checks import message_rules
+from c7reports.checks.checker import RULE_DIGITS
+from c7reports.checks.problem import FileResult, Problem
+from c7reports.checks.rule import ERROR, ClauseKind, Rule
+from c7reports.errors import ReportError, RuleFailed
+from c7reports.model.catalog import Catalog
+from c7reports.model.values import EXACT
+from c7reports.sources.archives import ArchiveEntry
+from c7reports.swift.faults import Flaw, MessageFault
+from c7reports.swift.reader import Message, MessageReader
+from c7reports.wording import printable
+
+# A sender that strays in one of these ways does so in every message, so each is told once, with its count.
+_TOLD_ONCE = (Flaw.ABSENT, Flaw.UNKNOWN_PART, Flaw.UNKNOWN_CODE, Flaw.ORDER, Flaw.LAX, Flaw.ENCODING, Flaw.CHARACTERS)
+
+
+class MessageChecker:
+    def __init__(
+        self, catalog: Catalog, strict: bool, encoding: str | None, number: str | None, wanted: Collection[str]
+    ) -> None:
+        self.strict = strict
+        self.reader = MessageReader(
+            catalog.messages, self._add_fault, encoding=encoding, number=number, wanted=wanted, validating=True
+        )
+        # A rule that names no report is one for XML reports.
+        self.rules = [rule for rule in catalog.rules if rule.clauses and isinstance(rule.reports, Collection)]
+        self.results: dict[str, FileResult] = {}
+        self._counts: Counter[tuple[str, str, str]] = Counter()
+
+    def _add_fault(self, fault: MessageFault) -> None:
+        rule, text = message_rules.RULES[fault.flaw], printable(fault.text)
+        if fault.flaw in _TOLD_ONCE:
+            self._counts[fault.file, rule.id, text] += 1
+            if self._counts[fault.file, rule.id, text] > 1:
+                return
+        level = ERROR if self.strict and fault.flaw in _TOLD_ONCE else rule.level
+        self.results[fault.file].problems.append(
+            Problem(rule.id, level, fault.line, fault.path or "/", text, fault.file)
+        )
+
+    def _run(self, rule: Rule, message: Message) -> None:
+        for clause in (each for each in rule.clauses if each.kind is ClauseKind.ROW):
+            for number, row in enumerate(message.rows):
+                try:
+                    said = all(row.get(slot.column) is not None for slot in clause.reads) and clause.test(row)
+                except Exception as error:
+                    cause = f"the rule {rule.id} failed with {type(error).__name__}: {error}"
+                    raise RuleFailed(cause, message.file, message.line_of_row(number)) from error
+                if said:
+                    text, line = printable(f"{message.type.code}: {said}"), message.line_of_row(number)
+                    self.results[message.file].problems.append(
+                        Problem(rule.id, rule.level, line, "/", text, message.file)
+                    )
+
+    def _check_file(self, entry: ArchiveEntry) -> None:
+        result = self.results.setdefault(entry.name, FileResult(entry.name, None))
+        codes: list[str] = []
+        try:
+            for message in self.reader.messages(entry):
+                code = message.type.code
+                if not message.type.frames_a_file:
+                    codes.append(code)
+                elif code in self.reader.wanted or not self.reader.wanted:
+                    result.report = code
+                for rule in self.rules if not message.is_duplicate else ():
+                    if code in rule.reports:  # type: ignore[operator]
+                        self._run(rule, message)
+        except RuleFailed:
+            raise
+        except ReportError as error:  # a damaged archive
+            self._add_fault(MessageFault(Flaw.BROKEN, entry.name, error.line or 1, None, error.cause))
+        result.report = ", ".join(dict.fromkeys(codes)) or result.report
+
+    def _with_count(self, problem: Problem) -> Problem:
+        count = self._counts[problem.file, problem.rule, problem.message]
+        return replace(problem, message=f"{problem.message} ({count:,} times)") if count > 1 else problem
+
+    def check(self, entries: Iterable[ArchiveEntry]) -> list[FileResult]:
+        """A file without a message of a wanted type has no result."""
+        with localcontext(EXACT, prec=RULE_DIGITS):
+            for entry in entries:
+                self._check_file(entry)
+        self.reader.finish()
+        for result in self.results.values():
+            result.problems = sorted(map(self._with_count, result.problems), key=lambda problem: problem.line or 0)
+        return [result for result in self.results.values() if result.report or result.problems]

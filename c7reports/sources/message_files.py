@@ -1,0 +1,39 @@
+"""Tells a file of SWIFT messages by its first bytes."""
+
+import json
+import re
+
+from c7reports.errors import ReportError, Unreadable
+from c7reports.sources.archives import ArchiveEntry
+
+_HEAD_BYTES = 1024
+MESSAGE_START = re.compile(r"\{[1-4]:|(?<![^\n\x01\ufeff$]):(?:16R:GENL|20:)")
+_FIRST_MESSAGE = re.compile(
+    r"\{1:[FAL][0-9]{2}|\{2:[IO][0-9]{3}|\{4:\s*:[0-9]{2}|(?<![^\r\n\x01\ufeff]):(16R:GENL|20:)"
+)
+
+
+def with_head(entry: ArchiveEntry) -> tuple[bytes, ArchiveEntry]:
+    """Its first bytes, and an entry that still starts with them."""
+    head = b""
+    while len(head) < _HEAD_BYTES and (more := entry.read(_HEAD_BYTES - len(head))):
+        head += more
+    unread = head
+
+    def read(size: int) -> bytes:
+        nonlocal unread
+        data, unread = unread[:size], unread[size:]
+        return data or entry.read(size)
+
+    return head, entry._replace(read=read)
+
+
+def not_a_report(name: str) -> ReportError:
+    return Unreadable("it holds SWIFT messages, and a report is needed; render, validate and match take messages", name)
+
+
+def holds_messages(head: bytes, encoding: str | None) -> bool:
+    """A title may stand above the first message, but XML may not."""
+    marked = json.detect_encoding(head)
+    text = head.decode(encoding if encoding and marked == "utf-8" else marked, "ignore")
+    return not text.lstrip().startswith("<") and bool(_FIRST_MESSAGE.search(text))

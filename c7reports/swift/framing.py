@@ -1,0 +1,203 @@
+"""Finds the messages in a stream of text: FIN, RJE, DOS-PCC, with acknowledgements, or block 4 alone."""
+
+import codecs
+import io
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from c7reports.errors import ReportError
+from c7reports.sources import limits
+from c7reports.sources.archives import Read
+from c7reports.sources.decoding import CHUNK, decoded
+from c7reports.sources.message_files import MESSAGE_START
+from c7reports.swift.faults import FieldFault, Flaw
+from c7reports.wording import quoted
+
+_BETWEEN = " \t\n$\x00\x01\x03\x1a\ufeff"
+_BLOCK = r"((?:[^{}]|\{[^{}]*\})*+)\}"
+_HEADER = re.compile(r"\s*\{([123]):" + _BLOCK)
+_SERVICE = re.compile(r"\s*\{4:(?=\{)" + _BLOCK)
+_TEXT = re.compile(r"\s*\{4:\s*")
+_TRAILER = re.compile(r"\s*\{([5S]):" + _BLOCK)
+_OUTPUT = re.compile("O([0-9]{3})(?:[0-9]{10})?([A-Z0-9]{12})")
+_INPUT = re.compile("I([0-9]{3})([A-Z0-9]{12})")
+_LONGEST_BLOCKS = 4096  # of all that stands before a message's text, or after it
+_END = "\n-}"
+_TEXT_END = re.compile(r"\n?-\}")
+_PIECE = re.compile(r"^(:[0-9]{2}[A-Z]?:|-\}|\{[5S]:)|\{[0-9S]?$", re.MULTILINE)
+_TOO_LONG = (
+    Flaw.BROKEN,
+    f"the message is longer than our limit of {limits.MESSAGE_CHARACTERS:,} characters; the file is not read further",
+)
+
+
+@dataclass
+class Frame:
+    """One message, or with `text` None something else that is wrong."""
+
+    line: int
+    text: str | None = None
+    text_line: int = 0
+    number: str | None = None
+    sender: str | None = None
+    receiver: str | None = None
+    may_be_duplicate: bool = False
+    fault: FieldFault | None = None
+
+
+class _Buffer:
+    """The text that is not yet taken, with line breaks as \\n."""
+
+    def __init__(self, read: Read, encoding: str | None) -> None:
+        self._read, data = read, b""
+        while len(data) < 4 and (more := read(CHUNK)):
+            data += more
+        marked = json.detect_encoding(data)  # by the byte-order mark
+        self.encoding = encoding if encoding and marked == "utf-8" else marked
+        errors = "surrogateescape" if self.encoding.startswith("utf-8") else "replace"
+        self._decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(self.encoding)(errors), True)
+        self.text, self.start, self.line = self._decoder.decode(data), 0, 1
+        self.is_whole, self.taken = not data, 0
+
+    def hold(self, count: int) -> None:
+        """Reads on until so many characters are there."""
+        if self.is_whole or len(self.text) - self.start >= count:
+            return
+        pieces = [self.text[self.start :]]
+        lacking = count - len(pieces[0])
+        while lacking > 0 and not self.is_whole:
+            self.is_whole = not (data := self._read(max(lacking, 4 * CHUNK)))
+            pieces.append(self._decoder.decode(data, self.is_whole))
+            lacking -= len(pieces[-1])
+        self.text, self.start = "".join(pieces), 0
+
+    def take(self, count: int) -> str:
+        taken = self.text[self.start : self.start + count]
+        self.start += len(taken)
+        self.taken += len(taken)
+        self.line += taken.count("\n")
+        return taken
+
+    def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Takes what it matches."""
+        self.hold(_LONGEST_BLOCKS)
+        if found := pattern.match(self.text, self.start, self.start + _LONGEST_BLOCKS):
+            self.take(len(found[0]))
+        return found
+
+    def distance_to(self, *marks: str) -> int:
+        """To the nearest of them, or to the end. It looks no further than just past the limit."""
+        window = _LONGEST_BLOCKS * 4
+        while True:
+            self.hold(window)
+            end = limit = min(len(self.text), self.start + window)
+            for mark in marks:
+                place = self.text.find(mark, self.start, min(limit, end + len(mark)))
+                end = min(end, place) if place >= 0 else end
+            if end < limit or limit - self.start < window or window > limits.MESSAGE_CHARACTERS:
+                return end - self.start
+            window = min(window * 4, limits.MESSAGE_CHARACTERS + 1)
+
+    def skip_to_a_message(self) -> tuple[int, str]:
+        """Gives the first of the text on the way that is no mere filler, with its line."""
+        line, stray = 0, ""
+        while True:
+            self.hold(_LONGEST_BLOCKS)
+            end = min(len(self.text), self.start + _LONGEST_BLOCKS)
+            found = MESSAGE_START.search(self.text, self.start, end)
+            is_last = self.is_whole and end == len(self.text)
+            first_line = self.line
+            # A message's start may lie across the end of what we look at.
+            skipped = self.take((found.start() if found else end if is_last else end - 16) - self.start)
+            if not stray and (stray := skipped.strip(_BETWEEN)):
+                line = first_line + skipped[: skipped.index(stray)].count("\n")
+            if found or is_last:
+                return line, stray
+
+
+def _bic(address: str) -> str:
+    return address[:8] + address[9:12]
+
+
+def _take_headers(buffer: _Buffer, frame: Frame) -> None:
+    blocks: dict[str, str] = {}
+    while not (blocks and buffer.text.startswith("{1:", buffer.start)) and (found := buffer.match(_HEADER)):
+        blocks[found[1]] = found[2]
+    own = _bic(blocks["1"][3:15]) if "1" in blocks else None
+    if found := _OUTPUT.match(blocks.get("2", "")):
+        frame.number, frame.sender, frame.receiver = found[1], _bic(found[2]), own
+    elif found := _INPUT.match(blocks.get("2", "")):
+        frame.number, frame.sender, frame.receiver = found[1], own, _bic(found[2])
+    elif "2" in blocks:
+        frame.fault = Flaw.BROKEN, f"block 2 is neither an input nor an output header: {quoted(blocks['2'])}"
+
+
+def _take_text(buffer: _Buffer, frame: Frame, *ends: str) -> None:
+    frame.text_line = buffer.line
+    text = buffer.take(buffer.distance_to(*ends))
+    if len(text) > limits.MESSAGE_CHARACTERS:
+        frame.fault = _TOO_LONG
+    elif not text.isascii() and re.search("[\udc80-\udcff]", text):
+        try:
+            text, _ = decoded(text.encode(errors="surrogateescape"), "latin-1")
+            frame.fault = frame.fault or (
+                Flaw.ENCODING,
+                "it is not UTF-8, so Latin-1 was assumed; see --input-encoding",
+            )
+        except ReportError as error:
+            frame.fault = Flaw.BROKEN, error.cause
+    frame.text = text.rstrip(_BETWEEN)
+
+
+def _enveloped(buffer: _Buffer) -> tuple[Frame | None, str | None]:
+    """A message, or an acknowledgement and the code with which it refuses the next."""
+    frame, before = Frame(buffer.line), buffer.taken
+    _take_headers(buffer, frame)
+    if service := buffer.match(_SERVICE):
+        while buffer.match(_TRAILER):
+            pass
+        code = re.search(r"\{405:([^{}]*)", service[1])
+        return None, (code[1] if code else "no code") if "{451:1}" in service[1] else None
+    if not buffer.match(_TEXT):
+        if buffer.taken == before:
+            buffer.take(1)
+        buffer.take(buffer.distance_to("{1:"))
+        frame.fault = Flaw.BROKEN, "the message is cut off or garbled before its text, which starts with {4:"
+        return frame, None
+    _take_text(buffer, frame, _END, "{1:")
+    if not buffer.match(_TEXT_END):
+        cut_off = Flaw.BROKEN, f"the message is cut off: its text ends in line {buffer.line} without -}}"
+        frame.fault = frame.fault if frame.fault and frame.fault[0] is Flaw.BROKEN else cut_off
+    while found := buffer.match(_TRAILER):
+        frame.may_be_duplicate |= found[1] == "5" and ("{PDE:" in found[2] or "{PDM:" in found[2])
+    return frame, None
+
+
+def _bare(buffer: _Buffer) -> Frame:
+    frame = Frame(buffer.line)
+    _take_text(buffer, frame, "\n:16R:GENL", "\n:20:", _END, "\n$", "{1:", "{4:", "\x03")
+    buffer.match(_TEXT_END)
+    frame.text = (frame.text or "").removesuffix("\n-")
+    return frame
+
+
+def frames(read: Read, encoding: str | None) -> Iterator[Frame]:
+    buffer, refusal = _Buffer(read, encoding), None
+    while True:
+        line, stray = buffer.skip_to_a_message()
+        if _PIECE.search(stray):
+            yield Frame(line, fault=(Flaw.BROKEN, f"a piece of a message stands alone: {quoted(stray)}"))
+        elif stray:
+            yield Frame(line, fault=(Flaw.STRAY, f"text outside any message is skipped: {quoted(stray)}"))
+        if buffer.start == len(buffer.text):
+            return
+        frame, refuses = _enveloped(buffer) if buffer.text[buffer.start] == "{" else (_bare(buffer), None)
+        if frame:
+            if refusal and not frame.fault:
+                frame.fault = Flaw.REFUSED, f"the network refused it ({refusal}), so it gives no rows"
+            yield frame
+            if frame.fault is _TOO_LONG:
+                return
+        refusal = refuses

@@ -1,0 +1,75 @@
+"""Puts the pages of statements together. They may come in any order, and in several files."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from c7reports.model.fields import Row
+from c7reports.model.messages import RECEIVER, SENDER, MessageType
+from c7reports.model.values import display
+from c7reports.swift.faults import Flaw, MessageFault
+from c7reports.wording import display_list
+
+MORE, ONLY = "MORE", "ONLY"
+
+
+class Page(NamedTuple):
+    number: int
+    continuation: str
+    file: str
+    line: int
+
+
+@dataclass(eq=False)
+class Statement:
+    message: MessageType
+    values: Row  # those of the first page that came
+    pages: list[Page] = field(default_factory=list)
+
+    def _causes(self) -> Iterator[tuple[Flaw, str]]:
+        counts = Counter(page.number for page in self.pages)
+        highest = max(counts)
+        ends = [page for page in self.pages if page.continuation != MORE]
+        if twice := [number for number, count in counts.items() if count > 1]:
+            yield (
+                Flaw.PAGE_CONFLICT,
+                f"has two different pages {twice[0]}, so it was sent twice and its rows may repeat",
+            )
+        elif any(page.number < highest or (page.continuation == ONLY and page.number != 1) for page in ends):
+            yield Flaw.PAGE_CONFLICT, f"has page {ends[0].number} as {ends[0].continuation}, and a page {highest}"
+        if missing := [number for number in range(1, highest) if number not in counts]:
+            yield Flaw.MISSING_PAGE, f"lacks page {display_list(missing, 10)}"
+        if all(page.number != highest for page in ends):
+            yield Flaw.MISSING_PAGE, f"lacks its end: page {highest} says that more follows"
+
+    def faults(self) -> Iterator[MessageFault]:
+        assert self.message.paging
+        named = (self.values.get(column) for column in self.message.paging.key[:2])
+        name, last = " of ".join(display(each) for each in named if each is not None), max(self.pages)
+        for flaw, cause in self._causes():
+            yield MessageFault(flaw, last.file, last.line, self.message.code, f"the statement for {name} {cause}")
+
+
+class Statements:
+    def __init__(self) -> None:
+        self.by_key: dict[tuple[object, ...], Statement] = {}
+        self._ended: Counter[tuple[object, ...]] = Counter()
+
+    def add(self, message: MessageType, values: Row, file: str, line: int) -> Statement | None:
+        paging = message.paging
+        if not paging or values.get(paging.page) is None:
+            return None
+        page = Page(values[paging.page], values[paging.continuation], file, line)
+        key: tuple[object, ...] = (message, *map(values.get, (SENDER, RECEIVER, *paging.key)))
+        if paging.starts_anew:
+            run = self._ended[file, key]
+            self._ended[file, key] += page.continuation != MORE
+            key = (*key, run)
+        statement = self.by_key.setdefault(key, Statement(message, values))
+        statement.pages.append(page)
+        return statement
+
+    def faults(self) -> Iterator[MessageFault]:
+        for statement in self.by_key.values():
+            yield from statement.faults()

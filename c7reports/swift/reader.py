@@ -1,0 +1,208 @@
+"""The one reader of messages: it tells each one's type, reads it, and sees what only several messages can show."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+
+from c7reports.model.fields import Row
+from c7reports.model.messages import MESSAGE_TYPE, POSSIBLE_DUPLICATE, RECEIVER, SENDER, MessageType
+from c7reports.sources.archives import ArchiveEntry
+from c7reports.swift.faults import FATAL, Flaw, MessageFault
+from c7reports.swift.file_totals import FileTotals
+from c7reports.swift.framing import Frame, frames
+from c7reports.swift.pages import Statement, Statements
+from c7reports.swift.sequences import Broken, Content, TextReader
+
+_COPY = re.compile("(?<=\n:23G:[A-Z]{4})/(DUPL|COPY|CODU)")
+
+
+@dataclass
+class Message:
+    type: MessageType
+    file: str
+    line: int
+    values: Row  # those outside its rows
+    rows: list[Row]
+    file_header: Row
+    line_of_row: Callable[[int], int]
+    is_duplicate: bool = False  # it has come before, so its rows must not count
+    statement: Statement | None = None
+
+
+class MessageReader:
+    """For the files of one call. Each fault goes to `report`, and a message with a fatal one is not given."""
+
+    def __init__(
+        self,
+        types: Sequence[MessageType],
+        report: Callable[[MessageFault], None],
+        *,
+        encoding: str | None = None,
+        number: str | None = None,
+        wanted: Collection[str] = (),
+        validating: bool = False,
+    ) -> None:
+        """`number` is the type of the messages that have no envelope, and `wanted` are codes such as MT536."""
+        self.types, self.report, self.encoding, self.number = types, report, encoding, number
+        self.wanted, self.validating = wanted, validating
+        self.statements = Statements()
+        self.codes_met: dict[str, None] = {}
+        self._readers: dict[MessageType, TextReader] = {}
+        self._seen: dict[object, tuple[bytes, str, int, int]] = {}  # digest, file, its number and line, by identity
+        self._summed = {column for each in types if each.trailer for column, _ in each.trailer.sums.values()}
+        self._file, self._file_number = "", 0
+        self._totals: FileTotals | None = None
+
+    def messages(self, entry: ArchiveEntry) -> Iterator[Message]:
+        self._file, self._totals = entry.name, None
+        self._file_number += 1
+        for frame in frames(entry.read, self.encoding):
+            message = self._message(frame)
+            if message and message.type.frames_a_file:
+                self._start_or_end_of_file(message)
+            elif self._totals and frame.text is not None:
+                self._totals.add(message.rows if message else None)
+            if message:
+                yield message
+        self._check_that_the_trailer_came()
+
+    def finish(self) -> None:
+        """After the last file."""
+        for fault in self.statements.faults():
+            self.report(fault)
+
+    def _fault(self, flaw: Flaw, line: int, code: str | None, cause: str, path: str = "") -> None:
+        self.report(MessageFault(flaw, self._file, line, code, cause, path))
+
+    def _candidates(self, frame: Frame, text: str) -> list[MessageType]:
+        number = frame.number or self.number
+        same = [each for each in self.types if number in (None, each.number)]
+        banks = [(bic or "")[:8] for bic in (frame.sender, frame.receiver)]
+        if len(of_the_bank := [each for each in same if each.bank and each.bank in banks]) == 1 and number:
+            return of_the_bank
+        marked = [each for each in of_the_bank or same if re.search(each.mark, text)]
+        return marked or [each for each in same if number and not (each.bank or of_the_bank)]
+
+    def _message(self, frame: Frame) -> Message | None:
+        found, number = self._candidates(frame, frame.text or ""), frame.number or self.number
+        codes = list(dict.fromkeys(each.code for each in found)) or ([f"MT{number}"] if number else [])
+        code = codes[0] if len(codes) == 1 else None
+        message_type = found[0] if code and found and found[0].content else None
+        self.codes_met |= dict.fromkeys(codes)
+        frames_a_file = bool(message_type and message_type.frames_a_file)
+        if self.wanted and code and code not in self.wanted and not frames_a_file:
+            return None
+        if frame.fault:
+            self._fault(
+                frame.fault[0], frame.line, code if frame.text is not None or frame.number else None, frame.fault[1]
+            )
+            if frame.fault[0] is not Flaw.ENCODING:
+                return None
+        if codes[1:]:
+            cause = f"without an envelope this may be {', '.join(codes)}; say which with --message-type"
+            self._fault(Flaw.INCOMPLETE, frame.line, None, cause)
+            return None
+        if not message_type:
+            self._fault(
+                Flaw.UNDEFINED, frame.line, code, f"we do not define {'this' if code else 'the type of this'} message"
+            )
+            return None
+        if not (content := self._content(frame, message_type)):
+            return None
+        message = self._with_rows(frame, message_type, content)
+        if not frames_a_file:
+            message.is_duplicate = self._has_come_before(frame, message)
+        if not message.is_duplicate:
+            message.statement = self.statements.add(
+                message_type, message.file_header | message.values, self._file, frame.line
+            )
+        return None if any(flaw in FATAL for flaw, *_ in content.faults) else message
+
+    def _content(self, frame: Frame, message_type: MessageType) -> Content | None:
+        if message_type not in self._readers:
+            self._readers[message_type] = TextReader(message_type, self.validating)
+        reader = self._readers[message_type]
+        try:
+            content = reader.read(frame.text or "")
+        except Broken as error:
+            self._fault(
+                Flaw.BROKEN, frame.text_line + reader.content.line_of(error.index), message_type.code, str(error)
+            )
+            return None
+        if paging := message_type.paging:
+            stated = content.values.get(paging.has_content)
+            if (stated is False and content.rows) or (stated and not content.has_content):
+                cause = (
+                    "it says that it has postings, and has none" if stated else "it says that it is empty, and is not"
+                )
+                content.faults.append((Flaw.INCOMPLETE, 0, "/", cause))
+        for flaw, index, path, cause in sorted(content.faults, key=lambda fault: fault[1]):
+            self._fault(flaw, frame.text_line + content.line_of(index), message_type.code, cause, path)
+        return content
+
+    def _with_rows(self, frame: Frame, message_type: MessageType, content: Content) -> Message:
+        values = {MESSAGE_TYPE: message_type.number, SENDER: frame.sender, RECEIVER: frame.receiver} | content.values
+        if frame.may_be_duplicate or _COPY.search(frame.text or ""):
+            values[POSSIBLE_DUPLICATE] = True
+        common = message_type.blank_row | values
+        for column in message_type.envelope_left_out:
+            common.pop(column, None)
+        rows = []
+        for _, scopes in content.rows:
+            row = common.copy()
+            for own in scopes:
+                row |= own
+            if message_type.complete:
+                message_type.complete(row)
+            for column in message_type.hidden_columns:
+                del row[column]
+            rows.append(row)
+
+        def line_of_row(number: int) -> int:
+            return frame.text_line + content.line_of(content.rows[number][0]) if content.has_content else frame.line
+
+        header = self._totals.header if self._totals else {}
+        return Message(message_type, self._file, frame.line, values, rows, header, line_of_row)
+
+    def _has_come_before(self, frame: Frame, message: Message) -> bool:
+        digest = blake2b(_COPY.sub("", frame.text or "").encode(errors="replace"), digest_size=16).digest()
+        reference = message.values.get(message.type.reference)
+        identity = (frame.sender, reference) if reference else (frame.sender, frame.receiver, digest)
+        own = digest, self._file, self._file_number, frame.line
+        if (first := self._seen.setdefault(identity, own)) is own:
+            return False
+        first_digest, file, file_number, line = first
+        is_marked, code = POSSIBLE_DUPLICATE in message.values, message.type.code
+        earlier = f"line {line}" if file_number == self._file_number else f"{file}:{line}"
+        if digest != first_digest and not is_marked:
+            cause = f"its reference {reference} is that of {earlier}, which has another text; both count"
+            self._fault(Flaw.CONFLICT, frame.line, code, cause)
+            return False
+        # Without a reference of its own, an unmarked message in the same file may be true business.
+        is_left_out = is_marked or bool(reference) or file_number != self._file_number
+        outcome = "is left out" if is_left_out else "counts again, since nothing marks it as a duplicate"
+        self._fault(Flaw.DUPLICATE, frame.line, code, f"it repeats the message of {earlier}, and {outcome}")
+        return is_left_out
+
+    def _check_that_the_trailer_came(self) -> None:
+        if totals := self._totals:
+            self._totals = None
+            self._fault(
+                Flaw.BROKEN,
+                totals.line,
+                f"MT{totals.header[MESSAGE_TYPE]}",
+                "the file is cut off: this header has no trailer",
+            )
+
+    def _start_or_end_of_file(self, message: Message) -> None:
+        if not (trailer := message.type.trailer):
+            self._check_that_the_trailer_came()
+            header = {column: value for column, value in message.rows[0].items() if value is not None}
+            self._totals = FileTotals(header, message.line, self._summed)
+            return
+        totals, self._totals = self._totals, None
+        for flaw, cause in (
+            totals.faults(trailer, message.values) if totals else [(Flaw.BROKEN, "no header precedes this trailer")]
+        ):
+            self._fault(flaw, message.line, message.type.code, cause)

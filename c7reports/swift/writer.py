@@ -1,0 +1,92 @@
+"""Writes messages by their definitions. A value that does not fit is refused, and never cut."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from c7reports.errors import ReportError
+from c7reports.model import messages
+from c7reports.model.fields import Row
+from c7reports.model.messages import MessageType, Need, Tag
+from c7reports.swift.notation import Unwritable, notations_of
+
+
+def _address(bic: str) -> str:
+    """Twelve characters are an address already."""
+    return bic if len(bic) == 12 else f"{bic[:8]}A{bic[8:] or 'XXX'}"
+
+
+def input_header(number: str, sender: str, receiver: str) -> str:
+    """Blocks 1 and 2, as the sender has them."""
+    return f"{{1:F01{_address(sender)}0000000000}}{{2:I{number}{_address(receiver)}N}}"
+
+
+def output_header(number: str, sender: str, receiver: str, sent: datetime, counter: int) -> str:
+    """Blocks 1 and 2, as the receiver gets them."""
+    counters, day, clock = f"{counter:010}", f"{sent:%y%m%d}", f"{sent:%H%M}"
+    return (
+        f"{{1:F01{_address(receiver)}{counters}}}{{2:O{number}{clock}{day}{_address(sender)}{counters}{day}{clock}N}}"
+    )
+
+
+def _field(tag: Tag, message: MessageType, row: Row) -> str:
+    given = {column for column in tag.columns if row.get(column) is not None}
+    errors = []
+    for notation in notations_of(tag, message):
+        try:
+            if given <= notation.columns:
+                return f":{notation.write(row)}"
+        except Unwritable as error:
+            errors.append(error)
+    if not errors:
+        raise ReportError(f"{tag.name} cannot hold {' and '.join(sorted(given))} together")
+    raise ReportError(f"{message.code} {tag.name}: {errors[-1]}", field=errors[-1].column.lstrip("_") or None)
+
+
+def _has_values(columns: Sequence[str], row: Row) -> bool:
+    """A hidden column beside others only goes along with them."""
+    shown = [column for column in columns if not column.startswith("_")]
+    return any(row.get(column) is not None for column in shown or columns)
+
+
+def _lines(sequence: messages.Sequence, message: MessageType, row: Row, rows: Sequence[Row]) -> Iterator[str]:
+    """Each row gets all the sequences around it for itself."""
+    has_written_rows = False
+    for each in sequence.content:
+        if isinstance(each, Tag):
+            if each.joined_by:
+                (column,) = each.columns
+                values = (
+                    row[column].split(each.joined_by)
+                    if each.joined_by == " " and row.get(column)
+                    else [row.get(column)]
+                )
+                yield from (_field(each, message, {column: value}) for value in values if value is not None)
+            elif each.need is not Need.OPTIONAL or _has_values(each.columns, row):
+                yield _field(each, message, row)
+            continue
+        if each.holds_rows:
+            times = [] if has_written_rows else rows  # of two ways to lay out rows, the first is written
+            has_written_rows = True
+        elif each.written_for:
+            times = list(each.written_for(row))
+        else:
+            is_always_there = each.need is not Need.OPTIONAL and not each.keys
+            times = [row] if is_always_there or _has_values(each.columns, row) else []
+        for own in times:
+            yield f":16R:{each.name}"
+            yield from _lines(each, message, own, [own])
+            yield f":16S:{each.name}"
+
+
+def message_text(message: MessageType, header: str, rows: Sequence[Row], values: Row | None = None) -> str:
+    """`header` is blocks 1 to 3. What stands outside the rows is taken from `values`, or else from the first row.
+
+    Raises ReportError.
+    """
+    common = rows[0] if values is None else values
+    if message.prepare:
+        common, rows = message.prepare(common), [message.prepare(row) for row in rows]
+    if message.paging:
+        common = common | {message.paging.has_content: bool(rows)}
+    text = "\n".join([f"{header}{{4:", *_lines(message.root, message, common, rows), "-}\n"])
+    return text.replace("\n", "\r\n")
