@@ -7,6 +7,7 @@ from .api.comparing import diff as diff
 from .api.comparing import diff_schemas as diff_schemas
 from .api.days import reconcile as reconcile
 from .api.days import trace as trace
+from .api.instructing import instruct as instruct
 from .api.loading import load as load
 from .api.masking import mask as mask
 from .api.mornings import Morning as Morning

@@ -14,7 +14,7 @@ from c7reports.wording import quoted, split_names
 
 
 class Output(NamedTuple):
-    module: str  # below c7reports.renderers. It is imported when it is needed, since some are slow to load
+    module: str  # below c7reports. It is imported when it is needed, since some are slow to load
     suffixes: tuple[str, ...]
     options: tuple[str, ...]
     is_table: bool = False  # a table takes several reports
@@ -23,16 +23,19 @@ class Output(NamedTuple):
 _RECODING = ("encoding", "newline")
 _ARRANGING = ("columns", "sort_by")
 OUTPUTS = {
-    "text": Output("text.printing", (".txt",), ("sign", "separators", "page_length", "view", *_RECODING)),
-    "xml": Output("xml", (".xml",), ("namespace", "pad")),
-    "html": Output("html.report", (".html", ".htm"), ("locale", *_ARRANGING)),
-    "csv": Output("tables.csv", (".csv",), ("totals", "locale", *_ARRANGING), is_table=True),
-    "xlsx": Output("tables.xlsx", (".xlsx",), ("totals", *_ARRANGING), is_table=True),
-    "jsonl": Output("tables.jsonl", (".jsonl", ".ndjson"), ("totals", *_ARRANGING), is_table=True),
-    "parquet": Output("tables.parquet", (".parquet",), ("totals", *_ARRANGING), is_table=True),
+    "text": Output("renderers.text.printing", (".txt",), ("sign", "separators", "page_length", "view", *_RECODING)),
+    "xml": Output("renderers.xml", (".xml",), ("namespace", "pad")),
+    "html": Output("renderers.html.report", (".html", ".htm"), ("locale", *_ARRANGING)),
+    "csv": Output("renderers.tables.csv", (".csv",), ("totals", "locale", *_ARRANGING), is_table=True),
+    "xlsx": Output("renderers.tables.xlsx", (".xlsx",), ("totals", *_ARRANGING), is_table=True),
+    "jsonl": Output("renderers.tables.jsonl", (".jsonl", ".ndjson"), ("totals", *_ARRANGING), is_table=True),
+    "parquet": Output("renderers.tables.parquet", (".parquet",), ("totals", *_ARRANGING), is_table=True),
+    "mt536": Output("conversions.mt536", (), ("bic", "view")),
+    "mt518": Output("conversions.mt518", (), ("bic", "ccp_account")),
+    "mt512": Output("conversions.mt512", (), ("bic", "ccp_account")),
 }
 PLAIN_OUTPUTS = ("text", "html", *(name for name, output in OUTPUTS.items() if output.is_table))  # for any rows
-_AS_LIST = Output("text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
+_AS_LIST = Output("renderers.text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
 SUFFIXES = {suffix: name for name, output in OUTPUTS.items() for suffix in output.suffixes}
 
 
@@ -106,7 +109,7 @@ class Rendering:
         recoded.finish()
 
     def _write(self, documents: Iterable[Document], out: IO[bytes]) -> None:
-        write = import_module(f"c7reports.renderers.{self.output.module}").write
+        write = import_module(f"c7reports.{self.output.module}").write
         if self.takes_several:
             write(documents, out, **self._options)
             return

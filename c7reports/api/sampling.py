@@ -3,14 +3,14 @@
 import datetime
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
 from c7reports.api.catalogs import Layout, Paths, definition_to_write, load_catalog
 from c7reports.api.outputs import write_documents
 from c7reports.api.report import Report
-from c7reports.api.writing import output_folder, packing_of_folder
+from c7reports.api.writing import NO_TIME, output_folder, packing_of_folder
 from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
 from c7reports.market.calendars import business_days
@@ -21,6 +21,7 @@ from c7reports.model.values import BadValue
 from c7reports.simulation.lifecycle import Simulation
 from c7reports.simulation.reference_data import FIRST_DAY, MEMBER
 from c7reports.simulation.reports import reports_of
+from c7reports.simulation.trades import Day
 from c7reports.wording import quoted, split_names
 from c7reports.xml.scanner import Found, Scanner
 
@@ -78,6 +79,19 @@ def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> 
                 raise ReportError(cause, str(path))
 
 
+def _writing_messages(days: Iterable[Day], folder: Path) -> Iterator[Day]:
+    from c7reports.simulation.messages import MEMBER_BIC, files_of
+
+    for day in days:
+        for name, texts in files_of(day).items():
+            path = folder / name
+            if path.is_file() and MEMBER_BIC[:8].encode() not in path.read_bytes()[:100]:
+                raise ReportError("this is no sample's file, so a sample does not replace it", str(path))
+            with output_folder(path.parent, 1) as create, create(path.name, NO_TIME) as out:
+                out.writelines(text.encode() for text in texts)
+        yield day
+
+
 def write_samples(
     folder: str | os.PathLike[str],
     codes: str | Iterable[str] = (),
@@ -90,12 +104,14 @@ def write_samples(
     env: str = SIMULATION,
     rare_cases: bool = False,
     zip: bool = False,
+    messages: str | os.PathLike[str] | None = None,
     layout: Layout = None,
     plugin: Paths = None,
 ) -> list[Path]:
     """Writes the reports of invented business days, named as Eurex names them. Without codes, every report.
 
     If the folder's name ends in .zip, they go into one archive, and the paths are `archive/name`.
+    The folder `messages` gets what the exchange and the depository say of the same days.
     """
     catalog, first = load_catalog(layout, plugin), _first_day(date, days, trades)
     _check_recipient(member, env)
@@ -106,7 +122,12 @@ def write_samples(
     names = [FileName(each.code, member, day) for day in islice(business_days(first), days) for each in definitions]
     paths = [Path(folder, f"{name}.ZIP" if zip and not is_archive else str(name)) for name in names]
     _refuse_to_replace_real_reports([Path(folder)] if is_archive else paths, catalog)
-    documents = reports_of(definitions, Simulation(seed, trades, member, rare_cases).days(first, days), member, env)
+    simulated = Simulation(seed, trades, member, rare_cases).days(first, days)
+    if messages is not None:
+        if packing_of_folder(messages):
+            raise ReportError("messages are written into a folder, and not into an archive", os.fspath(messages))
+        simulated = _writing_messages(simulated, Path(messages))
+    documents = reports_of(definitions, simulated, member, env)
     with output_folder(folder, len(paths)) as create:
         for index, path in enumerate(paths):
             with create(path.name, datetime.datetime.combine(names[index].day, _EVENING)) as out:

@@ -6,13 +6,14 @@ import sys
 import click
 
 from c7reports import __version__
-from c7reports.cli import checking, days, files, history, loading, masking
+from c7reports.cli import checking, counterparts, days, files, history, loading, masking
 from c7reports.cli.shared import FAILED
 from c7reports.errors import ReportError
 
 _SECTIONS = {
     "Files": (*files.COMMANDS, *checking.COMMANDS, *masking.COMMANDS),
     "Days": (*days.COMMANDS, *history.COMMANDS, *loading.COMMANDS),
+    "Counterparts": counterparts.COMMANDS,
 }
 _INTERRUPTED, _TERMINATED = 130, 143
 

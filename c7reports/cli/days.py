@@ -71,6 +71,9 @@ def morning(paths: tuple[str, ...], output: str | None, form: str | None, locale
     help="Add a second euro account, corporate actions, deleted trades, old fails and the exchange's holidays.",
 )
 @click.option("--zip", is_flag=True, help="Pack each report as Eurex does.")
+@click.option(
+    "--messages", metavar="DIR", help="Also write contract notes, statements and confirmations into this folder."
+)
 @catalog_options
 def sample(codes: tuple[str, ...], output: str, **options: Any) -> None:
     """Write the reports of an invented member's business days. Without codes, every report.

@@ -45,6 +45,8 @@ _output_options = together(
     click.option("--sign", type=click.Choice(["prefix", "suffix"]), help="Text: where a total's sign stands."),
     list_options,
     click.option("--totals", is_flag=True, help="Tables: the totals in place of the records."),
+    click.option("--bic", help="MT536, MT518 and MT512: the member's BIC."),
+    click.option("--ccp-account", metavar="ACCOUNT", help="MT518 and MT512: the clearing house's account."),
 )
 row_options = together(
     click.option("--locale", help="CSV and HTML: numbers and dates for a region, such as de_DE."),
@@ -109,6 +111,8 @@ def render(files: tuple[str, ...], output: str | None, to: str | None, **options
       c7reports render days --report CE870 --locale de_DE -o settled.csv
       c7reports render ce860.xml --where "remAmnt>100000" --sort-by -remAmnt
       c7reports render ce860.xml --split-by membTrdngIdCod --to xml -o members
+      c7reports render mt537.fin -o pending.xlsx
+      c7reports render ce870.xml --to mt536 --bic EXMPDEFFXXX -o settled.fin
     """
     form = output_for(output if options["split_by"] is None else None, to, "text")
     with target_of(output, form) as target:

@@ -47,10 +47,10 @@ catalog_options = together(
     ),
     click.option("--plugin", multiple=True, metavar="FILE", help="A Python file with your own reports and rules."),
 )
-reading_options = together(
-    catalog_options,
-    click.option("--input-encoding", metavar="NAME", help="For a file that does not say its encoding, such as cp1252."),
+input_encoding_option = click.option(
+    "--input-encoding", metavar="NAME", help="For a file that does not say its encoding, such as cp1252."
 )
+reading_options = together(catalog_options, input_encoding_option)
 message_type_option = click.option(
     "--message-type", metavar="MT", help="The type of SWIFT messages without an envelope, such as MT545."
 )

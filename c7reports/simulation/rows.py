@@ -10,11 +10,11 @@ from c7reports.simulation.trades import Day, Delivery, NetTrade, Part
 BATCH = "batch"  # no field, but a key of every row: see `NetTrade.batch`
 
 
-def _quantity(pieces: int) -> Decimal:
+def quantity_of(pieces: int) -> Decimal:
     return Decimal(f"{pieces}.000000")
 
 
-def _amount(cents: int) -> Decimal:
+def amount_of(cents: int) -> Decimal:
     return Decimal(f"{cents}e-2")
 
 
@@ -27,13 +27,13 @@ def trade_row(trade: NetTrade) -> Row:
         "trdDat": trade.day,
         "settlDatCtrct": trade.due,
         "buySellInd": trade.side,
-        "totQty": _quantity(trade.quantity),
-        "totAmnt": _amount(trade.amount),
+        "totQty": quantity_of(trade.quantity),
+        "totAmnt": amount_of(trade.amount),
         "infoList": f"{'GROSS' if trade.method == 'G' else 'NET'} DELIVERY INFORMATION",
     }
 
 
-def _references(delivery: Delivery) -> Row:
+def references(delivery: Delivery) -> Row:
     """A cash-only delivery never goes to the depository, so it has no reference."""
     trade = delivery.parts[0].trade
     sent = delivery.id and trade.quantity and delivery.id[1:]
@@ -49,16 +49,16 @@ def _part(delivery: Delivery, part: Part) -> Row:
     parts = delivery.parts if delivery.id else []
     return (
         trade_row(part.trade)
-        | _references(delivery)
+        | references(delivery)
         | {
             "dlvId": delivery.id or "NA",
             "underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}",
             "corpActnRef": part.trade.corporate_action,
             "buySellIndDlvId": part.trade.side if delivery.id else "B",
-            "totInstQtyDlvId": _quantity(sum(each.quantity for each in parts)),
-            "totInstAmntDlvId": _amount(sum(each.amount for each in parts)),
-            "totQtyTrdPerDlvId": _quantity(part.quantity),
-            "totAmntTrdPerDlvId": _amount(part.amount),
+            "totInstQtyDlvId": quantity_of(sum(each.quantity for each in parts)),
+            "totInstAmntDlvId": amount_of(sum(each.amount for each in parts)),
+            "totQtyTrdPerDlvId": quantity_of(part.quantity),
+            "totAmntTrdPerDlvId": amount_of(part.amount),
         }
     )
 
@@ -74,7 +74,7 @@ def _traded(day: Day) -> Iterator[Row]:
         per = 100 if trade.keys["instTypCod"] == "BON" else 1
         yield (
             position
-            | (_references(trade.first_delivery) if trade.first_delivery else {})
+            | (references(trade.first_delivery) if trade.first_delivery else {})
             | {
                 "recTypTrd": "GRS" if trade.method == "G" else "NET",
                 "surplusFlg": "Y",
@@ -94,10 +94,10 @@ def _traded(day: Day) -> Iterator[Row]:
                 "dlvSettlLoc": None,
                 "dlvSettlAcct": None,
                 "buySellInd": single.side,
-                "totQty": _quantity(single.quantity),
+                "totQty": quantity_of(single.quantity),
                 "trdPrc": Decimal(f"{single.price}0000e-6"),
-                "totAmnt": _amount(single.amount),
-                "accrIntAmnt": single.interest and _amount(single.interest),
+                "totAmnt": amount_of(single.amount),
+                "accrIntAmnt": single.interest and amount_of(single.interest),
                 "trdTim": single.time,
                 "trdTypTl": single.kind,
             }
@@ -107,20 +107,20 @@ def _pending(day: Day) -> Iterator[Row]:
     for delivery in day.pending:
         real, late = delivery.id is not None, delivery.days_late >= 0
         status = "R" if not delivery.on_hold else "H" if delivery.on_hold == delivery.parts[0].quantity else "P"
-        held = _quantity(delivery.on_hold) if delivery.on_hold else None
+        held = quantity_of(delivery.on_hold) if delivery.on_hold else None
         for part in delivery.parts:
             trade = part.trade
             yield _part(delivery, part) | {
                 "numbOfDaysLate": delivery.days_late if real and late else None,
-                "remQtyDlvId": _quantity(real * delivery.quantity_left),
-                "remAmntDlvId": _amount(real * sum(each.amount_left for each in delivery.parts)),
+                "remQtyDlvId": quantity_of(real * delivery.quantity_left),
+                "remAmntDlvId": amount_of(real * sum(each.amount_left for each in delivery.parts)),
                 "releaseStatDlvId": status if real else None,
                 "qtyHoldDlvId": held,
                 "corpActnInd": "Y" if trade.corporate_action else "N",
-                "remQty": _quantity(trade.quantity - trade.settled_quantity),
-                "remAmnt": _amount(trade.amount - trade.settled_amount),
-                "remQtyTrdPerDlvId": _quantity(part.quantity_left),
-                "remAmntTrdPerDlvId": _amount(part.amount_left),
+                "remQty": quantity_of(trade.quantity - trade.settled_quantity),
+                "remAmnt": amount_of(trade.amount - trade.settled_amount),
+                "remQtyTrdPerDlvId": quantity_of(part.quantity_left),
+                "remAmntTrdPerDlvId": amount_of(part.amount_left),
                 "trdStat": "BIBL" if delivery.blocked else "LATE" if late else "PEND",
                 "releaseStat": status,
                 "qtyHold": held,
@@ -136,14 +136,14 @@ def _settled(day: Day) -> Iterator[Row]:
                 | ({"infoList": "BUY-IN OR CASH SETTLED"} if delivery.blocked else {})
                 | {
                     "settlDatActual": day.date,
-                    "settlQtyDlvIdPerStlmnt": _quantity(real * sum(each.quantity for each in shares)),
-                    "settlAmntDlvIdPerStlmnt": _amount(real * sum(each.amount for each in shares)),
+                    "settlQtyDlvIdPerStlmnt": quantity_of(real * sum(each.quantity for each in shares)),
+                    "settlAmntDlvIdPerStlmnt": amount_of(real * sum(each.amount for each in shares)),
                     "settlStatDlvId": None if not real else "FULLY SETTLED" if last else "PARTIALLY SETTLED",
                     "occurrence": number if real else 1,
-                    "settlQty": _quantity(share.quantity_so_far),
-                    "settlAmnt": _amount(share.amount_so_far),
-                    "settlQtyTrdPerStlmnt": _quantity(share.quantity),
-                    "settlAmntTrdPerStlmnt": _amount(share.amount),
+                    "settlQty": quantity_of(share.quantity_so_far),
+                    "settlAmnt": amount_of(share.amount_so_far),
+                    "settlQtyTrdPerStlmnt": quantity_of(share.quantity),
+                    "settlAmntTrdPerStlmnt": amount_of(share.amount),
                     "settlStat": share.status,
                 }
             )
@@ -156,9 +156,9 @@ def _actions(day: Day) -> Iterator[Row]:
             | action
             | {
                 "trdUpdDat": day.date,
-                "remQty": _quantity(action["left"][0]),
-                "remAmnt": _amount(action["left"][1]),
-                "qtyBlock": None if action.get("blocked") is None else _quantity(action["blocked"]),
+                "remQty": quantity_of(action["left"][0]),
+                "remAmnt": amount_of(action["left"][1]),
+                "qtyBlock": None if action.get("blocked") is None else quantity_of(action["blocked"]),
                 "performedBy": "EUREX" if action["actnTyp"] in ("BIBL", "BIRL", "DEL") else "STL-INS-DAT",
             }
         )
@@ -184,8 +184,8 @@ def _payments(day: Day) -> Iterator[Row]:
                 "cashValDat": day.date,
                 "cashTranDat": day.date,
                 "cashSettlRun": "DTP2" if payment["manual"] else "DTP1",
-                "cashAmntDebit": _amount(-cents) if cents < 0 else None,
-                "cashAmntCredit": _amount(cents) if cents >= 0 else None,
+                "cashAmntDebit": amount_of(-cents) if cents < 0 else None,
+                "cashAmntCredit": amount_of(cents) if cents >= 0 else None,
             }
         )
 

@@ -157,21 +157,9 @@ def _join_lookalikes(definition: Definition, rows: list[Row], remarks: Remarks) 
                 row[column] = joined[row[column]]
 
 
-def load_table(
-    source: Source,
-    definition: Definition,
-    locale: str | None = None,
-    encoding: str | None = None,
-    *,
-    partial: bool = False,
-) -> tuple[Row, list[Row]]:
-    """The header's fields, as far as the table has columns for them, and the rows.
-
-    With `partial`, mandatory columns may be absent and their cells empty.
-    """
-    region, encoding = Region(locale) if locale else None, checked_encoding(encoding)
-    remarks = Remarks(name_of(source))
-    headers, conventions = Headers(definition, remarks), Conventions(region)
+def _tables(source: Source, headers: Headers, locale: str | None, encoding: str | None, partial: bool) -> list[_Table]:
+    region, encoding, remarks = Region(locale) if locale else None, checked_encoding(encoding), headers.remarks
+    conventions = Conventions(region)
     with opened(source) as stream:
         data = stream.read()
     try:
@@ -184,6 +172,23 @@ def load_table(
         tables = []  # JSON Lines has no row of names, so this is our export of a report without records
     for table in tables:
         table.settle()
+    return tables
+
+
+def load_table(
+    source: Source,
+    definition: Definition,
+    locale: str | None = None,
+    encoding: str | None = None,
+    *,
+    partial: bool = False,
+) -> tuple[Row, list[Row]]:
+    """The header's fields, as far as the table has columns for them, and the rows.
+
+    With `partial`, mandatory columns may be absent and their cells empty.
+    """
+    remarks = Remarks(name_of(source))
+    tables = _tables(source, Headers(definition, remarks), locale, encoding, partial)
     header = _take_header(tables, remarks)
     rows = [row for table in tables for _, row in table.rows]
     _join_lookalikes(definition, rows, remarks)
@@ -191,3 +196,12 @@ def load_table(
         remarks.note("the table has no records, so the report says NO DATA")
     remarks.tell()
     return header, rows
+
+
+def load_numbered_rows(
+    source: Source, headers: Headers, locale: str | None, encoding: str | None
+) -> list[tuple[int, Row]]:
+    """For a table that is no report. Each row comes with its number in the file, and any cell may be empty."""
+    tables = _tables(source, headers, locale, encoding, partial=True)
+    headers.remarks.tell()
+    return [numbered for table in tables for numbered in table.rows]

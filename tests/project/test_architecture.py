@@ -11,7 +11,18 @@ from support import ROOT
 
 import c7reports as c7
 
-KNOW_THE_REPORTS = {"api", "catalog", "cli", "days", "history", "rules", "simulation", "types.py"}
+KNOW_THE_REPORTS = {
+    "api",
+    "catalog",
+    "cli",
+    "conversions",
+    "days",
+    "history",
+    "matching",
+    "rules",
+    "simulation",
+    "types.py",
+}
 SOURCE = sorted(
     path for folder in ("c7reports", "renderers") for path in (ROOT / folder).rglob("*.*") if path.suffix != ".pyc"
 )

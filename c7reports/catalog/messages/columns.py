@@ -12,7 +12,19 @@ from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, FieldRole, Identifies, Row
 from c7reports.model.flat import flat_definition
 from c7reports.model.pages import PageView, RowSums
-from c7reports.model.values import BOOLEAN, DATE, EXACT, NO_AMOUNT, TIME, AnyAmount, Integer, Number, Text, ValueType, WholeSeconds
+from c7reports.model.values import (
+    BOOLEAN,
+    DATE,
+    EXACT,
+    NO_AMOUNT,
+    TIME,
+    AnyAmount,
+    Integer,
+    Number,
+    Text,
+    ValueType,
+    WholeSeconds,
+)
 from c7reports.model.views import ListView
 
 TEXT, SECONDS, COUNT = Text(None), WholeSeconds(), Integer(9)

@@ -19,7 +19,6 @@ from c7reports.model.values import DATE
 
 ISSUER, BANK = "exchange", "DWZXDEFF"
 ADDRESS = f"{BANK}BBGA"
-VENUES = {"194": "XETR", "130": "XFRA"}  # by the exchange's number
 _MOMENT = [Field("_day", DATE), Field("_time", SECONDS)]
 
 _FILE = essential(":20:{file_date:6!n}{:7!n none=0000001}")

@@ -1,0 +1,43 @@
+"""match and instruct."""
+
+from typing import Any
+
+import click
+
+import c7reports
+from c7reports.cli.files import target_of
+from c7reports.cli.shared import ENVIRONMENTS, command, input_encoding_option, source
+
+
+@command("Holds, releases and links as MT543 and MT541.")
+@click.argument("rows")
+@click.option("--bic", required=True, help="The member's BIC.")
+@click.option("-o", "--output", metavar="OUT", help="The file to write; standard output without it.")
+@click.option(
+    "--channel",
+    type=click.Choice(["file", "swift"]),
+    default="file",
+    show_default=True,
+    help="With file, an MT598 header and trailer go around the messages.",
+)
+@click.option("--env", type=ENVIRONMENTS, help="Production or simulation.  [default: the table's envText, or P]")
+@click.option("--date", metavar="YYYY-MM-DD", help="The file's day.  [default: today]")
+@click.option("--transfer", type=int, default=1, show_default=True, help="The file's number within the day.")
+@click.option("--function-code", default="0000", show_default=True, help="The last part of the header's /TRNA.")
+@click.option("--reference-prefix", metavar="TEXT", help="Starts each reference.  [default: day and transfer]")
+@click.option("--sender-account", metavar="NNNN", help="[default: the first four digits of each trade's account]")
+@click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
+@input_encoding_option
+def instruct(rows: str, output: str | None, **options: Any) -> None:
+    """Write instructions to the clearing house, for the bank's gateway. Nothing is sent. ROWS is a table with the
+    columns action, quantity, trdNum, trdDat, trdLoc, isin, settlAcct and settlDatCtrct.
+
+    \b
+    Example:
+      c7reports instruct holds.csv --bic EXMPDEFFXXX -o holds.fin
+    """
+    with target_of(output, "text") as target:
+        c7reports.instruct(source(rows), target, **options)
+
+
+COMMANDS = (instruct,)

@@ -1,0 +1,1 @@
+"""Holds the reports against what others say of the same business."""
