@@ -102,6 +102,8 @@ from c7reports.api.comparing import Diff as Diff
 from c7reports.api.comparing import SchemaDiff as SchemaDiff
 from c7reports.api.mornings import Morning as Morning
 from c7reports.api.report import Report as Report
+from c7reports.api.settlement_rates import Stats as Stats
+from c7reports.api.trade_lists import Trades as Trades
 from c7reports.checks.problem import Problem as Problem
 from c7reports.days.results import Reconciliation as Reconciliation
 from c7reports.days.results import Trace as Trace
