@@ -1,9 +1,10 @@
 """Reconciling business days, and tracing a trade through them."""
 
-from c7reports.api.catalogs import Layout, Paths, load_catalog
+from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
 from c7reports.days import reconciliation, tracing
 from c7reports.days.choosing import Choice, Day, Names
 from c7reports.days.index import index_reports
+from c7reports.days.reading_ahead import Workers
 from c7reports.days.results import BREAK, UNCHECKED, Reconciliation, Trace
 from c7reports.errors import ReportError
 from c7reports.sources.folders import Sources
@@ -15,6 +16,7 @@ def reconcile(
     sources: Sources,
     *,
     fail_on: str = BREAK,
+    jobs: int = 1,
     day: Day | None = None,
     role: str | None = None,
     report: Names | None = None,
@@ -27,10 +29,11 @@ def reconcile(
     """Rolls each trade forward from one business day to the next, and checks that it stays the same and is paid."""
     if fail_on not in (BREAK, UNCHECKED):
         raise ReportError(f"fail_on is {BREAK} or {UNCHECKED}, not {quoted(fail_on)}")
-    scanner, result = Scanner(load_catalog(layout, plugin), input_encoding), Reconciliation(fail_on=fail_on)
+    recipe = CatalogRecipe.of(layout, plugin)
+    scanner, result = Scanner(recipe(), input_encoding), Reconciliation(fail_on=fail_on)
     choice = Choice.of(scanner.catalog, day, report, role, member, env)
     with index_reports(sources, scanner) as index:
-        reconciliation.reconcile(index, choice, result)
+        reconciliation.reconcile(index, choice, result, Workers(recipe, jobs))
     return result
 
 

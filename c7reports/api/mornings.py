@@ -11,6 +11,7 @@ from c7reports.days.morning.answering import answer
 from c7reports.days.morning.choosing import not_needed
 from c7reports.days.morning.panels import briefing
 from c7reports.days.morning.result import MorningFigures
+from c7reports.days.reading_ahead import Workers
 from c7reports.errors import ReportError
 from c7reports.model.listings import Briefing
 from c7reports.sources.folders import Sources, each_source, files
@@ -33,6 +34,7 @@ def morning(
     day: Day | None = None,
     expect: Names = (),
     buy_in_days: int = 4,
+    jobs: int = 1,
     role: str | None = None,
     report: Names | None = None,
     member: Names | None = None,
@@ -45,9 +47,10 @@ def morning(
     """Whether one recipient's reports of a day are all there and sound, and what needs action on the next."""
     if not isinstance(buy_in_days, int) or buy_in_days < 1:
         raise ReportError(f"{quoted(buy_in_days)} is not a number of days from 1 up", field="buy_in_days")
-    scanner, sources = Scanner(CatalogRecipe.of(layout, plugin, rules)(), input_encoding), each_source(sources)
+    recipe = CatalogRecipe.of(layout, plugin, rules)
+    scanner, sources = Scanner(recipe(), input_encoding), each_source(sources)
     choice = Choice.of(scanner.catalog, day, report, role, member, env)
     expected = [scanner.catalog.definition(code).code for code in split_names(expect)]
     unopened = not_needed(files(sources), choice.days.first if choice.days else None)
     with index_reports(sources, scanner, unopened=unopened) as index:
-        return Morning(**vars(answer(index, choice, expected, buy_in_days, unopened)))
+        return Morning(**vars(answer(index, choice, expected, buy_in_days, unopened, Workers(recipe, jobs))))

@@ -14,6 +14,7 @@ from c7reports.cli.shared import (
     choosing_options,
     command,
     format_option,
+    jobs_option,
     progress,
     reading_options,
     show,
@@ -37,6 +38,7 @@ from c7reports.wording import plural
     show_default=True,
     help="A failing sale is near a buy-in from this many business days on.",
 )
+@jobs_option
 @briefing_options
 @choosing_options
 @reading_options
@@ -97,6 +99,7 @@ def sample(codes: tuple[str, ...], output: str, **options: Any) -> None:
     show_default=True,
     help="With unchecked, a day that could not be checked gives status 1 too.",
 )
+@jobs_option
 @choosing_options
 @reading_options
 def reconcile(paths: tuple[str, ...], form: str | None, fail_on: str, **options: Any) -> int:

@@ -9,8 +9,8 @@ from c7reports.cli.shared import (
     FINDINGS,
     choosing_options,
     command,
-    core_count,
     format_option,
+    jobs_option,
     progress,
     reading_options,
     show,
@@ -27,11 +27,11 @@ from c7reports.cli.shared import (
     help="A DuckDB file, such as history.duckdb, or a folder for Parquet files, such as history/.",
 )
 @click.option("--replace", is_flag=True, help="Let a different file replace a stored report, whenever it was made.")
-@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Files to read at once.  [default: one per core]")
+@jobs_option
 @format_option("text", "json")
 @choosing_options
 @reading_options
-def load(paths: tuple[str, ...], form: str | None, jobs: int | None, **options: Any) -> int:
+def load(paths: tuple[str, ...], form: str | None, **options: Any) -> int:
     """Add reports to a store, which is made if it is absent. Loading a report again changes nothing. A file that is
     broken or in conflict is named and left out, and gives status 1. trades and stats take the store in place of DIR.
 
@@ -42,7 +42,7 @@ def load(paths: tuple[str, ...], form: str | None, jobs: int | None, **options: 
     if options["into"] == "-":
         raise click.UsageError("load writes a store; give --into a name such as history.duckdb or history/")
     with progress("loading") as update:
-        result = c7reports.load(list(map(source, paths)), jobs=jobs or core_count(), progress=update, **options)
+        result = c7reports.load(list(map(source, paths)), progress=update, **options)
     show(result.to_json() if form == "json" else str(result))
     return FINDINGS if result.failed else 0
 

@@ -109,6 +109,15 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+jobs_option = click.option(
+    "--jobs",
+    type=click.IntRange(1),
+    default=core_count,
+    metavar="N",
+    help="Files to read at once.  [default: one per core]",
+)
+
+
 def wants_colour() -> bool:
     return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 

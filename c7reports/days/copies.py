@@ -89,6 +89,11 @@ def _made_on(file: ReportFile) -> date:
     return file.run_date if file.run_date and file.day else date.min
 
 
+def likely_to_count(files: Iterable[ReportFile]) -> list[ReportFile]:
+    """Of each report, the file that `sort_out` is going to take unless it finds a fault. Nothing is read."""
+    return [max(claimants, key=_made_on) for claimants in by_report(files)]
+
+
 def sort_out(index: ReportIndex, files: list[ReportFile]) -> Copies:
     """Reads the files of one report only as far as is needed to tell them apart."""
     distinct = sorted(files, key=_made_on, reverse=True)

@@ -1,6 +1,7 @@
 """Checks that each recipient's business days add up, and says what could not be checked."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal, localcontext
@@ -9,8 +10,9 @@ from typing import Any
 
 from c7reports.catalog import REPORTS
 from c7reports.days.choosing import Choice, DayRange, note_what_is_left_out
-from c7reports.days.copies import by_report, sort_out
+from c7reports.days.copies import by_report, likely_to_count, sort_out
 from c7reports.days.index import Recipient, ReportFile, ReportIndex
+from c7reports.days.reading_ahead import Workers, reading_ahead
 from c7reports.days.results import Reconciliation
 from c7reports.days.roll_forward import RollForward, Terms
 from c7reports.days.same_trade import Changes, changed_trades, describe
@@ -34,11 +36,42 @@ from c7reports.market.calendars import business_days_between, is_business_day, p
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Row
 from c7reports.model.values import EXACT, ZERO
+from c7reports.sources.archives import Address, EntryOpener
 from c7reports.wording import display_list, plural
+from c7reports.xml.scanner import Scanner
 
-Reader = Callable[[ReportFile], TradeFigures]
+Reader = Callable[[ReportFile], TradeFigures | ReportError]
 TAKEN_AS_GIVEN = "is taken as given."
 _LISTED_GAP = 10  # missing days in a row that are named one by one
+_AHEAD = 3  # reports that may wait for each worker, so that a small one does not leave it idle
+
+
+def _by_code(files: Iterable[ReportFile]) -> list[ReportFile]:
+    return sorted(files, key=lambda file: file.code)
+
+
+def _pending_before(days: dict[date, list[ReportFile]], wanted: DayRange) -> list[ReportFile]:
+    return [file for file in days.get(previous_business_day(wanted.first), ()) if file.definition.family == PENDING]
+
+
+def _chosen_days(days: Iterable[date], wanted: DayRange | None) -> list[date]:
+    return sorted(day for day in days if not wanted or wanted.holds(day))
+
+
+def _files_to_read(days: dict[date, list[ReportFile]], wanted: DayRange | None) -> Iterator[ReportFile]:
+    """One recipient's, in the order in which they are checked."""
+    before = _pending_before(days, wanted) if wanted else []
+    for files in (before, *(days[day] for day in _chosen_days(days, wanted))):
+        yield from likely_to_count(_by_code(files))
+
+
+def _read_figures(
+    scanner: Scanner, opener: EntryOpener, address: Address, _: date | None
+) -> TradeFigures | ReportError:
+    try:
+        return figures_of(scanner.read(opener.open(address)))
+    except ReportError as error:
+        return error
 
 
 class _Day:
@@ -68,7 +101,7 @@ class _Day:
         self.result.unchecked.append({**self.place, **more, "reason": reason})
 
     def load(self, index: ReportIndex, files: Iterable[ReportFile], read: Reader) -> None:
-        reports = by_report(sorted(files, key=lambda file: file.code))
+        reports = by_report(_by_code(files))
         codes = [claimants[0].code for claimants in reports]
         for code, claimants in zip(codes, reports, strict=True):
             self.unusable.add(code)
@@ -79,11 +112,11 @@ class _Day:
             self.result.notes += (f"{note}." for note in copies.notes())
             if conflict := copies.conflict():
                 self.unchecked(conflict)
-            try:
-                if len(copies.current) == 1:
-                    self.figures[code] = read(copies.current[0])
-            except ReportError as error:
-                copies.errors.append(error)
+            if len(copies.current) == 1:
+                if isinstance(figures := read(copies.current[0]), ReportError):
+                    copies.errors.append(figures)
+                else:
+                    self.figures[code] = figures
             for broken in copies.errors:
                 self.unchecked(f"a file is broken: {broken}")
             if code in self.figures and (kinds := self.figures[code].other_kinds):
@@ -215,10 +248,9 @@ def _check_recipient(
 ) -> None:
     yesterday = None
     if wanted:
-        before = previous_business_day(wanted.first)
-        yesterday = _Day(result, recipient, before)
-        yesterday.load(index, (file for file in days.get(before, ()) if file.definition.family == PENDING), read)
-    for day in sorted(day for day in days if not wanted or wanted.holds(day)):
+        yesterday = _Day(result, recipient, previous_business_day(wanted.first))
+        yesterday.load(index, _pending_before(days, wanted), read)
+    for day in _chosen_days(days, wanted):
         today = _Day(result, recipient, day)
         today.load(index, days[day], read)
         if not is_business_day(day) and not any(figures.records for figures in today.figures.values()):
@@ -245,12 +277,11 @@ def _check_recipient(
         result.notes.append(f"{recipient}: what was pending on {first} {TAKEN_AS_GIVEN}")
 
 
-def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation, read: Reader | None = None) -> None:
+def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation, reader: Reader | Workers) -> None:
     """Each chosen day needs the pending report of the business day before it, which is read too.
 
-    A caller that reads the files anyway gives `read`, so that none is read twice.
+    A caller that reads the files anyway gives its own `reader`, so that none is read twice.
     """
-    read = read or (lambda file: figures_of(index.document(file)))
     choice = choice.resolved(index)
     every_day = replace(choice, days=None).narrow(index)
     needed = choice.days and DayRange(previous_business_day(choice.days.first), choice.days.last)
@@ -268,8 +299,15 @@ def reconcile(index: ReportIndex, choice: Choice, result: Reconciliation, read: 
             result.unchecked.append({"date": None, "reason": f"{file.name}: the header has no business day"})
     if not by_recipient:
         raise chosen.broken[0].error if chosen.broken else choice.nothing_found(index)
-    with localcontext(EXACT):
-        for recipient in sorted(by_recipient, key=Recipient.sort_key):
+    recipients = sorted(by_recipient, key=Recipient.sort_key)
+    files = [file for each in recipients for file in _files_to_read(by_recipient[each], choice.days)]
+    with (
+        reading_ahead(index, _read_figures, files, reader, _AHEAD)
+        if isinstance(reader, Workers)
+        else nullcontext(reader) as read,
+        localcontext(EXACT),
+    ):
+        for recipient in recipients:
             _check_recipient(index, recipient, by_recipient[recipient], choice.days, result, read)
     if any(recipient.role is RecipientRole.TRADING_MEMBER for recipient in by_recipient):
         result.notes.append("Trading members get no CB83x and no CD85x, so their deletions and cash are not checked.")

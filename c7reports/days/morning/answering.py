@@ -15,6 +15,7 @@ from c7reports.days.morning.choosing import Night
 from c7reports.days.morning.holds import HoldHistory
 from c7reports.days.morning.reading import NightReading
 from c7reports.days.morning.result import MorningFigures
+from c7reports.days.reading_ahead import Workers
 from c7reports.days.results import Reconciliation
 from c7reports.days.trade_figures import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED
 from c7reports.days.trades import is_complete
@@ -119,9 +120,7 @@ def _add_yesterday(morning: MorningFigures, reading: NightReading) -> None:
             continue
         morning.yesterday[name] = parts.moved(content.moved)
         if unknown := sum(total.unknown for total in content.moved.values()):
-            reason = (
-                f"the sums of {content.definition.code} leave out {plural(unknown, 'record')} without side or amount"
-            )
+            reason = f"the sums of {content.figures.code} leave out {plural(unknown, 'record')} without side or amount"
             morning.verdict["unchecked"].append({"date": morning.day, "reason": reason})
 
 
@@ -136,13 +135,18 @@ def _explain_holds(
 
 
 def answer(
-    index: ReportIndex, choice: Choice, expected: Sequence[str], buy_in_days: int, unopened: Mapping[str, FileName]
+    index: ReportIndex,
+    choice: Choice,
+    expected: Sequence[str],
+    buy_in_days: int,
+    unopened: Mapping[str, FileName],
+    workers: Workers,
 ) -> MorningFigures:
     """`unopened` are the files that the index leaves out for their age."""
     night = Night.chosen(index, choice, expected)
     member, role, env = night.recipient
     reading = NightReading(night)
-    reading.read_all()
+    reading.read_all(workers)
     is_old = env != SIMULATION and night.day < previous_business_day(date.today())
     verdict, notes = _verdict(night, reading, expected, is_old and not (choice.days or choice.latest))
     next_day = next(business_days(night.day + timedelta(1)))

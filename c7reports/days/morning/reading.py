@@ -1,18 +1,19 @@
 """Reads a night's files. One pass over a file validates it and gathers all that the morning needs of it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
-from decimal import localcontext
+from typing import NamedTuple
 
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.checks.checker import Options, check, unreadable
 from c7reports.checks.problem import Problem
 from c7reports.checks.rule import ERROR
-from c7reports.days.copies import by_report, sort_out
+from c7reports.days.copies import by_report, likely_to_count, sort_out
 from c7reports.days.index import ReportFile
 from c7reports.days.morning.choosing import Night
+from c7reports.days.reading_ahead import Workers, reading_ahead
 from c7reports.days.trade_figures import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED, TradeFigures, is_own_record
 from c7reports.days.trades import PendingTrades
 from c7reports.errors import ReportError, RuleFailed
@@ -20,27 +21,27 @@ from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document, Event, walk
 from c7reports.model.fields import Row
 from c7reports.model.listings import Subtotal
-from c7reports.model.values import EXACT
+from c7reports.sources.archives import Address, EntryOpener
 from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import flatten, with_own_columns
+from c7reports.xml.scanner import Scanner
 
 
 class Content:
-    """What the morning keeps of one report."""
+    """What the morning keeps of one report. It holds plain values only, since it may come from a worker process."""
 
-    def __init__(self, definition: Definition, day: date) -> None:
-        self.definition = definition
-        self.figures = TradeFigures(definition.code)
+    def __init__(self, code: str, day: date) -> None:
+        self.figures = TradeFigures(code)
         self.pending = PendingTrades(day)
         self.moved: dict[str | None, Subtotal] = {}  # received, paid and net, by currency
         self.actions: list[Row] = []
 
-    def add(self, row: Row) -> None:
-        family = self.definition.family
+    def add(self, definition: Definition, row: Row) -> None:
+        family = definition.family
         if family not in FAMILIES:
             return
-        self.figures.add_record(self.definition, row)
-        if not is_own_record(self.definition, row):
+        self.figures.add_record(definition, row)
+        if not is_own_record(definition, row):
             return
         if family == PENDING:
             self.pending.add(row)
@@ -51,11 +52,44 @@ class Content:
             self.moved.setdefault(row.get("settlCurrency"), Subtotal.of(len(flow))).add(flow)
 
     def watching(self, document: Document) -> Iterator[Event]:
-        rows = walk(document.events, dict.fromkeys(self.definition.columns))
-        for kind, node, row in with_own_columns(rows, self.definition) if self.definition.records[1:] else rows:
+        definition = document.definition
+        rows = walk(document.events, dict.fromkeys(definition.columns))
+        for kind, node, row in with_own_columns(rows, definition) if definition.records[1:] else rows:
             if kind is RECORD:
-                self.add(row)
+                self.add(definition, row)
             yield kind, node
+
+
+class _FileReading(NamedTuple):
+    content: Content | ReportError
+    problems: list[Problem] | None  # None if it was not validated
+
+
+@dataclass(frozen=True)
+class _FileReader:
+    """The report of the day before is read, but not validated."""
+
+    day: date
+    day_before: date
+
+    def __call__(self, scanner: Scanner, opener: EntryOpener, address: Address, day: date | None) -> _FileReading:
+        problems = None
+        try:
+            if day != self.day_before:
+                document = scanner.read(opener.open(address), validating=True)
+                content = Content(document.definition.code, day or self.day)
+                watched = replace(document, events=content.watching(document))
+                problems = check(watched, scanner.catalog.rules, Options()).problems
+                # Validation reads on past a value that is wrong. Only the strict reader can tell if figures are lost.
+                if all(problem.level != ERROR for problem in problems):
+                    return _FileReading(content, problems)
+            document = scanner.read(opener.open(address))
+            content = Content(document.definition.code, day or self.day)
+            for row in flatten(document):
+                content.add(document.definition, row)
+        except ReportError as error:
+            return _FileReading(error, problems)
+        return _FileReading(content, problems)
 
 
 @dataclass
@@ -69,13 +103,15 @@ class NightReading:
     _usable: dict[tuple[str, date | None], Content] = field(default_factory=dict)
     _unusable: dict[tuple[str | None, date | None], str] = field(default_factory=dict)  # with the reason
 
-    def read_all(self) -> None:
+    def read_all(self, workers: Workers) -> None:
         index = self.night.index
         for file in index.broken:
             self._note_broken(file.error, file.code, file.day)
-        with localcontext(EXACT), collector_paused():
+        reader, files = _FileReader(self.night.day, self.night.day_before), likely_to_count(index.reports)
+        # All that is read is kept, so the workers may run ahead to the end.
+        with collector_paused(), reading_ahead(index, reader, files, workers, ahead=len(files)) as read:
             for claimants in by_report(index.reports):
-                self._read_report(claimants)
+                self._read_report(claimants, read)
 
     def _note_broken(self, error: ReportError, code: str | None, day: date | None) -> None:
         self._unusable[code, day] = "is broken"
@@ -85,7 +121,7 @@ class NightReading:
             self.problems.append(replace(problem, message=problem.message + advice))
             self.broken.append(error)
 
-    def _read_report(self, claimants: list[ReportFile]) -> None:
+    def _read_report(self, claimants: list[ReportFile], read: Callable[[ReportFile], _FileReading]) -> None:
         copies, report = sort_out(self.night.index, claimants), (claimants[0].code, claimants[0].day)
         if report in self._usable or self._unusable.get(report) == "came several times":
             self._usable.pop(report, None)
@@ -97,7 +133,13 @@ class NightReading:
             self.conflicts.append({"report": report[0], "date": report[1], "files": names, "reason": conflict})
             self._unusable[report] = "is in conflict"
         for file in copies.current:
-            content = self._contents[file] = self._read(file)
+            content, problems = read(file)
+            if isinstance(content, RuleFailed):
+                raise content
+            self._contents[file] = content
+            if problems is not None:
+                self.problems += problems
+                self.checked.append(file.name)
             if isinstance(content, ReportError):
                 self._unusable[report] = "is broken"
                 if file.name in self.checked:
@@ -106,33 +148,9 @@ class NightReading:
             elif not conflict and self._unusable.get(report) != "came several times":
                 self._usable[report] = content
 
-    def _read(self, file: ReportFile) -> Content | ReportError:
-        index, day = self.night.index, file.day or self.night.day
-        try:
-            if file.day != self.night.day_before:
-                document = index.scanner.read(index.opener.open(file.address), validating=True)
-                content = Content(file.definition, day)
-                watched = replace(document, events=content.watching(document))
-                problems = check(watched, index.scanner.catalog.rules, Options()).problems
-                self.problems += problems
-                self.checked.append(file.name)
-                # Validation reads on past a value that is wrong. Only the strict reader can tell if figures are lost.
-                if all(problem.level != ERROR for problem in problems):
-                    return content
-            content = Content(file.definition, day)
-            for row in flatten(index.document(file)):
-                content.add(row)
-        except RuleFailed:
-            raise
-        except ReportError as error:
-            return error
-        return content
-
-    def figures(self, file: ReportFile) -> TradeFigures:
+    def figures(self, file: ReportFile) -> TradeFigures | ReportError:
         content = self._contents[file]
-        if isinstance(content, ReportError):
-            raise content
-        return content.figures
+        return content if isinstance(content, ReportError) else content.figures
 
     def content(self, family: str, day: date) -> Content | str:
         """The report's content, or why there is none."""
