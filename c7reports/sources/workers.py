@@ -4,6 +4,7 @@ import os
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Hashable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -102,6 +103,9 @@ def in_workers(
     except BaseException:  # a worker may be minutes from the end of its file
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
+        # If one was sending a result, the pool would wait for the rest for as long as its own end of the pipe is open.
+        with suppress(AttributeError):
+            pool._result_queue._writer.close()  # type: ignore[attr-defined]
         raise
     finally:
         pool.shutdown(cancel_futures=True)
