@@ -21,6 +21,7 @@ _MARKER = "c7reports_store"
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
+    "checkpoint_threshold": "48MB",  # each checkpoint compresses the last rows of every table again
     "storage_compatibility_version": "v1.0.0",  # so that a member's older DuckDB opens it too
     "threads": 1,  # the cores are for reading XML
 }
