@@ -10,6 +10,8 @@ from .api.days import trace as trace
 from .api.instructing import instruct as instruct
 from .api.loading import load as load
 from .api.masking import mask as mask
+from .api.matching import Match as Match
+from .api.matching import match as match
 from .api.mornings import Morning as Morning
 from .api.mornings import morning as morning
 from .api.reading import read as read

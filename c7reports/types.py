@@ -10,6 +10,7 @@ from typing import Literal, TypedDict
 from c7reports.api.checking import Problems as Problems
 from c7reports.api.comparing import Diff as Diff
 from c7reports.api.comparing import SchemaDiff as SchemaDiff
+from c7reports.api.matching import Match as Match
 from c7reports.api.mornings import Morning as Morning
 from c7reports.api.report import Report as Report
 from c7reports.api.settlement_rates import Stats as Stats

@@ -2,12 +2,14 @@
 
 import io
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 
 from c7reports.api.outputs import SUFFIXES, suffix_of
 from c7reports.api.writing import Target, atomic_write
 from c7reports.days.results import as_json
 from c7reports.errors import ReportError
-from c7reports.model.listings import Briefing
+from c7reports.model.listings import Briefing, Listing
 from c7reports.renderers.results.briefing import as_text
 
 FORMS = ("text", "json", "html", "xlsx")
@@ -32,6 +34,14 @@ class Briefed:
     def _briefing(self) -> Briefing:
         raise NotImplementedError
 
+    def _listings(self) -> Sequence[Listing]:
+        """Those that the briefing lacks, since they take long and only the page and the workbook have lists."""
+        return ()
+
+    def _with_listings(self) -> Briefing:
+        briefing = self._briefing()
+        return replace(briefing, listings=[*briefing.listings, *self._listings()])
+
     def __repr__(self) -> str:
         return as_text(self._briefing())
 
@@ -51,10 +61,10 @@ class Briefed:
             if form == "html":
                 from c7reports.renderers.html.briefing import write as write_page
 
-                write_page(self._briefing(), out, locale)
+                write_page(self._with_listings(), out, locale)
             elif form == "xlsx":
                 from c7reports.renderers.tables.briefing import write_workbook
 
-                write_workbook(self._briefing(), out)
+                write_workbook(self._with_listings(), out)
             else:
                 out.write(f"{self.to_json() if form == 'json' else self}\n".encode(errors="backslashreplace"))

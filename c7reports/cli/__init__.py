@@ -64,7 +64,10 @@ def main() -> None:
     except _Terminated:
         status = _TERMINATED
     except (ReportError, OSError, MemoryError) as error:
-        for line in (str(error) or "there is not enough memory").split("\n"):
+        causes, _, to_copy = (str(error) or "there is not enough memory").partition("\n\n")
+        for line in causes.split("\n"):
             click.echo(f"c7reports: {line}", err=True)
+        if to_copy:
+            click.echo(f"\n{to_copy}", err=True)
         status = FAILED
     sys.exit(status or 0)

@@ -5,8 +5,49 @@ from typing import Any
 import click
 
 import c7reports
+from c7reports.cli.briefings import briefing_options, check_output, deliver
 from c7reports.cli.files import target_of
-from c7reports.cli.shared import ENVIRONMENTS, command, input_encoding_option, source
+from c7reports.cli.shared import (
+    ENVIRONMENTS,
+    choosing_options,
+    command,
+    input_encoding_option,
+    map_option,
+    message_type_option,
+    progress,
+    reading_options,
+    source,
+)
+
+
+@command("Do the reports agree with the notes, the depository or the books?")
+@click.argument("reports")
+@click.argument("others", nargs=-1, required=True, metavar="OTHER...")
+@map_option
+@click.option(
+    "--trading-member", multiple=True, metavar="ID,ID", help="The notes or the books hold only these members' trades."
+)
+@briefing_options
+@choosing_options
+@reading_options
+@message_type_option
+def match(
+    reports: str, others: tuple[str, ...], output: str | None, form: str | None, locale: str | None, **options: Any
+) -> int:
+    """Hold the reports against what others say. REPORTS is a file, an archive or a folder. OTHER is contract notes,
+    the depository's MT536, MT537 and MT544 to MT548, or a table of your books; its content decides. A table without
+    --map gets a mapping to start from. What could not be checked gives status 1 too.
+
+    \b
+    Examples:
+      c7reports match days notes
+      c7reports match days statements --day latest -o depository.html
+      c7reports match days books.csv --map books.toml -o breaks.xlsx
+    """
+    with progress("matching"):
+        check_output(output, locale, [reports, *others, options["map"], *options["layout"], *options["plugin"]])
+        result = c7reports.match(source(reports), list(map(source, others)), **options)
+    return deliver(result, output, form, locale)
 
 
 @command("Holds, releases and links as MT543 and MT541.")
@@ -40,4 +81,4 @@ def instruct(rows: str, output: str | None, **options: Any) -> None:
         c7reports.instruct(source(rows), target, **options)
 
 
-COMMANDS = (instruct,)
+COMMANDS = (match, instruct)

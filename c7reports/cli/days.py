@@ -15,6 +15,7 @@ from c7reports.cli.shared import (
     command,
     format_option,
     jobs_option,
+    map_option,
     progress,
     reading_options,
     show,
@@ -38,6 +39,13 @@ from c7reports.wording import plural
     show_default=True,
     help="A failing sale is near a buy-in from this many business days on.",
 )
+@click.option(
+    "--match",
+    multiple=True,
+    metavar="OTHER",
+    help="Also match the day against notes, statements or books, as match does.",
+)
+@map_option
 @jobs_option
 @briefing_options
 @choosing_options
@@ -51,7 +59,9 @@ def morning(paths: tuple[str, ...], output: str | None, form: str | None, locale
       c7reports morning days -o morning.html
     """
     with progress("reading"):
-        check_output(output, locale, [*paths, *options["layout"], *options["plugin"]])
+        check_output(
+            output, locale, [*paths, *options["match"], options["map"], *options["layout"], *options["plugin"]]
+        )
         result = c7reports.morning(list(map(source, paths)), **options)
     return deliver(result, output, form, locale)
 

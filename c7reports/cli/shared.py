@@ -51,6 +51,7 @@ input_encoding_option = click.option(
     "--input-encoding", metavar="NAME", help="For a file that does not say its encoding, such as cp1252."
 )
 reading_options = together(catalog_options, input_encoding_option)
+map_option = click.option("--map", metavar="TOML", help="How the columns of your books line up with the reports.")
 message_type_option = click.option(
     "--message-type", metavar="MT", help="The type of SWIFT messages without an envelope, such as MT545."
 )

@@ -34,8 +34,10 @@ def _row(record: Row, position: Position, file: ReportFile, ccp_account: str | N
     return {
         **positions.trade_columns(record),
         **_of_the_position(record, position, file),
-        member: file.bic, f"{member}_account": record["settlAcct"],
-        house: BIC, f"{house}_account": ccp_account or f"{positions.clearing_house_account(record)}0000",
+        member: file.bic,
+        f"{member}_account": record["settlAcct"],
+        house: BIC,
+        f"{house}_account": ccp_account or f"{positions.clearing_house_account(record)}0000",
         "function": "NEWM",
         "prepared_date": file.prepared.date(),
         "prepared_time": file.prepared.time(),

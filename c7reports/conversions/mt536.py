@@ -23,8 +23,12 @@ _NO_ACCOUNT = "00000000"
 _EVENING_CODES = ("CE265", "CE266", "CE267")
 _TYPES = {"EQU": "STOCK", "SUB": "RIGHT", "FUN": "FUND", "BON": "BOND"}
 _STATUSES = {
-    "PEND": "PENDING", "PART": "PENDING", "BLCK": "TIBL",
-    "PARTIALLY SETTLED": "PART", "BUY-IN SETTLED": "BUYI", "CASH SETTLED": "CASH",
+    "PEND": "PENDING",
+    "PART": "PENDING",
+    "BLCK": "TIBL",
+    "PARTIALLY SETTLED": "PART",
+    "BUY-IN SETTLED": "BUYI",
+    "CASH SETTLED": "CASH",
 }
 _STATEMENTS: dict[str, Row] = {
     PENDING: {"frequency": "DAIL", "update_type": "COMP"},
@@ -61,8 +65,10 @@ def _parties(record: Row, file: ReportFile) -> Row:
     return {
         "delivery_ref": record["dlvRef"] or record["dlvId"],
         "place_of_settlement": depository,
-        f"{member}_agent": file.bic, f"{member}_account": record["dlvSettlAcct"],
-        f"{house}_agent": BIC, f"{house}_account": record["clgHseSettlAcct"],
+        f"{member}_agent": file.bic,
+        f"{member}_account": record["dlvSettlAcct"],
+        f"{house}_agent": BIC,
+        f"{house}_account": record["clgHseSettlAcct"],
     }
 
 

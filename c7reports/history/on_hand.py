@@ -1,4 +1,4 @@
-"""What `trades`, `stats` and `match` need of their input, whether it is a folder of reports or a store."""
+"""What `trades` and `stats` need of their input, whether it is a folder of reports or a store."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -53,9 +53,12 @@ class ReportsOnHand:
         try:
             return self.read(report, table, columns)
         except ReportError as error:
-            self.usable.discard(report)
-            self.unusable[report] = f"is broken: {error}"
+            self.found_broken(report, error)
             return ()
+
+    def found_broken(self, report: ReportId, error: ReportError) -> None:
+        self.usable.discard(report)
+        self.unusable[report] = f"is broken: {error}"
 
     def why_not(self, report: ReportId) -> str | None:
         if report in self.usable:

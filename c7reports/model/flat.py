@@ -9,9 +9,11 @@ from c7reports.model.fields import Field, Row
 from c7reports.model.levels import FieldGroup, Level, Slot
 
 
-def flat_definition(code: str, name: str, header: Sequence[Field], fields: Sequence[Field], **views: Any) -> Definition:
+def flat_definition(
+    code: str, name: str, header: Sequence[Field], fields: Sequence[Field], are_mandatory: bool = False, **views: Any
+) -> Definition:
     def slots(of: Sequence[Field]) -> tuple[Slot, ...]:
-        return tuple(Slot(each, each.tag, min_occurs=0) for each in of)
+        return tuple(Slot(each, each.tag, min_occurs=int(are_mandatory)) for each in of)
 
     content = FieldGroup("header", "header", slots(header), is_key=True), Level("row", slots(fields), min_occurs=0)
     return Definition(code, name, code, Level("rows", content, max_occurs=1), **views)

@@ -128,8 +128,10 @@ def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
         "settlement_date": trade.due,
         "account": keys["dlvSettlAcct"],
         "place_of_settlement": DEPOSITORY_BIC,
-        f"{member}_agent": MEMBER_BIC, f"{member}_account": keys["dlvSettlAcct"],
-        f"{house}_agent": clearing_house.BIC, f"{house}_account": keys["clgHseSettlAcct"],
+        f"{member}_agent": MEMBER_BIC,
+        f"{member}_account": keys["dlvSettlAcct"],
+        f"{house}_agent": clearing_house.BIC,
+        f"{house}_account": keys["clgHseSettlAcct"],
     }
 
 

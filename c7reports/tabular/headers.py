@@ -20,7 +20,7 @@ _FRAME_INDEX = re.compile(r"__index_level_[0-9]+__|Unnamed: 0(\.[0-9]+)?|index")
 _RESEMBLES = 0.7  # by difflib's measure
 
 
-def _squeezed(name: str) -> str:
+def squeezed(name: str) -> str:
     return "".join(without_invisibles(name).split()).lower()
 
 
@@ -38,13 +38,13 @@ class Headers:
         self.definition, self.remarks = definition, remarks
         known = {alias: column for column, slot in definition.slots.items() for alias in slot.field.aliases}
         known |= {column: column for column in (*definition.slots, *definition.columns, OCCURRENCE.tag)}
-        self.known = {_squeezed(name): column for name, column in known.items()} | known
+        self.known = {squeezed(name): column for name, column in known.items()} | known
 
     def column(self, name: Any) -> str | None:
         """The column that a cell names, in any case and with any spaces."""
         if not isinstance(name, str):
             return None
-        given = parse_column(name if parse_column(name).first in self.known else _squeezed(name))
+        given = parse_column(name if parse_column(name).first in self.known else squeezed(name))
         if given.first not in self.known:
             return None
         found = parse_column(self.known[given.first])
@@ -62,6 +62,10 @@ class Headers:
         """Our exports have a column for every field of the report's header."""
         return set(self.definition.header) <= set(map(self.column, sheet.names or ()))
 
+    def no_headings(self) -> Exception:
+        examples = ", ".join(self.definition.columns[:3])
+        return ReportError(f"no row names the columns of a {self.definition.code}, such as {examples}")
+
     def tables_in(self, sheets: list[Sheet]) -> list[Sheet]:
         """Each with its names. There are several only where an export went on in further sheets."""
         candidates = []
@@ -74,8 +78,7 @@ class Headers:
                 rows = [sheet.names] if sheet.names else [cells for _, cells in sheet.lines[:HEADER_WITHIN]]
                 candidates.append((sheet, [self.score(cells) for cells in rows]))
         if not (width := max((max(scores) for _, scores in candidates), default=0)):
-            examples = ", ".join(self.definition.columns[:3])
-            raise ReportError(f"no row names the columns of a {self.definition.code}, such as {examples}")
+            raise self.no_headings()
         tables = []
         for sheet, scores in candidates:
             start = next((index for index, score in enumerate(scores) if 2 * score > width), None)
@@ -111,7 +114,7 @@ class Headers:
                 left_out.add(index)
             elif blank(name):
                 continue
-            elif column or self.is_our_export(table) or did_you_mean(_squeezed(str(name)), self.known, _RESEMBLES):
+            elif column or self.is_our_export(table) or did_you_mean(squeezed(str(name)), self.known, _RESEMBLES):
                 column = column or str(name).strip()
                 if columns.setdefault(column, index) != index:
                     raise self.remarks.error("two columns have this name", table, column=column)

@@ -1,0 +1,121 @@
+"""A match's verdict and figures, for its text, its page and its workbook."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from c7reports.matching.declarations import CLASSES, MATCHED, SET_ASIDE, UNCHECKED, WARNING
+from c7reports.matching.listings import FINDINGS, TO_WORK_ON, WORDS, in_a_sentence, of_classes
+from c7reports.matching.reports import in_words
+from c7reports.matching.result import OTHER, REPORT, MatchFigures, Outcomes
+from c7reports.model.fields import SIMULATION, Row
+from c7reports.model.listings import Briefing, Cell, Link, Panel
+from c7reports.model.values import NO_AMOUNT
+from c7reports.wording import display_list, plural
+
+_LISTINGS = {MATCHED: "match_matched", UNCHECKED: "match_unchecked", SET_ASIDE: "match_aside"}
+
+
+def _count(entry: Row) -> int:
+    return len(entry[REPORT]) + len(entry[OTHER])
+
+
+def findings_in_words(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
+    counts = Counter(each.outcome for _, outcomes in compared for each in outcomes)
+    found = [f"{counts[outcome]:,} {WORDS[outcome]}" for outcome in TO_WORK_ON if counts[outcome]]
+    found += [f"{plural(len(figures.unchecked), 'thing')} not checked"] if figures.unchecked else []
+    return ", ".join(found)
+
+
+def in_short(figures: MatchFigures, compared: Sequence[Outcomes]) -> str | None:
+    """What is wrong, for the morning's verdict."""
+    return "; ".join(figures.said_first) or findings_in_words(figures, compared) or None
+
+
+def verdict(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
+    if figures.said_first:
+        text = "; ".join(figures.said_first)
+        return f"{text[0].upper()}{text[1:]}."
+    *first, last = (comparison.counterpart.title for comparison, _ in compared)
+    titles = f"{', '.join(first)} and {last}" if first else last
+    if not figures.failed:
+        return f"The reports agree with {titles}." if figures.matched else f"Nothing was there to match in {titles}."
+    if any(each.outcome in TO_WORK_ON for _, outcomes in compared for each in outcomes):
+        return f"The reports do not agree with {titles}: {findings_in_words(figures, compared)}."
+    return f"No break was found against {titles}, but {findings_in_words(figures, compared)}."
+
+
+def faults(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[str]:
+    found = [in_a_sentence(*each) for each in of_classes(compared, TO_WORK_ON)]
+    unchecked = [
+        f"not checked: {each['reason']}" + (f" ({plural(_count(each), 'item')})" if _count(each) else "")
+        for each in figures.unchecked
+        if each["reason"] not in figures.said_first
+    ]
+    return [*unchecked[:3], *found, *unchecked[3:]]
+
+
+def _panel(figures: MatchFigures, compared: Outcomes) -> Panel:
+    comparison, outcomes = compared
+    counterpart, rows = comparison.counterpart, []
+    own = [total for total in figures.totals if total["counterpart"] == counterpart.name]
+    for currency in sorted({total["currency"] for total in own}, key=lambda each: each or "~"):
+        sides = {total["side"]: total for total in own if total["currency"] == currency}
+        for outcome in (*CLASSES, None):
+            sums = [
+                side and (side["classes"].get(outcome) if outcome else side) for side in map(sides.get, (REPORT, OTHER))
+            ]
+            is_one_class = len({name for side in sides.values() for name in side["classes"]}) == 1
+            if not any(sums) or (is_one_class and not outcome):
+                continue
+            where = {
+                "counterpart": [counterpart.name],
+                "settlCurrency": [currency],
+                "finding": [WORDS.get(outcome or "")],
+            }
+            link = Link(_LISTINGS.get(outcome, FINDINGS), where) if outcome else None
+            cells = [Cell(currency or "none"), Cell(WORDS.get(outcome or "", "all"), link, alarm=outcome in TO_WORK_ON)]
+            for each in sums:
+                amount = each["amount"] if each else NO_AMOUNT
+                cells += [Cell(each["count"] if each else 0), Cell("" if amount is None else amount)]
+            rows.append(cells)
+    days = f" of {in_words(comparison.days)}" if comparison.days else ""
+    headings = ["Currency", "Class", "In the reports", "Their amount", "In the other", "Their amount"]
+    note = f"Ask {counterpart.whom_to_ask}." if any(each.outcome in TO_WORK_ON for each in outcomes) else ""
+    return Panel(
+        f"Against {counterpart.title}{days}", (), headings, rows, note or ("" if rows else "Both sides are empty.")
+    )
+
+
+def panels(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[Panel]:
+    return [_panel(figures, each) for each in compared]
+
+
+def notes(figures: MatchFigures) -> Iterator[str]:
+    remarks = Counter((each["level"], name) for pair in figures.pairs for name, each in pair["notes"].items())
+    for level in {level: None for level, _ in sorted(remarks, key=lambda each: each[0] != WARNING)}:
+        fields = display_list((f"{name} ({count:,})" for (own, name), count in remarks.items() if own == level), 10)
+        yield f"Matched with a {level}, as these fields differ: {fields}."
+    aside: Counter[str] = Counter()
+    for each in figures.set_aside:
+        aside[each["reason"]] += _count(each)
+    yield from (f"{plural(count, 'item')} set aside: {reason}." for reason, count in aside.items())
+    yield from figures.notes
+
+
+def briefing(figures: MatchFigures, compared: Sequence[Outcomes]) -> Briefing:
+    """Without the lists, which a text does not need."""
+    days = {day for comparison, _ in compared for day in comparison.days}
+    fields = (name for comparison, _ in compared for name in comparison.counterpart.headings.values())
+    books = f" The books were compared in {named}." if (named := ", ".join(fields)) and days else ""
+    return Briefing(
+        f"Match for {figures.membId or 'no member'}",
+        {"Days": in_words(days) if days else "none", "Role": figures.role},
+        is_simulation=figures.envText == SIMULATION,
+        ok=not figures.failed,
+        verdict=verdict(figures, compared),
+        checked=f"{plural(figures.matched, 'item')} of the reports matched.{books}",
+        faults=faults(figures, compared),
+        panels=panels(figures, compared),
+        listings=[],
+        notes=list(notes(figures)),
+    )

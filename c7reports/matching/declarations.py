@@ -1,0 +1,160 @@
+"""What a counterpart declares: its keys in order of trust, the fields to compare, and why an item may stand alone."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import reduce
+from typing import Any, NamedTuple
+
+from c7reports.model.fields import Row
+from c7reports.model.values import EXACT
+
+# Each item ends in one of these classes.
+MATCHED, DIFFERENT, ONLY_REPORT, ONLY_OTHER, DUPLICATE, PROBABLE, UNCHECKED, SET_ASIDE = CLASSES = (
+    "matched",
+    "different",
+    "only_report",
+    "only_other",
+    "duplicates",
+    "probable",
+    "unchecked",
+    "set_aside",
+)
+# Only a break keeps a pair from being matched.
+BREAK, WARNING, NOTE = "break", "warning", "note"
+
+
+class Ruling(NamedTuple):
+    """The class of an item that is in no pair, and why."""
+
+    outcome: str
+    reason: str
+
+
+@dataclass(slots=True, eq=False)
+class Item:
+    """A trade, a delivery or a settlement, as one side has it. An empty value is not in its row."""
+
+    row: Row
+    day: date
+    place: str  # the report, or the file and line
+    ruling: Ruling | None = None  # with one, it is not paired
+    parts: Sequence["Item"] = ()  # where it is the sum of several
+
+    @property
+    def each_part(self) -> Sequence["Item"]:
+        return self.parts or (self,)
+
+
+def total(values: Iterable[Decimal | None]) -> Decimal | None:
+    known = [value for value in values if value is not None]
+    return reduce(EXACT.add, known) if known else None
+
+
+def added_up(parts: Sequence[Item], columns: Iterable[str]) -> Item:
+    """All else is as in the last part."""
+    if len(parts) == 1:
+        return parts[0]
+    sums = {column: total(part.row.get(column) for part in parts) for column in columns}
+    return Item(parts[-1].row | compact(sums), parts[0].day, parts[0].place, parts=parts)
+
+
+def compact(row: Row, columns: Iterable[str] | None = None) -> Row:
+    return {column: value for column in columns or row if (value := row.get(column)) is not None}
+
+
+def without_zeros(text: str | None) -> str | None:
+    return text and (text.lstrip("0") or "0")
+
+
+KeyOf = Callable[[Item], Hashable | None]
+
+
+class Key(NamedTuple):
+    name: str
+    of_report: KeyOf
+    of_other: KeyOf
+    must_be_unique: bool = False
+    is_probable: bool = False
+    unless: Callable[[Item, Item], object] | None = None
+
+
+Value = str | Callable[[Item], Any]  # a column, or a way to work it out
+
+
+class Compared(NamedTuple):
+    name: str
+    level: str
+    of_report: Value
+    of_other: Value
+    unless: Callable[[Item, Item], object] | None = None  # asked only where the two values are not equal
+
+
+class Side(NamedTuple):
+    """Which columns say what an item is, for the sums and the lists."""
+
+    reference: Sequence[str]  # the first that has a value
+    side: str
+    quantity: str
+    amount: str
+    currency: str
+    added: Sequence[str] = ()  # over parts
+
+    def size(self, item: Item) -> tuple[Any, ...]:
+        return item.row.get(self.quantity), item.row.get(self.amount)
+
+
+@dataclass(frozen=True)
+class Counterpart:
+    name: str  # as the result names it
+    title: str  # within a sentence
+    item: str  # the word for one of the report's items
+    whom_to_ask: str
+    report: Side
+    other: Side
+    identity: Sequence[str]  # the tags that name a pair
+    keys: Sequence[Key]
+    compared: Sequence[Compared]
+    headings: Mapping[str, str] = field(default_factory=dict)  # what the other side calls a compared field
+
+
+class Difference(NamedTuple):
+    name: str
+    level: str
+    report: Any
+    other: Any
+
+
+@dataclass(slots=True)
+class Pair:
+    report: Item
+    other: Item
+    key: Key
+    differences: Sequence[Difference] = ()
+
+
+class Comparison:
+    """One counterpart's items and the reports' items of the same days. A subclass knows what each side covers."""
+
+    def __init__(self, counterpart: Counterpart, codes: Sequence[str]) -> None:
+        self.counterpart, self.codes = counterpart, codes  # of the reports that it is held against
+        self.report: list[Item] = []
+        self.other: list[Item] = []
+        self.days: list[date] = []  # those that are compared
+
+    def learn_from(self, pairs: Sequence[Pair]) -> None:
+        """Called before the questions below."""
+
+    def compared(self, pair: Pair) -> Sequence[Compared]:
+        return self.counterpart.compared
+
+    def of_different(self, pair: Pair) -> Ruling | None:
+        """For a pair with a break."""
+        return None
+
+    def of_lone_report(self, item: Item) -> Ruling | None:
+        return None
+
+    def of_lone_other(self, item: Item) -> Ruling | None:
+        return None
