@@ -59,10 +59,11 @@ class _Sent:
 def _days_of(message: Received) -> DayRange:
     values = message.values
     last = values.get("statement_date") or values.get("period_to")
-    if last is None or not 0 <= (last - values.get("period_from", last)).days <= _LONGEST_PERIOD:
+    first = values.get("period_from") or last
+    if not (first and last and 0 <= (last - first).days <= _LONGEST_PERIOD):
         cause = f"{message.type.code}: the statement names no day, or a period that is not within a year"
         raise ReportError(cause, message.file, message.line)
-    return DayRange(values.get("period_from", last), last)
+    return DayRange(first, last)
 
 
 def _postings(message: Received, days: DayRange) -> list[Item]:
