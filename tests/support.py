@@ -14,6 +14,7 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 DAYS = DATA / "days"
 LATER = DATA / "later-release"
+MESSAGES = DATA / "messages"
 EXAMPLES = sorted((DATA / "examples").glob("*.xml"))
 CE860 = DATA / "examples" / "ce860.xml"
 TODAY = date(2021, 9, 29)

@@ -11,14 +11,17 @@ from c7reports.model.values import CENT, display
 
 _PER = {"1": 1, "2": 100, "3": 1000}  # by the quotation
 _CLEARING_HOUSE = "EUXCDEFF"
+_ISIN = "[A-Z]{2}[A-Z0-9]{9}[0-9]"
 
 
 @rule("message-isin", WARNING, reports=MESSAGES)
 def isin(row: Row) -> str | None:
     """An ISIN in a message has the wrong form or check digit."""
     if (found := row.get("isin")) is None:
-        return None
-    if not re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", found):
+        first_line = (row.get("instrument_name") or "").partition("\n")[0]
+        is_meant = re.fullmatch(f"ISIN.*|{_ISIN}", first_line.upper())
+        return f"{first_line} is not the word ISIN and twelve characters, so it is read as a name" if is_meant else None
+    if not re.fullmatch(_ISIN, found):
         return f"{found} is not an ISIN of twelve characters"
     digit = isin_check_digit(found[:11])
     return None if found[11] == digit else f"the check digit of {found} should be {digit}"

@@ -18,6 +18,7 @@ from c7reports.wording import quoted
 _BETWEEN = " \t\n$\x00\x01\x03\x1a\ufeff"
 _BLOCK = r"((?:[^{}]|\{[^{}]*\})*+)\}"
 _HEADER = re.compile(r"\s*\{([123]):" + _BLOCK)
+_LATER_HEADER = re.compile(r"\s*\{([23]):" + _BLOCK)  # a block 1 starts the next message
 _SERVICE = re.compile(r"\s*\{4:(?=\{)" + _BLOCK)
 _TEXT = re.compile(r"\s*\{4:\s*")
 _TRAILER = re.compile(r"\s*\{([5S]):" + _BLOCK)
@@ -123,7 +124,7 @@ def _bic(address: str) -> str:
 
 def _take_headers(buffer: _Buffer, frame: Frame) -> None:
     blocks: dict[str, str] = {}
-    while not (blocks and buffer.text.startswith("{1:", buffer.start)) and (found := buffer.match(_HEADER)):
+    while found := buffer.match(_LATER_HEADER if blocks else _HEADER):
         blocks[found[1]] = found[2]
     own = _bic(blocks["1"][3:15]) if "1" in blocks else None
     if found := _OUTPUT.match(blocks.get("2", "")):

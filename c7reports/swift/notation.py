@@ -85,7 +85,7 @@ class Notation:
     """Its text, like a field's here, is without the first colon."""
 
     def __init__(self, text: str, message: MessageType) -> None:
-        self.plain = PART.sub(lambda found: found[2].partition(" ")[0], text)
+        self.plain = PART.sub(lambda found: re.sub(r"=\w+", "", found[2].partition(" ")[0]), text)
         nested: list[list[Piece]] = [[]]
         for found in re.finditer(rf"{PART.pattern}|[][]|[^][{{]+", text):
             if found[0] == "[":
@@ -99,23 +99,27 @@ class Notation:
         self.parts = list(_parts_in(self.pieces))
         self.columns = {part.column for part in self.parts} - {""}
         self._match = re.compile(_pattern(self.pieces)).fullmatch
+        numbered = list(enumerate(self.parts, 1))
+        self._values = [(group, part, part.spelling.read) for group, part in numbered if not part.is_sign]
+        self._signs = [(group, part) for group, part in numbered if part.is_sign]
 
     def read(self, text: str, faults: list[FieldFault] | None = None) -> Row | None:
         """None if the text has another form. Raises BadValue. With `faults`, it also checks."""
         if not (found := self._match(text)):
             return None
         values: Row = {}
-        negative = None
-        for part, own in zip(self.parts, found.groups(), strict=True):
-            if part.is_sign:
-                negative = part.column if part.spelling.read(own) else None
-            elif own and own != part.none:
-                value = values[part.column] = part.spelling.read(own)
+        for group, part, read in self._values:
+            if (own := found[group]) and own != part.none:
+                value = read(own)
+                if part.column:
+                    values[part.column] = value
                 if faults is not None:
                     faults += part.faults(own, value)
-        if negative and values.get(negative):
-            values[negative] = values[negative].copy_negate()
-        values.pop("", None)
+            elif own == "" and faults is not None and part in self.pieces and not part.may_be_empty:
+                faults.append((Flaw.BAD_TEXT, f"it is empty where {part.format} belongs"))
+        for group, part in self._signs:
+            if part.spelling.read(found[group]) and values.get(part.column):
+                values[part.column] = values[part.column].copy_negate()
         return values
 
     def _written(self, pieces: list[Piece], row: Row, before: str = "") -> str:

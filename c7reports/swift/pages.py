@@ -51,10 +51,25 @@ class Statement:
             yield MessageFault(flaw, last.file, last.line, self.message.code, f"the statement for {name} {cause}")
 
 
+class _Runs:
+    """One file's runs of pages under one key. The pages of a run may come in any order."""
+
+    def __init__(self) -> None:
+        self.count, self.last = 0, 0
+        self.numbers: set[int] = set()
+
+    def run_of(self, page: Page) -> int:
+        if self.last and (page.number in self.numbers or len(self.numbers) == self.last):
+            self.count, self.last, self.numbers = self.count + 1, 0, set()
+        self.numbers.add(page.number)
+        self.last = self.last if page.continuation == MORE else page.number
+        return self.count
+
+
 class Statements:
     def __init__(self) -> None:
         self.by_key: dict[tuple[object, ...], Statement] = {}
-        self._ended: Counter[tuple[object, ...]] = Counter()
+        self._runs: dict[tuple[object, ...], _Runs] = {}
 
     def add(self, message: MessageType, values: Row, file: str, line: int) -> Statement | None:
         paging = message.paging
@@ -63,9 +78,7 @@ class Statements:
         page = Page(values[paging.page], values[paging.continuation], file, line)
         key: tuple[object, ...] = (message, *map(values.get, (SENDER, RECEIVER, *paging.key)))
         if paging.starts_anew:
-            run = self._ended[file, key]
-            self._ended[file, key] += page.continuation != MORE
-            key = (*key, run)
+            key = (*key, self._runs.setdefault((file, key), _Runs()).run_of(page))
         statement = self.by_key.setdefault(key, Statement(message, values))
         statement.pages.append(page)
         return statement

@@ -14,7 +14,7 @@ from c7reports.swift.framing import Frame, frames
 from c7reports.swift.pages import Statement, Statements
 from c7reports.swift.sequences import Broken, Content, TextReader
 
-_COPY = re.compile("(?<=\n:23G:[A-Z]{4})/(DUPL|COPY|CODU)")
+_COPY = re.compile("(\n:23G:[A-Z]{4})/(?:DUPL|COPY|CODU)")
 
 
 @dataclass
@@ -91,7 +91,7 @@ class MessageReader:
         message_type = found[0] if code and found and found[0].content else None
         self.codes_met |= dict.fromkeys(codes)
         frames_a_file = bool(message_type and message_type.frames_a_file)
-        if self.wanted and code and code not in self.wanted and not frames_a_file:
+        if self.wanted and codes and set(codes).isdisjoint(self.wanted) and not frames_a_file:
             return None
         if frame.fault:
             self._fault(
@@ -166,7 +166,7 @@ class MessageReader:
         return Message(message_type, self._file, frame.line, values, rows, header, line_of_row)
 
     def _has_come_before(self, frame: Frame, message: Message) -> bool:
-        digest = blake2b(_COPY.sub("", frame.text or "").encode(errors="replace"), digest_size=16).digest()
+        digest = blake2b(_COPY.sub(r"\1", frame.text or "").encode(errors="replace"), digest_size=16).digest()
         reference = message.values.get(message.type.reference)
         identity = (frame.sender, reference) if reference else (frame.sender, frame.receiver, digest)
         own = digest, self._file, self._file_number, frame.line

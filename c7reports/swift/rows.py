@@ -12,6 +12,7 @@ from c7reports.swift.reader import Message, MessageReader
 from c7reports.wording import display_list, notify
 
 _ONLY_FOR_VALIDATION = (Flaw.ABSENT, Flaw.ORDER, Flaw.UNKNOWN_PART, Flaw.LAX)
+_MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.COUNT, Flaw.SUM)  # with these, no rows does not mean no business
 
 
 class FaultNotes:
@@ -59,8 +60,8 @@ def messages_with_notes(
             count += 1
             yield message
     reader.finish()
-    if not count and (first := next(iter(notes.first.values()), None)):
-        raise first.error()
+    if not count and (losses := [each for each in notes.first.values() if each.flaw in _MESSAGES_LOST]):
+        raise losses[0].error()
     if not count and (wanted or not header):
         raise nothing_found(reader, place)
     if not count and header:

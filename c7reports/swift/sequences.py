@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from c7reports.model.fields import Row
 from c7reports.model.messages import MessageType, Need, Sequence, Tag, key_of
@@ -20,6 +20,7 @@ from c7reports.wording import quoted
 
 _NEXT_FIELD = re.compile("\n:(?=[0-9]{2}[A-Z]?:)")
 _ONE_SLASH = re.compile("(?<=^[0-9]{2}[A-Z]::[A-Z0-9]{4})/(?!/)")
+_MISPLACED_SLASH = re.compile("^/|/$|//")
 _OPEN, _CLOSE, _END = "16R:", "16S:", "the end"  # no field is spelled like the last
 _REMEMBERED = 4096
 
@@ -30,14 +31,14 @@ class Broken(Exception):
         self.index = index
 
 
-class Meaning(NamedTuple):
-    """What a field's text means in one sequence. Most fields repeat, so this is worked out once."""
+# What a field's text means in one sequence: its tag, its values, its faults, and the sequence that it opens or closes.
+# Most fields repeat, so this is worked out once. It is a plain tuple, since a named one is slower to make and unpack.
+Meaning = tuple[Tag | None, Row, list[FieldFault] | None, str | None, str | None]
 
-    tag: Tag | None  # None for a field that we do not know, or that opens or closes a sequence
-    values: Row
-    faults: list[FieldFault]
-    opens: str | None = None
-    closes: str | None = None
+
+def _of_field(tag: Tag | None, values: Row, *faults: FieldFault) -> Meaning:
+    """`tag` is None for a field that we do not know."""
+    return tag, values, list(faults), None, None
 
 
 class _Layout:
@@ -45,6 +46,7 @@ class _Layout:
 
     def __init__(self, sequence: Sequence, message: MessageType, path: str) -> None:
         self.sequence, self.path, self.holds_rows = sequence, path, sequence.holds_rows
+        self.end = sequence.name or _END
         self.known: dict[str, Meaning] = {}
         self.tags: dict[str, list[tuple[Tag, Notation]]] = {}
         self.inner: dict[str, dict[str, _Layout]] = {}  # by name, and then by key, or "" for any
@@ -59,6 +61,7 @@ class _Layout:
                     self.tags.setdefault(key_of(text[1:]), []).append((each, notation))
             name = each.name if isinstance(each, Sequence) else each.name[:2]
             self.places[each] = names[name] = names[name] if name in list(names)[-1:] else len(self.places)
+        self.joined = [column for tag in sequence.tags() if tag.joined_by for column in tag.columns]
         self.essential = {each for each in sequence.content if each.need is Need.ESSENTIAL}
         self.mandatory = [each for each in sequence.content if each.need is not Need.OPTIONAL]
 
@@ -123,8 +126,9 @@ class TextReader:
         while True:
             index += 1
             tag, own, faults, opens, closes = known.get(fields[index]) or self._meaning(layout, fields[index])
-            for flaw, cause in faults:
-                self._fault(flaw, index, layout, cause)
+            if faults:
+                for flaw, cause in faults:
+                    self._fault(flaw, index, layout, cause)
             if tag is not None:
                 if tag in seen or tag.joined_by:
                     self._repeat(tag, own, values, index, layout, tag in seen)
@@ -136,10 +140,10 @@ class TextReader:
             elif closes is None:
                 for column, text in own.items():
                     _keep(values, column, text)
-            elif closes != (layout.sequence.name or _END):
+            elif closes != layout.end:
                 raise Broken(self._wrong_end(closes, layout.sequence.name), index)
             else:
-                if self.validating or not layout.essential <= seen.keys():
+                if self.validating or (layout.essential and not layout.essential.issubset(seen)):
                     self._check(layout, max(start, 0), seen)
                 return index
 
@@ -154,31 +158,44 @@ class TextReader:
     ) -> int:
         if (choices := layout.inner.get(name)) is None and layout is self.root and (choices := self.anywhere.get(name)):
             self._fault(Flaw.ORDER, index, layout, f"the sequence {name} stands outside the one that should hold it")
-        if not choices or (inner := choices.get("") or self._chosen(choices, index)) is None:
+        following = self.content.fields[index + 1]
+        inner = choices and (choices.get(following[:9]) or choices.get("") or self._chosen(choices, index))
+        if not inner:
             return self._keep_sequence(layout, name, index, values)
         sequence = inner.sequence
-        own: Row = {}
         if inner.holds_rows:
+            own: Row = {}
             seen[sequence], self.content.has_content = index, True
             around = (*around, own)
             if sequence.is_row:
                 self.content.rows.append((index, around))
             return self._read_sequence(inner, index, own, around)
-        if sequence not in seen or sequence.repeats:
-            seen[sequence] = index
-            return self._read_sequence(inner, index, values, around)
-        if not sequence.keys:
-            raise Broken(f"the sequence {name} stands twice where one is allowed", index)
-        end = self._read_sequence(inner, index, own, around)
-        self._replace(own, values, index, layout, f"a {name} of the same kind")
+        if sequence in seen:
+            return self._read_again(layout, inner, index, values)
+        seen[sequence] = index
+        return self._read_sequence(inner, index, values, around)
+
+    def _read_again(self, layout: _Layout, inner: _Layout, index: int, values: Row) -> int:
+        """A sequence whose columns may have values already. None of those is lost."""
+        sequence = inner.sequence
+        if not (sequence.repeats or sequence.keys):
+            raise Broken(f"the sequence {sequence.name} stands twice where one is allowed", index)
+        own = {column: values[column] for column in inner.joined if column in values}
+        end = self._read_sequence(inner, index, own, ())
+        values |= {column: own.pop(column) for column in inner.joined if column in own}
+        if sequence.repeats and all(values.get(column, value) == value for column, value in own.items()):
+            values |= own
+        else:
+            self._replace(own, values, index, layout, f"a {sequence.name} of the same kind")
         return end
 
     def _chosen(self, choices: dict[str, _Layout], index: int) -> _Layout | None:
         fields = self.content.fields
-        while not (text := fields[index := index + 1]).startswith(("16", _END)):
-            if layout := choices.get(text[:9]) or choices.get(text.rstrip()):
+        while True:
+            text = fields[index := index + 1]
+            layout = choices.get(text[:9]) or choices.get(text.rstrip())
+            if layout or text[:2] == "16" or text == _END:
                 return layout
-        return None
 
     def _keep_sequence(self, layout: _Layout, name: str, index: int, values: Row) -> int:
         """Its fields become columns. One that holds what should be rows is an error, since they would be lost."""
@@ -238,58 +255,60 @@ class TextReader:
 
     def _meaning(self, layout: _Layout, sent: str) -> Meaning:
         text = sent.rstrip()
-        if text.startswith(_OPEN):
-            meaning = Meaning(None, {}, [], opens=text[4:])
-        elif text.startswith(_CLOSE) or text == _END:
-            meaning = Meaning(None, {}, [], closes=text.removeprefix(_CLOSE))
-        else:
-            meaning = self._meaning_of_field(layout, text)
+        choices = layout.tags.get(text[:9]) or layout.tags.get(text[:3].rstrip(":"))
+        meaning = (choices and self._by_notation(layout, text, choices)) or self._of_another(layout, text, choices)
         if len(layout.known) > _REMEMBERED:
             layout.known.clear()
         if len(sent) < 100:
             layout.known[sent] = meaning
         return meaning
 
-    def _meaning_of_field(self, layout: _Layout, text: str) -> Meaning:
-        choices = layout.tags.get(text[:9]) or layout.tags.get(text[:3].rstrip(":"))
-        if choices and (meaning := self._by_notation(layout, text, choices)):
-            return meaning
-        column, value = self._as_unknown(layout.sequence.name, text)
-        if not choices:
-            return Meaning(None, {column: value}, [(Flaw.UNKNOWN_PART, f"{key_of(text)} is unknown here, and is kept")])
-        if meaning := self._by_notation(layout, _ONE_SLASH.sub("//", text), choices):
-            meaning.faults.append((Flaw.LAX, f"{key_of(text)} has one slash where two belong"))
-            return meaning
-        tag, notation = max(choices, key=lambda choice: len(choice[0].columns))
-        cause = f"{quoted(':' + text)} does not have the form :{' '.join(notation.plain.splitlines())}"
-        if tag.need is Need.ESSENTIAL or any(
-            not isinstance(self.message.field(each).format, Text) for each in tag.columns
-        ):
-            return Meaning(tag, {}, [(Flaw.BAD_VALUE, cause)])
-        return Meaning(tag, {column: value}, [(Flaw.BAD_TEXT, f"{cause}, and is kept in the column {column}")])
-
     def _by_notation(self, layout: _Layout, text: str, choices: list[tuple[Tag, Notation]]) -> Meaning | None:
-        faults = list(_character_faults(text)) if self.validating else None
+        faults = _character_faults(text) if self.validating else None
         for tag, notation in choices:
             try:
                 values = notation.read(text, faults)
             except BadValue as error:
-                return Meaning(tag, {}, [(Flaw.BAD_VALUE, f"{key_of(text)}: {error}")])
+                return _of_field(tag, {}, (Flaw.BAD_VALUE, f"{key_of(text)}: {error}"))
             if values is None:
                 continue
             if tag.has_labels and (rest := values.pop(UNKNOWN_LABELS, None)):
                 values[self._as_unknown(layout.sequence.name, text)[0]] = rest
                 faults = [*(faults or ()), (Flaw.UNKNOWN_PART, f"{quoted(rest)} is unknown, and is kept")]
-            return Meaning(
-                tag, values, [(flaw, f"{key_of(text)}: {cause}") for flaw, cause in faults] if faults else []
-            )
+            return tag, values, _named(text, faults) if faults else None, None, None
         return None
 
+    def _of_another(self, layout: _Layout, text: str, choices: list[tuple[Tag, Notation]] | None) -> Meaning:
+        """For a text that fits no notation."""
+        if text.startswith(_OPEN):
+            return None, {}, None, text[4:], None
+        if text.startswith(_CLOSE) or text == _END:
+            return None, {}, None, None, text.removeprefix(_CLOSE)
+        column, value = self._as_unknown(layout.sequence.name, text)
+        if not choices:
+            return _of_field(None, {column: value}, (Flaw.UNKNOWN_PART, f"{key_of(text)} is unknown here, and is kept"))
+        if meaning := self._by_notation(layout, _ONE_SLASH.sub("//", text), choices):
+            lax = Flaw.LAX, f"{key_of(text)} has one slash where two belong"
+            return _of_field(meaning[0], meaning[1], *(meaning[2] or ()), lax)
+        tag, notation = max(choices, key=lambda choice: len(choice[0].columns))
+        cause = f"{quoted(':' + text)} does not have the form :{' '.join(notation.plain.splitlines())}"
+        if tag.need is Need.ESSENTIAL or any(
+            not isinstance(self.message.field(each).format, Text) for each in tag.columns
+        ):
+            return _of_field(tag, {}, (Flaw.BAD_VALUE, cause))
+        return _of_field(tag, {column: value}, (Flaw.BAD_TEXT, f"{cause}, and is kept in the column {column}"))
 
-def _character_faults(text: str) -> Iterator[FieldFault]:
+
+def _named(text: str, faults: list[FieldFault]) -> list[FieldFault]:
+    return [(flaw, f"{key_of(text)}: {cause}") for flaw, cause in faults]
+
+
+def _character_faults(text: str) -> list[FieldFault]:
+    causes = []
     if found := OUTSIDE_THE_SET.search(text):
-        yield Flaw.CHARACTERS, f"{quoted(found[0])} is not in SWIFT's character set"
+        causes.append(f"{quoted(found[0])} is not in SWIFT's character set")
     if STARTS_A_FIELD.search(text):
-        yield Flaw.CHARACTERS, "a line of its text starts with : or -"
-    if text.startswith("20C:") and re.search("^/|/$|//", text[11:]) and text[11:] != "/NONREF":
-        yield Flaw.CHARACTERS, "a reference should not start or end with a slash, or hold two"
+        causes.append("a line of its text starts with : or -")
+    if text.startswith("20C:") and _MISPLACED_SLASH.search(text[11:]) and text[11:] != "/NONREF":
+        causes.append("a reference should not start or end with a slash, or hold two")
+    return [(Flaw.CHARACTERS, cause) for cause in causes]

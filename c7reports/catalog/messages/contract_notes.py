@@ -74,7 +74,7 @@ _NOTE: Content = [
     essential(":35A:{security_type:3!a SHS BON BCE CER FUN SUB RTE WTS UNT MSC}{quantity:10n,3n}"),
     essential(CUSTODY_AND_COUPON + "[\nISIN {serial_isin:12c}]"),
     mandatory(":82D:/{counterparty_account:4!n}/{:[20c]}"),
-    optional(":87F:APMT/C/{buyer_account:4!n}"),
+    mandatory(":87F:APMT/C/{buyer_account:4!n}"),
     optional(":87F:APMT/D/{seller_account:4!n}"),
     PRICE,
     optional(":32M:{market_currency:3!a}{market_value:12n,2n}"),

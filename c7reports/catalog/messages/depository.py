@@ -23,6 +23,7 @@ from c7reports.model.values import BOOLEAN
 ISSUER = "depository"
 SIDES = {"RECE": "B", "DELI": "S"}
 CONFIRMED = {"544": ("RECE", "FREE"), "545": ("RECE", "APMT"), "546": ("DELI", "FREE"), "547": ("DELI", "APMT")}
+_AGENTS_REFERENCES = {"DEAG": "_deliverers_ref", "REAG": "_recipients_ref"}
 
 
 def moment(qualifier: str, name: str = "") -> list[str]:
@@ -73,20 +74,25 @@ def link(qualifier: str, column: str, owner: str = "", need: Need = Need.OPTIONA
 
 
 def settlement_party(qualifier: str, column: str = "", its_account: str = "", need: Need = Need.OPTIONAL) -> Sequence:
+    reference = _AGENTS_REFERENCES.get(qualifier, "counterparty_ref")
     content = [
         mandatory(*party(qualifier, column)),
         optional(*account(its_account)),
-        optional(":20C::PROC//{counterparty_ref:16x}"),
+        optional(f":20C::PROC//{{{reference}:16x}}"),
         repeated(":70E::DECL//{declaration:10*35x}", joined_by="\n"),
         optional(":70D::REGI//{:6*35x}"),
     ]
 
     def written_for(row: Row) -> list[Row]:
         """The reference stands under the other side's agent, and the declaration under the place of settlement."""
-        theirs = "DEAG" if row.get("direction") == "RECE" else "REAG"
-        left_out = {"counterparty_ref": qualifier != theirs, "declaration": qualifier != "PSET"}
-        own = row | {name: None for name, is_left_out in left_out.items() if is_left_out}
-        return [own] if any(own.get(name) is not None for name in (column, its_account, *left_out)) else []
+        is_theirs = qualifier == ("DEAG" if row.get("direction") == "RECE" else "REAG")
+        own = row | {
+            reference: row.get("counterparty_ref") if is_theirs else None,
+            "declaration": row.get("declaration") if qualifier == "PSET" else None,
+        }
+        return (
+            [own] if any(own.get(name) is not None for name in (column, its_account, reference, "declaration")) else []
+        )
 
     keys = [f"95{option}::{qualifier}" for option in "PQR"]
     return Sequence("SETPRTY", content, need, keys=keys, written_for=written_for)
@@ -150,7 +156,10 @@ STATUS: list[Tag | Sequence] = [
     mandatory(*(f":25D::{qualifier}/{{{column}:[8c]/4!c}}" for qualifier, column in _STATUSES.items())),
     Sequence(
         "REAS",
-        [repeated(":24B::{reasons:4!c/[8c]/4!c}"), repeated(":70D::REAS//{reason_text:6*35x}", joined_by="\n")],
+        [
+            Tag((":24B::{reasons:4!c/[8c]/4!c}",), Need.MANDATORY, joined_by=" "),
+            repeated(":70D::REAS//{reason_text:6*35x}", joined_by="\n"),
+        ],
         repeats=True,
         written_for=_each_reason,
     ),
@@ -371,6 +380,10 @@ def _complete(row: Row) -> None:
     if number in CONFIRMED:
         row["direction"], row["payment"] = CONFIRMED[number]
     row["side"] = SIDES.get(row["direction"])
+    # Where both agents have a reference, only the other side's is the counterparty's.
+    deliverers, recipients = row["_deliverers_ref"], row["_recipients_ref"]
+    theirs = (deliverers or recipients) if row["side"] == "B" else (recipients or deliverers)
+    row["counterparty_ref"] = theirs or row["counterparty_ref"]
     if number == "537":  # it has no field for the sub-account
         row["account"] = row["receiving_account" if row["side"] == "B" else "delivering_account"]
     row["account"] = row["account"] or row["main_account"]

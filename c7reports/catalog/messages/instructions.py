@@ -1,7 +1,9 @@
 """A member's instructions to the clearing house, and their rejections, by the same manual as its reports."""
 
 from c7reports.catalog.messages.clearing_house import (
+    BANK,
     BIC,
+    ISSUER,
     TRANSACTION,
     Content,
     always,
@@ -11,6 +13,7 @@ from c7reports.catalog.messages.clearing_house import (
     quantity,
     take_apart,
 )
+from c7reports.catalog.messages.columns import IN_CENTS, rows_of
 from c7reports.catalog.messages.depository import amount
 from c7reports.model.fields import Field, Row
 from c7reports.model.messages import MessageType, Need, Sequence, essential, mandatory, optional
@@ -83,17 +86,30 @@ def _prepare(row: Row) -> Row:
     return row | {"_function": function, "_option": option, "_day": row.get("trade_date")}
 
 
+# One file holds both types, so they share their rows.
+_ROWS = rows_of(
+    "SWIFT",
+    "Instructions",
+    [_instruction("REAG")],
+    "message_type message_ref action isin trade_date trade_number quantity account link_ref",
+    ["action", "channel"],
+    [IN_CENTS],
+)
+
+
 def _message(number: str, title: str, agent: str) -> MessageType:
-    return message(
+    return MessageType(
         number,
+        ISSUER,
         title,
         _instruction(agent),
+        _ROWS,
         f":95P::{agent}//EUXCDEFF(?s:.*):70E::DECL///IDAY",
-        "message_ref action isin trade_date trade_number quantity account link_ref",
-        "action channel",
+        BANK,
         hidden=[Field("_day", DATE)],
         complete=_complete,
         prepare=_prepare,
+        has_lax_decimals=True,
     )
 
 
