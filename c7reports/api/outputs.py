@@ -19,6 +19,11 @@ class Output(NamedTuple):
     options: tuple[str, ...]
     is_table: bool = False  # a table takes several reports
 
+    @property
+    def own_suffix(self) -> str:
+        """For a file that we name. Messages have no suffix that tells their type."""
+        return self.suffixes[0] if self.suffixes else ".fin"
+
 
 _RECODING = ("encoding", "newline")
 _ARRANGING = ("columns", "sort_by")

@@ -41,7 +41,7 @@ def _files(
 ) -> Iterator[tuple[str, Iterable[Document]]]:
     """Each file's name, and what goes into it."""
     editions, stems = _editions(parts, rendering, catalog), stems_of(parts.parts)
-    suffix = rendering.output.suffixes[0]
+    suffix = rendering.output.own_suffix
 
     def document_of(part: Part, report: int) -> Document:
         document = parts.document(part, report)

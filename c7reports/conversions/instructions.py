@@ -8,14 +8,15 @@ from decimal import Decimal
 
 from c7reports.catalog.messages import clearing_house
 from c7reports.catalog.messages.instructions import ACTIONS, FILE, MT541, MT543, SWIFT
-from c7reports.catalog.messages.places import VENUES, short_account
+from c7reports.catalog.messages.places import FRANKFURT, VENUES, short_account
 from c7reports.conversions import values
 from c7reports.errors import ReportError
+from c7reports.market.identifiers import isin_check_digit
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.messages import MessageType
 from c7reports.model.values import EXACT, ZERO, display
 from c7reports.swift.writer import input_header, message_text
-from c7reports.wording import did_you_mean, display_list, notify, quoted
+from c7reports.wording import did_you_mean, display_list, notify, plural, quoted
 
 _FOR_SALES = ("hold", "release", "link", "unlink")
 _LINKS = {
@@ -25,6 +26,7 @@ _LINKS = {
 _SIDES = {"543": "S", "541": "B"}
 _CCP_ACCOUNT = "75250000"
 _REFERENCE_LENGTH = 16
+_CREST, _NO_SENDER = "CCO", "0000"
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,30 @@ def _place_code(row: Row) -> str:
     return code
 
 
+def _isin(row: Row) -> str:
+    isin = str(_needed(row, "isin"))
+    if not re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", isin) or isin[11] != isin_check_digit(isin[:11]):
+        raise ReportError(f"{quoted(isin)} is not an ISIN of twelve characters with its check digit", field="isin")
+    return isin
+
+
+def _instructor(row: Row, settings: Settings) -> str:
+    """Only an account at Clearstream in Frankfurt starts with the sender's."""
+    if row.get("settlLoc") == _CREST:
+        raise ReportError("these instructions are not for trades that settle in CREST", field="settlLoc")
+    own = short_account(row["settlAcct"]) if row.get("settlLoc") in (None, FRANKFURT) else _NO_SENDER
+    return row.get("instructor") or settings.sender_account or own
+
+
+def _is_left_alone(row: Row) -> bool:
+    """In an export of pending trades, only the rows that ask for something are instructions."""
+    return "action" in row and "trdStat" in row and not any(map(row.get, ("action", "quantity", "linkRef")))
+
+
+def _is_for_tests(bic: str) -> bool:
+    return bic[7] == "0"
+
+
 def _check_against_settings(row: Row, settings: Settings) -> None:
     """A row that was meant for the simulation must never reach production."""
     for column, own in (("channel", settings.channel), ("environment", values.environment(settings.env))):
@@ -125,11 +151,11 @@ def _instruction(row: Row, settings: Settings) -> tuple[MessageType, Row]:
         "trade_number": number,
         "order_number": row.get("order_number"),
         "environment": values.environment(settings.env),
-        "instructor": row.get("instructor") or settings.sender_account or short_account(account),
+        "instructor": _instructor(row, settings),
         "place_code": _place_code(row),
         "trade_date": _needed(row, "trdDat"),
         "settlement_date": _needed(row, "settlDatCtrct"),
-        "isin": _needed(row, "isin"),
+        "isin": _isin(row),
         "quantity": _quantity(row, action),
         "quantity_type": row.get("quantity_type") or values.quantity_type(row),
         "account": account,
@@ -181,8 +207,19 @@ class _Instructions:
 
 def instruction_file(rows: Iterable[tuple[int, Row]], settings: Settings, name: str | None) -> bytes:
     """`rows` have their numbers. Raises ReportError with every row that is wrong."""
+    if settings.env == SIMULATION and settings.channel == SWIFT and not _is_for_tests(settings.bic):
+        cause = (
+            "over SWIFT only the BIC marks an instruction as a test, so the simulation needs 0 as its eighth character"
+        )
+        raise ReportError(cause, name, field="bic")
     instructions, errors, lacks_types = _Instructions(settings), [], False
+    left_alone, short_accounts = 0, set[str]()
     for number, row in rows:
+        if _is_left_alone(row):
+            left_alone += 1
+            continue
+        if row.get("settlLoc") in (None, FRANKFURT) and re.fullmatch("[0-9]{5,7}", row.get("settlAcct") or ""):
+            short_accounts.add(row["settlAcct"])
         lacks_types |= not (row.get("quantity_type") or row.get("instTypCod"))
         try:
             instructions.add(number, row)
@@ -193,9 +230,16 @@ def instruction_file(rows: Iterable[tuple[int, Row]], settings: Settings, name: 
     place = f"{name}: " if name else ""
     if instructions.repeats:
         notify(f"{place}a row that repeats an instruction is left out: row {display_list(instructions.repeats, 10)}")
+    if left_alone:
+        notify(f"{place}no instruction is written for {plural(left_alone, 'row')} without an action")
+    if short_accounts:
+        accounts = display_list(sorted(short_accounts))
+        notify(f"{place}an account at Clearstream has eight digits, so a leading zero may be lost: {accounts}")
+    if _NO_SENDER in instructions.texts and settings.channel == FILE:
+        notify(f"{place}outside Clearstream in Frankfurt the sender's account is {_NO_SENDER}; see --sender-account")
     if lacks_types:
         notify(f"{place}quantities are written as units; for a bond, give instTypCod BON or quantity_type FAMT")
-    if settings.env != SIMULATION and settings.bic[7] == "0":
+    if settings.env != SIMULATION and _is_for_tests(settings.bic):
         notify(f"{settings.bic} is a BIC for tests, and these instructions are for production; see --env")
     parts = [
         text

@@ -35,7 +35,8 @@ _STATEMENTS: dict[str, Row] = {
     SETTLED: {"frequency": "INDA", "update_type": "DELT", "statement_number": "011"},  # the day's last run
 }
 _LOST_IN_BOTH = (
-    "the totals, a delivery's and a trade's whole figures, dlvId beside a dlvRef, csdRef, corpActnRef, acctPos"
+    "the totals, a delivery's and a trade's whole figures, dlvId beside a dlvRef, csdRef, corpActnRef, "
+    "underlyingDlvRef, acctPos, the members' names"
 )
 _LOST = {PENDING: f"qtyHold, a purchase's hold, {_LOST_IN_BOTH}", SETTLED: _LOST_IN_BOTH}
 _PARTS = {"remQtyTrdPerDlvId": "remQty", "remAmntTrdPerDlvId": "remAmnt"}
@@ -77,7 +78,7 @@ def _customer_status(record: Row) -> str:
         return "BIBL"
     if record["buySellInd"] == "S":
         return "RELEASED" if record["releaseStat"] == "R" else "BLOCKED"
-    return "LATE" if record["trdStat"] == "LATE" else "PENDING"
+    return "LATE" if record["trdStat"] == "LATE" or record["numbOfDaysLate"] else "PENDING"
 
 
 def _pending(record: Row, file: ReportFile) -> Row:

@@ -57,7 +57,9 @@ def positions_of(document: Document) -> list[Position]:
 
 
 def in_order(rows: Iterable[Row], *tags: str) -> list[Row]:
-    return sorted(rows, key=lambda row: [str(row[tag] or "") for tag in tags])
+    """Numbers are compared as messages spell them, so 9 comes before 10."""
+    widths = {"trdNum": 14, "ordrNum": 20}
+    return sorted(rows, key=lambda row: [str(row[tag] or "").zfill(widths.get(tag, 0)) for tag in tags])
 
 
 def reference(record: Row, number: str | None) -> str:

@@ -231,14 +231,14 @@ def test_a_new_report_is_one_file_and_every_command_takes_it(where, tmp_path):
     assert "CF100" in command("explain", "total-mismatch")
     assert "cf100Rec 1..*: isin trdDat trdNum feeAmnt" in command("explain", "CF100")
     assert "7 reports validated" in command("morning", "days", "--expect", "CF100")
-    assert "settled on time" not in command("stats", "days")
+    assert "settled on time" in command("stats", "days")
     assert "END OF LIST" in command("trades", "days")
     assert "they are skipped: CF100" in command("load", "days", "--into", "history.duckdb")
     command("mask", "days", "-o", "masked", "--key-file", "key")
     command("validate", "masked", "--expect", "CF100")
     from c7reports.cli import command as group
 
-    assert used == set(group.commands)
+    assert used == set(group.commands) - {"instruct"}  # it takes a table of its own, and no report
 
 
 USERS_SCRIPT = """
