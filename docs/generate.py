@@ -31,6 +31,9 @@ RULES_INTRO = """
 - A sum of amounts may be off by 0.01 per record in `delivery-sum`, `trade-parts-sum` and `net-sum`. Totals are exact.
 - A rule that compares several records sees those of one ISIN group. If parts of a trade, position or delivery stand
   in two such groups, neither part is reported as incomplete.
+
+The rules from `malformed-message` on are for [SWIFT messages](messages.md#checking), and the points above do not apply
+to them. They are errors where a message cannot be used or breaks its format, and warnings where real senders stray.
 """
 
 
