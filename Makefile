@@ -24,6 +24,7 @@ bench: .venv-bench/ready
 	@.venv-bench/bin/python -m compileall -q c7reports renderers  # as an installed package has it
 	.venv-bench/bin/python benchmarks/run.py $(ARGS)
 	.venv-bench/bin/python benchmarks/history.py $(HISTORY)
+	.venv-bench/bin/python benchmarks/messages.py $(MESSAGES)
 
 # The schemas and the pages that come from the definitions. A test fails while they are stale.
 generated: .venv/ready
