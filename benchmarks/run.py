@@ -148,10 +148,10 @@ def other_figures(records: int) -> None:
     pending = sample("days", records // 5, "--days", "3", "CE860", "CE870", "CE890", "CE895", "CD850", "CB830")
     one, every = (measure([COMMAND, "validate", "days", *more]).seconds for more in (["--jobs", "1"], []))
     print(f"- `validate` on a folder of three days: {one:.1f} s with one job, {every:.1f} s on {os.cpu_count()} cores.")
-    seconds, megabytes = measure([COMMAND, "reconcile", "days"])
+    seconds, megabytes = measure([COMMAND, "reconcile", "days", "--jobs", "1"])
     largest = max(map(count_records, pending))
     print(
-        f"- `reconcile` on that folder: {seconds:.1f} s and {megabytes:.0f} MB, {megabytes * 1e6 / largest:,.0f} "
+        f"- `reconcile` there, one job: {seconds:.1f} s and {megabytes:.0f} MB, {megabytes * 1e6 / largest:,.0f} "
         "bytes per record of the largest CE860."
     )
 
