@@ -9,7 +9,7 @@ from c7reports.model.fields import Row
 from c7reports.model.messages import PART, MessageType, Tag
 from c7reports.model.values import BadValue, display
 from c7reports.swift.faults import FieldFault, Flaw
-from c7reports.swift.spellings import SIGNS, Lines, Sign, spelling_of
+from c7reports.swift.spellings import ANY_LINE, SIGNS, Lines, Sign, spelling_of
 from c7reports.wording import quoted
 
 OUTSIDE_THE_SET = re.compile(r"[^A-Za-z0-9/?:().,'+ \n-]")
@@ -72,7 +72,11 @@ def _pattern(pieces: list[Piece], is_last: bool = True) -> str:
         if isinstance(piece, list):
             patterns.append(f"(?:{_pattern(piece, False)})?")
         elif isinstance(piece, Part):
-            patterns.append(piece.pattern)
+            # The last part takes all the rest, which is quicker done at once than a character at a time.
+            is_the_end = is_last and piece is pieces[-1]
+            patterns.append(
+                piece.pattern.replace(ANY_LINE, ANY_LINE.removesuffix("?")) if is_the_end else piece.pattern
+            )
         elif is_last and piece is pieces[-1] and not piece.strip("/"):
             patterns.append("/*")
         else:

@@ -4,6 +4,7 @@
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,7 +23,7 @@ _NEXT_FIELD = re.compile("\n:(?=[0-9]{2}[A-Z]?:)")
 _ONE_SLASH = re.compile("(?<=^[0-9]{2}[A-Z]::[A-Z0-9]{4})/(?!/)")
 _MISPLACED_SLASH = re.compile("^/|/$|//")
 _OPEN, _CLOSE, _END = "16R:", "16S:", "the end"  # no field is spelled like the last
-_REMEMBERED = 4096
+_REMEMBERED = 2048  # texts of each tag; one with more, such as a reference, hardly repeats
 
 
 class Broken(Exception):
@@ -48,6 +49,7 @@ class _Layout:
         self.sequence, self.path, self.holds_rows = sequence, path, sequence.holds_rows
         self.end = sequence.name or _END
         self.known: dict[str, Meaning] = {}
+        self.counts: defaultdict[Tag | None, int] = defaultdict(int)  # of the known texts
         self.tags: dict[str, list[tuple[Tag, Notation]]] = {}
         self.inner: dict[str, dict[str, _Layout]] = {}  # by name, and then by key, or "" for any
         self.places: dict[Tag | Sequence, int] = {}  # the qualifiers of a tag share theirs
@@ -61,6 +63,12 @@ class _Layout:
                     self.tags.setdefault(key_of(text[1:]), []).append((each, notation))
             name = each.name if isinstance(each, Sequence) else each.name[:2]
             self.places[each] = names[name] = names[name] if name in list(names)[-1:] else len(self.places)
+        self.by_first_field = {
+            (name, key): inner
+            for name, choices in self.inner.items()
+            for key, inner in choices.items()
+            if key and not inner.holds_rows
+        }
         self.joined = [column for tag in sequence.tags() if tag.joined_by for column in tag.columns]
         self.essential = {each for each in sequence.content if each.need is Need.ESSENTIAL}
         self.mandatory = [each for each in sequence.content if each.need is not Need.OPTIONAL]
@@ -136,7 +144,12 @@ class TextReader:
                     values |= own
                 seen[tag] = index
             elif opens is not None:
-                index = self._enter(layout, opens, index, values, around, seen)
+                inner = layout.by_first_field.get((opens, fields[index + 1][:9]))
+                if inner is not None and inner.sequence not in seen:
+                    seen[inner.sequence] = index
+                    index = self._read_sequence(inner, index, values, around)
+                else:
+                    index = self._enter(layout, opens, index, values, around, seen)
             elif closes is None:
                 for column, text in own.items():
                     _keep(values, column, text)
@@ -158,9 +171,7 @@ class TextReader:
     ) -> int:
         if (choices := layout.inner.get(name)) is None and layout is self.root and (choices := self.anywhere.get(name)):
             self._fault(Flaw.ORDER, index, layout, f"the sequence {name} stands outside the one that should hold it")
-        following = self.content.fields[index + 1]
-        inner = choices and (choices.get(following[:9]) or choices.get("") or self._chosen(choices, index))
-        if not inner:
+        if not choices or (inner := choices.get("") or self._chosen(choices, index)) is None:
             return self._keep_sequence(layout, name, index, values)
         sequence = inner.sequence
         if inner.holds_rows:
@@ -257,10 +268,8 @@ class TextReader:
         text = sent.rstrip()
         choices = layout.tags.get(text[:9]) or layout.tags.get(text[:3].rstrip(":"))
         meaning = (choices and self._by_notation(layout, text, choices)) or self._of_another(layout, text, choices)
-        if len(layout.known) > _REMEMBERED:
-            layout.known.clear()
-        if len(sent) < 100:
-            layout.known[sent] = meaning
+        if (count := layout.counts[meaning[0]]) < _REMEMBERED and len(sent) < 100:
+            layout.known[sent], layout.counts[meaning[0]] = meaning, count + 1
         return meaning
 
     def _by_notation(self, layout: _Layout, text: str, choices: list[tuple[Tag, Notation]]) -> Meaning | None:

@@ -12,7 +12,7 @@ from c7reports.wording import quoted
 
 _CHARACTERS = {"n": "[0-9]", "a": "[A-Z]", "c": "[A-Z0-9]"}
 _BIC = re.compile("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")
-_ANY_LINE = "[^\n]{0,200}?"  # far above any field's length, and yet a bound on the work that one line can cause
+ANY_LINE = "[^\n]{0,200}?"  # far above any field's length, and yet a bound on the work that one line can cause
 SIGNS = {"[N]": "N", "[/N]": "/N", "minus": ""}
 
 
@@ -54,7 +54,7 @@ class Lines(Spelling):
 
     def __init__(self, count: int, size: int, kind: str) -> None:
         self.count, self.size = count, size
-        self.pattern = "(?s:.*)" if count > 1 else _ANY_LINE if kind == "x" else f"{_CHARACTERS[kind]}+"
+        self.pattern = "(?s:.*)" if count > 1 else ANY_LINE if kind == "x" else f"{_CHARACTERS[kind]}+"
 
     def fault(self, text: str) -> FieldFault | None:
         lines = text.rstrip().split("\n")
@@ -66,7 +66,7 @@ class Lines(Spelling):
 
 
 class Bic(Spelling):
-    pattern = _ANY_LINE
+    pattern = ANY_LINE
 
     def fault(self, text: str) -> FieldFault | None:
         return None if _BIC.fullmatch(text.strip()) else (Flaw.BAD_TEXT, f"{quoted(text)} is not a BIC")
@@ -87,7 +87,7 @@ class IssuersCode(Spelling):
 class IssuersText(Spelling):
     """8c/34x, where the scheme is needed."""
 
-    pattern = _ANY_LINE
+    pattern = ANY_LINE
 
     def fault(self, text: str) -> FieldFault | None:
         is_right = re.fullmatch("[A-Z0-9]{1,8}/.{1,34}", text)
