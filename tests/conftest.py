@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, Phase, settings
 from schemas import OPEN
 from support import DAYS
 
+from c7reports.xml import patterns
+
 # Without shrinking, which takes minutes for a report of 60 columns.
 settings.register_profile(
     "seeded",
@@ -33,3 +35,10 @@ def schema(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(params=["handlers", "patterns"])
+def each_way_of_reading(request, monkeypatch):
+    """A small file is otherwise never read by patterns."""
+    monkeypatch.setattr(patterns, "FROM_BYTE", 0 if request.param == "patterns" else float("inf"))
+    monkeypatch.setattr(patterns, "FROM_SIGHTING", 1)

@@ -13,7 +13,6 @@ from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document
 from c7reports.model.fields import FieldRole, Row
 from c7reports.sources.opening import named_bytes
-from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import rows_with_notes
 from c7reports.tree.totals import noting_totals
 from c7reports.wording import plural
@@ -23,7 +22,6 @@ from c7reports.xml.scanner import Scanner
 class Report:
     """Made by `read`, `build` and `sample`. It never changes; two are equal when their XML is."""
 
-    @collector_paused()
     def __init__(self, document: Document) -> None:
         self._document = replace(document, events=list(document.events))
 

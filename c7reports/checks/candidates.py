@@ -145,7 +145,7 @@ class CheckScope:
             return Finding(candidate.rule, node, None, node.line, candidate.message)
         tag = candidate.compared[0]
         owner = node.lineage()[self.definition.depths[node.level][tag]]
-        return Finding(candidate.rule, owner, tag, owner.lines.get(tag, owner.line), candidate.message)
+        return Finding(candidate.rule, owner, tag, owner.line_of(tag), candidate.message)
 
     def _needed_whole(self, candidate: Candidate, row: Row) -> tuple[object, ...]:
         value_of = self.definition.value_of

@@ -16,7 +16,6 @@ from c7reports.model.events import CLOSE, OPEN, Document, Node, walk
 from c7reports.model.fields import FieldRole
 from c7reports.model.values import EXACT
 from c7reports.sources.folders import base_name
-from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import with_own_columns
 from c7reports.wording import printable
 
@@ -43,7 +42,7 @@ def unreadable(error: ReportError, name: str) -> Problem:
 def _report_on_header(root: Node, rule: Rule, column: str | None, message: str, collector: ProblemCollector) -> None:
     if column not in collector.faulty.of(root) or column not in root.values:
         header = root.level.key_group.column if root.level.key_group else ""
-        line = root.lines.get(column or "") or root.lines.get(header) or root.line
+        line = root.line_of(column if column in root.line_offsets else header)
         collector.add(Finding(rule, root, column, line, message))
 
 
@@ -71,7 +70,7 @@ def check(document: Document, rules: Sequence[Rule], options: Options) -> FileRe
     events = walk(document.events, dict.fromkeys([*definition.header, *definition.columns]) | document.header)
     faults, waiting, broken = document.faults, collector.waiting, []
     try:
-        with localcontext(EXACT, prec=RULE_DIGITS), collector_paused():
+        with localcontext(EXACT, prec=RULE_DIGITS):
             for kind, node, row in with_own_columns(events, definition) if engine.needs_whole_rows else events:
                 if faults:
                     collector.take_reading_faults()

@@ -78,11 +78,13 @@ class Engine:
         self.provisional: dict[object, dict[Node, list[Finding]]] = {}
 
     def start(self, node: Node, row: Row) -> None:
-        self.sums.tally.start(node, row)
-        is_held = node.level in self.held_levels
+        level = node.level
+        if level in self.sums.tally.levels:
+            self.sums.tally.start(node, row)
+        is_held = level in self.held_levels
         if is_held:
-            self.scope.entries[node.level].append((node, row))
-        if (clauses := self.clauses.get(node.level)) is None:
+            self.scope.entries[level].append((node, row))
+        if (clauses := self.clauses.get(level)) is None:
             return
         runnable, candidates = clauses.runnable(row), self.scope.candidates
         if is_held:

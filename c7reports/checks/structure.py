@@ -57,7 +57,8 @@ class Structure:
 
     def close(self, node: Node) -> None:
         level = node.level
-        if found := self.of_totals(level, node.total_boundaries, *node.totals):
+        has_totals = level.trailing or node.totals
+        if has_totals and (found := self.of_totals(level, node.total_boundaries, *node.totals)):
             self._report(node, found)
         for child in level.children:
             count = node.child_counts.get(child, 0)
@@ -88,7 +89,7 @@ class Structure:
         for rule, column, message, faulty in found:
             if faulty:
                 self.collector.faulty.mark(node, faulty)
-            self.collector.add(Finding(rule, node, column, node.lines.get(column or "", node.line), message))
+            self.collector.add(Finding(rule, node, column, node.line_of(column), message))
 
     def _of_values(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
         return list(self._content(level, None, level.leading, outline(columns, boundaries)))

@@ -50,7 +50,8 @@ class GroupFacts:
 
     def watch(self, kind: EventKind, node: Node, row: Row) -> None:
         if kind is not CLOSE:
-            self.tally.start(node, row)
+            if node.level in self.tally.levels:
+                self.tally.start(node, row)
             return
         if node.totals or self.tally.closing[node.level]:
             self._take_totals(node)

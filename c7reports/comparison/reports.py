@@ -13,7 +13,6 @@ from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Row
-from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import flatten
 from c7reports.wording import did_you_mean
 
@@ -140,8 +139,7 @@ class Changes:
                 "two families do not compare"
             )
         changes = cls(replace(old, events=()), replace(new, events=()))
-        with collector_paused():
-            seen = changes._compare(old, new, everything, ignore)
+        seen = changes._compare(old, new, everything, ignore)
         for tag in ignore:
             if tag not in seen and tag not in other_tags:
                 cause = f"cannot be ignored: {new.definition.code} has no such field{did_you_mean(tag, seen)}"

@@ -30,7 +30,7 @@ class Node:
         "depth",
         "level",
         "line",
-        "lines",
+        "line_offsets",
         "number",
         "parent",
         "total_boundaries",
@@ -47,12 +47,16 @@ class Node:
         self.total_boundaries: Boundaries = ()
         self.child_counts: dict[Level, int] = {}
         self.line = 0  # lines are known only where a file is read to be validated
-        self.lines: dict[str, int] = {}  # of its fields and field groups, by column
+        self.line_offsets: dict[str, int] = {}  # of its fields and field groups from that line, by column
         if parent is None:
             self.depth, self.number = 0, 1
         else:
             self.depth = parent.depth + 1
             self.number = parent.child_counts[level] = parent.child_counts.get(level, 0) + 1
+
+    def line_of(self, column: str | None) -> int:
+        """Of a field or a field group, or else of the node itself."""
+        return self.line + self.line_offsets.get(column or "", 0)
 
     def lineage(self) -> list["Node"]:
         """The nodes from the root down to this one, so that a depth is an index."""

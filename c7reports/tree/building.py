@@ -14,7 +14,6 @@ from c7reports.model.fields import OCCURRENCE, PRODUCTION, RECORD_KIND, Field, F
 from c7reports.model.levels import FieldGroup, Level
 from c7reports.model.outline import Boundaries, arranged
 from c7reports.model.values import BadValue, Number, Text
-from c7reports.tree.memory import collector_paused
 from c7reports.tree.ordering import in_order
 from c7reports.tree.paths import path_to
 from c7reports.tree.totals import totalled
@@ -244,7 +243,6 @@ class _Emitter:
         self.events.append((CLOSE, node))
 
 
-@collector_paused()
 def build(
     definition: Definition, rows: Iterable[Mapping[str, Any]], header: Mapping[str, Any], sort: bool = False
 ) -> Document:

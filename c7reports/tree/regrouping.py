@@ -13,7 +13,6 @@ from c7reports.model.levels import Level, Slot, Sum
 from c7reports.model.order import ascending
 from c7reports.model.print_views import Computed, Item, PrintView, Section, Source
 from c7reports.model.values import Number
-from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import rows_with_notes
 from c7reports.tree.totals import Tally, noting_totals
 from c7reports.wording import display_list, notify, plural
@@ -142,7 +141,6 @@ def _has_unknown_side(view: PrintView, rows: list[Row]) -> bool:
     return any(row.get(sign.side.tag) not in (sign.plus, sign.minus) for sign in signs for row in rows)
 
 
-@collector_paused()
 def regrouped(document: Document, view: PrintView) -> tuple[Document, list[str]]:
     """The view's document, and notes on what its reader has to know. It holds the report in memory."""
     notes: list[str] = []

@@ -50,10 +50,14 @@ def with_own_columns(events: Walk, definition: Definition) -> Walk:
     return filled() if numbered or kinds else events
 
 
+def _with_rows(document: Document) -> Walk:
+    definition = document.definition
+    return with_own_columns(walk(document.events, dict.fromkeys(definition.columns)), definition)
+
+
 def flatten(document: Document, watch: Watch | None = None) -> Iterator[Row]:
     """One row per record, with the keys of every group around it. `watch` sees each event with its row."""
-    definition = document.definition
-    for kind, node, row in with_own_columns(walk(document.events, dict.fromkeys(definition.columns)), definition):
+    for kind, node, row in _with_rows(document):
         if watch:
             watch(kind, node, row)
         if kind is RECORD:
@@ -66,16 +70,14 @@ def rows_with_notes(document: Document, totals_shown: bool = False) -> Iterator[
     first: Node | None = None  # of the groups without records
     empty_count = 0
     trailing: dict[str, object] = {}
-
-    def watch(kind: EventKind, node: Node, row: Row) -> None:
-        nonlocal first, empty_count
-        if kind is CLOSE:
+    for kind, node, row in _with_rows(document):
+        if kind is RECORD:
+            yield row
+        elif kind is CLOSE:
             if node.totals:
                 trailing.update(node.totals)
-            if node.depth and not node.child_counts:
+            if not node.child_counts and node.depth:
                 first, empty_count = first or node, empty_count + 1
-
-    yield from flatten(document, watch)
     if first:
         keys = ", ".join([f"{tag} {value}" for tag, value in first.values.items() if value is not None][:2])
         notify(

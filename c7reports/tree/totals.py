@@ -15,6 +15,7 @@ from c7reports.model.outline import arranged
 from c7reports.model.values import EXACT, ZERO, BadValue
 
 Faulty = Mapping[Node, Container[str]]  # the columns of a node that have a finding
+_add = EXACT.add  # looking it up takes as long as adding
 
 
 class ComputedTotal(NamedTuple):
@@ -43,15 +44,15 @@ class _RunningSum:
         self.count += 1
         amount: Decimal | None = row.get(self.tag)
         side = row.get(self.side) if self.side else self.plus
-        is_faulty = node in self.faulty and self.tag in self.faulty[node]
-        if is_faulty or side not in (self.plus, self.minus) or (amount is None and not self.empty_is_zero):
+        is_faulty = self.faulty and self.tag in self.faulty.get(node, ())
+        if is_faulty or (side != self.plus and side != self.minus) or (amount is None and not self.empty_is_zero):
             self.gaps += 1
             return ZERO
         if amount is None:
             return ZERO
         if side == self.minus:
             amount = amount.copy_negate()
-        self.sum = EXACT.add(self.sum, amount)
+        self.sum = _add(self.sum, amount)
         return amount
 
     def close(self) -> tuple[Decimal | None, int]:
@@ -73,7 +74,7 @@ class _OncePerTrade(_RunningSum):
         if row.get(self.instrument_tag) != self.instrument:
             self.instrument = row.get(self.instrument_tag)
             self.last_seen.clear()
-        amount = super().add(node, row)
+        amount = _RunningSum.add(self, node, row)
         trade = row.get(self.date_tag), row.get(self.number_tag)
         if (before := self.last_seen.get(trade)) and has_value(trade[1]):
             for start in self.starts:
@@ -102,6 +103,7 @@ class Tally:
                     for holder in definition.levels:
                         self.adding[holder] += running[of] if of.amount.tag in holder.slots else ()
                 self.closing[level].append((slot, running[of]))
+        self.levels = {level for level in definition.levels if self.closing[level] or self.adding[level]}  # with a sum
 
     def start(self, node: Node, row: Row) -> None:
         for _, sums in self.closing[node.level]:
@@ -133,10 +135,9 @@ def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]
     only_sums = {
         level for level in definition.levels if all(isinstance(part, Slot) and part.sum for part in level.trailing)
     }
-    summing = {level for level in definition.levels if tally.closing[level] or tally.adding[level]}
     for kind, node, row in walk(events, {}):
         if kind is not CLOSE:
-            if node.level in summing:
+            if node.level in tally.levels:
                 tally.start(node, row)
         elif node.level.trailing:
             computed = {total.slot.column: _stated(total, node) for total in tally.close(node)}

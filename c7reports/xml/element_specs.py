@@ -38,9 +38,10 @@ class ElementSpec:
 class ElementSpecs:
     def __init__(self, prefix: str, converters: Converters) -> None:
         self.prefix, self.converters = prefix, converters
+        self.by_level: dict[Level, ElementSpec] = {}
 
     def of_level(self, level: Level) -> ElementSpec:
-        spec = ElementSpec(level.name, level)
+        spec = self.by_level[level] = ElementSpec(level.name, level)
         if level.children:
             after = spec.after = ElementSpec(level.name, level, is_total=True)
             self._add(after, level.trailing)

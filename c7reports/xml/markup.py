@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 
-from c7reports.errors import EmptyFile, Unreadable
+from c7reports.errors import EmptyFile, ReportError, Unreadable
 from c7reports.model.values import XML_SPACE
 from c7reports.sources import limits
 from c7reports.sources.archives import ArchiveEntry
@@ -32,28 +32,64 @@ class Markup:
     def __init__(self, name: str) -> None:
         self.name = name
         self.text: list[str] = []  # since the last tag; the handlers empty it
-        self.started = False
+        self.started = self._in_cdata = False
+        self.fed = 0  # bytes
+        self.record_ends: list[bytes] = []  # the tags after which a chunk should end
         self.parser = ParserCreate("utf-8", intern=None)
         self.parser.buffer_text = self.parser.ordered_attributes = True
         self.parser.CharacterDataHandler = self.text.append
+        self.parser.StartCdataSectionHandler = self.parser.EndCdataSectionHandler = self._pass_end_of_cdata
         if hasattr(self.parser, "SetReparseDeferralEnabled"):  # from expat 2.6; putting work off would shift lines
             self.parser.SetReparseDeferralEnabled(False)
 
     def handle(self, start: Start, end: End | None) -> None:
         self.parser.StartElementHandler, self.parser.EndElementHandler = start, end
 
+    def _pass_end_of_cdata(self) -> None:
+        self._in_cdata = not self._in_cdata
+
+    def parse(self, data: bytes) -> None:
+        self.parser.Parse(data)
+        self.fed += len(data)
+
+    def parse_without_handlers(self, data: bytes) -> None:
+        parser = self.parser
+        handlers = parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler
+        parser.StartElementHandler = parser.EndElementHandler = parser.CharacterDataHandler = None
+        self.parse(data)
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = handlers
+
+    def is_after_a_tag(self) -> bool:
+        """And not within a tag, a comment, CDATA, a processing instruction or text."""
+        return self.fed == self.parser.CurrentByteIndex and not (self._in_cdata or self.text)
+
     def refusal(self, cause: str, line: int | None = None, field: str | None = None) -> Unreadable:
         return Unreadable(cause, self.name, line or self.parser.CurrentLineNumber, field=field)
 
-    def steps(self, entry: ArchiveEntry, encoding: str | None = None) -> Iterator[None]:
-        """Parses the file, and pauses after each piece."""
-        fed, blank = 0, True
+    def _ending_with_records(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        rest = b""
         try:
-            for chunk in utf8_chunks(entry.read, encoding):
+            for chunk in chunks:
+                data = rest + chunk
+                ends = [place + len(tag) for tag in self.record_ends if (place := data.rfind(tag)) >= 0]
+                end = max(ends, default=len(data))
+                rest = data[end:]
+                yield data[:end]
+        except (BadEncoding, ReportError):
+            yield rest  # an earlier fault may be in it
+            raise
+        yield rest
+
+    def steps(
+        self, entry: ArchiveEntry, encoding: str | None = None, parse: Callable[[bytes], None] | None = None
+    ) -> Iterator[None]:
+        """Parses the file, and pauses after each chunk. `parse` may stand between the chunks and `self.parse`."""
+        blank = True
+        try:
+            for chunk in self._ending_with_records(utf8_chunks(entry.read, encoding)):
                 blank = blank and not chunk.strip()
-                self.parser.Parse(chunk)
-                fed += len(chunk)
-                if fed - self.parser.CurrentByteIndex > limits.MARKUP_BYTES:
+                (parse or self.parse)(chunk)
+                if self.fed - self.parser.CurrentByteIndex > limits.MARKUP_BYTES:
                     raise self.refusal(f"a tag or comment is longer than the limit of {limits.MARKUP_BYTES >> 20} MiB")
                 if sum(map(len, self.text)) > limits.VALUE_BYTES:
                     if "".join(self.text).strip(XML_SPACE):
@@ -66,7 +102,7 @@ class Markup:
                 self.parser.Parse(b"", True)
             except ExpatError as error:
                 cut_off = errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN
-                if ErrorString(error.code) in cut_off and (self.started or fed < 100):
+                if ErrorString(error.code) in cut_off and (self.started or self.fed < 100):
                     raise self.refusal("the file is cut off: it ends before the report does", error.lineno) from None
                 raise
         except ExpatError as error:

@@ -1,6 +1,6 @@
 """The one reader: from XML to events, in constant memory.
 
-`_start` and `_end` run for every element, so they do the usual case and nothing else.
+`_start` and `_end` run for every element that `patterns` does not take, so they do the usual case and nothing else.
 """
 
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from c7reports.model.levels import Level, Part
 from c7reports.model.values import XML_SPACE, AnyContent, BadValue
 from c7reports.sources.archives import ArchiveEntry
 from c7reports.wording import quoted
+from c7reports.xml import patterns
 from c7reports.xml.converters import Converters, FaultyValue, TooLong
 from c7reports.xml.element_specs import ElementSpec, ElementSpecs, Leaf, Place
 from c7reports.xml.markup import TOO_LONG, Capture, Element, Markup
@@ -35,6 +36,7 @@ class _Reader:
         self.faults: list[ReadingFault] = []
         self.leaf: Leaf | None = None  # the field that is open
         self.stack: list[tuple[ElementSpec, dict[str, Leaf]]] = []
+        self.patterns: patterns.Patterns | None = None
 
     def _doctype(self, name: str, *_: object) -> None:
         self.definition = self.catalog.for_root(local(name), None)
@@ -51,7 +53,9 @@ class _Reader:
         self.namespace = prefixes.namespace(element, self.markup)
         definition = self.definition = self.catalog.for_root(root, self.namespace) or self.definition
         self.unknown = UnknownFields(definition, self.markup, prefixes, self.namespace, self._store, self._note)
+        self.declared_at_root = dict(prefixes)
         self.prefix = name.removesuffix(root)
+        self.markup.record_ends = [f"</{self.prefix}{level.name}>".encode() for level in definition.records]
         self.structure = {level.name for level in definition.levels}
         self.structure |= {level.key_group.name for level in definition.levels if level.key_group}
         self.converters = Converters(self.validating, self.namespace == conventions.LATER_NAMESPACE)
@@ -68,9 +72,8 @@ class _Reader:
             self._inside_a_field(self.leaf, name, attributes)
             return
         text = self.text
-        while text:
-            if (gap := text.pop()) != "\n" and gap.strip(XML_SPACE):
-                self._stray(gap)
+        if text and ((gap := text.pop()) != "\n" or text):
+            self._check_gap(gap)
         # Popped, so that a repeat is off the usual path too.
         leaf = self.leaves.pop(name, None)
         if leaf is None or attributes:
@@ -78,7 +81,7 @@ class _Reader:
             return
         self.leaf = leaf
         if self.validating:
-            self.node.lines[leaf[0]] = self.parser.CurrentLineNumber
+            self.node.line_offsets[leaf[0]] = self.parser.CurrentLineNumber - self.node.line
 
     def _end(self, name: str) -> None:
         text = self.text
@@ -96,7 +99,7 @@ class _Reader:
         try:
             self.into[column] = convert(raw)
         except (BadValue, FaultyValue, TooLong) as error:
-            self._bad_value(error, self.into, column, self.node.lines.get(column, 0))
+            self._bad_value(error, self.into, column, self._line_of(column))
 
     def _enter(self, name: str, attributes: list[str]) -> None:
         usual = self.spec.inner.get(name)
@@ -145,14 +148,13 @@ class _Reader:
         else:
             node.value_boundaries += ((len(node.values), group, spec.column),)
         if self.validating:
-            node.lines[spec.column] = self.parser.CurrentLineNumber
+            node.line_offsets[spec.column] = self.parser.CurrentLineNumber - node.line
         return spec
 
     def _leave(self, text: list[str]) -> None:
         spec, node = self.spec, self.node
-        while text:
-            if (gap := text.pop()) != "\n" and gap.strip(XML_SPACE):
-                self._stray(gap)
+        if text and ((gap := text.pop()) != "\n" or text):
+            self._check_gap(gap)
         if spec.group is None:
             if spec.level.is_record:
                 self.events.append((RECORD, node))
@@ -180,7 +182,7 @@ class _Reader:
             if unknown and len(name.steps) > 1:
                 group, expected = str(name.steps[0]), node.level.children[0].name
                 cause = f"the unknown group {group} stands where {expected} should"
-                self._cannot_hold(Fault.LOST_RECORDS, group, cause, node.lines.get(group, 0))
+                self._cannot_hold(Fault.LOST_RECORDS, group, cause, self._line_of(group))
                 break
         self.events.append((OPEN, node))
 
@@ -196,7 +198,7 @@ class _Reader:
         return Capture(self.markup, element, len(self.stack) + 1, self._is_structure, done)
 
     def _inside_a_field(self, leaf: Leaf, name: str, attributes: list[str]) -> None:
-        line = self.node.lines.get(leaf[0], self.parser.CurrentLineNumber)
+        line = self._line_of(leaf[0]) or self.parser.CurrentLineNumber
         self.leaf = None
         self._capture(Element(parse_column(leaf[0]).element, [], line)).start(name, attributes)
 
@@ -225,7 +227,7 @@ class _Reader:
 
     def _store(self, into: Row, column: str, field: Field, text: str, line: int) -> None:
         if self.validating:
-            self.node.lines[column] = line
+            self.node.line_offsets[column] = line - self.node.line
         try:
             into[column] = self.converters.of(field).convert(text)
         except (BadValue, FaultyValue, TooLong) as error:
@@ -246,19 +248,24 @@ class _Reader:
             raise self.markup.refusal(cause, line)
         self._note(kind, column, line, cause)
 
-    def _stray(self, gap: str) -> None:
-        line = max(self.parser.CurrentLineNumber - gap.lstrip(XML_SPACE).count("\n"), 1)
-        stray = "".join([*self.text, gap]).strip(XML_SPACE)
+    def _line_of(self, column: str) -> int:
+        """0 where it is not known."""
+        return self.node.line_of(column) if column in self.node.line_offsets else 0
+
+    def _check_gap(self, last_part: str) -> None:
+        """Only white space may stand between elements."""
+        stray = "".join([*self.text, last_part]).lstrip(XML_SPACE)
         self.text.clear()
-        cause = f"the text {quoted(stray)} stands between the elements of {self.spec.name}"
-        self._cannot_hold(Fault.STRAY, None, cause, line)
+        if stray:
+            cause = f"the text {quoted(stray.rstrip(XML_SPACE))} stands between the elements of {self.spec.name}"
+            self._cannot_hold(Fault.STRAY, None, cause, max(self.parser.CurrentLineNumber - stray.count("\n"), 1))
 
     def _totals_too_early(self, child: Level) -> None:
         node, content = self.node, self.node.level.content
         for part in content[content.index(child) :] if node.level.ordered else ():
-            if not isinstance(part, Level) and part.column in node.lines:
+            if not isinstance(part, Level) and part.column in node.line_offsets:
                 message = f"{part.column} should follow the last group that it sums"
-                self._note(Fault.MISPLACED, part.column, node.lines[part.column], message)
+                self._note(Fault.MISPLACED, part.column, node.line_of(part.column), message)
 
     def _check_not_too_late(self, part: Part, column: str, line: int) -> None:
         """For a field that belongs between two kinds of group or record."""
@@ -268,9 +275,33 @@ class _Reader:
             if later:
                 self._note(Fault.MISPLACED, column, line, f"{column} should come before the first {later[0].name}")
 
+    def is_between_nodes(self) -> bool:
+        """Whether a group's next child or its end may come now, and names mean what they meant at the root."""
+        return (
+            self.leaf is None
+            and not (self.spec.group or self.spec.level.is_record)
+            and self.parser.StartElementHandler == self._start
+            and self.unknown.prefixes == self.declared_at_root
+        )
+
+    def go_on_in(self, node: Node) -> None:
+        """As if the handlers had read all up to there."""
+        self.stack.clear()
+        for each in node.lineage():
+            spec = self.specs.by_level[each.level]
+            spec, self.into = (spec.after, each.totals) if spec.after and each.child_counts else (spec, each.values)
+            leaves = {name: leaf for name, leaf in spec.leaves.items() if leaf[0] not in self.into}
+            self.stack.append((spec, leaves))
+        self.node, (self.spec, self.leaves) = node, self.stack.pop()
+
+    def _parse(self, chunk: bytes) -> None:
+        if not self.patterns and self.definition and self.markup.fed >= patterns.FROM_BYTE:
+            self.patterns = patterns.Patterns(self, self.definition, self.validating)
+        (self.patterns or self.markup).parse(chunk)
+
     def batches(self, entry: ArchiveEntry, encoding: str | None) -> Iterator[list[Event]]:
         try:
-            for _ in chain(self.markup.steps(entry, encoding), [None]):
+            for _ in chain(self.markup.steps(entry, encoding, self._parse), [None]):
                 if self.events:
                     batch, self.events = self.events, []
                     yield batch
@@ -280,6 +311,8 @@ class _Reader:
             if isinstance(error, Unreadable) and self.definition:
                 error.code = self.definition.code
             raise
+        finally:
+            self.patterns = None  # and with them their remembered values, without waiting for the garbage collector
 
 
 def read_document(

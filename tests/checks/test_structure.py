@@ -12,6 +12,8 @@ import c7reports as c7
 from c7reports.model.conventions import LATER_NAMESPACE
 from c7reports.rules import RULES
 
+pytestmark = pytest.mark.usefixtures("each_way_of_reading")
+
 GOOD = report("CE860", "").to_xml()
 RECORD = GOOD[GOOD.index(b"<ce860Rec>") : GOOD.index(b"</ce860Grp8>")].decode()
 

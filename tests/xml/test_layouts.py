@@ -10,6 +10,8 @@ from support import CE860, HEADER, LATER, ROOT, edit, line_of, report, row, rule
 import c7reports as c7
 from c7reports.api.catalogs import load_catalog
 
+pytestmark = pytest.mark.usefixtures("each_way_of_reading")
+
 XSD, XML = LATER / "ce860.xsd", LATER / "ce860.xml"
 OURS = c7.xsd("CE860")
 

@@ -12,6 +12,8 @@ from support import CE860, DAYS, EXAMPLES, LATER, edit, line_of, report, rules, 
 import c7reports as c7
 from c7reports.sources import limits
 
+pytestmark = pytest.mark.usefixtures("each_way_of_reading")
+
 XML = CE860.read_bytes()
 TEXT = XML.decode()
 GOOD = report("CE860", "").to_xml()

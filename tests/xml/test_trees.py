@@ -13,6 +13,8 @@ from support import DATA, edit, line_of, rules
 
 import c7reports as c7
 
+pytestmark = pytest.mark.usefixtures("each_way_of_reading")
+
 SHAPES = DATA / "shapes"
 FEE_XSD, FEE_XML = SHAPES / "ce860-fee.xsd", SHAPES / "ce860-fee.xml"
 

@@ -22,7 +22,6 @@ from c7reports.model.events import RECORD, Document, Event, walk
 from c7reports.model.fields import Row
 from c7reports.model.listings import Subtotal
 from c7reports.sources.archives import Address, EntryOpener
-from c7reports.tree.memory import collector_paused
 from c7reports.tree.rows import flatten, with_own_columns
 from c7reports.xml.scanner import Scanner
 
@@ -109,7 +108,7 @@ class NightReading:
             self._note_broken(file.error, file.code, file.day)
         reader, files = _FileReader(self.night.day, self.night.day_before), likely_to_count(index.reports)
         # All that is read is kept, so the workers may run ahead to the end.
-        with collector_paused(), reading_ahead(index, reader, files, workers, ahead=len(files)) as read:
+        with reading_ahead(index, reader, files, workers, ahead=len(files)) as read:
             for claimants in by_report(index.reports):
                 self._read_report(claimants, read)
 

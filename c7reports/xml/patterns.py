@@ -1,0 +1,249 @@
+"""The fast way through a large report: text that is laid out like some that came before is read by a pattern.
+
+A piece is a whole record, a group's start with its keys, or its totals with its end. A new piece goes to expat's
+handlers. If they find nothing wrong, its text becomes a pattern that has a gap for each value. What patterns take,
+expat still parses, with its handlers off. Anything else, such as a comment or a bad value, goes to the handlers.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from operator import call
+from typing import Any, Protocol
+
+from c7reports.model.columns import parse_column
+from c7reports.model.definitions import Definition
+from c7reports.model.events import CLOSE, OPEN, RECORD, Event, EventKind, Node, ReadingFault
+from c7reports.model.fields import Field, Identifies, Row
+from c7reports.model.levels import Level
+from c7reports.model.outline import Boundaries
+from c7reports.model.values import BadValue, Text
+from c7reports.xml.converters import Converters, FaultyValue
+from c7reports.xml.markup import Markup
+
+# Making a pattern takes as long as reading fifty pieces, so a small file and a rare piece go without.
+FROM_BYTE, FROM_SIGHTING = 200_000, 8
+_MOST_PATTERNS, _MOST_SIGHTINGS = 24, 2000  # for one kind of group, and of different pieces
+_REMEMBERED, _LONGEST_VALUE, _LONGEST_PIECE = 2048, 200, 20_000
+_SPACE = "[ \t\r\n]*+"
+_TAG = re.compile(rf"({_SPACE})(?:<([\w:.-]+)(?:/>|>([^<]*+)</\2>)|</?[\w:.-]+>)")
+
+
+class Handlers(Protocol):
+    """The reader's ordinary way."""
+
+    markup: Markup
+    converters: Converters
+    prefix: str
+    node: Node
+    events: list[Event]
+    faults: list[ReadingFault]
+
+    def is_between_nodes(self) -> bool: ...
+    def go_on_in(self, node: Node) -> None: ...
+
+
+@dataclass(slots=True)
+class _Pattern:
+    match: Callable[[str, int], re.Match[str] | None]
+    kind: EventKind
+    level: Level
+    columns: Row  # each with None
+    converters: tuple[Callable[[str], Any], ...]
+    boundaries: Boundaries
+    line_offsets: dict[str, int]  # from the node's start tag, or for totals from the piece's start
+    lines_before: int  # the start tag
+    lines: int
+    followed_by: "_Pattern | None" = None  # the last time, so it is the one to try first
+
+
+class _NotPlain(Exception):
+    """Only expat can tell what this text is."""
+
+
+def _for_plain_text(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    @lru_cache(maxsize=_REMEMBERED)
+    def converted(text: str) -> Any:
+        if len(text) > _LONGEST_VALUE or ">" in text or not text.isprintable():
+            raise _NotPlain
+        if "&" in text:
+            if text.count("&") != text.count("&amp;"):
+                raise _NotPlain
+            text = text.replace("&amp;", "&")
+        return convert(text)
+
+    return converted
+
+
+class Patterns:
+    def __init__(self, handlers: Handlers, definition: Definition, validating: bool) -> None:
+        self.handlers, self.markup, self.definition, self.validating = handlers, handlers.markup, definition, validating
+        names = "|".join(re.escape(handlers.prefix + level.name) for level in definition.levels)
+        self._end_of_piece = re.compile(f"</(?:{names})>|>(?={_SPACE}<(?:{names})>)").search
+        self._within: dict[Level, list[_Pattern]] = {level: [] for level in definition.levels}
+        self._sightings: Counter[tuple[Level, str]] = Counter()
+        self._reached: Node | None = None  # the open group, as long as the handlers do not know of it
+        self._plain = lru_cache(maxsize=None)(_for_plain_text)
+
+    def parse(self, chunk: bytes) -> None:
+        text, start = chunk.decode(), 0
+        while start < len(text):
+            if is_at_a_piece := bool(self._reached) or self._is_at_a_piece():
+                start = self._by_patterns(text, start)
+            if start < len(text):
+                start = self._by_handlers(text, start, is_at_a_piece)
+
+    def _by_handlers(self, text: str, start: int, is_at_a_piece: bool) -> int:
+        """Gives the place where the next piece may start."""
+        if self._reached:
+            self.handlers.go_on_in(self._reached)
+            self._reached = None
+        end = found.end() if (found := self._end_of_piece(text, start)) else len(text)
+        if is_at_a_piece and found:
+            self._parse_and_learn(text[start:end])
+        else:
+            self.markup.parse(text[start:end].encode())
+        return end
+
+    def _is_at_a_piece(self) -> bool:
+        return self.markup.is_after_a_tag() and self.handlers.is_between_nodes()
+
+    def _by_patterns(self, text: str, start: int) -> int:
+        """Gives the place where no pattern fits. This runs for every node, so it does nothing else."""
+        node, line = self._reached or self.handlers.node, self.markup.parser.CurrentLineNumber
+        within, validating = self._within, self.validating
+        events: list[Event] = []
+        position, last = start, None
+        while not (node.totals or node.total_boundaries):
+            if not (last and (pattern := last.followed_by) and (found := pattern.match(text, position))):
+                for pattern in within[node.level]:
+                    if found := pattern.match(text, position):
+                        break
+                else:
+                    break
+                if last:
+                    last.followed_by = pattern
+            values = pattern.columns.copy()
+            try:
+                if values:
+                    values.update(zip(pattern.columns, map(call, pattern.converters, found.groups())))  # noqa: B905
+            except (_NotPlain, BadValue, FaultyValue):
+                break
+            if pattern.kind is CLOSE:
+                if not (node.child_counts and node.parent):
+                    break
+                for column, offset in pattern.line_offsets.items():
+                    node.line_offsets[column] = line + offset - node.line
+                node.totals, node.total_boundaries = values, pattern.boundaries
+                events.append((CLOSE, node))
+                node = node.parent
+            else:
+                if not node.child_counts:
+                    events.append((OPEN, node))
+                child = Node(node, pattern.level, values, pattern.boundaries)
+                if validating:
+                    child.line, child.line_offsets = line + pattern.lines_before, pattern.line_offsets.copy()
+                if pattern.kind is RECORD:
+                    events.append((RECORD, child))
+                else:
+                    node = child
+            position, line, last = found.end(), line + pattern.lines, pattern
+        if position > start:
+            self.markup.parse_without_handlers(text[start:position].encode())
+            self.handlers.events += events
+            self._reached = node
+        return position
+
+    def _parse_and_learn(self, piece: str) -> None:
+        handlers, parser = self.handlers, self.markup.parser
+        outer, first_line, fault_count = handlers.node, parser.CurrentLineNumber, len(handlers.faults)
+        had_children, had_totals = bool(outer.child_counts), bool(outer.totals or outer.total_boundaries)
+        sizes = len(outer.values), len(outer.value_boundaries)
+        self.markup.parse(piece.encode())
+        if had_totals or len(handlers.faults) > fault_count or not self._is_at_a_piece():
+            return
+        if len(self._within[outer.level]) == _MOST_PATTERNS or sizes != (
+            len(outer.values),
+            len(outer.value_boundaries),
+        ):
+            return
+        last_kind, last = handlers.events[-1] if handlers.events else (None, outer)
+        lines = parser.CurrentLineNumber - first_line
+        if handlers.node is outer.parent:
+            # Among several kinds of child, whether a total is in its place depends on what came before.
+            if had_children and not (outer.level.children[1:] and (outer.totals or outer.total_boundaries)):
+                self._learn(piece, outer.level, CLOSE, outer, first_line, lines)
+        elif outer.totals or outer.total_boundaries:
+            return
+        elif handlers.node.parent is outer and not (handlers.node.child_counts or handlers.node.totals):
+            self._learn(piece, outer.level, OPEN, handlers.node, first_line, lines)
+        elif handlers.node is outer and last_kind is RECORD and last.parent is outer:
+            self._learn(piece, outer.level, RECORD, last, first_line, lines)
+
+    def _gap(self, field: Field, text: str) -> tuple[str, Callable[[str], Any]]:
+        """A reference is new each time, so the pattern itself checks it."""
+        kind = field.format
+        is_reference = field.identifies is Identifies.REFERENCE and isinstance(kind, Text) and not field.values
+        if is_reference and not (kind.has_own_check and self.validating):
+            gap = f"([0-9A-Za-z]{{1,{min(kind.width, _LONGEST_VALUE)}}}+)"
+            if re.fullmatch(gap, text):
+                return gap, str
+        return "([^<]*+)", self._plain(self.handlers.converters.of(field).convert)
+
+    def _source(self, piece: str, columns: tuple[str, ...]) -> tuple[str, list[Callable[[str], Any]]] | None:
+        """None unless the piece is plain tags, and its fields are these columns."""
+        parts, converters, position = [], list[Callable[[str], Any]](), 0
+        while tag := _TAG.match(piece, position):
+            position, (space, name, text) = tag.end(), tag.groups()
+            if name is None:
+                parts.append(re.escape(tag[0]))
+                continue
+            if len(converters) == len(columns):
+                return None
+            column = columns[len(converters)]
+            if name != self.handlers.prefix + parse_column(column).element:
+                return None
+            gap, converter = self._gap(self.definition.field(column), text or "")
+            name = re.escape(name)
+            parts.append(f"{space}<{name}()/>" if text is None else f"{space}<{name}>{gap}</{name}>")
+            converters.append(converter)
+        return ("".join(parts), converters) if position == len(piece) and len(converters) == len(columns) else None
+
+    def _learn(self, piece: str, within: Level, kind: EventKind, node: Node, first_line: int, lines: int) -> None:
+        values, boundaries = (
+            (node.totals, node.total_boundaries) if kind is CLOSE else (node.values, node.value_boundaries)
+        )
+        if len(piece) > _LONGEST_PIECE or not (found := self._source(piece, columns := tuple(values))):
+            return
+        source, converters = found
+        if len(self._sightings) > _MOST_SIGHTINGS:
+            self._sightings.clear()
+        self._sightings[within, source] += 1
+        if self._sightings[within, source] != FROM_SIGHTING:
+            return
+        match = re.compile(source).match
+        example = match(piece, 0)
+        try:  # a value with a line break in it would leave the pattern with the wrong lines
+            if not example or list(map(call, converters, example.groups())) != list(values.values()):
+                raise _NotPlain
+        except (_NotPlain, BadValue, FaultyValue):
+            self._sightings[within, source] -= 1
+            return
+        offsets = dict(node.line_offsets)
+        if kind is CLOSE:
+            own = {*columns, *(column for _, _, column in boundaries)}
+            offsets = {column: node.line + each - first_line for column, each in offsets.items() if column in own}
+        pattern = _Pattern(
+            match,
+            kind,
+            node.level,
+            dict.fromkeys(columns),
+            tuple(converters),
+            boundaries,
+            offsets,
+            node.line - first_line,
+            lines,
+        )
+        self._within[within].append(pattern)
