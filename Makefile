@@ -25,6 +25,7 @@ bench: .venv-bench/ready
 	.venv-bench/bin/python benchmarks/run.py $(ARGS)
 	.venv-bench/bin/python benchmarks/history.py $(HISTORY)
 	.venv-bench/bin/python benchmarks/messages.py $(MESSAGES)
+	.venv-bench/bin/python benchmarks/matching.py $(MATCHING)
 
 # The schemas and the pages that come from the definitions. A test fails while they are stale.
 generated: .venv/ready

@@ -42,6 +42,7 @@ class Morning(MorningFigures, Briefed):
             own,
             checked=f"{own.checked} {matched.checked}",
             faults=[*own.faults, *matched.faults],
+            further_faults=matched.further_faults,
             panels=[*own.panels, *matched.panels],
             notes=[*own.notes, *matched.notes],
         )

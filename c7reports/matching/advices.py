@@ -15,11 +15,12 @@ from c7reports.matching.depository import (
     POSTING,
     STATUSES,
     Accounts,
+    is_rejected,
     is_status_only,
     of_pending,
     of_settled,
 )
-from c7reports.matching.postings import DepositoryComparison, instruction_of
+from c7reports.matching.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.matching.received import Received
 from c7reports.matching.reports import Reports
 
@@ -59,7 +60,8 @@ class ConfirmationComparison(DepositoryComparison):
                     item.ruling = undone.ruling = Ruling(SET_ASIDE, "it was reversed on the same day (RVSL)")
                 else:
                     item.row["movement"] = "REVE"
-        self.take(list(items.values()), {item.day for item in items.values()})
+        common = self.days_in_common({item.day for item in items.values()})
+        self.take(list(items.values()), reports.days_around(common, self.codes))
 
     def _day_and_account(self, delivery: Item) -> tuple[date, str | None]:
         return delivery.day, delivery.row.get("dlvSettlAcct")
@@ -74,7 +76,7 @@ class ConfirmationComparison(DepositoryComparison):
         """Where most are confirmed, the files are taken to be the day's whole set."""
         day, account = key = self._day_and_account(item)
         if day not in self.days_with_own:
-            return Ruling(SET_ASIDE, f"no confirmation is of {day}")
+            return self.reports.of_silent_day(day, self.counterpart.title, self.days_with_own)
         if 2 * self.confirmed[key] > self.settled[key]:
             return None
         counts = f"{self.confirmed[key]} of the {self.settled[key]} deliveries"
@@ -108,7 +110,8 @@ class StatusComparison(DepositoryComparison):
                 if key in latest:
                     latest[key].ruling = Ruling(SET_ASIDE, "a later status overtakes it")
                 latest[key] = item
-        self.take(items, {item.day for item in items})
+        self.take(items, self.days_in_common({item.day for item in items}))
+        reports.doubt_the_gaps(self.counterpart.title, self.days, self.codes)
 
     def compared(self, pair: Pair) -> Sequence[Compared]:
         return STATUSES if is_status_only(pair.other.row) else self.counterpart.compared
@@ -123,6 +126,12 @@ class StatusComparison(DepositoryComparison):
             }
         return not self._settled[item.day].isdisjoint(map(item.row.get, POSTING.reference))
 
+    def of_different(self, pair: Pair) -> Ruling | None:
+        is_larger = pair.other.row.get("quantity", 0) > pair.report.row.get("remQtyDlvId", 0)
+        if is_larger and only_figures_differ(pair) and self._has_settled(pair.other):
+            return Ruling(UNCHECKED, "a part of the delivery may have settled since its MT548")
+        return super().of_different(pair)
+
     def of_lone_report(self, item: Item) -> Ruling | None:
         return Ruling(UNCHECKED, "no MT548 tells of the delivery, and one is sent only when its status changes")
 
@@ -131,7 +140,7 @@ class StatusComparison(DepositoryComparison):
             return ruling
         if self._has_settled(item):
             return Ruling(SET_ASIDE, "the instruction has settled since")
-        if item.row.get("processing_status", "").endswith("REJT"):
+        if is_rejected(item.row):
             return None
         cause = self.reports.why_not(self.reports.codes(SETTLED), item.day)
         return Ruling(UNCHECKED, f"an MT548's instruction may have settled since, and {cause}") if cause else None

@@ -97,7 +97,9 @@ def _compared(field: Field, tolerance: Decimal) -> Compared:
         own, theirs = report.row.get(tag), books.row.get(tag)
         if isinstance(kind, Number):
             return EXACT.subtract(own or ZERO, theirs or ZERO).copy_abs() <= allowed
-        return bool(plain and plain(own) == plain(theirs))
+        # A day's settlements of one trade may differ, for example in their delivery.
+        values = [part.row.get(tag) for part in report.each_part]
+        return plain(theirs) in map(plain, values) if plain else theirs in values
 
     return Compared(tag, BREAK, tag, tag, agree)
 
@@ -151,9 +153,13 @@ class BooksComparison(Comparison):
         self.reports, self.mapping, self.table = reports, mapping, mapping.against
         self.kind = _KINDS[self.table]
         self._instruction = self.counterpart.keys[0].of_report
+        # Eurex's own market's report alone does not prove that a trade is lacking.
+        self._needed = [*self.codes, reports.on_hand.codes[self.table.family][-1]]
         self.other = list(self._books(rows, file, days))
         if is_dated(mapping):
-            days = reports.days_in_common(TITLE, {item.day for item in self.other}, self.codes) if rows else days
+            if rows:
+                common = reports.days_in_common(TITLE, {item.day for item in self.other}, self.codes)
+                days = reports.days_around(common, self.codes)
             self.other = [item for item in self.other if reports.is_asked(item.day)]
         self.days = list(days)
         self.report = [item for day in days for code in self.codes for item in self._trades(code, day)]
@@ -192,9 +198,11 @@ class BooksComparison(Comparison):
                 (item.row["settlCurrency"],) = currencies
 
     def _per_trade_and_day(self, items: list[Item]) -> list[Item]:
+        """Without the ISIN, it is the side that keeps two trades of one number apart."""
         groups: dict[Hashable, list[Item]] = {}
+        tags = ["isin", "trdDat", "settlCurrency", *([] if "isin" in self.mapping.columns else ["buySellInd"])]
         for item in items:
-            apart = map(item.row.get, ("isin", "trdDat", "buySellInd", "settlCurrency"))
+            apart = map(item.row.get, tags)
             groups.setdefault(item if item.ruling else (self._instruction(item), *apart), []).append(item)
         return [added_up(parts, self.counterpart.other.added) for parts in groups.values()]
 
@@ -204,12 +212,12 @@ class BooksComparison(Comparison):
 
     def of_lone_report(self, item: Item) -> Ruling | None:
         if is_dated(self.mapping) and self.days_with_rows and item.day not in self.days_with_rows:
-            return Ruling(SET_ASIDE, f"the books do not cover {item.day}")
+            return self.reports.of_silent_day(item.day, TITLE, self.days_with_rows)
         return None
 
     def of_lone_other(self, item: Item) -> Ruling | None:
         days = [item.day] if is_dated(self.mapping) else self.days
-        cause = next(filter(None, (self.reports.why_not(self.codes, day) for day in days)), None)
+        cause = next(filter(None, (self.reports.why_not(self._needed, day) for day in days)), None)
         return Ruling(UNCHECKED, cause) if cause else None
 
 

@@ -46,7 +46,10 @@ def match_books(
     fields = checked_fields(mapping, mapping.against, reports.index.scanner.catalog.reports[codes[0]])
     rows = books_in(source, mapping, fields, encoding)
     days = reports.days_of(codes) or [reports.on_hand.days.last]
-    days = days if reports.asked and mapping.against in (NET_TRADES, SINGLE_TRADES) else days[-1:]
+    if not (reports.asked and mapping.against in (NET_TRADES, SINGLE_TRADES)):
+        if reports.asked and days[1:] and not is_dated(mapping):
+            reports.notes.append(f"The books have no column for the day, so only {days[-1]} was held against them.")
+        days = days[-1:]
 
     def against(days: Sequence[date]) -> BooksComparison:
         return BooksComparison(reports, mapping, fields, rows, name_of(source), days)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from c7reports.matching.declarations import CLASSES, MATCHED, SET_ASIDE, UNCHECKED, WARNING
 from c7reports.matching.listings import FINDINGS, TO_WORK_ON, WORDS, in_a_sentence, of_classes
@@ -12,6 +13,7 @@ from c7reports.model.listings import Briefing, Cell, Link, Panel
 from c7reports.model.values import NO_AMOUNT
 from c7reports.wording import display_list, plural
 
+_MOST_IN_WORDS = 10  # the lists have all findings
 _LISTINGS = {MATCHED: "match_matched", UNCHECKED: "match_unchecked", SET_ASIDE: "match_aside"}
 
 
@@ -45,7 +47,7 @@ def verdict(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
 
 
 def faults(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[str]:
-    found = [in_a_sentence(*each) for each in of_classes(compared, TO_WORK_ON)]
+    found = [in_a_sentence(*each) for each in islice(of_classes(compared, TO_WORK_ON), _MOST_IN_WORDS)]
     unchecked = [
         f"not checked: {each['reason']}" + (f" ({plural(_count(each), 'item')})" if _count(each) else "")
         for each in figures.unchecked
@@ -107,6 +109,7 @@ def briefing(figures: MatchFigures, compared: Sequence[Outcomes]) -> Briefing:
     days = {day for comparison, _ in compared for day in comparison.days}
     fields = (name for comparison, _ in compared for name in comparison.counterpart.headings.values())
     books = f" The books were compared in {named}." if (named := ", ".join(fields)) and days else ""
+    findings = sum(each.outcome in TO_WORK_ON for _, outcomes in compared for each in outcomes)
     return Briefing(
         f"Match for {figures.membId or 'no member'}",
         {"Days": in_words(days) if days else "none", "Role": figures.role},
@@ -115,6 +118,7 @@ def briefing(figures: MatchFigures, compared: Sequence[Outcomes]) -> Briefing:
         verdict=verdict(figures, compared),
         checked=f"{plural(figures.matched, 'item')} of the reports matched.{books}",
         faults=faults(figures, compared),
+        further_faults=max(findings - _MOST_IN_WORDS, 0),
         panels=panels(figures, compared),
         listings=[],
         notes=list(notes(figures)),

@@ -37,6 +37,10 @@ def is_cancelled(row: Row) -> bool:
     return bool(row.get("processing_status", "").endswith("CAND"))
 
 
+def is_rejected(row: Row) -> bool:
+    return bool(row.get("processing_status", "").endswith("REJT"))
+
+
 class Accounts:
     """The depository writes an account with seven digits or with eight, and a user may name other spellings."""
 
@@ -89,7 +93,7 @@ def _keys(accounts: Accounts, side: Side, across_days: bool) -> list[Key]:
             row, day = item.row, same_day and item.day
             if column not in row or with_account is is_status_only(row):
                 return None
-            is_payment = side is SETTLED_SIDE and not row.get("quantity")
+            is_payment = side is SETTLED_SIDE and row.get("quantity") == 0
             return row[column], day, with_account and usual(row.get("account")), is_payment
 
         return Key(name, of_delivery, of_posting, must_be_unique=not same_day)
@@ -125,7 +129,14 @@ def _keys(accounts: Accounts, side: Side, across_days: bool) -> list[Key]:
         lambda item: (item.row["corporate_action_ref"], *posting(item)) if "corporate_action_ref" in item.row else None,
         must_be_unique=True,
     )
-    by_figures = Key("figures", figures_of_delivery, figures_of_posting, True, True, _references_contradict)
+    by_figures = Key(
+        "figures",
+        figures_of_delivery,
+        figures_of_posting,
+        must_be_unique=True,
+        is_probable=True,
+        unless=_references_contradict,
+    )
     return [*references(True), by_event, *(references(False) if across_days else ()), by_figures]
 
 
@@ -195,6 +206,13 @@ def _has_no_status(delivery: Item, posting: Item) -> bool:
 
 STATUSES = [
     Compared("status", BREAK, lambda _: "pending", lambda item: "cancelled" if is_cancelled(item.row) else "pending"),
+    Compared(
+        "processing_status",
+        WARNING,
+        lambda _: None,
+        "processing_status",
+        lambda _, theirs: not is_rejected(theirs.row),
+    ),
     Compared(
         "settlement_status",
         NOTE,

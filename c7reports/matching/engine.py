@@ -1,7 +1,9 @@
 """Pairs the items of two sides, key by key, and puts each item into one class. It knows no counterpart."""
 
-from collections import Counter, deque
-from collections.abc import Hashable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Container, Hashable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 from c7reports.matching.declarations import (
@@ -21,8 +23,12 @@ from c7reports.matching.declarations import (
     KeyOf,
     Pair,
     Ruling,
+    Side,
     added_up,
+    compact,
 )
+
+_IS_MATCHED, _IS_DIFFERENT, _IS_PROBABLE = Ruling(MATCHED, ""), Ruling(DIFFERENT, ""), Ruling(PROBABLE, "")
 
 
 class Outcome(NamedTuple):
@@ -35,22 +41,36 @@ class Outcome(NamedTuple):
     reason: str = ""
 
 
-def _by_key(items: Sequence[Item], key_of: KeyOf) -> dict[Hashable, list[Item]]:
+def _by_key(
+    items: Sequence[Item], key_of: KeyOf, among: Container[Hashable] | None = None
+) -> dict[Hashable, list[Item]]:
     groups: dict[Hashable, list[Item]] = {}
     for item in items:
-        if (value := key_of(item)) is not None:
+        if (value := key_of(item)) is not None and (among is None or value in among):
             groups.setdefault(value, []).append(item)
     return groups
 
 
-def differences(pair: Pair, compared: Sequence[Compared]) -> Sequence[Difference]:
-    report, other, found = pair.report, pair.other, []
+def _differing(report: Item, other: Item, compared: Sequence[Compared]) -> list[Difference]:
+    found = []
     for name, level, of_report, of_other, unless in compared:
         one = report.row.get(of_report) if isinstance(of_report, str) else of_report(report)
         two = other.row.get(of_other) if isinstance(of_other, str) else of_other(other)
         if one != two and not (unless and unless(report, other)):
             found.append(Difference(name, level, one, two))
-    return found or ()
+    return found
+
+
+def differences(pair: Pair, comparison: Comparison) -> Sequence[Difference]:
+    """Of a sum, each part is compared with the sums in place of its own figures, so no part hides another's value."""
+    compared, other = comparison.compared(pair), pair.other
+    if not other.parts:
+        return _differing(pair.report, other, compared) or ()
+    sums, by_name = compact(other.row, comparison.counterpart.other.added), dict[str, Difference]()
+    for part in other.parts:
+        for each in _differing(pair.report, replace(other, row=part.row | sums), compared):
+            by_name.setdefault(each.name, each)
+    return list(by_name.values())
 
 
 def _has_break(found: Sequence[Difference]) -> bool:
@@ -69,80 +89,88 @@ class _Pairing:
     def use(self, key: Key) -> None:
         if not (self.report and self.other and (others := _by_key(self.other, key.of_other))):
             return
-        for value, own in _by_key(self.report, key.of_report).items():
-            if not (theirs := others.get(value)):
-                continue
+        for value, own in _by_key(self.report, key.of_report, among=others).items():
+            theirs = others[value]
             if len(own) == len(theirs) == 1 or (key.is_probable and not key.must_be_unique):
                 for one, other in zip(own, theirs, strict=False):
                     self._pair(one, other, key)
             elif not key.must_be_unique:
                 self._pair_several(own, theirs, key)
-        self.report = [item for item in self.report if item not in self._taken]
-        self.other = [item for item in self.other if item not in self._taken]
+        self.report, self.other = self._free(self.report), self._free(self.other)
+
+    def _free(self, items: Sequence[Item]) -> list[Item]:
+        return [item for item in items if item not in self._taken]
 
     def _pair(self, report: Item, other: Item, key: Key) -> None:
         if not (key.unless and key.unless(report, other)):
             self.pairs.append(Pair(report, other, key))
             self._taken.update((report, other))
 
-    def _pair_several(self, own: list[Item], theirs: list[Item], key: Key) -> None:
-        """Items that look alike go together. What the other side has beyond the report's is a duplicate."""
+    def _pair_the_alike(self, own: list[Item], theirs: list[Item], key: Key) -> None:
+        """By the figures, the ISIN and the side, as far as the other side has those."""
         report, other = self.counterpart.report, self.counterpart.other
-        waiting: dict[tuple[object, ...], deque[Item]] = {}
-        for item in own if len(own) > 1 else ():
-            waiting.setdefault((item.row.get("isin"), item.row.get(report.side), report.size(item)), deque()).append(
-                item
-            )
-        by_size = {looks[-1]: items for looks, items in waiting.items()}  # for a side that has no ISIN or side
+        columns = [("isin", "isin"), (report.side, other.side), (report.quantity, other.quantity)]
+        columns = [(one, two) for one, two in (*columns, (report.amount, other.amount)) if two in theirs[0].row]
+        alike = _by_key(own[::-1], lambda item: tuple(item.row.get(one) for one, _ in columns))
         for item in theirs:
-            looks = item.row.get("isin"), item.row.get(other.side), other.size(item)
-            if alike := (by_size.get(looks[-1]) if None in looks else waiting.get(looks)):
-                self._pair(alike.popleft(), item, key)
-        left, rest = ([item for item in items if item not in self._taken] for items in (own, theirs))
+            if waiting := alike.get(tuple(item.row.get(two) for _, two in columns)):
+                self._pair(waiting.pop(), item, key)
+
+    def _pair_several(self, own: list[Item], theirs: list[Item], key: Key) -> None:
+        """Several items share a key. What the other side has beyond the report's is a duplicate."""
+        if len(own) > 1:
+            self._pair_the_alike(own, theirs, key)
+        left, rest = self._free(own), self._free(theirs)
         if len(left) == 1 and rest:
-            pairs = (Pair(left[0], item, key) for item in rest)
-            fitting = (
-                pair.other for pair in pairs if not _has_break(differences(pair, self.comparison.compared(pair)))
-            )
-            self._pair(left.pop(), next(fitting, rest[0]), key)
+            last = left.pop()
+            fitting = (item for item in rest if not _has_break(differences(Pair(last, item, key), self.comparison)))
+            self._pair(last, next(fitting, rest[0]), key)
         if not left:
             first = next(item for item in theirs if item in self._taken)
-            self.duplicates += ((item, first) for item in rest if item not in self._taken)
+            self.duplicates += ((item, first) for item in self._free(rest))
             self._taken.update(rest)
 
 
-def _repeated_parts(pair: Pair, counterpart: Counterpart) -> list[Item]:
+def _why_duplicate(item: Item, first: Item, counterpart: Counterpart) -> str:
+    if counterpart.other.size(item) == counterpart.other.size(first):
+        return f"it repeats {first.place}"
+    return f"it has the key of {first.place}, and other figures"
+
+
+def _take_out_repeated_parts(pair: Pair, counterpart: Counterpart) -> list[Item]:
     """The other side's parts that only repeat another, if the sums agree without them."""
-    allowed = Counter(map(counterpart.report.size, pair.report.each_part))
-    seen: Counter[object] = Counter()
+    theirs, own = counterpart.other, counterpart.report
+    # Only the figures that the other side has can be compared.
+    has = [figure is not None for figure in theirs.size(pair.other)]
+
+    def size(item: Item, side: Side) -> tuple[object, ...]:
+        return tuple(compress(side.size(item), has))
+
+    allowed, seen = Counter(size(part, own) for part in pair.report.each_part), Counter[object]()
     kept, repeated = list[Item](), list[Item]()
     for part in pair.other.parts:
-        seen[size := counterpart.other.size(part)] += 1
-        (kept if seen[size] <= max(allowed[size], 1) else repeated).append(part)
-    without = added_up(kept, counterpart.other.added)
-    sizes = zip(counterpart.other.size(without), counterpart.report.size(pair.report), strict=True)
-    if not repeated or any(theirs not in (None, own) for theirs, own in sizes):
+        seen[figures := size(part, theirs)] += 1
+        (kept if seen[figures] <= max(allowed[figures], 1) else repeated).append(part)
+    without = added_up(kept, theirs.added)
+    if not (repeated and any(has)) or size(without, theirs) != size(pair.report, own):
         return []
     pair.other = without
     return repeated
 
 
 def _of_pair(pair: Pair, comparison: Comparison) -> Iterator[Outcome]:
-    pair.differences = differences(pair, comparison.compared(pair))
+    pair.differences = differences(pair, comparison)
     if pair.other.parts and _has_break(pair.differences):
-        for part in _repeated_parts(pair, comparison.counterpart):
-            yield Outcome(DUPLICATE, None, part, reason=f"it repeats {pair.other.place}")
-        pair.differences = differences(pair, comparison.compared(pair))
+        for part in _take_out_repeated_parts(pair, comparison.counterpart):
+            yield Outcome(DUPLICATE, None, part, reason=f"it repeats a part of {pair.other.place}")
+        pair.differences = differences(pair, comparison)
     if pair.key.is_probable:
-        ruling = Ruling(PROBABLE, "")
+        ruling = _IS_PROBABLE
     elif pair.differences and _has_break(pair.differences):
-        ruling = comparison.of_different(pair) or Ruling(DIFFERENT, "")
+        ruling = comparison.of_different(pair) or _IS_DIFFERENT
     else:
         ruling = _IS_MATCHED
     yield Outcome(ruling.outcome, pair.report, pair.other, pair, ruling.reason)
-
-
-_IS_MATCHED = Ruling(MATCHED, "")
 
 
 def outcomes(comparison: Comparison) -> list[Outcome]:
@@ -151,7 +179,8 @@ def outcomes(comparison: Comparison) -> list[Outcome]:
         pairing.use(key)
     comparison.learn_from(pairing.pairs)
     found = [outcome for pair in pairing.pairs for outcome in _of_pair(pair, comparison)]
-    found += (Outcome(DUPLICATE, None, item, reason=f"it repeats {first.place}") for item, first in pairing.duplicates)
+    for item, first in pairing.duplicates:
+        found.append(Outcome(DUPLICATE, None, item, reason=_why_duplicate(item, first, comparison.counterpart)))
     for item in (*pairing.report, *(each for each in comparison.report if each.ruling)):
         outcome, reason = item.ruling or comparison.of_lone_report(item) or (ONLY_REPORT, "")
         found += (Outcome(outcome, part, None, reason=reason) for part in item.each_part)

@@ -36,6 +36,7 @@ WORDS = {
 }
 TO_WORK_ON = (DIFFERENT, ONLY_REPORT, ONLY_OTHER, DUPLICATE, PROBABLE)
 FINDINGS = "match_findings"
+_MOST_COLUMNS_IN_WORDS = 3
 _AMOUNT, _QUANTITY = Number(30, 2, negative=True), Number(30, 6, negative=True)
 
 
@@ -86,13 +87,20 @@ def _difference(difference: Difference, counterpart: Counterpart) -> str:
     )
 
 
+def _their_columns(found: Outcome, counterpart: Counterpart) -> list[str]:
+    """Those of the books that the mapping does not name. They often say whose trade it is."""
+    if not (found.other and counterpart.headings):
+        return []
+    mapped = {*counterpart.headings, counterpart.other.currency}
+    return [f"{name}: {value}" for name, value in found.other.row.items() if name not in mapped]
+
+
 def line_of(found: Outcome, counterpart: Counterpart) -> Row:
     item, side = (found.report, counterpart.report) if found.report else (found.other, counterpart.other)
     assert item
     row, theirs = item.row, found.other.row if found.other else {}
     their_reference = next(filter(None, map(theirs.get, counterpart.other.reference)), None)
     differences = [_difference(each, counterpart) for each in found.pair.differences] if found.pair else []
-    carried = (name for name in theirs if counterpart.headings and name not in (*counterpart.headings, side.currency))
     return {
         "finding": WORDS[found.outcome],
         "counterpart": counterpart.name,
@@ -109,7 +117,7 @@ def line_of(found: Outcome, counterpart: Counterpart) -> Row:
         "matched_by": found.pair and found.pair.key.name,
         "their_reference": their_reference,
         "trades": row.get("trdNum") if "dlvId" in row and not counterpart.headings else None,
-        "their_columns": "; ".join(f"{name}: {theirs[name]}" for name in carried) or None,
+        "their_columns": "; ".join(_their_columns(found, counterpart)) or None,
         "ask": counterpart.whom_to_ask if found.outcome in TO_WORK_ON else None,
     }
 
@@ -127,7 +135,8 @@ def in_a_sentence(found: Outcome, counterpart: Counterpart) -> str:
     if found.outcome == PROBABLE:
         about.append(f"which may be their {line['their_reference']}, by {line['matched_by']}")
     detail = line["detail"] or (f"not in {counterpart.title}" if found.outcome == ONLY_REPORT else "")
-    return f"{finding}: {', '.join(about)}{f': {detail}' if detail else ''} ({line['place']})"
+    where = "; ".join([line["place"], *_their_columns(found, counterpart)[:_MOST_COLUMNS_IN_WORDS]])
+    return f"{finding}: {', '.join(about)}{f': {detail}' if detail else ''} ({where})"
 
 
 def of_classes(compared: Sequence[Outcomes], classes: Sequence[str]) -> Iterator[tuple[Outcome, Counterpart]]:

@@ -81,21 +81,20 @@ def _order(trade: Item) -> str | None:
     return without_zeros(trade.row.get("ordrNum"))
 
 
-def _by_figures(name: str, of_trade: Callable[[Item], object], column: str | None) -> Key:
-    """Trades that are alike in all of this are told apart by one more value."""
+def _figures_of_trade(trade: Item) -> tuple[Any, ...]:
+    return *_trade(trade), trade.row.get("totQty"), _price(trade)
 
-    def of_note(note: Item) -> Hashable | None:
-        row = note.row
-        return (
-            None
-            if column and column not in row
-            else (*_note(note), row["quantity"], row["price"], row.get(column or ""))
-        )
 
+def _figures_of_note(note: Item) -> tuple[Any, ...]:
+    return *_note(note), note.row["quantity"], note.row["price"]
+
+
+def _by_figures_and(name: str, of_trade: Callable[[Item], object], column: str) -> Key:
+    """Trades with the same figures are told apart by one more value."""
     return Key(
-        f"quantity and price{name}",
-        lambda trade: (*_trade(trade), trade.row.get("totQty"), _price(trade), of_trade(trade)),
-        of_note,
+        f"quantity and price and {name}",
+        lambda trade: (*_figures_of_trade(trade), of_trade(trade)),
+        lambda note: (*_figures_of_note(note), note.row[column]) if column in note.row else None,
         is_probable=True,
     )
 
@@ -116,8 +115,8 @@ def _price_agrees(trade: Item, note: Item) -> bool:
 
 
 def _amount_agrees(trade: Item, note: Item) -> bool:
-    rounding = EXACT.multiply(CENT, len(trade.row.get("parts", "-")) - 1)
-    return _is_near(trade.row.get("totAmnt"), note.row["amount"], rounding)
+    further_parts = len(trade.row["parts"]) - 1 if "parts" in trade.row else 0
+    return _is_near(trade.row.get("totAmnt"), note.row["amount"], EXACT.multiply(CENT, further_parts))
 
 
 def _interest_agrees(trade: Item, note: Item) -> bool:
@@ -147,10 +146,10 @@ NOTES = Counterpart(
     keys=[
         _by_number("trade number", "isin"),
         _by_number("trade number and serial ISIN", "serial_isin"),
-        _by_figures(" and the number's end", lambda trade: trade.row.get("trdNum", "")[-7:].zfill(7), "trade_number"),
-        _by_figures(" and order number", _order, "order_number"),
-        _by_figures(" and time", _time, "entry_time"),
-        _by_figures("", lambda trade: None, None),
+        _by_figures_and("the number's end", lambda trade: trade.row.get("trdNum", "")[-7:].zfill(7), "trade_number"),
+        _by_figures_and("order number", _order, "order_number"),
+        _by_figures_and("time", _time, "entry_time"),
+        Key("quantity and price", _figures_of_trade, _figures_of_note, is_probable=True),
     ],
     compared=[
         Compared("quantity", BREAK, "totQty", "quantity"),
@@ -189,9 +188,8 @@ def _single_trades(document: Document, day: date) -> list[Item]:
             item = Item(compact(record, _TAGS), day, place)
             key = (*_trade(item), record["trdNum"]) if has_value(record.get("trdNum")) else item
             if (whole := trades.setdefault(key, item)) is not item:
-                parts = [*whole.row.get("parts", [compact(whole.row, _ADDED)]), compact(item.row, _ADDED)]
-                sums = {tag: total(part.get(tag) for part in parts) for tag in _ADDED}
-                whole.row |= compact(sums) | {"parts": parts}
+                whole.row.setdefault("parts", [compact(whole.row, _ADDED)]).append(compact(item.row, _ADDED))
+                whole.row |= compact({tag: total([whole.row.get(tag), item.row.get(tag)]) for tag in _ADDED})
     return list(trades.values())
 
 
@@ -216,6 +214,7 @@ class NotesComparison(Comparison):
                 note.ruling = note.ruling or self._ruling(note)
                 self.other.append(note)
         self.days = reports.days_in_common(NOTES.title, {day for _, day in self.covered}, self.codes)
+        reports.doubt_the_gaps(NOTES.title, self.days, self.codes)
         for day in self.days:
             self.report += reports.read(self.codes[0], day, partial(_single_trades, day=day))
         for trade in self.report:

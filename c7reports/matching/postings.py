@@ -7,6 +7,7 @@ from functools import partial
 from c7reports.days.trade_figures import PAYMENTS, PENDING, SETTLED
 from c7reports.history.tables import CASH
 from c7reports.matching.declarations import (
+    BREAK,
     DIFFERENT,
     ONLY_OTHER,
     SET_ASIDE,
@@ -26,6 +27,7 @@ from c7reports.model.values import display
 
 _DEVIATIONS = ("490", "491")  # the payments that settle a deviation from the instructed amount
 _OTHER_BUSINESS = Ruling(SET_ASIDE, "it is not Eurex Clearing's business")
+_WITHOUT_DETAILS = Ruling(UNCHECKED, "the statement names the instruction, and gives no details of it")
 
 
 def instruction_of(row: Row) -> Hashable | None:
@@ -41,11 +43,20 @@ def is_reversal(row: Row) -> bool:
     return row.get("transaction_type") == "DAKV/REVL" or row.get("movement") == "REVE"
 
 
+def lacks_details(row: Row) -> bool:
+    """A statement's TRANSDET is optional."""
+    return "quantity" not in row and row["message_type"] != "548"
+
+
+def only_figures_differ(pair: Pair) -> bool:
+    return all(each.name in ("quantity", "amount") for each in pair.differences if each.level == BREAK)
+
+
 def per_instruction(postings: Iterable[Item]) -> list[Item]:
     groups: dict[Hashable, list[Item]] = {}
     for item in postings:
         row, instruction = item.row, None if item.ruling else instruction_of(item.row)
-        kind = *map(row.get, ("account", "isin", "direction", "currency")), not row.get("quantity")
+        kind = *map(row.get, ("account", "isin", "currency")), row.get("quantity") == 0
         groups.setdefault((item.day, instruction, kind) if instruction else item, []).append(item)
     return [added_up(parts, POSTING.added) for parts in groups.values()]
 
@@ -57,9 +68,12 @@ class DepositoryComparison(Comparison):
         self.reports, self.accounts = reports, accounts
         self._deviations: dict[date, dict[object, list[Row]]] = {}
 
-    def take(self, postings: list[Item], days: Collection[date]) -> None:
-        """Reads the reports of the days that the postings cover."""
-        self.days = self.reports.days_in_common(self.counterpart.title, days, self.codes)
+    def days_in_common(self, theirs: Collection[date]) -> list[date]:
+        return self.reports.days_in_common(self.counterpart.title, theirs, self.codes)
+
+    def take(self, postings: list[Item], days: list[date]) -> None:
+        """Reads the reports of these days."""
+        self.days = days
         for day in self.days:
             deliveries = self.reports.read(self.codes[0], day, partial(deliveries_of, day=day))
             self.report += per_delivery(deliveries) if self.is_of_settlements else deliveries
@@ -76,14 +90,17 @@ class DepositoryComparison(Comparison):
 
     def of_lone_other(self, item: Item) -> Ruling | None:
         row = item.row
+        if cause := self.reports.why_not(self.codes, item.day):  # only the report tells all of Eurex Clearing's
+            return Ruling(UNCHECKED, cause)
+        if lacks_details(row):
+            return _WITHOUT_DETAILS
         if not self.accounts.is_with_eurex(row):
             return _OTHER_BUSINESS
         if is_cancelled(row):
             return Ruling(SET_ASIDE, "the instruction is cancelled")
         if row.get("quantity") == 0 and row.get("activity") in ("CLAI", "CORP"):
             return Ruling(SET_ASIDE, "it is a claim's or a corporate action's payment, without a delivery")
-        cause = self.reports.why_not(self.codes, item.day)
-        return Ruling(UNCHECKED, cause) if cause else None
+        return None
 
     def _deviations_of(self, day: date) -> dict[object, list[Row]]:
         if day not in self._deviations:
@@ -95,6 +112,8 @@ class DepositoryComparison(Comparison):
         return self._deviations[day]
 
     def of_different(self, pair: Pair) -> Ruling | None:
+        if lacks_details(pair.other.row):
+            return _WITHOUT_DETAILS
         if all(each.name != "amount" for each in pair.differences):
             return None
         payments = [

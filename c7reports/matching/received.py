@@ -6,9 +6,9 @@ from datetime import date
 
 from c7reports.catalog.messages import contract_notes, depository
 from c7reports.errors import ReportError
-from c7reports.matching.declarations import DUPLICATE, SET_ASIDE, Item, Ruling, compact
+from c7reports.matching.declarations import SET_ASIDE, Item, Ruling, compact
 from c7reports.model.fields import Row
-from c7reports.model.messages import POSSIBLE_DUPLICATE, MessageType
+from c7reports.model.messages import MessageType
 from c7reports.sources.archives import ArchiveEntry
 from c7reports.swift.faults import Flaw
 from c7reports.swift.reader import Message, MessageReader
@@ -86,18 +86,13 @@ def read_messages(
     faults, found, others = FaultNotes(), Messages(), dict[str, None]()
     reader = MessageReader(types, faults, encoding=encoding, number=number)
     for entry in entries:
-        references = set()
         for message in reader.messages(entry):
             if message.type is contract_notes.HEADER:
                 found.note_files.append(message.values)
             elif message.type is contract_notes.MT512 or message.type in depository.MESSAGES:
                 found.received.append(own := _received(message))
-                reference = message.values.get("message_ref")
-                if message.is_duplicate and reference in references and POSSIBLE_DUPLICATE not in message.values:
-                    own.ruling = Ruling(DUPLICATE, "its message stands twice in the file, and is not marked so")
-                elif message.is_duplicate:
+                if message.is_duplicate:
                     own.ruling = Ruling(SET_ASIDE, "its message has come before")
-                references.add(reference)
             elif not message.type.frames_a_file:
                 others[f"{message.type.code} of the {message.type.issuer}"] = None
     for fault, text in faults.texts():

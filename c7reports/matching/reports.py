@@ -10,6 +10,7 @@ from c7reports.errors import ReportError
 from c7reports.history.folders import reports_in
 from c7reports.history.on_hand import ReportId
 from c7reports.history.tables import Table, tables_of
+from c7reports.matching.declarations import SET_ASIDE, UNCHECKED, Ruling
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.wording import display_list
@@ -19,6 +20,10 @@ T = TypeVar("T")
 
 def in_words(days: Collection[date]) -> str:
     return str(DayRange(min(days), max(days)))
+
+
+def nothing_of(day: date, title: str) -> str:
+    return f"nothing of {day} is among {title}"
 
 
 class Reports:
@@ -47,18 +52,33 @@ class Reports:
         return not self.asked or self.asked.holds(day)
 
     def days_in_common(self, title: str, theirs: Collection[date], codes: Sequence[str]) -> list[date]:
-        """A day of the reports that the counterpart lacks is unchecked if it was asked for, or lies between two."""
+        """Says so if there are none, and notes the days of the reports that the counterpart does not reach."""
         own, named = self.days_of(codes), " or ".join(codes)
         if not (common := [day for day in own if day in theirs]):
             held = f"the {named} on hand is of {in_words(own)}" if own else f"no {named} is on hand"
             dated = f"{title} of {in_words(theirs)}" if theirs else title
             self.of_another_day.append(f"{dated} cannot be compared: {held}")
-            return []
-        wanted = self.asked or DayRange(common[0], common[-1])
-        self.doubts += (f"nothing of {day} is among {title}" for day in own if wanted.holds(day) and day not in theirs)
-        if outside := [day for day in own if not wanted.holds(day)]:
+        elif outside := [day for day in own if not self._wanted(common).holds(day)]:
             self.notes.append(f"The {named} of {display_list(outside, 5)} was not held against {title}.")
         return common
+
+    def _wanted(self, days: Collection[date]) -> DayRange:
+        return self.asked or DayRange(min(days), max(days))
+
+    def days_around(self, common: Sequence[date], codes: Sequence[str]) -> list[date]:
+        """With the days that a counterpart should cover too: those asked for, or else those between its own."""
+        return [day for day in self.days_of(codes) if common and self._wanted(common).holds(day)]
+
+    def doubt_the_gaps(self, title: str, common: Sequence[date], codes: Sequence[str]) -> None:
+        """For a counterpart that sends something on each day, even when nothing happened."""
+        gaps = (day for day in self.days_around(common, codes) if day not in common)
+        self.doubts += (nothing_of(day, title) for day in gaps)
+
+    def of_silent_day(self, day: date, title: str, covered: Collection[date]) -> Ruling:
+        """For an item of the reports. The counterpart has only rows, and none of this day."""
+        if not covered or self._wanted(covered).holds(day):
+            return Ruling(UNCHECKED, nothing_of(day, title))
+        return Ruling(SET_ASIDE, f"{title} do not cover {day}")
 
     def why_not(self, codes: Iterable[str], day: date) -> str | None:
         return next(filter(None, (self.on_hand.why_not(ReportId(code, day)) for code in codes)), None)
@@ -76,7 +96,7 @@ class Reports:
     def rows(self, code: str, day: date, table: Table) -> list[Row]:
         def take(document: Document) -> list[Row]:
             tables = tables_of(document)
-            self.notes += (note for note in tables.notes if note not in self.notes)
+            self.notes += tables.notes
             return tables.rows[table]
 
         return self.read(code, day, take)

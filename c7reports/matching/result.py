@@ -1,7 +1,9 @@
 """What a match found. It is laid out like its JSON, with typed values."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from c7reports.matching.declarations import (
@@ -18,6 +20,7 @@ from c7reports.matching.declarations import (
     Pair,
     Side,
     compact,
+    total,
 )
 from c7reports.matching.engine import Outcome
 from c7reports.model.fields import Row
@@ -88,29 +91,31 @@ def _of_pair(pair: Pair, counterpart: Counterpart) -> Row:
     }
 
 
-def _add(total: Row, item: Item, side: Side) -> None:
-    """Amounts of an unknown currency are in no sum."""
-    total["count"] += 1
-    if (amount := item.row.get(side.amount)) is not None and side.currency in item.row:
-        total["amount"] = EXACT.add(total["amount"] or NO_AMOUNT, amount)
+def _by_currency(items: Iterable[Item], side: Side) -> dict[str | None, Row]:
+    """The count and the sum. Amounts of an unknown currency are in no sum."""
+    amounts: dict[str | None, list[Decimal | None]] = defaultdict(list)
+    for item in items:
+        for part in item.each_part:
+            amounts[part.row.get(side.currency)].append(part.row.get(side.amount))
+    found = {}
+    for currency, own in amounts.items():
+        whole = total(own) if currency else None
+        found[currency] = {"count": len(own), "amount": None if whole is None else EXACT.add(NO_AMOUNT, whole)}
+    return found
 
 
 def _totals(compared: Outcomes, name: str) -> Iterator[Row]:
     """All items of one side as they were read, and beside that the same items by class."""
-    comparison, counterpart = compared.comparison, compared.comparison.counterpart
-    side, by_currency = getattr(counterpart, name), dict[str | None, Row]()
-    for part in (part for item in getattr(comparison, name) for part in item.each_part):
-        if (currency := part.row.get(side.currency)) not in by_currency:
-            about = {"counterpart": counterpart.name, "side": name, "currency": currency, "count": 0, "amount": None}
-            by_currency[currency] = about | {"classes": {each: {"count": 0, "amount": None} for each in CLASSES}}
-        _add(by_currency[currency], part, side)
-    for outcome in compared.outcomes:
-        for part in item.each_part if (item := getattr(outcome, name)) else ():
-            _add(by_currency[part.row.get(side.currency)]["classes"][outcome.outcome], part, side)
-    for currency in sorted(by_currency, key=lambda each: each or "~"):
-        total = by_currency[currency]
-        total["classes"] = {outcome: each for outcome, each in total["classes"].items() if each["count"]}
-        yield total
+    counterpart = compared.comparison.counterpart
+    side, by_class = getattr(counterpart, name), {outcome: list[Item]() for outcome in CLASSES}
+    for each in compared.outcomes:
+        if item := getattr(each, name):
+            by_class[each.outcome].append(item)
+    read = _by_currency(getattr(compared.comparison, name), side)
+    classes = {outcome: _by_currency(items, side) for outcome, items in by_class.items()}
+    for currency in sorted(read, key=lambda each: each or "~"):
+        own = {outcome: sums[currency] for outcome, sums in classes.items() if currency in sums}
+        yield {"counterpart": counterpart.name, "side": name, "currency": currency, **read[currency], "classes": own}
 
 
 def add_outcomes(figures: MatchFigures, compared: Outcomes) -> None:

@@ -93,8 +93,7 @@ def _comparisons(reports: Reports, messages: Messages, mapping: BooksMapping) ->
         yield NotesComparison(reports, messages)
     for comparison in _of_the_depository(reports, messages, Accounts(mapping.accounts)):
         if reports.trading_members or reports.on_hand.recipient.role is RecipientRole.TRADING_MEMBER:
-            note = "The depository knows no trading members, so its messages are compared whole."
-            reports.notes += [note] if note not in reports.notes else []
+            reports.notes.append("The depository knows no trading members, so its messages are compared whole.")
         yield comparison
 
 
@@ -107,7 +106,8 @@ def match_all(
     if counterparts.messages:
         found += (Outcomes(each, outcomes(each)) for each in _comparisons(reports, counterparts.messages, mapping))
     member, role, env = reports.on_hand.recipient
-    figures = MatchFigures(member, str(role), env, said_first=reports.of_another_day, notes=reports.notes)
+    notes = list(dict.fromkeys(reports.notes))
+    figures = MatchFigures(member, str(role), env, said_first=reports.of_another_day, notes=notes)
     for each in found:
         add_outcomes(figures, each)
         reasons = (reports.why_not([code], day) for day in each.comparison.days for code in each.comparison.codes)

@@ -1,21 +1,22 @@
 """MT537 against the pending deliveries, and MT536 against the settlements. Only a whole statement proves a lack."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, time
+from functools import cached_property
 
 from c7reports.catalog.messages.depository import MT536, MT537
 from c7reports.days.choosing import DayRange
 from c7reports.errors import ReportError
-from c7reports.matching.declarations import BREAK, SET_ASIDE, UNCHECKED, Item, Pair, Ruling
+from c7reports.matching.declarations import SET_ASIDE, UNCHECKED, Item, Pair, Ruling, Side
 from c7reports.matching.deliveries import SETTLED_SIDE
 from c7reports.matching.depository import POSTING, Accounts, of_pending, of_settled
-from c7reports.matching.postings import DepositoryComparison, instruction_of
+from c7reports.matching.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.matching.received import Received
 from c7reports.matching.reports import Reports
 from c7reports.model.messages import MessageType
-from c7reports.swift.faults import Flaw
+from c7reports.swift.faults import Flaw, MessageFault
 from c7reports.swift.pages import Statement, Statements
 
 _EARLY_SLOTS = ("100", "200", "250", "300", "350", "380", "400", "500", "580", "600", "650", "700", "750")
@@ -45,15 +46,26 @@ class _Sent:
         is_same_day = values.get("prepared_date", self.days.last) <= self.days.last
         return values.get("frequency") in ("INDA", "ADHO") and is_same_day and moment < _END_OF_SETTLEMENT
 
+    @cached_property
+    def faults(self) -> list[MessageFault]:
+        """Not to be asked before the last page is added."""
+        return list(self.statement.faults())
+
     @property
     def fault(self) -> str | None:
-        return next((fault.cause for fault in self.statement.faults()), None)
+        return self.faults[0].cause if self.faults else None
 
     def rank(self) -> tuple[object, ...]:
         """Of several for one day, the highest counts."""
         values = self.statement.values
         made = (str(values.get(column, "")) for column in ("prepared_date", "prepared_time", "statement_number"))
         return not self.is_early, not self.fault, self.days.first == self.days.last, *made
+
+
+def _size(item: Item, side: Side) -> tuple[object, ...]:
+    """A delivery free of payment has the amount 0 in the report, and none at the depository."""
+    quantity, amount = side.size(item)
+    return quantity, amount or None
 
 
 def _days_of(message: Received) -> DayRange:
@@ -101,7 +113,8 @@ class StatementComparison(DepositoryComparison):
         postings, by_account = self._sorted_out(received)
         for (day, account), sent in by_account.items():
             self._choose(day, account, sent)
-        self.take(postings, {day for day, _ in by_account})
+        self.take(postings, self.days_in_common({day for day, _ in by_account}))
+        reports.doubt_the_gaps(title, self.days, self.codes)
 
     def _sorted_out(self, received: list[Received]) -> tuple[list[Item], dict[tuple[date, str | None], list[_Sent]]]:
         statements, postings, sent = Statements(), [], dict[Statement, _Sent]()
@@ -149,7 +162,7 @@ class StatementComparison(DepositoryComparison):
         accounts, has_new_trades = {main_account}, False
         for each in sent:
             is_used, is_early = any(each is other for other in used), each.is_early
-            has_two_versions = any(fault.flaw is Flaw.PAGE_CONFLICT for fault in each.statement.faults())
+            has_two_versions = any(fault.flaw is Flaw.PAGE_CONFLICT for fault in each.faults)
             for item in (item for item in each.postings if item.day == day and not item.ruling):
                 if not is_used:
                     item.ruling = Ruling(SET_ASIDE, "another statement of its day counts")
@@ -189,13 +202,11 @@ class StatementComparison(DepositoryComparison):
     def _may_lack_parts(self, pair: Pair) -> bool:
         if self.type is MT537:  # a part may have settled since
             return pair.other in self.early and pair.other.row["quantity"] > pair.report.row.get("remQtyDlvId", 0)
-        return not Counter(map(POSTING.size, pair.other.each_part)) - Counter(
-            map(SETTLED_SIDE.size, pair.report.each_part)
-        )
+        theirs = Counter(_size(part, POSTING) for part in pair.other.each_part)
+        return theirs <= Counter(_size(part, SETTLED_SIDE) for part in pair.report.each_part)
 
     def of_different(self, pair: Pair) -> Ruling | None:
-        breaks: Sequence[str] = [each.name for each in pair.differences if each.level == BREAK]
         gap = (covering := self._covering(pair.report)) and self.gaps[covering]
-        if gap and set(breaks) <= {"quantity", "amount"} and self._may_lack_parts(pair):
+        if gap and only_figures_differ(pair) and self._may_lack_parts(pair):
             return Ruling(UNCHECKED, gap)
         return super().of_different(pair)

@@ -82,6 +82,7 @@ class Briefing:
     panels: Sequence[Panel]
     listings: Sequence[Listing]
     notes: Sequence[str]
+    further_faults: int = 0  # how many more there are, which were not put into words
 
 
 def bar_length(value: Decimal | int, longest: Decimal | int) -> int:

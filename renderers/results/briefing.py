@@ -39,7 +39,7 @@ def title_line(briefing: Briefing) -> str:
 def as_text(briefing: Briefing) -> str:
     lines = [briefing.verdict, title_line(briefing), briefing.checked]
     lines += (f"  {fault}" for fault in briefing.faults[:_MOST_FAULTS])
-    if more := len(briefing.faults[_MOST_FAULTS:]):
+    if more := len(briefing.faults[_MOST_FAULTS:]) + briefing.further_faults:
         lines.append(f"  and {more:,} more, which the page and the JSON list")
     for panel in briefing.panels:
         lines += () if panel.is_detail else ("", *_panel_lines(panel))
