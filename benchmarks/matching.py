@@ -9,6 +9,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import product
 from pathlib import Path
+from statistics import mean
 from typing import Any, NamedTuple
 
 from run import PYTHON, measure
@@ -162,15 +163,19 @@ def run_job(name: str, work: str, counterpart: str, case: str, count: str) -> No
 
 
 def table(work: str, counterparts: list[str], count: int) -> None:
-    print(f"\n`match` with {count:,} items a side, in CPU seconds, one run of each job.\n")
+    print(f"\n`match` with {count:,} items a side, in CPU seconds.\n")
     print("| against | case | reading both | `match` | ratio | against a tenth of the items | peak MB |")
     print("|---|---|--:|--:|--:|--:|--:|")
     for counterpart, case in product(counterparts, CASES):
-        jobs = [("write", count // 10), ("write", count), ("match", count // 10), ("match", count), ("read", count)]
+        # The small job runs before and after the large one, since the machine's speed may drift.
+        small = ("match", count // 10)
+        jobs = [("write", count // 10), ("write", count), small, small, ("match", count), small, small, ("read", count)]
         commands = ([PYTHON, __file__, "--job", name, work, counterpart, case, str(size)] for name, size in jobs)
-        *_, tenth, whole, reading = map(measure, commands)
+        _, _, *matches, reading = map(measure, commands)
+        whole = matches.pop(2)
+        tenth = mean(each.seconds for each in matches)
         times = f"{reading.seconds:.1f} | {whole.seconds:.1f}"
-        ratios = f"{whole.seconds / reading.seconds:.2f} | {whole.seconds / tenth.seconds:.1f}"
+        ratios = f"{whole.seconds / reading.seconds:.2f} | {whole.seconds / tenth:.1f}"
         print(f"| {counterpart} | {case} | {times} | {ratios} | {whole.megabytes:,.0f} |", flush=True)
 
 

@@ -1,6 +1,6 @@
 """A report's records as tables in which each amount stands in one row only."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -56,6 +56,10 @@ TRADE_ACTIONS = Table("actions", ACTIONS, "One row per action on a trade. Its fi
 TABLES = (NET_TRADES, SINGLE_TRADES, PENDING_TRADES, DELIVERIES, SETTLEMENTS, CASH, TRADE_ACTIONS)
 
 _ADDED_OVER_PARTS = ("totQty", "totAmnt", "accrIntAmnt")
+_NEEDED_TO_SPLIT = (
+    *(*TRADE_TAGS, *_ADDED_OVER_PARTS, "recTypTrd", "trdLoc", "buySellInd"),
+    *("dlvId", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold"),
+)
 
 
 class ReportTables(NamedTuple):
@@ -173,10 +177,15 @@ def _columns(table: Table, depths: Mapping[str, int]) -> list[str]:
     return [column for column in depths if column not in left_out]
 
 
-def tables_of(document: Document) -> ReportTables:
-    """For a report of one of the five families. It is held in memory."""
+def _narrowed(records: Iterable[Row], wanted: Collection[str]) -> Iterator[Row]:
+    tags = list(dict.fromkeys([*wanted, *_NEEDED_TO_SPLIT]))
+    return ({tag: record[tag] for tag in tags if tag in record} for record in records)
+
+
+def tables_of(document: Document, only: Collection[str] = ()) -> ReportTables:
+    """For a report of one of the five families. It is held in memory, and takes less if `only` some tags are wanted."""
     records, notes = _Records(document), list[str]()
-    rows = _SPLIT[document.definition.family](records, notes)
+    rows = _SPLIT[document.definition.family](_narrowed(records, only) if only else records, notes)
     if records.other_kinds:
         notes.append(f"no table holds records of the kind {display_list(sorted(records.other_kinds))}")
     field = document.definition.field

@@ -177,9 +177,9 @@ class BooksComparison(Comparison):
 
     def _trades(self, code: str, day: date) -> Iterator[Item]:
         tags, place = [*_SHOWN, self.kind.quantity, self.kind.amount, *self.mapping.columns], f"{code} of {day}"
-        rows = self.reports.rows(code, day, self.table)
+        rows = self.reports.rows(code, day, self.table, tags)
         rows.reverse()
-        while rows:  # each whole row is let go as soon as it is taken
+        while rows:  # each row is let go as soon as it is taken
             row = compact(rows.pop(), tags)
             is_left_out = self.reports.is_of_another_member(row)
             yield Item(row, day, place, Ruling(SET_ASIDE, "it is of another trading member") if is_left_out else None)

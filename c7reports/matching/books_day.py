@@ -12,7 +12,8 @@ from c7reports.matching.mapping import BooksMapping
 from c7reports.matching.reports import Reports, in_words
 from c7reports.sources.opening import Source, name_of
 
-_FEWEST_BREAKS, _SHARE_OF_BREAKS = 5, 4  # it takes so many, and one item in so many
+_FEWEST_BREAKS, _SHARE_OF_BREAKS = 2, 4  # it takes so many, and one item in so many
+_MANY_BREAKS = 5  # with fewer, only a day that fits exactly counts
 _DAYS_TRIED = 5
 
 
@@ -29,10 +30,11 @@ def _other_day(first: BooksComparison, breaks: int, against: Callable[[Sequence[
     day = first.days[-1]
     on_hand = (each for each in first.reports.days_of(first.codes) if each not in first.days)
     for other in sorted(on_hand, key=lambda each: abs(each - day))[:_DAYS_TRIED]:
-        if 2 * _breaks(outcomes(against([other]))) < breaks:
+        left = _breaks(outcomes(against([other])))
+        if not left or (breaks >= _MANY_BREAKS and 2 * left < breaks):
             return f"the books fit the reports of {other}, and not those of {day}; say so with --day {other}"
     theirs, own = _newest_trade_date(first.other), _newest_trade_date(first.report)
-    if first.table is PENDING_TRADES and theirs and own and theirs != own:
+    if breaks >= _MANY_BREAKS and first.table is PENDING_TRADES and theirs and own and theirs != own:
         return f"the books seem not to be of {day}: their newest trade is of {theirs}, and the report's of {own}"
     return None
 
@@ -64,6 +66,6 @@ def match_books(
         comparison.days = []
         unchecked = [Outcome(UNCHECKED, item, None, reason=cause) for item in comparison.report]
         return comparison, unchecked + [Outcome(UNCHECKED, None, item, reason=cause) for item in comparison.other]
-    if 2 * breaks > len(found):
+    if breaks >= _MANY_BREAKS and 2 * breaks > len(found):
         reports.of_another_day.append(f"most items disagree, so check that the books are of {in_words(days)}")
     return comparison, found

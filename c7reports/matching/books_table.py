@@ -8,6 +8,7 @@ from typing import Any
 from c7reports.errors import ReportError
 from c7reports.matching.first_mapping import headings_of
 from c7reports.matching.mapping import BooksMapping
+from c7reports.matching.result import ADDED_TO_ROWS
 from c7reports.model.fields import Field, Row
 from c7reports.model.flat import flat_definition
 from c7reports.model.values import Number, Text
@@ -115,7 +116,7 @@ def books_in(
     errors = [error for tag in translated for error in _translate(rows, tag, fields[tag], mapping, file)]
     if errors:
         raise ReportError.of_all(errors[:20])
-    cells_of, taken = dict(headers.sheet.lines), {*fields, "counterpart", "day", "place", "reason"}
+    cells_of, taken = dict(headers.sheet.lines), {*fields, *ADDED_TO_ROWS}
     carried = {}
     for index, name in headers.carried.items():
         carried[index] = f"{name} (column {index + 1})" if name in taken else name

@@ -33,16 +33,24 @@ def in_short(figures: MatchFigures, compared: Sequence[Outcomes]) -> str | None:
     return "; ".join(figures.said_first) or findings_in_words(figures, compared) or None
 
 
+def _titles(compared: Sequence[Outcomes]) -> str:
+    *first, last = (comparison.counterpart.title for comparison, _ in compared)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _has_findings(compared: Outcomes) -> bool:
+    return any(each.outcome in TO_WORK_ON for each in compared.outcomes)
+
+
 def verdict(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
     if figures.said_first:
         text = "; ".join(figures.said_first)
         return f"{text[0].upper()}{text[1:]}."
-    *first, last = (comparison.counterpart.title for comparison, _ in compared)
-    titles = f"{', '.join(first)} and {last}" if first else last
+    titles = _titles(compared)
     if not figures.failed:
         return f"The reports agree with {titles}." if figures.matched else f"Nothing was there to match in {titles}."
-    if any(each.outcome in TO_WORK_ON for _, outcomes in compared for each in outcomes):
-        return f"The reports do not agree with {titles}: {findings_in_words(figures, compared)}."
+    if disagreeing := [each for each in compared if _has_findings(each)]:
+        return f"The reports do not agree with {_titles(disagreeing)}: {findings_in_words(figures, compared)}."
     return f"No break was found against {titles}, but {findings_in_words(figures, compared)}."
 
 
@@ -56,36 +64,36 @@ def faults(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[str]:
     return [*unchecked[:3], *found, *unchecked[3:]]
 
 
+def _figures(sums: Row | None) -> list[Cell]:
+    if sums is None:
+        return [Cell(0), Cell(NO_AMOUNT)]
+    return [Cell(sums["count"]), Cell("" if sums["amount"] is None else sums["amount"])]
+
+
+def _lines_of_currency(name: str, currency: str | None, report: Row | None, other: Row | None) -> Iterator[list[Cell]]:
+    """A line for each class, and one for all where there are several."""
+    own: Row = report["classes"] if report else {}
+    theirs: Row = other["classes"] if other else {}
+    present = [outcome for outcome in CLASSES if outcome in own or outcome in theirs]
+    first = Cell(currency or "none")
+    for outcome in present:
+        where: Row = {"counterpart": [name], "settlCurrency": [currency], "finding": [WORDS[outcome]]}
+        word = Cell(WORDS[outcome], Link(_LISTINGS.get(outcome, FINDINGS), where), alarm=outcome in TO_WORK_ON)
+        yield [first, word, *_figures(own.get(outcome)), *_figures(theirs.get(outcome))]
+    if len(present) > 1:
+        yield [first, Cell("all"), *_figures(report), *_figures(other)]
+
+
 def _panel(figures: MatchFigures, compared: Outcomes) -> Panel:
-    comparison, outcomes = compared
-    counterpart, rows = comparison.counterpart, []
-    own = [total for total in figures.totals if total["counterpart"] == counterpart.name]
-    for currency in sorted({total["currency"] for total in own}, key=lambda each: each or "~"):
-        sides = {total["side"]: total for total in own if total["currency"] == currency}
-        for outcome in (*CLASSES, None):
-            sums = [
-                side and (side["classes"].get(outcome) if outcome else side) for side in map(sides.get, (REPORT, OTHER))
-            ]
-            is_one_class = len({name for side in sides.values() for name in side["classes"]}) == 1
-            if not any(sums) or (is_one_class and not outcome):
-                continue
-            where = {
-                "counterpart": [counterpart.name],
-                "settlCurrency": [currency],
-                "finding": [WORDS.get(outcome or "")],
-            }
-            link = Link(_LISTINGS.get(outcome, FINDINGS), where) if outcome else None
-            cells = [Cell(currency or "none"), Cell(WORDS.get(outcome or "", "all"), link, alarm=outcome in TO_WORK_ON)]
-            for each in sums:
-                amount = each["amount"] if each else NO_AMOUNT
-                cells += [Cell(each["count"] if each else 0), Cell("" if amount is None else amount)]
-            rows.append(cells)
-    days = f" of {in_words(comparison.days)}" if comparison.days else ""
+    counterpart, days = compared.comparison.counterpart, compared.comparison.days
+    own = {(each["currency"], each["side"]): each for each in figures.totals if each["counterpart"] == counterpart.name}
+    rows: list[list[Cell]] = []
+    for currency in sorted({currency for currency, _ in own}, key=lambda each: each or "~"):
+        rows += _lines_of_currency(counterpart.name, currency, own.get((currency, REPORT)), own.get((currency, OTHER)))
+    title = f"Against {counterpart.title}{f' of {in_words(days)}' if days else ''}"
     headings = ["Currency", "Class", "In the reports", "Their amount", "In the other", "Their amount"]
-    note = f"Ask {counterpart.whom_to_ask}." if any(each.outcome in TO_WORK_ON for each in outcomes) else ""
-    return Panel(
-        f"Against {counterpart.title}{days}", (), headings, rows, note or ("" if rows else "Both sides are empty.")
-    )
+    note = f"Ask {counterpart.whom_to_ask}." if _has_findings(compared) else ""
+    return Panel(title, (), headings, rows, note if rows else "Both sides are empty.")
 
 
 def panels(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[Panel]:

@@ -19,7 +19,7 @@ from c7reports.matching.declarations import (
     Difference,
 )
 from c7reports.matching.engine import Outcome
-from c7reports.matching.result import OTHER, REPORT, MatchFigures, Outcomes
+from c7reports.matching.result import ADDED_TO_ROWS, OTHER, REPORT, MatchFigures, Outcomes
 from c7reports.model.fields import Field, Row
 from c7reports.model.listings import Listing
 from c7reports.model.values import DATE, Number, Text, display
@@ -91,7 +91,7 @@ def _their_columns(found: Outcome, counterpart: Counterpart) -> list[str]:
     """Those of the books that the mapping does not name. They often say whose trade it is."""
     if not (found.other and counterpart.headings):
         return []
-    mapped = {*counterpart.headings, counterpart.other.currency}
+    mapped = {*counterpart.headings, counterpart.other.currency, *ADDED_TO_ROWS}
     return [f"{name}: {value}" for name, value in found.other.row.items() if name not in mapped]
 
 
@@ -101,6 +101,7 @@ def line_of(found: Outcome, counterpart: Counterpart) -> Row:
     row, theirs = item.row, found.other.row if found.other else {}
     their_reference = next(filter(None, map(theirs.get, counterpart.other.reference)), None)
     differences = [_difference(each, counterpart) for each in found.pair.differences] if found.pair else []
+    lack = f"not in {counterpart.title}" if found.outcome == ONLY_REPORT else None
     return {
         "finding": WORDS[found.outcome],
         "counterpart": counterpart.name,
@@ -112,7 +113,7 @@ def line_of(found: Outcome, counterpart: Counterpart) -> Row:
         "quantity": row.get(side.quantity),
         "amount": row.get(side.amount),
         "settlCurrency": row.get(side.currency),
-        "detail": "; ".join(filter(None, [*differences, found.reason])) or None,
+        "detail": "; ".join(filter(None, [*differences, found.reason])) or lack,
         "place": (found.other or item).place,
         "matched_by": found.pair and found.pair.key.name,
         "their_reference": their_reference,
@@ -134,9 +135,13 @@ def in_a_sentence(found: Outcome, counterpart: Counterpart) -> str:
         about.append(f"{_value(line['amount'])} {line['settlCurrency'] or ''}".strip())
     if found.outcome == PROBABLE:
         about.append(f"which may be their {line['their_reference']}, by {line['matched_by']}")
-    detail = line["detail"] or (f"not in {counterpart.title}" if found.outcome == ONLY_REPORT else "")
+    elif found.pair and line["trades"] and line["their_reference"]:  # the depository does not know the delivery's id
+        about.append(f"their {line['their_reference']}")
+    elif found.report and (reference := found.report.row.get("csdRef") or found.report.row.get("dlvRef")):
+        about.append(f"reference {reference}")
+    detail = f": {line['detail']}" if line["detail"] else ""
     where = "; ".join([line["place"], *_their_columns(found, counterpart)[:_MOST_COLUMNS_IN_WORDS]])
-    return f"{finding}: {', '.join(about)}{f': {detail}' if detail else ''} ({where})"
+    return f"{finding}: {', '.join(about)}{detail} ({where})"
 
 
 def of_classes(compared: Sequence[Outcomes], classes: Sequence[str]) -> Iterator[tuple[Outcome, Counterpart]]:

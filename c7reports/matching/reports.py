@@ -93,9 +93,9 @@ class Reports:
             self.on_hand.found_broken(report, error)
             return []
 
-    def rows(self, code: str, day: date, table: Table) -> list[Row]:
+    def rows(self, code: str, day: date, table: Table, only: Collection[str] = ()) -> list[Row]:
         def take(document: Document) -> list[Row]:
-            tables = tables_of(document)
+            tables = tables_of(document, only)
             self.notes += tables.notes
             return tables.rows[table]
 

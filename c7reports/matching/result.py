@@ -27,6 +27,7 @@ from c7reports.model.fields import Row
 from c7reports.model.values import EXACT, NO_AMOUNT
 
 REPORT, OTHER = "report", "other"
+ADDED_TO_ROWS = ("counterpart", "day", "place", "reason")
 
 
 class Outcomes(NamedTuple):
@@ -63,13 +64,10 @@ class MatchFigures:
 
 
 def _rows(item: Item, counterpart: Counterpart, reason: str) -> Iterator[Row]:
+    """The item's own rows, since a copy of each would take as much memory again."""
     for part in item.each_part:
-        yield part.row | {
-            "counterpart": counterpart.name,
-            "day": part.day,
-            "place": part.place,
-            "reason": reason or None,
-        }
+        part.row.update(zip(ADDED_TO_ROWS, (counterpart.name, part.day, part.place, reason or None), strict=True))
+        yield part.row
 
 
 def _of_pair(pair: Pair, counterpart: Counterpart) -> Row:

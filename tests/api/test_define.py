@@ -216,7 +216,7 @@ def test_a_new_report_is_one_file_and_every_command_takes_it(where, tmp_path):
         return result[1]
 
     first, second = (f"days/00RPTCF100ABCFR202109{day}.XML" for day in (27, 28))
-    command("sample", "-o", "days", "--days", "2", "--trades", "10")
+    command("sample", "-o", "days", "--days", "2", "--trades", "10", "--messages", "messages")
     assert command("validate", "days", "--strict", "--expect", "CF100") == "34 files checked: 0 errors, 0 warnings\n"
     assert "take no part in reconciling: CF100" in command("reconcile", "days", "--fail-on", "unchecked")
     trade = json.loads(command("render", first, "--to", "jsonl").splitlines()[0])
@@ -234,6 +234,7 @@ def test_a_new_report_is_one_file_and_every_command_takes_it(where, tmp_path):
     assert "settled on time" in command("stats", "days")
     assert "END OF LIST" in command("trades", "days")
     assert "they are skipped: CF100" in command("load", "days", "--into", "history.duckdb")
+    assert "agree with the contract notes" in command("match", "days", "messages/notes")
     command("mask", "days", "-o", "masked", "--key-file", "key")
     command("validate", "masked", "--expect", "CF100")
     from c7reports.cli import command as group

@@ -147,11 +147,17 @@ def test_books_of_another_day_are_one_line_and_no_breaks():
     books = [{tag: row[tag] for tag in rows("")[0]} for row in trades_in(reports[-2], "pending")]
     table = "\n".join(",".join(line) for line in [books[0], *(row.values() for row in books)]).encode()
     mapping = {"against": "pending", "locale": "en_US", "columns": {tag: tag for tag in books[0]}}
-    for on_hand, said in ((reports, "say so with --day 2021-09-30."), (reports[-1:], "the report's of 2021-10-01.")):
-        result = c7.match(on_hand, table, map=mapping)
-        assert (str(result).splitlines()[0].endswith(said), classes(result)) == (True, {"unchecked": 1})
+    result = c7.match(reports, table, map=mapping)
+    assert str(result).splitlines()[0].endswith("not those of 2021-10-01; say so with --day 2021-09-30.")
+    assert classes(result) == {"unchecked": 1}
     assert classes(match_books(reports, books, day="2021-09-30")) == {"matched": len(books)}
     assert "only 2021-09-30 was held" in str(match_books(reports, books, day="2021-09-27..2021-09-30"))
+
+
+def test_the_newest_trade_tells_of_another_day_whose_report_is_not_on_hand(week):
+    result = c7.match(week, BOOKS, map=MAPPING, day="2021-09-29")
+    assert str(result).startswith("The books seem not to be of 2021-09-29: their newest trade is of 2021-10-01,")
+    assert classes(result) == {"unchecked": 1}
 
 
 def test_dated_books_of_another_day_are_said_first():
@@ -200,7 +206,7 @@ def test_the_guessed_mapping_works(week, name):
 
 
 def test_the_guessed_mapping_is_toml_whatever_the_headings_are():
-    table = 'Trade "no" \\ #;Side;"a\nb"\n1;x"y;z\n'.encode()
+    table = b'Trade "no" \\ #;Side;"a\nb"\n1;x"y;z\n'
     with pytest.raises(c7.ReportError) as caught:
         c7.match(DAYS, table)
     settings = tomllib.loads(caught.value.mapping)

@@ -8,7 +8,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 from plain_xml import words_of_page
-from sides import classes, match_books, mt537
+from sides import REFERENCES, classes, match, match_books, mt537
 from support import CE860, DATA, LATER, ROOT, fields, report, run
 
 import c7reports as c7
@@ -36,6 +36,17 @@ def test_the_text_says_what_differs_and_whose_trade_it_is(week):
         "Weiß",
     ):
         assert said in lines[3]
+
+
+def test_the_verdict_names_only_those_that_disagree(invented):
+    result = c7.match(invented / "week", [BOOKS, invented / "messages"], map=MAPPING, day="latest")
+    assert str(result).startswith("The reports do not agree with the books: 1 different.\n")
+
+
+def test_the_text_has_the_reference_that_the_depository_knows():
+    reports = report("CE860", REFERENCES, REFERENCES + "dlvId=D2 trdNum=2 csdRef=K2 dlvRef=R2")
+    different, lacking = str(match(reports, mt537("amount=EUR1,"))).splitlines()[3:5]
+    assert ("delivery D1" in different, "their K1" in different, "reference K2" in lacking) == (True, True, True)
 
 
 def test_the_text_stays_short():
