@@ -17,6 +17,7 @@ class Market:
         self.members = list(self.names)
         self.second_account = second_account  # then the last trading member settles euros in an account of its own
         self.numbers: Iterator[int] = count(100_001)
+        self._keys: dict[object, dict[str, str]] = {}  # trades share them, which halves the memory of a large day
 
     def number(self, prefix: str = "", digits: int = 14) -> str:
         return f"{prefix}{next(self.numbers):0{digits}}"
@@ -24,6 +25,12 @@ class Market:
     def keys(self, security: Security, eurex: bool, member: str) -> dict[str, str]:
         """Whose trade it is. Only Eurex has the account types from A2, and position accounts."""
         account = self.random.choice(["PP", "A1", "A2"] if eurex else ["PP", "A1"])
+        case = security.keys["isin"], eurex, member, account
+        if case not in self._keys:
+            self._keys[case] = self._new_keys(security, eurex, member, account)
+        return self._keys[case]
+
+    def _new_keys(self, security: Security, eurex: bool, member: str, account: str) -> dict[str, str]:
         keys = security.keys | {"membTrdngIdCod": member, "membTrdngIdNam": self.names[member], "acctTyp": account}
         if self.second_account and member == self.members[-1] and keys["settlCurrency"] == "EUR":
             keys |= SECOND_EURO_ACCOUNT

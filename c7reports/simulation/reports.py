@@ -12,6 +12,7 @@ from c7reports.simulation.reference_data import MEMBER_NAME
 from c7reports.simulation.rows import ROWS_OF, trade_row
 from c7reports.simulation.trades import Day
 from c7reports.simulation.unknown_parts import UnknownParts, own_record
+from c7reports.tree.batches import batch_key, build_in_batches
 from c7reports.tree.building import build
 
 
@@ -25,9 +26,17 @@ def _visible(definition: Definition, rows: Iterable[Row], member: str) -> Iterat
 
 
 def _our_report(definition: Definition, day: Day, header: Row) -> Document:
-    columns = definition.columns
-    rows = _visible(definition, ROWS_OF[definition.family](day), header["membId"])
-    return build(definition, (dict(zip(columns, map(row.get, columns), strict=True)) for row in rows), header, True)
+    """Its events are to be taken before the next day is simulated."""
+    columns, rows_of, key_of = definition.columns, ROWS_OF[definition.family], batch_key(definition)
+    batches: dict[tuple[object, ...], list[int]] = {}
+    for index in range(len(rows_of.things(day))):
+        batches.setdefault(key_of(next(rows_of(day, [index]))), []).append(index)
+
+    def rows(indexes: list[int]) -> Iterator[Row]:
+        for row in _visible(definition, rows_of(day, indexes), header["membId"]):
+            yield dict(zip(columns, map(row.get, columns), strict=True))
+
+    return build_in_batches(definition, (rows(batches[key]) for key in sorted(batches)), header)
 
 
 def _later_rows(record: Level, day: Day, member: str, unknown: UnknownParts, new_codes: NewCodes) -> Iterator[Row]:

@@ -166,17 +166,6 @@ class _Tree:
         return self.plans[record, given]
 
 
-def _grow(definition: Definition, rows: Iterable[Mapping[str, Any]]) -> dict[Any, Any]:
-    tree = _Tree(definition)
-    for number, row in enumerate(rows, 1):
-        try:
-            tree.add(row, number)
-        except ReportError as error:
-            error.row = number
-            raise
-    return tree.top
-
-
 def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
     given = {tag: value for tag, value in given.items() if value is not None and value != ""}
     roles, day = definition.roles, definition.value_of(FieldRole.BUSINESS_DAY, given)
@@ -243,14 +232,33 @@ class _Emitter:
         self.events.append((CLOSE, node))
 
 
+class TreeBuilder:
+    def __init__(self, definition: Definition, header: Mapping[str, Any]) -> None:
+        self.definition, self.header = definition, _header(definition, header)
+        self._tree, self._emitter = _Tree(definition), _Emitter(definition)
+
+    def events(self, rows: Iterable[Mapping[str, Any]]) -> list[Event]:
+        """Of a report with these rows, in their order and without totals."""
+        self._tree.top, self._emitter.events = {}, []
+        for number, row in enumerate(rows, 1):
+            try:
+                self._tree.add(row, number)
+            except ReportError as error:
+                error.row = number
+                raise
+        top, self._tree.top = self._tree.top, {}
+        self._emitter.emit(None, (self.definition.root, self.header, top))
+        return self._emitter.events
+
+    def document(self, events: Iterable[Event]) -> Document:
+        header, _ = self._emitter.arrangers[self.definition.root](self.header)
+        return Document(self.definition, header, events, self.definition.namespace)
+
+
 def build(
     definition: Definition, rows: Iterable[Mapping[str, Any]], header: Mapping[str, Any], sort: bool = False
 ) -> Document:
     """A whole document, whose events can be taken again and again."""
-    values = _header(definition, header)
-    emitter = _Emitter(definition)
-    emitter.emit(None, (definition.root, values, _grow(definition, rows)))
-    events = list(totalled(definition, emitter.events))
-    _, root = events[0]
-    document = Document(definition, root.values, events, definition.namespace)
+    builder = TreeBuilder(definition, header)
+    document = builder.document(list(totalled(definition, builder.events(rows))))
     return in_order(document) if sort else document

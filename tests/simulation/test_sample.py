@@ -57,3 +57,11 @@ def test_a_week_has_all_that_can_happen(tmp_path):
 
 def test_more_trades_bring_more_isins():
     assert len({row["isin"] for row in c7.sample("CE895", trades=1500).rows()}) == 15
+
+
+@pytest.mark.parametrize("code", ["CB830", "CD850", "CE860", "CE872", "CE895"])
+def test_a_sample_is_written_in_batches_and_equals_the_report_that_is_built_whole(code):
+    sample = c7.sample(code, trades=700, rare_cases=True)
+    rows = sample.rows()
+    by_isin_backwards = sorted(rows, key=lambda row: row["isin"], reverse=True)
+    assert c7.build(code, by_isin_backwards, sample.header, sort=True) == sample
