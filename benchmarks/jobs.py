@@ -6,10 +6,10 @@ import time
 from pathlib import Path
 
 
-def iter_rows(path: str) -> None:
+def iter_rows(path: str, layout: str | None = None) -> None:
     import c7reports
 
-    print(sum(1 for _ in c7reports.iter_rows(path)))
+    print(sum(1 for _ in c7reports.iter_rows(path, layout=layout)))
 
 
 def read(path: str) -> None:
@@ -70,4 +70,4 @@ def xsdata(path: str) -> None:
 
 
 if __name__ == "__main__":
-    globals()[sys.argv[1]](sys.argv[2])
+    globals()[sys.argv[1]](*sys.argv[2:])

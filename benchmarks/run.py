@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -68,8 +69,8 @@ def changed_copy(path: str, every: int) -> str:
     return copy
 
 
-def script(job: str, path: str) -> list[str]:
-    return [PYTHON, str(HERE / "jobs.py"), job, path]
+def script(job: str, *paths: str) -> list[str]:
+    return [PYTHON, str(HERE / "jobs.py"), job, *paths]
 
 
 def streaming(path: str) -> list[Job]:
@@ -79,6 +80,26 @@ def streaming(path: str) -> list[Job]:
         Job("`render` to text", [COMMAND, "render", path, "-o", "out.txt"]),
         Job("`render` to CSV", [COMMAND, "render", path, "-o", "out.csv"]),
     ]
+
+
+def other_spellings(path: str) -> dict[str, list[str]]:
+    """The same report in other forms, each with the arguments that `iter_rows` needs for it."""
+    with open(path, "rb") as plain, open("crlf.xml", "wb") as crlf, open("indented.xml", "wb") as indented:
+        depth = 0
+        for line in plain:
+            crlf.write(line.replace(b"\n", b"\r\n"))
+            depth -= line.startswith(b"</")
+            indented.write(b"  " * depth + line)
+            depth += line.count(b"<") == 1 and line[1:2] not in b"/?" and not line.endswith(b"/>\n")
+    with zipfile.ZipFile("zipped.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(path, "report.xml")
+    subprocess.run([COMMAND, "xsd", "CE860", "-o", "layout"], check=True)
+    return {
+        "CRLF": ["crlf.xml"],
+        "indented": ["indented.xml"],
+        "zipped": ["zipped.zip"],
+        "with `--layout`": [path, "layout/ce860.xsd"],
+    }
 
 
 def peers(path: str) -> list[Job]:
@@ -116,6 +137,7 @@ def main_table(path: str, rounds: int, with_peers: bool) -> None:
         *streaming(path),
         Job("`build` and `to_xml`", script("build", path)),
         Job("`diff`, one record in 100 changed", [COMMAND, "diff", path, changed_copy(path, 100)]),
+        *(Job(f"`iter_rows`, {name}", script("iter_rows", *paths)) for name, paths in other_spellings(path).items()),
         Job("`diff`, every record changed", [COMMAND, "diff", path, changed_copy(path, 1)], once=True),
         Job("`render` to a page", [COMMAND, "render", path, "-o", "out.html"], once=True),
         Job("`read`", script("read", path)),
@@ -188,7 +210,10 @@ def page_figures() -> None:
 
 
 def tenfold(records: int, usual: str) -> None:
-    (path,) = sample("tenfold", records * 10, "CE860")
+    trades = round(records * 10 * TRADES_PER_RECORD)
+    seconds, megabytes = measure([COMMAND, "sample", "CE860", "-o", "tenfold", "--trades", str(trades)])
+    print(f"- `sample` of {trades:,} trades: {seconds:.0f} s and {megabytes:,.0f} MB.")
+    (path,) = map(str, Path("tenfold").iterdir())
     print(f"\nA CE860 of {count_records(path):,} records, one run of each job. The smaller file is timed around it.\n")
     print("| job | seconds | times as long | peak MB |\n|---|--:|--:|--:|")
     for small, large in zip(streaming(usual), streaming(path), strict=True):
