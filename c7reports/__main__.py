@@ -1,4 +1,21 @@
-from c7reports.cli import main
+"""The command's own process."""
+
+import gc
+
+# A large report is a million objects and no cycle, so looking for cycles at Python's usual pace wastes a third of the
+# time. Only the command may decide that: in the library, the garbage collector is the caller's.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+def run() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    from c7reports.cli import main
+
+    try:
+        main()
+    finally:
+        gc.freeze()  # or Python would go through all objects once more as it ends
+
 
 if __name__ == "__main__":
-    main()
+    run()

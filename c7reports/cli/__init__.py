@@ -1,6 +1,5 @@
 """The command. Each subcommand is a thin front for a library call."""
 
-import gc
 import signal
 import sys
 
@@ -17,8 +16,6 @@ _SECTIONS = {
     "Counterparts": counterparts.COMMANDS,
 }
 _INTERRUPTED, _TERMINATED = 130, 143
-# A large report is a million objects and no cycle. The process is the command's own, so it may look for cycles seldom.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _Terminated(BaseException):
@@ -56,7 +53,6 @@ for section in _SECTIONS.values():
 
 
 def main() -> None:
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGTERM, _terminate)
     try:
         status = command.main(prog_name="c7reports", standalone_mode=False)
