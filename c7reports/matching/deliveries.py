@@ -5,7 +5,7 @@ from datetime import date
 
 from c7reports.catalog.messages.places import FRANKFURT
 from c7reports.days.trade_figures import own_records
-from c7reports.matching.declarations import SET_ASIDE, Item, Ruling, Side, added_up, compact
+from c7reports.matching.declarations import SET_ASIDE, UNCHECKED, Item, Ruling, Side, added_up, compact
 from c7reports.model.conventions import has_value
 from c7reports.model.events import Document
 from c7reports.model.fields import OCCURRENCE, Row
@@ -24,10 +24,12 @@ SETTLED_SIDE = Side(["dlvId"], "buySellIndDlvId", *_SETTLED_FIGURES, "settlCurre
 
 
 def _ruling(row: Row) -> Ruling | None:
-    if not has_value(row.get("dlvId")):
+    if "dlvId" in row and not has_value(row["dlvId"]):
         return Ruling(SET_ASIDE, "it has no delivery (dlvId NA)")
-    if row.get("dlvSettlLoc") != FRANKFURT:
-        return Ruling(SET_ASIDE, f"it settles at {row.get('dlvSettlLoc')}, which sends its own statements")
+    if row.get("dlvSettlLoc", FRANKFURT) != FRANKFURT:
+        return Ruling(SET_ASIDE, f"it settles at {row['dlvSettlLoc']}, which sends its own statements")
+    if "dlvId" not in row or "dlvSettlLoc" not in row:
+        return Ruling(UNCHECKED, "the report leaves the delivery's id or location empty")
     if not (row.get("totInstQtyDlvId") or "dlvRef" in row or "csdRef" in row):
         return Ruling(SET_ASIDE, "it is cash only, and never goes to the depository")
     return None

@@ -180,9 +180,8 @@ def _both_have_references(delivery: Item, posting: Item) -> bool:
 
 
 def _shows_all_that_was_instructed(delivery: Item, posting: Item) -> bool:
-    own = delivery.row
-    is_part_settled = own.get("remQtyDlvId") != own.get("totInstQtyDlvId")
-    return is_part_settled and posting.row.get("quantity") == own.get("totInstQtyDlvId")
+    left, instructed = delivery.row.get("remQtyDlvId"), delivery.row.get("totInstQtyDlvId")
+    return left not in (None, instructed) and posting.row.get("quantity") == instructed
 
 
 def _shows_the_instructed_amount(delivery: Item, posting: Item) -> bool:

@@ -208,6 +208,15 @@ def test_what_never_reaches_the_depository_is_set_aside(change, reason):
     assert reason in reasons(result.set_aside)
 
 
+@pytest.mark.parametrize("tag", ["dlvId", "dlvSettlLoc"])
+def test_an_empty_field_is_no_reason_to_set_a_delivery_aside(tag):
+    assert classes(match(ce860(f"{tag}="), mt537())) == {"unchecked": 1}
+
+
+def test_an_empty_open_quantity_is_not_taken_for_a_part_settlement():
+    assert fields_of(match(ce860("remQtyDlvId="), mt537(""))) == {"quantity": (None, 100)}
+
+
 def test_a_settlement_without_a_delivery_is_set_aside():
     assert classes(match(ce870("", SECOND + NA_SETTLED), mt536(""))) == {"matched": 1, "set_aside": 1}
 

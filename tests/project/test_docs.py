@@ -46,7 +46,8 @@ def test_examples(page, tmp_path, monkeypatch):
                 absent.append(program)
                 continue
             result = shell(command)
-            assert result.returncode == (command.startswith("c7reports diff") or " error " in shown), result.stderr
+            has_findings = command.startswith("c7reports diff") or " error " in shown or "do not agree" in shown
+            assert result.returncode == has_findings, result.stderr
             assert doctest.OutputChecker().check_output(shown, result.stdout, doctest.ELLIPSIS), result.stdout
     assert "c7reports" not in absent
     if absent:
