@@ -2,6 +2,7 @@
 
 import json
 import re
+import string
 
 from c7reports.errors import ReportError, Unreadable
 from c7reports.sources.archives import ArchiveEntry
@@ -28,8 +29,21 @@ def with_head(entry: ArchiveEntry) -> tuple[bytes, ArchiveEntry]:
     return head, entry._replace(read=read)
 
 
+def _holds_messages_instead_of(needed: str) -> str:
+    return f"it holds SWIFT messages, and {needed} is needed; render, validate and match take messages"
+
+
 def not_a_report(name: str) -> ReportError:
-    return Unreadable("it holds SWIFT messages, and a report is needed; render, validate and match take messages", name)
+    return Unreadable(_holds_messages_instead_of("a report"), name)
+
+
+def not_a_table() -> ReportError:
+    return ReportError(_holds_messages_instead_of("a table"))
+
+
+def starts_with_a_message(text: str) -> bool:
+    """Stricter than `holds_messages`, since a cell of a table may quote a message."""
+    return bool(_FIRST_MESSAGE.match(text.lstrip(string.whitespace + "\x01$")))
 
 
 def holds_messages(head: bytes, encoding: str | None) -> bool:

@@ -13,6 +13,7 @@ from typing import Any
 from c7reports.errors import EmptyFile, ReportError, missing_extra
 from c7reports.model.values import EXACT
 from c7reports.sources.decoding import decoded
+from c7reports.sources.message_files import not_a_table, starts_with_a_message
 from c7reports.tabular.cells import Lines, Sheet, Unusable, blank, filled
 from c7reports.tabular.escapes import unescape
 from c7reports.tabular.remarks import Remarks
@@ -128,4 +129,6 @@ def sheets_in(data: bytes, score: Score, encoding: str | None, code_page: str, r
     text = _decoded(data, encoding, code_page, remarks) if data else ""
     if not text.strip():
         raise EmptyFile("the file is empty")
+    if starts_with_a_message(text):
+        raise not_a_table()
     return [_json_lines(text) if re.match(r"\s*(\[\s*)?\{", text) else _delimited(text, score, remarks)]

@@ -6,7 +6,8 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from support import DATA, HEADER
+from message_files import BIC, FILES
+from support import DATA, HEADER, report
 
 import c7reports as c7
 
@@ -85,3 +86,18 @@ def test_a_name_like_a_number_comes_back(form):
     again = c7.build("CE860", out.getvalue())
     assert again.rows()[0]["instLngNam"] == "1E+13"
     assert again == c7.read(path)
+
+
+@pytest.mark.parametrize("path", FILES.values(), ids=FILES)
+def test_a_file_of_messages_is_called_that(path):
+    for call in (lambda: c7.build("CE860", path, HEADER), lambda: c7.instruct(path, bic=BIC)):
+        with pytest.raises(c7.ReportError, match="it holds SWIFT messages, and a table is needed") as caught:
+            call()
+        assert caught.value.file == str(path)
+
+
+@pytest.mark.parametrize("form", ["csv", "jsonl"])
+def test_a_cell_may_quote_a_message(form):
+    original = report("CE860", "instLngNam={1:F01")
+    original.write(table := io.BytesIO(), form)
+    assert c7.build("CE860", table.getvalue()) == original
