@@ -54,4 +54,7 @@ RULES = {
     ),
     Flaw.COUNT: _rule("trailer-count", ERROR, "The count in a file's trailer is not that of its messages."),
     Flaw.SUM: _rule("trailer-sum", ERROR, "A sum in a file's trailer is not that of its messages."),
+    Flaw.FOREIGN_TRAILER: _rule(
+        "trailer-reference", ERROR, "Field 20 of a file's trailer is not that of its header, so it ends another file."
+    ),
 }

@@ -8,6 +8,7 @@ from c7reports.checks.rule import ERROR, WARNING, rule
 from c7reports.market.identifiers import isin_check_digit
 from c7reports.model.fields import Row
 from c7reports.model.values import CENT, display
+from c7reports.wording import quoted
 
 _PER = {"1": 1, "2": 100, "3": 1000}  # by the quotation
 _CLEARING_HOUSE = "EUXCDEFF"
@@ -89,6 +90,16 @@ def instruction_action(row: Row) -> str | None:
     )
 
 
+@rule("trade-reference", WARNING, reports="MT518")
+def trade_reference(row: Row) -> str | None:
+    """A reference in an MT518 is not an exchange, a day and a trade's number, so the row lacks that number."""
+    for reference, number in (("message_ref", "trade_number"), ("net_ref", "net_trade_number")):
+        if row[reference] and row[number] is None:
+            form = "16 digits of exchange, day and number"
+            return f"the reference {quoted(row[reference])} is not {form}, so {number} is empty"
+    return None
+
+
 def _differs(stated: Decimal, worked_out: Decimal, rounding: Decimal) -> bool:
     return abs(stated - worked_out) > CENT + rounding
 
@@ -122,5 +133,5 @@ def note_codes(row: Row) -> str | None:
 
 RULES = (
     *(isin, currency_decimals, payment_without_amount, parties, reason_status, part_without_rest),
-    *(instruction_action, note_figures, note_codes),
+    *(instruction_action, trade_reference, note_figures, note_codes),
 )

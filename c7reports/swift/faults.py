@@ -28,6 +28,7 @@ class Flaw(Enum):
     PAGE_CONFLICT = auto()
     COUNT = auto()
     SUM = auto()
+    FOREIGN_TRAILER = auto()
 
 
 # With one of these, rows would be missing or wrong.

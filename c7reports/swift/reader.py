@@ -15,6 +15,7 @@ from c7reports.swift.pages import Statement, Statements
 from c7reports.swift.sequences import Broken, Content, TextReader
 
 _COPY = re.compile("(\n:23G:[A-Z]{4})/(?:DUPL|COPY|CODU)")
+_FILE_REFERENCE = re.compile("^:20:(.*)", re.MULTILINE)
 
 
 @dataclass
@@ -60,7 +61,7 @@ class MessageReader:
         for frame in frames(entry.read, self.encoding):
             message = self._message(frame)
             if message and message.type.frames_a_file:
-                self._start_or_end_of_file(message)
+                self._start_or_end_of_file(frame, message)
             elif self._totals and frame.text is not None:
                 self._totals.add(message.rows if message else None)
             if message:
@@ -195,14 +196,18 @@ class MessageReader:
                 "the file is cut off: this header has no trailer",
             )
 
-    def _start_or_end_of_file(self, message: Message) -> None:
+    def _start_or_end_of_file(self, frame: Frame, message: Message) -> None:
+        # The whole field, since not every part of it has a column. Its trailing blanks are often lost on the way.
+        found = _FILE_REFERENCE.search(frame.text or "")
+        reference = found[1].strip() if found else ""
         if not (trailer := message.type.trailer):
             self._check_that_the_trailer_came()
             header = {column: value for column, value in message.rows[0].items() if value is not None}
-            self._totals = FileTotals(header, message.line, self._summed)
+            self._totals = FileTotals(header, reference, message.line, self._summed)
             return
         totals, self._totals = self._totals, None
-        for flaw, cause in (
-            totals.faults(trailer, message.values) if totals else [(Flaw.BROKEN, "no header precedes this trailer")]
-        ):
+        if not totals:
+            self._fault(Flaw.BROKEN, message.line, message.type.code, "no header precedes this trailer")
+            return
+        for flaw, cause in totals.faults(trailer, reference, message.values):
             self._fault(flaw, message.line, message.type.code, cause)

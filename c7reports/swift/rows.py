@@ -12,7 +12,8 @@ from c7reports.swift.reader import Message, MessageReader
 from c7reports.wording import display_list, notify
 
 _ONLY_FOR_VALIDATION = (Flaw.ABSENT, Flaw.ORDER, Flaw.UNKNOWN_PART, Flaw.LAX)
-_MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.COUNT, Flaw.SUM)  # with these, no rows does not mean no business
+# With these, no rows does not mean no business.
+_MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.COUNT, Flaw.SUM, Flaw.FOREIGN_TRAILER)
 
 
 class FaultNotes:

@@ -69,6 +69,15 @@ CASES = [
     ("trailer-count", ERROR, text("mt543-file", "NOMS 000003", "NOMS 000002")),
     ("trailer-sum", ERROR, text(NOTES, "/60000,/", "/60001,/")),
     ("trailer-sum", ERROR, text(NOTES, "49125,33", "49125,34")),
+    ("trailer-reference", ERROR, text(NOTES, ":20:2109290000001\n:12:002", ":20:2109280000001\n:12:002")),
+    ("trailer-reference", ERROR, text(NOTES, ":20:2109290000001\n:12:002", ":20:2109290000002\n:12:002")),
+    ("trailer-reference", ERROR, text("mt543-file", "0003\n:12:099", "0004\n:12:099")),
+    ("trailer-reference", ERROR, text("mt536-empty", "2109299999  \n:12:099", "2109289999  \n:12:099")),
+    ("trade-reference", WARNING, text("mt518-bond", "SEME//096", "SEME//X96")),
+    ("trade-reference", WARNING, text("mt518-bond", "SEME//096", "SEME//96")),
+    ("trade-reference", WARNING, text("mt518-net-clearing", "RELA//194", "RELA//94")),
+    ("message-format", ERROR, text("mt512-net-positions", ":20:194", ":20:X94")),
+    ("message-format", ERROR, text("mt512-net-positions", ":20:194", ":20:94")),
     ("message-isin", WARNING, text(PART, "DE000X000013", "DE000X000014")),
     ("message-isin", WARNING, text(PART, "DE000X000013\n", "DE000X000013 ")),
     ("currency-decimals", ERROR, text(PART, "ESTT//EUR2215628,64", "ESTT//EUR2215628,641")),
@@ -149,6 +158,18 @@ def test_a_manuals_misprint_is_at_most_a_warning(misprint):
 def test_the_trailers_sums_overflow():
     changes = ("BON40000,", "BON9999999999,", ":32M:EUR40560,\n", "", "/60000,/", "/19999,/")
     assert findings(text(NOTES, *changes)) == []
+
+
+def test_a_trailer_of_another_file_names_both_references_and_the_rows_come_with_a_note(caplog):
+    own = text("mt543-file", "0003\n:12:099", "0004\n:12:099")
+    cause = "MT598: the trailer's field 20 is '43212109300004', but the header in line 1 has '43212109300003'"
+    assert [problem.message for problem in problems(own)] == [cause]
+    assert rows(own) == rows(FILES["mt543-file"])
+    assert cause in caplog.text
+
+
+def test_a_trailer_may_have_lost_the_blanks_of_its_reference():
+    assert findings(text("mt536-empty", "9999  \n:12:099", "9999\n:12:099")) == []
 
 
 def test_pages_may_lie_in_several_files_in_any_order(tmp_path):
