@@ -137,7 +137,7 @@ class Engine:
                     rows = [row for _, row in entries]
                     gaps = frozenset().union(*[self.empty[node] for node, _ in entries])
                 if (case := (gaps, len(rows))) not in runnable:
-                    fitting = (each for each in clauses if len(rows) >= each.clause.least and not gaps & each.needs)
+                    fitting = (each for each in clauses if len(rows) >= each.clause.min_rows and not gaps & each.needs)
                     runnable[case] = [(bound.clause.test, bound) for bound in fitting]
                 for test, bound in runnable[case]:
                     try:

@@ -59,7 +59,7 @@ class Clause:
     only: Reports = None
     scope: Scope = ()
     among: Callable[[Row], object] | None = None
-    least: int = 1
+    min_rows: int = 1  # a clause across rows passes over a scope with fewer
 
 
 def _covers(reports: Reports, definition: Definition) -> bool:
@@ -113,7 +113,7 @@ class Rule:
         """The function gets the rows of a trade, of a position, or below a field's group, and may give a message."""
 
         def add(judge: Judge) -> Judge:
-            self.add(ClauseKind.ACROSS, judge, reads, scope=scope, skip=skip, only=only, least=least)
+            self.add(ClauseKind.ACROSS, judge, reads, scope=scope, skip=skip, only=only, min_rows=least)
             return judge
 
         return add

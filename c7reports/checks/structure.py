@@ -57,7 +57,7 @@ class Structure:
 
     def close(self, node: Node) -> None:
         level = node.level
-        has_totals = level.trailing or node.totals
+        has_totals = level.after_children or node.totals
         if has_totals and (found := self.of_totals(level, node.total_boundaries, *node.totals)):
             self._report(node, found)
         for child in level.children:
@@ -92,10 +92,10 @@ class Structure:
             self.collector.add(Finding(rule, node, column, node.line_of(column), message))
 
     def _of_values(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
-        return list(self._content(level, None, level.leading, outline(columns, boundaries)))
+        return list(self._content(level, None, level.before_children, outline(columns, boundaries)))
 
     def _of_totals(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
-        return list(self._content(level, None, level.trailing, outline(columns, boundaries)))
+        return list(self._content(level, None, level.after_children, outline(columns, boundaries)))
 
     def _content(
         self, level: Level, wrapped: Wrapped | None, parts: Sequence[Part], items: list[Item]

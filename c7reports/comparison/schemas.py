@@ -23,16 +23,16 @@ class Release(NamedTuple):
     is_ours: bool  # written by c7reports, whose way of saying a thing is no fact about a release
 
 
-class _Place(NamedTuple):
+class _PlacedPart(NamedTuple):
     parent: str
     part: Part | Level
     position: str
 
 
-def _places(definition: Definition) -> dict[str, _Place]:
+def _placed_parts(definition: Definition) -> dict[str, _PlacedPart]:
     """Fields go by their columns, and groups by their names without the report's code, so that a family compares."""
     root = definition.root.name
-    places: dict[str, _Place] = {}
+    places: dict[str, _PlacedPart] = {}
 
     def add(parts: Iterable[Part | Level], label: str, level: Level) -> None:
         before = None
@@ -42,14 +42,14 @@ def _places(definition: Definition) -> dict[str, _Place]:
             if key in places:  # two kinds of record share the column
                 key = f"{level.name.removeprefix(root)} {key}"
             position = f"in {label}, {f'after {before}' if before else 'first'}"
-            places[key], before = _Place(label.removeprefix(root), part, position), part.name
+            places[key], before = _PlacedPart(label.removeprefix(root), part, position), part.name
             if isinstance(part, FieldGroup):
                 add(part.content, part.name, level)
 
     for level in definition.levels:
-        add(level.leading, level.name, level)
+        add(level.before_children, level.name, level)
         add(level.children, f"{level.name} (among its groups)", level)
-        add(level.trailing, f"{level.name} (after its groups)", level)
+        add(level.after_children, f"{level.name} (after its groups)", level)
     return places
 
 
@@ -87,7 +87,7 @@ class _Comparison:
         self.not_compared: dict[str, list[str]] = {}
 
     def changes(self) -> Iterator[tuple[str, Change]]:
-        before, after = _places(self.old), _places(self.new)
+        before, after = _placed_parts(self.old), _placed_parts(self.new)
         stayed = [
             [key for key in side if key in before and key in after and before[key].parent == after[key].parent]
             for side in (before, after)

@@ -104,19 +104,19 @@ class Level:
         return not self.children
 
     @cached_property
-    def leading(self) -> tuple[Part, ...]:
+    def before_children(self) -> tuple[Part, ...]:
         """What stands before the first group or record. It goes into every row below."""
         end = self.content.index(self.children[0]) if self.children else None
         return tuple(each for each in self.content[:end] if not isinstance(each, Level))
 
     @cached_property
-    def trailing(self) -> tuple[Part, ...]:
+    def after_children(self) -> tuple[Part, ...]:
         """What follows a group or record. Rows stream, so it is among the totals."""
-        return tuple(each for each in self.content[len(self.leading) :] if not isinstance(each, Level))
+        return tuple(each for each in self.content[len(self.before_children) :] if not isinstance(each, Level))
 
     @cached_property
     def key_group(self) -> FieldGroup | None:
-        return next((each for each in self.leading if isinstance(each, FieldGroup) and each.is_key), None)
+        return next((each for each in self.before_children if isinstance(each, FieldGroup) and each.is_key), None)
 
     @cached_property
     def keys(self) -> tuple[Slot, ...]:
@@ -124,11 +124,11 @@ class Level:
 
     @cached_property
     def fields(self) -> tuple[Slot, ...]:
-        return tuple(slots_in(self.leading))
+        return tuple(slots_in(self.before_children))
 
     @cached_property
     def totals(self) -> tuple[Slot, ...]:
-        return tuple(slots_in(self.trailing))
+        return tuple(slots_in(self.after_children))
 
     @cached_property
     def slots(self) -> dict[str, Slot]:
@@ -145,7 +145,7 @@ class Level:
                 else:
                     yield part.column, around
 
-        return dict(walk(self.leading + self.trailing, ()))
+        return dict(walk(self.before_children + self.after_children, ()))
 
     def parts_of(self, column: str) -> list[Part]:
         """A column's slot and the field groups around it, from the inside out."""

@@ -47,7 +47,7 @@ class UnknownParts:
 
     def header(self, given: Row) -> Row:
         """Without the fields that have a role, since `build` has its own defaults for those."""
-        values = self._values(self.definition.root, self.definition.root.leading, given, "")
+        values = self._values(self.definition.root, self.definition.root.before_children, given, "")
         return given | {column: value for column, value in values.items() if not self.definition.field(column).role}
 
     def row(self, record: Level, known: Row, number: int, given: Row | None = None, variant: int = 0) -> Row:
@@ -67,7 +67,7 @@ class UnknownParts:
             else:
                 seed += "" if level.max_occurs == 1 else str(variant)
                 seed += " ".join(sorted(value for value in values.values() if isinstance(value, str)))
-            row |= self._values(level, level.leading, values, seed)
+            row |= self._values(level, level.before_children, values, seed)
         if OCCURRENCE.tag in self.definition.columns and OCCURRENCE.tag in known:
             row[OCCURRENCE.tag] = known[OCCURRENCE.tag]
         return row | given
@@ -102,8 +102,8 @@ class UnknownParts:
         for number, (kind, node) in enumerate(document.events):
             if kind is CLOSE and any(not slot.sum for slot in node.level.totals):
                 computed = {slot.column: node.totals.get(slot.column) for slot in node.level.totals if slot.sum}
-                totals = self._values(node.level, node.level.trailing, computed, str(number))
-                node.totals, node.total_boundaries = arranged(node.level.trailing, totals)
+                totals = self._values(node.level, node.level.after_children, computed, str(number))
+                node.totals, node.total_boundaries = arranged(node.level.after_children, totals)
 
     def fitting(self, level: Level, known: Row) -> Iterator[tuple[str, object]]:
         """Our own values for the level's fields. One that a member's schema refuses is replaced."""

@@ -139,7 +139,7 @@ class TextReader:
                     self._fault(flaw, index, layout, cause)
             if tag is not None:
                 if tag in seen or tag.joined_by:
-                    self._repeat(tag, own, values, index, layout, tag in seen)
+                    self._repeat(tag, own, values, index, layout)
                 else:
                     values |= own
                 seen[tag] = index
@@ -238,7 +238,7 @@ class TextReader:
         key = key_of(text)
         return f"{sequence}/{key}".lstrip("/"), text[len(key) + 1 :].removeprefix("/")
 
-    def _repeat(self, tag: Tag, own: Row, values: Row, index: int, layout: _Layout, is_again: bool) -> None:
+    def _repeat(self, tag: Tag, own: Row, values: Row, index: int, layout: _Layout) -> None:
         if not tag.joined_by:
             self._replace(own, values, index, layout, tag.name)
             return

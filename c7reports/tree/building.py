@@ -191,9 +191,9 @@ def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
 def _arranger(level: Level) -> Callable[[Row], tuple[Row, Boundaries]]:
     """Values come in the order of their fields, which is enough where they are all in one key group or in none."""
     keys = level.key_group
-    parts = keys.content if keys and level.leading == (keys,) else level.leading
+    parts = keys.content if keys and level.before_children == (keys,) else level.before_children
     if any(isinstance(part, FieldGroup) or part.max_occurs != 1 for part in parts):
-        return lambda values: arranged(level.leading, values)
+        return lambda values: arranged(level.before_children, values)
     if not keys:
         return lambda values: (values, ())
     boundaries = [((0, keys, keys.column), (size, None, "")) for size in range(len(parts) + 1)]

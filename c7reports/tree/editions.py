@@ -92,6 +92,8 @@ class _Renaming:
 def as_edition(document: Document, edition: Definition, member: str, name: str | None) -> Document:
     """`document` has only this member's records."""
     renaming = _Renaming(document.definition, edition)
-    header, boundaries = arranged(edition.root.leading, renaming.values(_header(document, edition, member, name)))
+    header, boundaries = arranged(
+        edition.root.before_children, renaming.values(_header(document, edition, member, name))
+    )
     events = renaming.events(document.events, Node(None, edition.root, header, boundaries))
     return replace(document, definition=edition, header=header, events=events)

@@ -139,7 +139,7 @@ def _totals_without_sum(group: Node) -> list[str]:
 def _carry_totals(group: Node, copy: Node, thinned: bool) -> None:
     """A total that we cannot compute is still right only where the group has lost no record."""
     if thinned:
-        copy.totals, copy.total_boundaries = arranged(group.level.trailing, {})
+        copy.totals, copy.total_boundaries = arranged(group.level.after_children, {})
     else:
         copy.totals, copy.total_boundaries = dict(group.totals), group.total_boundaries
 

@@ -46,7 +46,9 @@ def _definition(view: PrintView, report: Definition) -> Definition:
     level = Level("row", tuple(unplaced.values()))
     for slots, totals in reversed(around):
         level = Level("section", (*slots, level, *totals))
-    return Definition(view.code, view.title, report.family, Level(report.root.name, (*report.root.leading, level)))
+    return Definition(
+        view.code, view.title, report.family, Level(report.root.name, (*report.root.before_children, level))
+    )
 
 
 def _check_fit(view: PrintView, report: Definition, notes: list[str]) -> None:

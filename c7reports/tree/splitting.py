@@ -182,10 +182,10 @@ class Split:
                 doubtful += (column for column in added if isinstance(definition.field(column).format, Number))
             if doubtful or share:
                 own = {column: (share or {}).get(column, value) for column, value in values.items()}
-                values, boundaries = arranged(group.level.leading, own | dict.fromkeys(doubtful))
+                values, boundaries = arranged(group.level.before_children, own | dict.fromkeys(doubtful))
             unknown += doubtful
         self._left_out.update(dict.fromkeys(unknown))
-        return StoredNode(group.level, values, boundaries, *arranged(group.level.trailing, {}))
+        return StoredNode(group.level, values, boundaries, *arranged(group.level.after_children, {}))
 
     def give_notes(self, place: str) -> None:
         """After the parts have been taken."""
@@ -233,7 +233,7 @@ def _totals_of_whole_delivery(group: StoredNode) -> Row:
 def _with_stated_totals(events: Iterable[Event], stated: dict[Node, Row]) -> Iterator[Event]:
     for kind, node in events:
         if kind is CLOSE and node in stated:
-            node.totals, node.total_boundaries = arranged(node.level.trailing, node.totals | stated.pop(node))
+            node.totals, node.total_boundaries = arranged(node.level.after_children, node.totals | stated.pop(node))
         yield kind, node
 
 

@@ -133,19 +133,21 @@ def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]
     """The events of new nodes, with every total filled in. One that cannot be known is left out or empty."""
     tally = Tally(definition, alternatives=False)
     only_sums = {
-        level for level in definition.levels if all(isinstance(part, Slot) and part.sum for part in level.trailing)
+        level
+        for level in definition.levels
+        if all(isinstance(part, Slot) and part.sum for part in level.after_children)
     }
     for kind, node, row in walk(events, {}):
         if kind is not CLOSE:
             if node.level in tally.levels:
                 tally.start(node, row)
-        elif node.level.trailing:
+        elif node.level.after_children:
             computed = {total.slot.column: _stated(total, node) for total in tally.close(node)}
             all_known = all(value is not None for value in computed.values())
             if all_known and not node.totals and node.level in only_sums:
                 node.totals = computed  # the usual case, which needs no arranging
             else:
-                node.totals, node.total_boundaries = arranged(node.level.trailing, node.totals | computed)
+                node.totals, node.total_boundaries = arranged(node.level.after_children, node.totals | computed)
         yield kind, node
 
 

@@ -44,12 +44,12 @@ class ElementSpecs:
         spec = self.by_level[level] = ElementSpec(level.name, level)
         if level.children:
             after = spec.after = ElementSpec(level.name, level, is_total=True)
-            self._add(after, level.trailing)
+            self._add(after, level.after_children)
             after.inner |= {self.prefix + child.name: self.of_level(child) for child in level.children}
             if len(level.children) > 1:  # the reader has to see between which of them a field stands
                 after.leaves.clear()
             spec.places, spec.inner = dict(after.places), dict(after.inner)
-        self._add(spec, level.leading)
+        self._add(spec, level.before_children)
         return spec
 
     def repeat(self, first: ElementSpec, number: int) -> ElementSpec:

@@ -148,7 +148,7 @@ class _TreeMaker:
 
     def _with_sum(self, part: Part | Level, level: Level) -> Part | Level:
         """Gives a known total what it sums, where the levels below still have that."""
-        if not isinstance(part, Slot) or part not in level.trailing:
+        if not isinstance(part, Slot) or part not in level.after_children:
             return part
         known = self.totals.get(part.column)
         if not (known and known.sum and isinstance(part.field.format, Number)):

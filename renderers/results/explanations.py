@@ -30,17 +30,17 @@ def _listed(parts: Iterable[Part]) -> str:
 def _tree(level: Level, depth: int) -> Iterator[str]:
     indent, times = "  " * depth, f" {level.min_occurs}..{level.max_occurs or '*'}" if depth else ""
     if level.is_record:
-        yield f"{indent}{level.name}{times}: {_listed(level.leading)}"
+        yield f"{indent}{level.name}{times}: {_listed(level.before_children)}"
         return
     yield f"{indent}{level.name}{times}"
     if level.key_group:
         yield f"{indent}  {level.key_group.name}: {_listed(level.key_group.content)}"
-    if others := [part for part in level.leading if part is not level.key_group]:
+    if others := [part for part in level.before_children if part is not level.key_group]:
         yield f"{indent}  fields: {_listed(others)}"
     for child in level.children:
         yield from _tree(child, depth + 1)
-    if level.trailing:
-        yield f"{indent}  totals: {_listed(level.trailing)}"
+    if level.after_children:
+        yield f"{indent}  totals: {_listed(level.after_children)}"
 
 
 def tree(definition: Definition) -> Iterator[str]:
