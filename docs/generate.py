@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from c7reports.renderers.results.explanations import messages_of, reports_of, sum_of, text_layout, tree
-
 from c7reports.api.catalogs import CatalogRecipe
 from c7reports.catalog import REPORTS
 from c7reports.checks.message_rules import MESSAGES
@@ -15,6 +13,7 @@ from c7reports.checks.rule import Rule
 from c7reports.model.conventions import code_in_name_pattern
 from c7reports.model.fields import OCCURRENCE, Field
 from c7reports.model.values import Date, Number, Time
+from c7reports.renderers.results.explanations import messages_of, reports_of, sum_of, text_layout, tree
 
 ROOT = Path(__file__).parent.parent
 CATALOG = CatalogRecipe(with_rules=True)()

@@ -5,16 +5,15 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
 
-from c7reports.renderers.html.page import Style, write_page
-from c7reports.renderers.html.report_view import first_columns, row_sums, total_title
-from c7reports.renderers.html.table import table_data, title_of
-from c7reports.renderers.results.changes import field_of, schema_line, schema_summary, side_name, summary
-
 from c7reports.comparison.reports import Changes, trade_of
 from c7reports.comparison.schemas import SchemaChanges
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Row
 from c7reports.model.listings import Cell, Link, Listing, Panel, bar_length
 from c7reports.model.values import EXACT, NO_AMOUNT, Text
+from c7reports.renderers.html.page import Style, write_page
+from c7reports.renderers.html.report_view import first_columns, row_sums, total_title
+from c7reports.renderers.html.table import table_data, title_of
+from c7reports.renderers.results.changes import field_of, schema_line, schema_summary, side_name, summary
 
 # These names hold a space, which no tag can.
 _HAPPENED = Field("what happened", Text(None), "What happened to the record's trade.", title="What happened")

@@ -10,14 +10,14 @@ from importlib.resources import files
 from pathlib import Path
 from typing import IO, Any
 
-from c7reports.renderers.html.table import TableData
-from c7reports.renderers.results.briefing import is_number
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from c7reports.locales import Region
 from c7reports.model.fields import Field
 from c7reports.model.listings import Cell, Link, Panel
 from c7reports.model.values import Number, display
+from c7reports.renderers.html.table import TableData
+from c7reports.renderers.results.briefing import is_number
 
 
 @cache

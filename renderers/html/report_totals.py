@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from c7reports.renderers.html.report_figures import RECORDS
-from c7reports.renderers.html.report_view import total_title
-from c7reports.renderers.html.table import TableData, title_of
-
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import Field, FieldRole, Row
 from c7reports.model.levels import Level
 from c7reports.model.listings import Cell, Link, Listing, Panel, Span
 from c7reports.model.values import Number, Text, display
+from c7reports.renderers.html.report_figures import RECORDS
+from c7reports.renderers.html.report_view import total_title
+from c7reports.renderers.html.table import TableData, title_of
 
 _MOST_AT_THE_TOP = 8
 _NAMING_ROLES = (FieldRole.ACCOUNT, FieldRole.CURRENCY)

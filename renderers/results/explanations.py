@@ -3,10 +3,6 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from c7reports.renderers.results.message_explanations import explained_column_or_code, explained_messages
-from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, width_of
-from c7reports.renderers.text.view_layout import ViewLayout
-
 from c7reports.checks.rule import Rule
 from c7reports.errors import ReportError
 from c7reports.model.catalog import Catalog
@@ -16,6 +12,9 @@ from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot, Sum
 from c7reports.model.print_views import Computed, Item, PrintView
 from c7reports.model.values import Date, Number, Text
+from c7reports.renderers.results.message_explanations import explained_column_or_code, explained_messages
+from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, width_of
+from c7reports.renderers.text.view_layout import ViewLayout
 from c7reports.wording import did_you_mean, quoted
 
 

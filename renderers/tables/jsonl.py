@@ -4,10 +4,9 @@ import json
 from collections.abc import Iterable
 from typing import IO, Any
 
-from c7reports.renderers.tables.table import table_of
-
 from c7reports.model.events import Document
 from c7reports.model.values import Boolean, Integer
+from c7reports.renderers.tables.table import table_of
 
 # These are line ends to some readers of lines.
 _BREAKS = {"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\\u2029"}

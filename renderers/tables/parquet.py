@@ -6,11 +6,10 @@ from decimal import Decimal
 from itertools import islice
 from typing import IO, Any
 
-from c7reports.renderers.tables.table import Column, table_of
-
 from c7reports.errors import ReportError, missing_extra
 from c7reports.model.events import Document
 from c7reports.model.values import Boolean, Date, Integer, Number, Time, ValueType
+from c7reports.renderers.tables.table import Column, table_of
 from c7reports.wording import quoted
 
 try:

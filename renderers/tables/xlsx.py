@@ -10,11 +10,10 @@ from functools import cache
 from itertools import chain, count, islice
 from typing import IO, Any
 
-from c7reports.renderers.tables.table import Table, tables
-
 from c7reports.errors import ReportError, missing_extra
 from c7reports.model.events import Document
 from c7reports.model.values import EXACT, Date, Number, Time, ValueType, fits_a_spreadsheet
+from c7reports.renderers.tables.table import Table, tables
 
 try:
     import xlsxwriter

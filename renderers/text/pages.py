@@ -3,11 +3,10 @@
 import textwrap
 from typing import IO
 
-from c7reports.renderers.text.layout import WIDTH
-from c7reports.renderers.text.spelling import formatter
-
 from c7reports.model.events import Document
 from c7reports.model.fields import SIMULATION, FieldRole
+from c7reports.renderers.text.layout import WIDTH
+from c7reports.renderers.text.spelling import formatter
 
 FRAME_LINES = 3
 

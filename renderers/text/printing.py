@@ -5,21 +5,19 @@ from functools import partial
 from operator import call
 from typing import IO, TYPE_CHECKING, Any
 
-from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, repeats_of
-from c7reports.renderers.text.pages import FRAME_LINES, Pages
-from c7reports.renderers.text.spelling import formatter
-
 from c7reports.errors import ReportError
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
+from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, repeats_of
+from c7reports.renderers.text.pages import FRAME_LINES, Pages
+from c7reports.renderers.text.spelling import formatter
 from c7reports.wording import display_list, notify, quoted
 
 if TYPE_CHECKING:
+    from c7reports.model.print_views import PrintView
     from c7reports.renderers.text.view_layout import ViewLayout
     from c7reports.renderers.text.view_printing import ViewLinePrinter
-
-    from c7reports.model.print_views import PrintView
 
 __all__ = ["formatter", "write"]
 
@@ -136,7 +134,6 @@ def write(
     if view:  # imported here, so that the text report does not wait for them
         from c7reports.renderers.text.view_layout import ViewLayout
         from c7reports.renderers.text.view_printing import ViewLinePrinter, ViewPages
-
         from c7reports.tree.regrouping import regrouped
 
         document, notes = regrouped(document, view)

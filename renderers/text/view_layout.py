@@ -5,14 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from c7reports.renderers.text.layout import WIDTH, width_of
-from c7reports.renderers.text.spelling import formatter
-
 from c7reports.model.conventions import NOT_APPLICABLE
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import Sum
 from c7reports.model.print_views import Item, PrintView, Section
 from c7reports.model.values import Number
+from c7reports.renderers.text.layout import WIDTH, width_of
+from c7reports.renderers.text.spelling import formatter
 from c7reports.tree.regrouping import sections_of, total_column
 
 _FIRST_HEADER_LINE = 4  # after the frame

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from datetime import date
 from typing import IO
 
+from c7reports.model.events import Document, Node
+from c7reports.model.fields import FieldRole, Row
 from c7reports.renderers.text.layout import WIDTH, repeats_of
 from c7reports.renderers.text.pages import Pages
 from c7reports.renderers.text.spelling import one_line
 from c7reports.renderers.text.view_layout import ViewLine, day_first
-
-from c7reports.model.events import Document, Node
-from c7reports.model.fields import FieldRole, Row
 
 
 class ViewLinePrinter:

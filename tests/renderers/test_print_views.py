@@ -7,13 +7,13 @@ from collections import Counter
 from decimal import Decimal, localcontext
 
 import pytest
-from c7reports.renderers.text.printing import write
 from support import CE860, DATA, LATER, LATER_ISIN, NA_PENDING, NA_SETTLED, edit, part, pending, report, row, run
 
 import c7reports as c7
 from c7reports.api.catalogs import OURS
 from c7reports.api.report import document_of
 from c7reports.model.values import Number, Text
+from c7reports.renderers.text.printing import write
 
 SOURCES = {"CB230": "CB830", "CD250": "CD850", "CE260": "CE860", "CE265": "CE860", "CE270": "CE870", "CE280": "CE860"}
 GROSS = "infoList='GROSS DELIVERY INFORMATION' "

@@ -11,10 +11,10 @@ from decimal import Decimal
 import openpyxl
 import pyarrow.parquet
 import pytest
-from c7reports.renderers.tables import xlsx
 from support import CE860, DATA, DAYS, EXAMPLES, HEADER, LATER, edit, pending, report, row
 
 import c7reports as c7
+from c7reports.renderers.tables import xlsx
 
 FORMS = [
     ("csv", {}),
