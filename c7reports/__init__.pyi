@@ -15,12 +15,12 @@ from .api.matching import match as match
 from .api.mornings import Morning as Morning
 from .api.mornings import morning as morning
 from .api.reading import read as read
-from .api.reading import render as render
-from .api.reading import xsd as xsd
+from .api.rendering import render as render
 from .api.report import Report as Report
 from .api.rows import iter_rows as iter_rows
 from .api.sampling import sample as sample
 from .api.sampling import write_samples as write_samples
+from .api.schemas import xsd as xsd
 from .api.settlement_rates import Stats as Stats
 from .api.settlement_rates import stats as stats
 from .api.trade_lists import Trades as Trades

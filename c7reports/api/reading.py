@@ -1,17 +1,7 @@
-"""Reading and converting."""
+"""Reading a report into memory."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
-
-from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
-from c7reports.api.message_choice import Wanted
-from c7reports.api.presenting import Presentation
+from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.api.report import Report
-from c7reports.api.writing import Target, refuse_to_replace
-from c7reports.days.choosing import Choice, Day, Names
-from c7reports.days.documents import chosen_files
-from c7reports.days.index import ReportFile, ReportIndex, index_reports
-from c7reports.sources.folders import Sources
 from c7reports.sources.opening import Source
 from c7reports.xml.scanner import Scanner
 
@@ -22,75 +12,3 @@ def read(source: Source, *, layout: Layout = None, plugin: Paths = None, input_e
     report = Report(scanner.only_document(source))
     scanner.note_unused_layouts()
     return report
-
-
-def _check_target(target: Target, index: ReportIndex, files: list[ReportFile], keeps_all: bool) -> None:
-    """A report may be written over its own plain file only as XML, and whole."""
-    own = files[0].address if keeps_all else None
-    inputs = [each.address.source for each in index.reports if each.address is not own or each.address.position]
-    refuse_to_replace(target, [*inputs, *(each.name for each in index.broken)])
-
-
-def render(
-    sources: Sources,
-    target: Target,
-    to: str | None = None,
-    *,
-    report: Names | None = None,
-    where: Mapping[str, Any] | Iterable[str] | None = None,
-    columns: Names | None = None,
-    sort_by: Names | None = None,
-    view: str | None = None,
-    split_by: str | None = None,
-    sort: bool = False,
-    day: Day | None = None,
-    role: str | None = None,
-    member: Names | None = None,
-    env: str | None = None,
-    layout: Layout = None,
-    plugin: Paths = None,
-    input_encoding: str | None = None,
-    message_type: str | None = None,
-    **options: Any,
-) -> None:
-    """Converts without holding a report in memory, unless it is sorted. A table or a list takes several of one family.
-
-    With `split_by`, `target` is a folder, which gets a file for each value of that tag.
-    """
-    recipe = CatalogRecipe.of(layout, plugin)
-    refuse_to_replace(target, recipe.layouts + recipe.plugins)
-    scanner = Scanner(recipe(), input_encoding)
-    presentation = Presentation(
-        target,
-        to,
-        scanner.catalog,
-        where=where,
-        columns=columns,
-        sort_by=sort_by,
-        view=view,
-        split_by=split_by,
-        sort=sort,
-        **options,
-    )
-    wanted = Wanted.of(scanner.catalog, report, message_type)
-    choice = Choice.of(scanner.catalog, day, wanted.reports, role, member, env)
-    with index_reports(sources, scanner, messages=wanted.files) as index:
-        if wanted.takes_messages(index, choice):
-            from c7reports.api.messages import render_messages
-
-            render_messages(index, wanted, presentation)
-            return
-        files = chosen_files(index, choice, only_one=presentation.only_one)
-        _check_target(target, index, files, keeps_all=presentation.only_one == "xml" and not where)
-        inputs = [*(each.address.source for each in index.reports), *(each.name for each in index.broken)]
-        # Windows cannot replace a file that is open.
-        presentation.write(
-            map(index.document, files), [*inputs, *recipe.layouts, *recipe.plugins], after_reading=index.opener.close
-        )
-
-
-def xsd(code: str, *, namespace: str | None = None, layout: Layout = None, plugin: Paths = None) -> bytes:
-    """A report's XML Schema, complete in one file."""
-    from c7reports.xml.schema_writer import schema_of
-
-    return schema_of(load_catalog(layout, plugin).definition(code, namespace), namespace)
