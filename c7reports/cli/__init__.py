@@ -6,13 +6,13 @@ import sys
 import click
 
 from c7reports import __version__
-from c7reports.cli import checking, counterparts, days, files, history, loading, masking
-from c7reports.cli.shared import FAILED
+from c7reports.cli import checking, counterparts, days, files, history, masking
+from c7reports.cli.console import FAILED
 from c7reports.errors import ReportError
 
 _SECTIONS = {
     "Files": (*files.COMMANDS, *checking.COMMANDS, *masking.COMMANDS),
-    "Days": (*days.COMMANDS, *history.COMMANDS, *loading.COMMANDS),
+    "Days": (*days.COMMANDS, *history.COMMANDS),
     "Counterparts": counterparts.COMMANDS,
 }
 _INTERRUPTED, _TERMINATED = 130, 143

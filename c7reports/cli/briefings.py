@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import click
 
 from c7reports.api.writing import refuse_to_replace
-from c7reports.cli.shared import FINDINGS, format_option, progress, show, together
+from c7reports.cli.console import FINDINGS, progress, show
+from c7reports.cli.options import format_option, together
 
 if TYPE_CHECKING:
     from c7reports.api.briefings import Briefed

@@ -8,20 +8,15 @@ import click
 import c7reports
 from c7reports.api.outputs import SUFFIXES, suffix_of
 from c7reports.api.writing import refuse_to_replace
-from c7reports.cli.shared import (
+from c7reports.cli.console import FAILED, FINDINGS, progress, show, source, wants_colour
+from c7reports.cli.options import (
     ENVIRONMENTS,
-    FAILED,
-    FINDINGS,
     command,
     core_count,
     day_role_and_report_options,
     format_option,
     message_type_option,
-    progress,
     reading_options,
-    show,
-    source,
-    wants_colour,
 )
 
 

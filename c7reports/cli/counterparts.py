@@ -6,17 +6,15 @@ import click
 
 import c7reports
 from c7reports.cli.briefings import briefing_options, check_output, deliver
-from c7reports.cli.files import target_of
-from c7reports.cli.shared import (
+from c7reports.cli.console import progress, source, target_of
+from c7reports.cli.options import (
     ENVIRONMENTS,
     choosing_options,
     command,
     input_encoding_option,
     map_option,
     message_type_option,
-    progress,
     reading_options,
-    source,
 )
 
 

@@ -6,20 +6,16 @@ import click
 
 import c7reports
 from c7reports.cli.briefings import briefing_options, check_output, deliver
-from c7reports.cli.shared import (
+from c7reports.cli.console import FAILED, FINDINGS, progress, show, source
+from c7reports.cli.options import (
     ENVIRONMENTS,
-    FAILED,
-    FINDINGS,
     catalog_options,
     choosing_options,
     command,
     format_option,
     jobs_option,
     map_option,
-    progress,
     reading_options,
-    show,
-    source,
 )
 from c7reports.wording import plural
 

@@ -1,101 +1,28 @@
 """render, build, xsd and explain."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO, Any
+from typing import Any
 
 import click
 
 import c7reports
-from c7reports.api.outputs import OUTPUTS, output_for, suffix_of
+from c7reports.api.outputs import output_for, suffix_of
 from c7reports.api.writing import NO_TIME, output_folder, refuse_to_replace
-from c7reports.cli.shared import (
+from c7reports.cli.console import show, source, target_of
+from c7reports.cli.options import (
     ENVIRONMENTS,
     catalog_options,
     choosing_options,
     command,
     message_type_option,
-    progress,
     reading_options,
-    show,
-    source,
-    standard_output,
-    together,
 )
-
-list_options = together(
-    click.option("--no-separators", is_flag=True, help="Text: no thousands separators."),
-    click.option("--page-length", type=int, metavar="LINES", help="Text: break into pages."),
-    click.option(
-        "--encoding", metavar="NAME", help="Text: write this encoding, such as cp1252 or cp037, and not UTF-8."
-    ),
-    click.option("--newline", type=click.Choice(["lf", "crlf"], case_sensitive=False), help="Text: how lines end."),
-)
-_output_options = together(
-    click.option(
-        "-o",
-        "--output",
-        metavar="OUT",
-        help="The file to write, packed if it ends in .zip or .gz; standard output without it.",
-    ),
-    click.option("--to", type=click.Choice(list(OUTPUTS)), help="The format, if OUT's suffix does not tell."),
-    click.option("--namespace", metavar="URI", help="XML: write this namespace."),
-    click.option("--pad", is_flag=True, help="XML: pad text to its field's length."),
-    click.option("--sign", type=click.Choice(["prefix", "suffix"]), help="Text: where a total's sign stands."),
-    list_options,
-    click.option("--totals", is_flag=True, help="Tables: the totals in place of the records."),
-    click.option("--bic", help="MT536, MT518 and MT512: the member's BIC."),
-    click.option("--ccp-account", metavar="ACCOUNT", help="MT518 and MT512: the clearing house's account."),
-)
-row_options = together(
-    click.option("--locale", help="CSV and HTML: numbers and dates for a region, such as de_DE."),
-    click.option(
-        "--where",
-        multiple=True,
-        metavar="TAG=VALUE",
-        help="Keep only these records; also !=, >, >=, < and <=, in quotes. A tag repeated with = allows several "
-        "values, and codes may have commas between them. All other conditions must hold together.",
-    ),
-    click.option("--columns", multiple=True, metavar="TAG,TAG", help="Tables, lists and pages: only these columns."),
-    click.option(
-        "--sort-by",
-        multiple=True,
-        metavar="-TAG,TAG",
-        help="Tables, lists and pages: this order, descending with a -. This holds the rows in memory.",
-    ),
-)
-_presenting_options = together(
-    _output_options,
-    row_options,
-    click.option("--view", metavar="NAME", help="Text: list for one line per record, or an earlier print layout."),
-    click.option(
-        "--split-by", metavar="TAG", help="Write a file for each value into the folder OUT; text without --to."
-    ),
-)
-
-
-def given_options(no_separators: bool, **options: Any) -> dict[str, Any]:
-    """Without the options that were left out, which only some outputs have."""
-    given = {name: value for name, value in options.items() if value is not None and value is not False and value != ()}
-    return given | {"separators": False} if no_separators else given
-
-
-@contextmanager
-def target_of(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
-    if output and output != "-":
-        with progress(f"writing {output}"):
-            yield output
-        return
-    with standard_output() as out:
-        if form in ("xlsx", "parquet") and out.isatty():
-            raise c7reports.ReportError(f"{form} is not for a terminal; name a file with -o")
-        yield out
+from c7reports.cli.output_options import given_options, output_options, presenting_options
 
 
 @command("A report as text, XML, a page or a table.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@_presenting_options
+@presenting_options
 @click.option("--sort", is_flag=True, help="The manual's order, and not the file's. This holds a report in memory.")
 @choosing_options
 @reading_options
@@ -128,7 +55,7 @@ def render(files: tuple[str, ...], output: str | None, to: str | None, **options
 @click.option("--fill", is_flag=True, help="Invent what the rows leave out, to fit what they give. For test data.")
 @click.option("--sort", is_flag=True, help="The manual's order, and not that of the rows.")
 @click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
-@_output_options
+@output_options
 @reading_options
 def build(
     code: str,

@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 import c7reports
-from c7reports.cli.shared import choosing_options, command, progress, reading_options, source
+from c7reports.cli.console import progress, source
+from c7reports.cli.options import choosing_options, command, reading_options
 from c7reports.wording import plural
 
 

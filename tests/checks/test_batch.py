@@ -120,7 +120,7 @@ def test_several_jobs_give_the_same_output(days, monkeypatch):
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")
 def test_a_long_run_shows_progress_on_a_terminal(monkeypatch):
-    from c7reports.cli.shared import progress
+    from c7reports.cli.console import progress
 
     monkeypatch.setenv("TERM", "xterm")
     screen, terminal = os.openpty()

@@ -12,7 +12,7 @@ import pytest
 from support import CE860, DAYS, ROOT, edit, rules, run, zipped
 
 import c7reports as c7
-from c7reports.cli.shared import show
+from c7reports.cli.console import show
 from c7reports.sources import workers
 
 XML = CE860.read_bytes()
