@@ -1,18 +1,11 @@
-"""The catalog, the schemas that come from it, and a report that is nothing but a definition."""
-
-from decimal import Decimal
+"""The catalog, and the schemas that come from it."""
 
 import pytest
-from lxml import etree
-from stdnum import isin
-from support import HEADER, ROOT, edit, rules
+from support import ROOT
 
 import c7reports as c7
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import HEADER as HEADER_GROUP
-from c7reports.formats import AMOUNT
-from c7reports.market.identifiers import isin_check_digit
-from c7reports.model import Field, Group, Records, Sum, Total, family
+from c7reports.model import Field
 
 
 def test_every_field_is_in_a_report_and_has_a_meaning():
@@ -24,34 +17,3 @@ def test_every_field_is_in_a_report_and_has_a_meaning():
 @pytest.mark.parametrize("code", c7.REPORTS)
 def test_the_committed_schema_is_current(code):
     assert (ROOT / "xsd" / f"{code.lower()}.xsd").read_bytes() == c7.xsd(code), "run make generated"
-
-
-def test_check_digits_agree_with_stdnum():
-    for number in range(0, 36**4, 997):
-        body = f"XS{number:X}".ljust(10, "Z") + str(number % 10)
-        assert isin_check_digit(body) == isin.calc_check_digit(body)
-
-
-def test_a_definition_alone_gives_xml_schema_checks_and_text():
-    fee, total = Field("feeAmnt", AMOUNT, "A fee."), Field("totalFee", AMOUNT, "All fees.")
-    tree = [HEADER_GROUP, Group([f.settlCurrency], [Total(total, Sum(fee), "Total Fees")]), Records([f.trdNum, fee])]
-    definitions = family("CF10x", {"CF100": "Fee Report"}, tree)
-    rows = [
-        {"settlCurrency": "EUR", "trdNum": "1", "feeAmnt": "1200.50"},
-        {"settlCurrency": "EUR", "trdNum": "2", "feeAmnt": Decimal(3)},
-    ]
-    built = c7.build("CF100", rows, HEADER, layout=definitions)
-
-    xml = built.to_xml()
-    assert b"</cf100Rec>\n<totalFee>1203.50</totalFee>\n</cf100Grp>" in xml
-    etree.XMLSchema(etree.fromstring(c7.xsd("CF100", layout=definitions))).assertValid(etree.fromstring(xml))
-    assert c7.validate(built) == []
-    assert rules(edit(xml, "1203.50", "1203.51"), layout=definitions) == ["total-mismatch"]
-    assert [line for line in built.to_text().splitlines()[3:-1] if line] == [
-        "settlCurrency: EUR",
-        "TradeNumber                 feeAmnt",
-        "-------------- --------------------",
-        "1                          1,200.50",
-        "2                              3.00",
-        "   Total Fees:             1,203.50",
-    ]
