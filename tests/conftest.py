@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import pytest
@@ -18,6 +19,12 @@ settings.register_profile(
     phases=[Phase.generate],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Otherwise the search for cycles walks through pytest and all test modules again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

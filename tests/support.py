@@ -1,6 +1,8 @@
 """Small reports for tests. Each base row is a good record, worked out by hand."""
 
+import contextlib
 import io
+import logging
 import shlex
 import subprocess
 import sys
@@ -8,7 +10,10 @@ import zipfile
 from datetime import date
 from pathlib import Path
 
+from click.testing import CliRunner
+
 import c7reports as c7
+from c7reports import cli
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -102,7 +107,23 @@ def zipped(members):
 
 
 def run(*arguments, stdin=None, **options):
+    """The command in a process of its own: its status, output and errors."""
     command = [sys.executable, "-m", "c7reports", *map(str, arguments)]
     result = subprocess.run(command, input=stdin, capture_output=True, **options)
     assert b"Traceback" not in result.stderr
     return result.returncode, result.stdout.decode(), result.stderr.decode()
+
+
+def run_here(*arguments, stdin=None, cwd="."):
+    """Like `run`, but in this process, which saves the start of Python and the imports."""
+    logger = logging.getLogger("c7reports")
+    with contextlib.chdir(cwd), CliRunner().isolation(stdin) as (out, errors, _):
+        # In the command's own process, notes reach standard error because nobody has set up logging. Here pytest has.
+        logger.addHandler(notes := logging.StreamHandler())
+        try:
+            status = cli.run_command(list(map(str, arguments)))
+        finally:
+            logger.removeHandler(notes)
+        sys.stdout.flush()
+        sys.stderr.flush()
+        return status, out.getvalue().decode(), errors.getvalue().decode()

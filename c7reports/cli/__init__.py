@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from collections.abc import Sequence
 
 import click
 
@@ -52,10 +53,10 @@ for section in _SECTIONS.values():
         command.add_command(subcommand)
 
 
-def main() -> None:
-    signal.signal(signal.SIGTERM, _terminate)
+def run_command(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command, tells what went wrong, and gives the exit status."""
     try:
-        status = command.main(prog_name="c7reports", standalone_mode=False)
+        status = command.main(arguments, prog_name="c7reports", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         status = FAILED
@@ -70,4 +71,9 @@ def main() -> None:
         if to_copy:
             click.echo(f"\n{to_copy}", err=True)
         status = FAILED
-    sys.exit(status or 0)
+    return status or 0
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _terminate)
+    sys.exit(run_command())

@@ -6,7 +6,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-from support import CE860, HEADER, ROOT, SINGLE, edit, line_of, pending, report, rules, run
+from support import CE860, HEADER, ROOT, SINGLE, edit, line_of, pending, report, rules, run, run_here
 
 import c7reports as c7
 from c7reports import define as d
@@ -50,7 +50,7 @@ def house(tmp_path):
 
 def test_a_house_rule_is_like_ours_in_every_format(house):
     def validate(*options):
-        return run("validate", CE860, "--plugin", house, *options)
+        return run_here("validate", CE860, "--plugin", house, *options)
 
     (problem,) = json.loads(validate("--format", "json")[1])["files"][0]["problems"]
     lines = CE860.read_text("utf-8").splitlines()
@@ -66,14 +66,14 @@ def test_a_house_rule_is_like_ours_in_every_format(house):
     status, junit, _ = validate("--format", "junit", "--fail-on", "warning")
     assert (status, ElementTree.fromstring(junit).find(".//failure").get("type")) == (1, "big-fail")
     assert validate("--ignore", "big-fail", "--fail-on", "warning")[0] == 0
-    assert run("explain", "big-fail", "--plugin", house)[1].splitlines() == [
+    assert run_here("explain", "big-fail", "--plugin", house)[1].splitlines() == [
         "big-fail (warning): A late trade is worth over a million.",
         "Reports: CE860 CE861 CE862",
     ]
 
 
 def test_a_plugin_runs_only_when_it_is_named(house):
-    assert run("validate", CE860, "--fail-on", "warning", cwd=house.parent)[0] == 0
+    assert run_here("validate", CE860, "--fail-on", "warning", cwd=house.parent)[0] == 0
 
 
 def test_a_rule_gets_the_header_and_may_divide_and_change_its_row():
@@ -198,19 +198,19 @@ def test_a_family_may_be_a_tree():
 @pytest.mark.parametrize("where", ["in the catalog", "as a plugin"])
 def test_a_new_report_is_one_file_and_every_command_takes_it(where, tmp_path):
     """Python finds the copy of the source first, since it stands in the working folder."""
-    options = []
+    options, runner = [], run
     if where == "in the catalog":
         for folder in ("c7reports", "renderers"):
             shutil.copytree(ROOT / folder, tmp_path / folder)
         (tmp_path / "c7reports" / "catalog" / "cf10.py").write_text(FEES)
     else:
         (tmp_path / "fees.py").write_text(FEES)
-        options = ["--plugin", "fees.py"]
+        options, runner = ["--plugin", "fees.py"], run_here
     used = set()
 
     def command(*arguments, status=0):
         used.add(arguments[0])
-        result = run(*arguments, *options, cwd=tmp_path)
+        result = runner(*arguments, *options, cwd=tmp_path)
         assert result[0] == status, result[2]
         return result[1]
 

@@ -5,7 +5,7 @@ import os
 from xml.etree import ElementTree
 
 import pytest
-from support import CE860, DAYS, LATER, edit, line_of, report, rules, run, zipped
+from support import CE860, DAYS, LATER, edit, line_of, report, rules, run_here, zipped
 
 import c7reports as c7
 from c7reports.sources import workers
@@ -18,12 +18,12 @@ LINE = line_of(GOOD, "<totalRemAmntIsin>")
 def test_a_total_that_is_off_by_a_cent_in_a_zipped_day(tmp_path):
     for path in DAYS.glob("*0929.XML"):
         (tmp_path / f"{path.name}.ZIP").write_bytes(zipped({path.name: path.read_bytes()}))
-    assert run("validate", tmp_path) == (0, "6 files checked: 0 errors, 0 warnings\n", "")
+    assert run_here("validate", tmp_path) == (0, "6 files checked: 0 errors, 0 warnings\n", "")
 
     name = "00RPTCE860ABCFR20210929.XML"
     (tmp_path / f"{name}.ZIP").write_bytes(zipped({name: OFF_BY_A_CENT}))
     results = {
-        form: run("validate", ".", "--format", form, cwd=tmp_path) for form in ("text", "json", "junit", "github")
+        form: run_here("validate", ".", "--format", form, cwd=tmp_path) for form in ("text", "json", "junit", "github")
     }
     assert {status for status, _, _ in results.values()} == {1}
     place = f"./{name}.ZIP!{name}"
@@ -71,10 +71,10 @@ def test_one_broken_member_does_not_hide_the_next():
 
 def test_a_run_that_checks_nothing_fails(tmp_path):
     (tmp_path / "notes.txt").write_text("hello")
-    assert run("validate", tmp_path)[0] == 2
-    assert run("validate", tmp_path / "notes.txt")[0] == 1
-    assert run("validate", tmp_path / "nothing.xml")[0] == 2
-    status, out, _ = run("validate", tmp_path / "nothing.xml", CE860)
+    assert run_here("validate", tmp_path)[0] == 2
+    assert run_here("validate", tmp_path / "notes.txt")[0] == 1
+    assert run_here("validate", tmp_path / "nothing.xml")[0] == 2
+    status, out, _ = run_here("validate", tmp_path / "nothing.xml", CE860)
     assert (status, "2 files checked" in out) == (2, True)
 
 
@@ -86,11 +86,11 @@ def test_a_stale_simulated_foreign_or_missing_report():
 
 def test_what_fails_a_run():
     later = LATER / "ce860.xml"
-    assert run("validate", later)[0] == 0
-    assert run("validate", later, "--strict")[0] == 1
-    assert run("validate", later, "--fail-on", "warning")[0] == 1
-    assert run("validate", later, "--fail-on", "warning", "--ignore", "unknown-field,unknown-value")[0] == 0
-    assert "the nearest is sort-order" in run("validate", later, "--ignore", "sortorder")[2]
+    assert run_here("validate", later)[0] == 0
+    assert run_here("validate", later, "--strict")[0] == 1
+    assert run_here("validate", later, "--fail-on", "warning")[0] == 1
+    assert run_here("validate", later, "--fail-on", "warning", "--ignore", "unknown-field,unknown-value")[0] == 0
+    assert "the nearest is sort-order" in run_here("validate", later, "--ignore", "sortorder")[2]
 
 
 def test_text_shows_a_hundred_findings_of_a_rule():

@@ -3,7 +3,7 @@ import random
 from decimal import Decimal
 
 import pytest
-from support import CE860, DAYS, EXAMPLES, NA_PENDING, edit, pending, report, run
+from support import CE860, DAYS, EXAMPLES, NA_PENDING, edit, pending, report, run_here
 
 import c7reports as c7
 
@@ -36,12 +36,12 @@ def test_order_padding_namespace_and_spelling_make_no_difference(path):
 
 
 def test_two_days():
-    status, out, _ = run("diff", *sorted(DAYS.glob("*CE860*092[89].XML")), "--format", "json")
+    status, out, _ = run_here("diff", *sorted(DAYS.glob("*CE860*092[89].XML")), "--format", "json")
     found = json.loads(out)
     assert (status, found["header"], found["totals"]) == (1, {}, [])
     assert [row["dlvId"] for row in found["added"]] == ["D100069", "D100071", "D100079", "D100062"]
     assert [row["dlvId"] for row in found["removed"]] == ["D100013", "D100015", "D100004"]
-    assert run("diff", CE860, CE860)[0] == 0
+    assert run_here("diff", CE860, CE860)[0] == 0
 
 
 def test_noise_is_hidden_unless_asked_for():

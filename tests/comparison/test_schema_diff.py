@@ -4,7 +4,7 @@ import json
 
 import pytest
 from schemas import MANY, field, group, restricted
-from support import DATA, LATER, ROOT, edit, run, zipped
+from support import DATA, LATER, ROOT, edit, run_here, zipped
 
 import c7reports as c7
 
@@ -54,7 +54,7 @@ def test_another_type_of_the_same_size(schema):
 
 
 def test_another_namespace_is_a_difference(schema):
-    status, out, _ = run("diff", "CE860", schema(c7.xsd("CE860", namespace="urn:x")), "--format", "json")
+    status, out, _ = run_here("diff", "CE860", schema(c7.xsd("CE860", namespace="urn:x")), "--format", "json")
     assert (status, json.loads(out)["changes"], json.loads(out)["namespace"]["new"]) == (1, [], "urn:x")
 
 
@@ -76,5 +76,5 @@ def test_a_new_group_inside_a_record():
 def test_two_releases_as_zips(tmp_path):
     for name, codes in (("old.zip", ["CE860", "CB830"]), ("new.zip", ["CE860", "CD850"])):
         (tmp_path / name).write_bytes(zipped({f"{code}.xsd": c7.xsd(code) for code in codes}))
-    status, out, _ = run("diff", "old.zip", "new.zip", cwd=tmp_path)
+    status, out, _ = run_here("diff", "old.zip", "new.zip", cwd=tmp_path)
     assert (status, out.splitlines()[1:]) == (1, ["  CB830 cb830 report removed", "  CD850 cd850 report added"])

@@ -10,7 +10,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from support import CE860, DAYS, LATER, edit, rules, run, zipped
+from support import CE860, DAYS, LATER, edit, rules, run_here, zipped
 
 import c7reports as c7
 from c7reports.days import choosing
@@ -22,7 +22,7 @@ RECORDS = {int(path.stem[-2:]): path.read_bytes().count(b"<ce860Rec>") for path 
 
 
 def table(folder, *options):
-    status, out, said = run("render", folder, "--to", "csv", *options)
+    status, out, said = run_here("render", folder, "--to", "csv", *options)
     assert status == 0, said
     return list(csv.DictReader(io.StringIO(out))), said
 
@@ -64,7 +64,7 @@ def test_reconcile_takes_the_corrected_resend(days):
 
 def test_a_broken_resend_does_not_let_the_old_file_pass(days):
     (days / "resend.xml").write_bytes(resend(days / PENDING)[:5000])
-    assert run("render", days, "--report", "CE860", "--to", "csv")[0] == 2
+    assert run_here("render", days, "--report", "CE860", "--to", "csv")[0] == 2
     assert {each["date"].day for each in c7.reconcile(days).unchecked} == {29, 30}
 
 
@@ -74,7 +74,7 @@ def test_a_conflict(days):
     assert (problem.rule, problem.level, PENDING in problem.message) == ("conflicting-copies", "warning", True)
     assert rules(days, ignore="conflicting-copies") == []
     assert "counts that day twice" in table(days, "--report", "CE860")[1]
-    assert "rival.xml" in run("render", days, "--report", "CE860", "--day", "2021-09-29")[2]
+    assert "rival.xml" in run_here("render", days, "--report", "CE860", "--day", "2021-09-29")[2]
     assert {each["date"].day for each in c7.reconcile(days).unchecked} == {29, 30}
 
 
@@ -164,7 +164,7 @@ def test_another_report_than_the_one_asked_for_is_refused():
 def test_reports_repeated_or_with_commas():
     both = table(DAYS, "--report", "CE890", "--report", "CE895")[0]
     assert both == table(DAYS, "--report", "ce890,CE895")[0] == table(DAYS, "--report", "CE895")[0] != []
-    assert run("validate", DAYS, "--report", "CE860", "--report", "CE870,CB830")[1].startswith("15 files checked")
+    assert run_here("validate", DAYS, "--report", "CE860", "--report", "CE870,CB830")[1].startswith("15 files checked")
 
 
 EXPECT = "CB830,CD850,CE860,CE870,CE890,CE895"
@@ -250,17 +250,17 @@ def test_a_file_that_cannot_be_opened_is_never_passed_over(days, monkeypatch):
     ids=lambda arguments: arguments[0],
 )
 def test_a_path_that_does_not_exist_is_status_2(arguments, tmp_path):
-    assert run(*arguments, cwd=tmp_path)[0] == 2
+    assert run_here(*arguments, cwd=tmp_path)[0] == 2
 
 
 def test_reconcile_for_one_day(days):
-    status, out, _ = run("reconcile", days, "--day", "2021-09-29", "--fail-on", "unchecked", "--format", "json")
+    status, out, _ = run_here("reconcile", days, "--day", "2021-09-29", "--fail-on", "unchecked", "--format", "json")
     assert (status, [(each["date"], each["since"]) for each in json.loads(out)["checked"]]) == (
         0,
         [("2021-09-29", "2021-09-28")],
     )
     (days / "00RPTCE890ABCFR20211001.XML").unlink()
-    statuses = [run("reconcile", days, *more)[0] for more in ([], ["--fail-on", "unchecked"])]
+    statuses = [run_here("reconcile", days, *more)[0] for more in ([], ["--fail-on", "unchecked"])]
     assert statuses == [0, 1]
     assert not c7.reconcile(days, day="2021-09-28..2021-09-30", fail_on="unchecked").failed
 

@@ -10,7 +10,7 @@ from decimal import Decimal, localcontext
 import openpyxl
 import pytest
 from plain_xml import by_side, once, records, weekdays
-from support import NA_PENDING, edit, part, pending, report, run
+from support import NA_PENDING, edit, part, pending, report, run_here
 
 import c7reports as c7
 from c7reports.define import rule
@@ -187,7 +187,7 @@ def test_an_empty_amount_is_in_no_sum_and_that_is_said():
 
 
 def test_a_good_night_with_fails_has_status_0_and_takes_the_widest_role(folder):
-    status, out, _ = run("morning", folder)
+    status, out, _ = run_here("morning", folder)
     assert (status, out.splitlines()[0]) == (0, "The night was good.")
     assert c7.morning(folder).fails
     assert [c7.morning(folder, **more).role for more in ({}, {"role": "si"})] == [
@@ -203,7 +203,7 @@ def test_a_missing_report_fails_the_verdict_and_shows_no_zeros(folder):
     assert [morning.fails, morning.buy_ins, morning.holds, morning.cash, morning.securities] == [None] * 5
     assert morning.yesterday["settled"]
     assert f"Not known: CE860 of {DAY} is missing." in str(morning)
-    assert run("morning", folder)[0] == 1
+    assert run_here("morning", folder)[0] == 1
 
 
 def test_a_feed_that_stopped_for_one_role_is_not_taken_for_an_earlier_day(folder):
@@ -356,5 +356,5 @@ def test_text_and_workbook_show_the_figures_of_the_json(week):
     ],
 )
 def test_what_is_refused(folder, arguments, message):
-    status, out, err = run("morning", folder, *arguments, cwd=folder)
+    status, out, err = run_here("morning", folder, *arguments, cwd=folder)
     assert (status, out, message in err) == (2, "", True)

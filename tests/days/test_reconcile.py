@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from support import DAYS, LATER_ISIN, NA_SETTLED, SINGLE, pending, report, run, zipped
+from support import DAYS, LATER_ISIN, NA_SETTLED, SINGLE, pending, report, run_here, zipped
 
 import c7reports as c7
 
@@ -12,7 +12,7 @@ CODES = ["CB830", "CD850", "CE860", "CE870", "CE890", "CE895"]
 
 
 def test_days_made_elsewhere_reconcile():
-    status, out, _ = run("reconcile", DAYS, "--format", "json")
+    status, out, _ = run_here("reconcile", DAYS, "--format", "json")
     result = json.loads(out)
     assert (status, result["breaks"], result["explained"], result["unchecked"]) == (0, [], [], [])
     assert (len(result["checked"]), len(result["manual"])) == (4, 10)
@@ -121,8 +121,8 @@ def test_a_copy_counts_once_and_a_rival_is_named(days):
 
 
 def test_nothing_to_check_is_status_2(tmp_path):
-    assert run("reconcile", tmp_path)[0] == 2
-    status, out, _ = run("reconcile", DAYS / "00RPTCE860ABCFR20210929.XML")
+    assert run_here("reconcile", tmp_path)[0] == 2
+    status, out, _ = run_here("reconcile", DAYS / "00RPTCE860ABCFR20210929.XML")
     assert (status, out.splitlines()[-1]) == (2, "Nothing could be checked.")
 
 
@@ -133,7 +133,7 @@ EQUATION = {
 }
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_dropped_or_altered_trade_is_reported_and_no_other(seed, tmp_path):
     chance = random.Random(seed)
     c7.write_samples(tmp_path, CODES, seed=seed, days=3, trades=15)

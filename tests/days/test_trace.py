@@ -1,5 +1,5 @@
 import pytest
-from support import DAYS, run
+from support import DAYS, run_here
 
 import c7reports as c7
 
@@ -37,6 +37,6 @@ def test_a_manual_payment_is_a_story_of_one_line():
 
 def test_a_broken_file_and_an_unknown_number_are_named(days):
     (days / "00RPTCE870ABCFR20210930.XML").write_bytes(b"")
-    assert "00RPTCE870ABCFR20210930.XML" in run("trace", days, "100021")[1].splitlines()[-1]
+    assert "00RPTCE870ABCFR20210930.XML" in run_here("trace", days, "100021")[1].splitlines()[-1]
     for number in ("999", "NA"):
-        assert run("trace", days, number)[0] == 2
+        assert run_here("trace", days, number)[0] == 2

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from plain_xml import once, records
 from stores import KINDS, contents, sql
-from support import CE860, DAYS, LATER, ROOT, edit, pending, report, run, zipped
+from support import CE860, DAYS, LATER, ROOT, edit, pending, report, run_here, zipped
 
 import c7reports as c7
 from c7reports.sources import workers
@@ -155,7 +155,7 @@ def test_the_command_names_what_it_leaves_out_and_loads_the_rest(tmp_path, caplo
         "undated.xml": edit(made(1), "<rptPrntEffDat>2021-09-29", "<rptPrntEffDat>"),
     }.items():
         (tmp_path / name).write_bytes(data)
-    status, out, _ = run("load", ".", "--into", "history/", cwd=tmp_path)
+    status, out, _ = run_here("load", ".", "--into", "history/", cwd=tmp_path)
     assert (status, out.splitlines()[-1]) == (1, "history/: 1 report loaded, 0 replaced, 0 unchanged, 3 left out")
     again = json.loads(c7.load(tmp_path, into=tmp_path / "history").to_json())
     assert (caplog.messages, again["unchanged"][0]["day"]) == ([], "2021-09-29")  # the store's own files are no others

@@ -11,7 +11,7 @@ import openpyxl
 import plain_history
 import pytest
 from plain_xml import words_of_page
-from support import DAYS, NA_PENDING, SINGLE, part, pending, report, run
+from support import DAYS, NA_PENDING, SINGLE, part, pending, report, run_here
 
 import c7reports as c7
 
@@ -149,17 +149,17 @@ def test_a_trade_that_cannot_be_counted_is_named(change):
 
 
 def test_only_a_gap_among_the_days_on_hand_gives_status_1(days):
-    status, text, _ = run("stats", days, "--due", "2021-09-01..2021-10-31")
+    status, text, _ = run_here("stats", days, "--due", "2021-09-01..2021-10-31")
     assert status == 0
     assert "2021-09-01..2021-09-27 is not counted: the day before it is not on hand" in text
     assert "2021-10-04..2021-10-29 is not counted: it is after the last day on hand" in text
     assert "not the CSDR fail rate" in text
     (days / "00RPTCE860ABCFR20210929.XML").unlink()
-    status, text, _ = run("stats", days)
+    status, text, _ = run_here("stats", days)
     assert status == 1
     assert "2021-09-30 is not counted: CE860 of 2021-09-29 is missing" in text
     assert not c7.stats(days, due="2021-10-01").failed
-    status, text, errors = run("trades", days)
+    status, text, errors = run_here("trades", days)
     assert status == 1
     assert "CE860 of 2021-09-29 is missing" in text
     assert "CE860 of 2021-09-29 is missing" in errors
@@ -196,7 +196,7 @@ def test_one_role_counts_and_two_environments_are_refused(tmp_path):
 def test_where_columns_and_sort_by():
     late = [row for row in c7.trades(DAYS) if (row["days_late"] or 0) > 0]
     expected = sorted(late, key=lambda row: -row["totAmnt"])
-    status, text, _ = run(
+    status, text, _ = run_here(
         "trades", DAYS, "--where=days_late>0", "--columns=trdNum,state", "--sort-by=-totAmnt", "--to=csv"
     )
     assert status == 0
@@ -206,7 +206,7 @@ def test_where_columns_and_sort_by():
     ]
     assert (
         f"{len(late)} of {len(c7.trades(DAYS))} records, where days_late is above 0"
-        in run("trades", DAYS, "--where=days_late>0")[1]
+        in run_here("trades", DAYS, "--where=days_late>0")[1]
     )
 
 

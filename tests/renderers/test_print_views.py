@@ -7,7 +7,7 @@ from collections import Counter
 from decimal import Decimal, localcontext
 
 import pytest
-from support import CE860, DATA, LATER, LATER_ISIN, NA_PENDING, NA_SETTLED, edit, part, pending, report, row, run
+from support import CE860, DATA, LATER, LATER_ISIN, NA_PENDING, NA_SETTLED, edit, part, pending, report, row, run_here
 
 import c7reports as c7
 from c7reports.api.catalogs import OURS
@@ -508,7 +508,7 @@ def test_a_wrong_view_is_refused(name, code, message):
 
 
 def test_explain():
-    status, text, _ = run("explain", "ce260")
+    status, text, _ = run_here("explain", "ce260")
     assert status == 0
     assert starting(text, "TRADE SETTLEMENT AMOUNT") == ["remAmntTrdPerDlvId; 2 decimals; minus where buySellInd is B"]
     assert starting(text, "ACCR INTEREST") == ["no source, so it is blank"]

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 from lxml import etree
-from support import DATA, LATER, run
+from support import DATA, LATER, run_here
 
 import c7reports as c7
 
@@ -15,7 +15,7 @@ def rows_of(folder, code):
 
 @pytest.mark.parametrize("member", ["QRS12", "KLMFR"])
 def test_member_and_environment(member, tmp_path):
-    assert run("sample", "-o", tmp_path, "--member", member, "--env", "P", "--trades", "9")[0] == 0
+    assert run_here("sample", "-o", tmp_path, "--member", member, "--env", "P", "--trades", "9")[0] == 0
     assert all(member in path.name for path in tmp_path.iterdir())
     assert c7.validate(tmp_path, strict=True, member=member, env="P") == []
     assert len({row["membTrdngIdCod"] for row in rows_of(tmp_path, "CE860")}) == 3

@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 from message_files import FILES, findings, line_with, messages_in, problems, rows, text
-from support import CE860, run, zipped
+from support import CE860, run_here, zipped
 
 import c7reports as c7
 from c7reports.sources import limits
@@ -140,7 +140,7 @@ def test_rows_come_before_the_file_is_read_to_its_end():
 
 
 def test_standard_input():
-    status, output, _ = run("render", "-", "--to", "jsonl", stdin=FILES["mt537_pending"].read_bytes())
+    status, output, _ = run_here("render", "-", "--to", "jsonl", stdin=FILES["mt537_pending"].read_bytes())
     assert (status, len(output.splitlines())) == (0, 10)
 
 

@@ -147,7 +147,7 @@ def judges(code):
     return etree.XMLSchema(etree.fromstring(c7.xsd(code))), xmlschema.XMLSchema(c7.xsd(code).decode())
 
 
-@pytest.mark.parametrize("code", c7.REPORTS)
+@pytest.mark.parametrize("code", ["CB830", "CD851", "CE860", "CE872", "CE890", "CE896"])  # each family and each role
 @given(data=st.data())
 def test_extreme_rows_come_back_from_valid_xml_and_fit_the_text(code, data):
     definition = c7.REPORTS[code]

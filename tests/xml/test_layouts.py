@@ -5,12 +5,12 @@ from decimal import Decimal
 
 import pytest
 from schemas import MANY, OPEN, field, group, restricted
-from support import CE860, HEADER, LATER, ROOT, edit, line_of, report, row, rules, run
+from support import CE860, HEADER, LATER, ROOT, edit, line_of, report, row, rules, run_here
 
 import c7reports as c7
 from c7reports.api.catalogs import load_catalog
 
-pytestmark = pytest.mark.usefixtures("each_way_of_reading")
+BOTH_WAYS = pytest.mark.usefixtures("each_way_of_reading")
 
 XSD, XML = LATER / "ce860.xsd", LATER / "ce860.xml"
 OURS = c7.xsd("CE860")
@@ -29,6 +29,7 @@ def test_our_own_schema_gives_back_its_tree_and_formats(code):
     assert shape(read_back.root) == shape(c7.REPORTS[code].root)
 
 
+@BOTH_WAYS
 def test_the_later_release_with_its_schema():
     assert c7.validate(XML, layout=XSD, xsd=XSD, strict=True) == []
     later = c7.read(XML, layout=XSD)
@@ -37,6 +38,7 @@ def test_the_later_release_with_its_schema():
     assert c7.build("CE860", later.rows(), later.header, layout=XSD).to_xml() == XML.read_bytes()
 
 
+@BOTH_WAYS
 def test_known_tags_keep_their_sign_closed_set_and_rules():
     assert rules(edit(XML.read_bytes(), "<buySellInd>S", "<buySellInd>X"), layout=XSD) == ["unknown-value"]
     assert rules(edit(XML.read_bytes(), "<remQty>", "<remQty>-"), layout=XSD) == ["bad-format"]
@@ -61,6 +63,7 @@ def next_release():
     return edit(xsd, 'value="XFRA"', 'value="XERE"')
 
 
+@BOTH_WAYS
 def test_known_tags_take_place_usage_size_and_values_from_the_schema(schema):
     layout = schema(next_release())
     record = row("CE860", f"trdLoc=XERE acctPos=P1 instLngNam={'W' * 40} fee=-1.5 fee[2]=2")
@@ -84,10 +87,11 @@ def test_what_a_release_changes(schema):
         ("trdLoc", "values removed"),
     }
     assert "instLngNam resized: alphanumeric 30 -> alphanumeric 40" in str(found)
-    assert run("diff", "CE860", ROOT / "xsd" / "ce860.xsd")[0] == 0
-    assert run("diff", "CE860", XSD)[0] == 1
+    assert run_here("diff", "CE860", ROOT / "xsd" / "ce860.xsd")[0] == 0
+    assert run_here("diff", "CE860", XSD)[0] == 1
 
 
+@BOTH_WAYS
 def test_a_report_that_we_have_never_seen(schema):
     schema(
         restricted("money", "decimal", '<xs:totalDigits value="9"/><xs:fractionDigits value="2"/>')
@@ -157,6 +161,7 @@ def test_the_second_check_fetches_nothing_either(schema):
         c7.validate(CE860, xsd=schema('<xs:include schemaLocation="http://127.0.0.1:9/x.xsd"/>'))
 
 
+@BOTH_WAYS
 def test_the_second_check_gives_true_lines(schema):
     xml = edit(report("CE860", "ordrNum=").to_xml(), "<ce860Grp4>", "\n" * 60_000 + "<ce860Grp4>" + "\n" * 9_000)
     strict = schema(edit(OURS, '<xs:maxLength value="20"/>', '<xs:minLength value="1"/>'))
@@ -198,6 +203,7 @@ def test_schemas_of_two_styles_differ_only_in_substance():
     assert not any(c7.diff(code, ROOT / "xsd" / f"{code.lower()}.xsd") for code in ("CB830", "CD850", "CE870", "CE890"))
 
 
+@BOTH_WAYS
 def test_imports_and_element_references(schema):
     types = restricted("ref", "string", '<xs:maxLength value="3"/>')
     schema(f'{OPEN[:-1]} targetNamespace="urn:t">{types}</xs:schema>'.encode(), "types.xsd")

@@ -8,7 +8,7 @@ import pyarrow.parquet
 import pytest
 from lxml import etree
 from schemas import MANY, field, group, restricted
-from support import CE860, EXAMPLES, HEADER, LATER, edit, report, row, rules, run, zipped
+from support import CE860, EXAMPLES, HEADER, LATER, edit, report, row, rules, run_here, zipped
 
 import c7reports as c7
 from c7reports.model.conventions import LATER_NAMESPACE
@@ -53,7 +53,7 @@ def test_a_report_that_no_schema_declares_is_not_passed_as_checked(given):
 
 def test_repeated_options_are_all_used(schema):
     other = schema(c7.xsd("CE870"))
-    assert run("validate", XML, CE870, "--strict", "--layout", XSD, "--xsd", XSD, "--xsd", other)[0] == 0
+    assert run_here("validate", XML, CE870, "--strict", "--layout", XSD, "--xsd", XSD, "--xsd", other)[0] == 0
 
 
 def test_a_zip_cannot_put_a_file_outside_its_temporary_folder(tmp_path):
@@ -79,9 +79,9 @@ def test_the_namespace_picks_among_two_layouts(schema, later_first):
 
 def test_a_layout_that_fits_no_file_gets_a_note():
     for command in ("validate", "render"):
-        status, _, said = run(command, CE870, "--layout", XSD)
+        status, _, said = run_here(command, CE870, "--layout", XSD)
         assert (status, f"the layout {XSD} was not used" in said) == (0, True)
-        assert run(command, XML, "--layout", XSD)[2] == ""
+        assert run_here(command, XML, "--layout", XSD)[2] == ""
 
 
 def test_a_namespace_that_is_not_eurexs_gets_one_note(caplog):

@@ -12,6 +12,7 @@ from schemas import ANY_NUMBER, MANY, OPTIONAL, field, group
 from support import DATA, edit, line_of, rules
 
 import c7reports as c7
+from c7reports.api.catalogs import load_catalog
 
 pytestmark = pytest.mark.usefixtures("each_way_of_reading")
 
@@ -109,11 +110,12 @@ def test_diff_sees_a_change_of_any_value(shape):
     xml, xsd = shape
     assert not c7.diff(xml, xml, layout=xsd, all=True)
     original = c7.read(xml, layout=xsd)
+    layout = load_catalog(xsd).definition(original.code)  # loading the XSD takes far longer than a comparison
     changed = {found[1]: found for found in re.finditer(rb"<(\w+)>[^<\n]*([ -:=-~])</", xml)}
     for found in changed.values() if len(changed) > 30 else re.finditer(rb"<(\w+)>[^<\n]*([ -:=-~])</", xml):
         other = xml[: found.start(2)] + (b"2" if found[2] == b"1" else b"1") + xml[found.end(2) :]
         assert c7.diff(
-            original, c7.read(other, layout=xsd), all=found[1].startswith(b"rptPrnt") or b"Days" in found[1]
+            original, c7.read(other, layout=layout), all=found[1].startswith(b"rptPrnt") or b"Days" in found[1]
         ), found[0]
 
 
