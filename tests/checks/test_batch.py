@@ -128,5 +128,9 @@ def test_a_long_run_shows_progress_on_a_terminal(monkeypatch):
         monkeypatch.setattr("sys.stderr", stderr)
         with progress("checking") as update:
             update(1, 3)
-        assert b"checking: 1 of 3 files" in os.read(screen, 9999)
+        print("the end", file=stderr, flush=True)
+        shown = b""
+        while b"the end" not in shown:  # a terminal may hand over its text in pieces
+            shown += os.read(screen, 9999)
+        assert b"checking: 1 of 3 files" in shown
     os.close(screen)
