@@ -22,6 +22,7 @@ lint: .venv/ready
 	cd build/installed && ../../.venv/bin/lint-imports --no-cache --no-logo
 
 test: lint
+	@.venv/bin/python -m compileall -q c7reports renderers  # for the tests' subprocesses, which may not write bytecode
 	.venv/bin/pytest -n auto --maxprocesses 4
 
 bench: .venv-bench/ready

@@ -1,12 +1,15 @@
 import gc
+import os
 import shutil
+from functools import lru_cache
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 from schemas import OPEN
 from support import DAYS
 
-from c7reports.xml import patterns
+from c7reports.xml import layouts, patterns
 
 # Without shrinking, which takes minutes for a report of 60 columns.
 settings.register_profile(
@@ -25,6 +28,25 @@ def pytest_collection_finish():
     """Otherwise the search for cycles walks through pytest and all test modules again and again."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def each_schema_is_loaded_once():
+    """xmlschema takes far longer to load an XSD than most tests take to use it."""
+    load = layouts.load_schema
+
+    @lru_cache(maxsize=32)
+    def load_unless_known(path, content):
+        return load(path)
+
+    def load_once(path):
+        content = Path(path).read_bytes()
+        includes_others = b"schemaLocation" in content  # which may have changed
+        return load(path) if includes_others else load_unless_known(os.path.abspath(path), content)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(layouts, "load_schema", load_once)
+        yield
 
 
 @pytest.fixture

@@ -12,12 +12,13 @@ import c7reports as c7
 from c7reports.model.conventions import LATER_NAMESPACE
 from c7reports.rules import RULES
 
-pytestmark = pytest.mark.usefixtures("each_way_of_reading")
+BOTH_WAYS = pytest.mark.usefixtures("each_way_of_reading")
 
 GOOD = report("CE860", "").to_xml()
 RECORD = GOOD[GOOD.index(b"<ce860Rec>") : GOOD.index(b"</ce860Grp8>")].decode()
 
 
+@BOTH_WAYS
 @pytest.mark.parametrize(
     ("old", "new", "rule", "level", "at"),
     [
@@ -52,17 +53,20 @@ def test_one_fault_is_one_finding_at_its_line(old, new, rule, level, at):
     assert rule in [each.id for each in RULES]
 
 
+@BOTH_WAYS
 def test_every_problem_is_listed_up_to_where_a_file_breaks_off():
     xml = edit(edit(CE860.read_bytes(), "<totQty>", "<totQty>x", 3), "<trdStat>LATE", "<trdStat>")
     assert rules(xml) == ["bad-format"] * 3
     assert rules(xml[:-50]) == [*["bad-format"] * 3, "malformed-xml"]
 
 
+@BOTH_WAYS
 def test_a_new_field_is_one_warning_with_its_count():
     (field,) = c7.validate(LATER / "ce860.xml")
     assert (field.rule, field.level, "(11 times)" in field.message) == ("unknown-field", "warning", True)
 
 
+@BOTH_WAYS
 @pytest.mark.parametrize(
     ("code", "tag", "old", "new"),
     [
@@ -81,6 +85,7 @@ def test_a_later_code_is_a_warning_only_in_the_first_namespace(code, tag, old, n
         assert rules(edit(built.to_xml(namespace=namespace), f"<{tag}>{old}", f"<{tag}>{new}")) == expected
 
 
+@BOTH_WAYS
 def test_an_absent_field_is_a_warning_in_the_later_namespace():
     xml = edit(c7.read(CE860).to_xml(namespace=LATER_NAMESPACE), "<corpActnInd>N</corpActnInd>\n", "", 11)
     (problem,) = c7.validate(xml)
@@ -88,17 +93,20 @@ def test_an_absent_field_is_a_warning_in_the_later_namespace():
     assert c7.validate(xml, strict=True).failed
 
 
+@BOTH_WAYS
 def test_rules_say_nothing_of_a_code_that_they_do_not_know():
     xml = edit(report("CE890", "trdLoc=XEUR", SINGLE + "trdLoc=XEUR"), "<trdLoc>XEUR", "<trdLoc>XERE")
     assert rules(xml) == ["unknown-value"]
 
 
+@BOTH_WAYS
 def test_the_other_spelling_of_the_trade_type_is_taken_even_when_strict():
     xml = edit(report("CB830", "trdTypTl=OTC"), "trdTypTl", "trdTypTI", 2)
     assert rules(xml, strict=True) == []
     assert c7.read(xml).rows()[0]["trdTypTl"] == "OTC"
 
 
+@BOTH_WAYS
 def test_lines_stay_true_past_65535():
     xml = edit(
         edit(GOOD, "<ce860Rec>", "\n" * 200_000 + "<ce860Rec>" + "\n" * 10_000), "<ordrNum>1</ordrNum>", "<new/>"

@@ -110,7 +110,7 @@ def test_diff_sees_a_change_of_any_value(shape):
     xml, xsd = shape
     assert not c7.diff(xml, xml, layout=xsd, all=True)
     original = c7.read(xml, layout=xsd)
-    layout = load_catalog(xsd).definition(original.code)  # loading the XSD takes far longer than a comparison
+    layout = load_catalog(xsd).definition(original.code)  # made once, for many comparisons
     changed = {found[1]: found for found in re.finditer(rb"<(\w+)>[^<\n]*([ -:=-~])</", xml)}
     for found in changed.values() if len(changed) > 30 else re.finditer(rb"<(\w+)>[^<\n]*([ -:=-~])</", xml):
         other = xml[: found.start(2)] + (b"2" if found[2] == b"1" else b"1") + xml[found.end(2) :]
