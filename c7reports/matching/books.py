@@ -98,7 +98,7 @@ def _compared(field: Field, tolerance: Decimal) -> Compared:
         if isinstance(kind, Number):
             return EXACT.subtract(own or ZERO, theirs or ZERO).copy_abs() <= allowed
         # A day's settlements of one trade may differ, for example in their delivery.
-        values = [part.row.get(tag) for part in report.each_part]
+        values = (part.row.get(tag) for part in report.each_part)
         return plain(theirs) in map(plain, values) if plain else theirs in values
 
     return Compared(tag, BREAK, tag, tag, agree)

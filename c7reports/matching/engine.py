@@ -11,6 +11,7 @@ from c7reports.matching.declarations import (
     DIFFERENT,
     DUPLICATE,
     MATCHED,
+    NOTE,
     ONLY_OTHER,
     ONLY_REPORT,
     PROBABLE,
@@ -62,15 +63,15 @@ def _differing(report: Item, other: Item, compared: Sequence[Compared]) -> list[
 
 
 def differences(pair: Pair, comparison: Comparison) -> Sequence[Difference]:
-    """Of a sum, each part is compared with the sums in place of its own figures, so no part hides another's value."""
     compared, other = comparison.compared(pair), pair.other
-    if not other.parts:
-        return _differing(pair.report, other, compared) or ()
-    sums, by_name = compact(other.row, comparison.counterpart.other.added), dict[str, Difference]()
-    for part in other.parts:
-        for each in _differing(pair.report, replace(other, row=part.row | sums), compared):
-            by_name.setdefault(each.name, each)
-    return list(by_name.values())
+    found = _differing(pair.report, other, compared)
+    if other.parts:  # a sum has the last part's other values, which must not hide a break in an earlier part
+        sums = compact(other.row, comparison.counterpart.other.added)
+        for part in other.parts[:-1]:
+            named = {each.name for each in found}
+            still_open = [each for each in compared if each.level != NOTE and each.name not in named]
+            found += _differing(pair.report, replace(other, row=part.row | sums), still_open)
+    return found or ()
 
 
 def _has_break(found: Sequence[Difference]) -> bool:

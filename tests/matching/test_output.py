@@ -166,4 +166,5 @@ def test_a_broken_counterpart_does_not_cost_the_morning(invented, tmp_path):
     status, out, _ = run("morning", invented / "week", "--match", path, "--format", "json")
     verdict = json.loads(out)["verdict"]
     assert (status, "nothing was matched" in verdict["unchecked"][-1]["reason"]) == (1, True)
-    assert run("match", invented / "week", path)[0] == 2
+    with pytest.raises(c7.ReportError, match="cut off"):
+        c7.match(invented / "week", path)

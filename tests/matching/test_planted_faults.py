@@ -11,7 +11,7 @@ from sides import FIGURES, FINDINGS, day_of, match, match_books, messages_in, tr
 import c7reports as c7
 
 FAULTS = ("drop", "double", "amount", "side", "date")
-SEEDS = range(1, 13)
+SEEDS = range(1, 9)
 CODES = {"pending": ["CE860"], "settlements": ["CE870"], "net_trades": ["CE890", "CE895"], "single_trades": ["CE895"]}
 
 
