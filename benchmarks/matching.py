@@ -1,6 +1,7 @@
 """Times `match` against reading both of its sides, at two sizes. Each job has a process of its own."""
 
 import argparse
+import gc
 import sys
 import tempfile
 import time
@@ -157,6 +158,7 @@ def run_job(name: str, work: str, counterpart: str, case: str, count: str) -> No
     with tempfile.TemporaryDirectory() as small:
         write(small, counterpart, case, 10)
         JOBS[name](small, counterpart, case, 10)
+    gc.set_threshold(50_000)  # as in the command
     start = time.process_time()
     JOBS[name](work, counterpart, case, int(count))
     print("seconds", time.process_time() - start)
@@ -167,15 +169,15 @@ def table(work: str, counterparts: list[str], count: int) -> None:
     print("| against | case | reading both | `match` | ratio | against a tenth of the items | peak MB |")
     print("|---|---|--:|--:|--:|--:|--:|")
     for counterpart, case in product(counterparts, CASES):
-        # The small job runs before and after the large one, since the machine's speed may drift.
-        small = ("match", count // 10)
-        jobs = [("write", count // 10), ("write", count), small, small, ("match", count), small, small, ("read", count)]
+        # The other jobs run before and after the large match, since the machine's speed may drift.
+        around = [("match", count // 10), ("read", count)]
+        jobs = [("write", count // 10), ("write", count), *around, ("match", count), *around]
         commands = ([PYTHON, __file__, "--job", name, work, counterpart, case, str(size)] for name, size in jobs)
-        _, _, *matches, reading = map(measure, commands)
-        whole = matches.pop(2)
-        tenth = mean(each.seconds for each in matches)
-        times = f"{reading.seconds:.1f} | {whole.seconds:.1f}"
-        ratios = f"{whole.seconds / reading.seconds:.2f} | {whole.seconds / tenth:.1f}"
+        _, _, small_before, read_before, whole, small_after, read_after = map(measure, commands)
+        tenth = mean([small_before.seconds, small_after.seconds])
+        reading = mean([read_before.seconds, read_after.seconds])
+        times = f"{reading:.1f} | {whole.seconds:.1f}"
+        ratios = f"{whole.seconds / reading:.2f} | {whole.seconds / tenth:.1f}"
         print(f"| {counterpart} | {case} | {times} | {ratios} | {whole.megabytes:,.0f} |", flush=True)
 
 

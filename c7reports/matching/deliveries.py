@@ -51,8 +51,9 @@ def deliveries_of(document: Document, day: date) -> list[Item]:
     place = f"{document.definition.code} of {day}"
     for record in own_records(document, set()):
         row = compact(record, _TAGS)
-        for tag in (tag for tag in _REFERENCES if tag in row and not has_value(row[tag])):
-            del row[tag]
+        for tag in _REFERENCES:
+            if tag in row and not has_value(row[tag]):
+                del row[tag]
         item = Item(row, day, place, _ruling(row))
         figures = map(record.get, ("settlDatActual", *_SETTLED_FIGURES, OCCURRENCE.tag))
         key = (row.get("isin"), row["dlvId"], *figures) if has_value(row.get("dlvId")) else item

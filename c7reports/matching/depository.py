@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from datetime import time
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from c7reports.catalog.messages.clearing_house import BANK
@@ -47,8 +48,9 @@ class Accounts:
     def __init__(self, mapped: Mapping[str, str]) -> None:
         self.mapped = mapped
         self.of_clearing_house: set[str | None] = set()
+        self.usual = cache(self._usual)
 
-    def usual(self, account: str | None) -> str | None:
+    def _usual(self, account: str | None) -> str | None:
         account = self.mapped.get(account or "", account)
         return f"{account[:4]}0{account[4:]}" if account and len(account) == 7 and account.isdigit() else account
 
@@ -190,8 +192,10 @@ def _shows_the_instructed_amount(delivery: Item, posting: Item) -> bool:
 
 
 def _hold(posting: Item) -> str:
-    codes = (reason[-4:] for reason in posting.row.get("reasons", "").split())
-    return next((_HOLD_REASONS[code] for code in codes if code in _HOLD_REASONS), "R")
+    for reason in posting.row.get("reasons", "").split():
+        if hold := _HOLD_REASONS.get(reason[-4:]):
+            return hold
+    return "R"
 
 
 def _on_hold(posting: Item) -> Decimal | None:

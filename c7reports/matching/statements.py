@@ -9,7 +9,7 @@ from functools import cached_property
 from c7reports.catalog.messages.depository import MT536, MT537
 from c7reports.days.choosing import DayRange
 from c7reports.errors import ReportError
-from c7reports.matching.declarations import SET_ASIDE, UNCHECKED, Item, Pair, Ruling, Side
+from c7reports.matching.declarations import SET_ASIDE, UNCHECKED, Item, Pair, Ruling, Side, compact
 from c7reports.matching.deliveries import SETTLED_SIDE
 from c7reports.matching.depository import POSTING, Accounts, of_pending, of_settled
 from c7reports.matching.postings import DepositoryComparison, instruction_of, only_figures_differ
@@ -91,8 +91,10 @@ def _each_instruction_once(postings: list[Item]) -> None:
     first_of: dict[Hashable, Item] = {}
     for item in postings:
         first = first_of.setdefault((instruction_of(item.row) or item, POSTING.size(item)), item)
-        statuses = {column: item.row[column] for column in _STATUS_COLUMNS if column in item.row}
-        if first is not item and statuses and statuses.keys().isdisjoint(first.row):
+        if first is item:
+            continue
+        statuses = compact(item.row, _STATUS_COLUMNS)
+        if statuses and statuses.keys().isdisjoint(first.row):
             reasons = " ".join(filter(None, [first.row.get("reasons"), item.row.get("reasons")]))
             first.row |= statuses | ({"reasons": reasons} if reasons else {})
             item.ruling = Ruling(SET_ASIDE, "it is a further status of an instruction that is compared")
