@@ -186,6 +186,11 @@ TODAY = {
 }
 
 
+@pytest.mark.parametrize("life", LIVES)
+def test_a_trade_that_stays_the_same_is_no_break(life):
+    assert two_days(**LIVES[life] | TODAY).breaks == []
+
+
 @pytest.mark.parametrize(
     ("life", "code", "tag"),
     [
@@ -198,7 +203,6 @@ TODAY = {
 )
 def test_each_field_of_a_trade_changed_in_each_report(life, code, tag):
     reports = LIVES[life] | TODAY
-    assert two_days(**reports).breaks == []
     result = two_days(**reports | {code: [f"{reports[code][0]} {tag}={OTHER_VALUES[tag]}"]})
     if tag in NOTED:
         assert (result.breaks, sum(f"trade 4711: {tag} is" in note for note in result.notes)) == ([], 1)

@@ -248,7 +248,11 @@ def test_what_no_row_shows_gets_a_note(caplog):
     assert (b"EMPTY" in page.getvalue(), "EMPTY" in c7.read(xml, layout=layout).to_text()) == (True, True)
 
 
-@pytest.mark.parametrize("job", ["rows", "validate", "text", "xml"])
+@pytest.mark.parametrize(
+    ("each_way_of_reading", "job"),
+    [("handlers", "rows"), ("patterns", "rows"), ("handlers", "validate"), ("handlers", "text"), ("handlers", "xml")],
+    indirect=["each_way_of_reading"],
+)
 def test_memory_does_not_grow_with_a_tree(job, schema, tmp_path):
     layout, peaks = schema(EVERYTHING_XSD), []
     start, end = EVERYTHING.index(b"<zz200Grp>"), EVERYTHING.index(b"<grand>")
