@@ -167,3 +167,7 @@ class Level:
         yield self
         for child in self.children:
             yield from child.descendants()
+
+
+def mandatory_columns(levels: Iterable[Level]) -> list[str]:
+    return [slot.column for level in levels for slot in level.fields if level.is_mandatory(slot)]

@@ -11,7 +11,7 @@ from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
 from c7reports.model.fields import OCCURRENCE, PRODUCTION, RECORD_KIND, Field, FieldRole, Row
-from c7reports.model.levels import FieldGroup, Level
+from c7reports.model.levels import FieldGroup, Level, mandatory_columns
 from c7reports.model.outline import Boundaries, arranged
 from c7reports.model.values import BadValue, Number, Text
 from c7reports.tree.ordering import in_order
@@ -58,11 +58,7 @@ def check_columns(definition: Definition, given: Iterable[str], levels: Iterable
     if not in_header and len(definition.records) > 1:
         _check_present([RECORD_KIND.tag], given)
     elif not in_header:
-        _check_present(_mandatory_columns(levels), given)
-
-
-def _mandatory_columns(levels: Iterable[Level]) -> list[str]:
-    return [slot.column for level in levels for slot in level.fields if level.is_mandatory(slot)]
+        _check_present(mandatory_columns(levels), given)
 
 
 def _check_present(needed: Iterable[str], given: Iterable[str]) -> None:
@@ -87,7 +83,7 @@ class _ColumnPlan:
             self.spans.append(slice(len(self.columns), len(self.columns) + len(names)))
             self.columns += self.names[-1]
         self.fields = [definition.field(column) for column in self.columns]
-        mandatory = _mandatory_columns(self.levels)
+        mandatory = mandatory_columns(self.levels)
         self.optional = [[column for column in names if column not in mandatory] for names in self.names]
         self.foreign = [column for column in given if column not in (*self.columns, OCCURRENCE.tag, RECORD_KIND.tag)]
 
@@ -160,7 +156,7 @@ class _Tree:
     def _new_plan(self, record: Level, given: tuple[str, ...]) -> tuple[_ColumnPlan, list[Callable[[Any], Any]]]:
         path = self.definition.paths[record][1:]
         check_columns(self.definition, given)
-        _check_present(_mandatory_columns(path), given)
+        _check_present(mandatory_columns(path), given)
         plan = _ColumnPlan(self.definition, given, path)
         self.plans[record, given] = plan, [self.coercers[field] for field in plan.fields]
         return self.plans[record, given]

@@ -7,7 +7,7 @@ from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, Selection, walk
 from c7reports.model.fields import Row
-from c7reports.model.levels import Level
+from c7reports.model.levels import mandatory_columns
 from c7reports.model.outline import arranged
 from c7reports.tree.conditions import Condition, Limit, OneOf, Where, comparisons_in, condition_of
 from c7reports.tree.rows import with_own_columns
@@ -91,7 +91,9 @@ class Filter:
         thinned: set[Node] = set()  # open groups that have lost a record
         dropped: dict[str, None] = {}  # totals that no longer hold, and that we cannot compute
         unseen, expected = set(self._columns), set[str]()
-        mandatory = {level: _mandatory_columns(definition, level) & unseen for level in definition.records}
+        mandatory = {
+            level: unseen.intersection(mandatory_columns(definition.paths[level])) for level in definition.records
+        }
         for kind, node, row in with_own_columns(walk(document.events, document.header), definition):
             if kind is RECORD:
                 selection.records += 1
@@ -121,10 +123,6 @@ class Filter:
         if dropped:
             cause = "left empty where the filter took records from a group, since it is not known how to compute that"
             notify(f"{document.name}: {display_list(dropped, 5)}: {cause}")
-
-
-def _mandatory_columns(definition: Definition, record: Level) -> set[str]:
-    return {slot.column for level in definition.paths[record] for slot in level.fields if level.is_mandatory(slot)}
 
 
 def _copy(node: Node, parent: Node | None) -> Node:
