@@ -18,6 +18,7 @@ TITLES = {"trdNum": "Trade", "membTrdngIdCod": "Trading member", "acctTyp": "Acc
 
 @pytest.fixture(scope="module")
 def browser():
+    """One window, in which each test gets a tab. That is cheaper than a window for each."""
     if not BROWSER:
         if os.environ.get("C7REPORTS_NEED_BROWSER"):
             pytest.fail("no Chromium was found")
@@ -25,7 +26,10 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER)
+        chromium = playwright.chromium.launch(executable_path=BROWSER)
+        window = chromium.new_context(offline=True, viewport={"width": 1280, "height": 720})
+        window.new_page()  # keeps the window open
+        yield window
 
 
 @pytest.fixture(scope="module")
@@ -86,7 +90,7 @@ def numbers(rows):
 
 @pytest.fixture
 def show(browser, tmp_path):
-    page, trouble = browser.new_page(offline=True, viewport={"width": 1280, "height": 720}), []
+    page, trouble = browser.new_page(), []
     page.set_default_timeout(20_000)
     page.on("pageerror", lambda error: trouble.append(str(error)[-300:]))
     page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
