@@ -1,5 +1,6 @@
 """The bank's own books against the pending trades, the settlements, or the net or single trades."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -30,7 +31,7 @@ from c7reports.model.events import Document
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.values import EXACT, ZERO, LongTime, Number, Text
 from c7reports.tabular.headers import squeezed
-from c7reports.wording import did_you_mean, quoted
+from c7reports.wording import did_you_mean, plural, quoted
 
 TITLE = "the books"
 
@@ -209,10 +210,15 @@ class BooksComparison(Comparison):
     def learn_from(self, pairs: Sequence[Pair]) -> None:
         misdated = {pair.other for pair in pairs if pair.other.day != pair.report.day}
         self.days_with_rows = {item.day for item in self.other if item not in misdated}
+        self.days_with_pairs = {pair.report.day for pair in pairs if pair.other not in misdated}
+        self.rows_of, self.trades_of = (Counter(item.day for item in side) for side in (self.other, self.report))
 
     def of_lone_report(self, item: Item) -> Ruling | None:
         if is_dated(self.mapping) and self.days_with_rows and item.day not in self.days_with_rows:
             return self.reports.of_silent_day(item.day, TITLE, self.days_with_rows)
+        is_stray = item.day not in self.days_with_pairs and 2 * self.rows_of[item.day] < self.trades_of[item.day]
+        if is_dated(self.mapping) and self.days_with_pairs and is_stray:
+            return Ruling(UNCHECKED, f"the books have only {plural(self.rows_of[item.day], 'stray row')} of {item.day}")
         return None
 
     def of_lone_other(self, item: Item) -> Ruling | None:

@@ -41,7 +41,8 @@ class Reports:
         """Eurex's own market has a report of its own, which not every member gets."""
         definitions = self.index.scanner.catalog.reports
         own = [code for code in self.on_hand.codes[family] if set(markets) <= set(definitions[code].markets or markets)]
-        came = {report.code for report in (*self.on_hand.usable, *self.on_hand.unusable)}
+        came = {file.code for file in self.index.reports if file.recipient == self.on_hand.recipient}  # on any day
+        came |= {report.code for report in self.on_hand.unusable}
         return [code for code in own if code in came] or own[-1:]
 
     def days_of(self, codes: Collection[str]) -> list[date]:
