@@ -22,10 +22,10 @@ from c7reports.matching.declarations import (
     Side,
     added_up,
     compact,
-    without_zeros,
 )
 from c7reports.matching.mapping import BooksMapping
 from c7reports.matching.reports import Reports
+from c7reports.model.conventions import without_zeros
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
 from c7reports.model.fields import Field, Identifies, Row

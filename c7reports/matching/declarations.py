@@ -64,10 +64,6 @@ def compact(row: Row, columns: Iterable[str] | None = None) -> Row:
     return {column: value for column in columns or row if (value := row.get(column)) is not None}
 
 
-def without_zeros(text: str | None) -> str | None:
-    return text and (text.lstrip("0") or "0")
-
-
 KeyOf = Callable[[Item], Hashable | None]
 
 

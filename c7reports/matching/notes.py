@@ -28,11 +28,10 @@ from c7reports.matching.declarations import (
     Side,
     compact,
     total,
-    without_zeros,
 )
 from c7reports.matching.received import Messages, Received
 from c7reports.matching.reports import Reports
-from c7reports.model.conventions import has_value
+from c7reports.model.conventions import has_value, without_zeros
 from c7reports.model.events import Document
 from c7reports.model.values import CENT, EXACT, ZERO
 
@@ -78,7 +77,8 @@ def _time(trade: Item) -> time | None:
 
 
 def _order(trade: Item) -> str | None:
-    return without_zeros(trade.row.get("ordrNum"))
+    number: str | None = without_zeros(trade.row.get("ordrNum"))
+    return number
 
 
 def _figures_of_trade(trade: Item) -> tuple[Any, ...]:

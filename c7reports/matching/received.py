@@ -28,7 +28,7 @@ _OF_POSTINGS = (
     *("partial", "processing_status", "matching_status", "settlement_status", "reasons", "activity", "movement"),
     *("transaction_type", "venue", "clearing_place", "related_ref_owner", "processor_ref_owner", "pool_ref_owner"),
 )
-_PUT_IN_DOUBT = (Flaw.COUNT, Flaw.SUM, Flaw.CONFLICT)
+_PUT_IN_DOUBT = (Flaw.COUNT, Flaw.SUM, Flaw.FOREIGN_TRAILER, Flaw.CONFLICT)
 _TOLD_ELSEWHERE = (Flaw.MISSING_PAGE, Flaw.PAGE_CONFLICT, Flaw.DUPLICATE)
 
 

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 NAMESPACE = "http://www.eurexchange.com/technology"  # of Releases 1.0 and 1.1
 LATER_NAMESPACE = "http://www.eurex.com/ec-en/support/initiatives/c7-scs-releases"
@@ -18,6 +18,11 @@ _FILE_NAME = re.compile(rf"[0-9A-Z]*RPT({_CODE})([0-9A-Z]{{5}})?([0-9]{{8}})(?![
 def has_value(value: object) -> bool:
     """Present, and not blank, NA or zero."""
     return value != NOT_APPLICABLE and bool(value.strip("0")) if isinstance(value, str) else bool(value)
+
+
+def without_zeros(value: Any) -> Any:
+    """People and other systems write 100049 for the trade 00000000100049. What is no text stays as it is."""
+    return value.lstrip("0") or "0" if value and isinstance(value, str) else value
 
 
 def group_name(root: str, number: int) -> str:

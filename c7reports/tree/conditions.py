@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
+from c7reports.model.conventions import without_zeros
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.values import BadValue, Date, LongTime, Number, Text, Time, display
 from c7reports.tree.sorting import number_in
@@ -72,11 +73,6 @@ def _refuse_doubtful_point(text: str) -> None:
         raise BadValue(f"{quoted(text)} may mean {text.replace('.', '')} or {text}0; write one of these")
 
 
-def _without_zeros(value: Any) -> Any:
-    """People type 100049 for the trade 00000000100049."""
-    return value.lstrip("0") or "0" if isinstance(value, str) else value
-
-
 class OneOf:
     """A column has to have one of some values, or with `!=` none of them."""
 
@@ -92,7 +88,7 @@ class OneOf:
                     _refuse_doubtful_point(text)
         # A file may hold overlong text and unknown codes, and a filter may ask for them.
         lenient = replace(field, format=Text(None), values={}) if isinstance(field.format, Text) else field
-        self.named = {_without_zeros(value) if self.is_id else value: value for value in map(lenient.coerce, given)}
+        self.named = {without_zeros(value) if self.is_id else value: value for value in map(lenient.coerce, given)}
         self.found: set[Any] = set()  # the named values that a record had
 
     def __str__(self) -> str:
@@ -106,7 +102,7 @@ class OneOf:
 
     def holds(self, row: Row) -> bool:
         value = row.get(self.column)
-        key = _without_zeros(value) if self.is_id else value
+        key = without_zeros(value) if self.is_id else value
         if key not in self.named:
             return self.negated
         self.found.add(self.named[key])

@@ -132,15 +132,16 @@ def test_without_the_report_the_books_cannot_be_checked():
 def test_a_day_without_eurexs_own_report_is_not_checked_if_other_days_have_one(days):
     (days / "00RPTCE890ABCFR20210929.XML").unlink()
     books = rows("trdNum=999", figures="trdDat=2021-09-29 totQty=100 totAmnt=1000 ")
-    result = match_books(days, books, "net_trades", day="2021-09-29")
+    result = match_books([path.read_bytes() for path in days.iterdir()], books, "net_trades", day="2021-09-29")
     assert (result.only_other, reasons(result.unchecked)) == ([], "CE890 of 2021-09-29 is missing")
 
 
 def test_a_stray_row_does_not_make_breaks_of_its_whole_day():
-    tags = ("trdNum", "trdDat", "isin", "totQty", "totAmnt")
+    tags = ("trdNum", "trdDat", "isin", "settlCurrency", "totQty", "totAmnt")
     net = [row for row in c7.iter_rows(DAYS, report="CE890,CE895", day="2021-09-29") if row["recTypTrd"] != "SGL"]
-    books = list({row["trdNum"]: {tag: row[tag] for tag in tags} for row in net}.values())
-    result = match_books(DAYS, [*books, books[0] | {"trdNum": "999", "trdDat": "2021-09-28"}], "net_trades")
+    books = list({row["trdNum"]: {tag: str(row[tag]) for tag in tags} for row in net}.values())
+    stray = books[0] | {"trdNum": "999", "trdDat": "2021-09-28"}
+    result = match_books([path.read_bytes() for path in DAYS.iterdir()], [*books, stray], "net_trades")
     assert (result.matched, result.only_report, len(result.only_other)) == (len(books), [], 1)
     assert reasons(result.unchecked) == "the books have only 1 stray row of 2021-09-28"
 
