@@ -10,7 +10,6 @@ import tempfile
 import time
 import zipfile
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
@@ -126,8 +125,9 @@ def rounds_of(jobs: list[Job], rounds: int) -> dict[str, list[Measure]]:
     return runs
 
 
-def middle(runs: list[Measure]) -> Measure:
-    return Measure(*map(median, zip(*runs, strict=True)))
+def fastest(runs: list[Measure]) -> Measure:
+    """Other work on the machine can only add time."""
+    return min(runs)
 
 
 def main_table(path: str, rounds: int, with_peers: bool) -> None:
@@ -144,11 +144,11 @@ def main_table(path: str, rounds: int, with_peers: bool) -> None:
         *(peers(path) if with_peers else []),
     ]
     runs, records = rounds_of(jobs, rounds), count_records(path)
-    print(f"A CE860 of {records:,} records and {os.path.getsize(path) / 1e6:.0f} MB, median of {rounds} rounds.\n")
+    print(f"A CE860 of {records:,} records and {os.path.getsize(path) / 1e6:.0f} MB, the fastest of {rounds} rounds.\n")
     print("| job | seconds | ratio | in single rounds | peak MB |\n|---|--:|--:|--:|--:|")
     for job in jobs:
-        seconds, megabytes = middle(runs[job.name])
-        ratio = seconds / middle(runs["the yardstick"]).seconds
+        seconds, megabytes = fastest(runs[job.name])
+        ratio = seconds / fastest(runs["the yardstick"]).seconds
         each = [
             ours.seconds / theirs.seconds for ours, theirs in zip(runs[job.name], runs["the yardstick"], strict=False)
         ]
@@ -159,7 +159,7 @@ def main_table(path: str, rounds: int, with_peers: bool) -> None:
 def other_figures(records: int) -> None:
     small = sample("small", 25, "CE860")[0]
     starts = [Job("lxml", [PYTHON, "-c", "import lxml.etree"]), *streaming(small)[1:3]]
-    times = {name: middle(runs) for name, runs in rounds_of(starts, 21).items()}
+    times = {name: fastest(runs) for name, runs in rounds_of(starts, 21).items()}
     print()
     for job in starts[1:]:
         seconds = times[job.name].seconds
@@ -191,7 +191,7 @@ def morning_figures() -> None:
             Job("morning", [COMMAND, "morning", folder, "-o", "morning.html"]),
             Job("validate", [COMMAND, "validate", *map(str, files[-2 * len(codes) :])]),
         ]
-        morning, validate = (middle(runs) for runs in rounds_of(jobs, 3).values())
+        morning, validate = (fastest(runs) for runs in rounds_of(jobs, 3).values())
         print(
             f"- `morning` with its page on {words}: {morning.seconds:.1f} s and {morning.megabytes:.0f} MB, "
             f"{morning.seconds / validate.seconds:.1f} times `validate` on the last two days.",
@@ -220,14 +220,14 @@ def tenfold(records: int, usual: str) -> None:
         around = [measure(job.command) for job in (small, small, large, small, small)]
         seconds, megabytes = around.pop(2)
         print(
-            f"| {large.name} | {seconds:.1f} | {seconds / middle(around).seconds:.1f} | {megabytes:.0f} |", flush=True
+            f"| {large.name} | {seconds:.1f} | {seconds / fastest(around).seconds:.1f} | {megabytes:.0f} |", flush=True
         )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=100_000)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--tenfold", action="store_true", help="also run the streaming jobs on ten times the records")
     options = parser.parse_args()

@@ -19,6 +19,12 @@ _REMEMBERED = 4096
 Grouping = tuple[str, ...] | int  # the tags that rows share, or the depth of the group that holds them
 
 
+def _one_or_two_tags(bound: BoundClause) -> tuple[str, str]:
+    """Both are empty where it reads more."""
+    first, second, *more = *bound.tags, "", ""
+    return ("", "") if any(more) else (first, second)
+
+
 class _Runnable:
     """The clauses of one level that can run on a row in which these fields are empty."""
 
@@ -26,7 +32,7 @@ class _Runnable:
         def of_kind(kind: ClauseKind) -> list[BoundClause]:
             return [bound for bound in clauses if bound.clause.kind is kind and bound.needs.isdisjoint(empty)]
 
-        self.on_values = [(bound.clause.test, bound.values_of, bound) for bound in of_kind(ClauseKind.VALUES)]
+        self.on_values = [(bound.clause.test, *_one_or_two_tags(bound), bound) for bound in of_kind(ClauseKind.VALUES)]
         self.on_order = [(bound.clause.among, bound) for bound in of_kind(ClauseKind.ORDER)]
         self.on_rows = of_kind(ClauseKind.ROW)
         self.empty = empty
@@ -90,8 +96,13 @@ class Engine:
         if is_held:
             self.empty[node] = runnable.empty
         try:
-            for test, values_of, bound in runnable.on_values:
-                if test(*values_of(row)):
+            # Most clauses read one field or two, and a call without a tuple takes half the time.
+            for test, first, second, bound in runnable.on_values:
+                if second:
+                    fires = test(row[first], row[second])
+                else:
+                    fires = test(row[first]) if first else test(*bound.values_of(row))
+                if fires:
                     candidates.append(bound.candidate(node, row))
             for among, bound in runnable.on_order:
                 if (among is None or among(row)) and (candidate := bound.out_of_order(node, row)):

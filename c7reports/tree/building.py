@@ -24,14 +24,24 @@ Branch = tuple[Level, Row, dict[Any, Any] | None]
 SENDER = "EUREX"
 
 
+def _number_coercer(number: Number, slowly: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    has_the_scale, whole = Decimal(f"1e-{number.scale}").same_quantum, number.whole
+
+    def coerce(value: object) -> object:
+        if type(value) is Decimal and has_the_scale(value) and value.adjusted() < whole and not value.is_signed():
+            return value
+        return None if value is None else slowly(value)
+
+    return coerce
+
+
 def coercer(field: Field) -> Callable[[Any], Any]:
     """`field.coerce`, made quick for the usual values."""
     value_type, slowly = field.format, field.coerce
     if value_type.has_own_check:
         return slowly
     if isinstance(value_type, Number):  # not remembered: a Decimal is slower to hash than to check
-        fits = value_type.canonical_pattern.fullmatch
-        return lambda value: value if value is None or (type(value) is Decimal and fits(str(value))) else slowly(value)
+        return _number_coercer(value_type, slowly)
     size = value_type.size or 0 if isinstance(value_type, Text) and not field.values else 0
 
     @lru_cache(maxsize=256, typed=True)
@@ -82,6 +92,7 @@ class _ColumnPlan:
             self.names.append(sorted(names, key=lambda c: (ranks[parse_column(c).first], parse_column(c).numbers)))
             self.spans.append(slice(len(self.columns), len(self.columns) + len(names)))
             self.columns += self.names[-1]
+        self.groups = [(index, level, self.spans[index]) for index, level in enumerate(self.levels[:-1])]
         self.fields = [definition.field(column) for column in self.columns]
         mandatory = mandatory_columns(self.levels)
         self.optional = [[column for column in names if column not in mandatory] for names in self.names]
@@ -137,8 +148,8 @@ class _Tree:
         except (BadValue, TypeError):
             coerced = plan.coerce(row)
         children = self.top
-        for index, level in enumerate(plan.levels[:-1]):
-            key: Any = coerced[plan.spans[index]]
+        for index, level, span in plan.groups:
+            key: Any = coerced[span]
             if level.keys_may_repeat:
                 key = key, _occurrence(row)
             if not self.only_kind:
@@ -256,5 +267,7 @@ def build(
 ) -> Document:
     """A whole document, whose events can be taken again and again."""
     builder = TreeBuilder(definition, header)
-    document = builder.document(list(totalled(definition, builder.events(rows))))
+    document = builder.document(builder.events(rows))
+    for _ in totalled(definition, document.events):  # it fills in the nodes
+        pass
     return in_order(document) if sort else document

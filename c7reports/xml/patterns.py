@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 from operator import call
 from typing import Any, Protocol
 
@@ -63,18 +63,21 @@ class _NotPlain(Exception):
     """Only expat can tell what this text is."""
 
 
-def _for_plain_text(convert: Callable[[str], Any]) -> Callable[[str], Any]:
-    @lru_cache(maxsize=_REMEMBERED)
-    def converted(text: str) -> Any:
-        if len(text) > _LONGEST_VALUE or ">" in text or not text.isprintable():
-            raise _NotPlain
-        if "&" in text:
-            if text.count("&") != text.count("&amp;"):
-                raise _NotPlain
-            text = text.replace("&amp;", "&")
-        return convert(text)
+class _Values(dict[str, Any]):
+    """The values of one type, by their text as it stands in the file."""
 
-    return converted
+    def __init__(self, convert: Callable[[str], Any]) -> None:
+        self.convert = convert
+
+    def __missing__(self, written: str) -> Any:
+        if len(written) > _LONGEST_VALUE or ">" in written or not written.isprintable():
+            raise _NotPlain
+        if "&" in written and written.count("&") != written.count("&amp;"):
+            raise _NotPlain
+        if len(self) > _REMEMBERED:
+            self.clear()
+        value = self[written] = self.convert(written.replace("&amp;", "&"))
+        return value
 
 
 class Patterns:
@@ -85,7 +88,7 @@ class Patterns:
         self._within: dict[Level, list[_Pattern]] = {level: [] for level in definition.levels}
         self._sightings: Counter[tuple[Level, str]] = Counter()
         self._reached: Node | None = None  # the open group, as long as the handlers do not know of it
-        self._plain = lru_cache(maxsize=None)(_for_plain_text)
+        self._values_by = cache(_Values)
 
     def parse(self, chunk: bytes) -> None:
         text, start = chunk.decode(), 0
@@ -190,7 +193,7 @@ class Patterns:
             gap = f"([0-9A-Za-z]{{1,{min(kind.width, _LONGEST_VALUE)}}}+)"
             if re.fullmatch(gap, text):
                 return gap, str
-        return "([^<]*+)", self._plain(self.handlers.converters.of(field).convert)
+        return "([^<]*+)", self._values_by(self.handlers.converters.of(field).convert).__getitem__
 
     def _source(self, piece: str, columns: tuple[str, ...]) -> tuple[str, list[Callable[[str], Any]]] | None:
         """None unless the piece is plain tags, and its fields are these columns."""
