@@ -37,11 +37,12 @@ from c7reports.cli.options import (
     "--xsd",
     multiple=True,
     metavar="XSD",
-    help="Also check against these very schemas, with each file in memory: a file, a folder or Eurex's zip.",
+    help="Also check against these schemas, with each file in memory: a file, a folder or Eurex's zip.",
 )
 @click.option("--jobs", type=click.IntRange(1), metavar="N", help="Files to check at once.  [default: one per core]")
 def validate(paths: tuple[str, ...], form: str | None, jobs: int | None, **options: Any) -> int:
-    """Check structure, formats, totals and business rules. A file of SWIFT messages is checked where it is named.
+    """Check structure, formats, totals and business rules. SWIFT messages are checked if you name their file, or
+    their type with --report.
 
     \b
     Examples:

@@ -32,7 +32,7 @@ from c7reports.cli.options import (
 def match(
     reports: str, others: tuple[str, ...], output: str | None, form: str | None, locale: str | None, **options: Any
 ) -> int:
-    """Hold the reports against what others say. REPORTS is a file, an archive or a folder. OTHER is contract notes,
+    """Compare the reports with what others say. REPORTS is a file, an archive or a folder. OTHER is contract notes,
     the depository's MT536, MT537 and MT544 to MT548, or a table of your books; its content decides. A table without
     --map gets a mapping to start from. What could not be checked gives status 1 too.
 
@@ -64,7 +64,11 @@ def match(
 @click.option("--transfer", type=int, default=1, show_default=True, help="The file's number within the day.")
 @click.option("--function-code", default="0000", show_default=True, help="The last part of the header's /TRNA.")
 @click.option("--reference-prefix", metavar="TEXT", help="Starts each reference.  [default: day and transfer]")
-@click.option("--sender-account", metavar="NNNN", help="[default: the first four digits of each trade's account]")
+@click.option(
+    "--sender-account",
+    metavar="NNNN",
+    help="The account that instructs.  [default: the first four digits of a trade's account at CBF, or 0000]",
+)
 @click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
 @input_encoding_option
 def instruct(rows: str, output: str | None, **options: Any) -> None:

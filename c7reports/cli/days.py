@@ -132,7 +132,8 @@ def reconcile(paths: tuple[str, ...], form: str | None, fail_on: str, **options:
 @choosing_options
 @reading_options
 def trace(folder: str, trade: str, form: str | None, **options: Any) -> None:
-    """Tell what happened to a trade. TRADE is its number, or an ordrNum, dlvId, dlvRef, csdRef or cashRef.
+    """Tell what happened to a trade. TRADE is its number, or an ordrNum, netPosTrdId, dlvId, dlvRef,
+    underlyingDlvRef, csdRef, cashRef or linkRef.
 
     \b
     Example:

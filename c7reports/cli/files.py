@@ -136,15 +136,16 @@ def xsd(
                 out.write(schema)
 
 
-@command("What a report, a tag, a code or a rule means.")
+@command("What a report, a message, a tag, a code or a rule means.")
 @click.argument("name")
 @catalog_options
 def explain(name: str, layout: tuple[str, ...], plugin: tuple[str, ...]) -> None:
-    """Explain a report's tree and text layout, a tag, a code or a rule.
+    """Explain a report's tree and text layout, a SWIFT message, a print layout, a tag, a column, a code or a rule.
 
     \b
     Examples:
       c7reports explain CE860
+      c7reports explain MT536
       c7reports explain trdStat
       c7reports explain total-mismatch
     """

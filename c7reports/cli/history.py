@@ -75,7 +75,7 @@ def stats(paths: tuple[str, ...], output: str | None, form: str | None, locale: 
     metavar="STORE",
     help="A DuckDB file, such as history.duckdb, or a folder for Parquet files, such as history/.",
 )
-@click.option("--replace", is_flag=True, help="Let a different file replace a stored report, whenever it was made.")
+@click.option("--replace", is_flag=True, help="Let a different file replace a stored report, even a later one.")
 @jobs_option
 @format_option("text", "json")
 @choosing_options

@@ -44,7 +44,7 @@ catalog_options = together(
     click.option("--plugin", multiple=True, metavar="FILE", help="A Python file with your own reports and rules."),
 )
 input_encoding_option = click.option(
-    "--input-encoding", metavar="NAME", help="For a file that does not say its encoding, such as cp1252."
+    "--input-encoding", metavar="NAME", help="The input's encoding, such as cp1252, if it states none or a wrong one."
 )
 reading_options = together(catalog_options, input_encoding_option)
 map_option = click.option("--map", metavar="TOML", help="How the columns of your books line up with the reports.")

@@ -51,7 +51,7 @@ row_options = together(
 presenting_options = together(
     output_options,
     row_options,
-    click.option("--view", metavar="NAME", help="Text: list for one line per record, or an earlier print layout."),
+    click.option("--view", metavar="NAME", help="Text: list (a line per record), or a print layout such as CE260."),
     click.option(
         "--split-by", metavar="TAG", help="Write a file for each value into the folder OUT; text without --to."
     ),
