@@ -187,7 +187,12 @@ def listings(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[Listin
         listing("match_unchecked", "Not checked", [UNCHECKED], "One side lacks what it takes to tell.", doubts),
         replace(listing("match_aside", "Set aside", [SET_ASIDE], "These need no counterpart."), is_printed=False),
         replace(
-            listing("match_matched", "Matched", [MATCHED], "A pair with only notes or warnings is matched."),
+            listing(
+                "match_matched",
+                "Matched",
+                [MATCHED],
+                "One line for each pair, which may be of several parts. Notes and warnings are no break.",
+            ),
             is_printed=False,
         ),
         replace(

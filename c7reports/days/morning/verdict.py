@@ -66,7 +66,7 @@ def headline(morning: MorningFigures) -> str:
     nouns = {"conflicts": "conflict", "errors": "error", "breaks": "break"}
     faults += [plural(len(verdict[key]), noun) for key, noun in nouns.items() if verdict[key]]
     faults += [f"{plural(len(verdict['unchecked']), 'thing')} not checked"] if verdict["unchecked"] else []
-    faults += [f"match: {verdict['match']}"] if verdict.get("match") else []
+    faults += [f"in the match, {verdict['match']}"] if verdict.get("match") else []
     return f"The night was not good: {'; '.join(faults)}."
 
 
