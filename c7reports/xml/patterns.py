@@ -25,6 +25,8 @@ from c7reports.xml.markup import Markup
 
 # Making a pattern takes as long as reading fifty pieces, so a small file and a rare piece go without.
 FROM_BYTE, FROM_SIGHTING = 200_000, 8
+# Going piece by piece costs time. Where it gains little for so many chunks, only one chunk in so many tries again.
+PATIENCE = 16
 _MOST_PATTERNS, _MOST_SIGHTINGS = 24, 2000  # for one kind of group, and of different pieces
 _REMEMBERED, _LONGEST_VALUE, _LONGEST_PIECE = 2048, 200, 20_000
 _SPACE = "[ \t\r\n]*+"
@@ -87,22 +89,33 @@ class Patterns:
         self._end_of_piece = re.compile(f"</(?:{names})>|>(?={_SPACE}<(?:{names})>)").search
         self._within: dict[Level, list[_Pattern]] = {level: [] for level in definition.levels}
         self._sightings: Counter[tuple[Level, str]] = Counter()
+        self._poor_chunks = 0  # in a row
         self._reached: Node | None = None  # the open group, as long as the handlers do not know of it
         self._values_by = cache(_Values)
 
     def parse(self, chunk: bytes) -> None:
-        text, start = chunk.decode(), 0
+        if self._poor_chunks > PATIENCE and self._poor_chunks % PATIENCE:
+            self._poor_chunks += 1
+            self._hand_back()
+            self.markup.parse(chunk)
+            return
+        text, start, taken = chunk.decode(), 0, 0
         while start < len(text):
             if is_at_a_piece := bool(self._reached) or self._is_at_a_piece():
-                start = self._by_patterns(text, start)
+                end = self._by_patterns(text, start)
+                start, taken = end, taken + end - start
             if start < len(text):
                 start = self._by_handlers(text, start, is_at_a_piece)
+        self._poor_chunks = 0 if 2 * taken >= len(text) else self._poor_chunks + 1
 
-    def _by_handlers(self, text: str, start: int, is_at_a_piece: bool) -> int:
-        """Gives the place where the next piece may start."""
+    def _hand_back(self) -> None:
         if self._reached:
             self.handlers.go_on_in(self._reached)
             self._reached = None
+
+    def _by_handlers(self, text: str, start: int, is_at_a_piece: bool) -> int:
+        """Gives the place where the next piece may start."""
+        self._hand_back()
         end = found.end() if (found := self._end_of_piece(text, start)) else len(text)
         if is_at_a_piece and found:
             self._parse_and_learn(text[start:end])

@@ -142,6 +142,13 @@ def test_damaged_files_of_a_members_schema(path, both_ways):
         both_ways(damaged(xml, chance), layout)
 
 
+def test_a_long_stretch_that_patterns_cannot_take(both_ways, monkeypatch):
+    monkeypatch.setattr(patterns, "PATIENCE", 2)
+    xml = c7.sample("CE860", trades=400).to_xml()
+    half = xml.count(b"<ce860Rec>") // 2
+    both_ways(xml.replace(b"<ce860Rec>", b'<ce860Rec a="1">', half).replace(b"<dlvId>", b"<!-- a --><dlvId>", half))
+
+
 @pytest.fixture(scope="module")
 def large():
     return c7.sample("CE860", trades=3000).to_xml()
