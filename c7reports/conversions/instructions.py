@@ -11,7 +11,7 @@ from c7reports.catalog.messages.instructions import ACTIONS, FILE, MT541, MT543,
 from c7reports.catalog.messages.places import FRANKFURT, VENUES, short_account
 from c7reports.conversions import values
 from c7reports.errors import ReportError
-from c7reports.market.identifiers import isin_check_digit
+from c7reports.market.identifiers import is_isin
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.messages import MessageType
 from c7reports.model.values import EXACT, ZERO, display
@@ -103,7 +103,7 @@ def _place_code(row: Row) -> str:
 
 def _isin(row: Row) -> str:
     isin = str(_needed(row, "isin"))
-    if not re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", isin) or isin[11] != isin_check_digit(isin[:11]):
+    if not is_isin(isin):
         raise ReportError(f"{quoted(isin)} is not an ISIN of twelve characters with its check digit", field="isin")
     return isin
 

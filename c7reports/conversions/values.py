@@ -5,6 +5,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from c7reports.catalog.messages.places import VENUES, Venue
 from c7reports.errors import ReportError
+from c7reports.market.identifiers import BIC_PATTERN
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.values import EXACT
@@ -33,7 +34,7 @@ def checked_bic(bic: object) -> str:
     """With its branch."""
     if bic is None:
         raise ReportError("messages need the member's BIC; give it with --bic (bic= in the library)")
-    if not re.fullmatch("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?", text := str(bic).strip().upper()):
+    if not BIC_PATTERN.fullmatch(text := str(bic).strip().upper()):
         raise ReportError(f"{quoted(bic)} is not a BIC of 8 or 11 characters, such as EXMPDEFFXXX", field="bic")
     return text.ljust(11, "X")
 

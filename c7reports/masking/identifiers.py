@@ -1,11 +1,7 @@
-"""Tells an ISIN or a BIC by its text alone, since a value has one stand-in whatever field it is in."""
+"""Tells a BIC by its text alone, since a value has one stand-in whatever field it is in."""
 
-import re
+from c7reports.market.identifiers import BIC_PATTERN
 
-from c7reports.market.identifiers import isin_check_digit
-
-_ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
-_BIC = re.compile("[A-Z0-9]{4}([A-Z]{2})[A-Z0-9]{2}(?:[A-Z0-9]{3})?")
 # ISO 3166, and XK for Kosovo. A change to this list changes stand-ins, so it does not come from a library.
 _COUNTRIES = (
     "AD AE AF AG AI AL AM AO AQ AR AS AT AU AW AX AZ BA BB BD BE BF BG BH BI BJ BL BM BN BO BQ BR BS BT BV BW BY BZ "
@@ -18,10 +14,6 @@ _COUNTRIES = (
 )
 
 
-def is_isin(text: str) -> bool:
-    return bool(_ISIN.fullmatch(text)) and text[-1] == isin_check_digit(text[:-1])
-
-
 def is_bic(text: str) -> bool:
-    found = _BIC.fullmatch(text)
-    return found is not None and found[1] in _COUNTRIES
+    found = BIC_PATTERN.fullmatch(text)
+    return found is not None and found["country"] in _COUNTRIES

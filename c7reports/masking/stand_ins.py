@@ -5,9 +5,9 @@ import string
 from functools import lru_cache
 from math import prod
 
-from c7reports.market.identifiers import isin_check_digit
+from c7reports.market.identifiers import is_isin, isin_check_digit
 from c7reports.masking.alphabets import alphabet_of
-from c7reports.masking.identifiers import is_bic, is_isin
+from c7reports.masking.identifiers import is_bic
 from c7reports.masking.permutation import KeyedCycle
 from c7reports.model.conventions import has_value
 

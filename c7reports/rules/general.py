@@ -1,13 +1,12 @@
 """Rules that several families share."""
 
-import re
 from functools import lru_cache
 from operator import gt, lt, ne
 
 from c7reports.catalog import CB83, CD85, CE86, CE87, CE89, REPORTS, codes
 from c7reports.catalog import fields as f
 from c7reports.checks.rule import ERROR, WARNING, Rule
-from c7reports.market.identifiers import isin_check_digit
+from c7reports.market.identifiers import BIC_PATTERN, is_isin
 from c7reports.model import Definition
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import RecipientRole
@@ -40,8 +39,7 @@ for member, role in ((f.membClgIdCod, RecipientRole.CLEARING_MEMBER), (f.membTrd
 
 @lru_cache(maxsize=1024)
 def _bad_isin(isin: str) -> bool:
-    well_shaped = re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", isin)
-    return has_value(isin) and not (well_shaped and isin[-1] == isin_check_digit(isin[:-1]))
+    return has_value(isin) and not is_isin(isin)
 
 
 ISIN_CHECK = Rule("isin-check", WARNING, None, "6.35", "An ISIN has the wrong shape or check digit.")
@@ -50,7 +48,7 @@ ISIN_CHECK.when([f.isin], _bad_isin, "{0} has the wrong shape or check digit")
 BIC_SHAPE = Rule("bic-shape", WARNING, [*CD85], "6.5", "A BIC has the wrong shape.")
 BIC_SHAPE.when(
     [f.bic],
-    lambda bic: has_value(bic) and not re.fullmatch("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?", bic),
+    lambda bic: has_value(bic) and not BIC_PATTERN.fullmatch(bic),
     "{0} is not a BIC of 8 or 11 characters",
 )
 

@@ -5,14 +5,13 @@ from decimal import Decimal
 
 from c7reports.checks.message_rules import MESSAGES
 from c7reports.checks.rule import ERROR, WARNING, rule
-from c7reports.market.identifiers import isin_check_digit
+from c7reports.market.identifiers import ISIN_PATTERN, isin_check_digit
 from c7reports.model.fields import Row
 from c7reports.model.values import CENT, display
 from c7reports.wording import quoted
 
 _PER = {"1": 1, "2": 100, "3": 1000}  # by the quotation
 _CLEARING_HOUSE = "EUXCDEFF"
-_ISIN = "[A-Z]{2}[A-Z0-9]{9}[0-9]"
 
 
 @rule("message-isin", WARNING, reports=MESSAGES)
@@ -20,9 +19,9 @@ def isin(row: Row) -> str | None:
     """An ISIN in a message has the wrong form or check digit."""
     if (found := row.get("isin")) is None:
         first_line = (row.get("instrument_name") or "").partition("\n")[0]
-        is_meant = re.fullmatch(f"ISIN.*|{_ISIN}", first_line.upper())
+        is_meant = re.fullmatch(f"ISIN.*|{ISIN_PATTERN.pattern}", first_line.upper())
         return f"{first_line} is not the word ISIN and twelve characters, so it is read as a name" if is_meant else None
-    if not re.fullmatch(_ISIN, found):
+    if not ISIN_PATTERN.fullmatch(found):
         return f"{found} is not an ISIN of twelve characters"
     digit = isin_check_digit(found[:11])
     return None if found[11] == digit else f"the check digit of {found} should be {digit}"

@@ -6,12 +6,12 @@ from decimal import Decimal
 from typing import Any
 
 from c7reports.errors import DefinitionError
+from c7reports.market.identifiers import BIC_PATTERN
 from c7reports.model.values import BOOLEAN, BadValue, Boolean, Date, Integer, Number, Time, ValueType
 from c7reports.swift.faults import FieldFault, Flaw
 from c7reports.wording import quoted
 
 _CHARACTERS = {"n": "[0-9]", "a": "[A-Z]", "c": "[A-Z0-9]"}
-_BIC = re.compile("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")
 ANY_LINE = "[^\n]{0,200}?"  # far above any field's length, and yet a bound on the work that one line can cause
 SIGNS = {"[N]": "N", "[/N]": "/N", "minus": ""}
 
@@ -69,7 +69,7 @@ class Bic(Spelling):
     pattern = ANY_LINE
 
     def fault(self, text: str) -> FieldFault | None:
-        return None if _BIC.fullmatch(text.strip()) else (Flaw.BAD_TEXT, f"{quoted(text)} is not a BIC")
+        return None if BIC_PATTERN.fullmatch(text.strip()) else (Flaw.BAD_TEXT, f"{quoted(text)} is not a BIC")
 
 
 class IssuersCode(Spelling):
