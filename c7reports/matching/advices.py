@@ -13,6 +13,7 @@ from c7reports.matching.deliveries import deliveries_of
 from c7reports.matching.depository import (
     DAY_CHANGE,
     POSTING,
+    STATUS_COLUMNS,
     STATUSES,
     Accounts,
     is_rejected,
@@ -69,8 +70,7 @@ class ConfirmationComparison(DepositoryComparison):
     def learn_from(self, pairs: Sequence[Pair]) -> None:
         self.settled = Counter(self._day_and_account(item) for item in self.report if not item.ruling)
         self.confirmed = Counter(self._day_and_account(pair.report) for pair in pairs)
-        misdated = {pair.other for pair in pairs if pair.other.day != pair.report.day}
-        self.days_with_own = {item.day for item in self.other if item not in misdated}
+        self.days_with_own = self.days_of_other(pairs)
 
     def of_lone_report(self, item: Item) -> Ruling | None:
         """Where most are confirmed, the files are taken to be the day's whole set."""
@@ -102,7 +102,7 @@ class StatusComparison(DepositoryComparison):
             key = instruction_of(item.row) or item, item.day
             if item.ruling:
                 continue
-            if item.row.keys().isdisjoint(("processing_status", "matching_status", "settlement_status")):
+            if item.row.keys().isdisjoint(STATUS_COLUMNS):
                 item.ruling = Ruling(SET_ASIDE, "it answers a request, and leaves the status alone")
             elif confirmed.get(key, made) > made:
                 item.ruling = Ruling(SET_ASIDE, "a later confirmation overtakes it")

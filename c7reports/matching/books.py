@@ -10,7 +10,6 @@ from c7reports.errors import ReportError
 from c7reports.history.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table, tables_of
 from c7reports.matching.declarations import (
     BREAK,
-    SET_ASIDE,
     UNCHECKED,
     Compared,
     Comparison,
@@ -182,8 +181,7 @@ class BooksComparison(Comparison):
         rows.reverse()
         while rows:  # each row is let go as soon as it is taken
             row = compact(rows.pop(), tags)
-            is_left_out = self.reports.is_of_another_member(row)
-            yield Item(row, day, place, Ruling(SET_ASIDE, "it is of another trading member") if is_left_out else None)
+            yield Item(row, day, place, self.reports.of_another_member(row))
 
     def _add_currencies(self) -> None:
         """Books that name none are summed by that of the trade or the ISIN, where the reports have only one."""
@@ -208,9 +206,8 @@ class BooksComparison(Comparison):
         return [added_up(parts, self.counterpart.other.added) for parts in groups.values()]
 
     def learn_from(self, pairs: Sequence[Pair]) -> None:
-        misdated = {pair.other for pair in pairs if pair.other.day != pair.report.day}
-        self.days_with_rows = {item.day for item in self.other if item not in misdated}
-        self.days_with_pairs = {pair.report.day for pair in pairs if pair.other not in misdated}
+        self.days_with_rows = self.days_of_other(pairs)
+        self.days_with_pairs = {pair.report.day for pair in pairs if pair.other.day == pair.report.day}
         self.rows_of, self.trades_of = (Counter(item.day for item in side) for side in (self.other, self.report))
 
     def of_lone_report(self, item: Item) -> Ruling | None:

@@ -139,6 +139,11 @@ class Comparison:
         self.other: list[Item] = []
         self.days: list[date] = []  # those that are compared
 
+    def days_of_other(self, pairs: Sequence[Pair]) -> set[date]:
+        """The days that the other side has items of. One that is paired with another day's does not count."""
+        misdated = {pair.other for pair in pairs if pair.other.day != pair.report.day}
+        return {item.day for item in self.other if item not in misdated}
+
     def learn_from(self, pairs: Sequence[Pair]) -> None:
         """Called before the questions below."""
 

@@ -19,6 +19,7 @@ POSTING = Side(
     *("side", "quantity", "amount", "currency"),
     added=("quantity", "amount"),
 )
+STATUS_COLUMNS = ("processing_status", "matching_status", "settlement_status")
 _DIRECTIONS = {"B": "RECE", "S": "DELI"}
 _OWNERS = ("related_ref_owner", "processor_ref_owner", "pool_ref_owner")
 _SENT_BY_EUREX = {"processor_ref": "PCTI", "related_ref": "RELA", "common_ref": "COMM"}

@@ -218,8 +218,8 @@ class NotesComparison(Comparison):
         for day in self.days:
             self.report += reports.read(self.codes[0], day, partial(_single_trades, day=day))
         for trade in self.report:
-            if reports.is_of_another_member(trade.row):
-                trade.ruling = Ruling(SET_ASIDE, "it is of another trading member")
+            if ruling := reports.of_another_member(trade.row):
+                trade.ruling = ruling
             elif (venue := trade.row.get("trdLoc"), trade.day) not in self.covered:
                 trade.ruling = Ruling(UNCHECKED, f"no contract notes of {venue} are on hand for {trade.day}")
 

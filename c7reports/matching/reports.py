@@ -102,5 +102,7 @@ class Reports:
 
         return self.read(code, day, take)
 
-    def is_of_another_member(self, row: Row) -> bool:
-        return bool(self.trading_members) and row.get("membTrdngIdCod") not in self.trading_members
+    def of_another_member(self, row: Row) -> Ruling | None:
+        if self.trading_members and row.get("membTrdngIdCod") not in self.trading_members:
+            return Ruling(SET_ASIDE, "it is of another trading member")
+        return None

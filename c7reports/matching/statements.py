@@ -11,7 +11,7 @@ from c7reports.days.choosing import DayRange
 from c7reports.errors import ReportError
 from c7reports.matching.declarations import SET_ASIDE, UNCHECKED, Item, Pair, Ruling, Side, compact
 from c7reports.matching.deliveries import SETTLED_SIDE
-from c7reports.matching.depository import POSTING, Accounts, of_pending, of_settled
+from c7reports.matching.depository import POSTING, STATUS_COLUMNS, Accounts, of_pending, of_settled
 from c7reports.matching.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.matching.received import Received
 from c7reports.matching.reports import Reports
@@ -21,7 +21,6 @@ from c7reports.swift.pages import Statement, Statements
 
 _EARLY_SLOTS = ("100", "200", "250", "300", "350", "380", "400", "500", "580", "600", "650", "700", "750")
 _END_OF_SETTLEMENT = time(18)
-_STATUS_COLUMNS = ("processing_status", "matching_status", "settlement_status")
 _LONGEST_PERIOD = 366
 
 
@@ -93,7 +92,7 @@ def _each_instruction_once(postings: list[Item]) -> None:
         first = first_of.setdefault((instruction_of(item.row) or item, POSTING.size(item)), item)
         if first is item:
             continue
-        statuses = compact(item.row, _STATUS_COLUMNS)
+        statuses = compact(item.row, STATUS_COLUMNS)
         if statuses and statuses.keys().isdisjoint(first.row):
             reasons = " ".join(filter(None, [first.row.get("reasons"), item.row.get("reasons")]))
             first.row |= statuses | ({"reasons": reasons} if reasons else {})
