@@ -33,6 +33,7 @@ class Reports:
         self.index, self.trading_members = index, trading_members
         self.on_hand, self._reader = reports_in(index, choice)
         self.asked = self.on_hand.days if choice.latest else choice.days
+        self._codes_of_any_day = {file.code for file in index.reports if file.recipient == self.on_hand.recipient}
         self.notes: list[str] = []
         self.doubts: list[str] = list(self.on_hand.undated)
         self.of_another_day: list[str] = []  # to be said first
@@ -41,8 +42,7 @@ class Reports:
         """Eurex's own market has a report of its own, which not every member gets."""
         definitions = self.index.scanner.catalog.reports
         own = [code for code in self.on_hand.codes[family] if set(markets) <= set(definitions[code].markets or markets)]
-        came = {file.code for file in self.index.reports if file.recipient == self.on_hand.recipient}  # on any day
-        came |= {report.code for report in self.on_hand.unusable}
+        came = self._codes_of_any_day | {report.code for report in self.on_hand.unusable}
         return [code for code in own if code in came] or own[-1:]
 
     def days_of(self, codes: Collection[str]) -> list[date]:

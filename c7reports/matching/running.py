@@ -35,7 +35,6 @@ class Counterparts(NamedTuple):
 
 def _is_table(source: Source, index: ReportIndex) -> bool:
     """A file that was named, and holds no messages. Raises for what can be neither."""
-    is_named = any(named for _, named in files([source]))
     for file in index.broken:
         if isinstance(file.error, Unopenable | DamagedArchive) and not file.code:
             raise file.error
@@ -44,7 +43,7 @@ def _is_table(source: Source, index: ReportIndex) -> bool:
     if index.reports:
         cause = "it holds reports and no messages; the reports come first, and diff compares two reports"
         raise ReportError(cause, index.place)
-    if not is_named:
+    if not any(named for _, named in files([source])):
         raise ReportError("the folder holds no SWIFT messages; a table has to be named itself", index.place)
     return True
 
