@@ -79,13 +79,18 @@ def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> 
                 raise ReportError(cause, str(path))
 
 
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(100)
+
+
 def _writing_messages(days: Iterable[Day], folder: Path) -> Iterator[Day]:
     from c7reports.simulation.messages import MEMBER_BIC, files_of
 
     for day in days:
         for name, texts in files_of(day).items():
             path = folder / name
-            if path.is_file() and MEMBER_BIC[:8].encode() not in path.read_bytes()[:100]:
+            if path.is_file() and MEMBER_BIC[:8].encode() not in _start_of(path):
                 raise ReportError("this is no sample's file, so a sample does not replace it", str(path))
             with output_folder(path.parent, 1) as create, create(path.name, NO_TIME) as out:
                 out.writelines(text.encode() for text in texts)
