@@ -12,9 +12,9 @@ from c7reports.cli.console import FAILED, FINDINGS, progress, show, source, want
 from c7reports.cli.options import (
     ENVIRONMENTS,
     command,
-    core_count,
     day_role_and_report_options,
     format_option,
+    jobs_option,
     message_type_option,
     reading_options,
 )
@@ -39,8 +39,8 @@ from c7reports.cli.options import (
     metavar="XSD",
     help="Also check against these schemas, with each file in memory: a file, a folder or Eurex's zip.",
 )
-@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Files to check at once.  [default: one per core]")
-def validate(paths: tuple[str, ...], form: str | None, jobs: int | None, **options: Any) -> int:
+@jobs_option
+def validate(paths: tuple[str, ...], form: str | None, **options: Any) -> int:
     """Check structure, formats, totals and business rules. SWIFT messages are checked if you name their file, or
     their type with --report.
 
@@ -50,7 +50,7 @@ def validate(paths: tuple[str, ...], form: str | None, jobs: int | None, **optio
       c7reports validate downloads --day previous --env P --expect CE860,CE870 --format junit
     """
     with progress("checking") as update:
-        problems = c7reports.validate(list(map(source, paths)), jobs=jobs or core_count(), progress=update, **options)
+        problems = c7reports.validate(list(map(source, paths)), progress=update, **options)
     show(problems.format(form or "text", colour=wants_colour()))
     if not all(path == "-" or os.path.lexists(path) for path in paths):
         return FAILED
