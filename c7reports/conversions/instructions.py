@@ -94,7 +94,8 @@ def _link(row: Row, action: str) -> str | None:
 
 
 def _place_code(row: Row) -> str:
-    _needed(row, "place_code" if row.get("place_code") else "trdLoc")
+    if not row.get("place_code"):
+        _needed(row, "trdLoc")
     code: str = row.get("place_code") or values.venue_of(row).place_code
     if code not in (known := [venue.place_code for venue in VENUES.values()]):
         raise ReportError(f"{quoted(code)} is not one of {', '.join(known)}", field="place_code")

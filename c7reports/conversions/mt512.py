@@ -37,8 +37,9 @@ def _accounts(record: Row, file: ReportFile) -> Row:
     }
 
 
-def _row(record: Row, interest: Decimal | None, file: ReportFile, ccp_account: str | None) -> Row:
+def _row(record: Row, file: ReportFile, ccp_account: str | None) -> Row:
     is_bond, single, columns = values.is_bond(record), is_single(record), positions.trade_columns(record)
+    interest: Decimal | None = record["accrIntAmnt"]
     if is_bond and record["totQty"] and not single:
         interest = interest or ZERO  # the field is required there
     venue = values.venue_of(record)
@@ -77,6 +78,6 @@ def write(document: Document, out: IO[bytes], bic: Any = None, ccp_account: str 
         records = [each.net | {"accrIntAmnt": each.net_interest()} for each in every if each.net]
     for record in positions.in_order(records, *_ORDER):
         with file.converting([record]):
-            file.write(MT512, [_row(record, record["accrIntAmnt"], file, ccp_account)])
+            file.write(MT512, [_row(record, file, ccp_account)])
     left_out = "the net trades, ordrNum" if is_of_eurex else "the single trades"
     file.finish(MT512, f"{left_out}, {positions.LOST}, which of A1 to A9 it is, parts of a hundredth of a second")
