@@ -89,6 +89,13 @@ def test_cash(paid, found):
     assert [each["amount"] for each in result.breaks] == ([] if found is None else [{"expected": 10, "found": found}])
 
 
+def test_a_cash_only_purchase_is_paid_by_a_debit():
+    bought = "buySellInd=B totQty=0 totAmnt=10 settlQtyTrdPerStlmnt=0 settlAmntTrdPerStlmnt=10"
+    paid = ["cashAmntCredit= cashAmntDebit=10", "trdNum=NA cashRef=C2 cashAmntCredit= cashAmntDebit=7"]
+    result = two_days([pending(0, 10) + "buySellInd=B"], CE870=[bought], CD850=paid)
+    assert (result.breaks, [each["amount"] for each in result.manual]) == ([], [-7])
+
+
 def unchecked(folder):
     result = c7.reconcile(folder)
     assert result.breaks == []

@@ -354,6 +354,12 @@ def test_confirmations_prove_a_lack_only_where_most_have_come():
     reports = ce870("", SECOND, THIRD)
     assert classes(match(reports, mt547(), mt547(SECOND_POSTING))) == {"matched": 2, "only_report": 1}
     assert classes(match(reports, mt547())) == {"matched": 1, "unchecked": 1}
+    assert classes(match(ce870("", SECOND), mt547())) == {"matched": 1, "unchecked": 1}  # half is not most
+
+
+def test_the_instructed_quantity_does_not_excuse_a_wrong_amount():
+    result = match(ce860("remQtyDlvId=40 remAmntDlvId=400"), mt537("amount=EUR999,"))
+    assert fields_of(result) == {"amount": (400, 999)}
 
 
 def test_a_day_without_settlements_needs_no_confirmation():
