@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 from run import PYTHON, measure
 
 import c7reports as c7
-from c7reports.matching.books import checked_fields
-from c7reports.matching.books_table import books_in
-from c7reports.matching.mapping import load_mapping
+from c7reports.operations.match.books import checked_fields
+from c7reports.operations.match.books_table import books_in
+from c7reports.operations.match.mapping import load_mapping
 
 DAY, ISIN = date(2021, 9, 29), "DE0005140008"
 REPORTS = {"books": "CE860", "notes": "CE895", "MT537": "CE860"}

@@ -18,7 +18,7 @@ def _assertion(request: pytest.FixtureRequest) -> Any:
     fixture = str(request.fixturename)
     try:
         snapshot = request.getfixturevalue("snapshot")
-        from c7reports.testing import snapshots
+        from c7reports.api import snapshots
     except (pytest.FixtureLookupError, ImportError):
         pytest.fail(f"{fixture} needs syrupy: pip install syrupy", pytrace=False)
     extension = getattr(snapshots, _EXTENSIONS[fixture])

@@ -9,9 +9,9 @@ from pathlib import Path
 from c7reports.api.catalogs import CatalogRecipe
 from c7reports.catalog import REPORTS
 from c7reports.checks.message_rules import MESSAGES
-from c7reports.checks.rule import Rule
 from c7reports.model.conventions import code_in_name_pattern
 from c7reports.model.fields import OCCURRENCE, Field
+from c7reports.model.rules import Rule
 from c7reports.model.values import Date, Number, Time
 from c7reports.renderers.results.explanations import messages_of, reports_of, sum_of, text_layout, tree
 
@@ -90,27 +90,14 @@ def pre_commit_hook() -> Iterator[str]:
     yield "  require_serial: true"
 
 
-TYPES_START = '''"""The type of each family's rows, and those of the results. Written by docs/generate.py.
+TYPES_START = '''"""The type of each family's rows. Written by docs/generate.py.
 
 A value is None where its field is empty or absent, and any field may be empty.
 """
 
 from datetime import date, time
 from decimal import Decimal
-from typing import Literal, TypedDict
-
-from c7reports.api.checking import Problems as Problems
-from c7reports.api.comparing import Diff as Diff
-from c7reports.api.comparing import SchemaDiff as SchemaDiff
-from c7reports.api.matching import Match as Match
-from c7reports.api.mornings import Morning as Morning
-from c7reports.api.report import Report as Report
-from c7reports.api.settlement_rates import Stats as Stats
-from c7reports.api.trade_lists import Trades as Trades
-from c7reports.checks.problem import Problem as Problem
-from c7reports.days.results import Reconciliation as Reconciliation
-from c7reports.days.results import Trace as Trace
-from c7reports.history.load_result import Load as Load'''
+from typing import Literal, TypedDict'''
 PYTHON_TYPES = {Number: "Decimal", Date: "date", Time: "time"}
 
 
@@ -139,7 +126,7 @@ def types_module() -> Iterator[str]:
 
 
 FILES = {
-    "c7reports/types.py": types_module,
+    "c7reports/catalog/row_types.py": types_module,
     "docs/reports.md": reports_page,
     "docs/rules.md": rules_page,
     ".pre-commit-hooks.yaml": pre_commit_hook,

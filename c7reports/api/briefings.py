@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from c7reports.api.outputs import SUFFIXES, suffix_of
-from c7reports.api.writing import Target, atomic_write
-from c7reports.days.results import as_json
 from c7reports.errors import ReportError
-from c7reports.model.listings import Briefing, Listing
+from c7reports.files.output import Target, atomic_write
+from c7reports.model.briefings import Briefing, Listing
+from c7reports.operations.result import as_json
 from c7reports.renderers.results.briefing import as_text
 
 FORMS = ("text", "json", "html", "xlsx")

@@ -6,10 +6,10 @@ from typing import Any
 from c7reports.api.catalogs import Layout, Paths, definition_to_write, load_catalog
 from c7reports.api.report import Report
 from c7reports.errors import ReportError
+from c7reports.files.sources import Source, is_source, name_of
+from c7reports.model import builder
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import FieldRole, Row
-from c7reports.sources.opening import Source, is_source, name_of
-from c7reports.tree import building
 from c7reports.wording import display_list, notify
 
 
@@ -53,9 +53,9 @@ def build(
     """
     definition = definition_to_write(load_catalog(layout, plugin), code)
     given = {tag: value for tag, value in (header or {}).items() if value is not None}
-    make = building.build
+    make = builder.build
     if fill:
-        from c7reports.simulation.filling import build_filled
+        from c7reports.testdata.fill import build_filled
 
         make = build_filled
     else:
@@ -65,7 +65,7 @@ def build(
         if not isinstance(source, Iterable):
             raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
         return Report(make(definition, source, given, sort))
-    from c7reports.tabular.loading import load_table
+    from c7reports.files.table_rows import load_table
 
     in_table, loaded = load_table(source, definition, locale, input_encoding, partial=fill)
     if fill:  # a table has no other way to leave a value out of one row

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from c7reports.catalog import REPORTS
-from c7reports.checks.rule import Rule
 from c7reports.errors import DefinitionError, ReportError
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.definitions import Definition
+from c7reports.model.rules import Rule
 from c7reports.wording import did_you_mean, display_list, notify, quoted
 
 if TYPE_CHECKING:
+    from c7reports.files.archives import Address
     from c7reports.model.messages import MessageType
     from c7reports.model.print_views import PrintView
-    from c7reports.sources.archives import Address
 
 Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path] | None
@@ -74,7 +74,7 @@ class CatalogRecipe:
 
     def is_for_workers(self, addresses: Sequence["Address"], jobs: int) -> bool:
         """Whether these files are to be read in several processes."""
-        from c7reports.sources.workers import is_worth_a_pool
+        from c7reports.files.workers import is_worth_a_pool
 
         if jobs < 2 or not is_worth_a_pool(addresses):
             return False
@@ -99,7 +99,7 @@ class CatalogRecipe:
             catalog = catalog.extended(definitions_in(self.layouts, catalog))
         if not self.with_rules:
             return catalog
-        from c7reports.rules import RULES
+        from c7reports.catalog.rules import RULES
 
         for rule in rules:
             _check_reports_of(rule, catalog)

@@ -1,13 +1,14 @@
 """Reconciling business days, and tracing a trade through them."""
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
-from c7reports.days import reconciliation, tracing
-from c7reports.days.choosing import Choice, Day, Names
-from c7reports.days.index import index_reports
-from c7reports.days.reading_ahead import Workers
-from c7reports.days.results import BREAK, UNCHECKED, Reconciliation, Trace
 from c7reports.errors import ReportError
-from c7reports.sources.folders import Sources
+from c7reports.files.folders import Sources
+from c7reports.inbox.index import index_reports
+from c7reports.inbox.reading_ahead import Workers
+from c7reports.inbox.selection import Choice, Day, Names
+from c7reports.operations.reconcile import reconcile as reconcile_days
+from c7reports.operations.result import BREAK, UNCHECKED, Reconciliation, Trace
+from c7reports.operations.trace import trace as trace_trade
 from c7reports.wording import quoted
 from c7reports.xml.scanner import Scanner
 
@@ -33,7 +34,7 @@ def reconcile(
     scanner, result = Scanner(recipe(), input_encoding), Reconciliation(fail_on=fail_on)
     choice = Choice.of(scanner.catalog, day, report, role, member, env)
     with index_reports(sources, scanner) as index:
-        reconciliation.reconcile(index, choice, result, Workers(recipe, jobs))
+        reconcile_days(index, choice, result, Workers(recipe, jobs))
     return result
 
 
@@ -54,4 +55,4 @@ def trace(
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     choice = Choice.of(scanner.catalog, day, report, role, member, env)
     with index_reports(sources, scanner) as index:
-        return tracing.trace(index, choice, str(number))
+        return trace_trade(index, choice, str(number))

@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from c7reports.days.choosing import Choice
-from c7reports.days.index import index_reports
-from c7reports.history.folders import reports_in
-from c7reports.history.on_hand import ReportsOnHand
-from c7reports.sources.folders import Sources, each_source
-from c7reports.sources.stores import is_store
+from c7reports.files.folders import Sources, each_source
+from c7reports.files.stores import is_store
+from c7reports.inbox.index import index_reports
+from c7reports.inbox.selection import Choice
+from c7reports.ledger.folders import reports_in
+from c7reports.ledger.on_hand import ReportsOnHand
 from c7reports.xml.scanner import Scanner
 
 
@@ -17,10 +17,10 @@ from c7reports.xml.scanner import Scanner
 def reports_on_hand(sources: Sources, scanner: Scanner, choice: Choice) -> Iterator[ReportsOnHand]:
     sources = each_source(sources)
     if len(sources) == 1 and isinstance(sources[0], str | os.PathLike) and is_store(path := os.fspath(sources[0])):
-        from c7reports.history.stores import kind_of_store
+        from c7reports.ledger.stores import kind_of_store
 
         with closing(kind_of_store(path)(path, writing=False)) as store:
-            from c7reports.history.stored import reports_in_store  # needs the extra, which the store has asked for
+            from c7reports.ledger.stored import reports_in_store  # needs the extra, which the store has asked for
 
             yield reports_in_store(store, path, scanner, choice)
         return

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Path, Paths
-from c7reports.days.choosing import Choice, Day, Names, note_what_is_left_out
-from c7reports.days.index import ReportFile, ReportIndex, index_reports
-from c7reports.days.trade_figures import FAMILIES
 from c7reports.errors import ReportError
-from c7reports.history.load_result import Load
-from c7reports.history.stores import kind_of_store
-from c7reports.sources.folders import Sources
-from c7reports.sources.workers import in_workers
+from c7reports.files.folders import Sources
+from c7reports.files.workers import in_workers
+from c7reports.inbox.index import ReportFile, ReportIndex, index_reports
+from c7reports.inbox.selection import Choice, Day, Names, note_what_is_left_out
+from c7reports.ledger.stores import kind_of_store
+from c7reports.ledger.trade_figures import FAMILIES
+from c7reports.operations.load_result import Load
 from c7reports.wording import display_list
 from c7reports.xml.scanner import Scanner
 
@@ -66,8 +66,8 @@ def load(
     """
     path, recipe = os.fspath(into), CatalogRecipe.of(layout, plugin)
     open_store, result = kind_of_store(path), Load(path)
-    from c7reports.history.converting import Converter  # needs the extra, which the line above has asked for
-    from c7reports.history.loading import Loader
+    from c7reports.operations.converting import Converter  # needs the extra, which the line above has asked for
+    from c7reports.operations.load import Loader
 
     scanner = Scanner(recipe(), input_encoding)
     choice = Choice.of(scanner.catalog, day, report, role, member, env)

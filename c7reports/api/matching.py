@@ -6,16 +6,16 @@ from contextlib import ExitStack
 from c7reports.api.briefings import Briefed
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.message_choice import Wanted
-from c7reports.days.choosing import Choice, Day, Names
-from c7reports.days.index import ReportIndex, index_reports
-from c7reports.matching.briefing import briefing
-from c7reports.matching.listings import listings
-from c7reports.matching.mapping import BooksMapping, MappingSource, load_mapping
-from c7reports.matching.reports import Reports
-from c7reports.matching.result import MatchFigures, Outcomes
-from c7reports.matching.running import counterparts_in, match_all
-from c7reports.model.listings import Briefing, Listing
-from c7reports.sources.folders import Sources
+from c7reports.files.folders import Sources
+from c7reports.inbox.index import ReportIndex, index_reports
+from c7reports.inbox.selection import Choice, Day, Names
+from c7reports.model.briefings import Briefing, Listing
+from c7reports.operations.match.briefing import briefing
+from c7reports.operations.match.counterparts import counterparts_in, match_all
+from c7reports.operations.match.listings import listings
+from c7reports.operations.match.mapping import BooksMapping, MappingSource, load_mapping
+from c7reports.operations.match.reports import Reports
+from c7reports.operations.match.result import MatchFigures, Outcomes
 from c7reports.wording import split_names
 from c7reports.xml.scanner import Scanner
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from c7reports.days.choosing import Choice, Names
-from c7reports.days.index import MessageFiles, ReportIndex
 from c7reports.errors import ReportError
+from c7reports.inbox.index import MessageFiles, ReportIndex
+from c7reports.inbox.selection import Choice, Names
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.wording import quoted, split_names

@@ -6,23 +6,23 @@ from typing import TYPE_CHECKING
 
 from c7reports.api.briefings import Briefed
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths
-from c7reports.checks.rule import Rule
-from c7reports.days.choosing import Choice, Day, DayRange, Names
-from c7reports.days.index import ReportIndex, index_reports
-from c7reports.days.morning.answering import answer
-from c7reports.days.morning.choosing import not_needed
-from c7reports.days.morning.panels import briefing
-from c7reports.days.morning.result import MorningFigures
-from c7reports.days.reading_ahead import Workers
 from c7reports.errors import NoSuchPath, ReportError
-from c7reports.model.listings import Briefing, Listing
-from c7reports.sources.folders import Sources, each_source, files
+from c7reports.files.folders import Sources, each_source, files
+from c7reports.inbox.index import ReportIndex, index_reports
+from c7reports.inbox.reading_ahead import Workers
+from c7reports.inbox.selection import Choice, Day, DayRange, Names
+from c7reports.model.briefings import Briefing, Listing
+from c7reports.model.rules import Rule
+from c7reports.operations.morning.briefing import briefing
+from c7reports.operations.morning.choosing import not_needed
+from c7reports.operations.morning.morning import answer
+from c7reports.operations.morning.result import MorningFigures
 from c7reports.wording import quoted, split_names
 from c7reports.xml.scanner import Scanner
 
 if TYPE_CHECKING:
     from c7reports.api.matching import Match
-    from c7reports.matching.mapping import MappingSource
+    from c7reports.operations.match.mapping import MappingSource
 
 
 @dataclass(repr=False)
@@ -57,9 +57,9 @@ def _add_match(
 ) -> None:
     """A counterpart that cannot be read fails the verdict, and must not cost the rest of the morning."""
     from c7reports.api.matching import match_in
-    from c7reports.matching.briefing import in_short
-    from c7reports.matching.first_mapping import MappingNeeded
-    from c7reports.matching.mapping import load_mapping
+    from c7reports.operations.match.briefing import in_short
+    from c7reports.operations.match.first_mapping import MappingNeeded
+    from c7reports.operations.match.mapping import load_mapping
 
     mapping = load_mapping(map)
     try:

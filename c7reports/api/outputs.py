@@ -6,8 +6,8 @@ from importlib import import_module
 from typing import IO, Any, NamedTuple, cast
 
 from c7reports.api.catalogs import OURS
-from c7reports.api.writing import Target, split_packing
 from c7reports.errors import ReportError
+from c7reports.files.output import Target, split_packing
 from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
 from c7reports.wording import quoted, split_names
@@ -35,9 +35,9 @@ OUTPUTS = {
     "xlsx": Output("renderers.tables.xlsx", (".xlsx",), ("totals", *_ARRANGING), is_table=True),
     "jsonl": Output("renderers.tables.jsonl", (".jsonl", ".ndjson"), ("totals", *_ARRANGING), is_table=True),
     "parquet": Output("renderers.tables.parquet", (".parquet",), ("totals", *_ARRANGING), is_table=True),
-    "mt536": Output("conversions.mt536", (), ("bic", "view")),
-    "mt518": Output("conversions.mt518", (), ("bic", "ccp_account")),
-    "mt512": Output("conversions.mt512", (), ("bic", "ccp_account")),
+    "mt536": Output("operations.conversions.mt536", (), ("bic", "view")),
+    "mt518": Output("operations.conversions.mt518", (), ("bic", "ccp_account")),
+    "mt512": Output("operations.conversions.mt512", (), ("bic", "ccp_account")),
 }
 PLAIN_OUTPUTS = ("text", "html", *(name for name, output in OUTPUTS.items() if output.is_table))  # for any rows
 _AS_LIST = Output("renderers.text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
@@ -96,8 +96,8 @@ class Rendering:
         """Refuses an unknown name in `columns` or `sort_by`. It needs whole reports, before any filter."""
         if not any(option in self._options for option in _ARRANGING):
             return documents
-        from c7reports.tree.chosen_columns import checking_columns
-        from c7reports.tree.sorting import column_of
+        from c7reports.model.chosen_columns import checking_columns
+        from c7reports.model.sorting import column_of
 
         names = [*self._options.get("columns", ()), *map(column_of, self._options.get("sort_by", ()))]
         return checking_columns(documents, names, bool(self._options.get("totals")))

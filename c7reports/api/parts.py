@@ -10,15 +10,15 @@ from typing import IO
 
 from c7reports.api.outputs import Rendering
 from c7reports.api.part_names import report_label, stems_of
-from c7reports.api.writing import NO_TIME, output_folder, packing_of_folder, refuse_to_replace
 from c7reports.catalog import deliveries
 from c7reports.errors import ReportError
+from c7reports.files.output import NO_TIME, output_folder, packing_of_folder, refuse_to_replace
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
+from c7reports.model.editions import as_edition, trading_edition
 from c7reports.model.events import Document
-from c7reports.tree.editions import as_edition, trading_edition
-from c7reports.tree.filtering import Filter
-from c7reports.tree.splitting import DeliveryFigures, Part, Split, split
+from c7reports.model.filters import Filter
+from c7reports.model.parts import DeliveryFigures, Part, Split, split
 from c7reports.wording import display_list, notify, plural
 
 

@@ -6,11 +6,11 @@ import traceback
 from types import ModuleType
 from typing import NamedTuple
 
-from c7reports.checks.rule import Rule
 from c7reports.errors import DefinitionError, ReportError
-from c7reports.model.declaring import definitions_in
+from c7reports.files.sources import opened
+from c7reports.model.declarations import definitions_in
 from c7reports.model.definitions import Definition
-from c7reports.sources.opening import opened
+from c7reports.model.rules import Rule
 
 
 class Plugin(NamedTuple):

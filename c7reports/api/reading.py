@@ -2,7 +2,7 @@
 
 from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.api.report import Report
-from c7reports.sources.opening import Source
+from c7reports.files.sources import Source
 from c7reports.xml.scanner import Scanner
 
 

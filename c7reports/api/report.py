@@ -7,14 +7,14 @@ from typing import Any
 
 from c7reports.api.catalogs import OURS
 from c7reports.api.outputs import Rendering
-from c7reports.api.presenting import Presentation
-from c7reports.api.writing import Target
+from c7reports.api.presentation import Presentation
+from c7reports.files.output import Target
+from c7reports.files.sources import named_bytes
 from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document
 from c7reports.model.fields import FieldRole, Row
-from c7reports.sources.opening import named_bytes
-from c7reports.tree.rows import rows_with_notes
-from c7reports.tree.totals import noting_totals
+from c7reports.model.rows import rows_with_notes
+from c7reports.model.totals import noting_totals
 from c7reports.wording import plural
 from c7reports.xml.scanner import Scanner
 
@@ -53,7 +53,7 @@ class Report:
 
         `where` may also be conditions as the command takes them: `["trdStat=LATE", "remAmnt>100000"]`.
         """
-        from c7reports.tree.filtering import Filter
+        from c7reports.model.filters import Filter
 
         keep = Filter({**where, **tags}) if isinstance(where, Mapping) else Filter(where or (), tags)
         (filtered,) = map(Report, keep.apply_to_all([self._document]))

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.api.message_choice import Wanted
-from c7reports.days.choosing import Choice, Day, Names
-from c7reports.days.documents import chosen_files
-from c7reports.days.index import index_reports
+from c7reports.files.folders import Sources
+from c7reports.files.sources import Source, is_stream, name_of
+from c7reports.inbox.documents import chosen_files
+from c7reports.inbox.index import index_reports
+from c7reports.inbox.selection import Choice, Day, Names
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
-from c7reports.sources.folders import Sources
-from c7reports.sources.opening import Source, is_stream, name_of
-from c7reports.tree.rows import rows_with_notes
+from c7reports.model.rows import rows_with_notes
 from c7reports.xml.scanner import MessageFile, Scanner
 
 if TYPE_CHECKING:
-    from c7reports import types
+    from c7reports.catalog import row_types as types
 
 
 class _Options(TypedDict, total=False):

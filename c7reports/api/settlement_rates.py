@@ -7,12 +7,12 @@ from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.api.history_inputs import reports_on_hand
 from c7reports.api.outputs import names_of_columns
 from c7reports.api.trade_lists import checked_columns
-from c7reports.days.choosing import Choice, Day, DayRange, Names, day_range
-from c7reports.history.efficiency import Efficiency, efficiency
-from c7reports.history.efficiency_briefing import briefing
-from c7reports.history.following import FollowedTrades
-from c7reports.model.listings import Briefing
-from c7reports.sources.folders import Sources
+from c7reports.files.folders import Sources
+from c7reports.inbox.selection import Choice, Day, DayRange, Names, day_range
+from c7reports.ledger.ledger import FollowedTrades
+from c7reports.model.briefings import Briefing
+from c7reports.operations.stats import Efficiency, efficiency
+from c7reports.operations.stats_briefing import briefing
 from c7reports.xml.scanner import Scanner
 
 

@@ -11,7 +11,7 @@ from c7reports.catalog.cd85 import CD85
 from c7reports.catalog.ce86 import CE86
 from c7reports.catalog.ce87 import CE87
 from c7reports.catalog.ce89 import CE89
-from c7reports.model.declaring import definitions_in
+from c7reports.model.declarations import definitions_in
 from c7reports.model.definitions import Definition
 
 __all__ = ["CB83", "CD85", "CE86", "CE87", "CE89", "REPORTS"]

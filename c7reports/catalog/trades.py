@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import TRADE_KEY
-from c7reports.market.calendars import business_days_between, is_business_day
+from c7reports.model.calendars import business_days_between, is_business_day
 from c7reports.model.fields import Field, Row
 from c7reports.model.pages import RowSums
 from c7reports.model.values import EXACT, NO_AMOUNT, Integer, Text

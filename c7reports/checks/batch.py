@@ -8,8 +8,8 @@ from c7reports.checks import file_rules
 from c7reports.checks.checker import Options, check, unreadable
 from c7reports.checks.problem import FileResult
 from c7reports.errors import ReportError, RuleFailed
+from c7reports.files.archives import Address, EntryOpener
 from c7reports.model.catalog import Catalog
-from c7reports.sources.archives import Address, EntryOpener
 from c7reports.xml.scanner import Scanner
 
 

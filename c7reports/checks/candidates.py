@@ -7,12 +7,12 @@ from itertools import product
 from typing import NamedTuple
 
 from c7reports.checks.findings import FaultyValues, Finding
-from c7reports.checks.rule import NEVER, Rule, Skip
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import FieldRole, Row
 from c7reports.model.levels import Level
+from c7reports.model.rules import NEVER, Rule, Skip
 
 Entry = tuple[Node, Row]
 

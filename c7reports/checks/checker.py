@@ -8,15 +8,15 @@ from c7reports.checks import file_rules
 from c7reports.checks.engine import Engine
 from c7reports.checks.findings import Finding, ProblemCollector
 from c7reports.checks.problem import FileResult, Problem
-from c7reports.checks.rule import Rule
 from c7reports.checks.structure import Structure
 from c7reports.errors import ReportError, RuleFailed
+from c7reports.files.folders import base_name
 from c7reports.model import conventions
 from c7reports.model.events import CLOSE, OPEN, Document, Node, walk
 from c7reports.model.fields import FieldRole
+from c7reports.model.rows import with_own_columns
+from c7reports.model.rules import Rule
 from c7reports.model.values import EXACT
-from c7reports.sources.folders import base_name
-from c7reports.tree.rows import with_own_columns
 from c7reports.wording import printable
 
 _RULE_OF_EXPECTATION = {

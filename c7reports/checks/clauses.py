@@ -7,12 +7,12 @@ from typing import Any
 
 from c7reports.checks.candidates import Candidate, Entry
 from c7reports.checks.findings import FaultyValues
-from c7reports.checks.rule import Clause, Rule
 from c7reports.errors import RuleFailed
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level
+from c7reports.model.rules import Clause, Rule
 from c7reports.wording import quoted
 
 

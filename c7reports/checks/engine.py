@@ -7,13 +7,13 @@ from typing import Any
 from c7reports.checks.candidates import Candidate, CheckScope, Entry, levels_within_a_scope
 from c7reports.checks.clauses import BoundClause, bind, values_getter
 from c7reports.checks.findings import Finding, ProblemCollector
-from c7reports.checks.rule import ERROR, ClauseKind, Rule
 from c7reports.checks.sums import Sums
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level
+from c7reports.model.rules import ERROR, ClauseKind, Rule
 
 _REMEMBERED = 4096
 Grouping = tuple[str, ...] | int  # the tags that rows share, or the depth of the group that holds them

@@ -1,6 +1,6 @@
 """Rules on files, structure, formats and totals. They need no clauses: the reader and the definition are their test."""
 
-from c7reports.checks.rule import ERROR, WARNING, Rule
+from c7reports.model.rules import ERROR, WARNING, Rule
 
 MALFORMED = Rule(
     "malformed-xml",

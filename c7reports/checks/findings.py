@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from c7reports.checks import file_rules
 from c7reports.checks.problem import Problem
-from c7reports.checks.rule import ERROR, WARNING, Rule
 from c7reports.model.conventions import LATER_NAMESPACE
 from c7reports.model.events import Document, Fault, Node, ReadingFault
 from c7reports.model.fields import LABEL_ROLES
-from c7reports.tree.paths import path_to
+from c7reports.model.paths import path_to
+from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.wording import plural, printable
 
 _RULE_OF_FAULT = {

@@ -8,11 +8,11 @@ from decimal import localcontext
 from c7reports.checks import message_rules
 from c7reports.checks.checker import RULE_DIGITS
 from c7reports.checks.problem import FileResult, Problem
-from c7reports.checks.rule import ERROR, ClauseKind, Rule
 from c7reports.errors import ReportError, RuleFailed
+from c7reports.files.archives import ArchiveEntry
 from c7reports.model.catalog import Catalog
+from c7reports.model.rules import ERROR, ClauseKind, Rule
 from c7reports.model.values import EXACT
-from c7reports.sources.archives import ArchiveEntry
 from c7reports.swift.faults import Flaw, MessageFault
 from c7reports.swift.reader import Message, MessageReader
 from c7reports.wording import printable

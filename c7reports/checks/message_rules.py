@@ -1,6 +1,6 @@
 """Rules on SWIFT messages that need no clauses: the reader and the definitions are their test."""
 
-from c7reports.checks.rule import ERROR, WARNING, Rule
+from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.swift.faults import Flaw
 
 MESSAGES = ("MT512", "MT518", "MT536", "MT537", "MT541", "MT543", "MT544", "MT545", "MT546", "MT547", "MT548", "MT598")

@@ -6,13 +6,13 @@ from decimal import Decimal
 from c7reports.checks.candidates import Candidate
 from c7reports.checks.file_rules import TOTAL_MISMATCH
 from c7reports.checks.findings import FaultyValues
-from c7reports.checks.rule import NEVER, NO_DELIVERY, SPLIT_DELIVERY
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level, Sum
+from c7reports.model.rules import NEVER, NO_DELIVERY, SPLIT_DELIVERY
+from c7reports.model.totals import ComputedTotal, Tally
 from c7reports.model.values import ZERO
-from c7reports.tree.totals import ComputedTotal, Tally
 from c7reports.wording import plural
 
 

@@ -12,8 +12,8 @@ from lxml import etree
 from c7reports.checks import file_rules
 from c7reports.checks.problem import Problem
 from c7reports.errors import ReportError
-from c7reports.sources.archives import ArchiveEntry
-from c7reports.sources.decoding import utf8_chunks
+from c7reports.files.archives import ArchiveEntry
+from c7reports.files.encodings import utf8_chunks
 from c7reports.wording import notify, printable
 from c7reports.xml.markup import Markup
 from c7reports.xml.schema_files import SchemaFile, schema_files, top_elements

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from c7reports.api.writing import refuse_to_replace
 from c7reports.cli.console import FINDINGS, progress, show
 from c7reports.cli.options import format_option, together
+from c7reports.files.output import refuse_to_replace
 
 if TYPE_CHECKING:
     from c7reports.api.briefings import Briefed

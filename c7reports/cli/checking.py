@@ -7,7 +7,6 @@ import click
 
 import c7reports
 from c7reports.api.outputs import SUFFIXES, suffix_of
-from c7reports.api.writing import refuse_to_replace
 from c7reports.cli.console import FAILED, FINDINGS, progress, show, source, wants_colour
 from c7reports.cli.options import (
     ENVIRONMENTS,
@@ -18,6 +17,7 @@ from c7reports.cli.options import (
     message_type_option,
     reading_options,
 )
+from c7reports.files.output import refuse_to_replace
 
 
 @command("Check files, archives and folders.")

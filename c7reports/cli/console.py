@@ -35,7 +35,7 @@ def standard_output() -> Iterator[IO[bytes]]:
 def show(text: str, output: str | None = None) -> None:
     data = f"{text}\n".encode(errors="backslashreplace")
     if output and output != "-":
-        from c7reports.api.writing import atomic_write
+        from c7reports.files.output import atomic_write
 
         with atomic_write(output) as out:
             out.write(data)

@@ -7,7 +7,6 @@ import click
 
 import c7reports
 from c7reports.api.outputs import output_for, suffix_of
-from c7reports.api.writing import NO_TIME, output_folder, refuse_to_replace
 from c7reports.cli.console import show, source, target_of
 from c7reports.cli.options import (
     ENVIRONMENTS,
@@ -18,6 +17,7 @@ from c7reports.cli.options import (
     reading_options,
 )
 from c7reports.cli.output_options import given_options, output_options, presenting_options
+from c7reports.files.output import NO_TIME, output_folder, refuse_to_replace
 
 
 @command("A report as text, XML, a page or a table.")
@@ -115,7 +115,7 @@ def xsd(
       c7reports xsd CE860 CE870 -o schemas
     """
     from c7reports.api.catalogs import load_catalog
-    from c7reports.sources.folders import files
+    from c7reports.files.folders import files
     from c7reports.xml.schema_writer import schema_of
 
     catalog = load_catalog(layout, plugin)

@@ -1,6 +1,6 @@
 """What a report's definition is made of. The catalog holds the definitions themselves."""
 
-from c7reports.model.declaring import Branches, Edition, Group, Nested, Records, Total, family, optional
+from c7reports.model.declarations import Branches, Edition, Group, Nested, Records, Total, family, optional
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Sum

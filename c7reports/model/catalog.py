@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from c7reports.errors import DefinitionError, ReportError
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field
+from c7reports.model.rules import Rule
 from c7reports.wording import did_you_mean, quoted
 
 if TYPE_CHECKING:
-    from c7reports.checks.rule import Rule
     from c7reports.model.messages import MessageType
     from c7reports.model.print_views import PrintView
 
@@ -21,7 +21,7 @@ LIST_VIEW = "list"  # every report has it, so no catalog declares it
 @dataclass(frozen=True, eq=False)
 class Catalog:
     definitions: tuple[Definition, ...]  # ours first, then a member's own
-    rules: tuple["Rule", ...] = ()  # in the order in which they take precedence
+    rules: tuple[Rule, ...] = ()  # in the order in which they take precedence
     load_views: Callable[[], Iterable["PrintView"]] = tuple  # called when a view is wanted, since few jobs want one
     load_messages: Callable[[], Iterable["MessageType"]] = tuple
 
@@ -30,7 +30,7 @@ class Catalog:
             if self.rules_by_id[rule.id] is not rule:
                 raise DefinitionError(f"two rules have the id {rule.id}")
 
-    def extended(self, definitions: Iterable[Definition] = (), rules: Iterable["Rule"] = ()) -> "Catalog":
+    def extended(self, definitions: Iterable[Definition] = (), rules: Iterable[Rule] = ()) -> "Catalog":
         all_rules = tuple(dict.fromkeys([*self.rules, *rules]))
         return Catalog((*self.definitions, *definitions), all_rules, self.load_views, self.load_messages)
 
@@ -40,7 +40,7 @@ class Catalog:
         return {definition.code: definition for definition in self.definitions}
 
     @cached_property
-    def rules_by_id(self) -> dict[str, "Rule"]:
+    def rules_by_id(self) -> dict[str, Rule]:
         return {rule.id: rule for rule in self.rules}
 
     @cached_property

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from c7reports.errors import ReportError
-from c7reports.sources import limits
-from c7reports.sources.archives import Read
-from c7reports.sources.decoding import CHUNK, decoded
-from c7reports.sources.message_files import MESSAGE_START
+from c7reports.files import limits
+from c7reports.files.archives import Read
+from c7reports.files.encodings import CHUNK, decoded
+from c7reports.files.message_files import MESSAGE_START
 from c7reports.swift.faults import FieldFault, Flaw
 from c7reports.wording import quoted
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 
+from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
 from c7reports.model.messages import MESSAGE_TYPE, POSSIBLE_DUPLICATE, RECEIVER, SENDER, MessageType
-from c7reports.sources.archives import ArchiveEntry
 from c7reports.swift.faults import FATAL, Flaw, MessageFault
 from c7reports.swift.file_totals import FileTotals
 from c7reports.swift.framing import Frame, frames

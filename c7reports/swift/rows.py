@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from c7reports.errors import ReportError
+from c7reports.files.archives import ArchiveEntry
 from c7reports.model.messages import MessageType
-from c7reports.sources.archives import ArchiveEntry
 from c7reports.swift.faults import FATAL, Flaw, MessageFault
 from c7reports.swift.reader import Message, MessageReader
 from c7reports.wording import display_list, notify

@@ -11,10 +11,10 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
+from c7reports.files import limits
 from c7reports.model.fields import Row
 from c7reports.model.messages import MessageType, Need, Sequence, Tag, key_of
 from c7reports.model.values import BadValue, Text, display
-from c7reports.sources import limits
 from c7reports.swift.faults import FieldFault, Flaw
 from c7reports.swift.notation import OUTSIDE_THE_SET, STARTS_A_FIELD, UNKNOWN_LABELS, Notation, notations_of
 from c7reports.wording import quoted

@@ -4,10 +4,10 @@ from collections.abc import Callable, Container
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from c7reports.files import limits
 from c7reports.model.events import Fault
 from c7reports.model.fields import Field
 from c7reports.model.values import XML_SPACE, Number, Text
-from c7reports.sources import limits
 from c7reports.wording import quoted
 
 _REMEMBERED = 2048

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 
 from c7reports.errors import EmptyFile, ReportError, Unreadable
+from c7reports.files import limits
+from c7reports.files.archives import ArchiveEntry
+from c7reports.files.encodings import BadEncoding, utf8_chunks
 from c7reports.model.values import XML_SPACE
-from c7reports.sources import limits
-from c7reports.sources.archives import ArchiveEntry
-from c7reports.sources.decoding import BadEncoding, utf8_chunks
 
 Start = Callable[[str, list[str]], None]
 End = Callable[[str], None]

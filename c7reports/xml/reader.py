@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from c7reports.errors import ReportError, Unreadable
+from c7reports.files.archives import ArchiveEntry
 from c7reports.model import conventions
 from c7reports.model.catalog import Catalog
 from c7reports.model.columns import inside, parse_column
@@ -15,7 +16,6 @@ from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Fault, 
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level, Part
 from c7reports.model.values import XML_SPACE, AnyContent, BadValue
-from c7reports.sources.archives import ArchiveEntry
 from c7reports.wording import quoted
 from c7reports.xml import patterns
 from c7reports.xml.converters import Converters, FaultyValue, TooLong

@@ -10,8 +10,8 @@ import xmlschema
 from xmlschema.exceptions import XMLSchemaException
 
 from c7reports.errors import ReportError
+from c7reports.files import limits
 from c7reports.model.levels import Alternative, Choice
-from c7reports.sources import limits
 from c7reports.xml.schema_types import holds_anything
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from lxml import etree
 
 from c7reports.errors import ReportError
-from c7reports.sources import limits
-from c7reports.sources.archives import ArchiveEntry, entries
-from c7reports.sources.folders import base_name, files
-from c7reports.sources.opening import opened
+from c7reports.files import limits
+from c7reports.files.archives import ArchiveEntry, entries
+from c7reports.files.folders import base_name, files
+from c7reports.files.sources import opened
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
 

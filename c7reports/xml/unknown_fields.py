@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from c7reports.files import limits
 from c7reports.model.columns import attribute_of, inside, parse_column, qualified, repeated
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Fault
 from c7reports.model.fields import OCCURRENCE, TOTAL_COLUMNS, Field, Row
 from c7reports.model.values import Text
-from c7reports.sources import limits
 from c7reports.xml.markup import Element, Markup
 
 SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"

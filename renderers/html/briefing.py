@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from typing import IO
 
-from c7reports.model.listings import Briefing
+from c7reports.model.briefings import Briefing
 from c7reports.renderers.html.page import Style, write_page
 from c7reports.renderers.html.table import table_data
 from c7reports.renderers.results.briefing import title_line

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
 
-from c7reports.comparison.reports import Changes, trade_of
-from c7reports.comparison.schemas import SchemaChanges
+from c7reports.checks.report_changes import Changes, trade_of
+from c7reports.checks.schema_changes import SchemaChanges
+from c7reports.model.briefings import Cell, Link, Listing, Panel, bar_length
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Row
-from c7reports.model.listings import Cell, Link, Listing, Panel, bar_length
 from c7reports.model.values import EXACT, NO_AMOUNT, Text
 from c7reports.renderers.html.page import Style, write_page
 from c7reports.renderers.html.report_view import first_columns, row_sums, total_title

@@ -12,9 +12,9 @@ from typing import IO, Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
-from c7reports.locales import Region
+from c7reports.model.briefings import Cell, Link, Panel
 from c7reports.model.fields import Field
-from c7reports.model.listings import Cell, Link, Panel
+from c7reports.model.locales import Region
 from c7reports.model.values import Number, display
 from c7reports.renderers.html.table import TableData
 from c7reports.renderers.results.briefing import is_number

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import IO
 
+from c7reports.model.briefings import Listing
 from c7reports.model.events import CLOSE, OPEN, Document, walk
 from c7reports.model.fields import SIMULATION, FieldRole
-from c7reports.model.listings import Listing
+from c7reports.model.rows import with_own_columns
 from c7reports.renderers.html.page import Style, write_page
 from c7reports.renderers.html.report_figures import RECORDS, ChartFigures, HighlightFigures
 from c7reports.renderers.html.report_totals import GroupTotals, field_of, totals_listing
 from c7reports.renderers.html.report_view import first_columns, row_sums
 from c7reports.renderers.html.table import table_data, title_of
-from c7reports.tree.rows import with_own_columns
 from c7reports.wording import plural
 
 _IN_THE_HEADING = (FieldRole.REPORT_NAME, FieldRole.REPORT_CODE)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from c7reports.model.briefings import Cell, Link, Panel, Subtotal, bar_length, identity
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, FieldRole, Row
-from c7reports.model.listings import Cell, Link, Panel, Subtotal, bar_length, identity
 from c7reports.model.pages import Chart, Highlight, RowSums
 from c7reports.model.values import Text
 from c7reports.wording import plural

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from c7reports.model.briefings import Cell, Link, Listing, Panel, Span
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import Field, FieldRole, Row
 from c7reports.model.levels import Level
-from c7reports.model.listings import Cell, Link, Listing, Panel, Span
 from c7reports.model.values import Number, Text, display
 from c7reports.renderers.html.report_figures import RECORDS
 from c7reports.renderers.html.report_view import total_title

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import IO, Any
 
+from c7reports.model.briefings import Listing, Span, identity, sum_line
 from c7reports.model.fields import Field, FieldRole, Identifies, Row
-from c7reports.model.listings import Listing, Span, identity, sum_line
 from c7reports.model.values import Date, Number, display
 
 _SAME_AS_ABOVE = 0  # every other cell is text, a list of texts or null

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from c7reports.model.listings import Briefing, Cell, Panel
+from c7reports.model.briefings import Briefing, Cell, Panel
 from c7reports.model.values import display
 from c7reports.wording import printable
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from c7reports.comparison.reports import Changes
-from c7reports.comparison.schemas import SchemaChanges
+from c7reports.checks.report_changes import Changes
+from c7reports.checks.schema_changes import SchemaChanges
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
 from c7reports.model.fields import LABEL_ROLES, OCCURRENCE, Field, FieldRole, Row

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from c7reports.checks.rule import Rule
 from c7reports.errors import ReportError
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
@@ -11,6 +10,7 @@ from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot, Sum
 from c7reports.model.print_views import Computed, Item, PrintView
+from c7reports.model.rules import Rule
 from c7reports.model.values import Date, Number, Text
 from c7reports.renderers.results.message_explanations import explained_column_or_code, explained_messages
 from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, width_of

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from itertools import chain
 
 from c7reports.checks.problem import FileResult, Problem
-from c7reports.checks.rule import ERROR, WARNING
+from c7reports.model.rules import ERROR, WARNING
 from c7reports.wording import plural, printable
 
 SHOWN_PER_RULE = 100

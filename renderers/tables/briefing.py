@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import IO
 
+from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.fields import Field
-from c7reports.model.listings import Briefing, Listing
 from c7reports.model.values import DATE, Number, Text, ValueType, display
 from c7reports.renderers.results.briefing import title_line
 from c7reports.renderers.tables.xlsx import Book, new_book

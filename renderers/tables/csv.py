@@ -7,11 +7,11 @@ from datetime import date
 from decimal import Decimal
 from typing import IO
 
-from c7reports.locales import Region
+from c7reports.files.escapes import as_excel_text, escape_for_excel, escape_formula
 from c7reports.model.events import Document
+from c7reports.model.locales import Region
 from c7reports.model.values import Date, Number, ValueType, fits_a_spreadsheet
 from c7reports.renderers.tables.table import Column, table_of
-from c7reports.tabular.escapes import as_excel_text, escape_for_excel, escape_formula
 
 
 def _regional(value_type: ValueType, region: Region) -> Callable[[str], str]:

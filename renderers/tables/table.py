@@ -8,13 +8,13 @@ from dataclasses import replace
 from itertools import islice
 from typing import IO, NamedTuple
 
+from c7reports.model.chosen_columns import total_keys
 from c7reports.model.events import Document
 from c7reports.model.fields import TOTAL_COLUMNS, Row
+from c7reports.model.rows import rows_with_notes
+from c7reports.model.sorting import column_of, sorted_rows
+from c7reports.model.totals import noting_totals
 from c7reports.model.values import Date, Number, Text, Time, ValueType
-from c7reports.tree.chosen_columns import total_keys
-from c7reports.tree.rows import rows_with_notes
-from c7reports.tree.sorting import column_of, sorted_rows
-from c7reports.tree.totals import noting_totals
 
 Column = Sequence[str | None]
 _BATCH = 500

@@ -132,9 +132,9 @@ def write(
     by_record: dict[Level, _Printers] = {}
     start_pages: Callable[[Document, IO[bytes], int | None], Pages] = Pages
     if view:  # imported here, so that the text report does not wait for them
+        from c7reports.model.regrouping import regrouped
         from c7reports.renderers.text.view_layout import ViewLayout
         from c7reports.renderers.text.view_printing import ViewLinePrinter, ViewPages
-        from c7reports.tree.regrouping import regrouped
 
         document, notes = regrouped(document, view)
         (record,) = document.definition.records

@@ -9,10 +9,10 @@ from c7reports.model.conventions import NOT_APPLICABLE
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import Sum
 from c7reports.model.print_views import Item, PrintView, Section
+from c7reports.model.regrouping import sections_of, total_column
 from c7reports.model.values import Number
 from c7reports.renderers.text.layout import WIDTH, width_of
 from c7reports.renderers.text.spelling import formatter
-from c7reports.tree.regrouping import sections_of, total_column
 
 _FIRST_HEADER_LINE = 4  # after the frame
 _TOTAL_WIDTH = 23  # a total may be wider than its column

@@ -8,7 +8,7 @@ import pytest
 from support import CE860, DAYS, LATER, edit, line_of, report, rules, run_here, zipped
 
 import c7reports as c7
-from c7reports.sources import workers
+from c7reports.files import workers
 
 GOOD = CE860.read_bytes()
 OFF_BY_A_CENT = edit(GOOD, "<totalRemAmntIsin>+20127577.20", "<totalRemAmntIsin>+20127577.21")

@@ -9,10 +9,10 @@ from message_files import FILES, findings, line_with, messages_in, problems, row
 from support import CE860
 
 import c7reports as c7
+from c7reports.catalog.rules import messages
 from c7reports.checks import message_rules
 from c7reports.cli import command
 from c7reports.define import rule
-from c7reports.rules import messages
 
 ERROR, WARNING = "error", "warning"
 PART, NOTES = "mt547_part", "contract-notes-frankfurt"

@@ -9,8 +9,8 @@ from lxml import etree
 from support import CE860, LATER, SINGLE, edit, line_of, report, rules
 
 import c7reports as c7
+from c7reports.catalog.rules import RULES
 from c7reports.model.conventions import LATER_NAMESPACE
-from c7reports.rules import RULES
 
 BOTH_WAYS = pytest.mark.usefixtures("each_way_of_reading")
 

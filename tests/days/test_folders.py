@@ -13,7 +13,7 @@ import pytest
 from support import CE860, DAYS, LATER, edit, rules, run_here, zipped
 
 import c7reports as c7
-from c7reports.days import choosing
+from c7reports.inbox import selection
 from c7reports.model.conventions import LATER_NAMESPACE
 
 PENDING, SETTLED = "00RPTCE860ABCFR20210929.XML", "00RPTCE870ABCFR20210929.XML"
@@ -120,7 +120,7 @@ def test_the_previous_business_day_goes_by_the_clock(monkeypatch):
         def today(cls):
             return date(2021, 10, 4)
 
-    monkeypatch.setattr(choosing, "date", Monday)
+    monkeypatch.setattr(selection, "date", Monday)
     assert days_of(c7.iter_rows(DAYS, report="CE860", day="previous", header=True)) == [1]
 
 
@@ -227,7 +227,7 @@ def test_a_file_that_cannot_be_opened_is_never_passed_over(days, monkeypatch):
             raise PermissionError(13, "Permission denied")
         return opener(path, *more)
 
-    monkeypatch.setattr("c7reports.sources.opening.open", guarded, raising=False)
+    monkeypatch.setattr("c7reports.files.sources.open", guarded, raising=False)
     assert [each.message for each in c7.validate(days)] == ["Permission denied"]
     assert "Permission denied" in c7.reconcile(days).unchecked[0]["reason"]
     assert "Permission denied" in c7.trace(days, 100021).unread[0]

@@ -9,8 +9,8 @@ import pytest
 from support import DAYS, edit, run
 
 import c7reports as c7
-from c7reports.days import reading_ahead
-from c7reports.sources import workers
+from c7reports.files import workers
+from c7reports.inbox import reading_ahead
 
 CALLS = [c7.reconcile, c7.morning]
 DAY = "2021-09-29"
@@ -122,8 +122,8 @@ def test_the_command_takes_jobs(name):
 
 SPAWNING = """
 import multiprocessing, sys
-import c7reports, c7reports.sources.workers
-c7reports.sources.workers._WORTH_A_POOL = 0
+import c7reports, c7reports.files.workers
+c7reports.files.workers._WORTH_A_POOL = 0
 if __name__ == "__main__":
     multiprocessing.set_start_method("spawn")
     for call in (c7reports.reconcile, c7reports.morning):

@@ -16,7 +16,7 @@ from stores import KINDS, contents, sql
 from support import CE860, DAYS, LATER, ROOT, edit, pending, report, run_here, zipped
 
 import c7reports as c7
-from c7reports.sources import workers
+from c7reports.files import workers
 
 REMAINING = "SELECT sum(remAmnt) FROM pending"
 
@@ -107,7 +107,7 @@ def test_loading_again_reads_no_report_and_changes_nothing(store, monkeypatch):
     before = contents(store)
     saved_again = edit(CE860.read_bytes(), "\n<", "\n  <", -1)
     assert counts(c7.load(saved_again, into=store, replace=True)) == (0, 0, 1, 0)
-    monkeypatch.setattr("c7reports.history.converting.tables_of", None)
+    monkeypatch.setattr("c7reports.operations.converting.tables_of", None)
     assert counts(c7.load(zipped({"a.xml": CE860.read_bytes()}), into=store)) == (0, 0, 1, 0)
     assert contents(store) == before
 
@@ -233,7 +233,7 @@ def test_several_jobs_give_the_same_store(days, tmp_path, monkeypatch):
 def test_the_extra_is_named_and_parquet_needs_no_duckdb(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "duckdb", None)
     for name in ("duckdb_store", "parquet_store", "parquet_files"):
-        monkeypatch.delitem(sys.modules, f"c7reports.history.{name}", raising=False)
+        monkeypatch.delitem(sys.modules, f"c7reports.ledger.{name}", raising=False)
     with pytest.raises(c7.ReportError, match=r"c7reports\[history\]"):
         c7.load(CE860, into=tmp_path / "history.duckdb")
     assert counts(c7.load(CE860, into=tmp_path / "history")) == (1, 0, 0, 0)

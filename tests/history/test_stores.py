@@ -15,8 +15,8 @@ from stores import KINDS, TABLES, contents, sql
 from support import CE860, DATA, edit, pending, report, run
 
 import c7reports as c7
-from c7reports.history import duckdb_store
-from c7reports.history.stores import kind_of_store
+from c7reports.ledger import duckdb_store
+from c7reports.ledger.stores import kind_of_store
 
 VERSION_1 = DATA / "store-1"
 

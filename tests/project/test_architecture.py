@@ -11,18 +11,7 @@ from support import ROOT
 
 import c7reports as c7
 
-KNOW_THE_REPORTS = {
-    "api",
-    "catalog",
-    "cli",
-    "conversions",
-    "days",
-    "history",
-    "matching",
-    "rules",
-    "simulation",
-    "types.py",
-}
+KNOW_THE_REPORTS = ("api", "catalog", "cli", "ledger", "operations", "testdata/fill", "testdata/simulation", "types.py")
 SOURCE = sorted(
     path for folder in ("c7reports", "renderers") for path in (ROOT / folder).rglob("*.*") if path.suffix != ".pyc"
 )
@@ -41,7 +30,9 @@ def code_strings(path):
 
 def test_generic_packages_name_no_tag_and_no_report():
     names = {name for each in c7.REPORTS.values() for name in (each.code, each.family, *each.slots)}
-    generic = [path for path in SOURCE if path.relative_to(ROOT).parts[1] not in KNOW_THE_REPORTS]
+    generic = [
+        path for path in SOURCE if not any(path.is_relative_to(ROOT / "c7reports" / each) for each in KNOW_THE_REPORTS)
+    ]
     found = {
         (path.relative_to(ROOT).as_posix(), word)
         for path in generic

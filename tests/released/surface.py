@@ -7,8 +7,8 @@ from pathlib import Path
 
 import c7reports as c7
 from c7reports import model
-from c7reports.checks.rule import Rule
 from c7reports.cli import command
+from c7reports.model.rules import Rule
 
 DATA = Path(__file__).parent.parent / "data"
 DAYS = DATA / "days"

@@ -63,10 +63,10 @@ def test_the_imports_that_the_docs_showed():
     from c7reports.catalog import CE87
     from c7reports.catalog import fields as f
     from c7reports.catalog.common import HEADER
-    from c7reports.checks.rule import WARNING, Rule
     from c7reports.errors import ReportError
     from c7reports.formats import AMOUNT
     from c7reports.model import Field, Group, Records, Sum, Total, family
+    from c7reports.model.rules import WARNING, Rule
 
     fee, total = Field("feeAmnt", AMOUNT, "A fee."), Field("totalFee", AMOUNT, "All fees.")
     tree = [HEADER, Group([f.settlCurrency], [Total(total, Sum(fee), "Total Fees")]), Records([f.trdNum, fee])]

@@ -5,9 +5,9 @@ from spec import transcription as manual
 from support import LATER_ISIN, NA_PENDING, NA_SETTLED, SINGLE, edit, line_of, part, pending, report, rules
 
 import c7reports as c7
+from c7reports.catalog.rules import RULES
 from c7reports.checks.clauses import bind
-from c7reports.checks.rule import Rule
-from c7reports.rules import RULES
+from c7reports.model.rules import Rule
 
 DEFINITIONS = [c7.REPORTS[code] for code in manual.REPORTS]
 ONE_OF_EACH_FAMILY = ("CB830", "CD850", "CE860", "CE870", "CE890")

@@ -13,7 +13,7 @@ from support import CE860, DAYS, ROOT, edit, rules, run, zipped
 
 import c7reports as c7
 from c7reports.cli.console import show
-from c7reports.sources import workers
+from c7reports.files import workers
 
 XML = CE860.read_bytes()
 
@@ -79,8 +79,8 @@ def test_a_pool_has_at_most_61_workers(tmp_path, monkeypatch):
 
 SCRIPT = """
 import multiprocessing, sys
-import c7reports, c7reports.sources.workers
-c7reports.sources.workers._WORTH_A_POOL = 0
+import c7reports, c7reports.files.workers
+c7reports.files.workers._WORTH_A_POOL = 0
 multiprocessing.set_start_method("{method}", force=True)
 {guard}
     try:

@@ -9,7 +9,7 @@ import pytest
 HALF_A_RESULT = """
 import gc, multiprocessing, multiprocessing.queues, os, struct, time
 from c7reports.api.catalogs import CatalogRecipe
-from c7reports.sources.workers import in_workers
+from c7reports.files.workers import in_workers
 
 multiprocessing.set_start_method("fork")
 taken, sent = multiprocessing.Event(), multiprocessing.Event()

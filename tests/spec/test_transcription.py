@@ -4,8 +4,8 @@ import pytest
 from spec import transcription as manual
 
 import c7reports as c7
+from c7reports.catalog.rules import RULES
 from c7reports.model.levels import FieldGroup, Level
-from c7reports.rules import RULES
 
 RULES_BY_ID = {rule.id: rule for rule in RULES}
 

@@ -10,7 +10,7 @@ from message_files import FILES, findings, line_with, messages_in, problems, row
 from support import CE860, run_here, zipped
 
 import c7reports as c7
-from c7reports.sources import limits
+from c7reports.files import limits
 
 PAGES = messages_in(text("mt537_pending"))
 ACK = "{1:F21ABCBDEF0AXXX0001000003}{4:{177:2109291845}{451:0}}"

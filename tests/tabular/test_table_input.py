@@ -12,7 +12,7 @@ import xlsxwriter
 from support import CE860, DATA, HEADER, row
 
 import c7reports as c7
-from c7reports.tabular.loading import load_table
+from c7reports.files.table_rows import load_table
 
 CLEAN = list(csv.reader((DATA / "ce860-rows.csv").read_text("utf-8").splitlines()))
 

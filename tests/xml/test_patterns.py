@@ -11,7 +11,7 @@ from support import DATA, LATER
 
 import c7reports as c7
 from c7reports.api.catalogs import load_catalog
-from c7reports.sources.archives import entries
+from c7reports.files.archives import entries
 from c7reports.xml import patterns, reader
 
 SHAPES = sorted(path for path in (DATA / "shapes").glob("*.xml") if path.with_suffix(".xsd").exists())

@@ -10,7 +10,7 @@ import pytest
 from support import CE860, DAYS, EXAMPLES, LATER, edit, line_of, report, rules, zipped
 
 import c7reports as c7
-from c7reports.sources import limits
+from c7reports.files import limits
 
 pytestmark = pytest.mark.usefixtures("each_way_of_reading")
 

@@ -1,0 +1,110 @@
+"""Comparing two reports, or two schemas."""
+
+import os
+import zipfile
+from collections.abc import Iterable
+from typing import Any
+
+from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
+from c7reports.api.report import Report, document_of
+from c7reports.checks.report_changes import Changes
+from c7reports.checks.schema_changes import SchemaChanges
+from c7reports.errors import ReportError
+from c7reports.files.sources import Source
+from c7reports.model.catalog import Catalog
+from c7reports.renderers.results import changes
+from c7reports.wording import split_names
+from c7reports.xml.scanner import Scanner
+
+Schema = str | os.PathLike[str]
+
+
+class Diff(Changes):
+    """`added`, `removed`, `changed`, `header`, `totals` and `empty_groups`. It is false when nothing differs."""
+
+    def __repr__(self) -> str:
+        return changes.as_text(self)
+
+    def to_json(self) -> str:
+        return changes.as_json(self)
+
+    def to_html(self, *, locale: str | None = None) -> str:
+        from c7reports.renderers.html.changes import as_html
+
+        return as_html(self, locale)
+
+
+class SchemaDiff(SchemaChanges):
+    """`changes`, `namespace` and `notes`. It is false when nothing differs."""
+
+    def __repr__(self) -> str:
+        return changes.as_text(self)
+
+    def to_json(self) -> str:
+        return changes.as_json(self)
+
+    def to_html(self, *, locale: str | None = None) -> str:
+        from c7reports.renderers.html.changes import as_html
+
+        return as_html(self, locale)
+
+
+def _is_code(side: object, catalog: Catalog) -> bool:
+    return isinstance(side, str) and side.upper() in catalog.reports and not os.path.isfile(side)
+
+
+def _is_schema(side: object, catalog: Catalog) -> bool:
+    """A report's code, an XSD, or a folder or zip that holds XSDs and no report."""
+    if not isinstance(side, str | os.PathLike):
+        return False
+    path = os.fspath(side)
+    if os.path.isdir(path):
+        names = [name for _, _, listed in os.walk(path) for name in listed]
+    elif path.lower().endswith(".zip") and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    else:
+        names = [path]
+    suffixes = {os.path.splitext(name)[1].lower() for name in names}
+    return _is_code(side, catalog) or (".xsd" in suffixes and ".xml" not in suffixes)
+
+
+def diff_schemas(old: Schema, new: Schema, *, ignore: str | Iterable[str] = (), plugin: Paths = None) -> SchemaDiff:
+    """What a release changes. Each side is a report's code, an XSD, a folder of XSDs or a zip of them."""
+    from c7reports.checks.releases import release_of
+
+    catalog = load_catalog(plugin=plugin)
+    releases = [release_of(os.fspath(side), catalog, _is_code(side, catalog)) for side in (old, new)]
+    for side, own in zip((old, new), list(releases), strict=True):
+        # A schema may declare more than the one report that it is compared with.
+        if _is_code(side, catalog) and all(own.definitions.keys() <= each.definitions.keys() for each in releases):
+            releases = [
+                each._replace(definitions={code: each.definitions[code] for code in own.definitions})
+                for each in releases
+            ]
+    return SchemaDiff.between(releases[0], releases[1], split_names(ignore))
+
+
+def diff(
+    old: Report | Source,
+    new: Report | Source,
+    *,
+    all: bool = False,
+    ignore: str | Iterable[str] = (),
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Diff:
+    """What changed between two reports. For two schemas it gives what `diff_schemas` does, which has the right type."""
+    catalog = load_catalog(layout, plugin)
+    if _is_schema(old, catalog) != _is_schema(new, catalog):
+        cause = "a schema or a report code compares only with another, and not with a report"
+        raise ReportError(cause, str(old if _is_schema(old, catalog) else new))
+    if _is_schema(old, catalog):
+        sides: Any = old, new
+        return diff_schemas(*sides, ignore=ignore, plugin=plugin)  # type: ignore[return-value]
+    scanner = Scanner(catalog, input_encoding)
+    one, other = (document_of(side) if isinstance(side, Report) else scanner.only_document(side) for side in (old, new))
+    if not (isinstance(old, Report) and isinstance(new, Report)):
+        scanner.note_unused_layouts()
+    return Diff.between(one, other, all, split_names(ignore), OURS.fields)

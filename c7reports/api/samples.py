@@ -1,0 +1,140 @@
+"""Invented reports."""
+
+import datetime
+import os
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from c7reports.api.catalogs import Layout, Paths, definition_to_write, load_catalog
+from c7reports.api.outputs import write_documents
+from c7reports.api.report import Report
+from c7reports.catalog import fields as f
+from c7reports.errors import ReportError
+from c7reports.files.output import NO_TIME, output_folder, packing_of_folder
+from c7reports.model.calendars import business_days
+from c7reports.model.catalog import Catalog
+from c7reports.model.conventions import FileName
+from c7reports.model.fields import SIMULATION, FieldRole
+from c7reports.model.values import BadValue
+from c7reports.testdata.simulation.lifecycle import Simulation
+from c7reports.testdata.simulation.reference_data import FIRST_DAY, MEMBER
+from c7reports.testdata.simulation.reports import reports_of
+from c7reports.testdata.simulation.trades import Day
+from c7reports.wording import quoted, split_names
+from c7reports.xml.scanner import Found, Scanner
+
+TRADES = 40
+_EVENING = datetime.time(23)
+
+
+def _first_day(date: datetime.date | str, days: int, trades: int) -> datetime.date:
+    for name, number, least in (("days", days, 1), ("trades", trades, 0)):
+        if not isinstance(number, int) or number < least:
+            raise ReportError(f"{name} is a whole number from {least}, not {quoted(number)}")
+    try:
+        first: datetime.date | None = f.rptPrntEffDat.coerce(date)
+        if not first or not 2000 <= first.year < 2100 - days // 250:
+            raise BadValue("the TARGET calendar is known from 2000 to 2099")
+    except BadValue as error:
+        raise ReportError(str(error), field="date") from None
+    return first
+
+
+def _check_recipient(member: str, env: str) -> None:
+    if not (isinstance(member, str) and re.fullmatch("[A-Z0-9]{5}", member)):
+        raise ReportError(f"{quoted(member)} is not five capitals or digits, such as {MEMBER}", field="member")
+    if env not in list(f.envText.values):
+        raise ReportError(f.envText.not_a_value(env), field="env")
+
+
+def sample(
+    code: str,
+    seed: int = 1,
+    *,
+    trades: int = TRADES,
+    date: datetime.date | str = FIRST_DAY,
+    member: str = MEMBER,
+    env: str = SIMULATION,
+    rare_cases: bool = False,
+    layout: Layout = None,
+    plugin: Paths = None,
+) -> Report:
+    """One report of an invented business day. The same arguments give the same report, and other codes fit it."""
+    definition = definition_to_write(load_catalog(layout, plugin), code)
+    first = _first_day(date, 1, trades)
+    _check_recipient(member, env)
+    simulated = Simulation(seed, trades, member, rare_cases).days(first, 1)
+    return Report(next(reports_of([definition], simulated, member, env)))
+
+
+def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> None:
+    """Only a file that shows itself to be a simulation's may be replaced."""
+    scanner = Scanner(catalog)
+    for path in filter(Path.is_file, paths):
+        for item in scanner.scan(path, named=True, header_only=True):
+            if not isinstance(item, Found) or item.document.header_value(FieldRole.ENVIRONMENT) != SIMULATION:
+                cause = "this may be a production report, which a sample never replaces; remove it, or write elsewhere"
+                raise ReportError(cause, str(path))
+
+
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(100)
+
+
+def _writing_messages(days: Iterable[Day], folder: Path) -> Iterator[Day]:
+    from c7reports.testdata.simulation.messages import MEMBER_BIC, files_of
+
+    for day in days:
+        for name, texts in files_of(day).items():
+            path = folder / name
+            if path.is_file() and MEMBER_BIC[:8].encode() not in _start_of(path):
+                raise ReportError("this is no sample's file, so a sample does not replace it", str(path))
+            with output_folder(path.parent, 1) as create, create(path.name, NO_TIME) as out:
+                out.writelines(text.encode() for text in texts)
+        yield day
+
+
+def write_samples(
+    folder: str | os.PathLike[str],
+    codes: str | Iterable[str] = (),
+    *,
+    seed: int = 1,
+    days: int = 1,
+    trades: int = TRADES,
+    date: datetime.date | str = FIRST_DAY,
+    member: str = MEMBER,
+    env: str = SIMULATION,
+    rare_cases: bool = False,
+    zip: bool = False,
+    messages: str | os.PathLike[str] | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+) -> list[Path]:
+    """Writes the reports of invented business days, named as Eurex names them. Without codes, every report.
+
+    If the folder's name ends in .zip, they go into one archive, and the paths are `archive/name`.
+    The folder `messages` gets what the exchange and the depository say of the same days.
+    """
+    catalog, first = load_catalog(layout, plugin), _first_day(date, days, trades)
+    _check_recipient(member, env)
+    wanted = split_names(code.upper() for code in split_names(codes))
+    every = dict.fromkeys(each.code for each in catalog.definitions if not each.layout)
+    definitions = [definition_to_write(catalog, code) for code in wanted] or [catalog.reports[code] for code in every]
+    is_archive = bool(packing_of_folder(folder))
+    names = [FileName(each.code, member, day) for day in islice(business_days(first), days) for each in definitions]
+    paths = [Path(folder, f"{name}.ZIP" if zip and not is_archive else str(name)) for name in names]
+    _refuse_to_replace_real_reports([Path(folder)] if is_archive else paths, catalog)
+    simulated = Simulation(seed, trades, member, rare_cases).days(first, days)
+    if messages is not None:
+        if packing_of_folder(messages):
+            raise ReportError("messages are written into a folder, and not into an archive", os.fspath(messages))
+        simulated = _writing_messages(simulated, Path(messages))
+    documents = reports_of(definitions, simulated, member, env)
+    with output_folder(folder, len(paths)) as create:
+        for index, path in enumerate(paths):
+            with create(path.name, datetime.datetime.combine(names[index].day, _EVENING)) as out:
+                write_documents([next(documents)], out, "xml", {})
+    return paths

@@ -1,1 +1,0 @@
-"""Jobs over the reports of several business days."""

@@ -1,0 +1,205 @@
+"""Every way to read a cell as text, a number, a date or a time. A cell with several readings is settled elsewhere."""
+
+import math
+import re
+import unicodedata
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from c7reports.files.escapes import SPREADSHEET_ERROR
+from c7reports.files.table_cells import SheetNumber
+from c7reports.model.values import EXACT, SPREADSHEET_DIGITS, BadValue, Number, fits_a_spreadsheet
+from c7reports.wording import quoted
+
+NUMBER, DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "number", "dMy", "Mdy", "yMd"
+
+_CURRENCY = r"[€$£¥]|[A-Z]{3}"
+_SYMBOLS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY"}
+_NUMBER = re.compile(r"([+-]?) *([0-9.,' ]*[0-9])(?:([.,])|(-))?")  # 5,- is no negative number
+_INVISIBLES = str.maketrans("\xa0\u202f\u2009\u2007", "    ", "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad")
+_MARKS = _INVISIBLES | str.maketrans("\u2019\u2212", "'-")
+_ENTER_AGAIN = "is an id that a spreadsheet has ruined; format the column as text and enter it again"
+_FEWEST_NOISY_DIGITS = 13
+_MIDNIGHT = r"[ T](0?0:00(:00([.,]0+)?)?(Z|[+-][0-9]{2}:?[0-9]{2})?|12:00(:00)? ?AM)$"
+_MONTHS = {
+    name: number
+    for names in (
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "jän feb mär apr mai jun jul aug sep okt nov dez",
+        "jan feb mrz",
+    )
+    for number, name in enumerate(names.split(), 1)
+}
+
+
+class Candidates(NamedTuple):
+    text: str
+    topic: str  # the cells of one topic share a convention
+    readings: dict[str, Any]  # by convention: "." or "," for the point, or the order of a date
+    short_year: bool = False  # the first two digits could be the year
+    usually_day_first: bool = False
+
+
+def without_invisibles(text: str) -> str:
+    """Text as it looks: with plain spaces, and with one spelling of each accented letter."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLES))
+
+
+def damage_in(text: str, is_typed: bool) -> str | None:
+    """What a spreadsheet seems to have done to text. A CSV's cell is not typed: it may have been a number."""
+    advice = "if it is right, use an xlsx text cell or JSON Lines"
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?[Ee]\+[0-9]{2}", text):
+        return _ENTER_AGAIN
+    if is_typed:
+        return None
+    if re.fullmatch(r"[1-9][0-9]{0,2}([.,'\u2019 ][0-9]{3})+([.,]0+)?|[0-9]{3,}[.,]0+", text):
+        return f"looks like an id that was formatted as a number; {advice}"
+    return f"is a spreadsheet's error; {advice}" if SPREADSHEET_ERROR.fullmatch(text) else None
+
+
+def text_of(cell: Any) -> Any:
+    """For a cell of a text column that is not text. An id may show its leading zeros through its format."""
+    value, width = cell, 0
+    if isinstance(cell, SheetNumber):
+        pattern = re.sub(r"_.|\[[^]]*\]", "", cell.number_format.partition(";")[0])  # without padding and colours
+        if not re.fullmatch("General|@|#*0*", pattern, re.IGNORECASE):
+            raise BadValue(f"{cell} is a number shown as {quoted(cell.number_format)}; format the column as text")
+        value, width = cell.value, pattern.count("0")
+    if isinstance(value, bool) or not isinstance(value, float | Decimal | int):
+        return value
+    if isinstance(cell, float | SheetNumber) and abs(value) >= 10**SPREADSHEET_DIGITS:
+        raise BadValue(f"{quoted(value)} {_ENTER_AGAIN}")
+    number = Decimal(repr(value) if isinstance(value, float) else value)
+    if not number.is_finite() or number != number.to_integral_value() or number.adjusted() > 100:
+        raise BadValue(f"{quoted(value)} is a number, and may have been other text once; format the column as text")
+    return str(int(number)).zfill(width)
+
+
+def _exact_number(value: float, value_type: Number) -> Decimal:
+    """A spreadsheet's number is a float. A formula leaves noise in it, as in 22.119999999995343 for 22.12."""
+    number = Decimal(repr(value))
+    if not number.is_finite():
+        return number
+    unit = Decimal(1).scaleb(-value_type.scale, EXACT)
+    rounded = number.quantize(unit, context=EXACT)
+    noise = max(unit.scaleb(-3, EXACT), Decimal(repr(2 * math.ulp(value))))
+    is_long = len(number.as_tuple().digits) >= _FEWEST_NOISY_DIGITS
+    if is_long and EXACT.subtract(number, rounded).copy_abs() < noise:
+        number = rounded
+    if not fits_a_spreadsheet(number):
+        raise BadValue(f"{quoted(value)} has more digits than a spreadsheet's number keeps; enter it as text")
+    return number
+
+
+def _with_exponent(text: str, value_type: Number) -> Decimal | None:
+    """Only where it shows every digit: 6.75E+04 may have been 67528."""
+    if not (found := re.fullmatch(r"(-?[0-9](?:[.,][0-9]+)?)[Ee]([+-][0-9]{1,2})", text.strip())):
+        return None
+    number = Decimal(found[0].replace(",", "."))
+    decimals = -int(number.as_tuple().exponent)
+    padded = decimals > 0 and found[1].endswith("000")
+    return number if decimals >= value_type.scale or found[2][0] == "-" or padded else None
+
+
+@lru_cache(maxsize=4096)
+def _number_readings(text: str, currency: str) -> Candidates:
+    bare = text.translate(_MARKS).strip()
+    if beside := re.match(rf"[+-]? ?({_CURRENCY})", bare) or re.search(rf"({_CURRENCY})$", bare):
+        if _SYMBOLS.get(beside[1], beside[1]) != currency:
+            raise BadValue(f"{quoted(text)} is not a number; only the row's own currency may stand beside an amount")
+        bare = bare.replace(beside[1], "", 1).strip()
+    readings = {}
+    if (found := _NUMBER.fullmatch(bare)) and len(sign := found[1] + (found[4] or "")) < 2:
+        for point, marks in ((".", ",' "), (",", ".' ")):
+            whole, _, fraction = (found[2] + (found[3] or "")).partition(point)
+            grouped = rf"[0-9]*|[1-9][0-9]{{0,2}}([{marks}])[0-9]{{3}}(\1[0-9]{{3}})*"
+            if re.fullmatch(grouped, whole) and re.fullmatch("[0-9]*", fraction):
+                readings[point] = Decimal(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction}")
+    if not readings:
+        lost = "; in that form a spreadsheet has dropped digits" if re.search("[0-9][Ee][+-]?[0-9]", text) else ""
+        raise BadValue(f"{quoted(text)} is not a number{lost}")
+    return Candidates(text, NUMBER, readings)
+
+
+def number_of(cell: Any, value_type: Number, currency: str) -> Any:
+    if isinstance(cell, SheetNumber):
+        if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+            raise BadValue(f"{cell} is shown as a percentage, which is 100 times as much; format it as a number")
+        if abs(cell.value) >= 10**SPREADSHEET_DIGITS:
+            raise BadValue(f"{quoted(cell)} has more digits than a spreadsheet's number keeps; enter it as text")
+        cell = cell.value
+    if isinstance(cell, float):
+        return _exact_number(cell, value_type)
+    if not isinstance(cell, str):
+        return cell
+    if (number := _with_exponent(cell, value_type)) is not None:
+        return number
+    is_amount = bool(value_type.tolerance)
+    return _number_readings(cell, currency if is_amount else "")
+
+
+def _year(text: str) -> int:
+    if len(text) not in (2, 4):
+        raise ValueError
+    return int(text) + (2000 if len(text) == 2 else 0)
+
+
+@lru_cache(maxsize=4096)
+def _date_readings(text: str) -> Candidates:
+    bare = re.sub(_MIDNIGHT, "", re.sub(r"^[^\W\d]+(day|tag|woch),? ", "", text.translate(_MARKS).strip()))
+    bare = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", r"\1-\2-\3", bare)
+    parts = re.split(r"[-./, ]+", bare.rstrip("."))
+    named = [index for index, part in enumerate(parts) if part[:3].lower() in _MONTHS]
+    usually_day_first = "." in bare or named == [1]
+    short_year = len(parts[0]) == len(parts[-1]) == 2 and named != [0]
+    if named not in ([], [0], [1]):
+        orders = []
+    elif named == [0]:
+        orders = [MONTH_FIRST]
+    elif len(parts[0]) == 4:
+        orders = [YEAR_FIRST]
+    else:
+        orders = [DAY_FIRST] if usually_day_first else [DAY_FIRST, MONTH_FIRST]
+    topic = f"date {orders} {re.sub('[0-9]', '', bare)}"
+    for index in named:
+        parts[index] = str(_MONTHS[parts[index][:3].lower()])
+    readings = {}
+    if len(parts) == 3 and all(part.isascii() and part.isdecimal() for part in parts):
+        for order in [*orders, YEAR_FIRST] if orders and short_year else orders:
+            with suppress(ValueError, OverflowError):
+                by_letter = dict(zip(order, parts, strict=True))
+                readings[order] = date(_year(by_letter["y"]), int(by_letter["M"]), int(by_letter["d"]))
+    if not readings:
+        hint = "; if it counts days, format the column as dates" if re.fullmatch("[0-9]{5}", bare) else ""
+        raise BadValue(f"{quoted(text)} is not a date such as 2021-09-27 or 27.09.2021{hint}")
+    return Candidates(text, topic, readings, short_year and YEAR_FIRST in readings, usually_day_first)
+
+
+def date_of(cell: Any) -> Any:
+    """A count of days is a date only in a workbook, which says whether it counts from 1900 or from 1904."""
+    if isinstance(cell, SheetNumber) and 30_000 <= cell.value < 80_000:
+        from openpyxl.utils.datetime import from_excel
+
+        cell = from_excel(cell.value, cell.epoch)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date()
+    if isinstance(cell, int | float | SheetNumber):
+        cell = str(cell).removesuffix(".0")
+    return _date_readings(cell) if isinstance(cell, str) else cell
+
+
+def time_of(value: Any) -> Any:
+    if isinstance(value, timedelta) and value.days == 0:
+        return (datetime.min + value).time()
+    if not isinstance(value, str):
+        return str(value) if isinstance(value, SheetNumber) else value
+    found = re.fullmatch(
+        r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]+))?)? ?([AP]M)?", value.translate(_MARKS).strip().upper()
+    )
+    if not found or (found[5] and not 1 <= int(found[1]) <= 12):
+        return str(value)
+    hour = int(found[1]) % 12 + 12 * (found[5] == "PM") if found[5] else int(found[1])
+    return f"{hour:02}:{found[2]}:{found[3] or '00'}.{(found[4] or '').rstrip('0'):0<2}"

@@ -1,0 +1,102 @@
+"""From bytes to text. An XML file becomes UTF-8 for expat, which knows few encodings itself."""
+
+import codecs
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from pyexpat import ExpatError, ParserCreate
+
+from c7reports.errors import ReportError
+from c7reports.files.archives import Read
+from c7reports.wording import quoted
+
+CHUNK = 1 << 14
+_FIRST_CHUNK = 1024  # it holds the header, which is all that an index of a folder needs
+
+
+class BadEncoding(Exception):
+    """Raised once everything before the fault has been given out."""
+
+
+def _is_encoding(name: str) -> bool:
+    """Python has codecs that are no encoding of files."""
+    try:
+        b"<".decode(name, "ignore")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def checked_encoding(name: str | None) -> str | None:
+    """The name that a user gave for the encoding of files."""
+    if name is not None and not _is_encoding(name):
+        raise ReportError(f"{quoted(name)} is not an encoding such as utf-8 or cp1252")
+    return name
+
+
+def decoded(data: bytes, code_page: str, given: str | None = None) -> tuple[str, bool]:
+    """The text of a table or a message, and whether it was not UTF-8, so that the code page had to be assumed."""
+    from bs4 import UnicodeDammit
+
+    wanted = [given] if given else ["utf-8", code_page]
+    found = UnicodeDammit(data, user_encodings=wanted)
+    allowed = [found.detector.sniffed_encoding] if found.detector.sniffed_encoding else wanted
+    text = found.unicode_markup or ""
+    # The library goes on to encodings that nobody asked for. A NUL is UTF-16 without its byte-order mark.
+    if found.markup and (len(found.tried_encodings) > len(allowed) or "\0" in text):
+        advice = "save it as UTF-8, or name its encoding with --input-encoding, such as cp850 or utf-16-le"
+        cause = "holds NUL characters" if "\0" in text else f"is not {' or '.join(allowed)}"
+        raise ReportError(f"the text {cause}; {advice}")
+    return text.lstrip("\ufeff"), bool(text) and len(found.tried_encodings) > 1
+
+
+def _stated_encoding(head: bytes) -> str | None:
+    """A byte-order mark counts for more than the declaration, which editors do not update."""
+    if (marked := json.detect_encoding(head)) != "utf-8":  # JSON and XML both start with an ASCII character
+        return marked
+    declared: list[str | None] = [None]
+    parser = ParserCreate("iso-8859-1")
+    parser.XmlDeclHandler = lambda version, encoding, standalone: declared.append(encoding)
+    with suppress(ExpatError):
+        parser.Parse(head[: head.find(b">") + 1].lstrip(), True)
+    if (name := declared[-1]) and not _is_encoding(name):
+        raise BadEncoding(f"the file declares the unknown encoding {quoted(name)}")
+    return name if name and "<?xml".encode(name) == b"<?xml" else None
+
+
+def _declaration_first(text: str) -> str:
+    """Blank lines before the declaration go behind it, where XML allows them and lines still count the same."""
+    text = text.lstrip("\ufeff")
+    rest = text.lstrip(" \t\r\n")
+    if len(rest) == len(text) or not rest.startswith("<?xml "):
+        return text
+    declaration, end, body = rest.partition("?>")
+    return declaration + end + text[: -len(rest)] + body
+
+
+def utf8_chunks(read: Read, given: str | None = None) -> Iterator[bytes]:
+    """`given` is for a file that states no encoding, or whose first special character does not fit the stated one."""
+    data = b""
+    while len(data.lstrip()) < _FIRST_CHUNK and len(data) < CHUNK and (more := read(_FIRST_CHUNK)):
+        data += more
+    encoding = _stated_encoding(data) or given or "utf-8"
+    decoder = codecs.getincrementaldecoder(encoding)()
+    first = ascii_so_far = True
+    while True:
+        try:
+            text = decoder.decode(data, not data)
+            chunk = (_declaration_first(text) if first else text).encode()
+        except UnicodeError as error:
+            good = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            if given and given != encoding and ascii_so_far and good.isascii() and data:
+                data, encoding = decoder.getstate()[0] + data, given
+                decoder = codecs.getincrementaldecoder(encoding)()
+                continue
+            yield good.decode(encoding, "ignore").encode(errors="ignore")
+            name = encoding.removesuffix("-sig").upper()
+            cause = f"the bytes here are not {name}; if the file has another encoding, name it with --input-encoding"
+            raise BadEncoding(cause if data else "the file is cut off inside a character") from None
+        if not data:
+            return
+        yield chunk
+        first, ascii_so_far, data = False, ascii_so_far and text.isascii(), read(CHUNK)

@@ -1,0 +1,1 @@
+"""Says which report counts for a recipient, code and day, and why another does not."""

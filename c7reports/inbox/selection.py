@@ -1,0 +1,151 @@
+"""Choosing among the reports of a folder: by day, code, role, member and environment."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from itertools import takewhile
+from typing import NamedTuple
+
+from c7reports.errors import ReportError
+from c7reports.inbox.index import BrokenFile, ReportFile, ReportIndex
+from c7reports.model.calendars import business_days, previous_business_day
+from c7reports.model.catalog import Catalog
+from c7reports.model.definitions import RecipientRole
+from c7reports.model.fields import PRODUCTION, SIMULATION, FieldRole
+from c7reports.wording import display_list, notify, plural, quoted, split_names
+
+Day = date | str | tuple[date | str, date | str]
+Names = str | Iterable[str]
+LATEST, PREVIOUS = "latest", "previous"
+_LONGEST_RANGE = timedelta(days=50 * 366)
+
+
+class DayRange(NamedTuple):
+    first: date
+    last: date
+
+    def __str__(self) -> str:
+        return str(self.first) if self.first == self.last else f"{self.first}..{self.last}"
+
+    def holds(self, day: date | None) -> bool:
+        return day is not None and self.first <= day <= self.last
+
+    def days_with_reports(self) -> Iterator[date]:
+        """The business days, or the one day that was named."""
+        if self.first == self.last:
+            return iter([self.first])
+        return takewhile(self.holds, business_days(self.first))
+
+
+def _date(value: object, option: str) -> date:
+    try:
+        return date.fromisoformat(str(value).strip())
+    except ValueError:
+        cause = f"{quoted(value)} is not a day such as 2021-09-27, a range such as 2021-09-27..2021-10-01"
+        raise ReportError(f"{cause}, {LATEST} or {PREVIOUS}", field=option) from None
+
+
+def day_range(day: Day, option: str = "day") -> DayRange | None:
+    """None stands for the latest day, which only the index can tell."""
+    word = day.strip().lower() if isinstance(day, str) else None
+    if word == LATEST:
+        return None
+    ends = [previous_business_day(date.today())] if word == PREVIOUS else day if isinstance(day, tuple) else None
+    dates = [_date(each, option) for each in ends or str(day).split("..", 1)]
+    days = DayRange(dates[0], dates[-1])
+    if not timedelta() <= days.last - days.first <= _LONGEST_RANGE:
+        raise ReportError(f"{days} is no range of days: it has to run forward, for 50 years at most", field=option)
+    return days
+
+
+@dataclass(frozen=True)
+class Choice:
+    days: DayRange | None = None
+    latest: bool = False
+    codes: tuple[str, ...] = ()
+    role: RecipientRole | None = None
+    members: tuple[str, ...] = ()
+    env: str | None = None
+
+    @staticmethod
+    def of(
+        catalog: Catalog,
+        day: Day | None = None,
+        report: Names | None = None,
+        role: str | None = None,
+        member: Names | None = None,
+        env: str | None = None,
+    ) -> "Choice":
+        """From what a user typed."""
+        roles = {each.value: each for each in RecipientRole}
+        if role is not None and str(role).lower() not in roles:
+            raise ReportError(f"{quoted(role)} is not one of {', '.join(roles)}", field="role")
+        if env is not None and str(env).upper() not in (PRODUCTION, SIMULATION):
+            raise ReportError(f"{quoted(env)} is not {PRODUCTION} or {SIMULATION}", field="env")
+        days = None if day is None else day_range(day)
+        return Choice(
+            days,
+            latest=day is not None and days is None,
+            codes=tuple(catalog.definition(code).code for code in split_names(report or ())),
+            role=roles[role.lower()] if role else None,
+            members=tuple(each.upper() for each in split_names(member or ())),
+            env=env and env.upper(),
+        )
+
+    def __str__(self) -> str:
+        parts = [" or ".join(self.codes) or "C7 SCS report"]
+        parts += [f"of {self.days}"] if self.days else []
+        parts += [f"for {' or '.join(self.members)}"] if self.members else []
+        parts += [f"for a {self.role}"] if self.role else []
+        parts += [f"from environment {self.env}"] if self.env else []
+        return " ".join(parts)
+
+    def resolved(self, index: ReportIndex) -> "Choice":
+        """With the latest day put in. A broken file counts, or a failed download would hide its day."""
+        if not self.latest:
+            return self
+        days = [each.day for each in self.narrow(index).files if each.day]
+        if not days:
+            raise self.nothing_found(index)
+        return replace(self, days=DayRange(max(days), max(days)), latest=False)
+
+    def narrow(self, index: ReportIndex) -> ReportIndex:
+        """A broken file stays, unless its name or root shows that it is not wanted."""
+        return replace(index, files=[each for each in index.files if self._wants(each, index.scanner.catalog)])
+
+    def nothing_found(self, index: ReportIndex) -> ReportError:
+        days = sorted({each.day for each in index.reports if each.day})
+        held = display_list(sorted({each.code for each in index.reports}), 16)
+        others = f"; it holds {held}{f' of {DayRange(days[0], days[-1])}' if days else ''}" if held else ""
+        return ReportError(f"no {self} was found{others}", index.place)
+
+    def _wants(self, file: ReportFile | BrokenFile, catalog: Catalog) -> bool:
+        if isinstance(file, ReportFile):
+            member, role, env = file.recipient
+            day_is_unreadable = file.day is None and FieldRole.BUSINESS_DAY in file.definition.roles
+            return (
+                (not self.codes or file.code in self.codes)
+                and (not self.days or day_is_unreadable or self.days.holds(file.day))
+                and (not self.members or member.upper() in self.members)
+                and self.role in (None, role)
+                and self.env in (None, env)
+            )
+        return (
+            (not self.codes or file.code in (None, *self.codes))
+            and (not self.days or file.day is None or self.days.holds(file.day))
+            and (not self.members or file.member in (None, *self.members))
+            and (not file.code or self.role in (None, catalog.reports[file.code].recipient_role))
+        )
+
+
+def note_what_is_left_out(index: ReportIndex, chosen: ReportIndex, choice: Choice) -> None:
+    """Files that are no reports, broken files that were not chosen, and codes or members that chose nothing."""
+    if index.skipped:
+        are = "is" if len(index.skipped) == 1 else "are"
+        notify(f"{plural(len(index.skipped), 'other file')} {are} skipped: {display_list(index.skipped)}")
+    wanted = set(chosen.broken)
+    for file in (each for each in index.broken if each not in wanted):
+        notify(f"a file that was not chosen is broken: {file.error}")
+    present = {name for each in chosen.reports for name in (each.code, each.recipient.member.upper())}
+    if present and (absent := [name for name in (*choice.codes, *choice.members) if name not in present]):
+        notify(f"{index.place}: nothing was found for {', '.join(absent)}")

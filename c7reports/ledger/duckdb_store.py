@@ -1,0 +1,168 @@
+"""A store in one DuckDB file. Its transactions keep a report whole, and its lock keeps a second writer out."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+
+from c7reports.errors import ReportError, missing_extra
+from c7reports.files.folders import DRAFT_PREFIX
+from c7reports.files.stores import is_duckdb_file
+from c7reports.ledger.store import VERSION, ArrowTable, ReportKey, StoredReport, check_version, no_store
+from c7reports.ledger.store_columns import FILES, ROW_NUMBER, Column, first_columns
+from c7reports.ledger.tables import Table
+
+try:
+    import duckdb
+    import pyarrow
+except ImportError:
+    raise missing_extra("a DuckDB store", "history") from None
+
+_MARKER = "c7reports_store"
+_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "checkpoint_threshold": "48MB",  # each checkpoint compresses the last rows of every table again
+    "storage_compatibility_version": "v1.0.0",  # so that a member's older DuckDB opens it too
+    "threads": 1,  # the cores are for reading XML
+}
+_CACHE = "160MB"  # left alone, DuckDB keeps all that it has written or read in memory
+_IN_USE = ("Could not set lock", "used by another process", "already open", "different configuration")
+
+
+def _name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _text(text: str) -> str:
+    """COMMENT takes no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _comment(table: Table, column: Column) -> str:
+    return f"COMMENT ON COLUMN {table.name}.{_name(column.name)} IS {_text(column.meaning)}"
+
+
+def _is_of(key: ReportKey) -> str:
+    parts = (
+        f"{name} IS NULL" if value is None else f"{name} = {_text(str(value))}" for name, value in key._asdict().items()
+    )
+    return " AND ".join(parts)
+
+
+def _first_statements() -> Iterator[str]:
+    yield f"CREATE TABLE {_MARKER} AS SELECT {VERSION} AS version"
+    yield f"COMMENT ON TABLE {_MARKER} IS 'The version of the format of this store.'"
+    for table, columns in first_columns().items():
+        yield f"CREATE TABLE {table.name} ({', '.join(f'{_name(each.name)} {each.type}' for each in columns)})"
+        yield f"COMMENT ON TABLE {table.name} IS {_text(table.meaning)}"
+        yield from (_comment(table, column) for column in columns)
+
+
+def _connect(path: str, read_only: bool = False) -> duckdb.DuckDBPyConnection:
+    """By its whole path, since DuckDB takes a name such as `md:x` for a service."""
+    return duckdb.connect(os.path.abspath(path), read_only, _SETTINGS)
+
+
+def _create(path: str) -> None:
+    """It gets its name when it is complete, so that a kill cannot leave a file that we would not know as ours."""
+    os.makedirs(folder := os.path.dirname(os.path.abspath(path)), exist_ok=True)
+    draft = os.path.join(folder, f"{DRAFT_PREFIX}{os.urandom(6).hex()}.tmp")
+    try:
+        with closing(_connect(draft)) as connection:
+            connection.execute(";".join(["BEGIN", *_first_statements(), "COMMIT"]))
+        with suppress(OSError):
+            os.link(draft, path)  # unlike a rename, it never replaces what another writer has just made
+        if not os.path.lexists(path):  # the file system has no links
+            os.rename(draft, path)
+    finally:
+        with suppress(OSError):
+            os.remove(draft)
+
+
+class DuckDBStore:
+    def __init__(self, path: str, writing: bool) -> None:
+        self.path = path
+        with self._explained():
+            if writing and not os.path.lexists(path):
+                _create(path)
+            if not is_duckdb_file(path):
+                raise no_store(path, "this is another kind of file")
+            self._connection = _connect(path, read_only=True)  # a writer could change a file that is not ours
+            try:
+                self._check_marker()
+                if writing:
+                    self._connection.close()
+                    self._connection = _connect(path)
+                self._connection.execute(f"SET memory_limit = '{_CACHE}'; SET enable_progress_bar = false")
+                self.columns = self._read_columns()
+            except BaseException:
+                self._connection.close()
+                raise
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (duckdb.Error, OSError) as error:
+            said = str(error).partition("\n")[0]
+            if any(words in said for words in _IN_USE):  # DuckDB has no class for this
+                cause = "the store is in use, by another load or a program that has it open; try again after that"
+                raise ReportError(f"{cause}. DuckDB says: {said}", self.path) from None
+            raise ReportError(f"the store cannot be used: {said}", self.path) from None
+        except RuntimeError as error:  # DuckDB wraps a Ctrl-C
+            raise (error.__cause__ or error) from None
+
+    def _check_marker(self) -> None:
+        if _MARKER not in self._read_columns():
+            raise no_store(self.path, "this is another DuckDB database")
+        check_version(self._connection.execute(f"SELECT max(version) FROM {_MARKER}").fetchall()[0][0], self.path)
+
+    def _read_columns(self) -> dict[str, dict[str, Column]]:
+        columns: dict[str, dict[str, Column]] = {}
+        query = """SELECT table_name, column_name, data_type, coalesce(comment, '') FROM duckdb_columns()
+            WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal ORDER BY column_index"""
+        for table, *column in self._connection.execute(query).fetchall():
+            columns.setdefault(table, {})[column[0]] = Column(*column)
+        return columns
+
+    def _select(self, query: str) -> ArrowTable:
+        with self._explained():
+            return pyarrow.table(self._connection.sql(query))
+
+    def reports(self) -> list[StoredReport]:
+        return list(map(StoredReport.of, self._select(f"SELECT * FROM {FILES.name}").to_pylist()))
+
+    def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
+        return True  # rows that a user has deleted cannot be told from rows that never were
+
+    def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
+        names = ", ".join(map(_name, columns))
+        return self._select(f"SELECT {names} FROM {table.name} WHERE {_is_of(report.key)} ORDER BY {ROW_NUMBER.name}")
+
+    def _change(self, table: Table, column: Column) -> None:
+        if column.name in self.columns[table.name]:
+            self._connection.execute(f"ALTER TABLE {table.name} ALTER {_name(column.name)} TYPE {column.type}")
+        else:
+            self._connection.execute(f"ALTER TABLE {table.name} ADD COLUMN {_name(column.name)} {column.type}")
+        self._connection.execute(_comment(table, column))
+        self.columns[table.name][column.name] = column
+
+    def put(
+        self, report: StoredReport, rows: Mapping[Table, ArrowTable], changes: Mapping[Table, list[Column]]
+    ) -> None:
+        """After a fault the store is closed, which undoes the transaction."""
+        connection, is_own = self._connection, _is_of(report.key)
+        with self._explained():
+            connection.begin()
+            for table, columns in changes.items():
+                for column in columns:
+                    self._change(table, column)
+            for table, values in rows.items():
+                connection.execute(f"DELETE FROM {table.name} WHERE {is_own}")
+                connection.register("incoming", values)
+                connection.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM incoming")
+            connection.commit()
+
+    def close(self) -> None:
+        with self._explained():
+            self._connection.close()

@@ -1,0 +1,213 @@
+"""A store of Parquet files: `FOLDER/table/day=2021-09-27/CE860-ABCFR-P.parquet`.
+
+A report has a file in several tables, and no file system renames those at once. So all are first written as drafts.
+The draft for `files` comes last, and from then on the report counts: a reader takes its drafts, and the next writer
+moves them into place. Without that draft, the others are thrown away.
+"""
+
+import json
+import os
+import re
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import date
+from hashlib import blake2b
+from pathlib import Path
+from typing import IO
+
+from c7reports.errors import ReportError, missing_extra
+from c7reports.files.stores import MARKER
+from c7reports.ledger.store import VERSION, ArrowTable, ReportKey, StoredReport, check_version, no_store
+from c7reports.ledger.store_columns import DAY, FILES, Column, first_columns
+from c7reports.ledger.tables import TABLES, Table
+
+try:
+    from c7reports.ledger.parquet_files import FAULTS, read_rows, write_rows
+except ImportError:
+    raise missing_extra("a Parquet store", "parquet") from None
+
+_LOCK, _DRAFTS = "_c7reports.lock", "_c7reports.drafts"
+
+
+def _file_name(key: ReportKey) -> str:
+    """A member's id is a file's text, so only plain ones go into the name as they are."""
+    parts = [key.rptCod, key.membId or "", key.envText or ""]
+    plain = [part for part in parts if re.fullmatch("[A-Z0-9]{1,20}", part)]
+    if plain != parts or key.rptPrntEffTim:
+        plain.append(blake2b(json.dumps([*parts, key.rptPrntEffTim]).encode(), digest_size=8).hexdigest())
+    return f"{'-'.join(plain)}.parquet"
+
+
+def _lock(path: Path) -> sqlite3.Connection:
+    """SQLite's lock works on every system, and ends with its process, however that ends. The file stays empty."""
+    connection = sqlite3.connect(path / _LOCK, timeout=0, isolation_level=None)
+    try:
+        connection.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        connection.close()
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise ReportError("the store is in use by another load; try again after that", str(path)) from None
+        raise
+    return connection
+
+
+@contextmanager
+def _explained(path: Path, advice: str = "") -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.Error, ValueError, KeyError, TypeError, *FAULTS) as error:
+        said = getattr(error, "strerror", None) or error
+        raise ReportError(f"the store cannot be used: {said}{advice}", str(path)) from None
+
+
+def _in_a_file(path: Path) -> AbstractContextManager[None]:
+    return _explained(path, "; if this file is lost or damaged, remove it and load its report again")
+
+
+class ParquetStore:
+    def __init__(self, path: str, writing: bool) -> None:
+        self.path, self._drafts = Path(path), Path(path, _DRAFTS)
+        self.columns: dict[str, dict[str, Column]] = {}
+        self._rewriting: list[str] = []  # tables in which some files still have earlier columns
+        self._lock: sqlite3.Connection | None = None
+        try:
+            with _explained(self.path):
+                self._read_marker()
+                if writing:
+                    self._start_writing()
+        except BaseException:
+            self.close()
+            raise
+
+    def _read_marker(self) -> None:
+        if not (self.path / MARKER).exists():
+            if self.path.exists() and set(os.listdir(self.path)) - {_LOCK, _DRAFTS}:
+                raise no_store(str(self.path), "this is a folder with other files")
+            return
+        with _explained(self.path / MARKER):
+            marker = json.loads((self.path / MARKER).read_bytes())
+            check_version(marker["version"], str(self.path))
+            self._rewriting = marker["rewriting"]
+            for table in (*TABLES, FILES):
+                self.columns[table.name] = {each["name"]: Column(**each) for each in marker["tables"][table.name]}
+
+    def _write_marker(self) -> None:
+        tables = {name: [each._asdict() for each in columns.values()] for name, columns in self.columns.items()}
+        with self._replacing(self.path / MARKER) as out:
+            marker = {"version": VERSION, "rewriting": self._rewriting, "tables": tables}
+            out.write(f"{json.dumps(marker, indent=1)}\n".encode())
+
+    def _start_writing(self) -> None:
+        self.path.mkdir(parents=True, exist_ok=True)
+        self._lock = _lock(self.path)
+        self._read_marker()  # another writer may have finished in between
+        self._drafts.mkdir(exist_ok=True)
+        if not self.columns:
+            self.columns = {table.name: {each.name: each for each in own} for table, own in first_columns().items()}
+            self._write_marker()
+        if report := self._drafted():
+            self._move_drafts(report.key)
+        for draft in self._drafts.iterdir():
+            draft.unlink()
+        self._rewrite()
+
+    @contextmanager
+    def _replacing(self, path: Path) -> Iterator[IO[bytes]]:
+        with open(unfinished := self._drafts / "unfinished.tmp", "wb") as out:
+            yield out
+            out.flush()
+            os.fsync(out.fileno())
+        os.replace(unfinished, path)
+
+    def _draft(self, table: Table) -> Path:
+        return self._drafts / f"{table.name}.tmp"
+
+    def _place(self, table: Table, key: ReportKey) -> Path:
+        return self.path / table.name / f"{DAY.name}={key.day}" / _file_name(key)
+
+    def _files_of(self, table: Table) -> list[Path]:
+        return sorted((self.path / table.name).glob(f"{DAY.name}=*/[!._]*.parquet"))
+
+    @staticmethod
+    def _report_in(path: Path) -> StoredReport:
+        rows, stamp = read_rows(path)
+        (row,) = rows.to_pylist()
+        return StoredReport.of(row | {DAY.name: date.fromisoformat(stamp.partition(" ")[0])})
+
+    def _drafted(self) -> StoredReport | None:
+        with suppress(FileNotFoundError):
+            return self._report_in(self._draft(FILES))
+        return None
+
+    def _move_drafts(self, key: ReportKey) -> None:
+        for table in (*TABLES, FILES):
+            if self._draft(table).exists():
+                self._place(table, key).parent.mkdir(parents=True, exist_ok=True)
+                os.replace(self._draft(table), self._place(table, key))
+
+    def _write(self, path: Path, table: Table, rows: ArrowTable, stamp: str) -> None:
+        """The day is in the folder's name. Some engines refuse a file that has it too."""
+        columns = [each for each in self.columns[table.name].values() if each.name != DAY.name]
+        with self._replacing(path) as out:
+            write_rows(out, rows, columns, table.meaning, stamp)
+
+    def _rewrite(self) -> None:
+        """Gives all files of a table the same columns. An engine goes by one file's, and would round the others."""
+        for table in (each for each in TABLES if each.name in self._rewriting):
+            for path in self._files_of(table):
+                with _in_a_file(path):
+                    self._write(path, table, *read_rows(path))
+        if self._rewriting:
+            self._rewriting = []
+            self._write_marker()
+
+    def reports(self) -> list[StoredReport]:
+        with _in_a_file(self._draft(FILES)):
+            drafted = self._drafted()
+        reports = {}
+        for path in self._files_of(FILES):
+            with _in_a_file(path):
+                report = self._report_in(path)
+            reports[report.key] = report
+        return list((reports | {drafted.key: drafted} if drafted else reports).values())
+
+    def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
+        return all(self._place(table, report.key).exists() for table in tables)
+
+    def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
+        """The draft first, since a writer may move it at any moment."""
+        with suppress(OSError, *FAULTS):
+            rows, stamp = read_rows(self._draft(table), columns)
+            if stamp == _stamp(report):
+                return rows
+        with _in_a_file(place := self._place(table, report.key)):
+            rows, stamp = read_rows(place, columns)
+        if stamp != _stamp(report):
+            raise ReportError("a load has replaced this file since the store was opened; try again", str(place))
+        return rows
+
+    def put(
+        self, report: StoredReport, rows: Mapping[Table, ArrowTable], changes: Mapping[Table, list[Column]]
+    ) -> None:
+        with _explained(self.path):
+            for table, columns in changes.items():
+                self.columns[table.name] |= {each.name: each for each in columns}
+                self._rewriting.append(table.name)
+            if changes:
+                self._write_marker()
+                self._rewrite()
+            for table in sorted(rows, key=lambda table: table is FILES):
+                self._write(self._draft(table), table, rows[table], _stamp(report))
+            self._move_drafts(report.key)
+
+    def close(self) -> None:
+        if self._lock:
+            with suppress(OSError):
+                self._drafts.rmdir()  # if it is empty
+            self._lock.close()
+
+
+def _stamp(report: StoredReport) -> str:
+    """What each of a report's files says of it."""
+    return f"{report.key.day} {_file_name(report.key)} {report.digest}"

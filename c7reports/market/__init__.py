@@ -1,1 +1,0 @@
-"""Facts of the market that belong to no report: calendars and check digits."""

@@ -1,0 +1,273 @@
+"""From flat rows to the tree."""
+
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from functools import lru_cache
+from operator import call
+from typing import Any
+
+from c7reports.errors import ReportError, UnknownColumn
+from c7reports.model.columns import parse_column
+from c7reports.model.definitions import Definition
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
+from c7reports.model.fields import OCCURRENCE, PRODUCTION, RECORD_KIND, Field, FieldRole, Row
+from c7reports.model.levels import FieldGroup, Level, mandatory_columns
+from c7reports.model.outline import Boundaries, arranged
+from c7reports.model.paths import path_to
+from c7reports.model.sort_order import in_order
+from c7reports.model.totals import totalled
+from c7reports.model.values import BadValue, Number, Text
+from c7reports.wording import did_you_mean, quoted
+
+# A level, a node's values, and its children. Groups go by their level and keys, and records by their row's number.
+Branch = tuple[Level, Row, dict[Any, Any] | None]
+SENDER = "EUREX"
+
+
+def _number_coercer(number: Number, slowly: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    has_the_scale, whole = Decimal(f"1e-{number.scale}").same_quantum, number.whole
+
+    def coerce(value: object) -> object:
+        if type(value) is Decimal and has_the_scale(value) and value.adjusted() < whole and not value.is_signed():
+            return value
+        return None if value is None else slowly(value)
+
+    return coerce
+
+
+def coercer(field: Field) -> Callable[[Any], Any]:
+    """`field.coerce`, made quick for the usual values."""
+    value_type, slowly = field.format, field.coerce
+    if value_type.has_own_check:
+        return slowly
+    if isinstance(value_type, Number):  # not remembered: a Decimal is slower to hash than to check
+        return _number_coercer(value_type, slowly)
+    size = value_type.size or 0 if isinstance(value_type, Text) and not field.values else 0
+
+    @lru_cache(maxsize=256, typed=True)
+    def coerce(value: object) -> object:
+        return value if type(value) is str and len(value) <= size and value.isalnum() else slowly(value)
+
+    return coerce
+
+
+def _has_column(level: Level, column: str) -> bool:
+    return level.has_room_for(column) and level.slots[parse_column(column).first] in level.fields
+
+
+def check_columns(definition: Definition, given: Iterable[str], levels: Iterable[Level] | None = None) -> None:
+    """Refuses a column that no row can have, and the lack of one that every row needs."""
+    given, in_header = list(given), levels is not None
+    levels = list(levels or definition.levels[1:])
+    own = [] if in_header else [each.tag for each in (OCCURRENCE, RECORD_KIND) if each.tag in definition.columns]
+    for column in map(str, given):
+        if column not in own and not any(_has_column(level, column) for level in levels):
+            slot, allowed = definition.slot(column), [slot.column for level in levels for slot in level.fields]
+            hint = "; totals are computed" if slot and slot.sum else did_you_mean(column, allowed)
+            raise UnknownColumn(f"unknown column for {definition.code}{hint}", field=column)
+    if not in_header and len(definition.records) > 1:
+        _check_present([RECORD_KIND.tag], given)
+    elif not in_header:
+        _check_present(mandatory_columns(levels), given)
+
+
+def _check_present(needed: Iterable[str], given: Iterable[str]) -> None:
+    present = {parse_column(column).first for column in given}
+    if missing := [column for column in needed if column not in present]:
+        others = f" (so are {', '.join(missing[1:])})" if missing[1:] else ""
+        raise ReportError(f"this mandatory column is missing{others}", field=missing[0])
+
+
+class _ColumnPlan:
+    """How to take rows of one kind of record that have one set of columns."""
+
+    def __init__(self, definition: Definition, given: Iterable[str], levels: Iterable[Level]) -> None:
+        self.levels, given = list(levels), list(given)
+        self.names: list[list[str]] = []
+        self.spans: list[slice] = []
+        self.columns: list[str] = []
+        for level in self.levels:
+            ranks = {slot.column: rank for rank, slot in enumerate(level.fields)}
+            names = {*ranks, *(column for column in given if _has_column(level, column))}
+            self.names.append(sorted(names, key=lambda c: (ranks[parse_column(c).first], parse_column(c).numbers)))
+            self.spans.append(slice(len(self.columns), len(self.columns) + len(names)))
+            self.columns += self.names[-1]
+        self.groups = [(index, level, self.spans[index]) for index, level in enumerate(self.levels[:-1])]
+        self.fields = [definition.field(column) for column in self.columns]
+        mandatory = mandatory_columns(self.levels)
+        self.optional = [[column for column in names if column not in mandatory] for names in self.names]
+        self.foreign = [column for column in given if column not in (*self.columns, OCCURRENCE.tag, RECORD_KIND.tag)]
+
+    def values(self, coerced: tuple[Any, ...], index: int) -> Row:
+        values = dict(zip(self.names[index], coerced[self.spans[index]]))  # noqa: B905
+        for column in self.optional[index]:
+            if values[column] is None:
+                del values[column]
+        return values
+
+    def coerce(self, row: Mapping[str, Any]) -> tuple[Any, ...]:
+        """One value at a time, to name the field that does not fit."""
+        coerced = []
+        for column, field in zip(self.columns, self.fields, strict=True):
+            try:
+                coerced.append(field.coerce(row.get(column)))
+            except BadValue as error:
+                raise ReportError(str(error), field=column) from None
+        return tuple(coerced)
+
+
+def _occurrence(row: Mapping[str, Any]) -> object:
+    try:
+        number = OCCURRENCE.coerce(row.get(OCCURRENCE.tag))
+    except BadValue:
+        number = 0
+    if number == 0:
+        raise ReportError(f"{quoted(row[OCCURRENCE.tag])} is not a whole number from 1", field=OCCURRENCE.tag)
+    return number or 1
+
+
+class _Tree:
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.coercers = {slot.field: coercer(slot.field) for slot in definition.slots.values()}
+        self.plans: dict[tuple[Level, tuple[str, ...]], tuple[_ColumnPlan, list[Callable[[Any], Any]]]] = {}
+        self.top: dict[Any, Any] = {}
+        self.kinds = {definition.unique_names[record]: record for record in definition.records}
+        self.only_kind = definition.records[0] if len(self.kinds) == 1 else None
+
+    def add(self, row: Mapping[str, Any], number: int) -> None:
+        if type(row) is not dict and not isinstance(row, Mapping):
+            raise ReportError(f"a row is a dict by tag, not a {type(row).__name__}")
+        record = self.only_kind or self._kind_of(row)
+        plan, coercers = self.plans.get(case := (record, tuple(row))) or self._new_plan(*case)
+        for column in plan.foreign:
+            if row[column] not in (None, ""):
+                raise ReportError(f"a {record.name} has no such field", field=column)
+        try:
+            coerced = tuple(map(call, coercers, map(row.get, plan.columns)))
+        except (BadValue, TypeError):
+            coerced = plan.coerce(row)
+        children = self.top
+        for index, level, span in plan.groups:
+            key: Any = coerced[span]
+            if level.keys_may_repeat:
+                key = key, _occurrence(row)
+            if not self.only_kind:
+                key = level, key
+            if (branch := children.get(key)) is None:
+                branch = children[key] = level, plan.values(coerced, index), {}
+            children = branch[2]
+        children[number] = record, plan.values(coerced, -1), None
+
+    def _kind_of(self, row: Mapping[str, Any]) -> Level:
+        if (name := str(row.get(RECORD_KIND.tag)).strip()) not in self.kinds:
+            raise ReportError(f"it has to name the kind of record: {', '.join(self.kinds)}", field=RECORD_KIND.tag)
+        return self.kinds[name]
+
+    def _new_plan(self, record: Level, given: tuple[str, ...]) -> tuple[_ColumnPlan, list[Callable[[Any], Any]]]:
+        path = self.definition.paths[record][1:]
+        check_columns(self.definition, given)
+        _check_present(mandatory_columns(path), given)
+        plan = _ColumnPlan(self.definition, given, path)
+        self.plans[record, given] = plan, [self.coercers[field] for field in plan.fields]
+        return self.plans[record, given]
+
+
+def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
+    given = {tag: value for tag, value in given.items() if value is not None and value != ""}
+    roles, day = definition.roles, definition.value_of(FieldRole.BUSINESS_DAY, given)
+    if day is None and roles.get(FieldRole.BUSINESS_DAY) in definition.header:
+        cause = "the header needs the business day (--date on the command line)"
+        raise ReportError(cause, field=roles[FieldRole.BUSINESS_DAY])
+    defaults = {
+        FieldRole.SENDER: SENDER,
+        FieldRole.ENVIRONMENT: PRODUCTION,
+        FieldRole.REPORT_CODE: definition.code,
+        FieldRole.REPORT_NAME: definition.name,
+        FieldRole.RUN_DATE: day,
+    }
+    header = {roles[role]: value for role, value in defaults.items() if roles.get(role) in definition.header} | given
+    try:
+        check_columns(definition, header, [definition.root])
+        plan = _ColumnPlan(definition, header, [definition.root])
+        return plan.values(plan.coerce(header), 0)
+    except ReportError as error:
+        raise ReportError(f"{error.cause} (in the header)", field=error.field) from None
+
+
+def _arranger(level: Level) -> Callable[[Row], tuple[Row, Boundaries]]:
+    """Values come in the order of their fields, which is enough where they are all in one key group or in none."""
+    keys = level.key_group
+    parts = keys.content if keys and level.before_children == (keys,) else level.before_children
+    if any(isinstance(part, FieldGroup) or part.max_occurs != 1 for part in parts):
+        return lambda values: arranged(level.before_children, values)
+    if not keys:
+        return lambda values: (values, ())
+    boundaries = [((0, keys, keys.column), (size, None, "")) for size in range(len(parts) + 1)]
+    return lambda values: (values, boundaries[len(values)])
+
+
+def _limited_children(level: Level) -> list[Level]:
+    """The kinds of child of which a group that has children can have too few or too many."""
+    enough = 0 if level.children[1:] else 1
+    return [kind for kind in level.children if kind.max_occurs or kind.min_occurs > enough]
+
+
+class _Emitter:
+    def __init__(self, definition: Definition) -> None:
+        self.arrangers = {level: _arranger(level) for level in definition.levels}
+        self.limited = {level: _limited_children(level) for level in definition.levels}
+        self.events: list[Event] = []
+
+    def emit(self, parent: Node | None, branch: Branch) -> None:
+        level, values, children = branch
+        node = Node(parent, level, *self.arrangers[level](values))
+        if children is None:
+            self.events.append((RECORD, node))
+            return
+        self.events.append((OPEN, node))
+        below: Iterable[Branch] = children.values()
+        if len(level.children) > 1:
+            below = sorted(below, key=lambda child: level.children.index(child[0]))
+        for child in below:
+            self.emit(node, child)
+        for kind in self.limited[level] if children else ():
+            count = node.child_counts.get(kind, 0)
+            if not kind.min_occurs <= count <= (kind.max_occurs or count):
+                limits = f"{kind.min_occurs} to {kind.max_occurs or 'any number of'} {kind.name}"
+                raise ReportError(f"the layout allows {limits} in {path_to(node)}, the rows give {count}")
+        self.events.append((CLOSE, node))
+
+
+class TreeBuilder:
+    def __init__(self, definition: Definition, header: Mapping[str, Any]) -> None:
+        self.definition, self.header = definition, _header(definition, header)
+        self._tree, self._emitter = _Tree(definition), _Emitter(definition)
+
+    def events(self, rows: Iterable[Mapping[str, Any]]) -> list[Event]:
+        """Of a report with these rows, in their order and without totals."""
+        self._tree.top, self._emitter.events = {}, []
+        for number, row in enumerate(rows, 1):
+            try:
+                self._tree.add(row, number)
+            except ReportError as error:
+                error.row = number
+                raise
+        top, self._tree.top = self._tree.top, {}
+        self._emitter.emit(None, (self.definition.root, self.header, top))
+        return self._emitter.events
+
+    def document(self, events: Iterable[Event]) -> Document:
+        header, _ = self._emitter.arrangers[self.definition.root](self.header)
+        return Document(self.definition, header, events, self.definition.namespace)
+
+
+def build(
+    definition: Definition, rows: Iterable[Mapping[str, Any]], header: Mapping[str, Any], sort: bool = False
+) -> Document:
+    """A whole document, whose events can be taken again and again."""
+    builder = TreeBuilder(definition, header)
+    document = builder.document(builder.events(rows))
+    for _ in totalled(definition, document.events):  # it fills in the nodes
+        pass
+    return in_order(document) if sort else document

@@ -1,0 +1,246 @@
+"""Splits reports by the values of one column: `--split-by`."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import count
+from typing import Any, NamedTuple
+
+from c7reports.errors import ReportError
+from c7reports.model.conventions import has_value
+from c7reports.model.definitions import Definition
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, Selection, walk
+from c7reports.model.fields import OCCURRENCE, FieldRole, Row
+from c7reports.model.levels import Level
+from c7reports.model.node_store import NodeStore, Place, StoredNode, node_store
+from c7reports.model.outline import arranged
+from c7reports.model.rows import with_own_columns
+from c7reports.model.totals import totalled
+from c7reports.model.values import Number, display
+from c7reports.wording import display_list, notify
+
+
+class DeliveryFigures(NamedTuple):
+    """What the catalog knows of a delivery's figures. Both get one member's rows of one delivery."""
+
+    own_share: Callable[[list[Row]], list[Row]]  # for each row, the values that replace the whole delivery's
+    is_covered: Callable[[list[Row]], bool]  # whether these trades are all that the delivery was instructed for
+
+
+@dataclass
+class Part:
+    """The records that have one value."""
+
+    number: int
+    value: Any
+    records: dict[int, int] = field(default_factory=dict)  # how many, by the number of the report
+    member_names: dict[int, str] = field(default_factory=dict)  # the same way, where the value is a trading member
+
+
+@dataclass
+class _OpenGroup:
+    id: int
+    part: Part | None = None  # of its first record
+    is_mixed: bool = False  # it has records of several parts
+    rows: list[Row] = field(default_factory=list)  # only of a delivery
+
+
+class Split:
+    """Takes whole reports, and then gives each value's part of each."""
+
+    def __init__(self, store: NodeStore, column: str, figures: DeliveryFigures) -> None:
+        self.column = column
+        self.parts: dict[Any, Part] = {}
+        self.reports: list[Document] = []  # without their events
+        self._store, self._figures = store, figures
+        self._ids = count()
+        self._record_counts: list[int] = []
+        self._mixed_reports: set[int] = set()
+        self._left_out: dict[str, None] = {}
+        self._shares = lru_cache(maxsize=1)(self._own_shares)
+
+    def is_by_member(self, definition: Definition) -> bool:
+        """By id or by name: either way, a part is likely to be sent to that member."""
+        return self.is_by_member_id(definition) or definition.roles.get(FieldRole.TRADING_MEMBER_NAME) == self.column
+
+    def is_by_member_id(self, definition: Definition) -> bool:
+        return definition.roles.get(FieldRole.TRADING_MEMBER) == self.column
+
+    def add(self, document: Document) -> None:
+        definition, report = document.definition, len(self.reports)
+        self.reports.append(replace(document, events=()))
+        self._record_counts.append(0)
+        delivery_level = _delivery_level(definition) if self.is_by_member(definition) else None
+        opened: list[_OpenGroup] = []
+        delivery: _OpenGroup | None = None
+        has_column = False
+        for kind, node, row in with_own_columns(walk(document.events, document.header), definition):
+            if kind is OPEN:
+                opened.append(_OpenGroup(next(self._ids)))
+                if node.level is delivery_level and has_value(definition.value_of(FieldRole.DELIVERY, row)):
+                    delivery = opened[-1]
+            elif kind is RECORD:
+                has_column = has_column or self.column in row
+                self._add_record(node, row, opened, _delivery_key(definition, row) if delivery else None)
+                if delivery:
+                    delivery.rows.append(row)
+            else:
+                group = opened.pop()
+                self._store.add_group(group.id, node, group.is_mixed)
+                if group is delivery:
+                    self._add_delivery(definition, group)
+                    delivery = None
+                if group.is_mixed and not node.depth:
+                    self._mixed_reports.add(report)
+        if self._record_counts[report] and not has_column and _is_mandatory(definition, self.column):
+            cause = "the records lack this mandatory field, so they cannot be split; a release may have renamed it"
+            raise ReportError(cause, document.name, field=self.column)
+
+    def _add_record(self, node: Node, row: Row, opened: list[_OpenGroup], delivery: str | None) -> None:
+        report, value = len(self.reports) - 1, row.get(self.column)
+        if value not in self.parts:
+            self.parts[value] = Part(len(self.parts), value)
+        part = self.parts[value]
+        part.records[report] = part.records.get(report, 0) + 1
+        self._record_counts[report] += 1
+        if name := self.reports[report].definition.value_of(FieldRole.TRADING_MEMBER_NAME, row):
+            part.member_names.setdefault(report, str(name))
+        for group in opened:
+            group.part = group.part or part
+            group.is_mixed = group.is_mixed or group.part is not part
+        place = Place([group.id for group in opened], delivery, row.get(OCCURRENCE.tag))
+        self._store.add_record(part.number, report, place, node)
+
+    def _add_delivery(self, definition: Definition, group: _OpenGroup) -> None:
+        if group.rows and not self._figures.is_covered(group.rows):
+            self._store.mark_as_not_covered(_delivery_key(definition, group.rows[0]))
+
+    def _own_shares(self, delivery: str, part: int, report: int) -> dict[int, Row]:
+        """New values by group, for a delivery that any of the reports shows under several members."""
+        if not self._store.is_shared(delivery):
+            return {}
+        rows, paths = [], []
+        for place, record in self._store.records(part, report, delivery):
+            row: Row = {OCCURRENCE.tag: place.occurrence}
+            for id in place.groups:
+                row |= self._store.group(id)[0].values
+            rows.append(row | record.values)
+            paths.append(place.groups)
+        definition = self.reports[report].definition
+        level = _delivery_level(definition)
+        assert level
+        depth = len(definition.paths[level]) - 1
+        shares = zip(paths, self._figures.own_share(rows), strict=True)
+        return {id: share for ids, share in shares for id in ids[depth:]}
+
+    def document(self, part: Part, report: int) -> Document:
+        """With its totals computed anew. A member's part does not tell how many records the others have."""
+        whole = self.reports[report]
+        definition, earlier = whole.definition, whole.selection
+        description = f"{self.column} is {display(part.value)}"
+        records = earlier.records if earlier else self._record_counts[report]
+        header = whole.header
+        if self.is_by_member(definition):
+            records = part.records[report]
+            if report in self._mixed_reports:
+                header = {column: value for column, value in header.items() if definition.slot(column)}
+        selection = Selection(f"{earlier.description} and {description}" if earlier else description, records)
+        stated: dict[Node, Row] = {}
+        events = _with_stated_totals(totalled(definition, self._events(part, report, stated)), stated)
+        return replace(whole, header=header, events=events, selection=selection)
+
+    def _events(self, part: Part, report: int, stated: dict[Node, Row]) -> Iterator[Event]:
+        """`stated` gets the totals of a whole delivery, which need not be the sum of the group that states them."""
+        definition = self.reports[report].definition
+        opened: list[tuple[int, Node]] = []
+        for (ids, delivery, _), record in self._store.records(part.number, report):
+            while opened and ids[len(opened) - 1 : len(opened)] != [opened[-1][0]]:
+                yield CLOSE, opened.pop()[1]
+            shares = self._shares(delivery, part.number, report) if delivery else {}
+            for id in ids[len(opened) :]:
+                group, is_mixed = self._store.group(id)
+                if is_mixed or id in shares:
+                    group = self._without_others(definition, group, shares.get(id))
+                node = group.node(opened[-1][1] if opened else None)
+                if of_delivery := _totals_of_whole_delivery(group):
+                    stated[node] = of_delivery
+                opened.append((id, node))
+                yield OPEN, node
+            yield RECORD, record.node(opened[-1][1])
+        while opened:
+            yield CLOSE, opened.pop()[1]
+
+    def _without_others(self, definition: Definition, group: StoredNode, share: Row | None) -> StoredNode:
+        """Drops what may speak of other parts' records: the totals, and for a member the fields that we do not know."""
+        unknown = [column for column in group.totals if not ((slot := definition.slot(column)) and slot.sum)]
+        values, boundaries = group.values, group.value_boundaries
+        if self.is_by_member(definition):
+            doubtful = [column for column in values if not definition.slot(column)]
+            if share is not None:
+                added = (column for column in values if column in definition.added_columns)
+                doubtful += (column for column in added if isinstance(definition.field(column).format, Number))
+            if doubtful or share:
+                own = {column: (share or {}).get(column, value) for column, value in values.items()}
+                values, boundaries = arranged(group.level.before_children, own | dict.fromkeys(doubtful))
+            unknown += doubtful
+        self._left_out.update(dict.fromkeys(unknown))
+        return StoredNode(group.level, values, boundaries, *arranged(group.level.after_children, {}))
+
+    def give_notes(self, place: str) -> None:
+        """After the parts have been taken."""
+        if shared := self._store.shared_deliveries():
+            notify(
+                f"{place}: {_deliveries(shared)} trades of several members; each part has its member's share in place "
+                "of the whole delivery's figures, and no status of the delivery"
+            )
+        if doubtful := self._store.uncovered_deliveries():
+            notify(
+                f"{place}: {_deliveries(doubtful)} an instructed quantity that the trades beside it do not add up to; "
+                "it is kept as stated, and may include a trade of another member that the report does not show"
+            )
+        if self._left_out:
+            notify(
+                f"{place}: {display_list(self._left_out, 5)}: left out where it may cover the records of other parts, "
+                "since we cannot compute it"
+            )
+
+
+def _deliveries(keys: list[str]) -> str:
+    ids = [key.partition("\n")[0] for key in keys]
+    return f"delivery {ids[0]} has" if len(ids) == 1 else f"{len(ids):,} deliveries ({display_list(ids)}) have"
+
+
+def _delivery_level(definition: Definition) -> Level | None:
+    """The group that states a delivery's figures."""
+    column = definition.roles.get(FieldRole.DELIVERY)
+    return next((level for level in definition.levels if column in level.slots and not level.is_record), None)
+
+
+def _delivery_key(definition: Definition, row: Row) -> str:
+    return f"{definition.value_of(FieldRole.DELIVERY, row)}\n{definition.value_of(FieldRole.INSTRUMENT, row)}"
+
+
+def _is_mandatory(definition: Definition, column: str) -> bool:
+    return any(column in level.slots and level.is_mandatory(level.slots[column]) for level in definition.levels)
+
+
+def _totals_of_whole_delivery(group: StoredNode) -> Row:
+    columns = (slot.column for slot in group.level.totals if slot.sum and slot.sum.whole_delivery)
+    return {column: group.totals[column] for column in columns if group.totals.get(column) is not None}
+
+
+def _with_stated_totals(events: Iterable[Event], stated: dict[Node, Row]) -> Iterator[Event]:
+    for kind, node in events:
+        if kind is CLOSE and node in stated:
+            node.totals, node.total_boundaries = arranged(node.level.after_children, node.totals | stated.pop(node))
+        yield kind, node
+
+
+@contextmanager
+def split(documents: Iterable[Document], column: str, figures: DeliveryFigures) -> Iterator[Split]:
+    with node_store() as store:
+        result = Split(store, column, figures)
+        for document in documents:
+            result.add(document)
+        yield result

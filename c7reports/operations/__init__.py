@@ -1,0 +1,1 @@
+"""The work of each command. An operation asks the inbox and the ledger, and returns a result."""

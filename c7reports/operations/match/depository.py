@@ -1,0 +1,312 @@
+"""The keys and the compared fields for the depository's messages."""
+
+from collections.abc import Callable, Hashable, Mapping
+from datetime import time
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from c7reports.catalog.messages.clearing_house import BANK
+from c7reports.model.calendars import previous_business_day
+from c7reports.model.fields import Row
+from c7reports.model.values import EXACT, ZERO, display
+from c7reports.operations.match.deliveries import PENDING_SIDE, SETTLED_SIDE
+from c7reports.operations.match.items import BREAK, NOTE, WARNING, Compared, Counterpart, Item, Key, Side, total
+
+DAY_CHANGE = time(18, 45)  # from then on, the depository settles for the next business day
+POSTING = Side(
+    ["trade_ref", "processor_ref", "related_ref", "common_ref", "infrastructure_ref", "corporate_action_ref"],
+    *("side", "quantity", "amount", "currency"),
+    added=("quantity", "amount"),
+)
+STATUS_COLUMNS = ("processing_status", "matching_status", "settlement_status")
+_DIRECTIONS = {"B": "RECE", "S": "DELI"}
+_OWNERS = ("related_ref_owner", "processor_ref_owner", "pool_ref_owner")
+_SENT_BY_EUREX = {"processor_ref": "PCTI", "related_ref": "RELA", "common_ref": "COMM"}
+_HOLD_REASONS = {"PREA": "H", "BOTH": "H", "PREL": "P"}
+
+
+def their_account(row: Row) -> str | None:
+    return row.get("receiving_account" if row.get("direction") == "DELI" else "delivering_account")
+
+
+def is_status_only(row: Row) -> bool:
+    """An MT548 that tells of a match may show the other side's instruction."""
+    return row["message_type"] == "548" and (row.get("matching_status") == "MACH" or "quantity" not in row)
+
+
+def is_cancelled(row: Row) -> bool:
+    return bool(row.get("processing_status", "").endswith("CAND"))
+
+
+def is_rejected(row: Row) -> bool:
+    return bool(row.get("processing_status", "").endswith("REJT"))
+
+
+class Accounts:
+    """The depository writes an account with seven digits or with eight, and a user may name other spellings."""
+
+    def __init__(self, mapped: Mapping[str, str]) -> None:
+        self.mapped = mapped
+        self.of_clearing_house: set[str | None] = set()
+        self.usual = cache(self._usual)
+
+    def _usual(self, account: str | None) -> str | None:
+        account = self.mapped.get(account or "", account)
+        return f"{account[:4]}0{account[4:]}" if account and len(account) == 7 and account.isdigit() else account
+
+    def is_with_eurex(self, row: Row) -> bool:
+        return (
+            self.usual(their_account(row)) in self.of_clearing_house
+            or row.get("venue") == "ECAG"
+            or any(row.get(column, "").startswith(BANK) for column in ("clearing_place", *_OWNERS))
+        )
+
+
+def _direction(delivery: Item) -> str | None:
+    return _DIRECTIONS.get(delivery.row.get("buySellIndDlvId", ""))
+
+
+def _size_of_amount(posting: Item) -> Decimal:
+    size: Decimal = posting.row.get("amount", ZERO).copy_abs()
+    return size
+
+
+def _references_contradict(delivery: Item, posting: Item) -> bool:
+    own, theirs = delivery.row, posting.row
+    pairs = (own.get("csdRef"), theirs.get("trade_ref")), (own.get("dlvRef"), theirs.get("processor_ref"))
+    return any(one and other and one != other for one, other in pairs)
+
+
+def _keys(accounts: Accounts, side: Side, across_days: bool) -> list[Key]:
+    """A payment without a delivery may bear the reference of the delivery that it is about, so it is kept apart."""
+    usual = accounts.usual
+
+    def by_reference(name: str, tag: str, column: str, with_account: bool | None, same_day: bool = True) -> Key:
+        """`with_account` is None for a reference that names one side by itself."""
+
+        def of_delivery(item: Item) -> Hashable | None:
+            row, day = item.row, same_day and item.day
+            if tag not in row:
+                return None
+            is_payment = side is SETTLED_SIDE and not row.get(side.quantity)
+            return row[tag], day, with_account and usual(row.get("dlvSettlAcct")), is_payment
+
+        def of_posting(item: Item) -> Hashable | None:
+            row, day = item.row, same_day and item.day
+            if column not in row or with_account is is_status_only(row):
+                return None
+            is_payment = side is SETTLED_SIDE and row.get("quantity") == 0
+            return row[column], day, with_account and usual(row.get("account")), is_payment
+
+        return Key(name, of_delivery, of_posting, must_be_unique=not same_day)
+
+    def references(same_day: bool) -> list[Key]:
+        keys = [by_reference("csdRef", "csdRef", "trade_ref", None, same_day)]
+        for column, qualifier in _SENT_BY_EUREX.items():
+            keys.append(by_reference(f"dlvRef as {qualifier}, and account", "dlvRef", column, True, same_day))
+            keys.append(by_reference(f"dlvRef as {qualifier}", "dlvRef", column, False, same_day))
+        return keys
+
+    def delivery(item: Item) -> tuple[Any, ...]:
+        return item.day, usual(item.row.get("dlvSettlAcct")), item.row.get("isin"), _direction(item)
+
+    def posting(item: Item) -> tuple[Any, ...]:
+        return item.day, usual(item.row.get("account")), item.row.get("isin"), item.row.get("direction")
+
+    def figures_of_delivery(item: Item) -> Hashable:
+        quantity, amount = side.size(item)
+        due = item.row.get("settlDatCtrct") if side is PENDING_SIDE else None
+        return *delivery(item), due, quantity, amount or None, item.row.get("settlCurrency") if amount else None
+
+    def figures_of_posting(item: Item) -> Hashable | None:
+        row, amount = item.row, _size_of_amount(item)
+        if is_status_only(row) or not accounts.is_with_eurex(row):
+            return None
+        due = row.get("settlement_date") if side is PENDING_SIDE else None
+        return *posting(item), due, row.get("quantity"), amount or None, row.get("currency") if amount else None
+
+    by_event = Key(
+        "corpActnRef, account, ISIN and direction",
+        lambda item: (item.row["corpActnRef"], *delivery(item)) if "corpActnRef" in item.row else None,
+        lambda item: (item.row["corporate_action_ref"], *posting(item)) if "corporate_action_ref" in item.row else None,
+        must_be_unique=True,
+    )
+    by_figures = Key(
+        "figures",
+        figures_of_delivery,
+        figures_of_posting,
+        must_be_unique=True,
+        is_probable=True,
+        unless=_references_contradict,
+    )
+    return [*references(True), by_event, *(references(False) if across_days else ()), by_figures]
+
+
+def _has_no_cash(side: Side) -> Callable[[Item, Item], bool]:
+    return lambda delivery, posting: not delivery.row.get(side.amount) and not posting.row.get("amount")
+
+
+def _in_common(accounts: Accounts, side: Side) -> list[Compared]:
+    usual = accounts.usual
+    return [
+        Compared(
+            "account",
+            BREAK,
+            "dlvSettlAcct",
+            "account",
+            lambda own, theirs: usual(own.row.get("dlvSettlAcct")) == usual(theirs.row.get("account")),
+        ),
+        Compared("isin", BREAK, "isin", "isin"),
+        Compared("direction", BREAK, _direction, "direction"),
+        Compared("currency", BREAK, "settlCurrency", "currency", _has_no_cash(side)),
+        Compared("sign", WARNING, lambda _: "none", lambda item: "N" if item.row.get("amount", 0) < 0 else "none"),
+        Compared(
+            "counterparty_account",
+            NOTE,
+            "clgHseSettlAcct",
+            lambda item: their_account(item.row),
+            lambda own, theirs: usual(their_account(theirs.row)) in (None, usual(own.row.get("clgHseSettlAcct"))),
+        ),
+        Compared(
+            "quantity_type",
+            NOTE,
+            lambda item: "FAMT" if item.row.get("instTypCod") == "BON" else "UNIT",
+            "quantity_type",
+        ),
+        Compared("trade_ref", NOTE, "csdRef", "trade_ref", lambda own, theirs: not _both_have_references(own, theirs)),
+    ]
+
+
+def _both_have_references(delivery: Item, posting: Item) -> bool:
+    return "csdRef" in delivery.row and "trade_ref" in posting.row
+
+
+def _shows_all_that_was_instructed(delivery: Item, posting: Item) -> bool:
+    left, instructed = delivery.row.get("remQtyDlvId"), delivery.row.get("totInstQtyDlvId")
+    return left not in (None, instructed) and posting.row.get("quantity") == instructed
+
+
+def _shows_the_instructed_amount(delivery: Item, posting: Item) -> bool:
+    is_equal = _size_of_amount(posting) == delivery.row.get("totInstAmntDlvId")
+    return is_equal and _shows_all_that_was_instructed(delivery, posting)
+
+
+def _hold(posting: Item) -> str:
+    for reason in posting.row.get("reasons", "").split():
+        if hold := _HOLD_REASONS.get(reason[-4:]):
+            return hold
+    return "R"
+
+
+def _on_hold(posting: Item) -> Decimal | None:
+    row = posting.row
+    return EXACT.subtract(row["quantity"], row["released_quantity"]) if "released_quantity" in row else None
+
+
+def _has_no_status(delivery: Item, posting: Item) -> bool:
+    return "settlement_status" not in posting.row
+
+
+STATUSES = [
+    Compared("status", BREAK, lambda _: "pending", lambda item: "cancelled" if is_cancelled(item.row) else "pending"),
+    Compared(
+        "processing_status",
+        WARNING,
+        lambda _: None,
+        "processing_status",
+        lambda _, theirs: not is_rejected(theirs.row),
+    ),
+    Compared(
+        "settlement_status",
+        NOTE,
+        lambda item: "PENF" if "numbOfDaysLate" in item.row else "PEND",
+        "settlement_status",
+        _has_no_status,
+    ),
+    Compared("hold", NOTE, lambda item: item.row.get("releaseStatDlvId", "R"), _hold, _has_no_status),
+]
+_WHOM = "Clearstream with the depository's reference, and Eurex Clearing with the delivery's id"
+_IDENTITY = ("dlvId", "dlvRef", "csdRef", "isin", "dlvSettlAcct")
+
+
+def of_pending(name: str, title: str, accounts: Accounts) -> Counterpart:
+    compared = [
+        Compared("quantity", BREAK, "remQtyDlvId", "quantity", _shows_all_that_was_instructed),
+        Compared("amount", BREAK, "remAmntDlvId", _size_of_amount, _shows_the_instructed_amount),
+        Compared("settlement_date", BREAK, "settlDatCtrct", "settlement_date"),
+        *_in_common(accounts, PENDING_SIDE),
+        Compared(
+            "quantity_before_parts",
+            NOTE,
+            "remQtyDlvId",
+            "quantity",
+            lambda own, theirs: not _shows_all_that_was_instructed(own, theirs),
+        ),
+        Compared("quantity_on_hold", NOTE, "qtyHoldDlvId", _on_hold, lambda _, theirs: not _on_hold(theirs)),
+        *STATUSES,
+    ]
+    keys = _keys(accounts, PENDING_SIDE, across_days=False)
+    return Counterpart(name, title, "delivery", _WHOM, PENDING_SIDE, POSTING, _IDENTITY, keys, compared)
+
+
+def _is_from_the_day_before(delivery: Item, posting: Item) -> bool:
+    """What settles in the evening counts for the next business day, and may bear the evening's date."""
+    day = posting.row.get("settled_date")
+    is_that_day = delivery.row.get("settlDatActual") == posting.day
+    return is_that_day and (day is None or previous_business_day(posting.day) <= day < posting.day)
+
+
+def _whole(figure: str) -> Callable[[Item], Decimal | None]:
+    """What settled before, in this part, and what is left."""
+
+    def whole(item: Item) -> Decimal | None:
+        row, columns = item.each_part[-1].row, (f"previous_{figure}", figure, f"remaining_{figure}")
+        is_stated = columns[0] in row or columns[2] in row
+        return total(row[column].copy_abs() for column in columns if column in row) if is_stated else None
+
+    return whole
+
+
+def _parts(quantity: str) -> Callable[[Item], str]:
+    return lambda item: " + ".join(map(display, sorted(each.row.get(quantity, ZERO) for each in item.parts))) or "one"
+
+
+def _has_other_sums(delivery: Item, posting: Item) -> bool:
+    return bool(delivery.row.get("settlQtyDlvIdPerStlmnt") != posting.row.get("quantity"))
+
+
+def _is_complete(column: str, value: str) -> Callable[[Item], bool]:
+    return lambda item: any(each.row.get(column) != value for each in item.each_part)
+
+
+def of_settled(name: str, title: str, accounts: Accounts, are_confirmations: bool) -> Counterpart:
+    whole_quantity, whole_amount = _whole("quantity"), _whole("amount")
+    compared = [
+        Compared("quantity", BREAK, "settlQtyDlvIdPerStlmnt", "quantity"),
+        Compared("amount", BREAK, "settlAmntDlvIdPerStlmnt", _size_of_amount),
+        Compared("settled_date", BREAK, "settlDatActual", "settled_date", _is_from_the_day_before),
+        *_in_common(accounts, SETTLED_SIDE),
+        Compared(
+            "calendar_date",
+            NOTE,
+            "settlDatActual",
+            "settled_date",
+            lambda own, theirs: not _is_from_the_day_before(own, theirs),
+        ),
+        Compared("parts", NOTE, _parts("settlQtyDlvIdPerStlmnt"), _parts("quantity"), _has_other_sums),
+    ]
+    if are_confirmations:
+        compared += [
+            Compared("whole_quantity", NOTE, "totInstQtyDlvId", whole_quantity, lambda _, it: not whole_quantity(it)),
+            Compared("whole_amount", NOTE, "totInstAmntDlvId", whole_amount, lambda _, it: not whole_amount(it)),
+            Compared(
+                "fully_settled",
+                NOTE,
+                _is_complete("settlStatDlvId", "PARTIALLY SETTLED"),
+                _is_complete("partial", "PAIN"),
+                lambda own, _: "settlStatDlvId" not in own.row,
+            ),
+        ]
+    keys = _keys(accounts, SETTLED_SIDE, across_days=are_confirmations)
+    return Counterpart(name, title, "settlement", _WHOM, SETTLED_SIDE, POSTING, _IDENTITY, keys, compared)

@@ -1,0 +1,191 @@
+"""Pairs the items of two sides, key by key, and puts each item into one class. It knows no counterpart."""
+
+from collections import Counter
+from collections.abc import Container, Hashable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
+
+from c7reports.operations.match.items import (
+    BREAK,
+    DIFFERENT,
+    DUPLICATE,
+    MATCHED,
+    NOTE,
+    ONLY_OTHER,
+    ONLY_REPORT,
+    PROBABLE,
+    Compared,
+    Comparison,
+    Counterpart,
+    Difference,
+    Item,
+    Key,
+    KeyOf,
+    Pair,
+    Ruling,
+    Side,
+    added_up,
+    compact,
+)
+
+_IS_MATCHED, _IS_DIFFERENT, _IS_PROBABLE = Ruling(MATCHED, ""), Ruling(DIFFERENT, ""), Ruling(PROBABLE, "")
+
+
+class Outcome(NamedTuple):
+    """A pair, or one side's item."""
+
+    outcome: str
+    report: Item | None
+    other: Item | None
+    pair: Pair | None = None
+    reason: str = ""
+
+
+def _by_key(
+    items: Sequence[Item], key_of: KeyOf, among: Container[Hashable] | None = None
+) -> dict[Hashable, list[Item]]:
+    groups: dict[Hashable, list[Item]] = {}
+    for item in items:
+        if (value := key_of(item)) is not None and (among is None or value in among):
+            groups.setdefault(value, []).append(item)
+    return groups
+
+
+def _differing(report: Item, other: Item, compared: Sequence[Compared]) -> list[Difference]:
+    found = []
+    for name, level, of_report, of_other, unless in compared:
+        one = report.row.get(of_report) if isinstance(of_report, str) else of_report(report)
+        two = other.row.get(of_other) if isinstance(of_other, str) else of_other(other)
+        if one != two and not (unless and unless(report, other)):
+            found.append(Difference(name, level, one, two))
+    return found
+
+
+def differences(pair: Pair, comparison: Comparison) -> Sequence[Difference]:
+    compared, other = comparison.compared(pair), pair.other
+    found = _differing(pair.report, other, compared)
+    if other.parts:  # a sum has the last part's other values, which must not hide a break in an earlier part
+        sums = compact(other.row, comparison.counterpart.other.added)
+        for part in other.parts[:-1]:
+            named = {each.name for each in found}
+            still_open = [each for each in compared if each.level != NOTE and each.name not in named]
+            found += _differing(pair.report, replace(other, row=part.row | sums), still_open)
+    return found or ()
+
+
+def _has_break(found: Sequence[Difference]) -> bool:
+    return any(each.level == BREAK for each in found)
+
+
+class _Pairing:
+    def __init__(self, comparison: Comparison) -> None:
+        self.comparison, self.counterpart = comparison, comparison.counterpart
+        self.report = [item for item in comparison.report if not item.ruling]
+        self.other = [item for item in comparison.other if not item.ruling]
+        self.pairs: list[Pair] = []
+        self.duplicates: list[tuple[Item, Item]] = []  # each with the item that it repeats
+        self._taken: set[Item] = set()
+
+    def use(self, key: Key) -> None:
+        if not (self.report and self.other and (others := _by_key(self.other, key.of_other))):
+            return
+        for value, own in _by_key(self.report, key.of_report, among=others).items():
+            theirs = others[value]
+            if len(own) == len(theirs) == 1 or (key.is_probable and not key.must_be_unique):
+                for one, other in zip(own, theirs, strict=False):
+                    self._pair(one, other, key)
+            elif not key.must_be_unique:
+                self._pair_several(own, theirs, key)
+        self.report, self.other = self._free(self.report), self._free(self.other)
+
+    def _free(self, items: Sequence[Item]) -> list[Item]:
+        return [item for item in items if item not in self._taken]
+
+    def _pair(self, report: Item, other: Item, key: Key) -> None:
+        if not (key.unless and key.unless(report, other)):
+            self.pairs.append(Pair(report, other, key))
+            self._taken.update((report, other))
+
+    def _pair_the_alike(self, own: list[Item], theirs: list[Item], key: Key) -> None:
+        """By the figures, the ISIN and the side, as far as the other side has those."""
+        report, other = self.counterpart.report, self.counterpart.other
+        columns = [("isin", "isin"), (report.side, other.side), (report.quantity, other.quantity)]
+        columns = [(one, two) for one, two in (*columns, (report.amount, other.amount)) if two in theirs[0].row]
+        alike = _by_key(own[::-1], lambda item: tuple(item.row.get(one) for one, _ in columns))
+        for item in theirs:
+            if waiting := alike.get(tuple(item.row.get(two) for _, two in columns)):
+                self._pair(waiting.pop(), item, key)
+
+    def _pair_several(self, own: list[Item], theirs: list[Item], key: Key) -> None:
+        """Several items share a key. What the other side has beyond the report's is a duplicate."""
+        if len(own) > 1:
+            self._pair_the_alike(own, theirs, key)
+        left, rest = self._free(own), self._free(theirs)
+        if len(left) == 1 and rest:
+            last = left.pop()
+            fitting = (item for item in rest if not _has_break(differences(Pair(last, item, key), self.comparison)))
+            self._pair(last, next(fitting, rest[0]), key)
+        if not left:
+            first = next(item for item in theirs if item in self._taken)
+            self.duplicates += ((item, first) for item in self._free(rest))
+            self._taken.update(rest)
+
+
+def _why_duplicate(item: Item, first: Item, counterpart: Counterpart) -> str:
+    if counterpart.other.size(item) == counterpart.other.size(first):
+        return f"it repeats {first.place}"
+    return f"it has the key of {first.place}, and other figures"
+
+
+def _take_out_repeated_parts(pair: Pair, counterpart: Counterpart) -> list[Item]:
+    """The other side's parts that only repeat another, if the sums agree without them."""
+    theirs, own = counterpart.other, counterpart.report
+    # Only the figures that the other side has can be compared.
+    has = [figure is not None for figure in theirs.size(pair.other)]
+
+    def size(item: Item, side: Side) -> tuple[object, ...]:
+        return tuple(compress(side.size(item), has))
+
+    allowed, seen = Counter(size(part, own) for part in pair.report.each_part), Counter[object]()
+    kept, repeated = list[Item](), list[Item]()
+    for part in pair.other.parts:
+        seen[figures := size(part, theirs)] += 1
+        (kept if seen[figures] <= max(allowed[figures], 1) else repeated).append(part)
+    without = added_up(kept, theirs.added)
+    if not (repeated and any(has)) or size(without, theirs) != size(pair.report, own):
+        return []
+    pair.other = without
+    return repeated
+
+
+def _of_pair(pair: Pair, comparison: Comparison) -> Iterator[Outcome]:
+    pair.differences = differences(pair, comparison)
+    if pair.other.parts and _has_break(pair.differences):
+        for part in _take_out_repeated_parts(pair, comparison.counterpart):
+            yield Outcome(DUPLICATE, None, part, reason=f"it repeats a part of {pair.other.place}")
+        pair.differences = differences(pair, comparison)
+    if pair.key.is_probable:
+        ruling = _IS_PROBABLE
+    elif pair.differences and _has_break(pair.differences):
+        ruling = comparison.of_different(pair) or _IS_DIFFERENT
+    else:
+        ruling = _IS_MATCHED
+    yield Outcome(ruling.outcome, pair.report, pair.other, pair, ruling.reason)
+
+
+def outcomes(comparison: Comparison) -> list[Outcome]:
+    pairing = _Pairing(comparison)
+    for key in comparison.counterpart.keys:
+        pairing.use(key)
+    comparison.learn_from(pairing.pairs)
+    found = [outcome for pair in pairing.pairs for outcome in _of_pair(pair, comparison)]
+    for item, first in pairing.duplicates:
+        found.append(Outcome(DUPLICATE, None, item, reason=_why_duplicate(item, first, comparison.counterpart)))
+    for item in (*pairing.report, *(each for each in comparison.report if each.ruling)):
+        outcome, reason = item.ruling or comparison.of_lone_report(item) or (ONLY_REPORT, "")
+        found += (Outcome(outcome, part, None, reason=reason) for part in item.each_part)
+    for item in (*pairing.other, *(each for each in comparison.other if each.ruling)):
+        outcome, reason = item.ruling or comparison.of_lone_other(item) or (ONLY_OTHER, "")
+        found += (Outcome(outcome, None, part, reason=reason) for part in item.each_part)
+    return found

@@ -1,0 +1,213 @@
+"""MT537 against the pending deliveries, and MT536 against the settlements. Only a whole statement proves a lack."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, time
+from functools import cached_property
+
+from c7reports.catalog.messages.depository import MT536, MT537
+from c7reports.errors import ReportError
+from c7reports.inbox.selection import DayRange
+from c7reports.model.messages import MessageType
+from c7reports.operations.match.deliveries import SETTLED_SIDE
+from c7reports.operations.match.depository import POSTING, STATUS_COLUMNS, Accounts, of_pending, of_settled
+from c7reports.operations.match.items import SET_ASIDE, UNCHECKED, Item, Pair, Ruling, Side, compact
+from c7reports.operations.match.messages import Received
+from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
+from c7reports.operations.match.reports import Reports
+from c7reports.swift.faults import Flaw, MessageFault
+from c7reports.swift.pages import Statement, Statements
+
+_EARLY_SLOTS = ("100", "200", "250", "300", "350", "380", "400", "500", "580", "600", "650", "700", "750")
+_END_OF_SETTLEMENT = time(18)
+_LONGEST_PERIOD = 366
+
+
+@dataclass
+class _Sent:
+    """One statement with its postings."""
+
+    statement: Statement
+    days: DayRange
+    postings: list[Item] = field(default_factory=list)
+
+    @property
+    def is_of_changes(self) -> bool:
+        return self.statement.values.get("update_type") == "DELT"
+
+    @property
+    def is_early(self) -> bool:
+        values = self.statement.values
+        if values.get("statement_number") in (*_EARLY_SLOTS, "800"):
+            return bool(values["statement_number"] != "800")
+        moment = values.get("statement_time") or values.get("prepared_time") or time()
+        is_same_day = values.get("prepared_date", self.days.last) <= self.days.last
+        return values.get("frequency") in ("INDA", "ADHO") and is_same_day and moment < _END_OF_SETTLEMENT
+
+    @cached_property
+    def faults(self) -> list[MessageFault]:
+        """Not to be asked before the last page is added."""
+        return list(self.statement.faults())
+
+    @property
+    def fault(self) -> str | None:
+        return self.faults[0].cause if self.faults else None
+
+    def rank(self) -> tuple[object, ...]:
+        """Of several for one day, the highest counts."""
+        values = self.statement.values
+        made = (str(values.get(column, "")) for column in ("prepared_date", "prepared_time", "statement_number"))
+        return not self.is_early, not self.fault, self.days.first == self.days.last, *made
+
+
+def _size(item: Item, side: Side) -> tuple[object, ...]:
+    """A delivery free of payment has the amount 0 in the report, and none at the depository."""
+    quantity, amount = side.size(item)
+    return quantity, amount or None
+
+
+def _days_of(message: Received) -> DayRange:
+    values = message.values
+    last = values.get("statement_date") or values.get("period_to")
+    first = values.get("period_from") or last
+    if not (first and last and 0 <= (last - first).days <= _LONGEST_PERIOD):
+        cause = f"{message.type.code}: the statement names no day, or a period that is not within a year"
+        raise ReportError(cause, message.file, message.line)
+    return DayRange(first, last)
+
+
+def _postings(message: Received, days: DayRange) -> list[Item]:
+    """The period says on which day a posting settled. Within a longer one, the posting's own date does."""
+    items = message.items(days.last)
+    for item in items if days.first < days.last else ():
+        item.day = min(max(item.row.get("settled_date", days.last), days.first), days.last)
+    return items
+
+
+def _each_instruction_once(postings: list[Item]) -> None:
+    """A statement that lists by status has an instruction under each of its statuses."""
+    first_of: dict[Hashable, Item] = {}
+    for item in postings:
+        first = first_of.setdefault((instruction_of(item.row) or item, POSTING.size(item)), item)
+        if first is item:
+            continue
+        statuses = compact(item.row, STATUS_COLUMNS)
+        if statuses and statuses.keys().isdisjoint(first.row):
+            reasons = " ".join(filter(None, [first.row.get("reasons"), item.row.get("reasons")]))
+            first.row |= statuses | ({"reasons": reasons} if reasons else {})
+            item.ruling = Ruling(SET_ASIDE, "it is a further status of an instruction that is compared")
+
+
+class StatementComparison(DepositoryComparison):
+    def __init__(
+        self, message_type: MessageType, received: list[Received], reports: Reports, accounts: Accounts
+    ) -> None:
+        code, title = message_type.code, f"the depository's {message_type.code}"
+        is_settled = message_type is MT536
+        counterpart = of_settled(code, title, accounts, False) if is_settled else of_pending(code, title, accounts)
+        super().__init__(counterpart, reports, accounts)
+        self.type = message_type
+        self.gaps: dict[tuple[date, str | None], str | None] = {}  # by day and account: why it may lack something
+        self.early: set[Item] = set()
+        self.with_new_trades: set[tuple[date, str | None]] = set()
+        postings, by_account = self._sorted_out(received)
+        for (day, account), sent in by_account.items():
+            self._choose(day, account, sent)
+        self.take(postings, self.days_in_common({day for day, _ in by_account}))
+        reports.doubt_the_gaps(title, self.days, self.codes)
+
+    def _sorted_out(self, received: list[Received]) -> tuple[list[Item], dict[tuple[date, str | None], list[_Sent]]]:
+        statements, postings, sent = Statements(), [], dict[Statement, _Sent]()
+        for message in received:
+            days = _days_of(message)
+            postings += (own := _postings(message, days))
+            if not message.ruling and message.values.get("_structure") != "PENA":
+                statement = statements.add(message.type, message.values, message.file, message.line)
+                assert statement
+                sent.setdefault(statement, _Sent(statement, days)).postings += own
+        by_account: dict[tuple[date, str | None], list[_Sent]] = {}
+        for each in sent.values():
+            if self.type is MT537:
+                _each_instruction_once(each.postings)
+            account = self.accounts.usual(each.statement.values.get("main_account"))
+            for day in {*each.days.days_with_reports(), *(item.day for item in each.postings)}:
+                by_account.setdefault((day, account), []).append(each)
+        return postings, by_account
+
+    def _that_count(self, day: date, sent: list[_Sent]) -> list[_Sent]:
+        """Statements of one day overlap: it is the last complete one, or all those of changes."""
+        changes = [each for each in sent if each.is_of_changes]
+        last = max((each for each in sent if not each.is_of_changes), key=_Sent.rank, default=None)
+        if last is None:
+            return changes
+        if self.type is MT537:  # by subscription, the day's new trades come in statements of their own
+            has_new_trades = any(item.row.get("trade_date") == day for item in last.postings)
+            return [last] if has_new_trades else [last, *changes]
+        are_whole = any(not each.is_early for each in changes) and not any(each.fault for each in changes)
+        return changes if are_whole and (last.is_early or last.fault) else [last]
+
+    def _gaps_in(self, used: list[_Sent], day: date, account: str | None) -> Iterator[str]:
+        yield from (f"{self.type.code}: {each.fault}" for each in used if each.fault)
+        name = f"the {self.type.code} for {account} of {day}"
+        if self.type is MT537 and all(each.is_of_changes for each in used):
+            yield f"{name} holds only what is new (DELT)"
+        if all(each.is_early for each in used):
+            yield f"{name} was made before the end of the day"
+
+    def _choose(self, day: date, main_account: str | None, sent: list[_Sent]) -> None:
+        used = self._that_count(day, sent)
+        gap = next(self._gaps_in(used, day, main_account), None)
+        if gap and self.reports.is_asked(day) and any(each.fault for each in used):
+            self.reports.doubts.append(gap)
+        accounts, has_new_trades = {main_account}, False
+        for each in sent:
+            is_used, is_early = any(each is other for other in used), each.is_early
+            has_two_versions = any(fault.flaw is Flaw.PAGE_CONFLICT for fault in each.faults)
+            for item in (item for item in each.postings if item.day == day and not item.ruling):
+                if not is_used:
+                    item.ruling = Ruling(SET_ASIDE, "another statement of its day counts")
+                    continue
+                accounts.add(self.accounts.usual(item.row.get("account")))
+                has_new_trades |= item.row.get("trade_date") == day
+                if has_two_versions:
+                    item.ruling = Ruling(UNCHECKED, f"{self.type.code}: {each.fault}")
+                elif is_early:
+                    self.early.add(item)
+        for account in accounts:
+            self.gaps[day, account] = self.gaps.get((day, account), gap) and gap
+            if has_new_trades:
+                self.with_new_trades.add((day, account))
+
+    def _covering(self, delivery: Item) -> tuple[date, str | None] | None:
+        """A statement for a main account covers its sub-accounts."""
+        account = self.accounts.usual(delivery.row.get("dlvSettlAcct")) or ""
+        return next((key for key in ((delivery.day, account), (delivery.day, account[:4])) if key in self.gaps), None)
+
+    def of_lone_report(self, item: Item) -> Ruling | None:
+        code, account = self.type.code, item.row.get("dlvSettlAcct")
+        if not (covering := self._covering(item)):
+            return Ruling(UNCHECKED, f"no {code} for the account {account} is on hand for {item.day}")
+        if gap := self.gaps[covering]:
+            return Ruling(UNCHECKED, gap)
+        if self.type is MT537 and item.row.get("trdDat") == item.day and covering not in self.with_new_trades:
+            return Ruling(UNCHECKED, f"the {code} for {account} of {item.day} has none of that day's new trades")
+        return None
+
+    def of_lone_other(self, item: Item) -> Ruling | None:
+        ruling = super().of_lone_other(item)
+        if not ruling and self.type is MT537 and item in self.early:
+            return Ruling(UNCHECKED, f"the MT537 of {item.day} was made before the end of the day")
+        return ruling
+
+    def _may_lack_parts(self, pair: Pair) -> bool:
+        if self.type is MT537:  # a part may have settled since
+            return pair.other in self.early and pair.other.row["quantity"] > pair.report.row.get("remQtyDlvId", 0)
+        theirs = Counter(_size(part, POSTING) for part in pair.other.each_part)
+        return theirs <= Counter(_size(part, SETTLED_SIDE) for part in pair.report.each_part)
+
+    def of_different(self, pair: Pair) -> Ruling | None:
+        gap = (covering := self._covering(pair.report)) and self.gaps[covering]
+        if gap and only_figures_differ(pair) and self._may_lack_parts(pair):
+            return Ruling(UNCHECKED, gap)
+        return super().of_different(pair)

@@ -1,1 +1,0 @@
-"""From paths, folders and archives to the bytes of each file, within limits."""

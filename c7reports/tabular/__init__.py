@@ -1,1 +1,0 @@
-"""Rows from tables as people save them."""

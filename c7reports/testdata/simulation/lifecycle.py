@@ -1,0 +1,255 @@
+"""A trade's life: traded and netted on day T, due on T+2, and pending until it has settled one way or another."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, time
+from itertools import count, cycle, islice, pairwise
+from random import Random
+
+from c7reports.model.calendars import add_business_days, business_days, is_trading_day
+from c7reports.testdata.simulation.netting import Market
+from c7reports.testdata.simulation.reference_data import SETTLEMENT_CYCLE, Security, securities
+from c7reports.testdata.simulation.trades import Day, Delivery, NetTrade, Part, Settled, Single
+
+WARM_UP_DAYS, WARM_UP_TRADES = 5, 40  # so that the first day already has something pending, late and settled
+RARE_WARM_UP_DAYS = 12  # so that it also has a fail that is over a week old
+
+
+class Simulation:
+    def __init__(self, seed: int, trades: int, member: str, rare_cases: bool) -> None:
+        self.random = Random(str(seed))
+        self.market = Market(self.random, member, second_account=rare_cases)
+        self.trades, self.member, self.rare_cases = trades, member, rare_cases
+        self.securities = securities(max(5, trades // 100), member, self.random)
+        self.batches = count()
+        self.today = Day(date.min)
+
+    def days(self, first: date, how_many: int) -> Iterator[Day]:
+        warm_up = RARE_WARM_UP_DAYS if self.rare_cases else WARM_UP_DAYS
+        start = add_business_days(next(business_days(first)), -warm_up)
+        for number, day in enumerate(islice(business_days(start), warm_up + how_many), -warm_up):
+            self.today = Day(day, pending=self.today.pending)
+            self._carry_on()
+            if not self.rare_cases or is_trading_day(day):
+                wanted = self.trades if number >= 0 else min(self.trades, WARM_UP_TRADES)
+                # Eurex delivers only when something is exercised, so some days have none of its trades.
+                self._trade_all_day(wanted, add_business_days(day, SETTLEMENT_CYCLE), with_eurex=number % 3 != 1)
+            if self.today.traded and number % 2 == 0:
+                self._pay(self.today.traded[0], "456", "DIVIDEND COMPENSATION", self.random.randrange(1000, 90_000))
+            if number >= 0:
+                yield self.today
+
+    def _carry_on(self) -> None:
+        for delivery in self.today.pending:
+            delivery.days_late += 1
+            for step in STEPS[delivery.scenario].get(delivery.days_late, ()):
+                step(self, delivery)
+        self.today.pending = [delivery for delivery in self.today.pending if not delivery.done]
+
+    def _trade_all_day(self, wanted: int, due: date, with_eurex: bool) -> None:
+        # The member's own two come first, so that its reports as a trading member have data.
+        scenarios = cycle(["on time", "on time", *self.random.sample(SCENARIO_MIX, len(SCENARIO_MIX))])
+        for number, scenario in enumerate(scenarios):
+            if wanted <= 0:
+                break
+            security = self.random.choice(self.securities)
+            eurex = with_eurex and number % 8 == 1 and scenario not in LINKED
+            member = self.member if number < 2 else self.random.choice(self.market.members)
+            wanted -= self._trade(scenario, security, eurex, member, due)
+        if self.rare_cases:
+            # The deleted trade is not the member's own: as a trading member it gets no report that tells of a deletion.
+            own, other, with_second_account = self.market.members
+            for scenario, member in (("split", own), ("deleted", other), ("long fail", with_second_account)):
+                self._trade(scenario, self.securities[0], False, member, due)
+
+    def _trade(self, scenario: str, security: Security, eurex: bool, member: str, due: date) -> int:
+        """Gives the number of single trades that it made."""
+        keys = self.market.keys(security, eurex, member)
+        singles = self._singles(scenario, security, eurex)
+        gross = scenario in ("gross", "one delivery for two")
+        method = "G" if gross else "A" if scenario in LINKED else "N"
+        groups = [[single] for single in singles] if gross else [singles]
+        trades = [self.market.net(group, keys, method, self.today.date, due) for group in groups]
+        batch = next(self.batches)
+        for trade in trades:
+            trade.batch = batch
+        self.today.traded += trades
+        if scenario in LINKED:
+            self._link(trades[0], singles, undo=scenario == "unlinked")
+        self._instruct(scenario, trades)
+        return len(singles)
+
+    def _singles(self, scenario: str, security: Security, eurex: bool) -> list[Single]:
+        random = self.random
+        side, other = ("S", "B") if scenario in FAILED_SALES else random.sample("BS", 2)
+        lots = random.randrange(2, 500)
+        first = self.market.single(security, eurex, side, lots)
+        if scenario in ("cash only", "flat", "linked"):
+            price = first.price + (0 if scenario == "flat" else random.randrange(1, 20))
+            return [first, self.market.single(security, eurex, other, lots, price)]
+        if scenario in ("one delivery for two", "unlinked") or (scenario != "gross" and random.random() < 0.3):
+            return [first, self.market.single(security, eurex, side, random.randrange(1, 500))]
+        if scenario != "gross" and random.random() < 0.6:
+            return [first, self.market.single(security, eurex, other, lots // 2)]
+        return [first]
+
+    def _link(self, trade: NetTrade, singles: list[Single], undo: bool) -> None:
+        link = self.market.number("L", 9)
+        trade.link = None if undo else link
+        for single in singles:
+            for minute, action in enumerate(["LINK", "UNLINK"] if undo else ["LINK"]):
+                row = {
+                    "actnTyp": action,
+                    "trdUpdTim": time(17, 40 + minute),
+                    "linkRef": link,
+                    "left": (single.quantity, single.amount),
+                }
+                self.today.actions.append((trade, single, row))
+
+    def _instruct(self, scenario: str, trades: list[NetTrade]) -> None:
+        trade = trades[0]
+        if scenario == "two deliveries":
+            cuts = pairwise([(0, 0), (trade.quantity // 2, trade.amount // 2), (trade.quantity, trade.amount)])
+            plans = [
+                ([(trade, q1 - q0, a1 - a0)], how)
+                for ((q0, a0), (q1, a1)), how in zip(cuts, ("on time", "late"), strict=True)
+            ]
+        else:
+            plans = [
+                (
+                    [(each, each.quantity, each.amount) for each in trades],
+                    scenario if scenario in STEPS else "on time",
+                )
+            ]
+        for shares, how in plans:
+            parts = [Part(each, quantity, amount, quantity, amount) for each, quantity, amount in shares]
+            delivery = Delivery(self.market.number("D", 9) if trade.quantity or trade.amount else None, parts, how, -2)
+            self.today.pending.append(delivery)
+            for each in trades:
+                each.first_delivery = each.first_delivery or delivery
+
+    def _act(self, delivery: Delivery, action: str, hour: int, blocked: int | None, status: str | None = None) -> None:
+        part = delivery.parts[0]
+        row = {"actnTyp": action, "trdUpdTim": time(hour, 15), "blocked": blocked, "releaseStat": status}
+        self.today.actions.append((part.trade, None, row | {"left": (part.quantity_left, part.amount_left)}))
+
+    def _pay(self, trade: NetTrade, kind: str, text: str, cents: int, manual: bool = True) -> None:
+        row = {
+            "cashTranTyp": kind,
+            "cashTranDesc": text,
+            "cashRef": self.market.number("C", 9),
+            "cents": cents,
+            "manual": manual,
+        }
+        self.today.payments.append((trade, row | {"cashTranTim": time(self.random.randrange(8, 16), 30)}))
+
+    def hold(self, delivery: Delivery) -> None:
+        delivery.on_hold = delivery.quantity_left
+        self._act(delivery, "BLOCK", 8, delivery.on_hold, "H")
+
+    def release_half(self, delivery: Delivery) -> None:
+        delivery.on_hold //= 2
+        self._act(delivery, "PARTIAL RELEASE", 9, delivery.on_hold, "P")
+
+    def release(self, delivery: Delivery) -> None:
+        delivery.on_hold = 0
+        self._act(delivery, "RELEASE", 9, 0, "R")
+
+    def block(self, delivery: Delivery) -> None:
+        """The seller has not delivered, so Eurex cancels the delivery in order to buy the securities itself."""
+        delivery.id, delivery.blocked = None, True
+        self._act(delivery, "BIBL", 18, delivery.quantity_left)
+
+    def unblock(self, delivery: Delivery) -> None:
+        delivery.id, delivery.blocked = self.market.number("D", 9), False
+        self._act(delivery, "BIRL", 7, 0)
+
+    def split(self, delivery: Delivery) -> None:
+        """Each share becomes two, so the depository replaces the delivery. The amounts stay."""
+        delivery.replaces, delivery.id = delivery.id, self.market.number("D", 9)
+        for part in delivery.parts:
+            part.trade.corporate_action = self.market.number("CA", 9)
+            part.trade.quantity *= 2
+            part.quantity *= 2
+            part.quantity_left *= 2
+
+    def delete(self, delivery: Delivery) -> None:
+        self._act(delivery, "DEL", 11, None)
+        delivery.done = True
+
+    def buy_in(self, delivery: Delivery) -> None:
+        self._pay(delivery.parts[0].trade, "450", "COST OF A BUY-IN", -(delivery.parts[0].amount_left // 50))
+        self.settle(delivery, status="BUY-IN SETTLED")
+
+    def pay_off(self, delivery: Delivery) -> None:
+        self._pay(delivery.parts[0].trade, "454", "CASH IN PLACE OF A DELIVERY", -(delivery.parts[0].amount_left // 20))
+        self.settle(delivery, status="CASH SETTLED")
+
+    def settle_half(self, delivery: Delivery) -> None:
+        self.settle(delivery, 2)
+
+    def settle_quarter(self, delivery: Delivery) -> None:
+        self.settle(delivery, 4)
+
+    def settle(self, delivery: Delivery, fraction: int | None = None, status: str = "SETTLED") -> None:
+        shares = []
+        for part in delivery.parts:
+            trade = part.trade
+            quantity, amount = (
+                (part.quantity // fraction, part.amount // fraction)
+                if fraction
+                else (part.quantity_left, part.amount_left)
+            )
+            part.quantity_left, part.amount_left = part.quantity_left - quantity, part.amount_left - amount
+            trade.settled_quantity += quantity
+            trade.settled_amount += amount
+            state = status if trade.settled_quantity == trade.quantity else "PARTIALLY SETTLED"
+            shares.append(Settled(part, quantity, amount, trade.settled_quantity, trade.settled_amount, state))
+            if amount and not trade.quantity:  # no securities move, so the cash is paid on its own
+                received = trade.side == "S"
+                self._pay(
+                    trade,
+                    "472" if received else "474",
+                    "CASH LEFT AFTER OFFSETTING",
+                    amount if received else -amount,
+                    manual=False,
+                )
+        delivery.done = not fraction
+        self.today.settlements.append((delivery, shares, delivery.done))
+
+
+# What happens to a delivery, by business days from the day on which it is due.
+Steps = dict[int, list[Callable[[Simulation, Delivery], None]]]
+USUAL_STEPS: dict[str, Steps] = {
+    "on time": {0: [Simulation.settle]},
+    "held": {-1: [Simulation.hold], 0: [Simulation.release, Simulation.settle]},
+    "held too long": {
+        -1: [Simulation.hold],
+        0: [Simulation.release_half, Simulation.settle_half],
+        1: [Simulation.release, Simulation.settle],
+    },
+    "in parts": {0: [Simulation.settle_quarter, Simulation.settle_quarter], 1: [Simulation.settle]},
+    "late": {2: [Simulation.settle]},
+    "bought in": {2: [Simulation.block], 3: [Simulation.buy_in]},
+    "nearly bought in": {1: [Simulation.block], 2: [Simulation.unblock, Simulation.settle]},
+    "paid off": {2: [Simulation.block], 3: [Simulation.pay_off]},
+}
+RARE_STEPS: dict[str, Steps] = {
+    "split": {-1: [Simulation.split], 0: [Simulation.settle]},
+    "deleted": {-1: [Simulation.delete]},
+    "long fail": {8: [Simulation.block], 10: [Simulation.buy_in]},
+}
+STEPS = USUAL_STEPS | RARE_STEPS
+FAILED_SALES = ("bought in", "nearly bought in", "paid off", "long fail")  # only a seller is bought in
+LINKED = ("linked", "unlinked")
+# How trades come about. Each day shuffles these, and repeats them until it has its number of trades.
+SCENARIO_MIX = [
+    *USUAL_STEPS,
+    "on time",
+    "on time",
+    "gross",
+    "two deliveries",
+    "one delivery for two",
+    "cash only",
+    "flat",
+    *LINKED,
+]

@@ -1,0 +1,82 @@
+"""Writes each simulated day down as reports."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from c7reports.catalog import REPORTS
+from c7reports.model.batches import batch_key, build_in_batches
+from c7reports.model.builder import build
+from c7reports.model.definitions import Definition, RecipientRole
+from c7reports.model.events import Document
+from c7reports.model.fields import Row
+from c7reports.model.levels import Level
+from c7reports.testdata.simulation.new_codes import NewCodes
+from c7reports.testdata.simulation.reference_data import MEMBER_NAME
+from c7reports.testdata.simulation.rows import ROWS_OF, trade_row
+from c7reports.testdata.simulation.trades import Day
+from c7reports.testdata.simulation.unknown_parts import UnknownParts, own_record
+
+
+def _visible(definition: Definition, rows: Iterable[Row], member: str) -> Iterator[Row]:
+    """The member is its own settlement institution. As a trading member it sees only its own trades."""
+    sees_all = definition.recipient_role is not RecipientRole.TRADING_MEMBER
+    for row in rows:
+        in_market = not definition.markets or row["trdLoc"] in definition.markets
+        if in_market and (sees_all or row["membTrdngIdCod"] == member):
+            yield row
+
+
+def _our_report(definition: Definition, day: Day, header: Row) -> Document:
+    """Its events are to be taken before the next day is simulated."""
+    columns, rows_of, key_of = definition.columns, ROWS_OF[definition.family], batch_key(definition)
+    batches: dict[tuple[object, ...], list[int]] = {}
+    for index in range(len(rows_of.things(day))):
+        batches.setdefault(key_of(next(rows_of(day, [index]))), []).append(index)
+
+    def rows(indexes: list[int]) -> Iterator[Row]:
+        for row in _visible(definition, rows_of(day, indexes), header["membId"]):
+            yield dict(zip(columns, map(row.get, columns), strict=True))
+
+    return build_in_batches(definition, (rows(batches[key]) for key in sorted(batches)), header)
+
+
+def _later_rows(record: Level, day: Day, member: str, unknown: UnknownParts, new_codes: NewCodes) -> Iterator[Row]:
+    """For one of our reports in a member's schema."""
+    definition = unknown.definition
+    blank = dict.fromkeys(REPORTS[definition.code].columns)  # what the simulation leaves empty stays empty
+    for number, row in enumerate(_visible(definition, ROWS_OF[definition.family](day), member)):
+        yield unknown.row(record, blank | new_codes.applied(definition, row), number)
+
+
+def _unknown_rows(day: Day, member: str, unknown: UnknownParts) -> Iterator[Row]:
+    """For a report that we do not know: a record for each net trade, as far as the report has room."""
+    definition = unknown.definition
+    trades = enumerate(_visible(definition, map(trade_row, day.traded), member))
+    rows = (unknown.row(definition.records[0], row, number, variant=number % 3) for number, row in trades)
+    return unknown.within_limits(rows)
+
+
+def _members_report(definition: Definition, day: Day, header: Row, new_codes: NewCodes) -> Document:
+    """One from a member's schema or own family."""
+    record = own_record(definition)
+    if record and definition.family in ROWS_OF and definition.code in REPORTS:
+        unknown = UnknownParts(definition, day.date, set(definition.added_columns), every_kind=True)
+        rows = list(_later_rows(record, day, header["membId"], unknown, new_codes))
+    else:
+        unknown = UnknownParts(definition, day.date, definition.slots, every_kind=True)
+        rows = list(_unknown_rows(day, header["membId"], unknown))
+    rows = unknown.with_missing_records(rows, trade_row(day.traded[0]) if day.traded else {})
+    document = build(definition, rows, unknown.header(dict(unknown.fitting(definition.root, header))), sort=True)
+    unknown.add_totals(document)
+    return document
+
+
+def reports_of(definitions: Sequence[Definition], days: Iterable[Day], member: str, env: str) -> Iterator[Document]:
+    """Day by day, a report for each definition."""
+    new_codes = NewCodes(definitions)
+    for day in days:
+        header = {"envText": env, "membId": member, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}
+        for definition in definitions:
+            if definition is REPORTS.get(definition.code) and definition.family in ROWS_OF:
+                yield _our_report(definition, day, header)
+            else:
+                yield _members_report(definition, day, header, new_codes)

@@ -1,0 +1,211 @@
+"""The rows of each family for a simulated day. A row may hold more than its report has fields for."""
+
+from collections.abc import Callable, Iterable, Iterator, Sized
+from datetime import time
+from decimal import Decimal
+from typing import NamedTuple
+
+from c7reports.model.fields import Row
+from c7reports.testdata.simulation.trades import Day, Delivery, NetTrade, Part
+
+BATCH = "batch"  # no field, but a key of every row: see `NetTrade.batch`
+
+
+def quantity_of(pieces: int) -> Decimal:
+    return Decimal(f"{pieces}.000000")
+
+
+def amount_of(cents: int) -> Decimal:
+    return Decimal(f"{cents}e-2")
+
+
+def trade_row(trade: NetTrade) -> Row:
+    return trade.keys | {
+        BATCH: trade.batch,
+        "trdNum": trade.number,
+        "ordrNum": trade.order,
+        "trdLoc": trade.market,
+        "trdDat": trade.day,
+        "settlDatCtrct": trade.due,
+        "buySellInd": trade.side,
+        "totQty": quantity_of(trade.quantity),
+        "totAmnt": amount_of(trade.amount),
+        "infoList": f"{'GROSS' if trade.method == 'G' else 'NET'} DELIVERY INFORMATION",
+    }
+
+
+def references(delivery: Delivery) -> Row:
+    """A cash-only delivery never goes to the depository, so it has no reference."""
+    trade = delivery.parts[0].trade
+    sent = delivery.id and trade.quantity and delivery.id[1:]
+    frankfurt = trade.keys["settlLoc"] == "CBF"
+    return {
+        "dlvId": delivery.id,
+        "dlvRef": f"R{sent}" if sent else None,
+        "csdRef": f"K{sent}" if sent and frankfurt else None,
+    }
+
+
+def _part(delivery: Delivery, part: Part) -> Row:
+    parts = delivery.parts if delivery.id else []
+    return (
+        trade_row(part.trade)
+        | references(delivery)
+        | {
+            "dlvId": delivery.id or "NA",
+            "underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}",
+            "corpActnRef": part.trade.corporate_action,
+            "buySellIndDlvId": part.trade.side if delivery.id else "B",
+            "totInstQtyDlvId": quantity_of(sum(each.quantity for each in parts)),
+            "totInstAmntDlvId": amount_of(sum(each.amount for each in parts)),
+            "totQtyTrdPerDlvId": quantity_of(part.quantity),
+            "totAmntTrdPerDlvId": amount_of(part.amount),
+        }
+    )
+
+
+def _traded(day: Day, index: int) -> Iterator[Row]:
+    trade = day.traded[index]
+    cash_only = trade.amount and not trade.quantity
+    position = trade_row(trade) | {
+        "netPosTrdId": trade.number,
+        "linkRef": trade.link,
+        "cashNetPosTrdId": trade.number if cash_only else None,
+    }
+    per = 100 if trade.keys["instTypCod"] == "BON" else 1
+    yield (
+        position
+        | (references(trade.first_delivery) if trade.first_delivery else {})
+        | {
+            "recTypTrd": "GRS" if trade.method == "G" else "NET",
+            "surplusFlg": "Y",
+            "releaseStat": "R",
+            "processingMethod": trade.method,
+            "trdPrc": Decimal(f"{trade.quantity and trade.amount * per * 10_000 // trade.quantity}e-6"),
+            "trdTim": time(22, 5),
+        }
+    )
+    for single in trade.singles:
+        yield position | {
+            "recTypTrd": "SGL",
+            "trdLoc": single.market,
+            "trdNum": single.number,
+            "surplusFlg": "Y" if single.surplus else "N",
+            "ordrNum": single.order,
+            "dlvSettlLoc": None,
+            "dlvSettlAcct": None,
+            "buySellInd": single.side,
+            "totQty": quantity_of(single.quantity),
+            "trdPrc": Decimal(f"{single.price}0000e-6"),
+            "totAmnt": amount_of(single.amount),
+            "accrIntAmnt": single.interest and amount_of(single.interest),
+            "trdTim": single.time,
+            "trdTypTl": single.kind,
+        }
+
+
+def _pending(day: Day, index: int) -> Iterator[Row]:
+    delivery = day.pending[index]
+    real, late = delivery.id is not None, delivery.days_late >= 0
+    status = "R" if not delivery.on_hold else "H" if delivery.on_hold == delivery.parts[0].quantity else "P"
+    held = quantity_of(delivery.on_hold) if delivery.on_hold else None
+    for part in delivery.parts:
+        trade = part.trade
+        yield _part(delivery, part) | {
+            "numbOfDaysLate": delivery.days_late if real and late else None,
+            "remQtyDlvId": quantity_of(real * delivery.quantity_left),
+            "remAmntDlvId": amount_of(real * sum(each.amount_left for each in delivery.parts)),
+            "releaseStatDlvId": status if real else None,
+            "qtyHoldDlvId": held,
+            "corpActnInd": "Y" if trade.corporate_action else "N",
+            "remQty": quantity_of(trade.quantity - trade.settled_quantity),
+            "remAmnt": amount_of(trade.amount - trade.settled_amount),
+            "remQtyTrdPerDlvId": quantity_of(part.quantity_left),
+            "remAmntTrdPerDlvId": amount_of(part.amount_left),
+            "trdStat": "BIBL" if delivery.blocked else "LATE" if late else "PEND",
+            "releaseStat": status,
+            "qtyHold": held,
+        }
+
+
+def _settled(day: Day, index: int) -> Iterator[Row]:
+    delivery, shares, last = day.settlements[index]
+    real = delivery.id is not None
+    for share in shares:
+        yield (
+            _part(delivery, share.part)
+            | ({"infoList": "BUY-IN OR CASH SETTLED"} if delivery.blocked else {})
+            | {
+                "settlDatActual": day.date,
+                "settlQtyDlvIdPerStlmnt": quantity_of(real * sum(each.quantity for each in shares)),
+                "settlAmntDlvIdPerStlmnt": amount_of(real * sum(each.amount for each in shares)),
+                "settlStatDlvId": None if not real else "FULLY SETTLED" if last else "PARTIALLY SETTLED",
+                "occurrence": index + 1 if real else 1,
+                "settlQty": quantity_of(share.quantity_so_far),
+                "settlAmnt": amount_of(share.amount_so_far),
+                "settlQtyTrdPerStlmnt": quantity_of(share.quantity),
+                "settlAmntTrdPerStlmnt": amount_of(share.amount),
+                "settlStat": share.status,
+            }
+        )
+
+
+def _actions(day: Day, index: int) -> Iterator[Row]:
+    trade, single, action = day.actions[index]
+    row = (
+        trade_row(trade)
+        | action
+        | {
+            "trdUpdDat": day.date,
+            "remQty": quantity_of(action["left"][0]),
+            "remAmnt": amount_of(action["left"][1]),
+            "qtyBlock": None if action.get("blocked") is None else quantity_of(action["blocked"]),
+            "performedBy": "EUREX" if action["actnTyp"] in ("BIBL", "BIRL", "DEL") else "STL-INS-DAT",
+        }
+    )
+    if single:
+        row |= {
+            "trdNum": single.number,
+            "ordrNum": single.order,
+            "trdLoc": single.market,
+            "trdTypTl": single.kind,
+            "buySellInd": single.side,
+        }
+    yield row
+
+
+def _payments(day: Day, index: int) -> Iterator[Row]:
+    trade, payment = day.payments[index]
+    cents = payment["cents"]
+    yield (
+        trade_row(trade)
+        | payment
+        | ({"trdNum": "NA", "ordrNum": None} if payment["manual"] else {})
+        | {
+            "cashValDat": day.date,
+            "cashTranDat": day.date,
+            "cashSettlRun": "DTP2" if payment["manual"] else "DTP1",
+            "cashAmntDebit": amount_of(-cents) if cents < 0 else None,
+            "cashAmntCredit": amount_of(cents) if cents >= 0 else None,
+        }
+    )
+
+
+class FamilyRows(NamedTuple):
+    """A family tells of one kind of thing, such as the day's payments. One thing's rows share account and ISIN."""
+
+    things: Callable[[Day], Sized]
+    rows_of_one: Callable[[Day, int], Iterator[Row]]
+
+    def __call__(self, day: Day, indexes: Iterable[int] | None = None) -> Iterator[Row]:
+        for index in range(len(self.things(day))) if indexes is None else indexes:
+            yield from self.rows_of_one(day, index)
+
+
+ROWS_OF = {
+    "CB83x": FamilyRows(lambda day: day.actions, _actions),
+    "CD85x": FamilyRows(lambda day: day.payments, _payments),
+    "CE86x": FamilyRows(lambda day: day.pending, _pending),
+    "CE87x": FamilyRows(lambda day: day.settlements, _settled),
+    "CE89x": FamilyRows(lambda day: day.traded, _traded),
+}

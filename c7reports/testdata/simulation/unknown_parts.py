@@ -1,0 +1,141 @@
+"""Invents the parts of a report that only a member's schema or own family has: fields, records and totals."""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Sequence
+from datetime import date
+from functools import lru_cache
+from itertools import pairwise
+
+from c7reports.model.definitions import Definition
+from c7reports.model.events import CLOSE, Document
+from c7reports.model.fields import OCCURRENCE, RECORD_KIND, FieldRole, Row
+from c7reports.model.levels import Level, Part
+from c7reports.model.outline import arranged
+from c7reports.model.values import BadValue
+from c7reports.testdata.simulation.choices import choose, slots_to_fill
+from c7reports.testdata.simulation.invented import invented_value
+
+
+def own_record(definition: Definition) -> Level | None:
+    """The kind of record that our own definitions have."""
+    return next((each for each in definition.records if each.name == f"{definition.root.name}Rec"), None)
+
+
+@lru_cache(maxsize=8192)  # it is asked for every value of every row
+def belongs_to(level: Level, column: str) -> bool:
+    return level.has_room_for(column)
+
+
+def keys_along(definition: Definition, row: Row) -> Iterator[tuple[Level, tuple[object, ...]]]:
+    """From the root down to the row's record, each level with all the values that lead to it."""
+    named = (each for each in definition.records if definition.unique_names[each] == row.get(RECORD_KIND.tag))
+    key: tuple[object, ...] = ()
+    yield definition.root, key
+    for level in definition.paths[next(named, definition.records[0])][1:]:
+        key += (level, *(row.get(slot.column) for slot in level.fields))
+        key += (row.get(OCCURRENCE.tag) or 1,) if level.keys_may_repeat else ()
+        yield level, key
+
+
+class UnknownParts:
+    """It invents what is mandatory, the columns in `wanted`, and with `every_kind` each optional kind of record."""
+
+    def __init__(
+        self, definition: Definition, day: date, wanted: Container[str] = (), every_kind: bool = False
+    ) -> None:
+        self.definition, self.day, self.wanted, self.every_kind = definition, day, wanted, every_kind
+
+    def header(self, given: Row) -> Row:
+        """Without the fields that have a role, since `build` has its own defaults for those."""
+        values = self._values(self.definition.root, self.definition.root.before_children, given, "")
+        return given | {column: value for column, value in values.items() if not self.definition.field(column).role}
+
+    def row(self, record: Level, known: Row, number: int, given: Row | None = None, variant: int = 0) -> Row:
+        """A row with the record's columns. Values of `known` that do not fit are replaced, and those `given` stay.
+
+        Rows of another `variant` get other keys, and so stand in other groups.
+        """
+        given = given or {}
+        row = {RECORD_KIND.tag: self.definition.unique_names[record]} if len(self.definition.records) > 1 else {}
+        # A group's values depend on its keys and those above it alone, so that its rows stay together.
+        seed = ""
+        for level in self.definition.paths[record][1:]:
+            values = dict(self.fitting(level, known))
+            values |= {column: value for column, value in given.items() if belongs_to(level, column)}
+            if level.is_record:
+                seed = str(self.definition.value_of(FieldRole.TRADE_NUMBER, values) or number)
+            else:
+                seed += "" if level.max_occurs == 1 else str(variant)
+                seed += " ".join(sorted(value for value in values.values() if isinstance(value, str)))
+            row |= self._values(level, level.before_children, values, seed)
+        if OCCURRENCE.tag in self.definition.columns and OCCURRENCE.tag in known:
+            row[OCCURRENCE.tag] = known[OCCURRENCE.tag]
+        return row | given
+
+    def with_missing_records(self, rows: list[Row], defaults: Row) -> list[Row]:
+        """Adds a record wherever a group lacks one of a kind that it should hold."""
+        rows = list(rows)
+        while missing := list(self._missing(rows)):
+            for level, neighbour in missing:
+                record = next(each for each in level.descendants() if each.is_record)
+                above = self.definition.paths[level][1:-1]
+                keys = {tag: value for tag, value in neighbour.items() if any(belongs_to(each, tag) for each in above)}
+                keys = {slot.column: None for each in above for slot in each.fields} | keys
+                rows.append(self.row(record, defaults | neighbour, len(rows), keys))
+        return rows
+
+    def within_limits(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Without the rows that would give a group more of something than it may hold."""
+        held: dict[tuple[object, Level], set[object]] = {}
+        for number, row in enumerate(rows):
+            places = [
+                (held.setdefault((outer, level), set()), level, number if level.is_record else key)
+                for (_, outer), (level, key) in pairwise(keys_along(self.definition, row))
+            ]
+            if all(key in keys or len(keys) != level.max_occurs for keys, level, key in places):
+                for keys, _, key in places:
+                    keys.add(key)
+                yield row
+
+    def add_totals(self, document: Document) -> None:
+        """Those that we cannot compute. Their values are no sums."""
+        for number, (kind, node) in enumerate(document.events):
+            if kind is CLOSE and any(not slot.sum for slot in node.level.totals):
+                computed = {slot.column: node.totals.get(slot.column) for slot in node.level.totals if slot.sum}
+                totals = self._values(node.level, node.level.after_children, computed, str(number))
+                node.totals, node.total_boundaries = arranged(node.level.after_children, totals)
+
+    def fitting(self, level: Level, known: Row) -> Iterator[tuple[str, object]]:
+        """Our own values for the level's fields. One that a member's schema refuses is replaced."""
+        for slot in level.fields:
+            if slot.column in known:
+                try:
+                    yield slot.column, slot.field.coerce(known[slot.column])
+                except BadValue:
+                    yield slot.column, self._invent(slot.column, str(known[slot.column]))
+
+    def _invent(self, column: str, seed: str) -> object:
+        return invented_value(self.definition.field(column), self.day, f"{column} {seed}")
+
+    def _values(self, level: Level, parts: Sequence[Part], known: Row, seed: str) -> Row:
+        wanted = (slot.column for slot in slots_to_fill(level, parts, known, self.wanted))
+        values = {column: self._invent(column, seed) for column in wanted if column not in known} | known
+        mandatory, _ = arranged(parts, values)
+        return {column: self._invent(column, seed) for column in mandatory if column not in values} | values
+
+    def _missing(self, rows: Iterable[Row]) -> Iterator[tuple[Level, Row]]:
+        """Each level that a group lacks, with one of that group's rows."""
+        groups: dict[tuple[object, ...], tuple[Level, Row, Counter[Level]]] = {}
+        for row in rows:
+            for (level, key), (child, _) in pairwise(keys_along(self.definition, row)):
+                groups.setdefault(key, (level, row, Counter()))[2][child] += 1
+        for level, row, counts in groups.values():
+            kinds = {child.name for child in level.children}
+            present = {child.name for child in counts}
+            fields = {part.name for part in level.content} - kinds
+            needed, excluded = choose(level.choices, present, kinds if self.every_kind else set(), fields)
+            for child in level.children:
+                is_wanted = child.name in needed or (self.every_kind and child.name not in excluded)
+                least = max(child.min_occurs if child.is_record else min(child.min_occurs, 1), is_wanted)
+                if counts[child] < least:
+                    yield child, row

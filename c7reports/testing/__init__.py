@@ -1,1 +1,0 @@
-"""What the pytest fixtures are made of."""

@@ -1,1 +1,0 @@
-"""Between rows and events: building, flattening, filtering, totals and order."""
