@@ -13,7 +13,7 @@ from statistics import median
 from run import count_records, measure, sample, script
 
 import c7reports
-from c7reports.model.identifiers import isin_check_digit
+from c7reports.model.market import isin_check_digit
 
 POSTINGS_PER_PAGE = 10  # as many as SWIFT's 10,000 characters hold
 SECURITIES = 2000

@@ -1,4 +1,3 @@
-from .api.building import build as build
 from .api.comparisons import Diff as Diff
 from .api.comparisons import SchemaDiff as SchemaDiff
 from .api.comparisons import diff as diff
@@ -12,9 +11,10 @@ from .api.matching import Match as Match
 from .api.matching import match as match
 from .api.mornings import Morning as Morning
 from .api.mornings import morning as morning
-from .api.reading import read as read
 from .api.renditions import render as render
 from .api.report import Report as Report
+from .api.report import build as build
+from .api.report import read as read
 from .api.rows import iter_rows as iter_rows
 from .api.samples import sample as sample
 from .api.samples import write_samples as write_samples
@@ -26,7 +26,7 @@ from .api.trade_lists import trades as trades
 from .api.validation import Problems as Problems
 from .api.validation import validate as validate
 from .catalog import REPORTS as REPORTS
-from .checks.problem import Problem as Problem
+from .checks.problems import Problem as Problem
 from .errors import ReportError as ReportError
 from .operations.load_result import Load as Load
 from .operations.result import Reconciliation as Reconciliation

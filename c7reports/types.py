@@ -25,7 +25,7 @@ from c7reports.catalog.row_types import (
     CE89RowWithHeader,
     Header,
 )
-from c7reports.checks.problem import Problem
+from c7reports.checks.problems import Problem
 from c7reports.operations.load_result import Load
 from c7reports.operations.result import Reconciliation, Trace
 

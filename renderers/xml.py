@@ -8,13 +8,12 @@ from typing import IO, Any
 from c7reports.errors import ReportError
 from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
-from c7reports.model.events import CLOSE, OPEN, Document, Node
+from c7reports.model.events import CLOSE, OPEN, Boundaries, Document, Item, Node, Wrapped, outline
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level
-from c7reports.model.outline import Boundaries, Item, Wrapped, outline
 from c7reports.model.values import Number, Text
 from c7reports.wording import quoted
-from c7reports.xml.escapes import ATTRIBUTE_ESCAPES, TEXT_ESCAPES
+from c7reports.xml.markup import ATTRIBUTE_ESCAPES, TEXT_ESCAPES
 
 ElementWriter = Callable[[Any], str]
 

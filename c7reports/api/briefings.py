@@ -59,11 +59,11 @@ class Briefed:
             raise ReportError(f"only the page has a locale, and this is {form}")
         with atomic_write(target) as out:
             if form == "html":
-                from c7reports.renderers.html.briefing import write as write_page
+                from c7reports.renderers.html.page import write as write_page
 
                 write_page(self._with_listings(), out, locale)
             elif form == "xlsx":
-                from c7reports.renderers.tables.briefing import write_workbook
+                from c7reports.renderers.tables.xlsx import write_workbook
 
                 write_workbook(self._with_listings(), out)
             else:

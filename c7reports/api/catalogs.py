@@ -1,17 +1,53 @@
 """The catalog of one call: ours, with a member's own schemas, definitions and rules laid over it."""
 
 import os
+import sys
+import traceback
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
 
 from c7reports.catalog import REPORTS
 from c7reports.errors import DefinitionError, ReportError
+from c7reports.files.sources import opened
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
+from c7reports.model.declarations import definitions_in
 from c7reports.model.definitions import Definition
 from c7reports.model.rules import Rule
 from c7reports.wording import did_you_mean, display_list, notify, quoted
+
+
+class Plugin(NamedTuple):
+    definitions: list[Definition]
+    rules: list[Rule]
+
+
+def load_plugin(path: str) -> Plugin:
+    """Its families and rules are those that it has given a name at its top level."""
+    with opened(path) as stream:
+        source = stream.read()
+    module = ModuleType(f"c7reports_plugin_{os.path.splitext(os.path.basename(path))[0]}")
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # dataclasses look their module up there
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise _failure(error, path) from error
+    plugin = Plugin(definitions_in(module), [each for each in vars(module).values() if isinstance(each, Rule)])
+    if not (plugin.definitions or plugin.rules):
+        raise DefinitionError("the plugin has no rule and no family; give each a name at its top level", path)
+    return plugin
+
+
+def _failure(error: BaseException, path: str) -> ReportError:
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path]
+    if isinstance(error, SyntaxError) and error.filename == path:
+        return DefinitionError(f"the plugin does not load: {error.msg}", path, error.lineno)
+    cause = str(error) if isinstance(error, ReportError) else f"{type(error).__name__}: {error}"
+    return DefinitionError(f"the plugin does not load: {cause}", path, lines[-1] if lines else None)
+
 
 if TYPE_CHECKING:
     from c7reports.files.archives import Address
@@ -87,8 +123,6 @@ class CatalogRecipe:
     def __call__(self) -> Catalog:
         definitions, rules = list(self.definitions), list(self.rules)
         for path in {os.path.realpath(each): each for each in self.plugins}.values():
-            from c7reports.api.plugins import load_plugin
-
             plugin = load_plugin(path)
             definitions += (each for each in plugin.definitions if each not in OURS.definitions)
             rules += plugin.rules
@@ -124,7 +158,7 @@ def definition_to_write(catalog: Catalog, code: str) -> Definition:
 
 def _check_reports_of(rule: Rule, catalog: Catalog) -> None:
     """A rule that can never run would look like one that found nothing."""
-    from c7reports.checks.clauses import bind
+    from c7reports.checks.engine import bind
 
     known = {name for each in catalog.definitions for name in (each.code, each.family)}
     names: Iterable[str] = rule.reports if isinstance(rule.reports, Iterable) else ()

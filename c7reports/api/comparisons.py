@@ -71,7 +71,7 @@ def _is_schema(side: object, catalog: Catalog) -> bool:
 
 def diff_schemas(old: Schema, new: Schema, *, ignore: str | Iterable[str] = (), plugin: Paths = None) -> SchemaDiff:
     """What a release changes. Each side is a report's code, an XSD, a folder of XSDs or a zip of them."""
-    from c7reports.checks.releases import release_of
+    from c7reports.checks.schema_changes import release_of
 
     catalog = load_catalog(plugin=plugin)
     releases = [release_of(os.fspath(side), catalog, _is_code(side, catalog)) for side in (old, new)]

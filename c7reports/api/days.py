@@ -2,7 +2,7 @@
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
 from c7reports.errors import ReportError
-from c7reports.files.folders import Sources
+from c7reports.files.sources import Sources
 from c7reports.inbox.index import index_reports
 from c7reports.inbox.reading_ahead import Workers
 from c7reports.inbox.selection import Choice, Day, Names

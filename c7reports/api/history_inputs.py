@@ -4,8 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from c7reports.files.folders import Sources, each_source
-from c7reports.files.stores import is_store
+from c7reports.files.sources import Sources, each_source, is_store
 from c7reports.inbox.index import index_reports
 from c7reports.inbox.selection import Choice
 from c7reports.ledger.folders import reports_in

@@ -8,14 +8,13 @@ from typing import Any
 from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
 from c7reports.files.output import Target, atomic_write, refuse_to_replace
-from c7reports.files.remarks import Remarks
 from c7reports.files.sources import Source, is_source, name_of
+from c7reports.files.table_cells import Remarks
 from c7reports.files.table_headers import Headers
 from c7reports.files.table_rows import load_numbered_rows
 from c7reports.model.fields import PRODUCTION, Row
 from c7reports.model.values import BadValue
-from c7reports.operations.conversions.instruction_table import INSTRUCTIONS
-from c7reports.operations.conversions.instructions import Settings, instruction_file
+from c7reports.operations.conversions.instructions import INSTRUCTIONS, Settings, instruction_file
 from c7reports.operations.conversions.values import checked_bic
 from c7reports.wording import did_you_mean, quoted
 

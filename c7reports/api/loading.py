@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Path, Paths
 from c7reports.errors import ReportError
-from c7reports.files.folders import Sources
+from c7reports.files.sources import Sources
 from c7reports.files.workers import in_workers
 from c7reports.inbox.index import ReportFile, ReportIndex, index_reports
 from c7reports.inbox.selection import Choice, Day, Names, note_what_is_left_out

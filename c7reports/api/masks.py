@@ -6,14 +6,12 @@ from pathlib import Path
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths
 from c7reports.errors import ReportError
-from c7reports.files.folders import Sources, each_source, files
 from c7reports.files.output import NO_TIME, output_folder, packing_of_folder
+from c7reports.files.sources import Sources, each_source, files
 from c7reports.inbox.index import ReportFile, ReportIndex, index_reports
 from c7reports.inbox.selection import Choice, Day, Names, note_what_is_left_out
-from c7reports.testdata.mask.copies import Masker
-from c7reports.testdata.mask.keys import key_in
-from c7reports.testdata.mask.names import CopyNames
-from c7reports.testdata.mask.stand_ins import StandIns
+from c7reports.testdata.masked_copies import CopyNames, Masker
+from c7reports.testdata.stand_ins import StandIns, key_in
 from c7reports.xml.scanner import Scanner
 
 

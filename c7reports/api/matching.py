@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from c7reports.api.briefings import Briefed
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.message_choice import Wanted
-from c7reports.files.folders import Sources
+from c7reports.files.sources import Sources
 from c7reports.inbox.index import ReportIndex, index_reports
 from c7reports.inbox.selection import Choice, Day, Names
 from c7reports.model.briefings import Briefing, Listing

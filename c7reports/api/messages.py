@@ -7,7 +7,7 @@ from c7reports.api.message_choice import Wanted, mixed_with_reports
 from c7reports.api.presentation import Presentation
 from c7reports.checks.checker import Options
 from c7reports.checks.message_checker import MessageChecker
-from c7reports.checks.problem import FileResult
+from c7reports.checks.problems import FileResult
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.files.output import refuse_to_replace
@@ -15,9 +15,8 @@ from c7reports.inbox.index import ReportIndex
 from c7reports.inbox.selection import Choice
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
-from c7reports.model.flat import flat_document
-from c7reports.swift.reader import Message
-from c7reports.swift.rows import messages_with_notes, nothing_found
+from c7reports.model.rows import flat_document
+from c7reports.swift.reader import Message, messages_with_notes, nothing_found
 from c7reports.wording import notify
 from c7reports.xml.scanner import MessageFile, Scanned, Scanner, Skipped
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from c7reports.api.briefings import Briefed
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths
 from c7reports.errors import NoSuchPath, ReportError
-from c7reports.files.folders import Sources, each_source, files
+from c7reports.files.sources import Sources, each_source, files
 from c7reports.inbox.index import ReportIndex, index_reports
 from c7reports.inbox.reading_ahead import Workers
 from c7reports.inbox.selection import Choice, Day, DayRange, Names

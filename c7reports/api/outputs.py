@@ -1,5 +1,7 @@
-"""The forms in which a report can be written, and the renderer of each."""
+"""The formats in which a report can be written, with the renderer, the encoding and the line ends of each."""
 
+import codecs
+import io
 import os
 from collections.abc import Iterable, Mapping
 from importlib import import_module
@@ -11,6 +13,43 @@ from c7reports.files.output import Target, split_packing
 from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
 from c7reports.wording import quoted, split_names
+
+NEWLINES = {"lf": "\n", "crlf": "\r\n"}
+
+
+class Recoded(io.RawIOBase):
+    """Takes UTF-8 with LF, as the text renderers write it. It leaves `out` open."""
+
+    def __init__(self, out: IO[bytes], name: str, encoding: str = "utf-8", newline: str = "lf") -> None:
+        if newline not in NEWLINES:
+            raise ReportError(f"newline is {' or '.join(NEWLINES)}, not {quoted(newline)}")
+        try:
+            "A".encode(encoding)
+        except (LookupError, TypeError, ValueError):
+            raise ReportError(f"{quoted(encoding)} is not an encoding such as cp1252 or cp037") from None
+        self._out, self._name, self._encoding, self._newline = out, name, encoding, NEWLINES[newline]
+        self._encoder = codecs.getincrementalencoder(encoding)()
+        self._unfinished = b""  # the start of a line
+        self._lines = 0
+
+    def write(self, data: Any) -> int:
+        *lines, self._unfinished = (self._unfinished + bytes(data)).split(b"\n")
+        self._out.write(b"".join([self._encoded(line.decode(), self._newline) for line in lines]))
+        return len(data)
+
+    def finish(self) -> None:
+        self._out.write(self._encoded(self._unfinished.decode(), "") + self._encoder.encode("", final=True))
+
+    def _encoded(self, line: str, end: str) -> bytes:
+        self._lines += 1
+        try:
+            return self._encoder.encode(line + end)
+        except UnicodeEncodeError as error:
+            character = error.object[error.start]
+            column = line.lstrip("\f").find(character) + 1
+            around = line[max(column - 20, 0) : column + 20].strip()
+            cause = f"column {column}: {self._encoding} has no {character!r} (U+{ord(character):04X}), in {around!r}"
+            raise ReportError(cause, self._name, self._lines) from None
 
 
 class Output(NamedTuple):
@@ -28,7 +67,7 @@ class Output(NamedTuple):
 _RECODING = ("encoding", "newline")
 _ARRANGING = ("columns", "sort_by")
 OUTPUTS = {
-    "text": Output("renderers.text.printing", (".txt",), ("sign", "separators", "page_length", "view", *_RECODING)),
+    "text": Output("renderers.text.report", (".txt",), ("sign", "separators", "page_length", "view", *_RECODING)),
     "xml": Output("renderers.xml", (".xml",), ("namespace", "pad")),
     "html": Output("renderers.html.report", (".html", ".htm"), ("locale", *_ARRANGING)),
     "csv": Output("renderers.tables.csv", (".csv",), ("totals", "locale", *_ARRANGING), is_table=True),
@@ -96,8 +135,8 @@ class Rendering:
         """Refuses an unknown name in `columns` or `sort_by`. It needs whole reports, before any filter."""
         if not any(option in self._options for option in _ARRANGING):
             return documents
-        from c7reports.model.chosen_columns import checking_columns
-        from c7reports.model.sorting import column_of
+        from c7reports.model.rows import checking_columns
+        from c7reports.model.sort_order import column_of
 
         names = [*self._options.get("columns", ()), *map(column_of, self._options.get("sort_by", ()))]
         return checking_columns(documents, names, bool(self._options.get("totals")))
@@ -107,7 +146,6 @@ class Rendering:
         if not self._recoding:
             self._write(documents, out)
             return
-        from c7reports.api.encoding import Recoded
 
         recoded = Recoded(out, place, **self._recoding)
         self._write(documents, cast("IO[bytes]", recoded))

@@ -1,25 +1,57 @@
-"""Writes a file for each value of a column. No file is written unless all of them could be made."""
+"""Writes a file for each value of a column, under a name that is safe on every system."""
 
 import os
+import re
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from hashlib import blake2b
 from typing import IO
 
 from c7reports.api.outputs import Rendering
-from c7reports.api.part_names import report_label, stems_of
 from c7reports.catalog import deliveries
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, output_folder, packing_of_folder, refuse_to_replace
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
-from c7reports.model.editions import as_edition, trading_edition
 from c7reports.model.events import Document
+from c7reports.model.fields import FieldRole
 from c7reports.model.filters import Filter
-from c7reports.model.parts import DeliveryFigures, Part, Split, split
+from c7reports.model.parts import DeliveryFigures, Part, Split, as_edition, split, trading_edition
+from c7reports.model.values import display
 from c7reports.wording import display_list, notify, plural
+
+_EMPTY = "(empty)"  # no value gives it, since brackets are replaced
+_LONGEST = 80
+_UNSAFE = re.compile(r"[^A-Za-z0-9_. -]|^[. -]|[. ]\Z|(?<=\.)\.")
+_RESERVED = re.compile(r"(CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9]) *(\.|\Z)", re.IGNORECASE)  # by Windows
+
+
+def _readable(text: str) -> str:
+    safe = _UNSAFE.sub("_", text[:_LONGEST])
+    return f"_{safe}" if _RESERVED.match(safe) else safe
+
+
+def stems_of(values: Iterable[object]) -> dict[object, str]:
+    """A value that had to be changed, or that differs from another only by case, gets a digest of itself."""
+    texts = {value: display(value) for value in values if value is not None}
+    counts = Counter(text.lower() for text in texts.values())
+    stems: dict[object, str] = {None: _EMPTY}
+    for value, text in texts.items():
+        stems[value] = _readable(text)
+        if stems[value] != text or counts[text.lower()] > 1:
+            stems[value] += f"~{blake2b(text.encode(), digest_size=6).hexdigest()}"
+    return stems
+
+
+def report_label(document: Document) -> str:
+    """Such as CE862-20210929, for a file that holds one report."""
+    day, clock = (document.header_value(role) for role in (FieldRole.BUSINESS_DAY, FieldRole.TIME_OF_DAY))
+    moments = [re.sub("[^0-9]", "", display(each)) for each in (day, clock) if each is not None]
+    return "-".join([_readable(document.definition.code), *moments])
 
 
 def _editions(parts: Split, rendering: Rendering, catalog: Catalog) -> list[Definition | None]:

@@ -11,7 +11,7 @@ from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
 
 if TYPE_CHECKING:
-    from c7reports.model.conditions import Where
+    from c7reports.model.filters import Where
 
 
 def _folder(target: Target) -> str:
@@ -73,7 +73,7 @@ class Presentation:
         documents = self.rendering.checking_columns(documents)
         if self.split_by:
             from c7reports.api.parts import write_parts
-            from c7reports.model.chosen_columns import checking_columns
+            from c7reports.model.rows import checking_columns
 
             write_parts(
                 checking_columns(self._ordered(documents), [self.split_by]),

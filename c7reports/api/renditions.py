@@ -6,8 +6,8 @@ from typing import Any
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths
 from c7reports.api.message_choice import Wanted
 from c7reports.api.presentation import Presentation
-from c7reports.files.folders import Sources
 from c7reports.files.output import Target, refuse_to_replace
+from c7reports.files.sources import Sources
 from c7reports.inbox.documents import chosen_files
 from c7reports.inbox.index import ReportFile, ReportIndex, index_reports
 from c7reports.inbox.selection import Choice, Day, Names

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.api.message_choice import Wanted
-from c7reports.files.folders import Sources
-from c7reports.files.sources import Source, is_stream, name_of
+from c7reports.files.sources import Source, Sources, is_stream, name_of
 from c7reports.inbox.documents import chosen_files
 from c7reports.inbox.index import index_reports
 from c7reports.inbox.selection import Choice, Day, Names

@@ -13,15 +13,14 @@ from c7reports.api.report import Report
 from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, output_folder, packing_of_folder
-from c7reports.model.calendars import business_days
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import FileName
 from c7reports.model.fields import SIMULATION, FieldRole
+from c7reports.model.market import business_days
 from c7reports.model.values import BadValue
 from c7reports.testdata.simulation.lifecycle import Simulation
-from c7reports.testdata.simulation.reference_data import FIRST_DAY, MEMBER
 from c7reports.testdata.simulation.reports import reports_of
-from c7reports.testdata.simulation.trades import Day
+from c7reports.testdata.simulation.trades import FIRST_DAY, MEMBER, Day
 from c7reports.wording import quoted, split_names
 from c7reports.xml.scanner import Found, Scanner
 

@@ -7,7 +7,7 @@ from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.api.history_inputs import reports_on_hand
 from c7reports.api.outputs import names_of_columns
 from c7reports.api.trade_lists import checked_columns
-from c7reports.files.folders import Sources
+from c7reports.files.sources import Sources
 from c7reports.inbox.selection import Choice, Day, DayRange, Names, day_range
 from c7reports.ledger.ledger import FollowedTrades
 from c7reports.model.briefings import Briefing

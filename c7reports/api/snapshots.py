@@ -8,8 +8,7 @@ from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 from syrupy.location import PyTestLocation
 
 from c7reports.api.comparisons import diff
-from c7reports.api.reading import read
-from c7reports.api.report import Report, document_of
+from c7reports.api.report import Report, document_of, read
 from c7reports.errors import ReportError
 from c7reports.files.archives import entries
 from c7reports.files.encodings import utf8_chunks

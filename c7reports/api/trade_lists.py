@@ -9,18 +9,16 @@ from c7reports.api.history_inputs import reports_on_hand
 from c7reports.api.outputs import names_of_columns, output_for
 from c7reports.api.presentation import Presentation
 from c7reports.errors import ReportError
-from c7reports.files.folders import Sources
 from c7reports.files.output import Target
+from c7reports.files.sources import Sources
 from c7reports.inbox.selection import Choice, Day, Names
 from c7reports.ledger.ledger import FOLLOWED, FollowedTrades
 from c7reports.ledger.trade_figures import PENDING, SETTLED
-from c7reports.model.conditions import comparisons_in
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
-from c7reports.model.filters import Filter
-from c7reports.model.flat import flat_document
-from c7reports.model.rows import flatten
-from c7reports.model.sorting import column_of, sorted_rows
+from c7reports.model.filters import Filter, comparisons_in
+from c7reports.model.rows import flat_document, flatten
+from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.operations.trades import COLUMNS, TRADES
 from c7reports.wording import did_you_mean, display_list, notify
 from c7reports.xml.scanner import Scanner

@@ -9,12 +9,11 @@ from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, paths_of
 from c7reports.api.message_choice import Wanted
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
-from c7reports.checks import batch, file_rules
-from c7reports.checks.checker import Options, unreadable
-from c7reports.checks.problem import FileResult, Problem
+from c7reports.checks import file_rules
+from c7reports.checks.checker import FileChecker, Options, Settings, check_here, unreadable
+from c7reports.checks.problems import FileResult, Problem
 from c7reports.errors import ReportError
-from c7reports.files.folders import each_source
-from c7reports.files.sources import Source, named_bytes
+from c7reports.files.sources import Source, each_source, named_bytes
 from c7reports.files.workers import in_workers
 from c7reports.inbox.index import BrokenFile, ReportIndex, index_reports
 from c7reports.inbox.selection import Choice, Day, Names
@@ -67,16 +66,14 @@ def _expected_header(date: object, env: object, member: object) -> Iterator[tupl
         yield field.role, expected
 
 
-def _file_results(
-    index: ReportIndex, recipe: CatalogRecipe, checker: batch.FileChecker, jobs: int
-) -> Iterator[FileResult]:
+def _file_results(index: ReportIndex, recipe: CatalogRecipe, checker: FileChecker, jobs: int) -> Iterator[FileResult]:
     """One for each file of the index, in its order."""
     addresses = [file.address for file in index.reports]
     if recipe.is_for_workers(addresses, jobs):
         # Findings are small, so the other workers may run far ahead of one that has a large file.
-        results = in_workers(batch.FileChecker, recipe, checker.settings, addresses, jobs, ahead=1000)
+        results = in_workers(FileChecker, recipe, checker.settings, addresses, jobs, ahead=1000)
     else:
-        results = batch.check_here(addresses, checker)
+        results = check_here(addresses, checker)
     with closing(results):
         for file in index.files:
             if isinstance(file, BrokenFile):
@@ -124,7 +121,7 @@ def validate(
         raise ReportError(f"{quoted(unknown[0])} is no rule{did_you_mean(unknown[0], catalog.rules_by_id)}")
     expected = [catalog.definition(code).code for code in split_names(expect)]
     options = Options(strict, tuple(_expected_header(date, env, member)))
-    checker = batch.FileChecker(catalog, batch.Settings(options, paths_of(xsd), input_encoding))
+    checker = FileChecker(catalog, Settings(options, paths_of(xsd), input_encoding))
     wanted = Wanted.of(catalog, report, message_type)
     choice = Choice.of(catalog, day, wanted.reports, role)
     sources = [

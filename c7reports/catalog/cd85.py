@@ -24,7 +24,7 @@ from c7reports.model import (
     optional,
 )
 from c7reports.model.levels import Slot
-from c7reports.model.pages import RowSums
+from c7reports.model.views import RowSums
 
 DEBITS = Sum(f.cashAmntDebit, empty_is_zero=True)
 CREDITS = Sum(f.cashAmntCredit, empty_is_zero=True)

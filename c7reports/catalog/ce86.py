@@ -34,7 +34,7 @@ from c7reports.model import (
     optional,
 )
 from c7reports.model.levels import Slot
-from c7reports.model.pages import Derived, Highlight
+from c7reports.model.views import Derived, Highlight
 
 REMAINING = Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd, or_once_per_trade=f.remAmnt)
 

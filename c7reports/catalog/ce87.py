@@ -36,7 +36,7 @@ from c7reports.model import (
     optional,
 )
 from c7reports.model.levels import Slot
-from c7reports.model.pages import RowSums
+from c7reports.model.views import RowSums
 
 SETTLED = Sum(f.settlAmntTrdPerStlmnt, signed_by=f.buySellInd)
 

@@ -26,7 +26,7 @@ from c7reports.model import (
     family,
     optional,
 )
-from c7reports.model.pages import RowSums
+from c7reports.model.views import RowSums
 
 EUREX, EUREX_NAME = ("XEUR",), "Net Clearing Report - XEUR"
 CASH_MARKETS, CASH_MARKETS_NAME = ("XETR", "XFRA", "ECAG"), "Net Clearing Report - XETR and XFRA"

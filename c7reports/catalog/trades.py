@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import TRADE_KEY
-from c7reports.model.calendars import business_days_between, is_business_day
 from c7reports.model.fields import Field, Row
-from c7reports.model.pages import RowSums
+from c7reports.model.market import business_days_between, is_business_day
 from c7reports.model.values import EXACT, NO_AMOUNT, Integer, Text
+from c7reports.model.views import RowSums
 
 SALE, PURCHASE = "S", "B"
 BUY_IN = "BIBL"

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from c7reports.checks.findings import FaultyValues, Finding
+from c7reports.checks.problems import FaultyValues, Finding
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node

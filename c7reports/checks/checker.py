@@ -1,23 +1,27 @@
-"""Checks one report, in one pass."""
+"""Checks a report in one pass, and the files of a batch, here or in a worker process."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from decimal import localcontext
+from typing import NamedTuple
 
 from c7reports.checks import file_rules
 from c7reports.checks.engine import Engine
-from c7reports.checks.findings import Finding, ProblemCollector
-from c7reports.checks.problem import FileResult, Problem
+from c7reports.checks.problems import FileResult, Finding, Problem, ProblemCollector
 from c7reports.checks.structure import Structure
 from c7reports.errors import ReportError, RuleFailed
-from c7reports.files.folders import base_name
+from c7reports.files.archives import Address, EntryOpener
+from c7reports.files.sources import base_name
 from c7reports.model import conventions
+from c7reports.model.catalog import Catalog
 from c7reports.model.events import CLOSE, OPEN, Document, Node, walk
 from c7reports.model.fields import FieldRole
 from c7reports.model.rows import with_own_columns
 from c7reports.model.rules import Rule
 from c7reports.model.values import EXACT
 from c7reports.wording import printable
+from c7reports.xml.scanner import Scanner
 
 _RULE_OF_EXPECTATION = {
     FieldRole.BUSINESS_DAY: file_rules.WRONG_DATE,
@@ -93,3 +97,43 @@ def check(document: Document, rules: Sequence[Rule], options: Options) -> FileRe
         broken.append(unreadable(error, document.name))
     engine.finish()
     return FileResult(document.name, definition.code, collector.problems() + broken, engine.sums.unchecked)
+
+
+class Settings(NamedTuple):
+    """All that a worker process needs, apart from the catalog."""
+
+    options: Options
+    xsd: tuple[str, ...]
+    encoding: str | None
+
+
+class FileChecker:
+    def __init__(self, catalog: Catalog, settings: Settings) -> None:
+        self.scanner, self.settings = Scanner(catalog, settings.encoding), settings
+        self.opener = EntryOpener()
+        self.schemas = None
+        if settings.xsd:
+            from c7reports.checks.xsd_validation import SchemaSet
+
+            self.schemas = SchemaSet(settings.xsd)
+
+    def __call__(self, address: Address) -> FileResult:
+        try:
+            document = self.scanner.read(self.opener.open(address), validating=True)
+            result = check(document, self.scanner.catalog.rules, self.settings.options)
+            if self.schemas and all(problem.rule != file_rules.MALFORMED.id for problem in result.problems):
+                result.problems += self.schemas.violations(self.opener.open(address), self.settings.encoding)
+                result.problems.sort(key=lambda problem: problem.line or 0)
+        except RuleFailed:
+            raise
+        except ReportError as error:  # the file has changed since it was indexed
+            return FileResult(address.name, self.scanner.claimed_code(error), [unreadable(error, address.name)])
+        return result
+
+    def close(self) -> None:
+        self.opener.close()
+
+
+def check_here(addresses: Sequence[Address], checker: FileChecker) -> Generator[FileResult, None, None]:
+    with closing(checker):
+        yield from map(checker, addresses)

@@ -1,19 +1,164 @@
-"""Runs the clauses of the rules over a report's events."""
+"""Runs the clauses of the rules over a report's events, and checks its totals."""
 
-from collections.abc import Iterator, Sequence
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from operator import itemgetter
 from types import NoneType
 from typing import Any
 
 from c7reports.checks.candidates import Candidate, CheckScope, Entry, levels_within_a_scope
-from c7reports.checks.clauses import BoundClause, bind, values_getter
-from c7reports.checks.findings import Finding, ProblemCollector
-from c7reports.checks.sums import Sums
+from c7reports.checks.file_rules import TOTAL_MISMATCH
+from c7reports.checks.problems import FaultyValues, Finding, ProblemCollector
+from c7reports.errors import RuleFailed
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import Field, Row
-from c7reports.model.levels import Level
-from c7reports.model.rules import ERROR, ClauseKind, Rule
+from c7reports.model.levels import Level, Sum
+from c7reports.model.rules import ERROR, NEVER, NO_DELIVERY, SPLIT_DELIVERY, Clause, ClauseKind, Rule
+from c7reports.model.totals import ComputedTotal, Tally
+from c7reports.model.values import ZERO
+from c7reports.wording import plural, quoted
+
+
+def values_getter(tags: list[str]) -> Callable[[Row], tuple[Any, ...]]:
+    """Always gives a tuple, which `itemgetter` does only for several tags."""
+    if len(tags) == 1:
+        (tag,) = tags
+        return lambda row: (row[tag],)
+    return itemgetter(*tags) if tags else lambda row: ()
+
+
+class _WatchedRow(dict[str, Any]):
+    """A row that remembers which of its values were looked at."""
+
+    def __init__(self, row: Row) -> None:
+        super().__init__(row)
+        self.read: set[str] = set()
+
+    def __getitem__(self, column: str) -> Any:
+        self.read.add(column)
+        return super().__getitem__(column)
+
+    def get(self, column: str, default: Any = None) -> Any:
+        self.read.add(column)
+        return super().get(column, default)
+
+
+class BoundClause:
+    def __init__(self, rule: Rule, clause: Clause, definition: Definition, level: Level) -> None:
+        self.rule, self.clause, self.definition, self.level = rule, clause, definition, level
+        self.tags = [slot.column for slot in clause.reads]
+        self.needs = frozenset(slot.column for slot in clause.reads if slot.min_occurs)
+        self.values_of = values_getter(self.tags)
+        self.reads_header = any(not definition.depths[level][tag] for tag in self.tags)
+        self.above: Entry | None = None  # the last sibling, for a clause on order
+
+    def _shown(self, row: Row) -> list[str]:
+        return [f"{tag} {self.definition.field(tag).to_text(row[tag]) or '(none)'}" for tag in self.tags]
+
+    def candidate(self, node: Node, row: Row, message: str | None = None) -> Candidate:
+        once = (self, self.values_of(row)) if self.reads_header else None
+        message = message or self.clause.says.format(*self._shown(row))
+        return Candidate(self.rule, [(node, row)], self.tags, message, self.clause.skip, once)
+
+    def out_of_order(self, node: Node, row: Row) -> Candidate | None:
+        above, self.above = self.above, (node, row)
+        if not above or above[0].parent is not node.parent:
+            return None
+        if not self.clause.test(self.values_of(row), self.values_of(above[1])):
+            return None
+        message = f"{', '.join(self._shown(row))} should come before {', '.join(self._shown(above[1]))}"
+        return Candidate(self.rule, [(node, row), above], self.tags, message, once=node.parent)
+
+    def on_row(self, node: Node, row: Row, faulty: FaultyValues) -> Candidate | None:
+        """What the function says or raises counts only if none of the values that it looked at was unreadable."""
+        unreadable: set[str] = set()
+        if faulty.columns:
+            unreadable = {tag for each in node.lineage() for tag in faulty.of(each) if row.get(tag) is None}
+        given = _WatchedRow(row) if unreadable else dict(row)
+        try:
+            message = self.checked_message(self.clause.test(given))
+        except Exception:
+            if isinstance(given, _WatchedRow) and given.read & unreadable:
+                return None
+            raise
+        if not message or (isinstance(given, _WatchedRow) and given.read & unreadable):
+            return None
+        return self.candidate(node, row, message)
+
+    def checked_message(self, result: object) -> str | None:
+        if result is not None and not isinstance(result, str):
+            raise TypeError(f"it has to give a message or None, and gave {quoted(result)}")
+        return result
+
+    def failure(self, error: BaseException, node: Node) -> RuleFailed:
+        source = getattr(getattr(self.clause.test, "__code__", None), "co_filename", None)
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source]
+        place = f" ({source}:{frames[-1].lineno})" if frames else f" ({source})" if source else ""
+        return RuleFailed(f"the rule {self.rule.id}{place} raised {type(error).__name__}: {error}", line=node.line)
+
+
+def bind(rule: Rule, definition: Definition) -> Iterator[BoundClause]:
+    """Each clause, at each level that is the deepest of those that it reads. Without any, at each kind of record."""
+    for clause in rule.clauses_for(definition):
+        scope = [clause.scope] if isinstance(clause.scope, Field) else clause.scope
+        tags = {slot.column for slot in clause.reads}
+        needed = tags | {each.tag for each in scope}
+        for level in definition.levels:
+            is_deepest = not tags.isdisjoint(level.slots) if tags else level.is_record
+            if is_deepest and needed <= {slot.column for each in definition.paths[level] for slot in each.fields}:
+                yield BoundClause(rule, clause, definition, level)
+
+
+class Sums:
+    def __init__(self, definition: Definition, faulty: FaultyValues) -> None:
+        self.faulty = faulty
+        self.tally = Tally(definition, faulty=faulty.columns)
+        self.unchecked = 0  # totals over an empty or faulty amount
+        # For each open group with a total: the sum of the totals one level down, and whether all of those are stated.
+        self.below: dict[tuple[Level, Sum], tuple[Decimal | None, bool]] = {}
+        self.above: dict[tuple[Level, Sum], tuple[Level, Sum]] = {}
+        for level, path in definition.paths.items():
+            for of in (slot.sum for slot in level.totals if slot.sum):
+                outer = [each for each in path[:-1] if any(slot.sum is of for slot in each.totals)]
+                if outer:
+                    self.above[level, of] = outer[-1], of
+
+    def close(self, node: Node, row: Row) -> Iterator[Candidate]:
+        for total in self.tally.close(node):
+            slot, computed, alternative, _ = total
+            assert slot.sum
+            place = node.level, slot.sum
+            stated = None if slot.column in self.faulty.of(node) else node.totals.get(slot.column)
+            below, subtotals_stated = self.below.pop(place, (None, False))
+            if above := self.above.get(place):
+                share = stated if stated is not None else computed if below is None else below
+                so_far, all_stated = self.below.get(above, (ZERO, True))
+                so_far = None if so_far is None or share is None else so_far + share
+                self.below[above] = so_far, all_stated and (stated is not None or subtotals_stated)
+            if stated is None or stated == computed or node in self.faulty.incomplete:
+                continue
+            if computed is None or (alternative is None and stated != below):
+                self.unchecked += 1
+            elif stated not in (alternative, below):
+                yield _mismatch(total, stated, node, row, subtotals_stated)
+
+
+def _mismatch(total: ComputedTotal, stated: Decimal, node: Node, row: Row, subtotals_stated: bool) -> Candidate:
+    slot, computed, _, summed = total
+    assert slot.sum
+    assert computed is not None
+    to_text = slot.field.format.to_text
+    things = plural(summed, "settlement" if slot.sum.whole_delivery else "record")
+    found = to_text(computed or ZERO.quantize(stated))
+    message = f"{slot.column} is {to_text(stated)}, its {things} {'adds' if summed == 1 else 'add'} up to {found}"
+    invalidates = [] if subtotals_stated else [each.tag for each in slot.sum.fields]
+    skip = NO_DELIVERY | SPLIT_DELIVERY if slot.sum.whole_delivery else NEVER
+    once = slot.column, node
+    return Candidate(TOTAL_MISMATCH, [(node, row)], [slot.column], message, skip, once, invalidates=invalidates)
+
 
 _REMEMBERED = 4096
 Grouping = tuple[str, ...] | int  # the tags that rows share, or the depth of the group that holds them

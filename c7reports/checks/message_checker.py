@@ -7,7 +7,7 @@ from decimal import localcontext
 
 from c7reports.checks import message_rules
 from c7reports.checks.checker import RULE_DIGITS
-from c7reports.checks.problem import FileResult, Problem
+from c7reports.checks.problems import FileResult, Problem
 from c7reports.errors import ReportError, RuleFailed
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model.catalog import Catalog

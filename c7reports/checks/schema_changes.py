@@ -1,15 +1,21 @@
-"""What changed between the schemas of two releases."""
+"""Compares the schemas of two releases."""
 
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from c7reports.errors import ReportError
+from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot
 from c7reports.wording import display_list
+from c7reports.xml.layouts import definitions_in
+from c7reports.xml.schema_files import schema_files
+from c7reports.xml.schema_writer import GENERATED, schema_of
 
 Change = tuple[str, Any, Any]  # what happened, and the old and the new
 _SIZE_FACETS = {"length", "maxLength", "totalDigits", "fractionDigits"}  # a change of format says all about these
@@ -198,3 +204,16 @@ class SchemaChanges:
     def _add(self, report: Definition, changes: Iterable[tuple[str, Change]]) -> None:
         for tag, (what, old, new) in changes:
             self.changes.append({"report": report.code, "tag": tag, "change": what, "old": old, "new": new})
+
+
+def release_of(name: str, catalog: Catalog, is_code: bool) -> Release:
+    """A report's code stands for the XSD that we write for it, so that both sides are read in the same way."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = name
+        if is_code:
+            path = str(Path(folder, "ours.xsd"))
+            Path(path).write_bytes(schema_of(catalog.definition(name)))
+        definitions = {each.code: each for each in definitions_in([path], catalog, as_listed=True)}
+        with schema_files(path) as found:
+            is_ours = all(GENERATED.encode() in Path(file.path).read_bytes() for file in found)
+    return Release(name, definitions, is_ours)

@@ -6,12 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from c7reports.checks import file_rules as rules
-from c7reports.checks.findings import Finding, ProblemCollector
+from c7reports.checks.problems import Finding, ProblemCollector
 from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
-from c7reports.model.events import Node
+from c7reports.model.events import Boundaries, Item, Node, Wrapped, column_within, outline
 from c7reports.model.levels import FieldGroup, Level, Part, Slot
-from c7reports.model.outline import Boundaries, Item, Wrapped, column_within, outline
 from c7reports.model.rules import Rule
 from c7reports.model.values import AnyContent
 from c7reports.wording import did_you_mean

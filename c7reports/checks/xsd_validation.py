@@ -10,7 +10,7 @@ from typing import Any
 from lxml import etree
 
 from c7reports.checks import file_rules
-from c7reports.checks.problem import Problem
+from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.files.encodings import utf8_chunks

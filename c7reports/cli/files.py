@@ -13,10 +13,12 @@ from c7reports.cli.options import (
     catalog_options,
     choosing_options,
     command,
+    given_options,
     message_type_option,
+    output_options,
+    presenting_options,
     reading_options,
 )
-from c7reports.cli.output_options import given_options, output_options, presenting_options
 from c7reports.files.output import NO_TIME, output_folder, refuse_to_replace
 
 
@@ -115,7 +117,7 @@ def xsd(
       c7reports xsd CE860 CE870 -o schemas
     """
     from c7reports.api.catalogs import load_catalog
-    from c7reports.files.folders import files
+    from c7reports.files.sources import files
     from c7reports.xml.schema_writer import schema_of
 
     catalog = load_catalog(layout, plugin)

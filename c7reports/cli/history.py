@@ -8,8 +8,16 @@ import c7reports
 from c7reports.api.outputs import PLAIN_OUTPUTS, output_for
 from c7reports.cli.briefings import briefing_options, check_output, deliver
 from c7reports.cli.console import FINDINGS, progress, show, source, target_of
-from c7reports.cli.options import choosing_options, command, format_option, jobs_option, reading_options
-from c7reports.cli.output_options import given_options, list_options, row_options
+from c7reports.cli.options import (
+    choosing_options,
+    command,
+    format_option,
+    given_options,
+    jobs_option,
+    list_options,
+    reading_options,
+    row_options,
+)
 from c7reports.files.output import refuse_to_replace
 
 _FOR_THE_OUTPUT = ("locale", "no_separators", "page_length", "encoding", "newline")

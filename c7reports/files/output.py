@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import IO, Any
 
 from c7reports.errors import ReportError
-from c7reports.files.folders import DRAFT_PREFIX
+from c7reports.files.sources import DRAFT_PREFIX
 
 Target = str | os.PathLike[str] | IO[bytes]
 ZIP, GZIP = ".zip", ".gz"

@@ -11,11 +11,9 @@ from itertools import islice
 from typing import Any
 
 from c7reports.errors import EmptyFile, ReportError, missing_extra
+from c7reports.files.archives import not_a_table, starts_with_a_message
 from c7reports.files.encodings import decoded
-from c7reports.files.escapes import unescape
-from c7reports.files.message_files import not_a_table, starts_with_a_message
-from c7reports.files.remarks import Remarks
-from c7reports.files.table_cells import Lines, Sheet, Unusable, blank, filled
+from c7reports.files.table_cells import Lines, Remarks, Sheet, Unusable, blank, filled, unescape
 from c7reports.model.values import EXACT
 from c7reports.wording import display_list, quoted
 

@@ -1,13 +1,36 @@
-"""A source is a path, bytes or a binary file. This opens one, and names it in messages."""
+"""Opens and names sources, which are paths, bytes or binary files, and lists the files in folders."""
 
 import io
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, NamedTuple
 
 from c7reports.errors import NoSuchPath, ReportError, Unopenable
-from c7reports.files.stores import is_store
+from c7reports.wording import display_list
+
+MARKER = "_c7reports.json"  # in a Parquet store. Spark skips names that start with an underscore
+
+
+def is_parquet_store(path: object) -> bool:
+    return isinstance(path, str | os.PathLike) and os.path.isfile(os.path.join(path, MARKER))
+
+
+def is_duckdb_file(path: object) -> bool:
+    if not (isinstance(path, str | os.PathLike) and os.path.isfile(path)):
+        return False
+    try:
+        with open(path, "rb") as file:
+            start = file.read(20)
+    except OSError:  # as on Windows, while a writer has it open
+        return os.fspath(path).lower().endswith(".duckdb")
+    return start[8:12] == b"DUCK" and b"\0" in start[12:]
+
+
+def is_store(path: object) -> bool:
+    return is_parquet_store(path) or is_duckdb_file(path)
+
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 
@@ -105,3 +128,59 @@ def replayable(source: Source, cleanup: ExitStack) -> Source | SpooledCopy:
             return SpooledCopy(name_of(source), spooled(stream, cleanup))
         except OSError as error:
             raise Unopenable(f"cannot be read: {error.strerror or error}", name_of(source)) from None
+
+
+Sources = Source | Iterable[Source]
+
+DRAFT_PREFIX = ".c7reports-"  # of an output that is still being written
+
+
+class File(NamedTuple):
+    source: Source
+    named: bool  # by the user, and not found in a folder
+
+
+def each_source(sources: Sources) -> list[Source]:
+    if isinstance(sources, Iterable) and not is_source(sources):
+        return list(sources)  # type: ignore[arg-type]
+    return [sources]  # type: ignore[list-item]
+
+
+def files(sources: Sources) -> list[File]:
+    """The sources, with each folder replaced by all files below it, in order of name."""
+    found: list[File] = []
+    seen: set[str] = set()
+    for source in each_source(sources):
+        refuse_a_store(source)
+        if isinstance(source, str | os.PathLike) and os.path.isdir(source):
+            found += (File(path, False) for path in _below(os.fspath(source), seen))
+        else:
+            found.append(File(source, True))
+    return found
+
+
+def _below(folder: str, seen: set[str]) -> Iterator[str]:
+    if (real := os.path.realpath(folder)) in seen:
+        return
+    seen.add(real)
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except OSError as error:
+        raise ReportError(f"the folder cannot be read: {error.strerror}", folder) from None
+    for entry in entries:
+        if not os.path.isdir(entry.path):
+            if not entry.name.startswith(DRAFT_PREFIX):
+                yield entry.path
+        elif not entry.name.startswith("."):
+            yield from _below(entry.path, seen)
+
+
+def base_name(name: str) -> str:
+    """Of a path, or of an entry in an archive."""
+    return re.split(r"[/\\!]", name)[-1]
+
+
+def place_of(sources: Sources) -> str:
+    """The sources in a few words, for a message that is about all of them."""
+    many = sources if isinstance(sources, list | tuple) else [sources]
+    return display_list(os.fspath(each) for each in many if isinstance(each, str | os.PathLike)) or "<input>"

@@ -1,9 +1,13 @@
-"""What a file gives before we know its columns: sheets, their rows, and the cells that are more than a value."""
+"""The sheets, rows and cells of a table before its columns are known, and the faults and notes on them."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
+
+from c7reports.errors import ReportError
+from c7reports.wording import display_list, notify, plural
 
 Lines = list[tuple[int, list[Any]]]  # each row with the number that a spreadsheet gives it
 
@@ -53,3 +57,75 @@ def blank(cell: Any) -> bool:
 
 def filled(cells: list[Any]) -> list[Any]:
     return [cell for cell in cells if not blank(cell)]
+
+
+_FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
+_CONVERTED = re.compile(r"(?![1-9][0-9]{0,10}\Z)[0-9][0-9 .,:/eE+-]*")
+_LITERAL = re.compile(r'="([^"]*)"')
+SPREADSHEET_ERROR = re.compile(r"#{3,}|#N/?[AV]|#[A-ZÄÖÜ/0]+[!?]|Err:5[0-9]{2}")
+_MONTH = (
+    "jan(uary?)?|jän(ner)?|feb(ruary?)?|mar(ch)?|märz?|mrz|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?"
+    "|sep(t(ember)?)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?"
+)
+# Dates with a month's name, times of the 12-hour clock, sums of money, percentages and truth values.
+_INTERPRETED = re.compile(
+    rf"(?![0-9]+\Z)(?=.*[0-9])([0-9 .,:/%()$€£-]|{_MONTH})+( [ap]m?)?|true|false|wahr|falsch", re.IGNORECASE
+)
+
+
+class ProtectedText(str):
+    """Text that a CSV had kept from a spreadsheet, so that none has changed it."""
+
+
+def escape_formula(text: str) -> str:
+    """With an apostrophe before what would be a formula. Text that looks escaped gets one more."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def as_excel_text(text: str) -> str:
+    """The only way in which a CSV tells a spreadsheet to leave digits as they are."""
+    return f'="{text}"'
+
+
+def escape_for_excel(text: str) -> str:
+    if _FORMULA.match(text):
+        return escape_formula(text)
+    is_at_risk = any(pattern.fullmatch(text) for pattern in (_CONVERTED, _INTERPRETED, SPREADSHEET_ERROR))
+    return as_excel_text(text) if is_at_risk else text
+
+
+def unescape(cell: str) -> str:
+    if cell[:1] == "'" and _FORMULA.match(cell):
+        return cell[1:]
+    return ProtectedText(found[1]) if cell[:1] == "=" and (found := _LITERAL.fullmatch(cell)) else cell
+
+
+class Remarks:
+    def __init__(self, file: str, headings: Mapping[str, str] | None = None) -> None:
+        """`headings` are what the table calls its columns, where that is not their tag."""
+        self.file, self._headings = file, headings or {}
+        self.errors: list[ReportError] = []
+        self._notes: dict[tuple[str, str, str], list[int]] = {}
+
+    def _place(self, sheet: Sheet | None) -> str:
+        return f"{self.file}, sheet {sheet.title}" if sheet and sheet.title else self.file
+
+    def error(self, cause: str, sheet: Sheet, row: int | None = None, column: str | None = None) -> ReportError:
+        return ReportError(cause, self._place(sheet), row=row, field=column and self._headings.get(column, column))
+
+    def refuse(self, cause: str, sheet: Sheet, row: int, column: str | None = None) -> None:
+        self.errors.append(self.error(cause, sheet, row, column))
+
+    def note(self, text: str, sheet: Sheet | None = None, row: int | None = None, column: str = "") -> None:
+        self._notes.setdefault((self._place(sheet), self._headings.get(column, column), text), []).extend(
+            [row] if row else []
+        )
+
+    def tell(self) -> None:
+        """Raises the faults. The notes matter only if there are none."""
+        if self.errors:
+            raise ReportError.of_all(sorted(self.errors, key=lambda error: (error.file, error.row)))
+        for (place, column, text), rows in self._notes.items():
+            listed = display_list(rows, 10)
+            where = f"{plural(len(rows), 'row')} ({listed})" if len(rows) > 1 else listed and f"row {listed}"
+            notify(": ".join(filter(None, [place, where, column, text])))

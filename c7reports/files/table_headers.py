@@ -1,20 +1,20 @@
-"""Finds the row that names a table's columns, and accounts for the titles, sheets and columns around the table."""
+"""Finds a table's header and its records, and accounts for the titles, sums and sheets around them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from c7reports.errors import ReportError, UnknownColumn
 from c7reports.files.cell_values import without_invisibles
-from c7reports.files.remarks import Remarks
 from c7reports.files.sheets import HEADER_WITHIN
-from c7reports.files.table_cells import Lines, Sheet, blank, filled
+from c7reports.files.table_cells import Lines, Remarks, Sheet, blank, filled
 from c7reports.model.builder import check_columns
 from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import OCCURRENCE, TOTAL_COLUMNS
-from c7reports.wording import did_you_mean, quoted
+from c7reports.model.fields import OCCURRENCE, RECORD_KIND, TOTAL_COLUMNS
+from c7reports.model.values import Number
+from c7reports.wording import did_you_mean, plural, quoted
 
 _FRAME_INDEX = re.compile(r"__index_level_[0-9]+__|Unnamed: 0(\.[0-9]+)?|index")
 _RESEMBLES = 0.7  # by difflib's measure
@@ -137,3 +137,90 @@ class Headers:
             return False
         values = filled([cells[index] for _, cells in table.lines if index < len(cells)])
         return bool(values) and all(str(value).isdecimal() for value in values)
+
+
+_SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
+_FIGURE = re.compile(r"[0-9]+([.,][0-9]+)?")  # a sum that is dragged across a row adds up ids too
+
+
+class Records:
+    def __init__(self, table: Sheet, headers: Headers, partial: bool) -> None:
+        self.table, self.headers, self.remarks, self.partial = table, headers, headers.remarks, partial
+        self.definition = definition = headers.definition
+        self.names = table.names or []
+        self.columns, self.left_out = headers.columns_of(table, partial)
+        self.named = {*self.columns.values(), *self.left_out}
+        self.numbers = {column for column in self.columns if isinstance(definition.field(column).format, Number)}
+        self.paths = {definition.unique_names[kind]: definition.paths[kind] for kind in definition.records}
+        needed = [
+            {slot.column for level in path[1:] for slot in level.fields if level.is_mandatory(slot)}
+            for path in self.paths.values()
+        ]
+        self.mandatory = set(self.columns).intersection(*needed)
+        self.from_header = set(filter(headers.in_report_header, self.columns))
+
+    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Each record's row number, and its cells by column."""
+        table, remarks = self.table, self.remarks
+        shortest = min((len(cells) for _, cells in table.lines if len(cells) >= len(self.names)), default=0)
+        for number, cells in table.lines:
+            row = {column: cells[index] if index < len(cells) else None for column, index in self.columns.items()}
+            given = {column for column, cell in row.items() if not blank(cell)}
+            if self._is_header(cells):
+                if list(map(self.headers.column, cells)) != list(map(self.headers.column, self.names)):
+                    raise remarks.error("a second table with other columns starts here; make them one", table, number)
+                remarks.note("the header stands here again, and was left out", table, number)
+            elif self._is_sum(cells, row, given):
+                if self.mandatory <= given:
+                    remarks.refuse("the row may be a sum or a record; remove it if it is a sum", table, number)
+                remarks.note("a sum was left out, since totals are computed anew", table, number)
+            elif fault := self._fault_in_shape(cells, shortest) or self._fault_in_content(given):
+                remarks.refuse(fault, table, number)
+            elif given:
+                self._check_kind(number, row, given)
+                if number in table.hidden_rows:
+                    remarks.note("hidden, but read like any other row", table, number)
+                yield number, row
+            else:
+                remarks.note("no field has a value, so the row was left out", table, number)
+
+    def _is_header(self, cells: list[Any]) -> bool:
+        values = filled(cells)
+        return any(map(self.headers.column, values[:2])) and 2 * self.headers.score(values) > max(len(values), 2)
+
+    def _is_sum(self, cells: list[Any], row: dict[str, Any], given: set[str]) -> bool:
+        """It says so, and has nothing else but numbers."""
+        label = next((cell for cell in cells if not blank(cell)), None)
+        if not (isinstance(label, str) and _SUM.fullmatch(label.strip())):
+            return False
+        return all(row[column] is label or _FIGURE.fullmatch(str(row[column])) for column in given - self.numbers)
+
+    def _fault_in_shape(self, cells: list[Any], shortest: int) -> str | None:
+        if delimiter := self.table.delimiter:
+            if len(cells) <= max(self.named):
+                return f"the row has only {plural(len(cells), 'cell')} for {len(self.names)} columns"
+            if len(cells) > shortest:  # even an empty cell too many may have moved the others
+                return f"the row has {len(cells)} cells for {len(self.names)} columns"
+            if any("\n" in cells[i] and 2 * cells[i].count(delimiter) > len(self.names) for i in self.left_out):
+                return "a cell holds the rows after it, perhaps because of an open quote"
+        for index, cell in enumerate(cells):
+            if index not in self.named and not blank(cell):
+                return f"{quoted(cell)} stands in column {index + 1}, which has no name"
+        return None
+
+    def _fault_in_content(self, given: set[str]) -> str | None:
+        sparse = 2 * len(given & self.mandatory) < len(self.mandatory)
+        if given and sparse and not (self.partial or len(given & self.from_header) > 1):
+            return "most mandatory cells are empty, so the row looks like a note or a sum; remove it"
+        return None
+
+    def _check_kind(self, number: int, row: dict[str, Any], given: set[str]) -> None:
+        if len(self.paths) == 1 or (self.partial and RECORD_KIND.tag not in given):
+            return
+        if not (path := self.paths.get(str(row[RECORD_KIND.tag]).strip())):
+            cause = f"it has to name the kind of record: {', '.join(self.paths)}"
+            self.remarks.refuse(cause, self.table, number, RECORD_KIND.tag)
+            return
+        for column in sorted(given):
+            if self.definition.slot(column) and not any(level.has_room_for(column) for level in path):
+                self.remarks.refuse(f"a {path[-1].name} has no such field", self.table, number, column)

@@ -6,16 +6,12 @@ from typing import Any
 
 from c7reports.errors import EmptyFile, ReportError
 from c7reports.files import cell_values
-from c7reports.files.cell_values import Candidates
-from c7reports.files.conventions import Conventions
+from c7reports.files.cell_values import Candidates, Conventions
 from c7reports.files.encodings import checked_encoding
-from c7reports.files.escapes import ProtectedText
-from c7reports.files.records import Records
-from c7reports.files.remarks import Remarks
 from c7reports.files.sheets import sheets_in
 from c7reports.files.sources import Source, name_of, opened
-from c7reports.files.table_cells import Merged, Sheet, Unusable, blank
-from c7reports.files.table_headers import Headers
+from c7reports.files.table_cells import Merged, ProtectedText, Remarks, Sheet, Unusable, blank
+from c7reports.files.table_headers import Headers, Records
 from c7reports.model.builder import coercer
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Identifies, Row

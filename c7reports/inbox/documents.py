@@ -62,4 +62,4 @@ def _double_counting(files: list[ReportFile]) -> Iterator[str]:
     for file in files:
         times.setdefault((file.code, file.recipient, file.day), set()).add(file.time_of_day)
     if any(len(each) > 1 for each in times.values()):
-        yield "a day has several reports of one code, so a sum may count trades twice; their times of day tell them apart"
+        yield "a day has several reports of one code, so a sum may count trades twice; their times tell them apart"

@@ -8,10 +8,8 @@ from datetime import date, time
 from typing import Literal, NamedTuple
 
 from c7reports.errors import NoSuchPath, ReportError
-from c7reports.files.archives import Address, EntryOpener
-from c7reports.files.folders import Sources, base_name, each_source, files, place_of
-from c7reports.files.message_files import not_a_report
-from c7reports.files.sources import is_stream, name_of, replayable
+from c7reports.files.archives import Address, EntryOpener, not_a_report
+from c7reports.files.sources import Sources, base_name, each_source, files, is_stream, name_of, place_of, replayable
 from c7reports.model.conventions import NAMESPACE, FileName
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.events import Document

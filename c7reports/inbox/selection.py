@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from c7reports.errors import ReportError
 from c7reports.inbox.index import BrokenFile, ReportFile, ReportIndex
-from c7reports.model.calendars import business_days, previous_business_day
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import PRODUCTION, SIMULATION, FieldRole
+from c7reports.model.market import business_days, previous_business_day
 from c7reports.wording import display_list, notify, plural, quoted, split_names
 
 Day = date | str | tuple[date | str, date | str]

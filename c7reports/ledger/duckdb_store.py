@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 
 from c7reports.errors import ReportError, missing_extra
-from c7reports.files.folders import DRAFT_PREFIX
-from c7reports.files.stores import is_duckdb_file
+from c7reports.files.sources import DRAFT_PREFIX, is_duckdb_file
 from c7reports.ledger.store import VERSION, ArrowTable, ReportKey, StoredReport, check_version, no_store
 from c7reports.ledger.store_columns import FILES, ROW_NUMBER, Column, first_columns
 from c7reports.ledger.tables import Table

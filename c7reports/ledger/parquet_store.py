@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import IO
 
 from c7reports.errors import ReportError, missing_extra
-from c7reports.files.stores import MARKER
+from c7reports.files.sources import MARKER
 from c7reports.ledger.store import VERSION, ArrowTable, ReportKey, StoredReport, check_version, no_store
 from c7reports.ledger.store_columns import DAY, FILES, Column, first_columns
 from c7reports.ledger.tables import TABLES, Table

@@ -3,10 +3,8 @@
 from c7reports.model.declarations import Branches, Edition, Group, Nested, Records, Total, family, optional
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, Row
-from c7reports.model.levels import Sum
-from c7reports.model.order import Ascending, ascending
-from c7reports.model.pages import Chart, PageView
-from c7reports.model.views import Columns, KeyLine, ListView, TextView
+from c7reports.model.levels import Ascending, Sum, ascending
+from c7reports.model.views import Chart, Columns, KeyLine, ListView, PageView, TextView
 
 __all__ = [
     "Ascending",

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, FieldRole, Row
-from c7reports.model.pages import RowSums
 from c7reports.model.values import EXACT, NO_AMOUNT
+from c7reports.model.views import RowSums
 
 
 class Span(NamedTuple):

@@ -1,4 +1,4 @@
-"""The names of columns. This is the one place that takes them apart.
+"""Makes the names of columns, and takes them apart.
 
 `remQty` is a field, `ce860Rec:isin` one whose tag is taken, `remQty[2]` a repeat, `fee/amount` a field inside a
 group, and `remAmnt@ccy` an attribute.

@@ -12,10 +12,8 @@ from c7reports.model import conventions
 from c7reports.model.columns import inside
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.fields import Field
-from c7reports.model.levels import FieldGroup, Level, Part, Slot, Sum
-from c7reports.model.order import SortKey
-from c7reports.model.pages import PageView
-from c7reports.model.views import TextView
+from c7reports.model.levels import FieldGroup, Level, Part, Slot, SortKey, Sum
+from c7reports.model.views import PageView, TextView
 from c7reports.wording import quoted
 
 Fields = Sequence[Field | Part]

@@ -11,9 +11,8 @@ from c7reports.model.columns import inside, parse_column
 from c7reports.model.conventions import NAMESPACE
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot
-from c7reports.model.pages import PageView
 from c7reports.model.values import Number, Text
-from c7reports.model.views import ListView, TextView
+from c7reports.model.views import ListView, PageView, TextView
 
 
 class RecipientRole(Enum):

@@ -1,14 +1,96 @@
-"""Readers produce a stream of events: a group opens, a record passes, a group closes. All other code consumes it."""
+"""The stream of events that readers produce and all other code consumes: groups open and close, and records pass."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Final, NamedTuple
 
+from c7reports.model.columns import inside, parse_column, repeated
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import FieldRole, Row
-from c7reports.model.levels import Level
-from c7reports.model.outline import Boundaries
+from c7reports.model.levels import FieldGroup, Level, Part
+
+# A node keeps its values flat, and its boundaries say where field groups open and close among them. Each has
+# the number of values before it, the group that opens there or None where one closes, and that group's column.
+Boundary = tuple[int, FieldGroup | None, str]
+
+
+Boundaries = tuple[Boundary, ...]
+
+
+class Wrapped(NamedTuple):
+    """One field group of one node."""
+
+    group: FieldGroup
+    column: str  # with its number, where it is a repeat
+    items: list["str | Wrapped"]
+
+
+Item = str | Wrapped
+
+
+def outline(columns: Sequence[str], boundaries: Boundaries) -> list[Item]:
+    """The columns, nested as their elements are."""
+    open_lists: list[list[Item]] = [[]]
+    taken = 0
+    for position, group, column in boundaries:
+        open_lists[-1] += columns[taken:position]
+        taken = position
+        if group:
+            wrapped = Wrapped(group, column, [])
+            open_lists[-1].append(wrapped)
+            open_lists.append(wrapped.items)
+        else:
+            open_lists.pop()
+    open_lists[-1] += columns[taken:]
+    return open_lists[0]
+
+
+def column_within(part: Part, group: FieldGroup, group_column: str) -> str:
+    """A part's column inside one repeat of its group: `fee[2]/amount` inside `fee[2]`."""
+    return part.column if group.is_key else group_column + part.column.removeprefix(group.column)
+
+
+def arranged(parts: Iterable[Part], given: Row) -> tuple[Row, Boundaries]:
+    """Values in the definition's order, for a node that no file has laid out. Unknown columns come last.
+
+    A mandatory field without a value is empty. An optional one is left out, and so is an optional group without any.
+    """
+    values: Row = {}
+    boundaries: list[Boundary] = []
+    filled: set[str] = set()  # columns with a value, and the groups around them
+    last: dict[str, int] = {}  # the highest repeat of each
+    for column in (column for column, value in given.items() if value is not None):
+        path = ""
+        for step in parse_column(column).steps:
+            first = inside(path, str(step._replace(number=1)))
+            last[first] = max(last.get(first, 1), step.number)
+            filled.add(path := inside(path, str(step)))
+
+    def add(part: Part, first: str) -> None:
+        for number in range(1, max(last.get(first, 1), part.min_occurs) + 1):
+            column = repeated(first, number)
+            if isinstance(part, FieldGroup):
+                if part.is_key or column in filled or number <= part.min_occurs:
+                    boundaries.append((len(values), part, column))
+                    for inner in part.content:
+                        add(inner, column_within(inner, part, column))
+                    values.update(item for item in given.items() if _is_unknown_inside(item[0], part, column))
+                    boundaries.append((len(values), None, ""))
+            elif column in filled or number <= part.min_occurs:
+                values[column] = given.get(column)
+
+    for part in parts:
+        add(part, part.column)
+    values.update(item for item in given.items() if item[0] in filled)
+    return values, tuple(boundaries)
+
+
+def _is_unknown_inside(column: str, group: FieldGroup, group_column: str) -> bool:
+    if not column.startswith(inside(group_column, "")):
+        return False
+    step = parse_column(column).steps[len(parse_column(group_column).steps)]
+    return all(step.name != part.name for part in group.content)
 
 
 class EventKind(Enum):
@@ -122,3 +204,36 @@ def walk(events: Iterable[Event], blank: Row) -> Iterator[tuple[EventKind, Node,
             yield kind, node, around[-1]
         else:
             yield kind, node, around.pop()
+
+
+def _around(items: Iterable[Item], column: str) -> list[Wrapped] | None:
+    """The field groups that hold a column, or None if it is not there. A field group counts as holding itself."""
+    for item in items:
+        if isinstance(item, Wrapped):
+            inner = [] if item.column == column else _around(item.items, column)
+            if inner is not None:
+                return [item, *inner]
+        elif item == column:
+            return []
+    return None
+
+
+def path_to(node: Node, column: str | None = None) -> str:
+    root, *below = node.lineage()
+    steps = [root.level.name, *(f"{each.level.name}[{each.number}]" for each in below)]
+    if column is None:
+        return "/" + "/".join(steps)
+    name = parse_column(column)
+    element = name.owner if name.attribute else column
+    items = outline([*node.values], node.value_boundaries) + outline([*node.totals], node.total_boundaries)
+    groups = _around(items, element) or []
+    steps += [_last_step(group.column) for group in groups]
+    if element != node.level.name and not (groups and groups[-1].column == element):
+        named = sum(not group.group.is_key for group in groups)  # these are steps of the column too
+        own = name.steps[-1:] if parse_column(element).first in node.level.slots else name.steps[named:]
+        steps += [str(step._replace(parent="")) for step in own]
+    return "/" + "/".join([*steps, f"@{name.attribute}"] if name.attribute else steps)
+
+
+def _last_step(column: str) -> str:
+    return str(parse_column(column).steps[-1]._replace(parent=""))

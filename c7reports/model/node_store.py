@@ -10,10 +10,9 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.model.events import Node
+from c7reports.model.events import Boundaries, Node
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
-from c7reports.model.outline import Boundaries
 
 _TABLES = """
 CREATE TABLE groups (id INTEGER PRIMARY KEY, is_mixed, node);

@@ -1,11 +1,20 @@
-"""The words in which another print layout for a family's data is written down."""
+"""Other print layouts for a family's data: how one is declared, and how a report is regrouped for it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from itertools import groupby
 from typing import Any, NamedTuple
 
+from c7reports.errors import ReportError
+from c7reports.model.columns import repeated
+from c7reports.model.definitions import Definition
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
 from c7reports.model.fields import Field, Row
-from c7reports.model.levels import Sum
+from c7reports.model.levels import Level, Slot, Sum, ascending
+from c7reports.model.rows import rows_with_notes
+from c7reports.model.totals import Tally, noting_totals
+from c7reports.model.values import Number
+from c7reports.wording import display_list, notify, plural
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,3 +109,158 @@ class PrintView:
                 found.append(item.sign.side)
         found += [read for each in found if isinstance(each, Computed) for read in each.reads]
         return list(dict.fromkeys(found))
+
+
+def sections_of(view: PrintView) -> dict[int, Section]:
+    """By depth. Between those around a page and those within it stands the page, whose keys are its header's values."""
+    page = Section(_fields_of(item for line in view.header.values() for item in line))
+    return dict(enumerate([*view.pages, page, *view.sections], 1))
+
+
+def total_column(of: Sum, depth: int) -> str:
+    return f"sum {depth} of {of.amount.tag}"
+
+
+def _fields_of(items: Iterable[Item]) -> list[Field]:
+    return [item.source for item in items if isinstance(item.source, Field)]
+
+
+def _definition(view: PrintView, report: Definition) -> Definition:
+    """A level for each section. A footer's fields count as keys, so rows that differ in them get a footer each."""
+    unplaced = {field.tag: Slot(field, field.tag) for field in view.fields() if field.tag not in report.header}
+    around = []
+    for depth, section in sections_of(view).items():
+        items = [item for footer in section.footers for item in footer.items]
+        keys = [*section.keys, *_fields_of(items)]
+        sums = [item.source for item in items if isinstance(item.source, Sum)]
+        sums += view.totals if section.total else []
+        totals = [Slot(of.amount, total_column(of, depth), sum=of) for of in sums]
+        around.append(([unplaced.pop(key.tag) for key in keys if key.tag in unplaced], totals))
+    level = Level("row", tuple(unplaced.values()))
+    for slots, totals in reversed(around):
+        level = Level("section", (*slots, level, *totals))
+    return Definition(
+        view.code, view.title, report.family, Level(report.root.name, (*report.root.before_children, level))
+    )
+
+
+def _check_fit(view: PrintView, report: Definition, notes: list[str]) -> None:
+    """A later release's layout may have lost or changed what the view reads."""
+    if view.codes.get(report.code) != view.code:
+        raise ReportError(f"{view.code} is not a view of {report.code}")
+    refusal = f"the view {view.code} cannot print this layout of {report.code}"
+    if len(report.records) > 1:
+        raise ReportError(f"{refusal}, which has several kinds of record")
+    lacking = []
+    for field in (each for each in view.fields() if not isinstance(each, Computed)):
+        slot = report.slots[field.tag] if field.tag in report.columns else None
+        if slot and slot.max_occurs != 1:
+            raise ReportError(f"{refusal}, in which {field.tag} repeats")
+        if isinstance(field.format, Number) and not (slot and isinstance(slot.field.format, Number)):
+            raise ReportError(f"{refusal}, which lacks the number {field.tag}")
+        if not slot and field.role:
+            raise ReportError(f"{refusal}, which lacks {field.tag}")
+        if not slot:
+            lacking.append(field.tag)
+    if lacking:
+        notes.append(f"the layout lacks {', '.join(lacking)}, so the view takes that as empty")
+
+
+def _rows(view: PrintView, document: Document, notes: list[str]) -> list[Row]:
+    """The report's rows. The view adds them up anew, which must not hide a wrong total in the report."""
+    summed = {of.amount.tag for of in view.totals}
+    shown = {column for column, slot in document.definition.slots.items() if slot.sum and slot.sum.amount.tag in summed}
+    differing = []
+
+    def compare(total: Row) -> None:
+        stated, computed = total["stated"], total["computed"]
+        if total["tag"] in shown and stated is not None and computed is not None and stated != computed:
+            differing.append(total["tag"])
+
+    rows = [document.header | row for row in rows_with_notes(noting_totals(document, compare), totals_shown=True)]
+    if differing:
+        notes.append(
+            f"the report's records do not add up to {plural(len(differing), 'total')} of its own "
+            f"({display_list(differing, 2)}), and the view prints the sums of the records"
+        )
+    return rows
+
+
+class _Grouper:
+    def __init__(self, view: PrintView, definition: Definition) -> None:
+        self.sections = sections_of(view)
+        self.record = definition.records[0]
+        self.tally = Tally(definition, alternatives=False)
+        self.has_unknown_total = False
+
+    def events(self, parent: Node, rows: list[Row]) -> Iterator[Event]:
+        (level,) = parent.level.children
+        if level.is_record:
+            yield from ((RECORD, Node(parent, level, row)) for row in rows)
+            return
+        keys = [slot.column for slot in level.fields]
+        for values, group in groupby(rows, key=lambda row: {key: row.get(key) for key in keys}):
+            node, members = Node(parent, level, values), list(group)
+            yield OPEN, node
+            yield from self.events(node, members)
+            node.totals = self._closing_values(node, members)
+            yield CLOSE, node
+
+    def _closing_values(self, node: Node, rows: list[Row]) -> Row:
+        """What the lines after a group print. The totals for the second and later values of `per` are repeats."""
+        section = self.sections[node.depth]
+        if not section.per:
+            return (rows[0] if section.footers else {}) | self._sums(node, rows)
+        per = section.per.tag
+        values: Row = {}
+        parts = groupby(sorted(rows, key=lambda row: ascending(row, per)), key=lambda row: row.get(per))
+        for number, (value, part) in enumerate(parts, 1):
+            line = {per: value} | self._sums(node, part)
+            values |= {repeated(column, number): each for column, each in line.items()}
+        return values
+
+    def _sums(self, node: Node, rows: Iterable[Row]) -> Row:
+        if not node.level.totals:
+            return {}
+        record = Node(None, self.record, {})  # the tally takes a record's values from its row
+        self.tally.start(node, {})
+        for row in rows:
+            self.tally.start(record, row)
+        sums = {total.slot.column: total.computed for total in self.tally.close(node)}
+        self.has_unknown_total |= None in sums.values()
+        return sums
+
+
+def _has_unknown_side(view: PrintView, rows: list[Row]) -> bool:
+    signs = {item.sign for item in view.items() if item.sign}
+    return any(row.get(sign.side.tag) not in (sign.plus, sign.minus) for sign in signs for row in rows)
+
+
+def regrouped(document: Document, view: PrintView) -> tuple[Document, list[str]]:
+    """The view's document, and notes on what its reader has to know. It holds the report in memory."""
+    notes: list[str] = []
+    _check_fit(view, document.definition, notes)
+    records = _rows(view, document, notes)
+    rows = view.prepare(Source(records, document.selection is not None, notes.append))
+    for field in view.fields():
+        if isinstance(field, Computed) and field.compute:
+            for row in rows:
+                row[field.tag] = field.compute(row)
+    order = [key.tag for section in (*view.pages, *view.sections) for key in section.keys]
+    order += [field.tag for field in view.order]
+    rows = sorted(rows, key=lambda row: ascending(row, *order))
+
+    definition = _definition(view, document.definition)
+    root, grouper = Node(None, definition.root, document.header), _Grouper(view, definition)
+    events = [(OPEN, root), *grouper.events(root, rows), (CLOSE, root)]
+    if _has_unknown_side(view, rows):
+        notes.append("a figure that ends in ? has no known side, so its sign is unknown")
+    if grouper.has_unknown_total:
+        notes.append("a total is UNKNOWN where one of its figures is empty or has no known side")
+    for note in notes:
+        notify(f"{document.name}: {view.code}: {note}")
+    if selection := document.selection:
+        notes.insert(
+            0, f"only {len(records):,} of {plural(selection.records, 'record')}, where {selection.description}"
+        )
+    return replace(document, definition=definition, events=events), notes

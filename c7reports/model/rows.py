@@ -1,11 +1,15 @@
-"""From events to flat rows."""
+"""Turns a report into flat rows, and plain rows into a report without groups."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
+from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition
-from c7reports.model.events import CLOSE, OPEN, RECORD, Document, EventKind, Node, walk
-from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Row
-from c7reports.wording import display_list, notify, plural
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, EventKind, Node, walk
+from c7reports.model.fields import OCCURRENCE, RECORD_KIND, TOTAL_COLUMNS, Field, Row
+from c7reports.model.levels import FieldGroup, Level, Slot
+from c7reports.wording import did_you_mean, display_list, notify, plural
 
 Walk = Iterator[tuple[EventKind, Node, Row]]
 Watch = Callable[[EventKind, Node, Row], object]
@@ -90,3 +94,57 @@ def rows_with_notes(document: Document, totals_shown: bool = False) -> Iterator[
             f"{document.name}: {display_list(left_out, 5)}: what follows a group's records is in no row; "
             "it is among the totals (--totals)"
         )
+
+
+def flat_definition(
+    code: str, name: str, header: Sequence[Field], fields: Sequence[Field], are_mandatory: bool = False, **views: Any
+) -> Definition:
+    def slots(of: Sequence[Field]) -> tuple[Slot, ...]:
+        return tuple(Slot(each, each.tag, min_occurs=int(are_mandatory)) for each in of)
+
+    content = FieldGroup("header", "header", slots(header), is_key=True), Level("row", slots(fields), min_occurs=0)
+    return Definition(code, name, code, Level("rows", content, max_occurs=1), **views)
+
+
+def flat_document(definition: Definition, header: Row, rows: Iterable[Row], name: str) -> Document:
+    def events() -> Iterator[Event]:
+        root = Node(None, definition.root, header)
+        yield OPEN, root
+        for row in rows:
+            yield RECORD, Node(root, definition.records[0], row)
+        yield CLOSE, root
+
+    return Document(definition, header, events(), definition.namespace, name)
+
+
+def total_keys(definition: Definition) -> list[str]:
+    """The columns that say which group a total belongs to."""
+    paths = [path for level, path in definition.paths.items() if level.totals]
+    return list(dict.fromkeys(slot.column for path in paths for level in path[1:] for slot in level.fields))
+
+
+def _noting_columns(events: Iterable[Event], seen: set[str], records: bool) -> Iterator[Event]:
+    for kind, node in events:
+        if records or not node.level.is_record:
+            seen.update(node.values)
+        yield kind, node
+
+
+def checking_columns(documents: Iterable[Document], names: Collection[str], totals: bool = False) -> Iterator[Document]:
+    """The same documents. After the last, it refuses a name that none of them had. `totals` means the totals' rows."""
+    known: set[str] = set()
+    places = []
+    for document in documents:
+        definition = document.definition
+        known.update(definition.header, document.header)
+        known.update([*total_keys(definition), *TOTAL_COLUMNS] if totals else definition.columns)
+        places.append(document.name)
+        if any(name not in known and name not in definition.slots for name in names):
+            document = replace(document, events=_noting_columns(document.events, known, records=not totals))
+        yield document
+    for name in names:
+        if places and name not in known:
+            is_total = not totals and name in definition.slots
+            hint = "; it is a total, which --totals gives" if is_total else did_you_mean(name, known)
+            cause = f"no field of a {definition.code} {'total' if totals else 'row'}{hint}"
+            raise ReportError(cause, display_list(places), field=name)

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 from c7reports.errors import ReportError
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
-from c7reports.model.events import CLOSE, Document, Event, Node, walk
+from c7reports.model.events import CLOSE, Document, Event, Node, arranged, walk
 from c7reports.model.fields import Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot, Sum
-from c7reports.model.outline import arranged
 from c7reports.model.values import EXACT, ZERO, BadValue
 
 Faulty = Mapping[Node, Container[str]]  # the columns of a node that have a finding

@@ -30,9 +30,9 @@ from c7reports.ledger.trade_figures import (
     TradeFigures,
     figures_of,
 )
-from c7reports.model.calendars import business_days_between, is_business_day, previous_business_day
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Row
+from c7reports.model.market import business_days_between, is_business_day, previous_business_day
 from c7reports.model.values import EXACT, ZERO
 from c7reports.operations.result import Reconciliation
 from c7reports.operations.roll_forward import RollForward, Terms

@@ -10,9 +10,9 @@ from c7reports.ledger import states
 from c7reports.ledger.ledger import FollowedTrades
 from c7reports.ledger.on_hand import ReportId, ReportsOnHand
 from c7reports.ledger.trade_figures import PENDING, SETTLED
-from c7reports.model.calendars import previous_business_day
 from c7reports.model.fields import Row
-from c7reports.model.sorting import sorted_rows
+from c7reports.model.market import previous_business_day
+from c7reports.model.sort_order import sorted_rows
 from c7reports.model.values import EXACT, NO_AMOUNT, ZERO
 from c7reports.wording import display_list, plural
 

@@ -7,8 +7,8 @@ from itertools import groupby
 from c7reports.inbox.selection import DayRange
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
 from c7reports.model.fields import SIMULATION, Field, Row
-from c7reports.model.pages import RowSums
 from c7reports.model.values import DATE, Integer, Number, Text
+from c7reports.model.views import RowSums
 from c7reports.operations.stats import CURRENCY, DUE, Efficiency
 from c7reports.operations.trades import TRADES
 from c7reports.wording import plural

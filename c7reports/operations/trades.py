@@ -6,10 +6,9 @@ from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.ledger import states
 from c7reports.model.fields import Field
-from c7reports.model.flat import flat_definition
-from c7reports.model.pages import Chart, Highlight, PageView, RowSums
+from c7reports.model.rows import flat_definition
 from c7reports.model.values import AMOUNT, DATE, QUANTITY, Text
-from c7reports.model.views import ListView
+from c7reports.model.views import Chart, Highlight, ListView, PageView, RowSums
 
 _SUM, _QUANTITY_SUM = replace(AMOUNT, digits=20), replace(QUANTITY, digits=24)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from c7reports.checks import file_rules
-from c7reports.checks.problem import FileResult, Problem
+from c7reports.checks.problems import FileResult, Problem
 from c7reports.inbox.copies import by_report, sort_out
 from c7reports.inbox.index import Recipient, ReportFile, ReportIndex
 from c7reports.inbox.selection import DayRange

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 from c7reports.errors import ReportError
 from c7reports.files import limits
-from c7reports.files.archives import Read
+from c7reports.files.archives import MESSAGE_START, Read
 from c7reports.files.encodings import CHUNK, decoded
-from c7reports.files.message_files import MESSAGE_START
 from c7reports.swift.faults import FieldFault, Flaw
 from c7reports.wording import quoted
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from c7reports.errors import DefinitionError
-from c7reports.model.identifiers import BIC_PATTERN
+from c7reports.model.market import BIC_PATTERN
 from c7reports.model.values import BOOLEAN, BadValue, Boolean, Date, Integer, Number, Time, ValueType
 from c7reports.swift.faults import FieldFault, Flaw
 from c7reports.wording import quoted

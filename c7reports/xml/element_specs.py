@@ -1,14 +1,105 @@
-"""A definition, laid out for the reader: what may stand in each element, by name."""
+"""A definition, laid out for the reader: what may stand in each element, and how its text becomes a value."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
+from c7reports.files import limits
 from c7reports.model.columns import repeated
+from c7reports.model.events import Fault, column_within
+from c7reports.model.fields import Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot
-from c7reports.model.outline import column_within
-from c7reports.model.values import AnyContent
-from c7reports.xml.converters import Converters
+from c7reports.model.values import XML_SPACE, AnyContent, Number, Text
+from c7reports.wording import quoted
+
+_REMEMBERED = 2048
+_SHORT = 100  # longer text is not remembered
+
+
+class FaultyValue(Exception):
+    """A value that can be held, but that validation has to report."""
+
+    def __init__(self, value: Any, kind: Fault, message: str) -> None:
+        super().__init__(message)
+        self.value, self.kind = value, kind
+
+
+class TooLong(Exception):
+    """A value past the limit."""
+
+
+class Converter(NamedTuple):
+    """`convert` raises BadValue for what cannot be held and, when validating, FaultyValue. It fills `known`."""
+
+    known: dict[str, Any]
+    convert: Callable[[str], Any]
+
+
+def _value(field: Field, codes: Container[str], raw: str, validating: bool) -> Any:
+    if len(raw) > limits.VALUE_BYTES // 4 and len(raw.encode()) > limits.VALUE_BYTES:
+        raise TooLong
+    value_type, text = field.format, raw.strip(XML_SPACE)
+    value = value_type.parse(text) if text else None
+    if codes and text and text not in codes:
+        # To a schema a code is a token, in which any run of white space is one space.
+        token = " ".join(filter(None, text.translate({9: 32, 10: 32, 13: 32}).split(" ")))
+        if token in codes:
+            value = text = token
+    if not validating or value_type.is_valid_as_written(raw):
+        return value
+    unknown = bool(text and codes and text not in codes)
+    if unknown and field.closed:
+        raise FaultyValue(value, Fault.IMPOSSIBLE_CODE, field.not_a_value(text))
+    if text and not (unknown and value_type.has_own_check) and (fault := value_type.fault(text)):
+        raise FaultyValue(value, Fault.BAD_VALUE, fault)
+    if unknown:
+        raise FaultyValue(value, Fault.UNKNOWN_CODE, field.not_a_value(text))
+    size = value_type.size if isinstance(value_type, Text) and not codes else None
+    if size and len(raw) > size:
+        raise FaultyValue(value, Fault.LAX_FORM, f"{quoted(raw)} is padded past its {size} characters")
+    return value
+
+
+def _converter(field: Field, codes: Container[str], validating: bool) -> Converter:
+    """Short text and numbers in their usual spelling have no fault, so they take a short cut."""
+    known: dict[str, Any] = {}
+    value_type = None if codes or (validating and field.format.has_own_check) else field.format
+    size = min(value_type.size or _SHORT, _SHORT) if isinstance(value_type, Text) else -1
+    is_canonical = value_type.canonical_pattern.fullmatch if isinstance(value_type, Number) else None
+
+    def convert(raw: str) -> Any:
+        value: Any
+        if len(raw) <= size:
+            value = raw.strip(XML_SPACE) or None
+        elif is_canonical and is_canonical(raw):
+            value = Decimal(raw)
+        else:
+            value = _value(field, codes, raw, validating)
+            if len(raw) > _SHORT:
+                return value
+        if len(known) > _REMEMBERED:
+            known.clear()
+        known[raw] = value
+        return value
+
+    return Converter(known, convert)
+
+
+class Converters:
+    """The converters of one reading. Fields of one type share theirs, since an amount recurs under several tags."""
+
+    def __init__(self, validating: bool, later_codes: bool) -> None:
+        self.validating, self.later_codes = validating, later_codes
+        self.shared: dict[object, Converter] = {}
+
+    def of(self, field: Field) -> Converter:
+        key = field if field.values else field.format
+        if key not in self.shared:
+            codes = {*field.values, *field.later_values} if field.values and self.later_codes else field.values
+            self.shared[key] = _converter(field, codes, self.validating)
+        return self.shared[key]
+
 
 Leaf = tuple[str, dict[str, Any], Callable[[str], Any]]  # a column and its converter
 

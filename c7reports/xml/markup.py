@@ -1,4 +1,4 @@
-"""Runs expat over a file, within the limits, and words its complaints."""
+"""Runs expat over a file within the limits, words its complaints, and escapes text for XML."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -154,3 +154,7 @@ class Capture:
             if len(self.open[-1].text) > limits.VALUE_BYTES:
                 raise self.markup.refusal(TOO_LONG)
         self.markup.text.clear()
+
+
+TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
+ATTRIBUTE_ESCAPES = TEXT_ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})

@@ -15,12 +15,11 @@ from typing import Any, Protocol
 
 from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
-from c7reports.model.events import CLOSE, OPEN, RECORD, Event, EventKind, Node, ReadingFault
+from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Event, EventKind, Node, ReadingFault
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import Level
-from c7reports.model.outline import Boundaries
 from c7reports.model.values import BadValue, Text
-from c7reports.xml.converters import Converters, FaultyValue
+from c7reports.xml.element_specs import Converters, FaultyValue
 from c7reports.xml.markup import Markup
 
 # Making a pattern takes as long as reading fifty pieces, so a small file and a rare piece go without.

@@ -18,8 +18,7 @@ from c7reports.model.levels import Level, Part
 from c7reports.model.values import XML_SPACE, AnyContent, BadValue
 from c7reports.wording import quoted
 from c7reports.xml import patterns
-from c7reports.xml.converters import Converters, FaultyValue, TooLong
-from c7reports.xml.element_specs import ElementSpec, ElementSpecs, Leaf, Place
+from c7reports.xml.element_specs import Converters, ElementSpec, ElementSpecs, FaultyValue, Leaf, Place, TooLong
 from c7reports.xml.markup import TOO_LONG, Capture, Element, Markup
 from c7reports.xml.unknown_fields import Prefixes, UnknownFields, local
 

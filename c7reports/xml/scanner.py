@@ -8,11 +8,17 @@ from itertools import chain
 from typing import NamedTuple
 
 from c7reports.errors import EmptyFile, ReportError, Unopenable, Unreadable
-from c7reports.files.archives import ArchiveEntry, ArchiveError, Position, entries
+from c7reports.files.archives import (
+    ArchiveEntry,
+    ArchiveError,
+    Position,
+    entries,
+    holds_messages,
+    not_a_report,
+    with_head,
+)
 from c7reports.files.encodings import checked_encoding
-from c7reports.files.folders import base_name
-from c7reports.files.message_files import holds_messages, not_a_report, with_head
-from c7reports.files.sources import Source, SpooledCopy, name_of, opened, refuse_a_store
+from c7reports.files.sources import Source, SpooledCopy, base_name, name_of, opened, refuse_a_store
 from c7reports.model import conventions
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition

@@ -2,8 +2,6 @@
 
 import os
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import xmlschema
@@ -12,40 +10,7 @@ from xmlschema.exceptions import XMLSchemaException
 from c7reports.errors import ReportError
 from c7reports.files import limits
 from c7reports.model.levels import Alternative, Choice
-from c7reports.xml.schema_types import holds_anything
-
-
-@dataclass(eq=False)
-class Declared:
-    """An element at one place of the tree. A field has no children."""
-
-    xsd: Any
-    min_occurs: int
-    max_occurs: int | None
-    children: list["Declared"] = field(default_factory=list)
-    ordered: bool = True
-    choices: tuple[Choice, ...] = ()
-
-    @property
-    def name(self) -> str:
-        return str(self.xsd.local_name)
-
-    @property
-    def groups(self) -> list["Declared"]:
-        return [child for child in self.children if child.children]
-
-    @property
-    def repeats(self) -> bool:
-        return self.max_occurs != 1
-
-    @property
-    def attributes(self) -> list[str]:
-        return [each.local_name for name, each in getattr(self.xsd.type, "attributes", {}).items() if name]
-
-    def descendants(self) -> Iterator["Declared"]:
-        yield self
-        for child in self.children:
-            yield from child.descendants()
+from c7reports.xml.schema_types import Declared, holds_anything
 
 
 def load_schema(path: str) -> xmlschema.XMLSchema:

@@ -13,8 +13,7 @@ from lxml import etree
 from c7reports.errors import ReportError
 from c7reports.files import limits
 from c7reports.files.archives import ArchiveEntry, entries
-from c7reports.files.folders import base_name, files
-from c7reports.files.sources import opened
+from c7reports.files.sources import base_name, files, opened
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
 

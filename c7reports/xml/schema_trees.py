@@ -11,8 +11,7 @@ from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, TOTAL_COLUMNS, Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot, slots_in
 from c7reports.model.values import Number
-from c7reports.xml.schema_elements import Declared
-from c7reports.xml.schema_types import FieldMaker
+from c7reports.xml.schema_types import Declared, FieldMaker
 
 
 def _chain(root: Declared) -> tuple[list[Declared], list[Declared]] | None:

@@ -1,19 +1,180 @@
-"""From a simple type of a member's XSD to a field."""
+"""Turns the simple types of a member's XSD into fields, whose values that XSD judges."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from decimal import Decimal
+from typing import Any
 
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field
-from c7reports.model.values import DATE, LONG_TIME, TIME, AnyContent, Number, Text, ValueType
+from c7reports.model.levels import Choice
+from c7reports.model.values import (
+    DATE,
+    EXACT,
+    LONG_TIME,
+    TIME,
+    AnyContent,
+    BadValue,
+    Date,
+    LongTime,
+    Number,
+    Text,
+    Time,
+    ValueType,
+)
+from c7reports.wording import quoted
 from c7reports.xml.schema_files import XS
-from c7reports.xml.schema_values import judged_by
 
-if TYPE_CHECKING:
-    from c7reports.xml.schema_elements import Declared
+
+@dataclass(eq=False)
+class Declared:
+    """An element at one place of the tree. A field has no children."""
+
+    xsd: Any
+    min_occurs: int
+    max_occurs: int | None
+    children: list["Declared"] = field(default_factory=list)
+    ordered: bool = True
+    choices: tuple[Choice, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return str(self.xsd.local_name)
+
+    @property
+    def groups(self) -> list["Declared"]:
+        return [child for child in self.children if child.children]
+
+    @property
+    def repeats(self) -> bool:
+        return self.max_occurs != 1
+
+    @property
+    def attributes(self) -> list[str]:
+        return [each.local_name for name, each in getattr(self.xsd.type, "attributes", {}).items() if name]
+
+    def descendants(self) -> Iterator["Declared"]:
+        yield self
+        for child in self.children:
+            yield from child.descendants()
+
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
+_LONGEST_FILL = 40
+
+
+@dataclass(frozen=True)
+class _Judged(ValueType):
+    xsd_type: Any = field(kw_only=True, repr=False)
+    has_own_check = True
+
+    def is_valid_as_written(self, raw: str) -> bool:
+        return bool(self.xsd_type.is_valid(raw))
+
+    def fault(self, text: str) -> str | None:
+        if error := next(self.xsd_type.iter_errors(text), None):
+            return f"{quoted(text)} does not fit the schema's type: {' '.join(str(error.reason).split())[:200]}"
+        return None
+
+
+@dataclass(frozen=True)
+class SchemaText(_Judged, Text):
+    def fault(self, text: str) -> str | None:
+        if impossible := Text(None).fault(text):
+            return impossible
+        # Padding is no part of a value, but a schema may count it.
+        return None if self.size and self.is_valid_as_written(text.ljust(self.size)) else super().fault(text)
+
+
+@dataclass(frozen=True)
+class SchemaNumber(_Judged, Number):
+    @property
+    def most_whole_digits(self) -> int:
+        """To a schema, totalDigits counts only the decimals that a value has."""
+        return self.whole if self.loose else self.digits
+
+    def parse(self, text: str) -> Decimal:
+        if not (match := _DECIMAL.fullmatch(text)):
+            raise BadValue(f"{quoted(text)} is not a number such as 120.50")
+        sign, whole, fraction = match.groups("")
+        if not self.loose:
+            fraction = fraction.rstrip("0").ljust(self.scale, "0")
+        value = Decimal(f"{sign}0{whole}.{fraction}")
+        return value or value.copy_abs()
+
+    def to_text(self, value: Decimal) -> str:
+        """Where the schema has a pattern, in a spelling that it allows."""
+        text = super().to_text(value)
+        if not self.xsd_type.patterns or self.is_valid_as_written(text):
+            return text
+        spellings = [format(each, sign) for each in (value, value.normalize(EXACT)) for sign in ("f", "+f")]
+        filled = (each.zfill(size) for size in range(_LONGEST_FILL) for each in spellings)
+        return next(filter(self.is_valid_as_written, filled), text)
+
+    @property
+    def quick_to_text(self) -> Any:
+        return self.to_text
+
+    def coerce(self, value: object) -> Decimal:
+        parsed = self.parse(value if isinstance(value, str) else self._text_of(value))
+        if fault := self.fault(self.to_text(parsed)):
+            raise BadValue(fault)
+        return parsed
+
+
+@dataclass(frozen=True)
+class _TextWhereNeeded(_Judged):
+    """What Python's date or time cannot hold whole, such as a zone or nanoseconds, stays text."""
+
+    def parse(self, text: str) -> Any:
+        with suppress(BadValue):
+            return super().parse(text)
+        if fault := self.fault(text):
+            raise BadValue(fault)
+        return text
+
+    def to_text(self, value: Any) -> str:
+        return value if isinstance(value, str) else super().to_text(value)
+
+
+@dataclass(frozen=True)
+class SchemaDate(_TextWhereNeeded, Date):
+    pass
+
+
+@dataclass(frozen=True)
+class SchemaTime(_TextWhereNeeded, Time):
+    def to_text(self, value: Any) -> str:
+        text = super().to_text(value)
+        if isinstance(value, str) or not self.xsd_type.patterns:
+            return text
+        spellings = (text, text.removesuffix(".00"), *(text.ljust(size, "0") for size in (12, 15, 18)))
+        return next(filter(self.is_valid_as_written, spellings), text)
+
+
+@dataclass(frozen=True)
+class SchemaLongTime(_TextWhereNeeded, LongTime):
+    pass
+
+
+_JUDGED: dict[type[ValueType], Any] = {
+    Text: SchemaText,
+    Number: SchemaNumber,
+    Date: SchemaDate,
+    Time: SchemaTime,
+    LongTime: SchemaLongTime,
+}
+
+
+def judged_by(xsd_type: Any, value_type: Any) -> ValueType:
+    """The same type, with the XSD's check in place of its own."""
+    settings = {each.name: getattr(value_type, each.name) for each in fields(value_type)}
+    judged: ValueType = _JUDGED[type(value_type)](**settings, xsd_type=xsd_type)
+    return judged
+
 
 _LONG_TIME = "23:59:59.99.999.999"
 _OPEN_DIGITS = 19  # on each side of the point, where the schema sets no limit
@@ -133,7 +294,7 @@ def _facets(kind: Any) -> dict[str, str]:
     return facets | {"empty": "allowed" if kind.is_valid("") else "not allowed"}
 
 
-def _simple_type(element: "Declared") -> Any:
+def _simple_type(element: Declared) -> Any:
     kind = element.xsd.type
     return None if holds_anything(kind) else kind if kind.is_simple() else kind.content
 
@@ -145,7 +306,7 @@ def _speaks_of_the_sign(kind: Any) -> bool:
 class FieldMaker:
     """Makes the fields of one report. With `as_listed`, they say only what the schema says, for comparing schemas."""
 
-    def __init__(self, catalog: Catalog, ours: Definition | None, root: "Declared", as_listed: bool) -> None:
+    def __init__(self, catalog: Catalog, ours: Definition | None, root: Declared, as_listed: bool) -> None:
         self.known = {name: field for field in catalog.fields.values() for name in (field.tag, *field.aliases)}
         self.our_columns, self.as_listed = ours.slots if ours else {}, as_listed
         kinds = (_simple_type(each) for each in root.descendants() if not each.children and each.name in self.known)
@@ -153,10 +314,10 @@ class FieldMaker:
         # A schema that bounds most of our numbers means it where it does not. One that bounds none is just silent.
         self.states_signs = 2 * sum(map(_speaks_of_the_sign, numbers)) > len(numbers)
 
-    def tag(self, element: "Declared") -> str:
+    def tag(self, element: Declared) -> str:
         return self.known[element.name].tag if element.name in self.known else element.name
 
-    def __call__(self, element: "Declared", column: str) -> Field:
+    def __call__(self, element: Declared, column: str) -> Field:
         known, kind = self.known.get(element.name), _simple_type(element)
         if kind is None:
             facets = {"type": "anyType"}

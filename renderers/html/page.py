@@ -1,7 +1,8 @@
-"""What the HTML pages share: their templates, the table library, and how they show a value."""
+"""What the HTML pages share, and the page of a briefing."""
 
 import base64
 from collections.abc import Sequence
+from contextlib import ExitStack
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -12,12 +13,12 @@ from typing import IO, Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
-from c7reports.model.briefings import Cell, Link, Panel
+from c7reports.model.briefings import Briefing, Cell, Link, Panel
 from c7reports.model.fields import Field
 from c7reports.model.locales import Region
 from c7reports.model.values import Number, display
-from c7reports.renderers.html.table import TableData
-from c7reports.renderers.results.briefing import is_number
+from c7reports.renderers.html.table import TableData, table_data
+from c7reports.renderers.results.briefing import is_number, title_line
 
 
 @cache
@@ -95,3 +96,10 @@ def write_page(
     )
     for piece in pieces:
         out.write(piece.encode(errors="backslashreplace"))  # a file's name need not be valid text
+
+
+def write(briefing: Briefing, out: IO[bytes], locale: str | None) -> None:
+    style = Style(locale)
+    with ExitStack() as stack:
+        tables = [stack.enter_context(table_data(listing)) for listing in briefing.listings]
+        write_page("briefing.html", out, style, briefing.panels, tables, title=title_line(briefing), briefing=briefing)

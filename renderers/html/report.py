@@ -9,9 +9,16 @@ from c7reports.model.events import CLOSE, OPEN, Document, walk
 from c7reports.model.fields import SIMULATION, FieldRole
 from c7reports.model.rows import with_own_columns
 from c7reports.renderers.html.page import Style, write_page
-from c7reports.renderers.html.report_figures import RECORDS, ChartFigures, HighlightFigures
-from c7reports.renderers.html.report_totals import GroupTotals, field_of, totals_listing
-from c7reports.renderers.html.report_view import first_columns, row_sums
+from c7reports.renderers.html.report_figures import (
+    RECORDS,
+    ChartFigures,
+    GroupTotals,
+    HighlightFigures,
+    field_of,
+    first_columns,
+    row_sums,
+    totals_listing,
+)
 from c7reports.renderers.html.table import table_data, title_of
 from c7reports.wording import plural
 

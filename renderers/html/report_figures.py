@@ -1,14 +1,66 @@
-"""The figures at the top of a report's page, gathered as its records pass."""
+"""The figures at the top of a report's page, and its table of groups and totals."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import accumulate
 
-from c7reports.model.briefings import Cell, Link, Panel, Subtotal, bar_length, identity
+from c7reports.model.briefings import Cell, Link, Listing, Panel, Span, Subtotal, bar_length, identity
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import Field, FieldRole, Row
-from c7reports.model.pages import Chart, Highlight, RowSums
-from c7reports.model.values import Text
+from c7reports.model.events import Node
+from c7reports.model.fields import LABEL_ROLES, RECORD_KIND, Field, FieldRole, Row
+from c7reports.model.levels import Level, Slot, Sum
+from c7reports.model.values import Number, Text, display
+from c7reports.model.views import Chart, Highlight, RowSums
+from c7reports.renderers.html.table import TableData, title_of
 from c7reports.wording import plural
+
+_CHARACTERS_ACROSS = 135  # what a screen of 1280 pixels has room for
+_FIRST_ROLES = (*LABEL_ROLES, FieldRole.CURRENCY)
+
+
+def _that_fit(definition: Definition, columns: list[str]) -> list[str]:
+    widths = (4 + max(len(column), min(definition.field(column).format.width, 16)) for column in columns)
+    room = _CHARACTERS_ACROSS - (20 if definition.records[1:] else 0)
+    return [column for column, end in zip(columns, accumulate(widths), strict=True) if end <= room] or columns[:1]
+
+
+def first_columns(definition: Definition) -> list[str]:
+    known = {*definition.columns, *(each.field.tag for each in definition.page.derived)}
+    declared = [each.tag for each in definition.page.first_columns if each.tag in known]
+    if not declared:
+        declared = [column for role, column in definition.roles.items() if role in _FIRST_ROLES and column in known]
+        declared += [each.tag for each in definition.summary_fields if each.tag in known]
+        declared += [slot.column for record in definition.records for slot in record.fields]
+        declared = _that_fit(definition, list(dict.fromkeys([*declared, *definition.columns])))
+    return list(dict.fromkeys([RECORD_KIND.tag, *declared])) if definition.records[1:] else declared
+
+
+def _signed_amount(of: Sum, row: Row) -> Decimal | None:
+    amount: Decimal | None = row.get(of.amount.tag)
+    side = row.get(of.signed_by.tag) if of.signed_by else of.plus
+    if amount is None:
+        return Decimal(0) if of.empty_is_zero else None
+    return amount if side == of.plus else amount.copy_negate() if side == of.minus else None
+
+
+def row_sums(definition: Definition) -> RowSums | None:
+    """Without a declaration, what the report's own totals add up of its records."""
+    if definition.page.sums:
+        return definition.page.sums
+    of_records = {slot.column for record in definition.records for slot in record.fields}
+    totals = (slot.sum for level in definition.levels for slot in level.totals)
+    summed: Sequence[Sum] = list(dict.fromkeys(of for of in totals if of and of.amount.tag in of_records))
+    if not summed:
+        return None
+    titles = [of.amount.title or of.amount.tag for of in summed]
+    signed = [title for title, of in zip(titles, summed, strict=True) if of.signed_by]
+    return RowSums(titles, lambda row: [_signed_amount(of, row) for of in summed], signed=signed)
+
+
+def total_title(column: str, slot: Slot | None) -> str:
+    words = slot and slot.sum and column == slot.name and (slot.field.title or slot.field.meaning or slot.label)
+    return words.rstrip(".") if words else column
+
 
 RECORDS = "records"
 _NOT_KNOWN = "not known"
@@ -84,3 +136,104 @@ class ChartFigures:
         counted = f"{self.sums.counts if self.sums else 'record'}s".capitalize()
         note = _left_out([total for totals in self.totals.values() for total in totals.values()])
         return Panel(self.chart.title, (), ["", counted, *(str(each or "Amount") for each in currencies)], rows, note)
+
+
+_MOST_AT_THE_TOP = 8
+_NAMING_ROLES = (FieldRole.ACCOUNT, FieldRole.CURRENCY)
+# These names hold a space, which no tag can.
+_WHAT = Field("what it is", Text(None), "The total, or a group that has no records.", title="Total")
+_STATED = Field("stated figure", Number(38, 6), "The figure as the report states it.", title="Stated")
+_OTHER = Field("stated text", Text(None), "A value after a group's records that is no number.", title="Value")
+_RECORDS = Field("its records", Number(9, 0), "The number of records in the group.", title="Records")
+
+
+def _naming_columns(level: Level) -> list[str]:
+    """The one or two keys that say which group it is."""
+    return [slot.column for slot in level.keys if slot.field.role in _NAMING_ROLES] or [
+        slot.column for slot in level.keys[:1]
+    ]
+
+
+def totals_listing(definition: Definition) -> Listing:
+    with_totals = [path for level, path in definition.paths.items() if level.totals] or definition.paths.values()
+    keys = list(dict.fromkeys(column for path in with_totals for each in path[1:] for column in _naming_columns(each)))
+    columns = {_WHAT.tag: _WHAT, **{key: definition.field(key) for key in keys[:6]}}
+    columns |= {_STATED.tag: _STATED, _RECORDS.tag: _RECORDS}
+    note = "Each total as the report states it. Its number of records opens them."
+    return Listing(
+        "totals",
+        "Groups and totals",
+        columns,
+        list(columns),
+        counts="line",
+        filters=[_WHAT.tag],
+        note=note,
+        is_printed=False,
+        opens_records=_RECORDS.tag,
+    )
+
+
+def field_of(definition: Definition, column: str) -> Field:
+    return _OTHER if column == _OTHER.tag else definition.field(column)
+
+
+class GroupTotals:
+    def __init__(self, definition: Definition, table: TableData) -> None:
+        self.definition, self.table = definition, table
+        self._starts: list[int] = []  # the number of records before each open group
+        summing = (level for level in definition.levels if any(slot.sum for slot in level.totals))
+        self._top = min(summing, key=lambda level: len(definition.paths[level]), default=None)
+        self._top_keys = [
+            column
+            for level in (definition.paths[self._top][1:] if self._top else ())
+            for column in _naming_columns(level)
+            if definition.field(column).role is not FieldRole.CLEARING_MEMBER or level is self._top
+        ]
+        self._top_rows: list[list[Cell]] = []
+        self._top_count = 0
+
+    def open(self, records_so_far: int) -> None:
+        self._starts.append(records_so_far)
+
+    def close(self, node: Node, records_so_far: int) -> None:
+        start = self._starts.pop()
+        if not node.totals and (node.child_counts or not node.depth):
+            return
+        keys = {column: value for group in node.lineage()[1:] for column, value in group.values.items()}
+        names = (keys.get(column) for group in node.lineage()[1:] for column in _naming_columns(group.level))
+        span = Span(start, records_so_far, " ".join(display(name) for name in names if name is not None))
+        for line in self._lines(node):
+            self.table.add(keys | line | {_RECORDS.tag: records_so_far - start}, span)
+        if node.level is self._top:
+            self._top_count += 1
+            if self._top_count <= _MOST_AT_THE_TOP:
+                self._top_rows.append([*(Cell(keys.get(key)) for key in self._top_keys), *self._figures(node, span)])
+
+    def _is_signed(self, column: str) -> bool:
+        kind = self.definition.field(column).format
+        return isinstance(kind, Number) and kind.signed
+
+    def _lines(self, node: Node) -> Iterator[Row]:
+        for column, value in node.totals.items():
+            what = {_WHAT.tag: total_title(column, self.definition.slot(column))}
+            if isinstance(value, Decimal):
+                sign = "+" if value > 0 and self._is_signed(column) else ""
+                yield what | {_STATED.tag: f"{sign}{display(value)}"}
+            else:
+                yield what | ({} if value is None else {_OTHER.tag: value})
+        if not node.totals:
+            yield {_WHAT.tag: "A group without records"}
+
+    def _figures(self, node: Node, span: Span) -> Iterator[Cell]:
+        for slot in (slot for slot in node.level.totals if slot.sum):
+            yield Cell(node.totals.get(slot.column), Link(RECORDS, span=span), self._is_signed(slot.column))
+
+    def panels(self, is_filtered: bool) -> list[Panel]:
+        if not (self._top and self._top_rows):
+            return []
+        headings = [title_of(key, self.definition.field(key)) for key in self._top_keys]
+        headings += [total_title(slot.column, slot).partition(", per ")[0] for slot in self._top.totals if slot.sum]
+        more = self._top_count - len(self._top_rows)
+        note = f"{more:,} more are under Groups and totals." if more else ""
+        title = "Totals of the chosen records" if is_filtered else "The report's totals"
+        return [Panel(title, (), headings, self._top_rows, note)]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from itertools import chain
 
-from c7reports.checks.problem import FileResult, Problem
+from c7reports.checks.problems import FileResult, Problem
 from c7reports.model.rules import ERROR, WARNING
 from c7reports.wording import plural, printable
 

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import IO
 
-from c7reports.files.escapes import as_excel_text, escape_for_excel, escape_formula
+from c7reports.files.table_cells import as_excel_text, escape_for_excel, escape_formula
 from c7reports.model.events import Document
 from c7reports.model.locales import Region
 from c7reports.model.values import Date, Number, ValueType, fits_a_spreadsheet

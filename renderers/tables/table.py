@@ -8,11 +8,10 @@ from dataclasses import replace
 from itertools import islice
 from typing import IO, NamedTuple
 
-from c7reports.model.chosen_columns import total_keys
 from c7reports.model.events import Document
 from c7reports.model.fields import TOTAL_COLUMNS, Row
-from c7reports.model.rows import rows_with_notes
-from c7reports.model.sorting import column_of, sorted_rows
+from c7reports.model.rows import rows_with_notes, total_keys
+from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.model.totals import noting_totals
 from c7reports.model.values import Date, Number, Text, Time, ValueType
 

@@ -14,7 +14,7 @@ from support import NA_PENDING, edit, part, pending, report, run_here
 
 import c7reports as c7
 from c7reports.define import rule
-from c7reports.model.calendars import previous_business_day
+from c7reports.model.market import previous_business_day
 
 OWN = "CB830,CD850,CE860,CE870,CE890,CE895"
 DAY, NEXT, BEFORE = "2021-10-06", "2021-10-07", "2021-10-05"

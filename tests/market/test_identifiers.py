@@ -2,7 +2,7 @@
 
 from stdnum import isin
 
-from c7reports.model.identifiers import isin_check_digit
+from c7reports.model.market import isin_check_digit
 
 
 def test_check_digits_agree_with_stdnum():

@@ -7,8 +7,7 @@ from string import ascii_uppercase, digits
 import pytest
 from stdnum import bic, isin
 
-from c7reports.testdata.mask.permutation import KeyedCycle
-from c7reports.testdata.mask.stand_ins import StandIns
+from c7reports.testdata.stand_ins import KeyedCycle, StandIns
 
 KEY = bytes(range(32))
 stand_in = StandIns(KEY).of

@@ -13,7 +13,7 @@ import c7reports as c7
 from c7reports.api.catalogs import OURS
 from c7reports.api.report import document_of
 from c7reports.model.values import Number, Text
-from c7reports.renderers.text.printing import write
+from c7reports.renderers.text.report import write
 
 SOURCES = {"CB230": "CB830", "CD250": "CD850", "CE260": "CE860", "CE265": "CE860", "CE270": "CE870", "CE280": "CE860"}
 GROSS = "infoList='GROSS DELIVERY INFORMATION' "

@@ -6,7 +6,7 @@ from support import LATER_ISIN, NA_PENDING, NA_SETTLED, SINGLE, edit, line_of, p
 
 import c7reports as c7
 from c7reports.catalog.rules import RULES
-from c7reports.checks.clauses import bind
+from c7reports.checks.engine import bind
 from c7reports.model.rules import Rule
 
 DEFINITIONS = [c7.REPORTS[code] for code in manual.REPORTS]

@@ -1,4 +1,6 @@
-"""What the codes of messages mean. The lists are open, since a depository passes on the codes of others."""
+"""What the codes of messages mean, and how messages name venues and depositories. The lists of codes are open."""
+
+from typing import NamedTuple
 
 SETTLEMENT_STATUSES = {"PEND": "pending, and can still settle on time", "PENF": "failing: it cannot settle on time"}
 MATCHING_STATUSES = {"MACH": "matched with the other side's instruction", "NMAT": "not matched"}
@@ -78,3 +80,36 @@ ACTIONS = {
     "auto_link": "link all trades that share a reference",
     "auto_unlink": "remove that link",
 }
+
+
+class Venue(NamedTuple):
+    place_code: str
+    exchange: str | None  # its number
+    originator: str  # its account at the depository
+
+
+VENUES = {
+    "XETR": Venue("EDE", "194", "7501"),
+    "XFRA": Venue("EDF", "130", "7540"),
+    "ECAG": Venue("EDN", "096", "7521"),
+    "XEUR": Venue("EDT", "185", "7500"),
+    "XERE": Venue("ERE", None, "7501"),
+    "XETI": Venue("EDJ", "558", "7501"),
+}
+FRANKFURT = "CBF"
+DEPOSITORIES = {
+    FRANKFURT: "DAKVDEFFDOM",
+    "CCO": "CRSTGB22XXX",
+    "CBL": "CEDELULLXXX",
+    "SIS": "INSECHZZXXX",
+    "EOC": "MGTCBEBEXXX",
+}
+
+
+def short_account(account: str) -> str:
+    """The main account, of one at Clearstream in Frankfurt."""
+    return account[:4]
+
+
+def wkn_of(isin: str | None) -> str | None:
+    return isin[5:11] if isin and isin.startswith("DE000") else None

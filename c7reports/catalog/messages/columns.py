@@ -10,8 +10,7 @@ from c7reports.catalog.messages import codes
 from c7reports.model import messages
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, FieldRole, Identifies, Row
-from c7reports.model.flat import flat_definition
-from c7reports.model.pages import PageView, RowSums
+from c7reports.model.rows import flat_definition
 from c7reports.model.values import (
     BOOLEAN,
     DATE,
@@ -25,7 +24,7 @@ from c7reports.model.values import (
     ValueType,
     WholeSeconds,
 )
-from c7reports.model.views import ListView
+from c7reports.model.views import ListView, PageView, RowSums
 
 TEXT, SECONDS, COUNT = Text(None), WholeSeconds(), Integer(9)
 FIGURE = Number(27, 13, loose=True)  # any 15d

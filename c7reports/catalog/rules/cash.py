@@ -4,8 +4,8 @@ from operator import ne
 
 from c7reports.catalog import CD85
 from c7reports.catalog import fields as f
-from c7reports.model import Row
 from c7reports.model.conventions import has_value
+from c7reports.model.fields import Row
 from c7reports.model.rules import ERROR, WARNING, Rule, rule
 
 VALUE_DATE = Rule("value-date", ERROR, [*CD85], "4.2.1", "A payment's value date is not the report's day.")

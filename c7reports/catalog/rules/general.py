@@ -1,16 +1,38 @@
 """Rules that several families share."""
 
+from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
 from operator import gt, lt, ne
 
 from c7reports.catalog import CB83, CD85, CE86, CE87, CE89, REPORTS, codes
 from c7reports.catalog import fields as f
-from c7reports.catalog.rules.common import CORPORATE_ACTION
-from c7reports.model import Definition
+from c7reports.catalog.common import has_corporate_action
+from c7reports.model import Ascending, Definition
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import RecipientRole
-from c7reports.model.identifiers import BIC_PATTERN, is_isin
-from c7reports.model.rules import ERROR, WARNING, Rule
+from c7reports.model.fields import Field, Row
+from c7reports.model.market import BIC_PATTERN, is_isin
+from c7reports.model.rules import ERROR, WARNING, Rule, Skip
+from c7reports.model.values import ZERO, Number
+
+TRADE_IN_ISIN = (f.trdDat, f.trdNum)
+POSITION = (f.netPosTrdId,)
+CORPORATE_ACTION = Skip(trades_where=has_corporate_action)
+
+
+def signed_sum(rows: Sequence[Row], tag: str) -> Decimal:
+    """Sales less purchases."""
+    total = ZERO
+    for row in rows:
+        total += row[tag] if row["buySellInd"] == "S" else -row[tag]
+    return total
+
+
+def tolerance(field: Field) -> Decimal:
+    assert isinstance(field.format, Number)
+    return field.format.tolerance
+
 
 REPORT_CODE = Rule("report-code", ERROR, None, "6.60", "rptCod is not the code of the root element.")
 
@@ -179,3 +201,32 @@ RULES = (
     NET_FIELD_ON_SINGLE,
     SINGLE_FIELD_ON_NET,
 )
+
+
+SORT_ORDER = Rule(
+    "sort-order",
+    WARNING,
+    None,
+    "4",
+    "Groups or records are not in the order that the manual gives. Reported once per parent.",
+)
+
+
+@SORT_ORDER.for_each_report
+def _stated_orders(rule: Rule, definition: Definition) -> None:
+    for order in (key for level in definition.levels for key in level.order):
+        if isinstance(order, Ascending):
+            rule.ascending(order.fields, None, order.among)
+
+
+@SORT_ORDER.across(f.netPosTrdId, [f.recTypTrd, f.totQty], only=CE89)
+def _net_trade_first(rows: list[Row]) -> str | None:
+    def delivers(row: Row) -> bool:
+        return bool(row["recTypTrd"] != "SGL" and row["totQty"] > 0)
+
+    if delivers(rows[0]) or not any(map(delivers, rows)):
+        return None
+    return (
+        f"the position starts with recTypTrd {rows[0]['recTypTrd']} and totQty {rows[0]['totQty']}, not with its net "
+        "trade that has a quantity"
+    )

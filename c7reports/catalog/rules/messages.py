@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from c7reports.checks.message_rules import MESSAGES
 from c7reports.model.fields import Row
-from c7reports.model.identifiers import ISIN_PATTERN, isin_check_digit
+from c7reports.model.market import ISIN_PATTERN, isin_check_digit
 from c7reports.model.rules import ERROR, WARNING, rule
 from c7reports.model.values import CENT, display
 from c7reports.wording import quoted

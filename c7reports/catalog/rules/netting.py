@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from c7reports.catalog import CE89
 from c7reports.catalog import fields as f
-from c7reports.catalog.rules.common import POSITION, signed_sum, tolerance
+from c7reports.catalog.rules.general import POSITION, signed_sum, tolerance
 from c7reports.model import Field, Row, optional
 from c7reports.model.conventions import has_value
 from c7reports.model.rules import ERROR, WARNING, Reads, Rule, rule

@@ -4,7 +4,7 @@ from operator import gt
 
 from c7reports.catalog import CB83, CE86, CE87, CE89
 from c7reports.catalog import fields as f
-from c7reports.catalog.rules.common import CORPORATE_ACTION, TRADE_IN_ISIN, signed_sum, tolerance
+from c7reports.catalog.rules.general import CORPORATE_ACTION, TRADE_IN_ISIN, signed_sum, tolerance
 from c7reports.model import Field, Row, optional
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import RecipientRole

@@ -4,9 +4,9 @@ from operator import gt, lt
 
 from c7reports.catalog import CE87
 from c7reports.catalog import fields as f
-from c7reports.catalog.rules.common import CORPORATE_ACTION, TRADE_IN_ISIN
-from c7reports.model import Row
+from c7reports.catalog.rules.general import CORPORATE_ACTION, TRADE_IN_ISIN
 from c7reports.model.conventions import has_value
+from c7reports.model.fields import Row
 from c7reports.model.rules import ERROR, WARNING, Rule, rule
 
 SETTLED_IN_FUTURE = Rule("settled-in-future", ERROR, [*CE87], "4.3.4", "A settlement is dated after the report's day.")

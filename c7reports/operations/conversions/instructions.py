@@ -1,22 +1,59 @@
-"""Holds, releases and links as MT543 and MT541."""
+"""Writes the holds, releases and links of a table as MT543 and MT541."""
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from c7reports.catalog import REPORTS
 from c7reports.catalog.messages import clearing_house
+from c7reports.catalog.messages.codes import FRANKFURT, VENUES, short_account
+from c7reports.catalog.messages.columns import COLUMNS
 from c7reports.catalog.messages.instructions import ACTIONS, FILE, MT541, MT543, SWIFT
-from c7reports.catalog.messages.places import FRANKFURT, VENUES, short_account
 from c7reports.errors import ReportError
-from c7reports.model.fields import SIMULATION, Row
-from c7reports.model.identifiers import is_isin
+from c7reports.model.fields import SIMULATION, Field, Row
+from c7reports.model.market import is_isin
 from c7reports.model.messages import MessageType
+from c7reports.model.rows import flat_definition
 from c7reports.model.values import EXACT, ZERO, display
 from c7reports.operations.conversions import values
 from c7reports.swift.writer import input_header, message_text
 from c7reports.wording import did_you_mean, display_list, notify, plural, quoted
+
+_PENDING = REPORTS["CE860"]
+# A column may also have the name that it has in a message's row.
+_OTHER_NAMES = {
+    "trdNum": "trade_number",
+    "trdDat": "trade_date",
+    "trdLoc": "venue",
+    "settlDatCtrct": "settlement_date",
+    "settlAcct": "account",
+    "settlCurrency": "currency",
+    "buySellInd": "side",
+    "linkRef": "link_ref",
+}
+_OWN = (
+    *("action", "quantity", "quantity_type", "order_number", "message_ref", "message_type", "place_code"),
+    *("transaction_type", "environment", "instructor", "channel", "ccp_account", "amount"),
+)
+
+
+def _with_other_name(field: Field) -> Field:
+    return replace(field, aliases=(_OTHER_NAMES[field.tag],)) if field.tag in _OTHER_NAMES else field
+
+
+INSTRUCTIONS = flat_definition(
+    "table of instructions",
+    "Instructions",
+    [_PENDING.field(tag) for tag in _PENDING.header],
+    [
+        *(replace(COLUMNS[column], values={}) for column in _OWN),
+        _with_other_name(replace(COLUMNS["link_ref"], tag="linkRef")),
+        *(_with_other_name(_PENDING.field(column)) for column in _PENDING.columns),
+    ],
+)
+
 
 _FOR_SALES = ("hold", "release", "link", "unlink")
 _LINKS = {

@@ -7,12 +7,12 @@ from typing import IO, Any
 from c7reports.catalog import fields as f
 from c7reports.catalog.ce89 import EUREX, is_single
 from c7reports.catalog.messages.clearing_house import MT512
-from c7reports.catalog.messages.places import DEPOSITORIES, FRANKFURT, short_account, wkn_of
+from c7reports.catalog.messages.codes import DEPOSITORIES, FRANKFURT, short_account, wkn_of
 from c7reports.ledger.trade_figures import TRADED
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.values import ZERO
-from c7reports.operations.conversions import positions, values
+from c7reports.operations.conversions import report_file, values
 from c7reports.operations.conversions.report_file import ReportFile, require_family
 
 _ORDER = (
@@ -38,7 +38,7 @@ def _accounts(record: Row, file: ReportFile) -> Row:
 
 
 def _row(record: Row, file: ReportFile, ccp_account: str | None) -> Row:
-    is_bond, single, columns = values.is_bond(record), is_single(record), positions.trade_columns(record)
+    is_bond, single, columns = values.is_bond(record), is_single(record), report_file.trade_columns(record)
     interest: Decimal | None = record["accrIntAmnt"]
     if is_bond and record["totQty"] and not single:
         interest = interest or ZERO  # the field is required there
@@ -55,7 +55,7 @@ def _row(record: Row, file: ReportFile, ccp_account: str | None) -> Row:
         "instrument_name": record["isin"],  # the report has none, and the line is needed
         "custody_type": "000",
         "quotation": "2" if is_bond else "1",
-        "counterparty_account": short_account(ccp_account or positions.clearing_house_account(record)),
+        "counterparty_account": short_account(ccp_account or report_file.clearing_house_account(record)),
         "price_currency": record["settlCurrency"],
         "price": values.price(record["trdPrc"], _PRICE_DECIMALS, file.changes),
         "interest_days": None if interest is None else 0,
@@ -71,13 +71,13 @@ def _row(record: Row, file: ReportFile, ccp_account: str | None) -> Row:
 def write(document: Document, out: IO[bytes], bic: Any = None, ccp_account: str | None = None) -> None:
     require_family(document, MT512, TRADED)
     file = ReportFile(document, out, f"CE2{document.definition.code[3:]}", bic)
-    every = positions.positions_of(document)
+    every = report_file.positions_of(document)
     if is_of_eurex := document.definition.markets == EUREX:
         records = [single for position in every for single in position.singles]
     else:
         records = [each.net | {"accrIntAmnt": each.net_interest()} for each in every if each.net]
-    for record in positions.in_order(records, *_ORDER):
+    for record in report_file.in_order(records, *_ORDER):
         with file.converting([record]):
             file.write(MT512, [_row(record, file, ccp_account)])
     left_out = "the net trades, ordrNum" if is_of_eurex else "the single trades"
-    file.finish(MT512, f"{left_out}, {positions.LOST}, which of A1 to A9 it is, parts of a hundredth of a second")
+    file.finish(MT512, f"{left_out}, {report_file.LOST}, which of A1 to A9 it is, parts of a hundredth of a second")

@@ -8,9 +8,8 @@ from c7reports.ledger.trade_figures import TRADED
 from c7reports.model.conventions import has_value
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
-from c7reports.operations.conversions import positions, values
-from c7reports.operations.conversions.positions import Position
-from c7reports.operations.conversions.report_file import ReportFile, require_family
+from c7reports.operations.conversions import report_file, values
+from c7reports.operations.conversions.report_file import Position, ReportFile, require_family
 
 _PRICE_DIGITS = 14  # and the comma
 
@@ -22,7 +21,7 @@ def _of_the_position(record: Row, position: Position, file: ReportFile) -> Row:
     return {
         "record_type": "SING",
         "accrued_interest": record["accrIntAmnt"],
-        "net_ref": positions.reference(net or record, position.number),
+        "net_ref": report_file.reference(net or record, position.number),
         "net_order_number": net and values.order_number(net["ordrNum"], file.changes),
     }
 
@@ -32,12 +31,12 @@ def _row(record: Row, position: Position, file: ReportFile, ccp_account: str | N
     is_bond, price = values.is_bond(record), record["trdPrc"]
     whole_digits = len(str(int(price or 0)))
     return {
-        **positions.trade_columns(record),
+        **report_file.trade_columns(record),
         **_of_the_position(record, position, file),
         member: file.bic,
         f"{member}_account": record["settlAcct"],
         house: BIC,
-        f"{house}_account": ccp_account or f"{positions.clearing_house_account(record)}0000",
+        f"{house}_account": ccp_account or f"{report_file.clearing_house_account(record)}0000",
         "function": "NEWM",
         "prepared_date": file.prepared.date(),
         "prepared_time": file.prepared.time(),
@@ -56,8 +55,8 @@ def _row(record: Row, position: Position, file: ReportFile, ccp_account: str | N
 def write(document: Document, out: IO[bytes], bic: Any = None, ccp_account: str | None = None) -> None:
     require_family(document, MT518, TRADED)
     file = ReportFile(document, out, f"CE3{document.definition.code[3:]}", bic)
-    for position in sorted(positions.positions_of(document), key=lambda position: position.number.zfill(14)):
+    for position in sorted(report_file.positions_of(document), key=lambda position: position.number.zfill(14)):
         for record in filter(None, [position.net, *position.singles]):
             with file.converting([record]):
                 file.write(MT518, [_row(record, position, file, ccp_account)])
-    file.finish(MT518, f"{positions.LOST}, settlLoc, trdTypTl, which of A1 to A9 it is, parts of a second")
+    file.finish(MT518, f"{report_file.LOST}, settlLoc, trdTypTl, which of A1 to A9 it is, parts of a second")

@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import IO, Any
 
 from c7reports.catalog.messages.clearing_house import BIC, MT536
-from c7reports.catalog.messages.places import DEPOSITORIES, wkn_of
+from c7reports.catalog.messages.codes import DEPOSITORIES, wkn_of
 from c7reports.errors import ReportError
 from c7reports.ledger.trade_figures import PENDING, SETTLED, TRADE_TAGS, own_records
 from c7reports.model.conventions import has_value

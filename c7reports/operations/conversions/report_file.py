@@ -1,15 +1,20 @@
-"""One report as a file of the clearing house's messages, between an MT598 header and trailer."""
+"""Writes a report as a file of the clearing house's messages, and gives MT518 and MT512 the trades of a CE89x."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time
-from typing import IO
+from decimal import Decimal
+from typing import IO, NamedTuple
 
 from c7reports.catalog.messages import clearing_house
+from c7reports.catalog.messages.codes import FRANKFURT
 from c7reports.errors import ReportError
+from c7reports.ledger.tables import NET_TRADES, SINGLE_TRADES, tables_of
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.messages import MessageType
+from c7reports.model.values import EXACT, ZERO
+from c7reports.operations.conversions import values
 from c7reports.operations.conversions.values import Changes, checked_bic
 from c7reports.swift.writer import message_text, output_header
 from c7reports.wording import notify
@@ -59,3 +64,82 @@ class ReportFile:
         if selection := self.document.selection:
             notify(f"{name}: the messages hold only the records with {selection.description}, and do not say so")
         self.changes.tell(name)
+
+
+LOST = "surplusFlg, processingMethod, linkRef, acctPos, releaseStat, the deliveries"
+
+
+class Position(NamedTuple):
+    """A net trade may lack its single trades, and single trades their net trade."""
+
+    net: Row | None
+    singles: list[Row]
+
+    @property
+    def number(self) -> str:
+        return (self.net["trdNum"] if self.net else self.singles[0]["netPosTrdId"]) or ""
+
+    def net_interest(self) -> Decimal | None:
+        """The report has only that of the single trades. A trade that is cash only has none."""
+        bearing = [each for each in self.singles if each["accrIntAmnt"] is not None]
+        if not (self.net and self.net["totQty"] and bearing):
+            return None
+        total = ZERO
+        for single in bearing:
+            add = EXACT.add if single["buySellInd"] == self.net["buySellInd"] else EXACT.subtract
+            total = add(total, single["accrIntAmnt"])
+        return total
+
+
+def _key(row: Row, number_tag: str) -> tuple[object, ...]:
+    return row["membClgIdCod"], row["isin"], row["trdDat"], row[number_tag]
+
+
+def positions_of(document: Document) -> list[Position]:
+    """The report is held in memory, since the messages have another order."""
+    tables = tables_of(document)
+    for note in tables.notes:
+        notify(note)
+    positions = [Position(net, []) for net in tables.rows[NET_TRADES]]
+    by_key = {_key(net, "trdNum"): position for position in positions if (net := position.net)}
+    for single in tables.rows[SINGLE_TRADES]:
+        if (key := _key(single, "netPosTrdId")) not in by_key:
+            positions.append(by_key.setdefault(key, Position(None, [])))
+        by_key[key].singles.append(single)
+    return positions
+
+
+def in_order(rows: Iterable[Row], *tags: str) -> list[Row]:
+    """Numbers are compared as messages spell them, so 9 comes before 10."""
+    widths = {"trdNum": 14, "ordrNum": 20}
+    return sorted(rows, key=lambda row: [str(row[tag] or "").zfill(widths.get(tag, 0)) for tag in tags])
+
+
+def reference(record: Row, number: str | None) -> str:
+    if not (exchange := values.venue_of(record).exchange):
+        raise ReportError(f"messages have no number for the venue {record['trdLoc']}", field="trdLoc")
+    if record["trdDat"] is None:
+        raise ReportError("it needs a value", field="trdDat")
+    return f"{exchange}{record['trdDat']:%y%m%d}{values.trade_number(number)}"
+
+
+def clearing_house_account(record: Row) -> str:
+    """Its first four digits. The report does not have it."""
+    if values.is_bond(record):
+        return "7530" if record["trdLoc"] == "XEUR" else "7525"
+    return "8501" if record["settlLoc"] == FRANKFURT else "7525"
+
+
+def trade_columns(record: Row) -> Row:
+    return {
+        "message_ref": reference(record, record["trdNum"]),
+        "trade_date": record["trdDat"],
+        "settlement_date": record["settlDatCtrct"],
+        "isin": record["isin"],
+        "side": record["buySellInd"],
+        "quantity": record["totQty"],
+        "currency": record["settlCurrency"],
+        "amount": record["totAmnt"],
+        "clearing_member": record["membClgIdCod"],
+        "trading_member": record["membTrdngIdCod"],
+    }

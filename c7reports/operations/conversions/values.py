@@ -3,11 +3,11 @@
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
-from c7reports.catalog.messages.places import VENUES, Venue
+from c7reports.catalog.messages.codes import VENUES, Venue
 from c7reports.errors import ReportError
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import SIMULATION, Row
-from c7reports.model.identifiers import BIC_PATTERN
+from c7reports.model.market import BIC_PATTERN
 from c7reports.model.values import EXACT
 from c7reports.swift.notation import OUTSIDE_THE_SET
 from c7reports.wording import display_list, notify, plural, quoted

@@ -7,7 +7,7 @@ from functools import partial
 
 from c7reports.errors import ReportError
 from c7reports.ledger.trade_figures import SETTLED
-from c7reports.model.calendars import business_days
+from c7reports.model.market import business_days
 from c7reports.operations.match.deliveries import deliveries_of
 from c7reports.operations.match.depository import (
     DAY_CHANGE,

@@ -6,13 +6,12 @@ from datetime import datetime, time
 from typing import Any
 
 from c7reports.errors import ReportError
-from c7reports.files.remarks import Remarks
 from c7reports.files.sources import Source, name_of
-from c7reports.files.table_cells import Sheet, Unusable, blank
+from c7reports.files.table_cells import Remarks, Sheet, Unusable, blank
 from c7reports.files.table_headers import Headers, squeezed
 from c7reports.files.table_rows import load_numbered_rows
 from c7reports.model.fields import Field, Row
-from c7reports.model.flat import flat_definition
+from c7reports.model.rows import flat_definition
 from c7reports.model.values import Number, Text
 from c7reports.operations.match.first_mapping import headings_of
 from c7reports.operations.match.mapping import BooksMapping

@@ -8,8 +8,7 @@ from c7reports.catalog.messages import contract_notes
 from c7reports.catalog.messages.depository import MT536, MT537, MT544, MT545, MT546, MT547, MT548
 from c7reports.errors import ReportError, Unopenable
 from c7reports.files.archives import DamagedArchive
-from c7reports.files.folders import Sources, each_source, files, place_of
-from c7reports.files.sources import Source, name_of, replayable
+from c7reports.files.sources import Source, Sources, each_source, files, name_of, place_of, replayable
 from c7reports.inbox.index import ReportIndex, index_reports
 from c7reports.model.definitions import RecipientRole
 from c7reports.operations.match.advices import ConfirmationComparison, StatusComparison

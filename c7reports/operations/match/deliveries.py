@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from datetime import date
 
-from c7reports.catalog.messages.places import FRANKFURT
+from c7reports.catalog.messages.codes import FRANKFURT
 from c7reports.ledger.trade_figures import own_records
 from c7reports.model.conventions import has_value
 from c7reports.model.events import Document

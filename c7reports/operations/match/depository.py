@@ -7,8 +7,8 @@ from functools import cache
 from typing import Any
 
 from c7reports.catalog.messages.clearing_house import BANK
-from c7reports.model.calendars import previous_business_day
 from c7reports.model.fields import Row
+from c7reports.model.market import previous_business_day
 from c7reports.model.values import EXACT, ZERO, display
 from c7reports.operations.match.deliveries import PENDING_SIDE, SETTLED_SIDE
 from c7reports.operations.match.items import BREAK, NOTE, WARNING, Compared, Counterpart, Item, Key, Side, total

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.files.remarks import Remarks
 from c7reports.files.sheets import HEADER_WITHIN, sheets_in
 from c7reports.files.sources import Source, name_of, opened
-from c7reports.files.table_cells import Sheet, blank, filled
+from c7reports.files.table_cells import Remarks, Sheet, blank, filled
 
 _QUANTITY, _AMOUNT = "qty|quantity|nominal|units|st(ü|ue)ck|menge|anzahl|^offen$", "amnt|amount|betrag|gegenwert"
 _FIGURES = {

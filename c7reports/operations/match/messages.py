@@ -11,8 +11,7 @@ from c7reports.model.fields import Row
 from c7reports.model.messages import MessageType
 from c7reports.operations.match.items import SET_ASIDE, Item, Ruling, compact
 from c7reports.swift.faults import Flaw
-from c7reports.swift.reader import Message, MessageReader
-from c7reports.swift.rows import FaultNotes
+from c7reports.swift.reader import FaultNotes, Message, MessageReader
 from c7reports.wording import display_list
 
 _OF_NOTES = (

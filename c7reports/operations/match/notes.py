@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from c7reports.catalog.messages import contract_notes
-from c7reports.catalog.messages.places import FRANKFURT, VENUES
+from c7reports.catalog.messages.codes import FRANKFURT, VENUES
 from c7reports.errors import ReportError
 from c7reports.ledger.tables import TRADE_ACTIONS
 from c7reports.ledger.trade_figures import ACTIONS, TRADED, own_records

@@ -17,7 +17,7 @@ from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.operations.match.reports import Reports
 from c7reports.swift.faults import Flaw, MessageFault
-from c7reports.swift.pages import Statement, Statements
+from c7reports.swift.totals import Statement, Statements
 
 _EARLY_SLOTS = ("100", "200", "250", "300", "350", "380", "400", "500", "580", "600", "650", "700", "750")
 _END_OF_SETTLEMENT = time(18)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from c7reports.errors import ReportError
-from c7reports.files.folders import File, base_name
+from c7reports.files.sources import File, base_name
 from c7reports.inbox.index import BrokenFile, Recipient, ReportFile, ReportIndex
 from c7reports.inbox.recipients import codes_of, one_recipient
 from c7reports.inbox.selection import Choice, DayRange
 from c7reports.ledger.trade_figures import PENDING
-from c7reports.model.calendars import previous_business_day
 from c7reports.model.conventions import FileName
 from c7reports.model.fields import FieldRole
+from c7reports.model.market import previous_business_day
 
 EARLIER_DAYS = 10  # a report that came on one of these is expected again
 _NO_DIGITS = str.maketrans("", "", "0123456789")  # so that a folder for each day makes one series

@@ -8,8 +8,8 @@ from c7reports.catalog import trades
 from c7reports.ledger.trades import TAGS
 from c7reports.model.briefings import Listing
 from c7reports.model.fields import Field, Row
-from c7reports.model.pages import RowSums
 from c7reports.model.values import Number, Text
+from c7reports.model.views import RowSums
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.result import MorningFigures
 from c7reports.operations.morning.verdict import FAULTS, findings

@@ -11,9 +11,9 @@ from c7reports.inbox.reading_ahead import Workers
 from c7reports.inbox.selection import Choice, DayRange
 from c7reports.ledger.trade_figures import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED
 from c7reports.ledger.trades import is_complete
-from c7reports.model.calendars import business_days, is_business_day, previous_business_day
 from c7reports.model.conventions import FileName
 from c7reports.model.fields import SIMULATION, Row
+from c7reports.model.market import business_days, is_business_day, previous_business_day
 from c7reports.model.rules import ERROR
 from c7reports.model.values import EXACT
 from c7reports.operations import reconcile

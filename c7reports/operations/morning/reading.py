@@ -8,7 +8,7 @@ from typing import NamedTuple
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.checks.checker import Options, check, unreadable
-from c7reports.checks.problem import Problem
+from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError, RuleFailed
 from c7reports.files.archives import Address, EntryOpener
 from c7reports.inbox.copies import by_report, likely_to_count, sort_out

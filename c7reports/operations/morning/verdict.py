@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from c7reports.checks.file_rules import MALFORMED
-from c7reports.model.calendars import previous_business_day
 from c7reports.model.fields import Row
+from c7reports.model.market import previous_business_day
 from c7reports.operations.morning.result import MorningFigures
 from c7reports.operations.result import sums_in_words
 from c7reports.wording import plural

@@ -3,9 +3,20 @@
 from datetime import time
 
 from c7reports.model.values import ZERO
-from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, first, put, share
+from c7reports.testdata.fill.drafts import (
+    Draft,
+    Drafts,
+    Setting,
+    fill_keys,
+    fill_trade,
+    first,
+    last_business_day,
+    put,
+    share,
+    trade_date,
+    trades_in,
+)
 from c7reports.testdata.fill.figures import AMOUNT, QUANTITY, amount_of, half, more_than
-from c7reports.testdata.fill.keys import fill_keys, fill_trade, last_business_day, trade_date, trades_in
 
 _STATUS_AFTER = {"BLOCK": "H", "RELEASE": "R", "PARTIAL RELEASE": "P"}
 _BY_EUREX = ("BIBL", "BIRL", "INS", "DEL")

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from c7reports.model.conventions import NOT_APPLICABLE
 from c7reports.model.values import ZERO
-from c7reports.testdata.fill.drafts import Drafts, Setting, first, grouped, put, share
-from c7reports.testdata.fill.keys import fill_keys, trades_in
+from c7reports.testdata.fill.drafts import Drafts, Setting, fill_keys, first, grouped, put, share, trades_in
 
 _OF_A_TRADE = ("trdDat", "ordrNum", "trdLoc", "acctPos", "buySellInd", "totQty", "totAmnt")
 _FIGURES = (

@@ -4,9 +4,8 @@ from datetime import time
 
 from c7reports.catalog.codes import CASH_TYPES
 from c7reports.model.conventions import NOT_APPLICABLE
-from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, put, share
+from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, fill_keys, put, share, trades_in
 from c7reports.testdata.fill.figures import AMOUNT
-from c7reports.testdata.fill.keys import fill_keys, trades_in
 
 _RECEIVED_FOR_A_TRADE, _PAID_FOR_A_TRADE = "472", "474"
 _DIVIDEND_RECEIVED, _DIVIDEND_PAID = "456", "458"

@@ -1,22 +1,73 @@
-"""The steps of filling a report, from the caller's rows to the document."""
+"""Fills a report step by step: its header, its rows and their order."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from decimal import localcontext
 from typing import Any
 
 from c7reports.errors import ReportError
 from c7reports.model.builder import build, check_columns
-from c7reports.model.definitions import Definition
+from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.events import Document
-from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Row
-from c7reports.model.levels import Level
+from c7reports.model.fields import OCCURRENCE, RECORD_KIND, FieldRole, Row
+from c7reports.model.levels import Ascending, Level
+from c7reports.model.market import add_business_days
 from c7reports.model.values import EXACT, BadValue
 from c7reports.testdata.fill import actions, netting, payments, pending, settled
-from c7reports.testdata.fill.drafts import Draft, Setting
-from c7reports.testdata.fill.header import setting_of
-from c7reports.testdata.fill.keys import fill_keys
-from c7reports.testdata.fill.order import in_stated_order
-from c7reports.testdata.simulation.unknown_parts import UnknownParts, belongs_to, own_record
+from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, fill_keys
+from c7reports.testdata.simulation.trades import FIRST_DAY, MEMBER
+from c7reports.testdata.simulation.unknown_parts import UnknownParts, belongs_to, keys_along, own_record
+
+
+def _dates(rows: Drafts, *tags: str) -> list[date]:
+    return [row[tag] for row in rows for tag in tags if isinstance(row.get(tag), date)]
+
+
+def _day(rows: Drafts, run_date: date | None) -> date:
+    """A fixed day, unless the rows or the run date rule that day out."""
+    if same_day := _dates(rows, "cashValDat", "settlDatActual"):
+        return same_day[0]
+    not_before = _dates(rows, "trdDat", "trdUpdDat", "cashTranDat")
+    for row in rows:
+        if "settlDatCtrct" in row and (row.get("trdStat") == "LATE" or "numbOfDaysLate" in row):
+            not_before.append(add_business_days(row["settlDatCtrct"], int(row.get("numbOfDaysLate", 1))))
+    not_after = _dates([row for row in rows if row.get("trdStat") in ("PEND", "PART")], "settlDatCtrct")
+    return min([max([FIRST_DAY, *not_before]), *not_after, run_date or date.max])
+
+
+def setting_of(definition: Definition, given: Row, rows: Drafts) -> Setting:
+    header = {tag: value for tag, value in given.items() if value is not None}
+    stated_day = definition.value_of(FieldRole.BUSINESS_DAY, header)
+    day = stated_day if isinstance(stated_day, date) else _day(rows, header.get("rptPrntRunDat"))
+    tag = "membTrdngIdCod" if definition.recipient_role is RecipientRole.TRADING_MEMBER else "membClgIdCod"
+    members = list(dict.fromkeys(row[tag] for row in rows if tag in row)) or [MEMBER]
+    invented = {
+        FieldRole.BUSINESS_DAY: day,
+        FieldRole.RUN_DATE: max([day, *_dates(rows, "trdUpdDat", "cashTranDat")]),
+        FieldRole.RECIPIENT: members[0] if len(members) == 1 else None,
+    }
+    for role, value in invented.items():
+        if definition.roles.get(role) in definition.header:
+            header.setdefault(definition.roles[role], value)
+    member = str(definition.value_of(FieldRole.RECIPIENT, header) or members[0])
+    taken = {value for row in rows for value in row.values() if isinstance(value, str)}
+    return Setting(definition, header, day, member, taken)
+
+
+def in_stated_order(definition: Definition, rows: list[Row]) -> list[Row]:
+    first_seen: dict[object, int] = {}
+
+    def place(row: Row) -> list[Any]:
+        steps = []
+        for level, key in keys_along(definition, row):
+            stated = [each for each in level.order if isinstance(each, Ascending)]
+            order = [each([row]) for each in stated if each.among is None or each.among(row)]
+            seen = 0 if level.is_record else first_seen.setdefault(key, len(first_seen))
+            steps.append((definition.levels.index(level), order, seen))
+        return steps
+
+    return sorted(rows, key=place)
+
 
 _FAMILIES = {
     "CB83x": actions.fill,

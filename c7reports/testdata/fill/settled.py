@@ -3,7 +3,7 @@
 from decimal import Decimal
 from itertools import count
 
-from c7reports.model.calendars import add_business_days
+from c7reports.model.market import add_business_days
 from c7reports.model.values import ZERO
 from c7reports.testdata.fill.deliveries import (
     decide_whether_real,
@@ -13,7 +13,7 @@ from c7reports.testdata.fill.deliveries import (
     side_of,
     trades_and_deliveries,
 )
-from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, agree, first, put, share
+from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, agree, fill_trade, first, put, share, trade_date
 from c7reports.testdata.fill.figures import (
     AMOUNT,
     QUANTITY,
@@ -27,7 +27,6 @@ from c7reports.testdata.fill.figures import (
     portion,
     total,
 )
-from c7reports.testdata.fill.keys import fill_trade, trade_date
 
 _PARTLY, _BUY_INS = "PARTIALLY SETTLED", "BUY-IN OR CASH SETTLED"
 _WITHOUT_DELIVERY = ("BUY-IN SETTLED", "CASH SETTLED")

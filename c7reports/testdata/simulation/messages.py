@@ -10,14 +10,13 @@ from string import ascii_uppercase, digits
 from dateutil.tz import gettz
 
 from c7reports.catalog.messages import clearing_house, contract_notes, depository
-from c7reports.catalog.messages.places import FRANKFURT, VENUES, short_account, wkn_of
+from c7reports.catalog.messages.codes import FRANKFURT, VENUES, short_account, wkn_of
 from c7reports.model.fields import Row
 from c7reports.model.messages import MessageType
 from c7reports.model.values import EXACT, ZERO
 from c7reports.swift.writer import message_text, output_header
-from c7reports.testdata.simulation.reference_data import ACCOUNTS
 from c7reports.testdata.simulation.rows import amount_of, quantity_of, references
-from c7reports.testdata.simulation.trades import Day, Delivery, NetTrade, Single
+from c7reports.testdata.simulation.trades import ACCOUNTS, Day, Delivery, NetTrade, Single
 
 MEMBER_BIC, DEPOSITORY_BIC = "EXMPDEF0XXX", "DAKVDEFFXXX"  # the 0 marks a BIC for tests
 _POSTINGS_PER_PAGE = 10

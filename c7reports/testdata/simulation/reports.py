@@ -1,19 +1,50 @@
-"""Writes each simulated day down as reports."""
+"""Writes each simulated day down as reports, with the codes that a member's schema adds."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 from c7reports.catalog import REPORTS
-from c7reports.model.batches import batch_key, build_in_batches
-from c7reports.model.builder import build
+from c7reports.model.builder import batch_key, build, build_in_batches
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
-from c7reports.testdata.simulation.new_codes import NewCodes
-from c7reports.testdata.simulation.reference_data import MEMBER_NAME
-from c7reports.testdata.simulation.rows import ROWS_OF, trade_row
-from c7reports.testdata.simulation.trades import Day
+from c7reports.testdata.simulation.rows import BATCH, ROWS_OF, trade_row
+from c7reports.testdata.simulation.trades import MEMBER_NAME, Day
 from c7reports.testdata.simulation.unknown_parts import UnknownParts, own_record
+from c7reports.wording import display_list, notify
+
+_SAME_IN_EVERY_REPORT = ("settlCurrency", "acctTyp")  # `reconcile` compares these
+_NEVER_REPLACED = ("DEL", "SGL", "NET", "GRS")  # `reconcile` needs these
+
+
+class NewCodes:
+    def __init__(self, definitions: Sequence[Definition]) -> None:
+        """`definitions` are those of all the reports that have to fit each other."""
+        self.codes: dict[Definition, dict[str, list[str]]] = {each: {} for each in definitions}
+        unused: set[str] = set()
+        for definition in definitions:
+            for column, slot in definition.slots.items():
+                new = sorted(set(slot.field.values) - set(slot.field.understood_values))
+                if column in _SAME_IN_EVERY_REPORT:
+                    lists = [each.field(column).values for each in definitions]
+                    refused = {code for code in new if any(values and code not in values for values in lists)}
+                    unused |= {f"{column} {code}" for code in refused}
+                    new = [code for code in new if code not in refused]
+                if new:
+                    for each in definitions if column in _SAME_IN_EVERY_REPORT else [definition]:
+                        self.codes[each][column] = new
+        if unused:
+            notify(f"{display_list(sorted(unused))} is not used, since only some of these reports allow it")
+
+    def applied(self, definition: Definition, row: Row) -> Row:
+        """Every other batch of trades gets new codes, the same ones in every report and on every day."""
+        changes = {}
+        for column, codes in self.codes[definition].items():
+            # A security has one type, whichever trade it is in.
+            turn, keeps_its_code = divmod(int(row["isin"][4:-1]) if column == "instTypCod" else row[BATCH], 2)
+            if not keeps_its_code and row.get(column) not in (None, *_NEVER_REPLACED):
+                changes[column] = codes[turn % len(codes)]
+        return row | changes if changes else row
 
 
 def _visible(definition: Definition, rows: Iterable[Row], member: str) -> Iterator[Row]:

@@ -1,17 +1,46 @@
-"""Collects what is found wrong with one report, and turns it into problems."""
+"""The problems of a report, and how they are collected so that one wrong value gives one problem."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from c7reports.checks import file_rules
-from c7reports.checks.problem import Problem
 from c7reports.model.conventions import LATER_NAMESPACE
-from c7reports.model.events import Document, Fault, Node, ReadingFault
+from c7reports.model.events import Document, Fault, Node, ReadingFault, path_to
 from c7reports.model.fields import LABEL_ROLES
-from c7reports.model.paths import path_to
 from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.wording import plural, printable
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One finding. `path` leads to the element, and `line` is None only for a report that is missing."""
+
+    rule: str
+    level: str
+    line: int | None
+    path: str
+    message: str
+    file: str = ""
+
+    def text(self, level: str) -> str:
+        place = self.file if self.line is None else f"{self.file}:{self.line}"
+        return f"{printable(place)}: {level} {self.rule}: {self.message}"
+
+    def __str__(self) -> str:
+        return self.text(self.level)
+
+
+@dataclass
+class FileResult:
+    """One file or member of an archive. `report` is its code, where that is known."""
+
+    path: str
+    report: str | None
+    problems: list[Problem] = field(default_factory=list)
+    unchecked_totals: int = 0
+    found: bool = True  # false for a report that was expected
+
 
 _RULE_OF_FAULT = {
     Fault.BAD_VALUE: file_rules.BAD_FORMAT,

@@ -1,22 +1,131 @@
-"""Copies a file's own elements and replaces only their text.
+"""Copies a report with stand-ins for all that is not known to be a code, a date or a figure.
 
 Writing the copy from the reader's events would mend faults, such as a leading zero or a repeated key group.
 """
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
 from typing import IO
 
 from c7reports.files.archives import ArchiveEntry
-from c7reports.model.conventions import LATER_NAMESPACE, NAMESPACE
+from c7reports.files.sources import base_name
+from c7reports.model.conventions import LATER_NAMESPACE, NAMESPACE, FileName
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import Field
-from c7reports.model.values import XML_SPACE
-from c7reports.testdata.mask.fields import is_unknown_code, stays
-from c7reports.testdata.mask.places import Place, Places
-from c7reports.testdata.mask.stand_ins import StandIns
+from c7reports.model.fields import Field, FieldRole
+from c7reports.model.levels import Level, Part, Slot
+from c7reports.model.values import XML_SPACE, BadValue, Text
+from c7reports.testdata.stand_ins import StandIns
 from c7reports.wording import notify, quoted
-from c7reports.xml.escapes import ATTRIBUTE_ESCAPES, TEXT_ESCAPES
-from c7reports.xml.markup import Element, Markup
+from c7reports.xml.markup import ATTRIBUTE_ESCAPES, TEXT_ESCAPES, Element, Markup
 from c7reports.xml.unknown_fields import SCHEMA_INSTANCE, Prefixes, local
+
+_HARMLESS_ROLES = {
+    FieldRole.SENDER,
+    FieldRole.ENVIRONMENT,
+    FieldRole.REPORT_CODE,
+    FieldRole.REPORT_NAME,
+    FieldRole.CURRENCY,
+}
+# A schema's flags, dates and figures that we hold as text.
+_HARMLESS_SCHEMA_TYPES = {"boolean", "date", "dateTime", "time", "duration", "gYear", "gYearMonth", "double", "float"}
+
+
+def _is_among(text: str, codes: Iterable[str]) -> bool:
+    """In a code, any run of white space counts as one space."""
+    return " ".join(text.split()) in codes
+
+
+def _is_date_or_figure(field: Field, text: str) -> bool:
+    """A misspelt one such as 1,50 counts. Words do not, since they may be a name in the wrong field."""
+    try:
+        field.format.parse(text)
+    except BadValue:
+        return not any(character.isalpha() for character in text)
+    return True
+
+
+def stays(field: Field, text: str) -> bool:
+    if field.identifies:
+        return _is_among(text, field.understood_values)
+    if not isinstance(field.format, Text):
+        return _is_date_or_figure(field, text)
+    # A schema that lists no values takes our list away, but the field still holds codes.
+    if field.values or field.understood_values or field.role in _HARMLESS_ROLES:
+        return True
+    types = field.facets.get("type", "").split(" or ")
+    return _HARMLESS_SCHEMA_TYPES.issuperset(types) and not field.format.fault(text)
+
+
+def is_unknown_code(field: Field, text: str) -> bool:
+    if not (field.values or field.understood_values):
+        return False
+    return not any(_is_among(text, codes) for codes in (field.values, field.understood_values, field.later_values))
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """An element of a definition: a field, or a group or record with the elements in it, by name."""
+
+    field: Field | None
+    inner: dict[str, "Place"]
+
+
+UNKNOWN = Place(None, {})
+
+
+def _names(part: Part | Level) -> tuple[str, ...]:
+    return (part.name, *part.field.aliases) if isinstance(part, Slot) else (part.name,)
+
+
+def _place(part: Part | Level) -> Place:
+    if isinstance(part, Slot):
+        return Place(part.field, {})
+    return Place(None, {name: _place(each) for each in part.content for name in _names(each)})
+
+
+def _all_below(place: Place) -> Iterator[tuple[str, Place]]:
+    for name, inner in place.inner.items():
+        yield name, inner
+        yield from _all_below(inner)
+
+
+class Places:
+    def __init__(self, definition: Definition) -> None:
+        self.root = _place(definition.root)
+        self._anywhere: dict[str, Place] = {}
+        for name, place in _all_below(self.root):
+            if self._anywhere.setdefault(name, place).field is not place.field:
+                self._anywhere[name] = UNKNOWN
+
+    def inside(self, parent: Place, name: str) -> Place:
+        """An element in the wrong group is known by its name, unless that has two meanings."""
+        if not parent.inner:
+            return UNKNOWN
+        return parent.inner.get(name) or self._anywhere.get(name, UNKNOWN)
+
+
+class CopyNames:
+    """Gives each copy of one run a name of its own, in which nothing is left of a folder or an archive."""
+
+    def __init__(self, stand_ins: StandIns) -> None:
+        self._stand_ins = stand_ins
+        self._given: Counter[str] = Counter()
+
+    def new(self, original: str, code: str, member: str, day: date | None) -> str:
+        """`code`, `member` and `day` are the content's. A name in Eurex's form keeps its own, even if it is wrong."""
+        base = base_name(original)
+        if named := FileName.parse(base):
+            name = str(named._replace(member=named.member and self._stand_ins.of(named.member)))
+        else:
+            name = f"{code.lower()}-{day or 'undated'}-{self._stand_ins.digest(f'{member}/{base}')}.xml"
+        self._given[name] += 1
+        if self._given[name] == 1:
+            return name
+        stem, _, extension = name.rpartition(".")
+        return f"{stem}_{self._given[name]}.{extension}"
+
 
 _PUBLIC_NAMESPACES = {NAMESPACE, LATER_NAMESPACE, SCHEMA_INSTANCE, "http://www.w3.org/2001/XMLSchema"}
 _MOST_NOTED = 5  # unknown codes of one field

@@ -1,5 +1,6 @@
-"""Business days, by the TARGET calendar, and trading days, by the exchange's own."""
+"""Facts of the market that belong to no report: business days, trading days, ISINs and BICs."""
 
+import re
 from collections.abc import Container, Iterator
 from datetime import date, timedelta
 from functools import cache
@@ -54,3 +55,18 @@ def business_days_between(first: date, last: date) -> Iterator[date]:
         if day >= last:
             return
         yield day
+
+
+ISIN_PATTERN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+BIC_PATTERN = re.compile("[A-Z0-9]{4}(?P<country>[A-Z]{2})[A-Z0-9]{2}(?:[A-Z0-9]{3})?")
+
+
+def isin_check_digit(first_eleven: str) -> str:
+    """ISO 6166: letters count as two digits, and then Luhn's rule holds."""
+    digits = "".join(str(int(character, 36)) for character in first_eleven)
+    weighted = (int(digit) * (2 - position % 2) for position, digit in enumerate(reversed(digits)))
+    return str(-sum(sum(divmod(number, 10)) for number in weighted) % 10)
+
+
+def is_isin(text: str) -> bool:
+    return bool(ISIN_PATTERN.fullmatch(text)) and text[-1] == isin_check_digit(text[:-1])

@@ -10,14 +10,12 @@ from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, w
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
 from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, repeats_of
-from c7reports.renderers.text.pages import FRAME_LINES, Pages
-from c7reports.renderers.text.spelling import formatter
+from c7reports.renderers.text.pages import FRAME_LINES, Pages, formatter
 from c7reports.wording import display_list, notify, quoted
 
 if TYPE_CHECKING:
     from c7reports.model.print_views import PrintView
-    from c7reports.renderers.text.view_layout import ViewLayout
-    from c7reports.renderers.text.view_printing import ViewLinePrinter
+    from c7reports.renderers.text.print_view import ViewLayout, ViewLinePrinter
 
 __all__ = ["formatter", "write"]
 
@@ -132,9 +130,8 @@ def write(
     by_record: dict[Level, _Printers] = {}
     start_pages: Callable[[Document, IO[bytes], int | None], Pages] = Pages
     if view:  # imported here, so that the text report does not wait for them
-        from c7reports.model.regrouping import regrouped
-        from c7reports.renderers.text.view_layout import ViewLayout
-        from c7reports.renderers.text.view_printing import ViewLinePrinter, ViewPages
+        from c7reports.model.print_views import regrouped
+        from c7reports.renderers.text.print_view import ViewLayout, ViewLinePrinter, ViewPages
 
         document, notes = regrouped(document, view)
         (record,) = document.definition.records

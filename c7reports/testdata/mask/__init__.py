@@ -1,1 +1,0 @@
-"""Copies of reports in which keyed stand-ins replace names and numbers. It knows no report."""
