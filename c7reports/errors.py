@@ -1,5 +1,8 @@
 """The one exception that users catch."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from c7reports.wording import printable
 
 
@@ -36,6 +39,8 @@ class Unreadable(ReportError):
     """A file that cannot be read to its end. `code` is None unless it began as one of our reports."""
 
     code: str | None = None
+    header: Mapping[str, Any] = {}  # as far as it was read
+    unfinished: Mapping[str, Any] = {}  # the values of the group or record in which reading ended
 
 
 class EmptyFile(Unreadable):

@@ -298,6 +298,12 @@ class _Reader:
             self.patterns = patterns.Patterns(self, self.definition, self.validating)
         (self.patterns or self.markup).parse(chunk)
 
+    def _add_what_was_read(self, error: Unreadable) -> None:
+        """Attach the values that no event holds, which tell whether a broken file is a copy of a whole one."""
+        if node := getattr(self, "node", None):  # there is none before the root element
+            error.header = node.lineage()[0].values
+            error.unfinished = node.totals if node.child_counts or not node.depth else node.values
+
     def batches(self, entry: ArchiveEntry, encoding: str | None) -> Iterator[list[Event]]:
         try:
             for _ in chain(self.markup.steps(entry, encoding, self._parse), [None]):
@@ -309,6 +315,7 @@ class _Reader:
                 yield self.events
             if isinstance(error, Unreadable) and self.definition:
                 error.code = self.definition.code
+                self._add_what_was_read(error)
             raise
         finally:
             self.patterns = None  # and with them their remembered values, without waiting for the garbage collector
