@@ -1,12 +1,8 @@
 """The types of rows and of results, for type checkers."""
 
 from c7reports.api.comparisons import Diff, SchemaDiff
-from c7reports.api.matching import Match
-from c7reports.api.mornings import Morning
+from c7reports.api.history import Trades
 from c7reports.api.report import Report
-from c7reports.api.settlement_rates import Stats
-from c7reports.api.trade_lists import Trades
-from c7reports.api.validation import Problems
 from c7reports.catalog.row_types import (
     CB83Code,
     CB83Row,
@@ -26,8 +22,13 @@ from c7reports.catalog.row_types import (
     Header,
 )
 from c7reports.checks.problems import Problem
-from c7reports.operations.load_result import Load
-from c7reports.operations.result import Reconciliation, Trace
+from c7reports.operations.load import Load
+from c7reports.operations.match.match import Match
+from c7reports.operations.morning.morning import Morning
+from c7reports.operations.reconcile import Reconciliation
+from c7reports.operations.stats import Stats
+from c7reports.operations.trace import Trace
+from c7reports.operations.validate import Problems
 
 __all__ = [
     "CB83Code",

@@ -3,7 +3,7 @@
 import os
 import zipfile
 from collections.abc import Iterable
-from typing import Any
+from typing import IO, Any
 
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.report import Report, document_of
@@ -12,6 +12,8 @@ from c7reports.checks.schema_changes import SchemaChanges
 from c7reports.errors import ReportError
 from c7reports.files.sources import Source
 from c7reports.model.catalog import Catalog
+from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.operations.result import Result
 from c7reports.renderers.results import changes
 from c7reports.wording import split_names
 from c7reports.xml.scanner import Scanner
@@ -19,34 +21,44 @@ from c7reports.xml.scanner import Scanner
 Schema = str | os.PathLike[str]
 
 
-class Diff(Changes):
+DIFFERENT = Kind("different", Severity.BREAK, "the two sides differ")
+
+
+class _Comparison(Result):
+    """It is false when nothing differs."""
+
+    FORMATS = ("text", "json", "html")
+
+    @property
+    def findings(self) -> list[Finding]:  # type: ignore[override]
+        return [DIFFERENT()] if self else []
+
+    def to_text(self) -> str:
+        return changes.as_text(self)  # type: ignore[arg-type]
+
+    def to_json(self) -> str:
+        return changes.as_json(self)  # type: ignore[arg-type]
+
+    def format(self, form: str = "text", *, colour: bool = False) -> str:
+        text = super().format(form)
+        return changes.coloured(text) if colour and form == "text" else text
+
+    def _write_page(self, out: IO[bytes], locale: str | None) -> None:
+        from c7reports.renderers.html.changes import as_html
+
+        out.write(as_html(self, locale).encode(errors="backslashreplace"))  # type: ignore[arg-type]
+
+
+class Diff(Changes, _Comparison):
     """`added`, `removed`, `changed`, `header`, `totals` and `empty_groups`. It is false when nothing differs."""
 
-    def __repr__(self) -> str:
-        return changes.as_text(self)
-
-    def to_json(self) -> str:
-        return changes.as_json(self)
-
-    def to_html(self, *, locale: str | None = None) -> str:
-        from c7reports.renderers.html.changes import as_html
-
-        return as_html(self, locale)
+    __repr__ = _Comparison.__repr__
 
 
-class SchemaDiff(SchemaChanges):
+class SchemaDiff(SchemaChanges, _Comparison):
     """`changes`, `namespace` and `notes`. It is false when nothing differs."""
 
-    def __repr__(self) -> str:
-        return changes.as_text(self)
-
-    def to_json(self) -> str:
-        return changes.as_json(self)
-
-    def to_html(self, *, locale: str | None = None) -> str:
-        from c7reports.renderers.html.changes import as_html
-
-        return as_html(self, locale)
+    __repr__ = _Comparison.__repr__
 
 
 def _is_code(side: object, catalog: Catalog) -> bool:

@@ -7,9 +7,12 @@ from pathlib import Path
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, output_folder, packing_of_folder
+from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources, each_source, files
-from c7reports.inbox.index import ReportFile, ReportIndex, index_reports
-from c7reports.inbox.selection import Choice, Day, Names, note_what_is_left_out
+from c7reports.inbox.folders import FolderInbox, open_inbox
+from c7reports.inbox.index import ReportFile
+from c7reports.inbox.selection import Day, Names, Selection
+from c7reports.model.findings import announce
 from c7reports.testdata.masked_copies import CopyNames, Masker
 from c7reports.testdata.stand_ins import StandIns, key_in
 from c7reports.xml.scanner import Scanner
@@ -59,21 +62,19 @@ def _refuse_to_replace(targets: list[Path], inputs: list[str]) -> None:
             raise ReportError("this is an input, which mask never writes over; name another output", str(target))
 
 
-def _chosen_reports(index: ReportIndex, choice: Choice) -> list[ReportFile]:
-    """With every copy and resend, since findings depend on them."""
-    choice = choice.resolved(index)
-    chosen = choice.narrow(index)
+def _chosen_reports(chosen: FolderInbox) -> list[ReportFile]:
+    """Return every file, with its copies and resends, since findings depend on them."""
     if chosen.broken:
         raise ReportError.of_all([each.error for each in chosen.broken])
     if not chosen.reports:
-        raise choice.nothing_found(index)
-    note_what_is_left_out(index, chosen, choice)
+        raise chosen.nothing_found()
+    announce(chosen.left_out())
     return chosen.reports
 
 
-def _read_to_the_end(index: ReportIndex, file: ReportFile) -> None:
+def _read_to_the_end(inbox: FolderInbox, file: ReportFile) -> None:
     """Raises for what `validate` calls malformed. Lesser faults go into the copy."""
-    document = index.scanner.read(index.opener.open(file.address), validating=True)
+    document = inbox.scanner.read(inbox.opener.open(file.address), validating=True)
     for _ in document.events:
         document.faults.clear()
 
@@ -91,6 +92,7 @@ def mask(
     layout: Layout = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
+    progress: Progress | None = None,
 ) -> list[Path]:
     """Writes copies with stand-ins for names, accounts and references. Codes, dates and figures stay.
 
@@ -101,21 +103,23 @@ def mask(
     sources, folder, key_file = each_source(sources), os.fspath(folder), os.fspath(key_file)
     recipe = CatalogRecipe.of(layout, plugin)
     scanner = Scanner(recipe(), input_encoding)
-    choice = Choice.of(scanner.catalog, day, report, role, member, env)
+    selection = Selection.of(scanner.catalog, day, report, role, member, env)
     _refuse_to_mix(folder, key_file, _paths(sources))
     inputs = [*_paths(each.source for each in files(sources)), *recipe.layouts, *recipe.plugins, key_file]
-    with index_reports(sources, scanner) as index:
-        reports = _chosen_reports(index, choice)
+    with open_inbox(sources, scanner) as inbox:
+        reports = _chosen_reports(inbox.select(selection))
         _refuse_to_write_beside(folder, reports)
         for file in reports:
-            _read_to_the_end(index, file)
+            _read_to_the_end(inbox, file)
         stand_ins = StandIns(key_in(key_file))
         names, masker = CopyNames(stand_ins), Masker(stand_ins, scanner.encoding)
         paths = [Path(folder, names.new(each.name, each.code, each.recipient.member, each.day)) for each in reports]
         _refuse_to_replace([Path(folder)] if packing_of_folder(folder) else paths, inputs)
         with output_folder(folder, len(paths)) as create:
-            for file, path in zip(reports, paths, strict=True):
+            for done, (file, path) in enumerate(zip(reports, paths, strict=True), 1):
                 with create(path.name, NO_TIME) as out:
-                    masker.copy(index.opener.open(file.address), file.definition, out)
+                    masker.copy(inbox.opener.open(file.address), file.definition, out)
+                if progress:
+                    progress(done, len(paths))
     masker.give_notes()
     return paths

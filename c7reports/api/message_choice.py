@@ -1,10 +1,11 @@
 """Whether a call is about reports or about SWIFT messages. The code that reads messages is loaded only if it is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from c7reports.errors import ReportError
-from c7reports.inbox.index import MessageFiles, ReportIndex
-from c7reports.inbox.selection import Choice, Names
+from c7reports.inbox.folders import FolderInbox
+from c7reports.inbox.index import MessageFiles
+from c7reports.inbox.selection import Names, Selection
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.wording import quoted, split_names
@@ -40,22 +41,22 @@ class Wanted:
     def files(self) -> MessageFiles:
         return "all" if self.codes else "none" if self.reports else "named"
 
-    def without_unwanted_reports(self, index: ReportIndex) -> ReportIndex:
-        """A broken file stays if nothing shows that it was meant to be a report."""
+    def without_unwanted_reports(self, inbox: FolderInbox) -> FolderInbox:
+        """Leave out the reports if only messages are wanted. A broken file stays if it may be a message file."""
         if self.reports or not self.codes:
-            return index
-        return replace(index, files=[each for each in index.broken if each.code is None])
+            return inbox
+        return inbox.narrow(each for each in inbox.broken if each.code is None)
 
-    def takes_messages(self, index: ReportIndex, choice: Choice) -> bool:
-        """For a job that takes either."""
-        if not (self.codes or index.message_files):
+    def takes_messages(self, inbox: FolderInbox, selection: Selection) -> bool:
+        """Tell whether a job that takes either is about messages. Raise if it would be about both."""
+        if not (self.codes or inbox.message_files):
             return False
-        left = self.without_unwanted_reports(index)
+        left = self.without_unwanted_reports(inbox)
         if left.broken:
             raise left.broken[0].error
         if left.files or self.reports:
-            raise mixed_with_reports(index.place)
-        if choice != Choice():
+            raise mixed_with_reports(inbox.place)
+        if selection != Selection():
             cause = "--day, --role, --member and --env choose among XML reports; for messages, use --where"
-            raise ReportError(cause, index.place)
+            raise ReportError(cause, inbox.place)
         return True

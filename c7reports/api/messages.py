@@ -11,8 +11,8 @@ from c7reports.checks.problems import FileResult
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.files.output import refuse_to_replace
-from c7reports.inbox.index import ReportIndex
-from c7reports.inbox.selection import Choice
+from c7reports.inbox.folders import FolderInbox
+from c7reports.inbox.selection import Selection
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.rows import flat_document
@@ -26,8 +26,8 @@ def _messages(entries: Iterable[ArchiveEntry], scanner: Scanner, place: str, wan
     return messages_with_notes(entries, types, place, scanner.encoding, wanted.number, wanted.codes)
 
 
-def _messages_in(index: ReportIndex, wanted: Wanted) -> Iterator[Message]:
-    return _messages(map(index.opener.open, index.message_files), index.scanner, index.place, wanted)
+def _messages_in(inbox: FolderInbox, wanted: Wanted) -> Iterator[Message]:
+    return _messages(map(inbox.opener.open, inbox.message_files), inbox.scanner, inbox.place, wanted)
 
 
 def _rows(messages: Iterable[Message], header: bool) -> Iterator[Row]:
@@ -36,8 +36,8 @@ def _rows(messages: Iterable[Message], header: bool) -> Iterator[Row]:
         yield from (message.file_header | row for row in message.rows) if header else message.rows
 
 
-def rows_of_messages(index: ReportIndex, wanted: Wanted, header: bool) -> Iterator[Row]:
-    return _rows(_messages_in(index, wanted), header)
+def rows_of_messages(inbox: FolderInbox, wanted: Wanted, header: bool) -> Iterator[Row]:
+    return _rows(_messages_in(inbox, wanted), header)
 
 
 def rows_of_stream(
@@ -53,30 +53,30 @@ def rows_of_stream(
     return _rows(_messages(entries(), scanner, name, wanted), header)
 
 
-def _documents(index: ReportIndex, wanted: Wanted, only_one: str | None) -> Iterator[Document]:
+def _documents(inbox: FolderInbox, wanted: Wanted, only_one: str | None) -> Iterator[Document]:
     """One for each run of messages that share their columns."""
     first = None
-    for definition, messages in groupby(_messages_in(index, wanted), lambda message: message.type.rows):
+    for definition, messages in groupby(_messages_in(inbox, wanted), lambda message: message.type.rows):
         if first and only_one:
             cause = f"{only_one} holds one kind of row, and these are of two: {first.name}, and {definition.name}"
-            raise ReportError(f"{cause}; pick one with --report, or write a table", index.place)
+            raise ReportError(f"{cause}; pick one with --report, or write a table", inbox.place)
         first = definition
-        yield flat_document(definition, {}, (row for message in messages for row in message.rows), index.place)
+        yield flat_document(definition, {}, (row for message in messages for row in message.rows), inbox.place)
 
 
-def render_messages(index: ReportIndex, wanted: Wanted, presentation: Presentation) -> None:
+def render_messages(inbox: FolderInbox, wanted: Wanted, presentation: Presentation) -> None:
     presentation.for_plain_rows("SWIFT messages")
-    inputs = [each.source for each in index.message_files]
+    inputs = [each.source for each in inbox.message_files]
     refuse_to_replace(presentation.target, inputs)
-    presentation.write(_documents(index, wanted, presentation.only_one), inputs, after_reading=index.opener.close)
+    presentation.write(_documents(inbox, wanted, presentation.only_one), inputs, after_reading=inbox.opener.close)
 
 
-def check_messages(index: ReportIndex, wanted: Wanted, options: Options, choice: Choice) -> list[FileResult]:
-    catalog = index.scanner.catalog
-    checker = MessageChecker(catalog, options.strict, index.scanner.encoding, wanted.number, wanted.codes)
-    results = checker.check(map(index.opener.open, index.message_files))
+def check_messages(inbox: FolderInbox, wanted: Wanted, options: Options, selection: Selection) -> list[FileResult]:
+    catalog = inbox.catalog
+    checker = MessageChecker(catalog, options.strict, inbox.scanner.encoding, wanted.number, wanted.codes)
+    results = checker.check(map(inbox.opener.open, inbox.message_files))
     if not results and not wanted.reports:
-        raise nothing_found(checker.reader, index.place)
-    if results and (options.header or choice.days or choice.latest or choice.role):
+        raise nothing_found(checker.reader, inbox.place)
+    if results and (options.header or selection.days or selection.latest or selection.role):
         notify("--date, --env, --member, --day and --role are for XML reports, and were not applied to messages")
     return results

@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple, cast
 
 from c7reports.api.catalogs import OURS
 from c7reports.errors import ReportError
-from c7reports.files.output import Target, split_packing
+from c7reports.files.output import Target, suffix_of
 from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
 from c7reports.wording import quoted, split_names
@@ -81,10 +81,6 @@ OUTPUTS = {
 PLAIN_OUTPUTS = ("text", "html", *(name for name, output in OUTPUTS.items() if output.is_table))  # for any rows
 _AS_LIST = Output("renderers.text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
 SUFFIXES = {suffix: name for name, output in OUTPUTS.items() for suffix in output.suffixes}
-
-
-def suffix_of(target: Target | None) -> str:
-    return os.path.splitext(split_packing(target)[0])[1].lower()
 
 
 def output_for(target: Target | None, to: str | None, default: str | None = None) -> str:

@@ -78,8 +78,8 @@ def _files(
     def document_of(part: Part, report: int) -> Document:
         document = parts.document(part, report)
         edition = editions[report] if part.value is not None else None
-        if edition and not parts.reports[report].selection:
-            document = replace(document, selection=None)  # it is the member's whole report
+        if edition and not parts.reports[report].excerpt:
+            document = replace(document, excerpt=None)  # it is the member's whole report
         document = keep.apply(document) if keep else document
         return as_edition(document, edition, part.value, part.member_names.get(report)) if edition else document
 

@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from c7reports.api.outputs import PLAIN_OUTPUTS, SUFFIXES, Rendering, output_for, suffix_of
+from c7reports.api.outputs import PLAIN_OUTPUTS, SUFFIXES, Rendering, output_for
 from c7reports.errors import ReportError
-from c7reports.files.output import Target, atomic_write
+from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
 

@@ -8,17 +8,18 @@ from c7reports.api.message_choice import Wanted
 from c7reports.api.presentation import Presentation
 from c7reports.files.output import Target, refuse_to_replace
 from c7reports.files.sources import Sources
-from c7reports.inbox.documents import chosen_files
-from c7reports.inbox.index import ReportFile, ReportIndex, index_reports
-from c7reports.inbox.selection import Choice, Day, Names
+from c7reports.inbox.folders import FolderInbox, open_inbox
+from c7reports.inbox.index import ReportFile
+from c7reports.inbox.selection import Day, Names, Selection
+from c7reports.operations.render import files_for_one_output
 from c7reports.xml.scanner import Scanner
 
 
-def _check_target(target: Target, index: ReportIndex, files: list[ReportFile], keeps_all: bool) -> None:
+def _check_target(target: Target, inbox: FolderInbox, files: list[ReportFile], keeps_all: bool) -> None:
     """A report may be written over its own plain file only as XML, and whole."""
     own = files[0].address if keeps_all else None
-    inputs = [each.address.source for each in index.reports if each.address is not own or each.address.position]
-    refuse_to_replace(target, [*inputs, *(each.name for each in index.broken)])
+    inputs = [each.address.source for each in inbox.reports if each.address is not own or each.address.position]
+    refuse_to_replace(target, [*inputs, *(each.name for each in inbox.broken)])
 
 
 def render(
@@ -63,17 +64,17 @@ def render(
         **options,
     )
     wanted = Wanted.of(scanner.catalog, report, message_type)
-    choice = Choice.of(scanner.catalog, day, wanted.reports, role, member, env)
-    with index_reports(sources, scanner, messages=wanted.files) as index:
-        if wanted.takes_messages(index, choice):
+    selection = Selection.of(scanner.catalog, day, wanted.reports, role, member, env)
+    with open_inbox(sources, scanner, messages=wanted.files) as inbox:
+        if wanted.takes_messages(inbox, selection):
             from c7reports.api.messages import render_messages
 
-            render_messages(index, wanted, presentation)
+            render_messages(inbox, wanted, presentation)
             return
-        files = chosen_files(index, choice, only_one=presentation.only_one)
-        _check_target(target, index, files, keeps_all=presentation.only_one == "xml" and not where)
-        inputs = [*(each.address.source for each in index.reports), *(each.name for each in index.broken)]
+        files = files_for_one_output(inbox.select(selection), only_one=presentation.only_one)
+        _check_target(target, inbox, files, keeps_all=presentation.only_one == "xml" and not where)
+        inputs = [*(each.address.source for each in inbox.reports), *(each.name for each in inbox.broken)]
         # Windows cannot replace a file that is open.
         presentation.write(
-            map(index.document, files), [*inputs, *recipe.layouts, *recipe.plugins], after_reading=index.opener.close
+            map(inbox.document, files), [*inputs, *recipe.layouts, *recipe.plugins], after_reading=inbox.opener.close
         )

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 from c7reports.api.catalogs import Layout, Paths, load_catalog
 from c7reports.api.message_choice import Wanted
 from c7reports.files.sources import Source, Sources, is_stream, name_of
-from c7reports.inbox.documents import chosen_files
-from c7reports.inbox.index import index_reports
-from c7reports.inbox.selection import Choice, Day, Names
+from c7reports.inbox.folders import open_inbox
+from c7reports.inbox.selection import Day, Names, Selection
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.rows import rows_with_notes
+from c7reports.operations.render import files_for_one_output
 from c7reports.xml.scanner import MessageFile, Scanner
 
 if TYPE_CHECKING:
@@ -115,15 +115,15 @@ def iter_rows(
     """
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     wanted = Wanted.of(scanner.catalog, report, message_type)
-    choice = Choice.of(scanner.catalog, day, wanted.reports, role, member, env)
-    if is_stream(source) and choice == Choice() and not wanted.codes:
+    selection = Selection.of(scanner.catalog, day, wanted.reports, role, member, env)
+    if is_stream(source) and selection == Selection() and not wanted.codes:
         yield from _rows_as_they_come(source, scanner, wanted, header)  # type: ignore[arg-type]
         return
-    with index_reports(source, scanner, messages=wanted.files) as index:
-        if wanted.takes_messages(index, choice):
+    with open_inbox(source, scanner, messages=wanted.files) as inbox:
+        if wanted.takes_messages(inbox, selection):
             from c7reports.api.messages import rows_of_messages
 
-            yield from rows_of_messages(index, wanted, header)
+            yield from rows_of_messages(inbox, wanted, header)
             return
-        for file in chosen_files(index, choice):
-            yield from _rows(index.document(file), header)
+        for file in files_for_one_output(inbox.select(selection)):
+            yield from _rows(inbox.document(file), header)

@@ -13,6 +13,7 @@ from c7reports.api.report import Report
 from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, output_folder, packing_of_folder
+from c7reports.files.progress import Progress
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import FileName
 from c7reports.model.fields import SIMULATION, FieldRole
@@ -111,6 +112,7 @@ def write_samples(
     messages: str | os.PathLike[str] | None = None,
     layout: Layout = None,
     plugin: Paths = None,
+    progress: Progress | None = None,
 ) -> list[Path]:
     """Writes the reports of invented business days, named as Eurex names them. Without codes, every report.
 
@@ -136,4 +138,6 @@ def write_samples(
         for index, path in enumerate(paths):
             with create(path.name, datetime.datetime.combine(names[index].day, _EVENING)) as out:
                 write_documents([next(documents)], out, "xml", {})
+            if progress:
+                progress(index + 1, len(paths))
     return paths

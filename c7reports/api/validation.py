@@ -1,56 +1,27 @@
-"""Validation."""
+"""The call that checks reports and messages."""
 
 import datetime
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, paths_of
 from c7reports.api.message_choice import Wanted
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
 from c7reports.checks import file_rules
-from c7reports.checks.checker import FileChecker, Options, Settings, check_here, unreadable
-from c7reports.checks.problems import FileResult, Problem
+from c7reports.checks.checker import FileChecker, Options, Settings
 from c7reports.errors import ReportError
+from c7reports.files.progress import Progress
 from c7reports.files.sources import Source, each_source, named_bytes
-from c7reports.files.workers import in_workers
-from c7reports.inbox.index import BrokenFile, ReportIndex, index_reports
-from c7reports.inbox.selection import Choice, Day, Names
+from c7reports.files.workers import Workers
+from c7reports.inbox.folders import open_inbox
+from c7reports.inbox.selection import Day, Names, Selection
 from c7reports.model.fields import FieldRole
 from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.model.values import BadValue
-from c7reports.operations.validate import conflicts, missing_reports
-from c7reports.renderers.results.problems import FORMS, ValidationResult
+from c7reports.operations.validate import Problems, check_files, missing_reports, wrong_paths
+from c7reports.renderers.results.problems import ValidationResult
 from c7reports.wording import did_you_mean, quoted, split_names
 from c7reports.xml.scanner import Scanner
-
-
-class Problems(list[Problem]):
-    """A list of problems, which also knows what was checked and can be written in four formats."""
-
-    def __init__(self, result: ValidationResult) -> None:
-        super().__init__(problem for file in result.files for problem in file.problems)
-        self._result = result
-
-    @property
-    def checked(self) -> list[str]:
-        return [file.path for file in self._result.files if file.found]
-
-    @property
-    def skipped(self) -> list[str]:
-        return list(self._result.skipped)
-
-    @property
-    def failed(self) -> bool:
-        """Whether the command would fail: on an error, or with `fail_on="warning"` on any problem."""
-        return any(map(self._result.fails, self))
-
-    def format(self, form: str = "text", *, colour: bool = False) -> str:
-        """As text, json, junit or github."""
-        if form not in FORMS:
-            raise ReportError(f"{quoted(form)} is not a format; the formats are {', '.join(FORMS)}")
-        return "\n".join(FORMS[form](replace(self._result, colour=colour)))
 
 
 def _expected_header(date: object, env: object, member: object) -> Iterator[tuple[FieldRole, object]]:
@@ -66,23 +37,6 @@ def _expected_header(date: object, env: object, member: object) -> Iterator[tupl
         yield field.role, expected
 
 
-def _file_results(index: ReportIndex, recipe: CatalogRecipe, checker: FileChecker, jobs: int) -> Iterator[FileResult]:
-    """One for each file of the index, in its order."""
-    addresses = [file.address for file in index.reports]
-    if recipe.is_for_workers(addresses, jobs):
-        # Findings are small, so the other workers may run far ahead of one that has a large file.
-        results = in_workers(FileChecker, recipe, checker.settings, addresses, jobs, ahead=1000)
-    else:
-        results = check_here(addresses, checker)
-    with closing(results):
-        for file in index.files:
-            if isinstance(file, BrokenFile):
-                yield FileResult(file.name, file.code, [unreadable(file.error, file.name)])
-            else:
-                yield next(results)
-        next(results, None)  # so that workers end in peace
-
-
 def validate(
     source: Report | Source | Iterable[Report | Source],
     *,
@@ -96,7 +50,7 @@ def validate(
     layout: Layout = None,
     xsd: Paths = None,
     jobs: int = 1,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Progress | None = None,
     day: Day | None = None,
     role: str | None = None,
     report: Names | None = None,
@@ -105,7 +59,7 @@ def validate(
     input_encoding: str | None = None,
     message_type: str | None = None,
 ) -> Problems:
-    """Every problem of a Report, a file, an archive, a folder or a list of them. Finding no report is an error.
+    """Return every problem of a Report, a file, an archive, a folder or a list of them. Raise if there is no report.
 
     `date`, `env` and `member` say what every report should have. `day`, `role` and `report` choose reports.
     A file of SWIFT messages is checked where it is named, or where `report` is a code such as MT536.
@@ -123,30 +77,24 @@ def validate(
     options = Options(strict, tuple(_expected_header(date, env, member)))
     checker = FileChecker(catalog, Settings(options, paths_of(xsd), input_encoding))
     wanted = Wanted.of(catalog, report, message_type)
-    choice = Choice.of(catalog, day, wanted.reports, role)
+    selection = Selection.of(catalog, day, wanted.reports, role)
     sources = [
         named_bytes(each.to_xml(), document_of(each).name) if isinstance(each, Report) else each for each in given
     ]
     scanner, of_messages = Scanner(catalog, input_encoding), []
-    with index_reports(sources, scanner, keep_wrong_paths=len(sources) > 1, messages=wanted.files) as index:
-        if wanted.codes or index.message_files:
+    with open_inbox(sources, scanner, keep_wrong_paths=len(sources) > 1, messages=wanted.files) as inbox:
+        if wanted.codes or inbox.message_files:
             from c7reports.api.messages import check_messages
 
-            of_messages = check_messages(index, wanted, options, choice)
-            index = wanted.without_unwanted_reports(index)
-        choice = choice.resolved(index) if index.files or not of_messages else choice
-        chosen = choice.narrow(index)
-        missing = list(missing_reports(index, expected, choice.days, env))
+            of_messages = check_messages(inbox, wanted, options, selection)
+            inbox = wanted.without_unwanted_reports(inbox)
+        chosen = inbox.select(selection) if inbox.files or not of_messages else inbox
+        missing = list(missing_reports(inbox, expected, chosen.selection.days or selection.days, env))
         if not (chosen.files or of_messages) and (not missing or file_rules.MISSING_REPORT.id in ignored):
-            raise choice.nothing_found(index)
-        results = {}
-        for file, result in zip(chosen.files, _file_results(chosen, recipe, checker, jobs), strict=True):
-            results[file] = result
-            if progress:
-                progress(len(results), len(chosen.files))
-        for file, problem in conflicts(chosen) if file_rules.CONFLICT.id not in ignored else ():
-            results[file].problems.insert(0, problem)
-    files = [*results.values(), *of_messages, *missing]
+            raise chosen.nothing_found()
+        with_conflicts = file_rules.CONFLICT.id not in ignored
+        files = [*check_files(chosen, checker, Workers(recipe, jobs), progress, with_conflicts), *of_messages, *missing]
     for each in files:
         each.problems = [problem for problem in each.problems if problem.rule not in ignored]
-    return Problems(ValidationResult([each for each in files if each.found or each.problems], index.skipped, fail_on))
+    result = ValidationResult([each for each in files if each.found or each.problems], inbox.skipped, fail_on)
+    return Problems(result, wrong_paths(inbox))

@@ -10,7 +10,7 @@ from c7reports.catalog.common import (
     TRADE_KEY,
     TRADING_MEMBER,
 )
-from c7reports.catalog.trades import cash_flow
+from c7reports.catalog.trades import cash_flow, numbered_leg_of
 from c7reports.model import (
     Ascending,
     Columns,
@@ -30,6 +30,13 @@ from c7reports.model.views import RowSums
 
 EUREX, EUREX_NAME = ("XEUR",), "Net Clearing Report - XEUR"
 CASH_MARKETS, CASH_MARKETS_NAME = ("XETR", "XFRA", "ECAG"), "Net Clearing Report - XETR and XFRA"
+
+
+def part_of_trade(row: Row) -> tuple[object, ...] | None:
+    """Return what the records share that repeat one part of a trade."""
+    leg = numbered_leg_of(row)
+    tags = ("netPosTrdId", "recTypTrd", "trdLoc", "buySellInd", "surplusFlg", "totQty", "totAmnt")
+    return leg and (leg, *map(row.get, tags))
 
 
 def is_single(row: Row) -> bool:
@@ -148,16 +155,7 @@ CE89 = family(
         sums=RowSums(
             ("Sales", "Purchases", "Net"),
             lambda row: cash_flow(row, f.totAmnt),
-            once_per=[
-                *TRADE_KEY,
-                f.netPosTrdId,
-                f.recTypTrd,
-                f.trdLoc,
-                f.buySellInd,
-                f.surplusFlg,
-                f.totQty,
-                f.totAmnt,
-            ],
+            once_per=part_of_trade,
             kind_of=lambda row: "single trades" if is_single(row) else "net trades",
         ),
     ),

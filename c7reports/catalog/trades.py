@@ -1,22 +1,97 @@
-"""What the reports' fields say of a trade: its cash, its age and its state. The morning and the pages share this."""
+"""What the reports' fields say of a trade: its identity, cash, age and state. The ledger and the pages share this."""
 
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum
 from functools import lru_cache
+from typing import NamedTuple
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import TRADE_KEY
+from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, Row
 from c7reports.model.market import business_days_between, is_business_day
 from c7reports.model.values import EXACT, NO_AMOUNT, Integer, Text
 from c7reports.model.views import RowSums
 
+ACTIONS, PAYMENTS, PENDING, SETTLED, TRADED = FAMILIES = "CB83x", "CD85x", "CE86x", "CE87x", "CE89x"
 SALE, PURCHASE = "S", "B"
-BUY_IN = "BIBL"
-HELD = ("H", "P")
-BLOCKED = (BUY_IN, "IBL", "BLCK")
 
+
+class TradeStatus(StrEnum):
+    PENDING = "PEND"
+    PARTLY_SETTLED = "PART"
+    LATE = "LATE"
+    BUY_IN = "BIBL"
+    ISIN_BLOCKED = "IBL"
+    BLOCKED = "BLCK"
+
+
+class ReleaseStatus(StrEnum):
+    RELEASED = "R"
+    HELD = "H"
+    PARTLY_HELD = "P"
+
+
+class SettlementStatus(StrEnum):
+    PART = "PARTIALLY SETTLED"
+    SETTLED = "SETTLED"
+    BOUGHT_IN = "BUY-IN SETTLED"
+    CASH_SETTLED = "CASH SETTLED"
+
+
+class RecordType(StrEnum):
+    SINGLE = "SGL"
+    NET = "NET"
+    GROSS = "GRS"
+
+
+class ActionType(StrEnum):
+    BUY_IN_BLOCK = "BIBL"
+    BUY_IN_RELEASE = "BIRL"
+    INSERT = "INS"
+    DELETE = "DEL"
+    HOLD = "BLOCK"
+    RELEASE = "RELEASE"
+    PARTIAL_RELEASE = "PARTIAL RELEASE"
+    LINK = "LINK"
+    UNLINK = "UNLINK"
+
+
+class LegId(NamedTuple):
+    """What tells one trade from another in all reports. A part is None where its record leaves it empty."""
+
+    member: str | None
+    isin: str | None
+    trade_date: date | None
+    number: str | None
+    leg: tuple[str | None, ...] = ()  # tells apart the legs that share a number; a trade of one leg needs nothing
+
+    @property
+    def has_number(self) -> bool:
+        return has_value(self.number)
+
+    @property
+    def is_whole(self) -> bool:
+        return None not in self and self.has_number
+
+    def row(self) -> Row:
+        return {"membClgIdCod": self.member, "isin": self.isin, "trdDat": self.trade_date, "trdNum": self.number}
+
+
+def leg_of(row: Row) -> LegId:
+    """Return the identity of a record's trade. This is the one place that derives it."""
+    get = row.get
+    return LegId(get("membClgIdCod"), get("isin"), get("trdDat"), get("trdNum"))
+
+
+def numbered_leg_of(row: Row) -> LegId | None:
+    """Return None for a record without a trade's number, which stands for itself."""
+    return leg_of(row) if has_value(row.get("trdNum")) else None
+
+
+BUY_IN = TradeStatus.BUY_IN.value
+HELD = (ReleaseStatus.HELD.value, ReleaseStatus.PARTLY_HELD.value)
 NOT_DUE = "not yet due"
 LATE_BANDS = ("just late", "1 day late", "2 to 4 days late", "5+ days late")
 BECAME_LATE, BLOCKED_FOR_BUY_IN = "became late", "blocked for a buy-in"
@@ -39,7 +114,7 @@ LATENESS = Field(
 
 @lru_cache(maxsize=4096)
 def age(due: date | None, day: date | None) -> int | None:
-    """The age of a fail at the end of a day, or None for a trade that is not due.
+    """Return the age of a fail at the end of a day, or None for a trade that is not due.
 
     It goes by the due date, since the oldest fails are blocked for a buy-in and have no status LATE.
     """
@@ -61,12 +136,16 @@ def is_held(row: Row) -> bool:
     return row.get("releaseStat") in HELD
 
 
-def cash_flow(row: Row, amount: Field) -> tuple[Decimal | None, ...]:
-    """What the member receives, what it pays, and the net. The side is the trade's, never the delivery's."""
-    value, side = row.get(amount.tag), row.get("buySellInd")
-    if not isinstance(value, Decimal) or side not in (SALE, PURCHASE):
+def flow_of(amount: object, side: object) -> tuple[Decimal | None, ...]:
+    """Return what the member receives, what it pays, and the net."""
+    if not isinstance(amount, Decimal) or side not in (SALE, PURCHASE):
         return None, None, None
-    return (value, NO_AMOUNT, value) if side == SALE else (NO_AMOUNT, value, EXACT.minus(value))
+    return (amount, NO_AMOUNT, amount) if side == SALE else (NO_AMOUNT, amount, EXACT.minus(amount))
+
+
+def cash_flow(row: Row, amount: Field) -> tuple[Decimal | None, ...]:
+    """Return the flow of one of a record's amounts. The side is the trade's, never the delivery's."""
+    return flow_of(row.get(amount.tag), row.get("buySellInd"))
 
 
 def payment(row: Row) -> tuple[Decimal | None, ...]:
@@ -77,7 +156,9 @@ def payment(row: Row) -> tuple[Decimal | None, ...]:
 
 
 # A trade that is split over deliveries repeats its remaining amount in each.
-REMAINING_SUMS = RowSums(("To receive", "To pay", "Net"), lambda row: cash_flow(row, f.remAmnt), "trade", TRADE_KEY)
+REMAINING_SUMS = RowSums(
+    ("To receive", "To pay", "Net"), lambda row: cash_flow(row, f.remAmnt), "trade", numbered_leg_of, is_per_trade=True
+)
 
 
 def pending_changes(old: Row, new: Row) -> Iterator[str]:

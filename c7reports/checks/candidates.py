@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from c7reports.checks.problems import FaultyValues, Finding
+from c7reports.checks.problems import FaultyValues, Violation
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
@@ -52,7 +52,7 @@ class CheckScope:
 
     def findings(
         self, precedence: Mapping[Rule, tuple[bool, int]], reported: set[object]
-    ) -> Iterator[tuple[Finding, tuple[object, ...]]]:
+    ) -> Iterator[tuple[Violation, tuple[object, ...]]]:
         """Each with the keys of the trade, position or delivery that it needed whole, if any."""
         inner_levels = levels_within_a_scope(self.definition)
         seen: set[object] = set()
@@ -139,13 +139,13 @@ class CheckScope:
                     self.faulty.mark(lineage[depths[tag]], tag)
         self.faulty.mark(candidate.entries[0][0], *candidate.invalidates)
 
-    def _finding(self, candidate: Candidate) -> Finding:
+    def _finding(self, candidate: Candidate) -> Violation:
         node, _ = candidate.entries[0]
         if not candidate.compared:
-            return Finding(candidate.rule, node, None, node.line, candidate.message)
+            return Violation(candidate.rule, node, None, node.line, candidate.message)
         tag = candidate.compared[0]
         owner = node.lineage()[self.definition.depths[node.level][tag]]
-        return Finding(candidate.rule, owner, tag, owner.line_of(tag), candidate.message)
+        return Violation(candidate.rule, owner, tag, owner.line_of(tag), candidate.message)
 
     def _needed_whole(self, candidate: Candidate, row: Row) -> tuple[object, ...]:
         value_of = self.definition.value_of

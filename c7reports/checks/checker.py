@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from c7reports.checks import file_rules
 from c7reports.checks.engine import Engine
-from c7reports.checks.problems import FileResult, Finding, Problem, ProblemCollector
+from c7reports.checks.problems import FileResult, Problem, ProblemCollector, Violation
 from c7reports.checks.structure import Structure
 from c7reports.errors import ReportError, RuleFailed
 from c7reports.files.archives import Address, EntryOpener
@@ -17,7 +17,7 @@ from c7reports.model import conventions
 from c7reports.model.catalog import Catalog
 from c7reports.model.events import CLOSE, OPEN, Document, Node, walk
 from c7reports.model.fields import FieldRole
-from c7reports.model.rows import with_own_columns
+from c7reports.model.rows import Watch, with_own_columns
 from c7reports.model.rules import Rule
 from c7reports.model.values import EXACT
 from c7reports.wording import printable
@@ -47,7 +47,7 @@ def _report_on_header(root: Node, rule: Rule, column: str | None, message: str, 
     if column not in collector.faulty.of(root) or column not in root.values:
         header = root.level.key_group.column if root.level.key_group else ""
         line = root.line_of(column if column in root.line_offsets else header)
-        collector.add(Finding(rule, root, column, line, message))
+        collector.add(Violation(rule, root, column, line, message))
 
 
 def _check_header(document: Document, root: Node, options: Options, collector: ProblemCollector) -> None:
@@ -67,15 +67,17 @@ def _check_header(document: Document, root: Node, options: Options, collector: P
                 _report_on_header(root, file_rules.FILE_NAME, roles.get(role), message, collector)
 
 
-def check(document: Document, rules: Sequence[Rule], options: Options) -> FileResult:
-    """The document has to be read for validation."""
+def check(document: Document, rules: Sequence[Rule], options: Options, watch: Watch | None = None) -> FileResult:
+    """Check a document that was read for validation. `watch` sees each event with its row, in the same pass."""
     definition, collector = document.definition, ProblemCollector(document, options.strict)
     structure, engine = Structure(definition, collector), Engine(definition, rules, collector)
     events = walk(document.events, dict.fromkeys([*definition.header, *definition.columns]) | document.header)
     faults, waiting, broken = document.faults, collector.waiting, []
     try:
         with localcontext(EXACT, prec=RULE_DIGITS):
-            for kind, node, row in with_own_columns(events, definition) if engine.needs_whole_rows else events:
+            for kind, node, row in with_own_columns(events, definition) if engine.needs_whole_rows or watch else events:
+                if watch:
+                    watch(kind, node, row)
                 if faults:
                     collector.take_reading_faults()
                 if node in waiting:

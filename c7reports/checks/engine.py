@@ -9,7 +9,7 @@ from typing import Any
 
 from c7reports.checks.candidates import Candidate, CheckScope, Entry, levels_within_a_scope
 from c7reports.checks.file_rules import TOTAL_MISMATCH
-from c7reports.checks.problems import FaultyValues, Finding, ProblemCollector
+from c7reports.checks.problems import FaultyValues, ProblemCollector, Violation
 from c7reports.errors import RuleFailed
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
@@ -226,7 +226,7 @@ class Engine:
         self.scope = CheckScope(definition, self.faulty)
         self.empty: dict[Node, frozenset[str]] = {}  # the empty fields of each node that is held
         self.reported: set[object] = set()
-        self.provisional: dict[object, dict[Node, list[Finding]]] = {}
+        self.provisional: dict[object, dict[Node, list[Violation]]] = {}
 
     def start(self, node: Node, row: Row) -> None:
         level = node.level

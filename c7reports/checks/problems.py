@@ -8,13 +8,17 @@ from c7reports.checks import file_rules
 from c7reports.model.conventions import LATER_NAMESPACE
 from c7reports.model.events import Document, Fault, Node, ReadingFault, path_to
 from c7reports.model.fields import LABEL_ROLES
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.wording import plural, printable
+
+RULE_ERROR = Kind("rule-error", Severity.ERROR, "{problem}")
+RULE_WARNING = Kind("rule-warning", Severity.WARNING, "{problem}")
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One finding. `path` leads to the element, and `line` is None only for a report that is missing."""
+    """What a rule found. `path` leads to the element, and `line` is None only for a report that is missing."""
 
     rule: str
     level: str
@@ -29,6 +33,10 @@ class Problem:
 
     def __str__(self) -> str:
         return self.text(self.level)
+
+    @property
+    def finding(self) -> Finding:
+        return (RULE_ERROR if self.level == ERROR else RULE_WARNING)((self.file, self.line), problem=self)
 
 
 @dataclass
@@ -53,7 +61,7 @@ _RULE_OF_FAULT = {
 }
 
 
-class Finding(NamedTuple):
+class Violation(NamedTuple):
     rule: Rule
     node: Node
     column: str | None  # None for the node itself
@@ -115,9 +123,9 @@ class ProblemCollector:
         for kind, _, column, line, message in dict.fromkeys(self.waiting.pop(node)):
             if self.strict or kind is not Fault.LAX_FORM:
                 level = ERROR if kind is Fault.IMPOSSIBLE_CODE else None
-                self.add(Finding(_RULE_OF_FAULT[kind], node, column, line, message, level))
+                self.add(Violation(_RULE_OF_FAULT[kind], node, column, line, message, level))
 
-    def add(self, finding: Finding) -> None:
+    def add(self, finding: Violation) -> None:
         if finding.level or finding.rule not in self._counted_rules:
             message = finding.message + self._keys(finding.node)
             self._problems.append(self._problem(finding, finding.level or finding.rule.level, message))
@@ -137,7 +145,7 @@ class ProblemCollector:
         ]
         return sorted(self._problems + once, key=lambda problem: problem.line or 0)
 
-    def _problem(self, finding: Finding, level: str, message: str) -> Problem:
+    def _problem(self, finding: Violation, level: str, message: str) -> Problem:
         path = path_to(finding.node, finding.column)
         return Problem(finding.rule.id, level, finding.line, path, printable(message), self.document.name)
 

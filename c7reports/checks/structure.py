@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from c7reports.checks import file_rules as rules
-from c7reports.checks.problems import Finding, ProblemCollector
+from c7reports.checks.problems import ProblemCollector, Violation
 from c7reports.model.columns import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Boundaries, Item, Node, Wrapped, column_within, outline
@@ -88,7 +88,7 @@ class Structure:
         for rule, column, message, faulty in found:
             if faulty:
                 self.collector.faulty.mark(node, faulty)
-            self.collector.add(Finding(rule, node, column, node.line_of(column), message))
+            self.collector.add(Violation(rule, node, column, node.line_of(column), message))
 
     def _of_values(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
         return list(self._content(level, None, level.before_children, outline(columns, boundaries)))

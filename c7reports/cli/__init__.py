@@ -7,16 +7,15 @@ from collections.abc import Sequence
 import click
 
 from c7reports import __version__
-from c7reports.cli import checking, counterparts, days, files, history, masking
-from c7reports.cli.console import FAILED
+from c7reports.cli import days, files
 from c7reports.errors import ReportError
 
 _SECTIONS = {
-    "Files": (*files.COMMANDS, *checking.COMMANDS, *masking.COMMANDS),
-    "Days": (*days.COMMANDS, *history.COMMANDS),
-    "Counterparts": counterparts.COMMANDS,
+    "Files": (files.render, files.build, files.xsd, files.explain, files.validate, files.diff, files.mask),
+    "Days": (days.morning, days.sample, days.reconcile, days.trace, days.trades, days.stats, days.load),
+    "Counterparts": (days.match, days.instruct),
 }
-_INTERRUPTED, _TERMINATED = 130, 143
+_FAILED, _INTERRUPTED, _TERMINATED = 2, 130, 143
 
 
 class _Terminated(BaseException):
@@ -54,23 +53,22 @@ for section in _SECTIONS.values():
 
 
 def run_command(arguments: Sequence[str] | None = None) -> int:
-    """Runs the command, tells what went wrong, and gives the exit status."""
+    """Run the command, tell what went wrong, and return the exit status."""
     try:
         status = command.main(arguments, prog_name="c7reports", standalone_mode=False)
     except click.ClickException as error:
         error.show()
-        status = FAILED
+        status = _FAILED
     except click.Abort:
         status = _INTERRUPTED
     except _Terminated:
         status = _TERMINATED
     except (ReportError, OSError, MemoryError) as error:
-        causes, _, to_copy = (str(error) or "there is not enough memory").partition("\n\n")
-        for line in causes.split("\n"):
+        for line in (str(error) or "there is not enough memory").split("\n"):
             click.echo(f"c7reports: {line}", err=True)
-        if to_copy:
+        if to_copy := getattr(error, "mapping", None):
             click.echo(f"\n{to_copy}", err=True)
-        status = FAILED
+        status = _FAILED
     return status or 0
 
 

@@ -3,15 +3,20 @@
 import errno
 import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import IO
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
+from typing import IO, TYPE_CHECKING, Any
 
 import click
 
 from c7reports.errors import ReportError
+from c7reports.files.progress import Progress, within_a_file
 
-FINDINGS, FAILED = 1, 2
+if TYPE_CHECKING:
+    from c7reports.operations.result import Result
+
+_STEPS = 1000  # of a progress bar
+_CLEAR_LINE, _LINE_UP = "\r\x1b[2K", "\x1b[1A"
 
 
 def source(path: str) -> str | IO[bytes]:
@@ -22,7 +27,7 @@ def source(path: str) -> str | IO[bytes]:
 
 @contextmanager
 def standard_output() -> Iterator[IO[bytes]]:
-    """A reader that stops early, such as `head`, changes neither what is said nor the exit status."""
+    """Give standard output. A reader that stops early, such as `head`, does not change the exit status."""
     try:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
@@ -32,42 +37,81 @@ def standard_output() -> Iterator[IO[bytes]]:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def show(text: str, output: str | None = None) -> None:
-    data = f"{text}\n".encode(errors="backslashreplace")
-    if output and output != "-":
-        from c7reports.files.output import atomic_write
-
-        with atomic_write(output) as out:
-            out.write(data)
-    else:
-        with standard_output() as out:
-            out.write(data)
+def show(text: str) -> None:
+    with standard_output() as out:
+        out.write(f"{text}\n".encode(errors="backslashreplace"))
 
 
 def wants_colour() -> bool:
     return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
+class _Bar:
+    """Shows how many files are done, and how far the one that is being read has come."""
+
+    def __init__(self, bar: Any, doing: str) -> None:
+        self._bar, self._doing, self._done, self._total = bar, doing, 0, 1
+
+    def files(self, done: int, total: int) -> None:
+        self._done, self._total, self._bar.label = done, max(total, 1), f"{self._doing}: {done} of {total} files"
+        self.bytes_read(0, 1)
+
+    def bytes_read(self, done: int, size: int) -> None:
+        position = min((self._done * size + done) * _STEPS // (size * self._total), _STEPS)
+        if position != self._bar.pos or not done:
+            self._bar.pos = position
+            self._bar.render_progress()
+
+
+def _clear_the_bar(_: object) -> bool:
+    """Make room for a note. As a logging filter, it lets every record pass."""
+    click.echo(_CLEAR_LINE, nl=False, err=True)
+    return True
+
+
 @contextmanager
-def progress(doing: str) -> Iterator[Callable[[int, int], None]]:
-    """On a terminal, shows that a job is alive and how many files it has done, and leaves no trace."""
-    if not sys.stderr.isatty():
+def progress(doing: str) -> Iterator[Progress]:
+    """Show a progress bar on a terminal, and remove it at the end. Give the function that counts files."""
+    if not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
         yield lambda done, total: None
         return
-    from rich.console import Console
-    from rich.text import Text
+    import logging
 
-    with Console(stderr=True, soft_wrap=True).status(Text(doing)) as status:
-        yield lambda done, total: status.update(Text(f"{doing}: {done} of {total} files"))
+    logger = logging.getLogger("c7reports")
+    with ExitStack() as cleanup:
+        cleanup.callback(click.echo, _LINE_UP + _CLEAR_LINE, nl=False, err=True)
+        drawn = click.progressbar(length=_STEPS, label=doing, file=sys.stderr, show_eta=False, width=30)
+        bar = _Bar(cleanup.enter_context(drawn), doing)
+        cleanup.callback(within_a_file.reset, within_a_file.set(bar.bytes_read))
+        logger.addFilter(_clear_the_bar)
+        cleanup.callback(logger.removeFilter, _clear_the_bar)
+        yield bar.files
 
 
 @contextmanager
 def target_of(output: str | None, form: str) -> Iterator[str | IO[bytes]]:
+    """Give the file that `-o` names, or else standard output."""
     if output and output != "-":
         with progress(f"writing {output}"):
             yield output
         return
-    with standard_output() as out:
+    with standard_output() as out, nullcontext() if out.isatty() else progress("writing"):
         if form in ("xlsx", "parquet") and out.isatty():
             raise ReportError(f"{form} is not for a terminal; name a file with -o")
         yield out
+
+
+def deliver(result: "Result", form: str | None, output: str | None = None, **options: Any) -> int:
+    """Print a result, and also write it if a file is named. Return the exit status."""
+    if output and output != "-":
+        with target_of(output, "") as target:
+            result.write(target, **options)
+    show(result.format(form or "text", colour=wants_colour()))
+    return result.status
+
+
+def deliver_to(result: "Result", form: str, output: str | None, **options: Any) -> int:
+    """Write a result to a file in place of standard output, if one is named. Return the exit status."""
+    with target_of(output, form) as target:
+        result.write(target, form, **options)
+    return result.status

@@ -1,25 +1,28 @@
-"""render, build, xsd and explain."""
+"""The commands on files: render, build, xsd, explain, validate, diff and mask."""
 
-import os
 from typing import Any
 
 import click
 
 import c7reports
-from c7reports.api.outputs import output_for, suffix_of
-from c7reports.cli.console import show, source, target_of
+from c7reports.api.outputs import SUFFIXES, output_for
+from c7reports.cli.console import deliver, deliver_to, progress, show, source, target_of
 from c7reports.cli.options import (
     ENVIRONMENTS,
     catalog_options,
     choosing_options,
     command,
+    day_role_and_report_options,
+    format_option,
     given_options,
+    jobs_option,
     message_type_option,
     output_options,
     presenting_options,
     reading_options,
 )
-from c7reports.files.output import NO_TIME, output_folder, refuse_to_replace
+from c7reports.files.output import refuse_to_replace, suffix_of
+from c7reports.wording import plural
 
 
 @command("A report as text, XML, a page or a table.")
@@ -116,26 +119,10 @@ def xsd(
     Example:
       c7reports xsd CE860 CE870 -o schemas
     """
-    from c7reports.api.catalogs import load_catalog
-    from c7reports.files.sources import files
-    from c7reports.xml.schema_writer import schema_of
+    from c7reports.api.definitions import write_schemas
 
-    catalog = load_catalog(layout, plugin)
-    definitions = [catalog.definition(code, namespace) for code in codes or catalog.reports]
-    schemas = {f"{each.code.lower()}.xsd": schema_of(each, namespace) for each in definitions}
-    inputs = [*plugin, *(file.source for file in files(layout))]
-    refuse_to_replace(output, inputs)
-    if not output or (suffix_of(output) == ".xsd" and not os.path.isdir(output)):
-        if len(schemas) > 1:
-            raise click.UsageError("several schemas need a folder: -o DIR")
-        show(schemas.popitem()[1].decode().rstrip("\n"), output)
-        return
-    for name in schemas:
-        refuse_to_replace(os.path.join(output, name), inputs)
-    with output_folder(output, len(schemas)) as create:
-        for name, schema in schemas.items():
-            with create(name, NO_TIME) as out:
-                out.write(schema)
+    with target_of(output, "xml") as target:
+        write_schemas(target, codes, namespace, layout, plugin)
 
 
 @command("What a report, a message, a tag, a code or a rule means.")
@@ -151,10 +138,103 @@ def explain(name: str, layout: tuple[str, ...], plugin: tuple[str, ...]) -> None
       c7reports explain trdStat
       c7reports explain total-mismatch
     """
-    from c7reports.api.catalogs import CatalogRecipe
-    from c7reports.renderers.results.explanations import explanation
+    from c7reports.api import definitions
 
-    show(explanation(name, CatalogRecipe.of(layout, plugin, rules=())()))
+    show(definitions.explain(name, layout, plugin))
 
 
-COMMANDS = [render, build, xsd, explain]
+@command("Check files, archives and folders.")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--strict", is_flag=True, help="Make unknown fields and codes, and all that the XSD refuses, errors.")
+@click.option("--fail-on", type=click.Choice(["error", "warning"]), default="error", show_default=True)
+@click.option("--ignore", multiple=True, metavar="RULE", help="Leave out a rule's findings. May be repeated.")
+@format_option("text", "json", "junit", "github")
+@click.option("--date", metavar="YYYY-MM-DD", help="The business day that every report should have.")
+@click.option("--env", type=ENVIRONMENTS, help="The environment that every report should come from.")
+@click.option("--member", help="The recipient that every report should have.")
+@click.option("--expect", multiple=True, metavar="CODE,CODE", help="Reports that have to be there.")
+@day_role_and_report_options
+@reading_options
+@message_type_option
+@click.option(
+    "--xsd",
+    multiple=True,
+    metavar="XSD",
+    help="Also check against these schemas, with each file in memory: a file, a folder or Eurex's zip.",
+)
+@jobs_option
+def validate(paths: tuple[str, ...], form: str | None, **options: Any) -> int:
+    """Check structure, formats, totals and business rules. SWIFT messages are checked if you name their file, or
+    their type with --report.
+
+    \b
+    Examples:
+      c7reports validate ce860.xml
+      c7reports validate downloads --day previous --env P --expect CE860,CE870 --format junit
+    """
+    with progress("checking") as update:
+        problems = c7reports.validate(list(map(source, paths)), progress=update, **options)
+    return deliver(problems, form)
+
+
+def _form_by_suffix(output: str | None) -> str:
+    form = "json" if suffix_of(output) == ".json" else SUFFIXES.get(suffix_of(output), "text")
+    if form not in ("text", "json", "html"):
+        raise c7reports.ReportError(f"diff writes text, JSON or HTML, and not {form}; say which with --format", output)
+    return form
+
+
+@command("What changed between two reports or two releases.")
+@click.argument("old")
+@click.argument("new")
+@click.option("--all", is_flag=True, help="Also show run dates, days late, and totals that their records account for.")
+@click.option("--ignore", multiple=True, metavar="TAG", help="Hide a field. May be repeated.")
+@format_option("text", "json", "html", help="The format, if OUT's suffix does not tell.  [default: text]")
+@click.option("-o", "--output", metavar="OUT", help="The file to write; standard output without it.")
+@click.option("--locale", help="HTML: numbers and dates for a region, such as de_DE.")
+@reading_options
+def diff(old: str, new: str, form: str | None, output: str | None, locale: str | None, **options: Any) -> int:
+    """Compare two reports record by record, or two schemas (or a report code and a schema) field by field.
+
+    \b
+    Examples:
+      c7reports diff monday.xml tuesday.xml
+      c7reports diff CE860 release-2/ce860.xsd
+    """
+    if old == new == "-":
+        raise click.UsageError("only one side can be standard input")
+    form = form or _form_by_suffix(output)
+    refuse_to_replace(output, [old, new, *options["layout"], *options["plugin"]])
+    with progress("comparing"):
+        found = c7reports.diff(source(old), source(new), **options)
+    if form == "text" and output in (None, "-"):
+        return deliver(found, form)
+    return deliver_to(found, form, output, locale=locale if form == "html" else None)
+
+
+@command("Copy reports with stand-ins for names and numbers.")
+@click.argument("paths", nargs=-1, required=True, metavar="SOURCES...")
+@click.option(
+    "-o", "--output", required=True, metavar="DIR", help="The folder to write into, or a name that ends in .zip."
+)
+@click.option(
+    "--key-file",
+    required=True,
+    metavar="FILE",
+    help="The secret that decides the stand-ins. It is made if it is absent. Never send it with the copies.",
+)
+@choosing_options
+@reading_options
+def mask(paths: tuple[str, ...], output: str, **options: Any) -> None:
+    """Write copies for a test or a bug report. Members, names, accounts, ISINs, references and file names get
+    stand-ins. Codes, dates and figures stay, and may still identify a trade.
+
+    \b
+    Example:
+      c7reports mask days -o masked --key-file mask.key
+    """
+    if output == "-":
+        raise click.UsageError("mask writes files; give -o a folder, or a name that ends in .zip")
+    with progress("masking") as update:
+        written = c7reports.mask(list(map(source, paths)), output, progress=update, **options)
+    click.echo(f"{plural(len(written), 'report')} written to {output}", err=True)

@@ -2,18 +2,19 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 
 from c7reports.api.outputs import OUTPUTS
+from c7reports.files.output import refuse_to_replace
 
 Decorator = Callable[[Any], Any]
 
 
 class Command(click.Command):
-    """Left alone, click would silently keep only the last value of an option that takes one."""
+    """Refuses a second value for an option that takes one. Left alone, click would keep the last."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         _, _, given = self.make_parser(ctx).parse_args(list(args))
@@ -139,6 +140,23 @@ presenting_options = together(
 
 
 def given_options(no_separators: bool, **options: Any) -> dict[str, Any]:
-    """Without the options that were left out, which only some outputs have."""
+    """Drop the options that were left out, which only some outputs have."""
     given = {name: value for name, value in options.items() if value is not None and value is not False and value != ()}
     return given | {"separators": False} if no_separators else given
+
+
+briefing_options = together(
+    click.option("-o", "--output", metavar="OUT", help="Also write a page (.html), a workbook (.xlsx), .json or .txt."),
+    format_option("text", "json", help="For standard output.  [default: text]"),
+    click.option("--locale", help="The page's numbers and dates for a region, such as de_DE."),
+)
+
+
+def check_output(output: str | None, locale: str | None, inputs: Iterable[object]) -> None:
+    """Refuse a wrong output before the work, which may take minutes."""
+    from c7reports.operations.result import Result
+
+    is_page = output not in (None, "-") and Result.format_for(output) == "html"
+    if locale and not is_page:
+        raise click.UsageError("--locale is for the page; add -o page.html")
+    refuse_to_replace(output, inputs)

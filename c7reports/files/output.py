@@ -160,3 +160,7 @@ def output_folder(folder: str | os.PathLike[str], file_count: int) -> Iterator[C
         except OSError as error:
             raise ReportError(f"the folder cannot be made: {error.strerror}", os.fspath(folder)) from None
         yield lambda name, made: atomic_write(os.path.join(folder, name), made)
+
+
+def suffix_of(target: Target | None) -> str:
+    return os.path.splitext(split_packing(target)[0])[1].lower()

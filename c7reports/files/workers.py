@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Hashable, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from c7reports.errors import ReportError
 from c7reports.files.archives import Address
@@ -23,6 +23,19 @@ _MISSING_GUARD = (
     "worker processes could not start. They import your script again, so its work has to stand under "
     "`if __name__ == '__main__':`; or leave out jobs="
 )
+
+
+class Recipe(Protocol):
+    """What a catalog is made of, in a form that can be sent to a worker."""
+
+    def __call__(self) -> Catalog: ...
+
+    def is_for_workers(self, addresses: Sequence[Address], jobs: int) -> bool: ...
+
+
+class Workers(NamedTuple):
+    recipe: Recipe
+    jobs: int
 
 
 def is_worth_a_pool(addresses: Sequence[Address]) -> bool:

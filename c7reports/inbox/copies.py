@@ -1,44 +1,131 @@
-"""Several files of one report: equal content counts once, a later run date wins, and the rest is a conflict."""
+"""Decides which of the files that claim to be one report counts.
 
-from collections import deque
-from collections.abc import Iterable, Iterator
+Equal content counts once, a later run date wins, and other differences are a conflict. A broken copy beside a whole
+one is named, and overrules it only if it shows a later run date or differs before the place where it breaks.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
+from enum import Enum
+from typing import Generic
 
+from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError
-from c7reports.files.archives import ArchiveEntry
-from c7reports.inbox.index import ReportFile, ReportIndex
-from c7reports.model.events import CLOSE, OPEN, Event
+from c7reports.files.archives import ArchiveEntry, EntryOpener
+from c7reports.inbox.index import AnyCopy, BrokenFile, Copy, ReportFile, ReportKey
+from c7reports.model.events import CLOSE, OPEN, Document, EventKind, Node
+from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.xml.scanner import Scanner
+
+BROKEN_FILE = Kind("broken-file", Severity.UNCHECKED, "a file is broken: {error}")
+BROKEN_COPY = Kind(
+    "broken-copy", Severity.UNCHECKED, "a file is broken: {error}; it is not checked, and the whole copy {whole} counts"
+)
+CONFLICT = Kind(
+    "conflict",
+    Severity.UNCHECKED,
+    "different files with the same run date claim to be the {subject}: {files:join  and }",
+)
+SEVERAL_TIMES = Kind(
+    "several-times", Severity.UNCHECKED, "{file} is one of several {subject.code} of this day, with other times of day"
+)
+OVERRULED = Kind(
+    "overruled", Severity.NOTE, "{subject} is left out too, since a broken file of its report is later or different"
+)
+SUPERSEDED = Kind(
+    "superseded", Severity.NOTE, "{subject} is left out: {later} was made later, on {run_date}, and replaces it"
+)
+LACKING = Kind("lacking-report", Severity.UNCHECKED, "{subject} {status.value}")
+UNUSABLE = Kind("unusable-report", Severity.UNCHECKED, "{subject} {status.value}: {cause}")
 
 _DIGEST_BYTES = 32
 
 
-@dataclass
-class Copies:
-    """The files that claim to be one report."""
+class Status(Enum):
+    """Whether a report counts. Each value can follow "CE860 of 2021-09-27" in a sentence."""
 
-    current: list[ReportFile]  # one; several in a conflict; none if the latest is broken
-    superseded: list[ReportFile] = field(default_factory=list)  # they differ, and were made earlier
-    repeats: int = 0  # files whose content another has
-    errors: list[ReportError] = field(default_factory=list)  # of broken files that may be the latest
+    USABLE = "is usable"
+    MISSING = "is missing"
+    BROKEN = "is broken"
+    CONFLICT = "is in conflict"
+    SEVERAL_TIMES = "came several times"
 
-    def conflict(self) -> str | None:
-        if len(self.current) < 2 or not (day := self.current[0].day):
+
+@dataclass(eq=False)
+class Entry(Generic[AnyCopy]):
+    """All that is known of the copies of one report. Damage may show only when the report is read."""
+
+    key: ReportKey
+    whole: list[AnyCopy] = field(default_factory=list)  # the different ones with the latest run date
+    broken: list[ReportError] = field(default_factory=list)  # of copies that no whole one supersedes
+    superseded: list[str] = field(default_factory=list)  # the names of copies that differ, and were made earlier
+    repeats: int = 0  # how many further files have the content of another
+    is_overruled: bool = False  # by a broken copy that is later, or different
+    problems: list[Problem] | None = None  # what the rules found, if it was checked when it was read
+
+    @property
+    def status(self) -> Status:
+        if self.broken and (self.is_overruled or not self.whole):
+            return Status.BROKEN
+        if len({copy.key for copy in self.whole}) > 1:
+            return Status.SEVERAL_TIMES
+        if len(self.whole) > 1 and self.key.day:  # reports without a business day are no copies of each other
+            return Status.CONFLICT
+        return Status.USABLE if self.whole else Status.MISSING
+
+    @property
+    def file(self) -> AnyCopy | None:
+        """The copy that counts."""
+        return self.whole[0] if self.status is Status.USABLE else None
+
+    @property
+    def conflict(self) -> Finding | None:
+        if len(self.whole) < 2 or not self.key.day or self.status is Status.SEVERAL_TIMES:
             return None
-        names = " and ".join(file.name for file in self.current)
-        return f"different files with the same run date claim to be the {self.current[0].code} of {day}: {names}"
+        return CONFLICT(self.key, day=self.key.day, files=[copy.name for copy in self.whole])
 
-    def notes(self) -> Iterator[str]:
-        for file in self.superseded if self.current else ():
-            later = self.current[0]
-            yield f"{file.name} is left out: {later.name} was made later, on {later.run_date}, and replaces it"
+    @property
+    def gap(self) -> Finding | None:
+        """Why the report does not count, or None if it does."""
+        if self.status is Status.USABLE:
+            return None
+        if cause := self.broken[0] if self.status is Status.BROKEN else self.conflict:
+            return UNUSABLE(self.key, day=self.key.day, status=self.status, cause=cause)
+        return self.brief_gap
 
+    @property
+    def brief_gap(self) -> Finding:
+        """The same without the files, for a result that names those elsewhere."""
+        return LACKING(self.key, day=self.key.day, status=self.status)
 
-def by_report(files: Iterable[ReportFile]) -> list[list[ReportFile]]:
-    groups: dict[object, list[ReportFile]] = {}
-    for file in files:
-        groups.setdefault(file.identity, []).append(file)
-    return list(groups.values())
+    def broken_copies(self) -> list[Finding]:
+        """Return a finding for each broken file beside the copy that counts."""
+        if not (file := self.file):
+            return []
+        return [BROKEN_COPY(each.file, day=self.key.day, error=each, whole=file.name) for each in self.broken]
+
+    def faults(self) -> Iterator[Finding]:
+        """Yield a finding for each file that is broken, or that contends with another."""
+        day = self.key.day
+        if self.status is Status.SEVERAL_TIMES:
+            yield from (SEVERAL_TIMES(self.key, day=day, file=copy.name) for copy in self.whole)
+        if conflict := self.conflict:
+            yield conflict
+        yield from self.broken_copies() or (BROKEN_FILE(each.file, day=day, error=each) for each in self.broken)
+
+    def notes(self) -> Iterator[Finding]:
+        """Yield a finding for each readable file that is left out in favour of another."""
+        if self.is_overruled:
+            yield from (OVERRULED(copy.name) for copy in self.whole)
+        for name in self.superseded if self.whole else ():
+            yield SUPERSEDED(name, later=self.whole[0].name, run_date=self.whole[0].run_date)
+
+    def mark_broken(self, error: ReportError) -> None:
+        """Record that the copy that counted could not be read to its end."""
+        self.whole, self.superseded = [], []
+        self.broken.insert(0, error)
 
 
 def bytes_digest(entry: ArchiveEntry) -> str:
@@ -50,8 +137,17 @@ def bytes_digest(entry: ArchiveEntry) -> str:
     return hasher.hexdigest()
 
 
+def _content_of(kind: EventKind, node: Node) -> str:
+    """Spell out an event, or return nothing for the header. XML cannot hold the characters that separate the parts."""
+    if kind is OPEN and not node.depth:
+        return ""
+    values = node.totals if kind is CLOSE else node.values
+    filled = "".join([f"\0{column}\0{value!s}" for column, value in values.items() if value is not None])
+    return f"\1{'/' if kind is CLOSE else ''}{node.level.name}{filled}"
+
+
 class ContentDigest:
-    """Of all below the header, so that a report that was saved or made again is still the same.
+    """A digest of all below the header, so that a report that was saved or made again is still the same.
 
     Stores keep it, so the way it is made must not change.
     """
@@ -62,56 +158,70 @@ class ContentDigest:
         self._hasher = blake2b(digest_size=_DIGEST_BYTES)
         self.hexdigest = self._hasher.hexdigest
 
-    def passing(self, events: Iterable[Event]) -> Iterator[Event]:
-        """XML cannot hold the characters that part the values and the nodes."""
-        update = self._hasher.update
-        for event in events:
-            kind, node = event
-            if node.depth or kind is not OPEN:
-                values = node.totals if kind is CLOSE else node.values
-                filled = "".join([f"\0{column}\0{value!s}" for column, value in values.items() if value is not None])
-                update(f"\1{'/' if kind is CLOSE else ''}{node.level.name}{filled}".encode())
-            yield event
+    def add(self, kind: EventKind, node: Node) -> None:
+        self._hasher.update(_content_of(kind, node).encode())
 
 
-def _of_bytes(index: ReportIndex, file: ReportFile) -> str:
-    return bytes_digest(index.opener.open(file.address))
+def _content_digest(document: Document) -> str:
+    digest = ContentDigest()
+    for kind, node in document.events:
+        digest.add(kind, node)
+    return digest.hexdigest()
 
 
-def _of_content(index: ReportIndex, file: ReportFile) -> str:
-    content = ContentDigest()
-    deque(content.passing(index.document(file).events), maxlen=0)
-    return content.hexdigest()
+def _differs_before_it_breaks(broken: ReportFile, whole: ReportFile, scanner: Scanner) -> bool:
+    """Compare a broken copy with a whole one, up to the last value that can be read."""
+    with closing(EntryOpener()) as one, closing(EntryOpener()) as other:
+        expected = iter(scanner.read(other.open(whole.address)).events)
+        try:
+            # Read as for validation, a value that is no number is a difference, and not the end of the file.
+            for event in scanner.read(one.open(broken.address), validating=True).events:
+                if (same := next(expected, None)) is None or _content_of(*event) != _content_of(*same):
+                    return True
+        except ReportError as error:
+            _, node = next(expected, (None, None))
+            values = node.values | node.totals if node else {}
+            return any(values.get(column) != value for column, value in getattr(error, "unfinished", {}).items())
+    return False
 
 
-def _made_on(file: ReportFile) -> date:
-    """A report without a business day is no resend of another."""
+def _made_on(file: Copy) -> date:
+    """Return the run date. A report without a business day is no resend of another, so its date does not count."""
     return file.run_date if file.run_date and file.day else date.min
 
 
-def likely_to_count(files: Iterable[ReportFile]) -> list[ReportFile]:
-    """Of each report, the file that `sort_out` is going to take unless it finds a fault. Nothing is read."""
-    return [max(claimants, key=_made_on) for claimants in by_report(files)]
+def resolve_copies(
+    key: ReportKey, files: Sequence[ReportFile], headless: Sequence[BrokenFile], scanner: Scanner, opener: EntryOpener
+) -> Entry[ReportFile]:
+    """Make the entry of a report, reading its files only as far as is needed to tell them apart.
 
-
-def sort_out(index: ReportIndex, files: list[ReportFile]) -> Copies:
-    """Reads the files of one report only as far as is needed to tell them apart."""
-    distinct = sorted(files, key=_made_on, reverse=True)
-    latest = _made_on(distinct[0])
-    copies = Copies([])
-    for digest in (_of_bytes, _of_content):  # bytes first, which is much quicker
-        if len(distinct) < 2:
+    `headless` are the copies that break within the header.
+    """
+    entry = Entry[ReportFile](key)
+    distinct, broken = sorted(files, key=_made_on, reverse=True), dict[ReportFile, ReportError]()
+    digests: list[Callable[[ArchiveEntry], str]] = [bytes_digest, lambda each: _content_digest(scanner.read(each))]
+    for digest in digests:  # bytes first, which is much quicker
+        if len(distinct) + len(broken) + len(headless) < 2:
             break
         by_digest: dict[str, ReportFile] = {}
         for file in distinct:
             try:
-                copies.repeats += by_digest.setdefault(digest(index, file), file) is not file
+                entry.repeats += by_digest.setdefault(digest(opener.open(file.address)), file) is not file
             except ReportError as error:
-                if _made_on(file) == latest:
-                    copies.errors.append(error)
-                else:
-                    copies.superseded.append(file)
+                broken[file] = error
         distinct = list(by_digest.values())
-    copies.current = [file for file in distinct if _made_on(file) == latest]
-    copies.superseded += (file for file in distinct if _made_on(file) != latest)
-    return copies
+    latest = _made_on(distinct[0]) if distinct else date.min
+    entry.whole = [file for file in distinct if _made_on(file) == latest]
+    entry.superseded = [file.name for file in (*distinct, *broken) if _made_on(file) < latest]
+    for file, fault in broken.items():
+        if _made_on(file) >= latest:
+            entry.broken.append(fault)
+            if entry.whole and (_made_on(file) > latest or _differs_before_it_breaks(file, entry.whole[0], scanner)):
+                entry.is_overruled = True
+    for each in headless:
+        if each.run_date and each.run_date < latest:
+            entry.superseded.append(each.name)
+        else:
+            entry.broken.append(each.error)
+            entry.is_overruled |= bool(entry.whole and each.run_date and each.run_date > latest)
+    return entry

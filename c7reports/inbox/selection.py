@@ -1,18 +1,18 @@
-"""Choosing among the reports of a folder: by day, code, role, member and environment."""
+"""Which reports a user asks for: by day, code, role, member and environment."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import takewhile
 from typing import NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.inbox.index import BrokenFile, ReportFile, ReportIndex
+from c7reports.inbox.index import BrokenFile, Copy
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import PRODUCTION, SIMULATION, FieldRole
 from c7reports.model.market import business_days, previous_business_day
-from c7reports.wording import display_list, notify, plural, quoted, split_names
+from c7reports.wording import quoted, split_names
 
 Day = date | str | tuple[date | str, date | str]
 Names = str | Iterable[str]
@@ -31,7 +31,7 @@ class DayRange(NamedTuple):
         return day is not None and self.first <= day <= self.last
 
     def days_with_reports(self) -> Iterator[date]:
-        """The business days, or the one day that was named."""
+        """Return the business days of the range, or the one day that was named."""
         if self.first == self.last:
             return iter([self.first])
         return takewhile(self.holds, business_days(self.first))
@@ -46,7 +46,7 @@ def _date(value: object, option: str) -> date:
 
 
 def day_range(day: Day, option: str = "day") -> DayRange | None:
-    """None stands for the latest day, which only the index can tell."""
+    """Parse a day or a range of days. Return None for `latest`."""
     word = day.strip().lower() if isinstance(day, str) else None
     if word == LATEST:
         return None
@@ -59,7 +59,7 @@ def day_range(day: Day, option: str = "day") -> DayRange | None:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Selection:
     days: DayRange | None = None
     latest: bool = False
     codes: tuple[str, ...] = ()
@@ -75,15 +75,15 @@ class Choice:
         role: str | None = None,
         member: Names | None = None,
         env: str | None = None,
-    ) -> "Choice":
-        """From what a user typed."""
+    ) -> "Selection":
+        """Check what a user typed, and make a selection of it."""
         roles = {each.value: each for each in RecipientRole}
         if role is not None and str(role).lower() not in roles:
             raise ReportError(f"{quoted(role)} is not one of {', '.join(roles)}", field="role")
         if env is not None and str(env).upper() not in (PRODUCTION, SIMULATION):
             raise ReportError(f"{quoted(env)} is not {PRODUCTION} or {SIMULATION}", field="env")
         days = None if day is None else day_range(day)
-        return Choice(
+        return Selection(
             days,
             latest=day is not None and days is None,
             codes=tuple(catalog.definition(code).code for code in split_names(report or ())),
@@ -100,27 +100,9 @@ class Choice:
         parts += [f"from environment {self.env}"] if self.env else []
         return " ".join(parts)
 
-    def resolved(self, index: ReportIndex) -> "Choice":
-        """With the latest day put in. A broken file counts, or a failed download would hide its day."""
-        if not self.latest:
-            return self
-        days = [each.day for each in self.narrow(index).files if each.day]
-        if not days:
-            raise self.nothing_found(index)
-        return replace(self, days=DayRange(max(days), max(days)), latest=False)
-
-    def narrow(self, index: ReportIndex) -> ReportIndex:
-        """A broken file stays, unless its name or root shows that it is not wanted."""
-        return replace(index, files=[each for each in index.files if self._wants(each, index.scanner.catalog)])
-
-    def nothing_found(self, index: ReportIndex) -> ReportError:
-        days = sorted({each.day for each in index.reports if each.day})
-        held = display_list(sorted({each.code for each in index.reports}), 16)
-        others = f"; it holds {held}{f' of {DayRange(days[0], days[-1])}' if days else ''}" if held else ""
-        return ReportError(f"no {self} was found{others}", index.place)
-
-    def _wants(self, file: ReportFile | BrokenFile, catalog: Catalog) -> bool:
-        if isinstance(file, ReportFile):
+    def takes(self, file: Copy | BrokenFile, catalog: Catalog) -> bool:
+        """Tell whether a file is asked for. A broken one is, unless what is known of it shows otherwise."""
+        if isinstance(file, Copy):
             member, role, env = file.recipient
             day_is_unreadable = file.day is None and FieldRole.BUSINESS_DAY in file.definition.roles
             return (
@@ -135,17 +117,5 @@ class Choice:
             and (not self.days or file.day is None or self.days.holds(file.day))
             and (not self.members or file.member in (None, *self.members))
             and (not file.code or self.role in (None, catalog.reports[file.code].recipient_role))
+            and (not self.env or file.env in (None, self.env))
         )
-
-
-def note_what_is_left_out(index: ReportIndex, chosen: ReportIndex, choice: Choice) -> None:
-    """Files that are no reports, broken files that were not chosen, and codes or members that chose nothing."""
-    if index.skipped:
-        are = "is" if len(index.skipped) == 1 else "are"
-        notify(f"{plural(len(index.skipped), 'other file')} {are} skipped: {display_list(index.skipped)}")
-    wanted = set(chosen.broken)
-    for file in (each for each in index.broken if each not in wanted):
-        notify(f"a file that was not chosen is broken: {file.error}")
-    present = {name for each in chosen.reports for name in (each.code, each.recipient.member.upper())}
-    if present and (absent := [name for name in (*choice.codes, *choice.members) if name not in present]):
-        notify(f"{index.place}: nothing was found for {', '.join(absent)}")

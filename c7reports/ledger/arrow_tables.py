@@ -1,17 +1,43 @@
-"""Between a report's rows and Arrow's tables, in which both stores take and give them."""
+"""Converts between a report's rows and Arrow's tables, in which both stores take and give them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow
 
 from c7reports.errors import ReportError
-from c7reports.ledger.store import ArrowTable
-from c7reports.ledger.store_columns import DATE, INTEGER, TEXT, Column
+from c7reports.ledger.store import ArrowTable, Store, StoredReport
+from c7reports.ledger.store_columns import (
+    DATE,
+    FILES,
+    INTEGER,
+    OF_THE_REPORT,
+    ROW_NUMBER,
+    TEXT,
+    Column,
+    stored_name,
+    widened,
+)
+from c7reports.ledger.tables import TABLES, Table
 from c7reports.model.fields import Field, Row
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.values import EXACT, LongTime, Time
 from c7reports.wording import quoted
+
+# The subject of each is a table and a column.
+_NEW = "{subject[0]} has the new column {subject[1]}, {type}"
+NEW_COLUMN = Kind("new-column", Severity.NOTE, _NEW)
+RENAMED_COLUMN = Kind("renamed-column", Severity.NOTE, _NEW + ", since SQL would take {tag} for another column")
+WIDENED = Kind(
+    "widened-column", Severity.NOTE, "the column {subject[1]} of {subject[0]} is widened from {old} to {new}"
+)
+STAYS_TEXT = Kind(
+    "column-stays-text",
+    Severity.NOTE,
+    "the column {subject[1]} of {subject[0]} stays text, as it was first loaded; for a typed column, load all into a "
+    "new store with --layout",
+)
 
 _PLAIN_TYPES = {TEXT: pyarrow.string(), DATE: pyarrow.date32(), INTEGER: pyarrow.int32()}
 _MISFITS = (pyarrow.ArrowInvalid, pyarrow.ArrowTypeError)
@@ -41,7 +67,7 @@ def _misfits(rows: Sequence[Row], columns: Sequence[Column]) -> Iterator[ReportE
 
 
 def arrow_table(rows: Sequence[Row], columns: Sequence[Column], fields: Mapping[str, Field]) -> ArrowTable:
-    """Arrow takes the values from the rows itself, which is quicker. Only times have to be spelled first."""
+    """Make a table of rows. Arrow takes the values itself, which is quicker, and only times are spelled first."""
     times = {name: field for name, field in fields.items() if isinstance(field.format, Time | LongTime)}
     kind = pyarrow.struct([(each.name, arrow_type(each)) for each in columns if each.name not in times])
     try:
@@ -54,7 +80,7 @@ def arrow_table(rows: Sequence[Row], columns: Sequence[Column], fields: Mapping[
 
 
 def fitted(rows: ArrowTable, name: str, column: Column) -> Any:
-    """A column of the rows in the type of the store's column."""
+    """Return a column of the rows in the type of the store's column."""
     values, kind = rows[name], arrow_type(column)
     if values.type == kind:
         return values
@@ -72,10 +98,47 @@ def fitted(rows: ArrowTable, name: str, column: Column) -> Any:
 
 
 def python_values(values: Any, scale: int | None) -> list[Any]:
-    """Most values repeat, so each is converted once, and shared. Decimals get the scale that they came with."""
+    """Convert a column, giving decimals the scale that they came with. Equal values are converted once."""
     encoded = values.combine_chunks().dictionary_encode(null_encoding="encode")
     distinct = encoded.dictionary.to_pylist()
     if scale is not None and pyarrow.types.is_decimal(values.type) and scale != values.type.scale:
         unit = Decimal(1).scaleb(-scale, EXACT)
         distinct = [None if value is None else EXACT.quantize(value, unit) for value in distinct]
     return list(map(distinct.__getitem__, encoded.indices.to_pylist()))
+
+
+class Fitted(NamedTuple):
+    rows: dict[Table, ArrowTable]
+    changes: dict[Table, list[Column]]  # the new and the widened columns
+    notes: list[Finding]
+
+
+def _change(table: Table, tag: str, stored: Column | None, column: Column) -> Finding:
+    if stored:
+        return WIDENED((table.name, column.name), old=stored.type, new=column.type)
+    return (NEW_COLUMN if column.name == tag else RENAMED_COLUMN)((table.name, column.name), type=column.type, tag=tag)
+
+
+def fit(store: Store, report: StoredReport, tables: Mapping[str, tuple[Sequence[Column], ArrowTable]]) -> Fitted:
+    """Fit a report's tables to a store's columns, before anything is written. Raise for a value that does not fit."""
+    result = Fitted({}, {}, [])
+    for table in (each for each in TABLES if each.name in tables):
+        (columns, rows), known = tables[table.name], dict(store.columns[table.name])
+        arrays = {
+            column.name: pyarrow.repeat(pyarrow.scalar(value, arrow_type(column)), len(rows))
+            for column, value in zip(OF_THE_REPORT, report.key, strict=True)
+        }
+        arrays[ROW_NUMBER.name] = pyarrow.array(range(1, len(rows) + 1), arrow_type(ROW_NUMBER))
+        for own in columns:
+            stored = known.get(name := stored_name(own.name, known))
+            known[name] = column = widened(stored, own) if stored else own._replace(name=name)
+            arrays[name] = fitted(rows, own.name, column)
+            if column != stored:
+                result.changes.setdefault(table, []).append(column)
+                result.notes.append(_change(table, own.name, stored, column))
+            elif column.type == TEXT != own.type:
+                result.notes.append(STAYS_TEXT((table.name, name)))
+        result.rows[table] = pyarrow.table(arrays)
+    row = report.row()
+    result.rows[FILES] = arrow_table([row], [store.columns[FILES.name][name] for name in row], {})
+    return result

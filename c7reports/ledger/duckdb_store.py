@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import DRAFT_PREFIX, is_duckdb_file
-from c7reports.ledger.store import VERSION, ArrowTable, ReportKey, StoredReport, check_version, no_store
+from c7reports.ledger.store import VERSION, ArrowTable, StoredReport, StoreKey, check_version, no_store
 from c7reports.ledger.store_columns import FILES, ROW_NUMBER, Column, first_columns
 from c7reports.ledger.tables import Table
 
@@ -33,7 +33,7 @@ def _name(name: str) -> str:
 
 
 def _text(text: str) -> str:
-    """COMMENT takes no parameters."""
+    """Quote text for SQL, since COMMENT takes no parameters."""
     return "'" + text.replace("'", "''") + "'"
 
 
@@ -41,7 +41,7 @@ def _comment(table: Table, column: Column) -> str:
     return f"COMMENT ON COLUMN {table.name}.{_name(column.name)} IS {_text(column.meaning)}"
 
 
-def _is_of(key: ReportKey) -> str:
+def _is_of(key: StoreKey) -> str:
     parts = (
         f"{name} IS NULL" if value is None else f"{name} = {_text(str(value))}" for name, value in key._asdict().items()
     )
@@ -58,12 +58,12 @@ def _first_statements() -> Iterator[str]:
 
 
 def _connect(path: str, read_only: bool = False) -> duckdb.DuckDBPyConnection:
-    """By its whole path, since DuckDB takes a name such as `md:x` for a service."""
+    """Connect by the whole path, since DuckDB takes a name such as `md:x` for a service."""
     return duckdb.connect(os.path.abspath(path), read_only, _SETTINGS)
 
 
 def _create(path: str) -> None:
-    """It gets its name when it is complete, so that a kill cannot leave a file that we would not know as ours."""
+    """Make an empty store. It gets its name when it is complete, so that a kill leaves no half store."""
     os.makedirs(folder := os.path.dirname(os.path.abspath(path)), exist_ok=True)
     draft = os.path.join(folder, f"{DRAFT_PREFIX}{os.urandom(6).hex()}.tmp")
     try:
@@ -149,7 +149,7 @@ class DuckDBStore:
     def put(
         self, report: StoredReport, rows: Mapping[Table, ArrowTable], changes: Mapping[Table, list[Column]]
     ) -> None:
-        """After a fault the store is closed, which undoes the transaction."""
+        """Put a report in. After a fault the store is closed, which undoes the transaction."""
         connection, is_own = self._connection, _is_of(report.key)
         with self._explained():
             connection.begin()

@@ -1,88 +1,108 @@
-"""Follows each net trade through the reports on hand."""
+"""The ledger: one recipient's events by report, and what became of each trade. A folder and a store give the same."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
-from c7reports.catalog import trades
-from c7reports.ledger.on_hand import ReportId, ReportsOnHand, Values
-from c7reports.ledger.states import FACTS, NetTrade
-from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, TRADE_ACTIONS, Table
-from c7reports.ledger.trade_figures import ACTIONS, PENDING, SETTLED, TRADE_TAGS, TRADED
-from c7reports.model.conventions import has_value
-from c7reports.model.fields import Row
-from c7reports.wording import plural
+from c7reports.catalog.trades import ACTIONS, PENDING, SETTLED, TRADED, ActionType, LegId
+from c7reports.files.progress import Progress
+from c7reports.inbox.copies import Entry
+from c7reports.inbox.inbox import RecipientInbox
+from c7reports.inbox.index import ReportKey
+from c7reports.ledger.events import TradeEvent
+from c7reports.ledger.reports import ReportEvents
+from c7reports.ledger.states import LegState
+from c7reports.model.findings import Finding, Kind, Severity
 
-FOLLOWED = (TRADED, PENDING, SETTLED, ACTIONS)
-_KEY, _FACTS = len(TRADE_TAGS), len(FACTS)  # how many of a row's first values they are
-_DUE = "settlDatCtrct"
-_OPEN = ("remQty", "remAmnt", "trdStat", "releaseStat")
-_SETTLEMENT = ("settlDatActual", "settlStat", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt")
+# It gives None for a report that does not count. If reading shows that, it says so in the entry.
+Reader = Callable[[Entry[Any]], ReportEvents | None]
+
+FOLLOWED = (TRADED, PENDING, SETTLED, ACTIONS)  # the families that the states of trades come from
+
+WITHOUT_NUMBER = Kind(
+    "records-without-number", Severity.UNCHECKED, "{subject} has {count:count record} without a trade number, left out"
+)
 
 
-def _date(value: object) -> date | None:
-    """A later release's date with a zone is text."""
-    return value if isinstance(value, date) or value is None else date.fromisoformat(str(value)[:10])
+@dataclass
+class States:
+    """What became of each net trade. Reports are added family by family, in the order of `FOLLOWED`."""
+
+    legs: dict[LegId, LegState] = field(default_factory=dict)
+    as_of: date | None = None  # the day of the pending report that gives the open figures
+    notes: list[Finding] = field(default_factory=list)
+    _without_number: Counter[ReportKey] = field(default_factory=Counter)
+
+    def _state_of(self, event: TradeEvent) -> LegState | None:
+        if (state := self.legs.get(event.leg)) is None:
+            if not event.leg.has_number:
+                self._without_number[event.report] += 1
+                return None
+            state = self.legs[event.leg] = LegState(event.leg, event.terms)
+        return state
+
+    def add_traded(self, report: ReportEvents) -> None:
+        for trade in report.net_trades:
+            is_new = trade.first.leg not in self.legs
+            if (state := self._state_of(trade.first)) and is_new and trade.events[1:]:
+                state.terms = state.terms._replace(quantity=trade.size.quantity, amount=trade.size.amount)
+
+    def add_pending(self, report: ReportEvents) -> None:
+        """Add a pending report, the latest first. That one gives the open figures, and settles the due date."""
+        self.as_of = self.as_of or report.day
+        for leg in report.open_legs:
+            if (state := self._state_of(leg.first)) and not state.was_pending:
+                due = leg.first.terms.due
+                if due and due != state.terms.due:
+                    state.terms = state.terms._replace(due=due)
+                state.was_pending, state.open = True, leg if report.day == self.as_of else None
+
+    def add_settled(self, report: ReportEvents) -> None:
+        for event in report.settlements:
+            if state := self._state_of(event):
+                state.add_settlement(event)
+
+    def add_actions(self, report: ReportEvents) -> None:
+        for event in report.actions:
+            if event.kind.known is ActionType.DELETE and (state := self.legs.get(event.leg)):
+                state.is_deleted = True
+
+    def left_out(self) -> Iterator[Finding]:
+        return (WITHOUT_NUMBER(key, day=key.day, count=count) for key, count in self._without_number.items())
 
 
-class FollowedTrades:
-    """A store gives few columns much faster than many, so a trade's facts are asked for only where it is new."""
+class Ledger:
+    """With `keep`, it holds on to each report that it has read, so that no file is read twice."""
 
-    def __init__(self, on_hand: ReportsOnHand, progress: Callable[[int, int], object] | None = None) -> None:
-        self.on_hand = on_hand
-        self.trades: dict[Values, NetTrade] = {}
-        self.last_pending_day: date | None = None
-        self._without_number: Counter[ReportId] = Counter()
-        steps = [(self._add_traded, report) for report in on_hand.of_family(TRADED)]
-        # The latest first, since that one gives the open figures and has the last word on a due date.
-        steps += [(self._add_pending, report) for report in reversed(on_hand.of_family(PENDING))]
-        steps += [(self._add_settled, report) for report in on_hand.of_family(SETTLED)]
-        steps += [(self._add_actions, report) for report in on_hand.of_family(ACTIONS)]
-        for done, (add, report) in enumerate(steps, 1):
-            add(report)
+    def __init__(self, inbox: RecipientInbox, read: Reader, keep: bool = False) -> None:
+        self.inbox, self._read, self._keep = inbox, read, keep
+        self._kept: dict[ReportKey, ReportEvents] = {}
+
+    def read(self, entry: Entry[Any]) -> ReportEvents | None:
+        """Return a report's events. If it gives None, the entry says why."""
+        if not entry.file:
+            return None
+        report = self._kept.get(entry.key) or self._read(entry)
+        if report and self._keep:
+            self._kept[entry.key] = report
+        return report
+
+    def report(self, code: str, day: date) -> ReportEvents | None:
+        return self.read(self.inbox.entry(code, day))
+
+    def states(self, progress: Progress | None = None) -> States:
+        """Follow each net trade through all reports on hand."""
+        states, entries = States(), self.inbox.entries
+        steps = [(states.add_traded, entry) for entry in entries(TRADED)]
+        steps += [(states.add_pending, entry) for entry in reversed(entries(PENDING))]
+        steps += [(states.add_settled, entry) for entry in entries(SETTLED)]
+        steps += [(states.add_actions, entry) for entry in entries(ACTIONS)]
+        for done, (add, entry) in enumerate(steps, 1):
+            if report := self.read(entry):
+                add(report)
+                states.notes += report.notes()
             if progress:
                 progress(done, len(steps))
-
-    def _add_new(self, report: ReportId, table: Table) -> None:
-        for values in self.on_hand.rows(report, table, (*FACTS, _DUE)):
-            if (key := values[:_KEY]) in self.trades:
-                continue
-            if has_value(key[-1]):
-                self.trades[key] = NetTrade(values[:_FACTS], _date(values[-1]))
-            else:
-                self._without_number[report] += 1
-
-    def _with_trades(self, report: ReportId, table: Table, columns: Sequence[str]) -> Iterator[tuple[NetTrade, Values]]:
-        rows = self.on_hand.rows(report, table, (*TRADE_TAGS, *columns))
-        if any(values[:_KEY] not in self.trades for values in rows):
-            self._add_new(report, table)
-        for values in rows:
-            if trade := self.trades.get(values[:_KEY]):
-                yield trade, values[_KEY:]
-
-    def _add_traded(self, report: ReportId) -> None:
-        self._add_new(report, NET_TRADES)
-
-    def _add_pending(self, report: ReportId) -> None:
-        is_last = self.last_pending_day is None
-        for trade, (due, *figures) in self._with_trades(report, PENDING_TRADES, (_DUE, *(_OPEN if is_last else ()))):
-            if not trade.was_pending:
-                trade.due, trade.was_pending = _date(due) or trade.due, True
-            if is_last:
-                trade.pending = dict(zip(_OPEN, figures, strict=True)) | {"age": trades.age(trade.due, report.day)}
-        if is_last and report in self.on_hand.usable:
-            self.last_pending_day = report.day
-
-    def _add_settled(self, report: ReportId) -> None:
-        for trade, (day, status, quantity, amount) in self._with_trades(report, SETTLEMENTS, _SETTLEMENT):
-            trade.settle(_date(day) or report.day, status, quantity, amount)
-
-    def _add_actions(self, report: ReportId) -> None:
-        for values in self.on_hand.rows(report, TRADE_ACTIONS, (*TRADE_TAGS, "actnTyp")):
-            if values[-1] == "DEL" and (trade := self.trades.get(values[:_KEY])):
-                trade.is_deleted = True
-
-    def left_out(self) -> Iterator[Row]:
-        for report, count in self._without_number.items():
-            reason = f"{report.code} of {report.day} has {plural(count, 'record')} without a trade number, left out"
-            yield {"date": report.day, "reason": reason}
+        return states

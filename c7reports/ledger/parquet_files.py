@@ -36,7 +36,7 @@ def _schema(columns: tuple[Column, ...], meaning: str) -> Any:
 
 
 def write_rows(out: IO[bytes], rows: ArrowTable, columns: Sequence[Column], meaning: str, stamp: str) -> None:
-    """A column that the rows lack is empty."""
+    """Write a table's rows. A column that they lack is empty."""
     schema, present = _schema(tuple(columns), meaning), set(rows.column_names)
     arrays = [rows[each.name] if each.name in present else pyarrow.nulls(len(rows), each.type) for each in schema]
     table = pyarrow.Table.from_arrays(arrays, schema=schema.with_metadata({**schema.metadata, _STAMP: stamp}))

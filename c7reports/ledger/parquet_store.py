@@ -18,7 +18,7 @@ from typing import IO
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import MARKER
-from c7reports.ledger.store import VERSION, ArrowTable, ReportKey, StoredReport, check_version, no_store
+from c7reports.ledger.store import VERSION, ArrowTable, StoredReport, StoreKey, check_version, no_store
 from c7reports.ledger.store_columns import DAY, FILES, Column, first_columns
 from c7reports.ledger.tables import TABLES, Table
 
@@ -30,8 +30,8 @@ except ImportError:
 _LOCK, _DRAFTS = "_c7reports.lock", "_c7reports.drafts"
 
 
-def _file_name(key: ReportKey) -> str:
-    """A member's id is a file's text, so only plain ones go into the name as they are."""
+def _file_name(key: StoreKey) -> str:
+    """Name a report's file. A member's id is a file's text, so only plain ones go into the name as they are."""
     parts = [key.rptCod, key.membId or "", key.envText or ""]
     plain = [part for part in parts if re.fullmatch("[A-Z0-9]{1,20}", part)]
     if plain != parts or key.rptPrntEffTim:
@@ -40,7 +40,7 @@ def _file_name(key: ReportKey) -> str:
 
 
 def _lock(path: Path) -> sqlite3.Connection:
-    """SQLite's lock works on every system, and ends with its process, however that ends. The file stays empty."""
+    """Keep other writers out. SQLite's lock works on every system, and ends with its process, however that ends."""
     connection = sqlite3.connect(path / _LOCK, timeout=0, isolation_level=None)
     try:
         connection.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
@@ -123,7 +123,7 @@ class ParquetStore:
     def _draft(self, table: Table) -> Path:
         return self._drafts / f"{table.name}.tmp"
 
-    def _place(self, table: Table, key: ReportKey) -> Path:
+    def _place(self, table: Table, key: StoreKey) -> Path:
         return self.path / table.name / f"{DAY.name}={key.day}" / _file_name(key)
 
     def _files_of(self, table: Table) -> list[Path]:
@@ -140,20 +140,20 @@ class ParquetStore:
             return self._report_in(self._draft(FILES))
         return None
 
-    def _move_drafts(self, key: ReportKey) -> None:
+    def _move_drafts(self, key: StoreKey) -> None:
         for table in (*TABLES, FILES):
             if self._draft(table).exists():
                 self._place(table, key).parent.mkdir(parents=True, exist_ok=True)
                 os.replace(self._draft(table), self._place(table, key))
 
     def _write(self, path: Path, table: Table, rows: ArrowTable, stamp: str) -> None:
-        """The day is in the folder's name. Some engines refuse a file that has it too."""
+        """Write a file without the day. That is in the folder's name, and some engines refuse it in both."""
         columns = [each for each in self.columns[table.name].values() if each.name != DAY.name]
         with self._replacing(path) as out:
             write_rows(out, rows, columns, table.meaning, stamp)
 
     def _rewrite(self) -> None:
-        """Gives all files of a table the same columns. An engine goes by one file's, and would round the others."""
+        """Give all files of a table the same columns. An engine goes by one file's, and would round the others."""
         for table in (each for each in TABLES if each.name in self._rewriting):
             for path in self._files_of(table):
                 with _in_a_file(path):
@@ -176,7 +176,7 @@ class ParquetStore:
         return all(self._place(table, report.key).exists() for table in tables)
 
     def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
-        """The draft first, since a writer may move it at any moment."""
+        """Read some columns, trying the draft first, since a writer may move it at any moment."""
         with suppress(OSError, *FAULTS):
             rows, stamp = read_rows(self._draft(table), columns)
             if stamp == _stamp(report):
@@ -209,5 +209,5 @@ class ParquetStore:
 
 
 def _stamp(report: StoredReport) -> str:
-    """What each of a report's files says of it."""
+    """Return the text by which each of a report's files names it."""
     return f"{report.key.day} {_file_name(report.key)} {report.digest}"

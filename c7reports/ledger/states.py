@@ -1,127 +1,106 @@
 """The life of a net trade over many days, and the state in which the last day leaves it."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from enum import StrEnum
 
 from c7reports.catalog import trades
-from c7reports.ledger.trade_figures import TRADE_TAGS
-from c7reports.model.fields import Row
-from c7reports.model.values import EXACT, NO_AMOUNT
+from c7reports.catalog.trades import LegId, SettlementStatus, TradeStatus
+from c7reports.ledger.events import NOTHING, Settled, Size, Terms, add
+from c7reports.ledger.reports import OpenLeg
+from c7reports.model.values import NO_AMOUNT
 
-# What a trade is made with. The key comes first.
-FACTS = (
-    *TRADE_TAGS,
-    *("membTrdngIdCod", "acctTyp", "settlAcct", "settlCurrency", "trdLoc", "buySellInd", "totQty", "totAmnt"),
-)
-NO_QUANTITY = Decimal("0.000000")
 
-STATES = {
-    "buy-in": "pending, and blocked for a buy-in",
-    "late": "pending, and due by the last day",
-    "held": "pending, and on hold in whole or in part",
-    "open": "pending, and not yet due",
-    "bought in": "closed by a buy-in",
-    "cash settled": "closed by a payment in place of the delivery",
-    "settled late": "settled after its due date",
-    "settled": "settled, and not after its due date as far as that is known",
-    "deleted": "deleted by Eurex",
-    "unknown": "gone, and no report on hand says how",
+class State(StrEnum):
+    """Where a trade stands. It is in the first state that applies."""
+
+    BUY_IN = "buy-in"
+    LATE = "late"
+    HELD = "held"
+    OPEN = "open"
+    BOUGHT_IN = "bought in"
+    CASH_SETTLED = "cash settled"
+    SETTLED_LATE = "settled late"
+    SETTLED = "settled"
+    DELETED = "deleted"
+    UNKNOWN = "unknown"
+
+
+MEANINGS = {
+    State.BUY_IN: "pending, and blocked for a buy-in",
+    State.LATE: "pending, and due by the last day",
+    State.HELD: "pending, and on hold in whole or in part",
+    State.OPEN: "pending, and not yet due",
+    State.BOUGHT_IN: "closed by a buy-in",
+    State.CASH_SETTLED: "closed by a payment in place of the delivery",
+    State.SETTLED_LATE: "settled after its due date",
+    State.SETTLED: "settled, and not after its due date as far as that is known",
+    State.DELETED: "deleted by Eurex",
+    State.UNKNOWN: "gone, and no report on hand says how",
 }
-BUY_IN, LATE, HELD, OPEN, BOUGHT_IN, CASH_SETTLED, SETTLED_LATE, SETTLED, DELETED, UNKNOWN = STATES
-_CLOSED_OTHERWISE = {"BUY-IN SETTLED": BOUGHT_IN, "CASH SETTLED": CASH_SETTLED}
 
 
-def _plus(total: Decimal | None, part: Decimal | None) -> Decimal | None:
-    """A sum with an unknown part is unknown."""
-    return None if total is None or part is None else EXACT.add(total, part)
+@dataclass(slots=True)
+class LegState:
+    """What the days on hand say of one trade. A year has a million of these, so it keeps sums and no events.
 
+    Its due date has to be final before settlements are added.
+    """
 
-class NetTrade:
-    """Its due date has to be final before settlements are added. A year has a million of these, hence the slots."""
+    leg: LegId
+    terms: Terms
+    open: OpenLeg | None = None  # as the last pending report has it
+    settled: Size = NOTHING
+    amount_on_time: Decimal | None = NO_AMOUNT
+    last_settled: date | None = None
+    settled_on: date | None = None  # when nothing was left
+    closed_by: State | None = None  # a buy-in or a cash settlement
+    is_deleted: bool = False
+    was_pending: bool = False
 
-    __slots__ = (
-        "amount_on_time",
-        "closed_otherwise",
-        "due",
-        "facts",
-        "is_deleted",
-        "last_settled",
-        "pending",
-        "settled_amount",
-        "settled_on",
-        "settled_quantity",
-        "was_pending",
-    )
-
-    def __init__(self, facts: tuple[Any, ...], due: date | None) -> None:
-        self.facts, self.due = facts, due
-        self.pending: Row | None = None  # as the last pending report has it, with its age
-        self.settled_quantity: Decimal | None = NO_QUANTITY
-        self.settled_amount: Decimal | None = NO_AMOUNT
-        self.amount_on_time: Decimal | None = NO_AMOUNT
-        self.last_settled: date | None = None
-        self.settled_on: date | None = None  # when nothing was left
-        self.closed_otherwise: str | None = None
-        self.is_deleted = self.was_pending = False
-
-    def settle(self, day: date, status: str | None, quantity: Decimal | None, amount: Decimal | None) -> None:
-        self.settled_quantity = _plus(self.settled_quantity, quantity)
-        self.settled_amount = _plus(self.settled_amount, amount)
-        if self.last_settled is None or day > self.last_settled:
-            self.last_settled = day
-        if status in _CLOSED_OTHERWISE:
-            self.closed_otherwise = min(_CLOSED_OTHERWISE[status], self.closed_otherwise or CASH_SETTLED)
-            return
-        if self.due and day <= self.due:
-            self.amount_on_time = _plus(self.amount_on_time, amount)
-        if status == "SETTLED" and (self.settled_on is None or day > self.settled_on):
-            self.settled_on = day
+    def add_settlement(self, event: Settled) -> None:
+        assert event.day
+        self.settled = self.settled.plus(event.settled)
+        self.last_settled = max(event.day, self.last_settled or event.day)
+        if event.status.known is SettlementStatus.BOUGHT_IN:
+            self.closed_by = State.BOUGHT_IN
+        elif event.status.known is SettlementStatus.CASH_SETTLED:
+            self.closed_by = self.closed_by or State.CASH_SETTLED
+        else:
+            if self.terms.due and event.day <= self.terms.due:
+                self.amount_on_time = add(self.amount_on_time, event.settled.amount)
+            if event.status.known is SettlementStatus.SETTLED:
+                self.settled_on = max(event.day, self.settled_on or event.day)
 
     @property
-    def state(self) -> str:
-        if pending := self.pending:
-            if pending["trdStat"] == trades.BUY_IN:
-                return BUY_IN
-            return LATE if pending["age"] is not None else HELD if trades.is_held(pending) else OPEN
-        if self.closed_otherwise:
-            return self.closed_otherwise
+    def remaining(self) -> Size:
+        return self.open.remaining if self.open else NOTHING
+
+    @property
+    def state(self) -> State:
+        if self.open:
+            if self.open.status.known is TradeStatus.BUY_IN:
+                return State.BUY_IN
+            if self.days_late is not None:
+                return State.LATE
+            return State.HELD if self.open.hold else State.OPEN
+        if self.closed_by:
+            return self.closed_by
         if self.settled_on:
-            return SETTLED_LATE if self.due and self.settled_on > self.due else SETTLED
-        return DELETED if self.is_deleted else UNKNOWN
+            return State.SETTLED_LATE if self.terms.due and self.settled_on > self.terms.due else State.SETTLED
+        return State.DELETED if self.is_deleted else State.UNKNOWN
 
     @property
     def is_on_time(self) -> bool:
-        return bool(self.due and self.settled_on and self.settled_on <= self.due and not self.closed_otherwise)
+        due = self.terms.due
+        return bool(due and self.settled_on and self.settled_on <= due and not self.closed_by)
 
     @property
     def days_late(self) -> int | None:
-        if self.pending:
-            age: int | None = self.pending["age"]
-            return age
-        return (trades.age(self.due, self.last_settled) or 0) if self.due and self.last_settled else None
-
-    def row(self) -> Row:
-        member, isin, trade_date, number, trader, kind, account, currency, venue, side, quantity, amount = self.facts
-        return {
-            "membClgIdCod": member,
-            "membTrdngIdCod": trader,
-            "acctTyp": kind,
-            "settlAcct": account,
-            "isin": isin,
-            "settlCurrency": currency,
-            "trdLoc": venue,
-            "trdDat": trade_date,
-            "trdNum": number,
-            "buySellInd": side,
-            "settlDatCtrct": self.due,
-            "totQty": quantity,
-            "totAmnt": amount,
-            "settled_quantity": self.settled_quantity,
-            "settled_amount": self.settled_amount,
-            "open_quantity": self.pending["remQty"] if self.pending else NO_QUANTITY,
-            "open_amount": self.pending["remAmnt"] if self.pending else NO_AMOUNT,
-            "last_settled": self.last_settled,
-            "days_late": self.days_late,
-            "state": self.state,
-        }
+        """The age of a fail, or else the business days from the due date to the last settlement."""
+        if self.open:
+            return trades.age(self.terms.due, self.open.first.report.day)
+        if self.terms.due and self.last_settled:
+            return trades.age(self.terms.due, self.last_settled) or 0
+        return None

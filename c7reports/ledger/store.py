@@ -15,8 +15,8 @@ VERSION = 1
 ArrowTable = Any  # pyarrow has no type annotations
 
 
-class ReportKey(NamedTuple):
-    """What tells one report from another. Every table starts with these columns."""
+class StoreKey(NamedTuple):
+    """A report's key as the columns with which every table starts."""
 
     day: date
     membId: str | None
@@ -29,7 +29,7 @@ class ReportKey(NamedTuple):
 class StoredReport(NamedTuple):
     """A row of the table `files`."""
 
-    key: ReportKey
+    key: StoreKey
     run_date: date | None
     file: str
     digest: str
@@ -38,7 +38,7 @@ class StoredReport(NamedTuple):
 
     @staticmethod
     def of(row: Row) -> "StoredReport":
-        key = ReportKey(*(row[name] for name in ReportKey._fields))
+        key = StoreKey(*(row[name] for name in StoreKey._fields))
         digests = row["digest"], row["bytes_digest"]
         return StoredReport(key, row["rptPrntRunDat"], row["file"], *digests, json.loads(row["scales"]))
 
@@ -58,20 +58,20 @@ class Store(Protocol):
     columns: dict[str, dict[str, Column]]  # by the names of the table and the column
 
     def __init__(self, path: str, writing: bool) -> None:
-        """For writing, it is made if it is absent, and no other writer can open it."""
+        """Open the store. For writing, it is made if it is absent, and no other writer can open it."""
 
     def reports(self) -> list[StoredReport]: ...
 
     def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
-        """False if a user has removed a part of it, which a load then puts back."""
+        """Return false if a user has removed a part of it, which a load then puts back."""
 
     def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
-        """Some of the table's columns, with the report's rows in their order."""
+        """Return some of the table's columns, with the report's rows in their order."""
 
     def put(
         self, report: StoredReport, rows: Mapping[Table, ArrowTable], changes: Mapping[Table, list[Column]]
     ) -> None:
-        """Puts a report in whole or not at all, in place of the one with its key.
+        """Put a report in whole or not at all, in place of the one with its key.
 
         `rows` include the one for `files`, and may lack columns. `changes` are the new and the widened columns.
         """

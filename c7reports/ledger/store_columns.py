@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from c7reports.catalog import REPORTS
 from c7reports.catalog import fields as f
-from c7reports.ledger.tables import TABLES, Table, tables_of
-from c7reports.model.events import Document
+from c7reports.ledger.tables import TABLES, Table, fields_of
 from c7reports.model.fields import Field
 from c7reports.model.values import Date, Number
 
@@ -56,7 +55,7 @@ def _decimal(whole: int, scale: int) -> str:
 
 
 def column_of(name: str, field: Field) -> Column:
-    """A time is text, since Spark has no type for it, and a later release's is finer than DuckDB's."""
+    """Return the column for a field. A time is text, since Spark has no type for it, and DuckDB's is too coarse."""
     if isinstance(number := field.format, Number):
         scale = min(number.scale, max(_MOST_DIGITS - number.most_whole_digits, _MOST_DIGITS // 2))
         return Column(name, _decimal(min(number.most_whole_digits, _MOST_DIGITS - scale), scale), field.meaning)
@@ -64,17 +63,20 @@ def column_of(name: str, field: Field) -> Column:
 
 
 def first_columns() -> dict[Table, list[Column]]:
-    """Those of a new store, which are Release 1.0's."""
+    """Return the columns of a new store, which are Release 1.0's."""
     columns = {}
     for table in TABLES:
         definition = next(each for each in REPORTS.values() if each.family == table.family)
-        fields = tables_of(Document(definition, {}, (), definition.namespace)).columns[table]
+        fields = fields_of(table, definition)
         columns[table] = [*OF_THE_REPORT, *map(column_of, fields, fields.values()), ROW_NUMBER]
     return columns | {FILES: [*OF_THE_REPORT, *_OF_THE_FILE]}
 
 
 def stored_name(tag: str, names: Collection[str]) -> str:
-    """SQL takes `ISIN` for `isin`, and `day` is ours. Such a tag gets a suffix that no tag can have: `ISIN#2`."""
+    """Return the name of a tag's column.
+
+    SQL takes `ISIN` for `isin`, and `day` is ours. Such a tag gets a suffix that no tag can have: `ISIN#2`.
+    """
     if tag in names and tag not in _OURS:
         return tag
     taken = {name.lower() for name in (*names, *_OURS)}
@@ -83,7 +85,7 @@ def stored_name(tag: str, names: Collection[str]) -> str:
 
 
 def widened(stored: Column, new: Column) -> Column:
-    """It holds all that the stored column holds, and as much of the new one as a decimal can."""
+    """Return a column that holds all that the stored one holds, and as much of the new one as a decimal can."""
     if not (stored.digits and new.digits):
         return stored
     (whole, scale), (new_whole, new_scale) = stored.digits, new.digits

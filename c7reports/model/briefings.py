@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from c7reports.model.conventions import has_value
-from c7reports.model.fields import Field, FieldRole, Row
+from c7reports.model.fields import Field, Row
 from c7reports.model.values import EXACT, NO_AMOUNT
 from c7reports.model.views import RowSums
 
@@ -87,14 +86,6 @@ class Briefing:
 
 def bar_length(value: Decimal | int, longest: Decimal | int) -> int:
     return max(1, int(EXACT.divide_int(EXACT.multiply(value, 100), longest))) if value > 0 else 0
-
-
-def identity(sums: RowSums, row: Row) -> Hashable | None:
-    """What the rows of one trade share. A row without a trade's number stands for itself."""
-    numbers = (row.get(each.tag) for each in sums.once_per if each.role is FieldRole.TRADE_NUMBER)
-    if sums.once_per and all(map(has_value, numbers)):
-        return tuple(row.get(each.tag) for each in sums.once_per)
-    return None
 
 
 def sum_line(sums: RowSums, row: Row, currency_column: str) -> str:

@@ -169,7 +169,7 @@ class ReadingFault(NamedTuple):
 
 
 @dataclass
-class Selection:
+class Excerpt:
     """Says that a document holds only some of a report's records."""
 
     description: str  # the filter, in words
@@ -186,7 +186,7 @@ class Document:
     namespace: str
     name: str = "<report>"
     faults: list[ReadingFault] = field(default_factory=list)  # grows as a file is read to be validated
-    selection: Selection | None = None
+    excerpt: Excerpt | None = None
     remarks: Sequence[str] = ()  # what a list or a page has to say above its rows
 
     def header_value(self, role: FieldRole) -> Any:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from c7reports.errors import ReportError
 from c7reports.model.conventions import without_zeros
 from c7reports.model.definitions import Definition
-from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, Selection, arranged, walk
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Excerpt, Node, arranged, walk
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import mandatory_columns
 from c7reports.model.rows import with_own_columns
@@ -187,12 +187,12 @@ class Filter:
 
     def apply(self, document: Document) -> Document:
         """With its totals computed anew."""
-        definition, earlier = document.definition, document.selection
+        definition, earlier = document.definition, document.excerpt
         self.prepare(definition)
-        own = Selection(" and ".join(map(str, self._conditions[definition])))
-        selection = Selection(f"{earlier.description} and {own.description}", earlier.records) if earlier else own
+        own = Excerpt(" and ".join(map(str, self._conditions[definition])))
+        excerpt = Excerpt(f"{earlier.description} and {own.description}", earlier.records) if earlier else own
         events = totalled(definition, self._events(document, own))
-        return replace(document, events=events, selection=selection if self._columns else earlier)
+        return replace(document, events=events, excerpt=excerpt if self._columns else earlier)
 
     def apply_to_all(self, documents: Iterable[Document]) -> Iterator[Document]:
         names = []
@@ -239,7 +239,7 @@ class Filter:
         self.kept += kept
         return kept
 
-    def _events(self, document: Document, selection: Selection) -> Iterator[Event]:
+    def _events(self, document: Document, excerpt: Excerpt) -> Iterator[Event]:
         definition = document.definition
         opened: list[Node] = []  # a group opens only when its first record is kept
         thinned: set[Node] = set()  # open groups that have lost a record
@@ -250,7 +250,7 @@ class Filter:
         }
         for kind, node, row in with_own_columns(walk(document.events, document.header), definition):
             if kind is RECORD:
-                selection.records += 1
+                excerpt.records += 1
                 if unseen:
                     unseen = {column for column in unseen if column not in row}
                     expected |= mandatory[node.level]

@@ -52,7 +52,7 @@ class Kind:
 class Finding:
     kind: Kind
     severity: Severity
-    subject: Hashable  # what it is about, such as a report's key, a trade or a file's name
+    subject: Any  # what it is about. It is hashable, such as a report's key, a trade or a file's name
     values: Mapping[str, Any] = field(hash=False)
 
     @property

@@ -11,7 +11,7 @@ from c7reports.errors import ReportError
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition, RecipientRole
-from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Document, Event, Node, Selection, arranged, walk
+from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Document, Event, Excerpt, Node, arranged, walk
 from c7reports.model.fields import OCCURRENCE, FieldRole, Row
 from c7reports.model.levels import FieldGroup, Level, Slot
 from c7reports.model.node_store import NodeStore, Place, StoredNode, node_store
@@ -137,7 +137,7 @@ class Split:
     def document(self, part: Part, report: int) -> Document:
         """With its totals computed anew. A member's part does not tell how many records the others have."""
         whole = self.reports[report]
-        definition, earlier = whole.definition, whole.selection
+        definition, earlier = whole.definition, whole.excerpt
         description = f"{self.column} is {display(part.value)}"
         records = earlier.records if earlier else self._record_counts[report]
         header = whole.header
@@ -145,10 +145,10 @@ class Split:
             records = part.records[report]
             if report in self._mixed_reports:
                 header = {column: value for column, value in header.items() if definition.slot(column)}
-        selection = Selection(f"{earlier.description} and {description}" if earlier else description, records)
+        excerpt = Excerpt(f"{earlier.description} and {description}" if earlier else description, records)
         stated: dict[Node, Row] = {}
         events = _with_stated_totals(totalled(definition, self._events(part, report, stated)), stated)
-        return replace(whole, header=header, events=events, selection=selection)
+        return replace(whole, header=header, events=events, excerpt=excerpt)
 
     def _events(self, part: Part, report: int, stated: dict[Node, Row]) -> Iterator[Event]:
         """`stated` gets the totals of a whole delivery, which need not be the sum of the group that states them."""

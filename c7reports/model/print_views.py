@@ -241,7 +241,7 @@ def regrouped(document: Document, view: PrintView) -> tuple[Document, list[str]]
     notes: list[str] = []
     _check_fit(view, document.definition, notes)
     records = _rows(view, document, notes)
-    rows = view.prepare(Source(records, document.selection is not None, notes.append))
+    rows = view.prepare(Source(records, document.excerpt is not None, notes.append))
     for field in view.fields():
         if isinstance(field, Computed) and field.compute:
             for row in rows:
@@ -259,8 +259,6 @@ def regrouped(document: Document, view: PrintView) -> tuple[Document, list[str]]
         notes.append("a total is UNKNOWN where one of its figures is empty or has no known side")
     for note in notes:
         notify(f"{document.name}: {view.code}: {note}")
-    if selection := document.selection:
-        notes.insert(
-            0, f"only {len(records):,} of {plural(selection.records, 'record')}, where {selection.description}"
-        )
+    if excerpt := document.excerpt:
+        notes.insert(0, f"only {len(records):,} of {plural(excerpt.records, 'record')}, where {excerpt.description}")
     return replace(document, definition=definition, events=events), notes

@@ -13,6 +13,7 @@ from c7reports.wording import quoted
 # All arithmetic on amounts goes through this, so that the caller's context cannot round them.
 EXACT = Context(MAX_PREC, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, capitals=1, clamp=0, flags=[], traps=[InvalidOperation])
 ZERO, CENT = Decimal(0), Decimal("0.01")
+NO_QUANTITY = Decimal("0.000000")
 NO_AMOUNT = Decimal("0.00")
 SPREADSHEET_DIGITS = 15
 XML_SPACE = " \t\r\n"

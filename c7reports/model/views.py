@@ -1,6 +1,6 @@
 """How a report is shown: as text, as a list and as a page. A view names fields, and the tree places them."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -67,9 +67,10 @@ class RowSums(NamedTuple):
     titles: Sequence[str]
     amounts: Callable[[Row], Sequence[Decimal | None]]  # one for each title, the net last; None where it is not known
     counts: str = "record"  # the word for what is counted
-    once_per: Sequence[Field] = ()  # rows that agree in these repeat the same amounts
+    once_per: Callable[[Row], Hashable | None] = lambda row: None  # rows with one such key repeat the same amounts
     kind_of: Callable[[Row], str] | None = None  # rows of different kinds must not be added
     signed: Collection[str] = ("Net",)  # the titles of the sums that are shown with their sign
+    is_per_trade: bool = False  # each row repeats the amounts of its whole trade
 
 
 @dataclass(frozen=True)
@@ -114,5 +115,4 @@ class PageView(NamedTuple):
         derived = {each.field for each in self.derived}
         named = [*self.first_columns, *(each.field for each in self.highlights)]
         named += [self.chart.amount] if self.chart else []
-        named += self.sums.once_per if self.sums else []
         return [each.tag for each in named if each not in derived]

@@ -1,124 +1,212 @@
-"""Decides which files go into a store, and puts them there."""
+"""`load`: decides which reports go into a store, and puts them there."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from c7reports.catalog import fields as f
+from c7reports.catalog.trades import FAMILIES
 from c7reports.errors import ReportError
-from c7reports.inbox.copies import by_report, bytes_digest, sort_out
-from c7reports.inbox.index import ReportFile, ReportIndex
-from c7reports.ledger.fitting import fit
-from c7reports.ledger.store import ReportKey, Store, StoredReport
-from c7reports.ledger.tables import TABLES
+from c7reports.files.progress import Progress
+from c7reports.files.workers import Workers
+from c7reports.inbox.copies import CONFLICT, ContentDigest, Entry, bytes_digest
+from c7reports.inbox.folders import FolderInbox, ReportReader
+from c7reports.inbox.index import ReportFile, ReportKey
+from c7reports.ledger.reports import EventCollector
+from c7reports.ledger.store import ArrowTable, Store, StoredReport, StoreKey
+from c7reports.ledger.store_columns import Column, column_of
+from c7reports.ledger.tables import fields_of, rows_of, tables_of
+from c7reports.model.events import OPEN, Document, EventKind, Node
 from c7reports.model.fields import Row
-from c7reports.operations.converting import Converted
-from c7reports.operations.load_result import Load
+from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.operations.result import Result
 from c7reports.wording import display_list, plural, printable
+
+# The subject of these three is the name of a file that is left out.
+REFUSED = Kind("refused", Severity.UNCHECKED, "{error}")
+IN_CONFLICT = Kind("refused-in-conflict", Severity.UNCHECKED, "{subject}: {conflict}")
+NOT_LATER = Kind(
+    "refused-as-not-later",
+    Severity.UNCHECKED,
+    "{subject}: the store has a different {report}, which was made {made}, from {stored}; "
+    "--replace takes this one instead",
+)
+NO_TABLE = Kind("no-table", Severity.NOTE, "no table holds these reports, so they are skipped: {codes:list 10}")
+REPEATS = Kind("repeats", Severity.NOTE, "{count:count other file} with the content of {subject} skipped")
+SEVERAL_A_DAY = Kind(
+    "several-a-day",
+    Severity.NOTE,
+    "a day has several reports of one code ({reports:list}), so a sum counts it twice; rptPrntEffTim tells them apart",
+)
+_AHEAD = 3  # reports that may wait for each worker
+
+
+@dataclass(repr=False, eq=False)
+class Load(Result):
+    """A report has "file", "report", "day", "membId", "role" and "envText"."""
+
+    KEYS = ("store", "loaded", "replaced", "unchanged", "refused", "notes")
+    FORMATS = ("text", "json")
+
+    store: str
+    loaded: list[Row] = field(default_factory=list)
+    replaced: list[Row] = field(default_factory=list)
+    unchanged: list[Row] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def refused(self) -> list[Row]:
+        """The files that are broken, in conflict, or have a value that does not fit, with "file" and "reason"."""
+        return [{"file": each.subject, "reason": str(each)} for each in self._with_severity(Severity.UNCHECKED)]
+
+    @property
+    def notes(self) -> list[str]:
+        return list(map(str, dict.fromkeys(self._with_severity(Severity.NOTE))))
+
+    def to_text(self) -> str:
+        lines = [f"left out: {each['reason']}" for each in self.refused]
+        lines += [f"replaced: {each['report']} of {each['day']} by {each['file']}" for each in self.replaced]
+        lines += [f"note: {note}" for note in self.notes]
+        counts = f"{len(self.replaced):,} replaced, {len(self.unchanged):,} unchanged, {len(self.refused):,} left out"
+        lines.append(f"{self.store}: {plural(len(self.loaded), 'report')} loaded, {counts}")
+        return "\n".join(map(printable, lines))
+
+
+class _Converted(NamedTuple):
+    digest: str
+    tables: dict[str, tuple[list[Column], ArrowTable]]  # by name, which survives the way from a worker
+    notes: list[Finding]
+
+
+class _Converter:
+    """Turns one report into what a store takes. This is the part of a load that runs on several cores."""
+
+    def __init__(self, document: Document, key: ReportKey) -> None:
+        self._definition = document.definition
+        self._events, self._digest = EventCollector(document, key, tags=None), ContentDigest()
+        self._unknown_depths: dict[str, int] = {}
+
+    def add(self, kind: EventKind, node: Node, row: Row) -> None:
+        self._digest.add(kind, node)
+        self._events.add(kind, node, row)
+        is_start = node.level.is_record or (kind is OPEN and node.depth)
+        if is_start and not node.values.keys() <= self._definition.slots.keys():
+            self._unknown_depths |= {tag: node.depth for tag in node.values if tag not in self._definition.slots}
+
+    def result(self) -> _Converted:
+        from c7reports.ledger.arrow_tables import arrow_table  # needs the extra, which the store has asked for
+
+        report, tables = self._events.result(), {}
+        for table in tables_of(self._definition.family):
+            fields = fields_of(table, self._definition, self._unknown_depths)
+            columns = list(map(column_of, fields, fields.values()))
+            tables[table.name] = columns, arrow_table(rows_of(table, report), columns, fields)
+        return _Converted(self._digest.hexdigest(), tables, list(report.notes()))
 
 
 def _is_later(one: date | None, other: date | None) -> bool:
     return (one or date.min) > (other or date.min)
 
 
-def _described(file: ReportFile, key: ReportKey) -> Row:
+def _described(file: ReportFile, key: StoreKey) -> Row:
     recipient = {"membId": key.membId, "role": key.role, "envText": key.envText}
     return {"file": file.name, "report": key.rptCod, "day": key.day} | recipient
 
 
+def with_tables(inbox: FolderInbox, result: Load) -> FolderInbox:
+    """Leave out the reports that no table holds. Raise if none is left."""
+    held = (each for each in inbox.catalog.definitions if each.family in FAMILIES and each.recipient_role)
+    codes = {None, *(each.code for each in held)}
+    chosen = inbox.narrow(file for file in inbox.files if file.code in codes)
+    if others := [file.code for file in inbox.files if file.code not in codes]:
+        if not chosen.files:
+            raise ReportError(f"there is nothing to load, since no table holds {display_list(others, 10)}", inbox.place)
+        result.findings.append(NO_TABLE(codes=others))
+    return chosen
+
+
 class Loader:
-    def __init__(self, store: Store, index: ReportIndex, replace: bool, result: Load) -> None:
-        self.store, self.index, self.replace, self.result = store, index, replace, result
+    def __init__(self, store: Store, inbox: FolderInbox, replace: bool, result: Load) -> None:
+        self.store, self.inbox, self.replace, self.result = store, inbox, replace, result
         self.stored = {report.key: report for report in store.reports()}
         self._recipients = {(key.membId, key.role, key.envText) for key in self.stored if key.membId}
-        self._keys: dict[ReportFile, ReportKey] = {}
+        self._keys: dict[ReportFile, StoreKey] = {}
+        self._bytes_digests: dict[ReportFile, str] = {}
 
-    def _note(self, notes: Iterable[str]) -> None:
-        self.result.notes += (note for note in notes if note not in self.result.notes)
+    def run(self, workers: Workers, progress: Progress | None) -> None:
+        """Load day by day, so that a query for one day can skip most of a table."""
+        self._refuse(each.error for each in self.inbox.strays())
+        entries = sorted(self.inbox.entries(), key=lambda entry: entry.key.day or date.min)
+        to_read = dict.fromkeys(entry for entry in entries if self._needs_reading(entry))
+        read = ReportReader(self.inbox, _Converter)
+        with read.reading_ahead(to_read, workers, _AHEAD):
+            for done, entry in enumerate(entries, 1):
+                if entry in to_read and (file := entry.file) and (converted := read(entry)):
+                    self._add(file, converted)
+                self.result.findings += self._left_out(entry)
+                if progress:
+                    progress(done, len(entries))
+        self._note_days_with_several_reports()
 
-    def _refuse(self, error: ReportError, name: str) -> None:
-        error.file = error.file or name
-        self.result.refused.append({"file": name, "reason": str(error)})
+    def _refuse(self, errors: Iterable[ReportError]) -> None:
+        self.result.findings += (REFUSED(error.file, error=error) for error in errors)
 
-    def _key(self, file: ReportFile) -> ReportKey:
-        """The recipient's id is optional. As in a folder, a report without it is the one member's, if there is one."""
-        (member, role, env), at = file.recipient, file.time_of_day
-        assert file.day and role
+    def _left_out(self, entry: Entry[ReportFile]) -> Iterator[Finding]:
+        for fault in entry.faults():
+            if fault.kind == CONFLICT:
+                yield from (IN_CONFLICT(file.name, conflict=fault) for file in entry.whole)
+            else:
+                yield REFUSED(fault.subject, error=fault.values["error"])
+        yield from entry.notes()
+        if entry.repeats and entry.file:
+            yield REPEATS(entry.file.name, count=entry.repeats)
+
+    def _key(self, file: ReportFile) -> StoreKey:
+        """Return a report's key in the store. One without the recipient's id is the one member's, as in a folder."""
+        (member, role, env), code, day, at = file.key
+        assert day and role
         time = at if at is None or isinstance(at, str) else f.rptPrntEffTim.to_text(at)
-        key = ReportKey(file.day, member or None, role.value, env or None, file.code, time)
+        key = StoreKey(day, member or None, role.value, env or None, code, time)
         others = {each for each, *rest in self._recipients if rest == [key.role, key.envText]}
         if key in self.stored or len(members := others | {member} - {""}) != 1:
             return key
         nameless = key._replace(membId=None)
         return nameless if nameless in self.stored else key._replace(membId=members.pop())
 
-    def _is_stored(self, file: ReportFile) -> bool:
-        """By its bytes, which is much quicker than reading it."""
-        stored = self.stored.get(self._keys[file])
-        if not stored or stored.bytes_digest != bytes_digest(self.index.opener.open(file.address)):
+    def _needs_reading(self, entry: Entry[ReportFile]) -> bool:
+        """Tell whether a report counts and may be new. Its bytes may show that it is stored, which is quicker."""
+        if entry.key.day is None:
+            cause, tag = "its header has no readable day", f.rptPrntEffDat.tag
+            self._refuse(ReportError(cause, file.name, field=tag) for file in entry.whole)
             return False
-        return self._is_whole(stored, file)
+        if not (file := entry.file):
+            return False
+        key = self._keys[file] = self._key(file)
+        try:
+            self._bytes_digests[file] = bytes_digest(self.inbox.opener.open(file.address))
+        except ReportError as error:
+            entry.mark_broken(error)
+            return False
+        stored = self.stored.get(key)
+        if stored and stored.bytes_digest == self._bytes_digests[file] and self._is_whole(stored, file):
+            self.result.unchanged.append(_described(file, key))
+            return False
+        return True
 
     def _is_whole(self, stored: StoredReport, file: ReportFile) -> bool:
-        return self.store.has_rows_of(stored, (table for table in TABLES if table.family == file.definition.family))
+        return self.store.has_rows_of(stored, tables_of(file.definition.family))
 
-    def _one_that_counts(self, claimants: list[ReportFile]) -> ReportFile | None:
-        if claimants[0].day is None:
-            for file in claimants:
-                self._refuse(ReportError("its header has no readable day", field=f.rptPrntEffDat.tag), file.name)
-            return None
-        copies = sort_out(self.index, claimants)
-        for error in copies.errors:
-            self._refuse(error, error.file or claimants[0].name)
-        if copies.errors:
-            broken = "is left out too, since a broken file of its report may be the one that counts"
-            self._note(f"{file.name} {broken}" for file in (*copies.current, *copies.superseded))
-            return None
-        self._note(copies.notes())
-        if copies.repeats:
-            self._note([f"{plural(copies.repeats, 'other file')} with the content of {copies.current[0].name} skipped"])
-        if conflict := copies.conflict():
-            for file in copies.current:
-                self._refuse(ReportError(conflict), file.name)
-            return None
-        return copies.current[0]
-
-    def files_to_read(self, done: Callable[[int], object]) -> Iterator[ReportFile]:
-        """By day, so that a query for one day can skip most of a table. `done` hears how many need no reading."""
-        for broken in self.index.broken:
-            self._refuse(broken.error, broken.name)
-            done(1)
-        for claimants in sorted(by_report(self.index.reports), key=lambda files: files[0].day or date.min):
-            wanted = False
-            if file := self._one_that_counts(claimants):
-                self._keys[file] = self._key(file)
-                try:
-                    if self._is_stored(file):
-                        self.result.unchanged.append(_described(file, self._keys[file]))
-                    else:
-                        wanted = True
-                except ReportError as error:
-                    self._refuse(error, file.name)
-            done(len(claimants) - wanted)
-            if file and wanted:
-                yield file
-
-    def _why_it_does_not_replace(self, file: ReportFile, stored: StoredReport) -> ReportError:
-        made = "later" if _is_later(stored.run_date, file.run_date) else "on the same day"
-        cause = f"the store has a different {file.code} of {file.day}, which was made {made}, from {stored.file}"
-        return ReportError(f"{cause}; --replace takes this one instead")
-
-    def add(self, file: ReportFile, converted: Converted | ReportError) -> None:
-        if isinstance(converted, ReportError):
-            self._refuse(converted, file.name)
-            return
+    def _add(self, file: ReportFile, converted: _Converted) -> None:
         stored = self.stored.get(key := self._keys[file])
         outcome = self.result.replaced if stored else self.result.loaded
         if stored:
             is_later = _is_later(file.run_date, stored.run_date)
             if stored.digest != converted.digest:
                 if not (is_later or self.replace):
-                    self._refuse(self._why_it_does_not_replace(file, stored), file.name)
+                    made = "later" if _is_later(stored.run_date, file.run_date) else "on the same day"
+                    self.result.findings.append(NOT_LATER(file.name, report=file.key, made=made, stored=stored.file))
                     return
             elif self._is_whole(stored, file):
                 outcome = self.result.unchanged
@@ -128,24 +216,26 @@ class Loader:
         if self._put(file, key, converted):
             outcome.append(_described(file, key))
 
-    def _put(self, file: ReportFile, key: ReportKey, converted: Converted) -> bool:
+    def _put(self, file: ReportFile, key: StoreKey, converted: _Converted) -> bool:
+        from c7reports.ledger.arrow_tables import fit
+
         columns = (column for own, _ in converted.tables.values() for column in own)
         scales = {column.name: column.digits[1] for column in columns if column.digits}
-        digests = converted.digest, converted.bytes_digest
+        digests = converted.digest, self._bytes_digests[file]
         report = StoredReport(key, file.run_date, printable(file.name), *digests, scales)
         try:
             fitted = fit(self.store, report, converted.tables)
         except ReportError as error:
-            self._refuse(error, file.name)
+            error.file = file.name
+            self._refuse([error])
             return False
         self.store.put(report, fitted.rows, fitted.changes)
         self.stored[key] = report
-        self._note([*converted.notes, *fitted.notes])
+        self.result.findings += [*converted.notes, *fitted.notes]
         return True
 
-    def note_days_with_several_reports(self) -> None:
+    def _note_days_with_several_reports(self) -> None:
         counts = Counter(key._replace(rptPrntEffTim=None) for key in self.stored)
-        own = (key for key in self._keys.values() if counts[key._replace(rptPrntEffTim=None)] > 1)
-        if several := display_list(f"{key.rptCod} of {key.day}" for key in own):
-            advice = "rptPrntEffTim tells them apart"
-            self._note([f"a day has several reports of one code ({several}), so a sum counts it twice; {advice}"])
+        several = [file.key for file, key in self._keys.items() if counts[key._replace(rptPrntEffTim=None)] > 1]
+        if several:
+            self.result.findings.append(SEVERAL_A_DAY(reports=several))

@@ -1,136 +1,134 @@
-"""The results of reconciling and tracing, and their text and JSON."""
+"""What every command gives back: its findings, the status that follows from them, and one way to each output."""
 
+import io
 import json
-from collections.abc import Iterator
-from dataclasses import InitVar, asdict, dataclass, field
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
-from itertools import groupby
-from typing import Any
+from typing import IO, Any, ClassVar
 
-from c7reports.model.fields import SIMULATION, Row
-from c7reports.model.values import display
-from c7reports.wording import plural, printable
+from c7reports.errors import ReportError
+from c7reports.files.output import Target, atomic_write, suffix_of
+from c7reports.model.briefings import Briefing, Listing
+from c7reports.model.fields import Row
+from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.wording import quoted
 
-BREAK, UNCHECKED = "break", "unchecked"
+FINE, FINDINGS, FAILED = 0, 1, 2  # the exit statuses
+
+_SUFFIXES = {".html": "html", ".htm": "html", ".xlsx": "xlsx", ".json": "json", ".txt": "text"}
 
 
-@dataclass
-class Reconciliation:
-    """Each list holds dicts laid out like the JSON, with typed values."""
+def _plain(value: Any) -> Any:
+    """Return what JSON has in place of a value that it does not know."""
+    if isinstance(value, Result):
+        return value.as_dict()
+    return format(value, "f") if isinstance(value, Decimal) else str(value)
 
-    breaks: list[Row] = field(default_factory=list)
-    explained: list[Row] = field(default_factory=list)
-    unchecked: list[Row] = field(default_factory=list)
-    checked: list[Row] = field(default_factory=list)
-    manual: list[Row] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    fail_on: InitVar[str] = BREAK
 
-    def __post_init__(self, fail_on: str) -> None:
-        self._fails_on_unchecked = fail_on == UNCHECKED
+class Result:
+    """A subclass has the attributes that `KEYS` names, and gives a briefing or a text of its own."""
+
+    KEYS: ClassVar[Sequence[str]] = ()  # those of its JSON
+    FORMATS: ClassVar[Sequence[str]] = ("text", "json", "html", "xlsx")
+
+    findings: Sequence[Finding] = ()
+    fail_on: frozenset[Severity] = frozenset({Severity.UNCHECKED, Severity.BREAK, Severity.ERROR})
+
+    @property
+    def status(self) -> int:
+        """The command's exit status."""
+        severities = {finding.severity for finding in self.findings}
+        return FAILED if Severity.FATAL in severities else FINDINGS if severities & self.fail_on else FINE
 
     @property
     def failed(self) -> bool:
-        """Whether there is a break or nothing was checked; with `fail_on="unchecked"`, whether anything was not."""
-        return bool(self.breaks or not self.checked or (self._fails_on_unchecked and self.unchecked))
+        """Whether the command would end with a status other than 0."""
+        return self.status != FINE
 
-    def __str__(self) -> str:
-        return _reconciliation_text(self)
+    def _with_severity(self, severity: Severity, apart_from: Iterable[Kind] = ()) -> list[Finding]:
+        left_out = set(apart_from)
+        return [each for each in self.findings if each.severity is severity and each.kind not in left_out]
+
+    def _of_kind(self, *kinds: Kind) -> list[Finding]:
+        return [each for each in self.findings if each.kind in kinds]
+
+    def as_dict(self) -> Row:
+        """Return what the JSON holds, with typed values."""
+        return {key: getattr(self, key) for key in self.KEYS}
+
+    def briefing(self) -> Briefing:
+        """Return the verdict and the figures that the text, the page and the workbook show."""
+        raise NotImplementedError
+
+    def listings(self) -> Sequence[Listing]:
+        """Return further lists for the page and the workbook, which would take too long to make for a text."""
+        return ()
+
+    def to_text(self) -> str:
+        from c7reports.renderers.results.briefing import as_text
+
+        return as_text(self.briefing())
 
     def to_json(self) -> str:
-        return as_json(self)
+        return json.dumps(self.as_dict(), indent=2, default=_plain)
+
+    def to_html(self, *, locale: str | None = None) -> str:
+        self.write(page := io.BytesIO(), "html", locale=locale)
+        return page.getvalue().decode()
+
+    def format(self, form: str = "text", *, colour: bool = False) -> str:
+        """Return the result in one of the formats that a terminal can show."""
+        return self.to_json() if self.format_for(None, form) == "json" else self.to_text()
+
+    @classmethod
+    def format_for(cls, target: Target | None, to: str | None = None) -> str:
+        """Return the format in which a target is written: `to`, or else the one that its suffix names."""
+        if to is not None and to not in cls.FORMATS:
+            raise ReportError(f"{quoted(to)} is not a format; the formats are {', '.join(cls.FORMATS)}")
+        if (form := to or _SUFFIXES.get(suffix_of(target), "")) not in cls.FORMATS:
+            *first, last = (suffix for suffix, each in _SUFFIXES.items() if each in cls.FORMATS and suffix != ".htm")
+            name = os.fspath(target) if isinstance(target, str | os.PathLike) else None
+            raise ReportError(f"this result is written as {', '.join(first)} or {last}", name)
+        return form
+
+    def write(self, target: Target, to: str | None = None, *, locale: str | None = None) -> None:
+        """Write the result whole or not at all. The suffix picks the format, unless `to` does."""
+        form = self.format_for(target, to)
+        if locale and form != "html":
+            raise ReportError(f"only the page has a locale, and this is {form}")
+        with atomic_write(target) as out:
+            if form == "html":
+                self._write_page(out, locale)
+            elif form == "xlsx":
+                from c7reports.renderers.tables.xlsx import write_workbook
+
+                write_workbook(self._whole_briefing(), out)
+            else:
+                out.write(f"{self.format(form)}\n".encode(errors="backslashreplace"))
+
+    def _whole_briefing(self) -> Briefing:
+        briefing = self.briefing()
+        return replace(briefing, listings=[*briefing.listings, *self.listings()])
+
+    def _write_page(self, out: IO[bytes], locale: str | None) -> None:
+        from c7reports.renderers.html.page import write_briefing
+
+        write_briefing(self._whole_briefing(), out, locale)
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def __eq__(self, other: object) -> bool:
+        return self.as_dict() == other.as_dict() if isinstance(other, type(self)) else NotImplemented
 
 
-@dataclass
-class Trace:
-    """An event has "date", "report", "envText", the trade's keys, "event" and "detail"."""
-
-    events: list[Row] = field(default_factory=list)  # in order of time
-    unread: list[str] = field(default_factory=list)  # broken files, whose events are missing
-
-    def __str__(self) -> str:
-        return _trace_text(self)
-
-    def to_json(self) -> str:
-        return as_json(self)
+def sentences(findings: Iterable[Finding]) -> list[str]:
+    """Put findings into words, each once and with a full stop."""
+    return [f"{finding}." for finding in dict.fromkeys(findings)]
 
 
-def as_json(result: Any) -> str:
-    def to_text(value: Any) -> str:
-        return format(value, "f") if isinstance(value, Decimal) else str(value)
-
-    return json.dumps(asdict(result), indent=2, default=to_text)
-
-
-def _whose(entry: Row) -> str:
-    whose = f" {entry['membId'] or 'no member'} as {entry['role']}" if "role" in entry else ""
-    return f"{entry['date'] or 'unknown day'}{whose}{' (simulation)' if entry.get('envText') == SIMULATION else ''}"
-
-
-def _difference(entry: Row) -> Iterator[str]:
-    yield f"  {_whose(entry)}: trade {entry['trdNum']}, isin {entry['isin']}: {entry['reason']}"
-    yield from (f"      {line}" for line in sums_in_words(entry))
-
-
-def sums_in_words(entry: Row) -> Iterator[str]:
-    for measure in ("quantity", "amount"):
-        terms = {name: display(value) for name, value in entry.get(measure, {}).items()}
-        if "yesterday" in terms:
-            equation = "pending yesterday {yesterday} + new {new} - settled {settled} = expected {expected}"
-            yield f"{measure:<9}{equation.format_map(terms)}, found {terms['found']}"
-        elif terms:
-            yield f"cash     expected {terms['expected']} {entry['settlCurrency']}, found {terms['found']}"
-
-
-def _checked(result: Reconciliation) -> Iterator[str]:
-    for _, group in groupby(
-        result.checked, key=lambda entry: (entry["membId"], entry["role"], entry["envText"], entry["date"])
-    ):
-        entries = list(group)
-        parts = [
-            f"{plural(each['trades'], 'trade')} rolled forward from {each['since']}"
-            if "since" in each
-            else f"cash of {plural(each['trades'], 'trade')}"
-            for each in entries
-        ]
-        yield f"  {_whose(entries[0])}: {', '.join(parts)}"
-
-
-def _reconciliation_text(result: Reconciliation) -> str:
-    manual = [
-        f"  {_whose(each)}: {each['amount']:+f} {each['settlCurrency']}, type {each['cashTranTyp']} "
-        f"{each['cashTranDesc'] or ''}, {each['cashRef']}"
-        for each in result.manual
-    ]
-    sections = {
-        "Checked": list(_checked(result)),
-        "Manual payments, which no other report has": manual,
-        "Notes": [f"  {note}" for note in result.notes],
-        "Explained by the reports": [line for entry in result.explained for line in _difference(entry)],
-        "Not checked": [f"  {_whose(entry)}: {entry['reason']}" for entry in result.unchecked],
-        "Breaks": [line for entry in result.breaks for line in _difference(entry)],
-    }
-    lines = [line for title, listed in sections.items() if listed for line in (f"{title}:", *listed, "")]
-    counts = (
-        f"{plural(len(result.breaks), 'break')}, {len(result.explained):,} explained, "
-        f"{len(result.unchecked):,} not checked"
-    )
-    rolled = {entry["date"] for entry in result.checked if "since" in entry}
-    lines.append(
-        f"{plural(len(rolled), 'day')} rolled forward: {counts}"
-        if result.checked or result.breaks
-        else "Nothing could be checked."
-    )
-    return "\n".join(map(printable, lines))
-
-
-def _trace_text(trace: Trace) -> str:
-    several = len({event["envText"] for event in trace.events}) > 1
-    lines = [
-        f"{event['date']}  {event['report']}{' ' + event['envText'] if several else ''}  "
-        f"{event['trdNum'] or '':<14}  {event['event']:<16} {event['detail']}"
-        for event in trace.events
-    ]
-    return "\n".join(
-        map(printable, [*lines, *(f"not read, so events may be missing: {each}" for each in trace.unread)])
-    )
+def dated_reasons(findings: Iterable[Finding]) -> list[Row]:
+    """Lay findings out as the JSON lists what was not checked."""
+    return [{"date": finding.day, "reason": str(finding)} for finding in findings]

@@ -1,20 +1,28 @@
-"""Settlement efficiency: how many trades, and how much of their value, settled by the due date."""
+"""`stats`: how many trades, and how much of their value, settled by the due date."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
+from c7reports.catalog.trades import PENDING, SETTLED
+from c7reports.files.progress import Progress
+from c7reports.inbox.inbox import RecipientInbox
 from c7reports.inbox.selection import DayRange
-from c7reports.ledger import states
-from c7reports.ledger.ledger import FollowedTrades
-from c7reports.ledger.on_hand import ReportId, ReportsOnHand
-from c7reports.ledger.trade_figures import PENDING, SETTLED
-from c7reports.model.fields import Row
+from c7reports.ledger.ledger import Ledger
+from c7reports.ledger.states import MEANINGS, LegState, State
+from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
+from c7reports.model.fields import SIMULATION, Field, Row
+from c7reports.model.findings import Finding, Kind, Severity, announce
 from c7reports.model.market import previous_business_day
 from c7reports.model.sort_order import sorted_rows
-from c7reports.model.values import EXACT, NO_AMOUNT, ZERO
-from c7reports.wording import display_list, plural
+from c7reports.model.values import DATE, EXACT, NO_AMOUNT, ZERO, Integer, Number, Text
+from c7reports.model.views import RowSums
+from c7reports.operations.result import Result, sentences
+from c7reports.operations.trades import TRADES, row_of
+from c7reports.wording import plural
 
 CURRENCY, DUE = "settlCurrency", "settlDatCtrct"
 MEASURE = (
@@ -22,32 +30,64 @@ MEASURE = (
     "instruction on each day that it fails."
 )
 
+# The subject of the first three is a due date that is not counted.
+LACKS_REPORTS = Kind("due-date-lacks-reports", Severity.UNCHECKED, "{gaps:join ; }")
+AFTER_THE_DAYS = Kind("due-after-the-days", Severity.NOTE, "it is after the last day on hand")
+BEFORE_THE_DAYS = Kind("due-before-the-days", Severity.NOTE, "the day before it is not on hand")
+_NOT_COUNTED = (LACKS_REPORTS, AFTER_THE_DAYS, BEFORE_THE_DAYS)
+EMPTY_FIGURE = Kind(
+    "trades-with-empty-figure", Severity.UNCHECKED, "{count:count trade} left out for an empty figure: {numbers:list}"
+)
+NEVER_SETTLED = Kind("never-settled", Severity.NOTE, "Counted as not on time: {count:count trade} {meaning}")
 
-@dataclass
-class Efficiency:
-    """Each group has `trades`, `on_time`, `value`, `value_on_time`, and the two rates in percent."""
+
+@dataclass(repr=False, eq=False)
+class Stats(Result):
+    """Its attributes are the keys of its JSON, with typed values. A low rate is no failure.
+
+    Each group has `trades`, `on_time`, `value`, `value_on_time`, and the two rates in percent.
+    """
+
+    KEYS = (
+        *("membId", "role", "envText", "by", "days", "groups", "by_currency", "by_day", "by_isin", "unchecked"),
+        *("measure", "notes"),
+    )
 
     membId: str
     role: str
     envText: str
     by: list[str]
-    days: list[date] = field(default_factory=list)  # the due dates that were counted
-    groups: list[Row] = field(default_factory=list)
-    by_currency: list[Row] = field(default_factory=list)
-    by_day: list[Row] = field(default_factory=list)
-    by_isin: list[Row] = field(default_factory=list)  # in each currency, the most value that was not on time first
-    unchecked: list[Row] = field(default_factory=list)  # with `gap`, which is true among the days on hand
+    days: list[date]  # the due dates that were counted
+    groups: list[Row]
+    by_currency: list[Row]
+    by_day: list[Row]
+    by_isin: list[Row]  # in each currency, the most value that was not on time first
+    findings: Sequence[Finding] = field(default_factory=list)
     measure: str = MEASURE
-    notes: list[str] = field(default_factory=list)
 
     @property
-    def failed(self) -> bool:
-        """Whether something is lacking among the days on hand. A low rate is no failure."""
-        return any(each["gap"] for each in self.unchecked)
+    def unchecked(self) -> list[Row]:
+        """Each has the due `date` that is not counted, if there is one, and `gap`, which makes the status 1."""
+        return [
+            {"date": _due_date(each), "reason": str(each), "gap": each.severity in self.fail_on}
+            for each in self.findings
+            if each.kind != NEVER_SETTLED
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        return sentences(self._of_kind(NEVER_SETTLED))
+
+    def briefing(self) -> Briefing:
+        return _briefing(self)
+
+
+def _due_date(finding: Finding) -> date | None:
+    return finding.day if finding.kind in _NOT_COUNTED else None
 
 
 def percent(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
-    """Rounded down, so that only all is 100.00."""
+    """Return a share in percent. It is rounded down, so that only all is 100.00."""
     return EXACT.divide_int(EXACT.multiply(part, 10_000), whole).scaleb(-2, EXACT) if whole else None
 
 
@@ -99,57 +139,177 @@ class _Counts:
         return sorted_rows(rows, columns, dict.get)
 
 
-def _why_not_counted(on_hand: ReportsOnHand, span: DayRange, due: date) -> Row | None:
-    """Without these two reports, only the day's fails would be seen."""
-    before = previous_business_day(due)
-    needed = [ReportId(on_hand.codes[SETTLED][0], due), ReportId(on_hand.codes[PENDING][0], before)]
-    if not (lacking := [report for report in needed if report not in on_hand.usable]):
+def _why_not_counted(inbox: RecipientInbox, due: date) -> Finding | None:
+    """Return why a due date cannot be counted, or None.
+
+    Without its settlements and the pending report of the business day before, only its fails would be seen.
+    """
+    settled, pending = inbox.codes(SETTLED, PENDING)
+    needed = inbox.entry(settled, due), inbox.entry(pending, previous_business_day(due))
+    if not (lacking := [entry.gap for entry in needed if entry.gap]):
         return None
-    gaps = [report for report in lacking if span.holds(report.day)]
-    if gaps:
-        return {"date": due, "reason": "; ".join(str(on_hand.why_not(each)) for each in gaps), "gap": True}
-    reason = "it is after the last day on hand" if due > span.last else "the day before it is not on hand"
-    return {"date": due, "reason": reason, "gap": False}
+    if gaps := [gap for gap in lacking if inbox.days.holds(gap.day)]:
+        return LACKS_REPORTS(due, day=due, gaps=gaps)
+    return (AFTER_THE_DAYS if due > inbox.days.last else BEFORE_THE_DAYS)(due, day=due)
 
 
-def _other_faults(followed: FollowedTrades, named: Sequence[Row]) -> Iterator[Row]:
-    on_hand, told = followed.on_hand, " ".join(each["reason"] for each in named)
-    for report in sorted(on_hand.unusable):
-        if (reason := str(on_hand.why_not(report))) not in told:
-            yield {"date": None, "reason": reason}
-    yield from ({"date": None, "reason": reason} for reason in on_hand.undated)
-    yield from ({"date": None, "reason": each["reason"]} for each in followed.left_out())
+def _faults_of_files(inbox: RecipientInbox, not_counted: Iterable[Finding]) -> Iterator[Finding]:
+    named = {gap for finding in not_counted for gap in finding.values.get("gaps", ())}
+    for entry in inbox.entries():
+        if entry.gap and entry.gap not in named:
+            yield entry.gap
+        yield from entry.broken_copies()
+    yield from inbox.unplaced()
 
 
-def efficiency(followed: FollowedTrades, due: DayRange | None, by: Sequence[str]) -> Efficiency:
-    on_hand, span = followed.on_hand, followed.on_hand.days
-    member, role, env = on_hand.recipient
-    result, counts = Efficiency(member, str(role), env, list(by)), _Counts(by)
-    due_dates = {trade.due for trade in followed.trades.values() if trade.due and (not due or due.holds(trade.due))}
-    for day in sorted({*due_dates, *(due or span).days_with_reports()}):
-        if why := _why_not_counted(on_hand, span, day):
-            result.unchecked.append(why)
-        else:
-            result.days.append(day)
-    counted, incomplete = set(result.days), []
-    never_settled = {states.DELETED: 0, states.UNKNOWN: 0}
-    for trade in (each for each in followed.trades.values() if each.due in counted):
-        row = trade.row()
-        if None in (row["totQty"], row["totAmnt"], row[CURRENCY]) or trade.amount_on_time is None:
-            incomplete.append(row["trdNum"])
-        elif row["totQty"] > ZERO:
-            counts.add(row, trade.is_on_time, trade.amount_on_time)
-            if row["state"] in never_settled:
-                never_settled[row["state"]] += 1
-    faults = list(_other_faults(followed, result.unchecked))
+def _count(legs: Iterable[LegState], counts: _Counts) -> Iterator[Finding]:
+    """Add the trades that have a quantity to the counts, and yield what has to be said of them."""
+    incomplete, never_settled = [], Counter[State]()
+    for leg in legs:
+        quantity, amount = leg.terms.size
+        if quantity is None or amount is None or leg.terms.currency is None or leg.amount_on_time is None:
+            incomplete.append(leg.leg.number)
+        elif quantity > ZERO:
+            counts.add(row_of(leg), leg.is_on_time, leg.amount_on_time)
+            never_settled[leg.state] += 1
     if incomplete:
-        reason = f"{plural(len(incomplete), 'trade')} left out for an empty figure: {display_list(incomplete)}"
-        faults.append({"date": None, "reason": reason})
-    result.unchecked += (each | {"gap": True} for each in faults)
-    result.groups = counts.grouped(*dict.fromkeys([CURRENCY, *by]))
-    result.by_currency, result.by_day = counts.grouped(CURRENCY), counts.grouped(CURRENCY, DUE)
-    result.by_isin = sorted_rows(counts.grouped(CURRENCY, "isin"), [CURRENCY, "-value_not_on_time"], dict.get)
-    for state, count in never_settled.items():
-        if count:
-            result.notes.append(f"Counted as not on time: {plural(count, 'trade')} {states.STATES[state]}.")
-    return result
+        yield EMPTY_FIGURE(count=len(incomplete), numbers=incomplete)
+    for state in (State.DELETED, State.UNKNOWN):
+        if never_settled[state]:
+            yield NEVER_SETTLED(state, count=never_settled[state], meaning=MEANINGS[state])
+
+
+def settlement_rates(ledger: Ledger, due: DayRange | None, by: Sequence[str], progress: Progress | None) -> Stats:
+    """Count the trades that were due on some days, or else on all days on hand."""
+    states, inbox, counts = ledger.states(progress), ledger.inbox, _Counts(by)
+    announce(states.notes)
+    due_dates = {day for leg in states.legs.values() if (day := leg.terms.due) and (not due or due.holds(day))}
+    reasons = {
+        day: _why_not_counted(inbox, day) for day in sorted({*due_dates, *(due or inbox.days).days_with_reports()})
+    }
+    findings = list(filter(None, reasons.values()))
+    findings += [*_faults_of_files(inbox, findings), *states.left_out()]
+    counted = {day for day, reason in reasons.items() if not reason}
+    findings += _count((leg for leg in states.legs.values() if leg.terms.due in counted), counts)
+    member, role, env = inbox.recipient
+    return Stats(
+        *(member, str(role), env, list(by), sorted(counted)),
+        groups=counts.grouped(*dict.fromkeys([CURRENCY, *by])),
+        by_currency=counts.grouped(CURRENCY),
+        by_day=counts.grouped(CURRENCY, DUE),
+        by_isin=sorted_rows(counts.grouped(CURRENCY, "isin"), [CURRENCY, "-value_not_on_time"], dict.get),
+        findings=findings,
+    )
+
+
+_SUM, _RATE, _COUNT = Number(30, 2), Number(9, 2), Integer(9)
+_FIGURES = [
+    Field("trades", _COUNT, "The net trades with a quantity that were due.", title="Trades"),
+    Field("on_time", _COUNT, "How many of them were settled by their due date.", title="On time"),
+    Field("rate", _RATE, "The share of trades that were on time, rounded down.", title="By number, %"),
+    Field("value", _SUM, "The sum of their amounts, sales plus purchases.", title="Value"),
+    Field("value_on_time", _SUM, "What was paid by the due date, parts included.", title="Value on time"),
+    Field("value_rate", _RATE, "The share of the value that was on time, rounded down.", title="By value, %"),
+    Field("value_not_on_time", _SUM, "The value, less what was on time.", title="Value not on time"),
+]
+_VALUES = ("value", "value_on_time", "value_not_on_time")
+_SUMS = RowSums(("Value", "On time", "Not on time"), lambda row: [row[tag] for tag in _VALUES], "row", signed=())
+_UNCHECKED = [
+    Field("date", DATE, "The due date.", title="Due date"),
+    Field("reason", Text(None), "What is lacking.", title="Why it is not counted"),
+]
+_WORST, _TREND_DAYS = 5, 23  # the trend's panels show a month, and the list has all days
+
+
+def _link(listing: str, row: Row, *columns: str) -> Link:
+    return Link(listing, {column: [row[column]] for column in columns})
+
+
+def _rates(title: str, keys: Sequence[str], groups: Sequence[Row]) -> Panel:
+    figures = _FIGURES[:-1]
+    headings = [*(TRADES.field(key).title for key in keys), *(each.title for each in figures)]
+    rows = [[Cell(group[column]) for column in (*keys, *(each.tag for each in figures))] for group in groups]
+    return Panel(title, (), headings, rows)
+
+
+def _trend(result: Stats) -> Iterator[Panel]:
+    for currency, group in groupby(result.by_day, lambda row: row[CURRENCY]):
+        days = list(group)
+        rows = [
+            [
+                Cell(day[DUE]),
+                Cell(day["trades"], _link("by_day", day, CURRENCY, DUE)),
+                *(Cell(day[rate], bar=bar_length(day[rate] or 0, 100)) for rate in ("rate", "value_rate")),
+            ]
+            for day in days[-_TREND_DAYS:]
+        ]
+        note = f"The list by due date has {plural(len(days) - len(rows), 'earlier day')}." if days[len(rows) :] else ""
+        headings = ["Due", "Trades", "By number, %", "By value, %"]
+        yield Panel(f"Trend in {currency}", (), headings, rows, note, is_detail=True)
+
+
+def _worst_isins(result: Stats) -> Panel:
+    rows = [
+        [
+            Cell(each[CURRENCY]),
+            Cell(each["isin"], _link("by_isin", each, CURRENCY, "isin")),
+            Cell(each["trades"] - each["on_time"]),
+            Cell(each["value_not_on_time"]),
+        ]
+        for _, group in groupby(result.by_isin, lambda row: row[CURRENCY])
+        for each in list(group)[:_WORST]
+        if each["on_time"] < each["trades"]
+    ]
+    headings = ["Currency", "ISIN", "Trades not on time", "Value not on time"]
+    return Panel("The worst ISINs", (), headings, rows, "" if rows else "Every trade was on time.")
+
+
+def _listing(name: str, title: str, keys: Sequence[str], rows: Sequence[Row]) -> Listing:
+    columns = {key: TRADES.field(key) for key in keys} | {each.tag: each for each in _FIGURES}
+    return Listing(name, title, columns, list(columns), rows, "row", _SUMS, keys, instead="No trade was counted.")
+
+
+def _in_words(findings: Iterable[Finding]) -> Iterator[str]:
+    """Yield a line for each finding. Due dates in a row that are left out for one reason share a line."""
+    for _, group in groupby(findings, lambda each: (each.kind, each.values.get("gaps")) if _due_date(each) else each):
+        first, *others = group
+        if (start := _due_date(first)) and (end := _due_date([first, *others][-1])):
+            yield f"{DayRange(start, end)} is not counted: {first}."
+        else:
+            yield f"{first}."
+
+
+def _verdict(result: Stats) -> str:
+    trades, on_time = (sum(each[name] for each in result.by_currency) for name in ("trades", "on_time"))
+    if not trades:
+        return "No trade could be counted."
+    return f"{on_time:,} of {plural(trades, 'trade')} settled on time{', but something is lacking' * result.failed}."
+
+
+def _briefing(result: Stats) -> Briefing:
+    keys = list(dict.fromkeys([CURRENCY, *result.by]))
+    columns = {each.tag: each for each in _UNCHECKED}
+    listings = [
+        Listing("unchecked", "Not counted", columns, list(columns), result.unchecked, "row", instead="There are none."),
+        _listing("groups", "Rates", keys, result.groups),
+        _listing("by_day", "By due date", [CURRENCY, DUE], result.by_day),
+        _listing("by_isin", "By ISIN", [CURRENCY, "isin"], result.by_isin),
+    ]
+    listings[0].may_open_first = result.failed
+    panels = [_rates("Settled on time", [CURRENCY], result.by_currency)]
+    if keys[1:]:
+        title = f"By {' and '.join(TRADES.field(key).title.lower() for key in keys[1:])}"
+        panels.append(replace(_rates(title, keys, result.groups), is_on_page=False))
+    facts = {"Due from": result.days[0], "To": result.days[-1]} if result.days else {}
+    return Briefing(
+        f"Settlement efficiency of {result.membId or 'no member'}",
+        {**facts, "Role": result.role},
+        is_simulation=result.envText == SIMULATION,
+        ok=not result.failed,
+        verdict=_verdict(result),
+        checked=f"{plural(len(result.days), 'due date')} counted.",
+        faults=list(_in_words(each for each in result.findings if each.severity in result.fail_on)),
+        panels=[*panels, _worst_isins(result), *_trend(result)] if result.groups else [],
+        listings=listings,
+        notes=[*_in_words(each for each in result.findings if each.severity not in result.fail_on), result.measure],
+    )

@@ -1,114 +1,211 @@
-"""Follows one trade through all reports and days."""
+"""`trace`: follows one trade through all reports and days, and puts each event into words."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from functools import partial
+from string import Formatter
 
+from c7reports.catalog import codes
+from c7reports.catalog.trades import PURCHASE, SALE, TRADED, LegId, ReleaseStatus, TradeStatus
 from c7reports.errors import ReportError
-from c7reports.inbox.copies import by_report, sort_out
-from c7reports.inbox.index import ReportFile, ReportIndex
-from c7reports.inbox.selection import Choice, note_what_is_left_out
-from c7reports.ledger.trade_figures import TRADE_TAGS, TRADED, Key
+from c7reports.files.progress import Progress
+from c7reports.inbox.copies import BROKEN_FILE
+from c7reports.inbox.folders import FolderInbox, ReportReader
+from c7reports.inbox.inbox import stray_finding
+from c7reports.ledger.events import EVENT_OF, Action, Payment, Pending, Settled, Traded, TradeEvent
+from c7reports.ledger.reports import EventCollector
 from c7reports.model.conventions import has_value
+from c7reports.model.definitions import Definition
 from c7reports.model.fields import Row
-from c7reports.model.rows import flatten
-from c7reports.operations.result import Trace
-from c7reports.operations.trace_events import EVENTS, event_of
-from c7reports.wording import notify, quoted
+from c7reports.model.findings import Finding, Severity, announce
+from c7reports.model.values import display
+from c7reports.operations.result import Result
+from c7reports.wording import plural, printable, quoted
 
 _NUMBERS = ("trdNum", "ordrNum", "dlvId", "dlvRef", "csdRef", "underlyingDlvRef", "cashRef", "linkRef", "netPosTrdId")
+_SIDES: dict[str | None, str] = {PURCHASE: "buy", SALE: "sell"}
+_Words = tuple[str, str]  # a word or two, and a template of the details
 
 
-def _trade(env: str, row: Row) -> Key:
-    return env, *map(row.get, TRADE_TAGS)
+@dataclass(repr=False, eq=False)
+class Trace(Result):
+    """An event has "date", "report", "envText", the trade's keys, "event" and "detail"."""
+
+    KEYS = ("events", "unread")
+    FORMATS = ("text", "json")
+    fail_on = frozenset[Severity]()
+
+    events: list[Row] = field(default_factory=list)  # in order of time
+    findings: Sequence[Finding] = ()
+
+    @property
+    def unread(self) -> list[str]:
+        """What is wrong with each file whose events are missing."""
+        return [str(each.values["error"] if each.kind == BROKEN_FILE else each) for each in self.findings]
+
+    def to_text(self) -> str:
+        several = len({event["envText"] for event in self.events}) > 1
+        lines = [
+            f"{event['date']}  {event['report']}{' ' + event['envText'] if several else ''}  "
+            f"{event['trdNum'] or '':<14}  {event['event']:<16} {event['detail']}"
+            for event in self.events
+        ]
+        lines += (f"not read, so events may be missing: {each}" for each in self.unread)
+        return "\n".join(map(printable, lines))
 
 
-def _net_trade(env: str, row: Row) -> Key:
-    """For a single trade, the one that it was netted into."""
-    return *_trade(env, row)[:-1], row.get("cashNetPosTrdId") or row.get("netPosTrdId")
+def _delivery(event: TradeEvent) -> str:
+    return ", delivery {dlvId}" if has_value(event.record.get("dlvId")) else ""
 
 
-def _undated(trade: Key) -> Key:
-    """A payment has no trade date."""
-    env, member, isin, _, number = trade
-    return env, member, isin, None, number
+def _traded(event: Traded) -> _Words:
+    trade = "{side} {totQty} {isin} for {totAmnt} {settlCurrency}"
+    if not event.is_single:
+        return "netted", trade + ", due {settlDatCtrct}" + _delivery(event)
+    into = "{cashNetPosTrdId}" if event.record.get("cashNetPosTrdId") else "{netPosTrdId}"
+    offset = ", offset by other trades" if event.record.get("surplusFlg") == "N" else ""
+    return "traded", trade + " on {trdLoc}, netted into " + into + offset
 
 
-class _Search:
-    def __init__(self, index: ReportIndex) -> None:
-        self.index = index
-        self.unread = dict.fromkeys(str(file.error) for file in index.broken)
-        self.files: list[ReportFile] = []
-        for claimants in by_report(sorted(index.reports, key=lambda file: file.recipient.sort_key())):
-            copies = sort_out(index, claimants)
-            self.unread |= dict.fromkeys(map(str, copies.errors))
-            self.files += copies.current
-            for note in filter(None, [*copies.notes(), copies.conflict()]):
-                notify(note)
-
-    def rows(
-        self, wanted: Callable[[str, Row], object], family: str | None = None
-    ) -> Iterator[tuple[ReportFile, list[Row]]]:
-        """The wanted rows of each report."""
-        for file in self.files:
-            if family in (None, file.definition.family):
-                try:
-                    yield file, [row for row in flatten(self.index.document(file)) if wanted(file.recipient.env, row)]
-                except ReportError as error:
-                    self.unread[str(error)] = None
+def _acted(event: Action) -> _Words:
+    detail = "{actnTyp} at {trdUpdTim}, {remQty} remaining"
+    detail += ", {qtyBlock} blocked" if event.record.get("qtyBlock") else ""
+    detail += ", link {linkRef}" if event.record.get("linkRef") else ""
+    return codes.ACTION_EVENTS.get(event.kind.text or "", "changed"), detail
 
 
-def trace(index: ReportIndex, choice: Choice, number: str) -> Trace:
+def _settled(event: Settled) -> _Words:
+    detail = "{settlQtyTrdPerStlmnt} for {settlAmntTrdPerStlmnt} {settlCurrency}, {settlQty} of {totQty} so far"
+    return codes.SETTLEMENT_EVENTS.get(event.status.text or "", "settled"), detail + _delivery(event)
+
+
+def _paid(event: Payment) -> _Words:
+    debit, credit = "{cashAmntDebit} {settlCurrency} debited", "{cashAmntCredit} {settlCurrency} credited"
+    return "paid", (debit if event.debit else credit) + ", type {cashTranTyp} {cashTranDesc}, reference {cashRef}"
+
+
+def _pending(event: Pending) -> _Words:
+    status, days = event.status.known, event.record.get("numbOfDaysLate")
+    detail = "{remQtyTrdPerDlvId} for {remAmntTrdPerDlvId} {settlCurrency} left, due {settlDatCtrct}"
+    if status in (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED):
+        detail += f", {codes.TRADE_STATUSES[status]}"
+    detail += ", on hold" if event.release.known is ReleaseStatus.HELD else ""
+    detail += f", {plural(int(days), 'day')} late" if days else ""
+    return "late" if status is TradeStatus.LATE else "pending", detail + _delivery(event)
+
+
+_WORDS: dict[type[TradeEvent], Callable[..., _Words]] = {
+    Traded: _traded,
+    Action: _acted,
+    Settled: _settled,
+    Payment: _paid,
+    Pending: _pending,
+}
+
+
+def _describe(event: TradeEvent, definition: Definition) -> tuple[str, str, Row]:
+    """Return an event's name, the template of its details, and the values that go into that.
+
+    A record of a kind that we have no words for is listed as it stands.
+    """
+    record = event.record
+    if words := _WORDS.get(type(event)):
+        name, template = words(event)
+        values = {tag: record.get(tag) for _, tag, _, _ in Formatter().parse(template) if tag}
+        return name, template, values | {"side": _SIDES.get(event.terms.side)}
+    tags = [each.tag for each in definition.summary_fields] or [tag for tag in record if tag not in event.leg.row()]
+    listed = ", ".join(f"{tag} {display(record[tag])}" for tag in tags if record.get(tag) is not None)
+    return "listed", "{fields}", {"fields": listed}
+
+
+_Trade = tuple[str, LegId]  # with its environment
+
+
+def _trade(event: TradeEvent) -> _Trade:
+    return event.report.recipient.env, event.leg
+
+
+def _net_trade(event: TradeEvent) -> _Trade | None:
+    """Return the net trade that a single trade went into."""
+    if isinstance(event, Traded) and event.is_single:
+        return event.report.recipient.env, event.leg._replace(number=event.net_number)
+    return None
+
+
+def _undated(trade: _Trade) -> _Trade:
+    """Return a trade's identity as a payment has it, which is without the trade date."""
+    return trade[0], trade[1]._replace(trade_date=None)
+
+
+def _events(
+    inbox: FolderInbox, wanted: Callable[[TradeEvent], bool], progress: Progress | None, family: str | None = None
+) -> Iterator[list[TradeEvent]]:
+    """Yield the wanted events of each report that counts, with their whole records."""
+    read = ReportReader(inbox, partial(EventCollector, tags=None, wanted=wanted))
+    entries = [entry for entry in inbox.entries() if family in (None, inbox.catalog.reports[entry.key.code].family)]
+    for done, entry in enumerate(sorted(entries, key=lambda entry: entry.key.recipient.sort_key()), 1):
+        if report := read(entry):
+            yield report.events
+        if progress:
+            progress(done, len(entries))
+
+
+def _faults(inbox: FolderInbox) -> list[Finding]:
+    return [*map(stray_finding, inbox.strays()), *(fault for entry in inbox.entries() for fault in entry.faults())]
+
+
+def _story(inbox: FolderInbox, reports: Iterator[list[TradeEvent]]) -> list[Row]:
+    """Lay the events out in order of time. One that the reports of several roles have is listed once."""
+    listed, story, families = Counter[Hashable](), [], list(EVENT_OF)
+    for events in reports:
+        here = Counter[Hashable]()
+        for event in events:
+            (_, _, env), code, day, _ = event.report
+            definition = inbox.catalog.reports[code]
+            name, template, values = _describe(event, definition)
+            here[key := (env, day, event.leg, name, template, *values.values())] += 1
+            if here[key] > listed[key]:
+                listed[key] += 1
+                rank = families.index(definition.family) if definition.family in families else len(families)
+                is_netted = isinstance(event, Traded) and not event.is_single
+                texts = {tag: "?" if value is None else display(value) for tag, value in values.items()}
+                line = {"report": code, "date": day, "envText": env, **event.leg.row(), "event": name}
+                story.append(((env, day or date.min, rank, is_netted), line | {"detail": template.format_map(texts)}))
+    return [line for _, line in sorted(story, key=lambda each: each[0])]
+
+
+def trace_trade(inbox: FolderInbox, number: str, progress: Progress | None = None) -> Trace:
+    """Return the events of the trades that the number of a trade, an order, a delivery or a payment leads to."""
     bare = number.strip().lstrip("0").upper()
     if not has_value(bare):
         raise ReportError(f"{quoted(number)} is not the number of a trade, order, delivery or payment")
-    choice = choice.resolved(index)
-    chosen = choice.narrow(index)
-    if not chosen.reports:
-        raise chosen.broken[0].error if chosen.broken else choice.nothing_found(index)
-    note_what_is_left_out(index, chosen, choice)
+    if not inbox.reports:
+        raise inbox.nothing_readable()
+    announce(inbox.left_out())
+    announce(note for entry in inbox.entries() for note in entry.notes())
 
-    def has_the_number(env: str, row: Row) -> bool:
-        return any(value and str(value).lstrip("0").upper() == bare for value in map(row.get, _NUMBERS))
+    def has_the_number(event: TradeEvent) -> bool:
+        return any(value and str(value).lstrip("0").upper() == bare for value in map(event.record.get, _NUMBERS))
 
-    search = _Search(chosen)
-    hits = [(file.recipient.env, row) for file, rows in search.rows(has_the_number) for row in rows]
-    if not hits:
-        unread = f"; not read: {'; '.join(search.unread)}" if search.unread else ""
-        raise ReportError(f"no trade, order, delivery or payment has the number {quoted(number)}{unread}")
-    trades = {_trade(env, row) for env, row in hits if has_value(row.get("trdNum"))}
-    asked, undated = set(trades), set[Key]()
+    if not (hits := [event for events in _events(inbox, has_the_number, progress) for event in events]):
+        unread = Trace(findings=_faults(inbox)).unread
+        cause = f"no trade, order, delivery or payment has the number {quoted(number)}"
+        raise ReportError(f"{cause}; not read: {'; '.join(unread)}" if unread else cause)
+    trades = {_trade(event) for event in hits if event.leg.has_number}
+    asked, undated = set(trades), set[_Trade]()
 
-    def is_of_the_trades(env: str, row: Row) -> bool:
-        trade = _trade(env, row)
-        return trade in trades or _undated(trade) in (trades if row.get("trdDat") else undated)
+    def is_of_the_trades(event: TradeEvent) -> bool:
+        trade = _trade(event)
+        return trade in trades or _undated(trade) in (trades if event.leg.trade_date else undated)
 
-    def belongs(env: str, row: Row) -> bool:
-        made_it = row.get("recTypTrd") == "SGL" and _net_trade(env, row) in asked
-        return is_of_the_trades(env, row) or made_it or has_the_number(env, row)
-
-    for file, rows in list(search.rows(is_of_the_trades, TRADED)):
-        asked |= {_trade(file.recipient.env, row) for row in rows}
-        trades |= {_net_trade(file.recipient.env, row) for row in rows if row.get("recTypTrd") == "SGL"}
+    for events in list(_events(inbox, is_of_the_trades, progress, TRADED)):
+        asked |= set(map(_trade, events))
+        trades |= set(filter(None, map(_net_trade, events)))
     undated |= set(map(_undated, trades))
-    return Trace(_events(search.rows(belongs)), list(search.unread))
 
+    def belongs(event: TradeEvent) -> bool:
+        return is_of_the_trades(event) or _net_trade(event) in asked or has_the_number(event)
 
-def _events(reports: Iterator[tuple[ReportFile, list[Row]]]) -> list[Row]:
-    """An event that the reports of several roles have is listed once."""
-    listed: Counter[Any] = Counter()
-    events = []
-    families = list(EVENTS)
-    for file, rows in reports:
-        family, env, here = file.definition.family, file.recipient.env, Counter[Any]()
-        rank = families.index(family) if family in families else len(families)
-        for row in rows:
-            event, detail = event_of(file.definition, row)
-            keys = {tag: row.get(tag) for tag in TRADE_TAGS}
-            entry = {"date": file.day, "envText": env, **keys, "event": event, "detail": detail}
-            here[key := tuple(entry.values())] += 1
-            if here[key] > listed[key]:
-                listed[key] += 1
-                events.append(((env, file.day or date.min, rank, event == "netted"), {"report": file.code, **entry}))
-    return [entry for _, entry in sorted(events, key=lambda each: each[0])]
+    return Trace(_story(inbox, _events(inbox, belongs, progress)), _faults(inbox))

@@ -1,14 +1,22 @@
-"""The columns of `trades`, and how they are shown."""
+"""`trades`: a row for each net trade with its state, and how these rows are shown."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
-from c7reports.ledger import states
-from c7reports.model.fields import Field
+from c7reports.catalog.trades import PENDING, SETTLED
+from c7reports.errors import ReportError
+from c7reports.files.progress import Progress
+from c7reports.ledger.ledger import FOLLOWED, Ledger
+from c7reports.ledger.states import MEANINGS, LegState, State
+from c7reports.model.fields import Field, Row
+from c7reports.model.findings import Finding
 from c7reports.model.rows import flat_definition
 from c7reports.model.values import AMOUNT, DATE, QUANTITY, Text
 from c7reports.model.views import Chart, Highlight, ListView, PageView, RowSums
+from c7reports.wording import did_you_mean
 
 _SUM, _QUANTITY_SUM = replace(AMOUNT, digits=20), replace(QUANTITY, digits=24)
 
@@ -35,7 +43,14 @@ days_late = replace(
     meaning="The age of a fail, or else the business days from the due date to the last settlement.",
     heading="Late",
 )
-state = Field("state", Text(12), "Where the trade stands.", states.STATES, heading="State", title="State")
+state = Field(
+    "state",
+    Text(12),
+    "Where the trade stands.",
+    {each.value: meaning for each, meaning in MEANINGS.items()},
+    heading="State",
+    title="State",
+)
 
 FIELDS = (
     *(f.membClgIdCod, f.membTrdngIdCod, f.acctTyp, f.settlAcct, f.isin, f.settlCurrency, f.trdLoc, f.trdDat, f.trdNum),
@@ -45,7 +60,7 @@ FIELDS = (
 COLUMNS = tuple(each.tag for each in FIELDS)
 _ROLE = Field("role", Text(None), "The role in which the member gets the reports.", title="Role")
 _FIRST_DAY = Field("first_day", DATE, "The first day on hand.", title="Reports from")
-_FAILING = (states.BUY_IN, states.LATE)
+_FAILING = (State.BUY_IN.value, State.LATE.value)
 _SHOWN = [
     *(f.trdNum, f.membTrdngIdCod, f.isin, f.buySellInd, f.settlDatCtrct, f.totAmnt, open_amount, f.settlCurrency),
     *(last_settled, days_late, state),
@@ -64,6 +79,49 @@ TRADES = flat_definition(
         chart=Chart(
             "What became of them? Sales plus purchases", f.totAmnt, list(state.values), lambda row: row["state"]
         ),
-        alarms=(*_FAILING, states.UNKNOWN),
+        alarms=(*_FAILING, State.UNKNOWN.value),
     ),
 )
+
+
+def row_of(leg: LegState) -> Row:
+    """Lay a trade's state out as a row with the `COLUMNS`."""
+    figures = {
+        "settled_quantity": leg.settled.quantity,
+        "settled_amount": leg.settled.amount,
+        "open_quantity": leg.remaining.quantity,
+        "open_amount": leg.remaining.amount,
+        "last_settled": leg.last_settled,
+        "days_late": leg.days_late,
+        "state": leg.state.value,
+    }
+    values = leg.leg.row() | leg.terms.row() | figures
+    return {column: values[column] for column in COLUMNS}
+
+
+def checked_columns(names: Iterable[str]) -> list[str]:
+    """Refuse a name that is no column of `trades`."""
+    for name in (listed := list(names)):
+        if name not in COLUMNS:
+            raise ReportError(f"no column of trades{did_you_mean(name, COLUMNS)}", field=name)
+    return listed
+
+
+class TradeList(NamedTuple):
+    header: Row
+    rows: list[Row]
+    findings: list[Finding]
+
+
+def list_trades(ledger: Ledger, progress: Progress | None = None) -> TradeList:
+    """Return a row for each net trade, and what is lacking among the days on hand."""
+    states, inbox = ledger.states(progress), ledger.inbox
+    header = {
+        "membId": inbox.recipient.member or None,
+        "role": str(inbox.recipient.role),
+        "envText": inbox.recipient.env or None,
+        "first_day": inbox.days.first,
+        "rptPrntEffDat": states.as_of or inbox.days.last,
+    }
+    findings = [*inbox.gaps(FOLLOWED, needed=(PENDING, SETTLED)), *states.left_out(), *states.notes]
+    return TradeList(header, list(map(row_of, states.legs.values())), findings)

@@ -1,33 +1,114 @@
-"""What `validate` can say of a folder as a whole: which reports are missing, and which contradict each other."""
+"""`validate`: checks each file, and says which reports are missing or contradict each other."""
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
 from datetime import date
+from functools import cached_property
 
 from c7reports.checks import file_rules
+from c7reports.checks.checker import FileChecker, check_here, unreadable
 from c7reports.checks.problems import FileResult, Problem
-from c7reports.inbox.copies import by_report, sort_out
-from c7reports.inbox.index import Recipient, ReportFile, ReportIndex
+from c7reports.errors import NoSuchPath
+from c7reports.files.progress import Progress
+from c7reports.files.workers import Workers, in_workers
+from c7reports.inbox.copies import Status
+from c7reports.inbox.folders import FolderInbox
+from c7reports.inbox.index import BrokenFile, Recipient
 from c7reports.inbox.selection import DayRange
 from c7reports.model.fields import PRODUCTION, SIMULATION
-from c7reports.model.rules import Rule
+from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.rules import WARNING, Rule
+from c7reports.operations.result import Result
+from c7reports.renderers.results.problems import FORMS, ValidationResult
 from c7reports.wording import printable
 
-
-def conflicts(index: ReportIndex) -> Iterator[tuple[ReportFile, Problem]]:
-    """Among files only: two reports that a test has built for one day are no conflict."""
-    on_disk = (file for file in index.reports if isinstance(file.address.source, str | os.PathLike))
-    for claimants in by_report(on_disk):
-        copies = sort_out(index, claimants)
-        if message := copies.conflict():
-            rule, file = file_rules.CONFLICT, copies.current[-1]
-            yield file, Problem(rule.id, rule.level, 1, "/", printable(message), file.name)
+WRONG_PATH = Kind("wrong-path", Severity.FATAL, "{subject} does not exist")
 
 
-def _recipients(index: ReportIndex, code: str, env: str | None) -> list[Recipient]:
-    """Who should get a report: each member that gets any in its role. A stray simulation file raises no expectation."""
-    role = index.scanner.catalog.reports[code].recipient_role
-    found = {file.recipient for file in index.reports if file.recipient.role is role}
+class Problems(list[Problem], Result):
+    """A list of problems, which also knows what was checked and can be written in four formats."""
+
+    FORMATS = tuple(FORMS)
+
+    def __init__(self, result: ValidationResult, wrong_paths: Sequence[str] = ()) -> None:
+        super().__init__(problem for file in result.files for problem in file.problems)
+        self._result, self._wrong_paths = result, wrong_paths
+        if result.fail_on == WARNING:
+            self.fail_on |= {Severity.WARNING}
+
+    @cached_property
+    def findings(self) -> list[Finding]:  # type: ignore[override]
+        return [*map(WRONG_PATH, self._wrong_paths), *(problem.finding for problem in self)]
+
+    @property
+    def checked(self) -> list[str]:
+        return [file.path for file in self._result.files if file.found]
+
+    @property
+    def skipped(self) -> list[str]:
+        return list(self._result.skipped)
+
+    def format(self, form: str = "text", *, colour: bool = False) -> str:
+        """Return the problems as text, json, junit or github."""
+        return "\n".join(FORMS[self.format_for(None, form)](replace(self._result, colour=colour)))
+
+    def to_text(self) -> str:
+        return self.format("text")
+
+    def to_json(self) -> str:
+        return self.format("json")
+
+
+def wrong_paths(inbox: FolderInbox) -> list[str]:
+    return [file.name for file in inbox.broken if isinstance(file.error, NoSuchPath)]
+
+
+def _file_results(inbox: FolderInbox, checker: FileChecker, workers: Workers) -> Iterator[FileResult]:
+    """Yield a result for each file of the inbox, in its order."""
+    addresses = [file.address for file in inbox.reports]
+    if workers.recipe.is_for_workers(addresses, workers.jobs):
+        # Problems are small, so the other workers may run far ahead of one that has a large file.
+        results = in_workers(FileChecker, workers.recipe, checker.settings, addresses, workers.jobs, ahead=1000)
+    else:
+        results = check_here(addresses, checker)
+    with closing(results):
+        for file in inbox.files:
+            if isinstance(file, BrokenFile):
+                yield FileResult(file.name, file.code, [unreadable(file.error, file.name)])
+            else:
+                yield next(results)
+        next(results, None)  # so that workers end in peace
+
+
+def check_files(
+    inbox: FolderInbox, checker: FileChecker, workers: Workers, progress: Progress | None, with_conflicts: bool
+) -> list[FileResult]:
+    """Check every file, whether or not it is the copy that counts."""
+    results = {}
+    for file, result in zip(inbox.files, _file_results(inbox, checker, workers), strict=True):
+        results[file] = result
+        if progress:
+            progress(len(results), len(inbox.files))
+    for entry in inbox.entries() if with_conflicts else ():
+        # Two reports that a test has built for one day are no conflict.
+        on_disk = [file for file in entry.whole if isinstance(file.address.source, str | os.PathLike)]
+        if entry.conflict and on_disk[1:]:
+            rule, last = file_rules.CONFLICT, on_disk[-1]
+            results[last].problems.insert(
+                0, Problem(rule.id, rule.level, 1, "/", printable(str(entry.conflict)), last.name)
+            )
+    return list(results.values())
+
+
+def _recipients(inbox: FolderInbox, code: str, env: str | None) -> list[Recipient]:
+    """Return who should get a report: each member that gets any in its role.
+
+    A stray file from simulation raises no expectation.
+    """
+    role = inbox.catalog.reports[code].recipient_role
+    found = {file.recipient for file in inbox.reports if file.recipient.role is role}
     if env:
         found = {each._replace(env=env) for each in found}
     in_production = {each.member for each in found if each.env == PRODUCTION}
@@ -35,32 +116,27 @@ def _recipients(index: ReportIndex, code: str, env: str | None) -> list[Recipien
     return sorted(wanted, key=Recipient.sort_key)
 
 
-def _missing(rule: Rule, code: str, message: str, place: str) -> FileResult:
-    return FileResult(place, code, [Problem(rule.id, rule.level, None, "/", printable(message), place)], found=False)
+def _missing(rule: Rule, code: str, which: str, place: str) -> FileResult:
+    message = printable(f"{which} was expected, but no file holds it")
+    return FileResult(place, code, [Problem(rule.id, rule.level, None, "/", message, place)], found=False)
+
+
+def _days_on_hand(inbox: FolderInbox, recipient: Recipient) -> DayRange | None:
+    days: list[date] = [file.day for file in inbox.reports if file.day and file.recipient == recipient]
+    return DayRange(min(days), max(days)) if days else None
 
 
 def missing_reports(
-    index: ReportIndex, expected: Sequence[str], days: DayRange | None, env: str | None
+    inbox: FolderInbox, expected: Sequence[str], days: DayRange | None, env: str | None
 ) -> Iterator[FileResult]:
-    """`index` has the files of all days. A broken file is a finding already, and so is not missing as well."""
-    present = {(file.code, file.recipient, file.day) for file in index.reports}
-    broken = {(file.code, file.member, file.day) for file in index.broken}
-
-    def is_missing(code: str, recipient: Recipient, day: date) -> bool:
-        is_broken = any((code, member, day) in broken for member in (recipient.member, None))
-        return (code, recipient, day) not in present and not is_broken
-
+    """Yield the expected reports that an inbox of all days lacks. A broken one is a problem already."""
     for code in expected:
-        if not days and all(file.code != code for file in index.files):
-            yield _missing(file_rules.MISSING_REPORT, code, f"{code} was expected, but no file holds it", index.place)
+        if not days and all(file.code != code for file in inbox.files):
+            yield _missing(file_rules.MISSING_REPORT, code, code, inbox.place)
             continue
         rule = file_rules.MISSING_REPORT if days else file_rules.INCOMPLETE_DAY
-        for recipient in _recipients(index, code, env) or [Recipient("", None, "")]:
-            on_hand = sorted(file.day for file in index.reports if file.day and file.recipient == recipient)
-            span = days or (DayRange(on_hand[0], on_hand[-1]) if on_hand else None)
+        for recipient in _recipients(inbox, code, env) or [Recipient("", None, "")]:
+            span, whose = days or _days_on_hand(inbox, recipient), f" for {recipient}" if recipient.member else ""
             for day in span.days_with_reports() if span else ():
-                if is_missing(code, recipient, day):
-                    whose = f" for {recipient}" if recipient.member else ""
-                    yield _missing(
-                        rule, code, f"{code} of {day}{whose} was expected, but no file holds it", index.place
-                    )
+                if inbox.entry_of_day(recipient, code, day).status is Status.MISSING:
+                    yield _missing(rule, code, f"{code} of {day}{whose}", inbox.place)

@@ -54,7 +54,7 @@ class _Records:
         if other is None:
             return row | self._marks(self.view.words.get(change, change), is_added, row, NO_AMOUNT)
         # Where each record repeats its whole trade's figures, those on the other side are the trade's too.
-        repeats = self.sums and {each.tag for each in self.sums.once_per} == set(self.definition.trade_columns)
+        repeats = self.sums and self.sums.is_per_trade
         happened = f"{'got' if is_added else 'lost'} a {self.view.words.get('record', 'record')}"
         marks = self._marks(happened, is_added, row, self._net(other) if repeats else NO_AMOUNT)
         if not repeats:

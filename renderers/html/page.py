@@ -98,7 +98,7 @@ def write_page(
         out.write(piece.encode(errors="backslashreplace"))  # a file's name need not be valid text
 
 
-def write(briefing: Briefing, out: IO[bytes], locale: str | None) -> None:
+def write_briefing(briefing: Briefing, out: IO[bytes], locale: str | None) -> None:
     style = Style(locale)
     with ExitStack() as stack:
         tables = [stack.enter_context(table_data(listing)) for listing in briefing.listings]

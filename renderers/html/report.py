@@ -78,9 +78,9 @@ def write(
                 for column in header:
                     del row[column]
                 records.add(row)
-        selection = document.selection
-        part = selection and f"{records.count:,} of {plural(selection.records, 'record')}: {selection.description}"
-        has_data = records.count or (selection and selection.records)
+        excerpt = document.excerpt
+        part = excerpt and f"{records.count:,} of {plural(excerpt.records, 'record')}: {excerpt.description}"
+        has_data = records.count or (excerpt and excerpt.records)
         listing.instead = "No record passes the filter." if has_data else "NO DATA: there was nothing to report."
         name = document.header_value(FieldRole.REPORT_NAME) or definition.name
         is_simulation = document.header_value(FieldRole.ENVIRONMENT) == SIMULATION
@@ -89,7 +89,7 @@ def write(
             "report.html",
             out,
             style,
-            [*totals.panels(bool(selection)), *(each.panel() for each in figures if records.count)],
+            [*totals.panels(bool(excerpt)), *(each.panel() for each in figures if records.count)],
             [records, groups] if groups.count else [records],
             title=" ".join(str(each) for each in title if each),
             name=name,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import accumulate
 
-from c7reports.model.briefings import Cell, Link, Listing, Panel, Span, Subtotal, bar_length, identity
+from c7reports.model.briefings import Cell, Link, Listing, Panel, Span, Subtotal, bar_length
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
 from c7reports.model.fields import LABEL_ROLES, RECORD_KIND, Field, FieldRole, Row
@@ -79,7 +79,7 @@ class HighlightFigures:
     def add(self, row: Row) -> None:
         if row.get(self.highlight.field.tag) in self.highlight.codes:
             currency, amounts = self.definition.value_of(FieldRole.CURRENCY, row), self.sums.amounts(row)
-            self.totals.setdefault(currency, Subtotal.of(len(amounts))).add(amounts, identity(self.sums, row))
+            self.totals.setdefault(currency, Subtotal.of(len(amounts))).add(amounts, self.sums.once_per(row))
 
     def panel(self) -> Panel:
         title, field, codes = self.highlight
@@ -117,7 +117,7 @@ class ChartFigures:
     def add(self, row: Row) -> None:
         currency, amount = self.definition.value_of(FieldRole.CURRENCY, row), row.get(self.chart.amount.tag)
         total = self.totals.setdefault(self.chart.bar_of(row), {}).setdefault(currency, Subtotal.of(1))
-        total.add([amount if isinstance(amount, Decimal) else None], self.sums and identity(self.sums, row))
+        total.add([amount if isinstance(amount, Decimal) else None], self.sums and self.sums.once_per(row))
 
     def _cells(self, bar: str | None, currencies: list[object], longest: int) -> Iterator[Cell]:
         totals, link = self.totals[bar], Link(RECORDS, {self.field.tag: [bar]})

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import IO, Any
 
-from c7reports.model.briefings import Listing, Span, identity, sum_line
+from c7reports.model.briefings import Listing, Span, sum_line
 from c7reports.model.fields import Field, FieldRole, Identifies, Row
 from c7reports.model.values import Date, Number, display
 
@@ -52,7 +52,7 @@ class TableData:
         """The line of sums to which a row adds, its trade, and its amounts."""
         if not (sums := self.listing.sums):
             return None
-        trade = identity(sums, row)
+        trade = sums.once_per(row)
         number = None if trade is None else self._trades.setdefault(trade, len(self._trades))
         amounts = [format(each, "f") if isinstance(each, Decimal) else None for each in sums.amounts(row)]
         return [sum_line(sums, row, self._currency), number, *amounts]

@@ -147,3 +147,11 @@ def as_json(changes: Changes | SchemaChanges) -> str:
         "unchanged": changes.unchanged,
     }
     return json.dumps(result, indent=2, ensure_ascii=False)
+
+
+def coloured(text: str) -> str:
+    """Colour the lines of `as_text` for a terminal."""
+    import click
+
+    colours = {"+ ": "green", "- ": "red", "~ ": "yellow"}
+    return "\n".join(click.style(line, colours[line[:2]]) if line[:2] in colours else line for line in text.split("\n"))

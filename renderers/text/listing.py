@@ -10,7 +10,7 @@ from typing import IO
 
 from c7reports.errors import ReportError
 from c7reports.model.definitions import Definition
-from c7reports.model.events import Document, Selection
+from c7reports.model.events import Document, Excerpt
 from c7reports.model.fields import SIMULATION, FieldRole, Row
 from c7reports.model.rows import rows_with_notes
 from c7reports.model.sort_order import DESCENDING, column_of, sorted_rows
@@ -78,7 +78,7 @@ class _List:
         self.asked, self.suffix, self.separators = columns, suffix, separators
         self.columns: dict[str, _Column] = {}
         self.definitions: dict[Definition, None] = {}
-        self.selections: list[Selection] = []
+        self.excerpts: list[Excerpt] = []
         self.header_values: dict[FieldRole, dict[object, None]] = {role: {} for role in _TELL_REPORTS_APART}
         self.reports = self.records = self.unfiltered_records = 0
         self.remarks: list[str] = []
@@ -110,8 +110,8 @@ class _List:
                     self.columns[name].longest = max(self.columns[name].longest, len(text))
                 self.records += 1
                 yield texts, {column: row.get(column) for column in map(column_of, sort_by)}
-            self.selections += [document.selection] if document.selection else []
-            self.unfiltered_records += document.selection.records if document.selection else self.records - before
+            self.excerpts += [document.excerpt] if document.excerpt else []
+            self.unfiltered_records += document.excerpt.records if document.excerpt else self.records - before
 
     @staticmethod
     def _of_the_header(definition: Definition, roles: Iterable[FieldRole]) -> list[str]:
@@ -139,8 +139,8 @@ class _List:
             ("partly " if environments[1:] else "") + "SIMULATION" if SIMULATION in environments else "",
         ]
         count = plural(self.records, "record")
-        if self.selections:
-            filters = "; ".join(dict.fromkeys(each.description for each in self.selections))
+        if self.excerpts:
+            filters = "; ".join(dict.fromkeys(each.description for each in self.excerpts))
             count = f"{self.records:,} of {plural(self.unfiltered_records, 'record')}, where {filters}"
         if sort_by:
             keys = [column_of(key) + (" descending" if key.startswith(DESCENDING) else "") for key in sort_by]

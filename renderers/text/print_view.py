@@ -190,7 +190,7 @@ class ViewPages(Pages):
         return day_first(value) if isinstance(value, date) else super()._shown(role)
 
     def _frame_centre(self) -> tuple[str, str, str]:
-        warning = "SELECTED RECORDS ONLY, NOT THE WHOLE REPORT" if self.document.selection else ""
+        warning = "SELECTED RECORDS ONLY, NOT THE WHOLE REPORT" if self.document.excerpt else ""
         return self.document.definition.name, "", warning
 
     def start_block(self, lines: list[str]) -> None:

@@ -73,7 +73,8 @@ def test_a_conflict(days):
     (problem,) = c7.validate(days)
     assert (problem.rule, problem.level, PENDING in problem.message) == ("conflicting-copies", "warning", True)
     assert rules(days, ignore="conflicting-copies") == []
-    assert "counts that day twice" in table(days, "--report", "CE860")[1]
+    status, out, said = run_here("render", days, "--report", "CE860", "--to", "csv")
+    assert (status, out, PENDING in said, "rival.xml" in said) == (2, "", True, True)
     assert "rival.xml" in run_here("render", days, "--report", "CE860", "--day", "2021-09-29")[2]
     assert {each["date"].day for each in c7.reconcile(days).unchecked} == {29, 30}
 
@@ -85,7 +86,8 @@ def test_a_later_releases_intraday_reports_are_no_copies(tmp_path, namespace, fo
         built = c7.build("CE860", rows, example.header | {"rptPrntEffTim": f"{hour}:00:00"})
         built.write(tmp_path / f"{hour}.xml", namespace=namespace)
     assert rules(tmp_path) == found
-    assert len(list(c7.iter_rows(tmp_path))) == 11 + 3
+    if not found:
+        assert len(list(c7.iter_rows(tmp_path))) == 11 + 3
 
 
 def test_a_table_that_mixes_roles_or_environments_names_the_option(days):

@@ -10,7 +10,7 @@ from support import DAYS, edit, run
 
 import c7reports as c7
 from c7reports.files import workers
-from c7reports.inbox import reading_ahead
+from c7reports.xml.scanner import Scanner
 
 CALLS = [c7.reconcile, c7.morning]
 DAY = "2021-09-29"
@@ -70,14 +70,14 @@ def one_archive(days):
 @pytest.fixture
 def read_here(monkeypatch):
     """The names of the files that this process reads itself. Any input is large enough for workers."""
-    names, read = [], reading_ahead.Scanner.read
+    names, read = [], Scanner.read
 
     def noted(self, entry, validating=False):
         names.append(entry.name)
         return read(self, entry, validating)
 
     monkeypatch.setattr(workers, "_WORTH_A_POOL", 0)
-    monkeypatch.setattr(reading_ahead.Scanner, "read", noted)
+    monkeypatch.setattr(Scanner, "read", noted)
     return names
 
 

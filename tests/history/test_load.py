@@ -107,7 +107,7 @@ def test_loading_again_reads_no_report_and_changes_nothing(store, monkeypatch):
     before = contents(store)
     saved_again = edit(CE860.read_bytes(), "\n<", "\n  <", -1)
     assert counts(c7.load(saved_again, into=store, replace=True)) == (0, 0, 1, 0)
-    monkeypatch.setattr("c7reports.operations.converting.tables_of", None)
+    monkeypatch.setattr("c7reports.operations.load._Converter", None)
     assert counts(c7.load(zipped({"a.xml": CE860.read_bytes()}), into=store)) == (0, 0, 1, 0)
     assert contents(store) == before
 

@@ -16,7 +16,7 @@ from support import CE860, DATA, edit, pending, report, run
 
 import c7reports as c7
 from c7reports.ledger import duckdb_store
-from c7reports.ledger.stores import kind_of_store
+from c7reports.ledger.sources import kind_of_store
 
 VERSION_1 = DATA / "store-1"
 

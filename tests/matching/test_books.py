@@ -136,14 +136,17 @@ def test_a_day_without_eurexs_own_report_is_not_checked_if_other_days_have_one(d
     assert (result.only_other, reasons(result.unchecked)) == ([], "CE890 of 2021-09-29 is missing")
 
 
-def test_a_stray_row_does_not_make_breaks_of_its_whole_day():
+def test_a_stray_row_is_a_hint_beside_the_trades_that_its_day_lacks():
     tags = ("trdNum", "trdDat", "isin", "settlCurrency", "totQty", "totAmnt")
     net = [row for row in c7.iter_rows(DAYS, report="CE890,CE895", day="2021-09-29") if row["recTypTrd"] != "SGL"]
     books = list({row["trdNum"]: {tag: str(row[tag]) for tag in tags} for row in net}.values())
     stray = books[0] | {"trdNum": "999", "trdDat": "2021-09-28"}
     result = match_books([path.read_bytes() for path in DAYS.iterdir()], [*books, stray], "net_trades")
-    assert (result.matched, result.only_report, len(result.only_other)) == (len(books), [], 1)
-    assert reasons(result.unchecked) == "the books have only 1 stray row of 2021-09-28"
+    lacking = {
+        row["trdNum"] for row in c7.iter_rows(DAYS, report="CE890,CE895", day="2021-09-28") if row["recTypTrd"] != "SGL"
+    }
+    assert classes(result) == {"matched": len(books), "only_report": len(lacking), "only_other": 1}
+    assert result.only_report[0]["reason"] == "the books have only 1 row of 2021-09-28, which may be misdated"
 
 
 def test_another_trading_members_trades_are_set_aside():
@@ -159,14 +162,16 @@ def test_books_without_a_currency_are_summed_by_that_of_their_trades(week):
     assert (len(sums), sums["CHF"], sums["USD"]) == (3, Decimal("15190.60"), Decimal("39948.48") + Decimal("47195.36"))
 
 
-def test_books_of_another_day_are_one_line_and_no_breaks():
+def test_books_of_another_day_get_a_hint_above_their_differences():
     reports = [path.read_bytes() for path in sorted(DAYS.glob("*CE860*"))]
     books = [{tag: row[tag] for tag in rows("")[0]} for row in trades_in(reports[-2], "pending")]
     table = "\n".join(",".join(line) for line in [books[0], *(row.values() for row in books)]).encode()
     mapping = {"against": "pending", "locale": "en_US", "columns": {tag: tag for tag in books[0]}}
     result = c7.match(reports, table, map=mapping)
     assert str(result).splitlines()[0].endswith("not those of 2021-10-01; say so with --day 2021-09-30.")
-    assert classes(result) == {"unchecked": 1}
+    left = {row["trdNum"] for row in trades_in(reports[-1], "pending")}
+    assert {row["trdNum"] for row in result.only_other} == {row["trdNum"] for row in books} - left
+    assert result.unchecked == []
     assert classes(match_books(reports, books, day="2021-09-30")) == {"matched": len(books)}
     assert "only 2021-09-30 was held" in str(match_books(reports, books, day="2021-09-27..2021-09-30"))
 
@@ -174,7 +179,21 @@ def test_books_of_another_day_are_one_line_and_no_breaks():
 def test_the_newest_trade_tells_of_another_day_whose_report_is_not_on_hand(week):
     result = c7.match(week, BOOKS, map=MAPPING, day="2021-09-29")
     assert str(result).startswith("The books seem not to be of 2021-09-29: their newest trade is of 2021-10-01,")
-    assert classes(result) == {"unchecked": 1}
+    assert ("only_other" in classes(result), result.unchecked) == (True, [])
+
+
+@pytest.mark.parametrize("day", [None, "2021-10-01"])
+def test_the_hint_of_another_day_hides_no_difference(week, day):
+    """The books lack the newest day's trades, and one amount is wrong by a million."""
+    pending = trades_in((week / "00RPTCE860ABCFR20211001.XML").read_bytes(), "pending")
+    books = [{tag: row[tag] for tag in (*rows("")[0], "trdDat")} for row in pending if row["trdDat"] != "2021-10-01"]
+    right = Decimal(books[0]["remAmnt"])
+    books[0]["remAmnt"] = str(right + 1_000_000)
+    result = match_books([path.read_bytes() for path in sorted(week.glob("*CE860*"))], books, day=day)
+    assert result.said_first
+    assert [each["fields"] for each in result.different] == [{"remAmnt": {"report": right, "other": right + 1_000_000}}]
+    assert len(result.only_report) == len(pending) - len(books)
+    assert f"{right + 1_000_000:,}" in str(result)
 
 
 def test_dated_books_of_another_day_are_said_first():

@@ -495,3 +495,17 @@ def test_another_day_is_said_first_in_one_line():
 def test_a_message_that_cannot_be_read_is_refused():
     with pytest.raises(c7.ReportError, match="MT537"):
         match(ce860(""), mt537("quantity=UNIT/many"))
+
+
+def test_a_posting_is_other_business_only_if_something_shows_that():
+    assert classes(match(ce860(""), mt537("", SECOND_POSTING + UNMARKED))) == {"matched": 1, "set_aside": 1}
+    nameless = match(ce860(""), mt537("", SECOND_POSTING + "CLEA= theirs="))
+    assert (classes(nameless), nameless.failed) == ({"matched": 1, "unchecked": 1}, True)
+    # An empty report does not name Eurex Clearing's account, so it must not make all postings other business.
+    assert classes(match(ce860(), mt537("CLEA="))) == {"unchecked": 1}
+
+
+@pytest.mark.parametrize(("status", "outcome"), [(posted(100), "unchecked"), (posted(1_000_000), "different")])
+def test_a_settled_part_excuses_only_a_difference_of_its_size(status, outcome):
+    reports = [ce860("remQtyDlvId=40 remAmntDlvId=400 totInstQtyDlvId=150 totInstAmntDlvId=1500"), ce870(settled(60))]
+    assert classes(match(reports, mt548(status))) == {outcome: 1}

@@ -183,7 +183,9 @@ def test_a_deletion_explains_a_lone_note_and_an_insertion_a_lone_trade():
 
 def test_a_trading_members_file_holds_only_its_own_trades():
     trades = ce895("", "trdNum=2 membTrdngIdCod=DEFFR", "trdNum=3 membTrdngIdCod=DEFFR")
-    assert "no note is of the trading member DEFFR" in reasons(match(trades, note()).unchecked)
+    result = match(trades, note())
+    assert classes(result) == {"matched": 1, "only_report": 2}
+    assert "no note is of the trading member DEFFR" in reasons(result.only_report)
     assert classes(match(trades, note(), trading_member="abcfr")) == {"matched": 1, "set_aside": 1}
     own = report("CE897", _TRADE).to_xml()
     assert classes(c7.match([trades.to_xml(), own], note().encode(), role="tm")) == {"matched": 1}

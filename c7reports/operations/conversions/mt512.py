@@ -8,7 +8,7 @@ from c7reports.catalog import fields as f
 from c7reports.catalog.ce89 import EUREX, is_single
 from c7reports.catalog.messages.clearing_house import MT512
 from c7reports.catalog.messages.codes import DEPOSITORIES, FRANKFURT, short_account, wkn_of
-from c7reports.ledger.trade_figures import TRADED
+from c7reports.catalog.trades import TRADED
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.values import ZERO

@@ -4,7 +4,7 @@ from datetime import time
 from typing import IO, Any
 
 from c7reports.catalog.messages.clearing_house import BIC, MT518
-from c7reports.ledger.trade_figures import TRADED
+from c7reports.catalog.trades import TRADED
 from c7reports.model.conventions import has_value
 from c7reports.model.events import Document
 from c7reports.model.fields import Row

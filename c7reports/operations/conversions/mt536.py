@@ -8,12 +8,14 @@ from typing import IO, Any
 
 from c7reports.catalog.messages.clearing_house import BIC, MT536
 from c7reports.catalog.messages.codes import DEPOSITORIES, wkn_of
+from c7reports.catalog.trades import PENDING, SETTLED, leg_of
 from c7reports.errors import ReportError
-from c7reports.ledger.trade_figures import PENDING, SETTLED, TRADE_TAGS, own_records
+from c7reports.ledger.reports import own_records
 from c7reports.model.conventions import has_value
 from c7reports.model.events import Document
-from c7reports.model.fields import Row
+from c7reports.model.fields import RECORD_KIND, Row
 from c7reports.model.print_views import PrintView
+from c7reports.model.rows import flatten
 from c7reports.model.values import EXACT
 from c7reports.operations.conversions import values
 from c7reports.operations.conversions.report_file import ReportFile, require_family
@@ -47,10 +49,10 @@ def _with_parts_outside_deliveries(records: Iterable[Row]) -> Iterator[Row]:
     for _, of_one_isin in groupby(records, itemgetter("membClgIdCod", "isin")):
         trades: dict[object, list[Row]] = {}
         for record in (listed := list(of_one_isin)):
-            trades.setdefault(tuple(map(record.get, TRADE_TAGS)), []).append(record)
+            trades.setdefault(leg_of(record), []).append(record)
         for record in listed:
             if not has_value(record["dlvId"]) and all(record[part] == 0 for part in _PARTS):
-                own = trades[tuple(map(record.get, TRADE_TAGS))] if has_value(record["trdNum"]) else [record]
+                own = trades[leg_of(record)] if has_value(record["trdNum"]) else [record]
                 for part, whole in _PARTS.items():
                     figures = [record[whole], *(each[part] for each in own)]
                     record[part] = None if None in figures else reduce(EXACT.subtract, figures)
@@ -165,13 +167,23 @@ def _write_pages(file: ReportFile, account: str, records: Iterator[Row], numbers
             return
 
 
+def _own_rows(document: Document, other_kinds: set[str]) -> Iterator[Row]:
+    """Yield the rows of the family's own kind of record. The kinds that are left out go into `other_kinds`."""
+    own = own_records(document.definition)
+    for row in flatten(document):
+        if (kind := row.get(RECORD_KIND.tag)) is None or (own and kind == document.definition.unique_names[own]):
+            yield row
+        else:
+            other_kinds.add(kind)
+
+
 def write(document: Document, out: IO[bytes], bic: Any = None, view: PrintView | None = None) -> None:
     require_family(document, MT536, PENDING, SETTLED)
     family, code = document.definition.family, f"CE2{document.definition.code[3:]}"
     if view and view.code not in (code, *_EVENING_CODES):
         raise ReportError(f"{view.code} is not written as MT536; the one other form is CE265", document.name)
     file, other_kinds, numbers = ReportFile(document, out, view.code if view else code, bic), set[str](), count(1)
-    records = own_records(document, other_kinds)
+    records = _own_rows(document, other_kinds)
     if family == PENDING:
         records = _with_parts_outside_deliveries(records)
     for (_, account), own in groupby(records, itemgetter("settlLoc", "settlAcct")):

@@ -9,9 +9,10 @@ from typing import IO, NamedTuple
 from c7reports.catalog.messages import clearing_house
 from c7reports.catalog.messages.codes import FRANKFURT
 from c7reports.errors import ReportError
-from c7reports.ledger.tables import NET_TRADES, SINGLE_TRADES, tables_of
+from c7reports.ledger.reports import events_of
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
+from c7reports.model.findings import announce
 from c7reports.model.messages import MessageType
 from c7reports.model.values import EXACT, ZERO
 from c7reports.operations.conversions import values
@@ -61,8 +62,8 @@ class ReportFile:
         self.write(clearing_house.TRAILER, [self._about | {"count": self.count}])
         name, added = self.document.name, ", ".join(self.document.definition.added_columns)
         notify(f"{name}: {message.code} has no place for {lost}{f', or for {added}' if added else ''}")
-        if selection := self.document.selection:
-            notify(f"{name}: the messages hold only the records with {selection.description}, and do not say so")
+        if excerpt := self.document.excerpt:
+            notify(f"{name}: the messages hold only the records with {excerpt.description}, and do not say so")
         self.changes.tell(name)
 
 
@@ -96,13 +97,12 @@ def _key(row: Row, number_tag: str) -> tuple[object, ...]:
 
 
 def positions_of(document: Document) -> list[Position]:
-    """The report is held in memory, since the messages have another order."""
-    tables = tables_of(document)
-    for note in tables.notes:
-        notify(note)
-    positions = [Position(net, []) for net in tables.rows[NET_TRADES]]
+    """Return each net trade with its single trades. The report is held in memory, since messages have another order."""
+    report = events_of(document)
+    announce(report.notes())
+    positions = [Position(net.record, []) for net in report.net_trades]
     by_key = {_key(net, "trdNum"): position for position in positions if (net := position.net)}
-    for single in tables.rows[SINGLE_TRADES]:
+    for single in (trade.record for trade in report.single_trades):
         if (key := _key(single, "netPosTrdId")) not in by_key:
             positions.append(by_key.setdefault(key, Position(None, [])))
         by_key[key].singles.append(single)

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from datetime import date, datetime, time, timedelta
-from functools import partial
 
+from c7reports.catalog.trades import SETTLED
 from c7reports.errors import ReportError
-from c7reports.ledger.trade_figures import SETTLED
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.market import business_days
-from c7reports.operations.match.deliveries import deliveries_of
+from c7reports.model.values import EXACT, ZERO
+from c7reports.operations.match.deliveries import PENDING_SIDE, SETTLED_SIDE, deliveries_of
 from c7reports.operations.match.depository import (
     DAY_CHANGE,
     POSTING,
@@ -20,10 +21,29 @@ from c7reports.operations.match.depository import (
     of_pending,
     of_settled,
 )
-from c7reports.operations.match.items import SET_ASIDE, UNCHECKED, Compared, Item, Pair, Ruling
+from c7reports.operations.match.items import Compared, Item, Pair, total
 from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.operations.match.reports import Reports
+
+REVERSED = Kind("reversed", Severity.NOTE, "it was reversed on the same day (RVSL)")()
+FEW_CONFIRMATIONS = Kind(
+    "few-confirmations",
+    Severity.UNCHECKED,
+    "the confirmations on hand are for only {confirmed} of the {settled} deliveries that settled in {subject} on {day}",
+)
+ANSWER = Kind("answer-to-a-request", Severity.NOTE, "it answers a request, and leaves the status alone")()
+OVERTAKEN = Kind("overtaken", Severity.NOTE, "a later {subject} overtakes it")
+PART_SETTLED_SINCE = Kind(
+    "part-settled-since", Severity.UNCHECKED, "a part of the delivery may have settled since its MT548"
+)()
+NO_STATUS = Kind(
+    "no-status", Severity.UNCHECKED, "no MT548 tells of the delivery, and one is sent only when its status changes"
+)()
+SETTLED_SINCE = Kind("settled-since", Severity.NOTE, "the instruction has settled since")()
+MAY_HAVE_SETTLED = Kind(
+    "may-have-settled", Severity.UNCHECKED, "an MT548's instruction may have settled since, and {subject}"
+)
 
 
 def _no_day(message: Received, what: str) -> ReportError:
@@ -58,7 +78,7 @@ class ConfirmationComparison(DepositoryComparison):
                     and not undone.ruling
                     and (undone.day, POSTING.size(undone)) == (item.day, POSTING.size(item))
                 ):
-                    item.ruling = undone.ruling = Ruling(SET_ASIDE, "it was reversed on the same day (RVSL)")
+                    item.ruling = undone.ruling = REVERSED
                 else:
                     item.row["movement"] = "REVE"
         common = self.days_in_common({item.day for item in items.values()})
@@ -67,20 +87,22 @@ class ConfirmationComparison(DepositoryComparison):
     def _day_and_account(self, delivery: Item) -> tuple[date, str | None]:
         return delivery.day, delivery.row.get("dlvSettlAcct")
 
-    def learn_from(self, pairs: Sequence[Pair]) -> None:
+    def take_note_of(self, pairs: Sequence[Pair]) -> None:
         self.settled = Counter(self._day_and_account(item) for item in self.report if not item.ruling)
         self.confirmed = Counter(self._day_and_account(pair.report) for pair in pairs)
         self.days_with_own = self.days_of_other(pairs)
 
-    def of_lone_report(self, item: Item) -> Ruling | None:
-        """Where most are confirmed, the files are taken to be the day's whole set."""
+    def classify_report_item(self, item: Item) -> Finding | None:
+        """Leave a delivery without a confirmation unchecked, since nothing says that all have come.
+
+        Where most have, we guess that the files are the day's whole set, and that makes the lack a break.
+        """
         day, account = key = self._day_and_account(item)
         if day not in self.days_with_own:
-            return self.reports.of_silent_day(day, self.counterpart.title, self.days_with_own)
+            return self.reports.silent_day(day, self.counterpart.title, self.days_with_own)
         if 2 * self.confirmed[key] > self.settled[key]:
             return None
-        counts = f"{self.confirmed[key]} of the {self.settled[key]} deliveries"
-        return Ruling(UNCHECKED, f"the confirmations on hand are for only {counts} that settled in {account} on {day}")
+        return FEW_CONFIRMATIONS(account, day=day, confirmed=self.confirmed[key], settled=self.settled[key])
 
 
 class StatusComparison(DepositoryComparison):
@@ -88,7 +110,7 @@ class StatusComparison(DepositoryComparison):
         self, received: list[Received], confirmations: list[Received], reports: Reports, accounts: Accounts
     ) -> None:
         super().__init__(of_pending("MT548", "the depository's MT548", accounts), reports, accounts)
-        self._settled: dict[date, set[str]] = {}
+        self._settled: dict[date, dict[str, list[Item]]] = {}  # the settlements by day and reference
         confirmed = {
             (instruction_of(message.rows[0][1]), made.date()): made
             for message in sorted(confirmations, key=lambda each: _made_at(each) or datetime.min)
@@ -103,44 +125,51 @@ class StatusComparison(DepositoryComparison):
             if item.ruling:
                 continue
             if item.row.keys().isdisjoint(STATUS_COLUMNS):
-                item.ruling = Ruling(SET_ASIDE, "it answers a request, and leaves the status alone")
+                item.ruling = ANSWER
             elif confirmed.get(key, made) > made:
-                item.ruling = Ruling(SET_ASIDE, "a later confirmation overtakes it")
+                item.ruling = OVERTAKEN("confirmation")
             else:
                 if key in latest:
-                    latest[key].ruling = Ruling(SET_ASIDE, "a later status overtakes it")
+                    latest[key].ruling = OVERTAKEN("status")
                 latest[key] = item
         self.take(items, self.days_in_common({item.day for item in items}))
-        reports.doubt_the_gaps(self.counterpart.title, self.days, self.codes)
+        reports.note_silent_days(self.counterpart.title, self.days, self.codes)
 
     def compared(self, pair: Pair) -> Sequence[Compared]:
         return STATUSES if is_status_only(pair.other.row) else self.counterpart.compared
 
-    def _has_settled(self, item: Item) -> bool:
+    def _settlements_of(self, item: Item) -> list[Item]:
         if item.day not in self._settled:
-            settlements = self.reports.read(
-                self.reports.codes(SETTLED)[0], item.day, partial(deliveries_of, day=item.day)
-            )
-            self._settled[item.day] = {
-                each.row[tag] for each in settlements for tag in ("csdRef", "dlvRef") if tag in each.row
-            }
-        return not self._settled[item.day].isdisjoint(map(item.row.get, POSTING.reference))
+            by_reference = self._settled[item.day] = {}
+            for each in deliveries_of(self.reports.read(self.reports.codes(SETTLED)[0], item.day)):
+                for reference in {each.row[tag] for tag in ("csdRef", "dlvRef") if tag in each.row}:
+                    by_reference.setdefault(reference, []).append(each)
+        found = (self._settled[item.day].get(item.row.get(column, "")) for column in POSTING.reference)
+        return next(filter(None, found), [])
 
-    def of_different(self, pair: Pair) -> Ruling | None:
-        is_larger = pair.other.row.get("quantity", 0) > pair.report.row.get("remQtyDlvId", 0)
-        if is_larger and only_figures_differ(pair) and self._has_settled(pair.other):
-            return Ruling(UNCHECKED, "a part of the delivery may have settled since its MT548")
-        return super().of_different(pair)
+    def _is_before_a_part(self, pair: Pair) -> bool:
+        """Tell whether the day's settlements can account for all that a status shows beyond the report's figures."""
+        settlements = [SETTLED_SIDE.size(each) for each in self._settlements_of(pair.other)]
+        figures = zip(
+            POSTING.size(pair.other), PENDING_SIDE.size(pair.report), zip(*settlements, strict=True), strict=False
+        )
+        excesses = [
+            (EXACT.subtract(theirs or ZERO, own or ZERO), total(parts) or ZERO) for theirs, own, parts in figures
+        ]
+        return bool(excesses) and excesses[0][0] > 0 and all(0 <= excess <= settled for excess, settled in excesses)
 
-    def of_lone_report(self, item: Item) -> Ruling | None:
-        return Ruling(UNCHECKED, "no MT548 tells of the delivery, and one is sent only when its status changes")
+    def classify_difference(self, pair: Pair) -> Finding | None:
+        if only_figures_differ(pair) and self._is_before_a_part(pair):
+            return PART_SETTLED_SINCE
+        return super().classify_difference(pair)
 
-    def of_lone_other(self, item: Item) -> Ruling | None:
-        if ruling := super().of_lone_other(item):
-            return ruling
-        if self._has_settled(item):
-            return Ruling(SET_ASIDE, "the instruction has settled since")
-        if is_rejected(item.row):
-            return None
-        cause = self.reports.why_not(self.reports.codes(SETTLED), item.day)
-        return Ruling(UNCHECKED, f"an MT548's instruction may have settled since, and {cause}") if cause else None
+    def classify_report_item(self, item: Item) -> Finding | None:
+        return NO_STATUS
+
+    def classify_other_item(self, item: Item) -> Finding | None:
+        if reason := super().classify_other_item(item):
+            return reason
+        if self._settlements_of(item):
+            return SETTLED_SINCE
+        gap = self.reports.gap(self.reports.codes(SETTLED), item.day)
+        return MAY_HAVE_SETTLED(gap) if gap and not is_rejected(item.row) else None

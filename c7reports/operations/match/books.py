@@ -8,57 +8,56 @@ from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
 from c7reports.files.table_headers import squeezed
-from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table, tables_of
+from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table, fields_of, rows_of
 from c7reports.model.conventions import without_zeros
 from c7reports.model.definitions import Definition
-from c7reports.model.events import Document
 from c7reports.model.fields import Field, Identifies, Row
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.values import EXACT, ZERO, LongTime, Number, Text
 from c7reports.operations.match.items import (
     BREAK,
-    UNCHECKED,
     Compared,
     Comparison,
     Counterpart,
     Item,
     Key,
     Pair,
-    Ruling,
     Side,
     added_up,
     compact,
 )
 from c7reports.operations.match.mapping import BooksMapping
 from c7reports.operations.match.reports import Reports
-from c7reports.wording import did_you_mean, plural, quoted
+from c7reports.wording import did_you_mean, quoted
 
 TITLE = "the books"
+STRAY_ROWS = Kind("stray-rows", Severity.BREAK, "the books have only {count:count row} of {day}, which may be misdated")
 
 
-class _Kind(NamedTuple):
+class _Figures(NamedTuple):
     item: str
     day: str  # the tag that gives a row's day, if the books have it
     quantity: str
     amount: str
 
 
-_KINDS = {
-    PENDING_TRADES: _Kind("pending trade", "rptPrntEffDat", "remQty", "remAmnt"),
-    SETTLEMENTS: _Kind("settlement", "settlDatActual", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt"),
-    NET_TRADES: _Kind("net trade", "trdDat", "totQty", "totAmnt"),
-    SINGLE_TRADES: _Kind("single trade", "trdDat", "totQty", "totAmnt"),
+_FIGURES = {
+    PENDING_TRADES: _Figures("pending trade", "rptPrntEffDat", "remQty", "remAmnt"),
+    SETTLEMENTS: _Figures("settlement", "settlDatActual", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt"),
+    NET_TRADES: _Figures("net trade", "trdDat", "totQty", "totAmnt"),
+    SINGLE_TRADES: _Figures("single trade", "trdDat", "totQty", "totAmnt"),
 }
 _SHOWN = ("trdNum", "trdDat", "isin", "buySellInd", "settlCurrency", "membTrdngIdCod", "membTrdngIdNam", "settlAcct")
 
 
 def checked_fields(mapping: BooksMapping, table: Table, definition: Definition) -> Mapping[str, Field]:
-    """Those that the mapping may name. Raises for one that it may not."""
-    fields = dict(tables_of(Document(definition, {}, (), definition.namespace)).columns[table])
+    """Return the fields that the mapping may name. Raise if it names another."""
+    fields = fields_of(table, definition)
     if table is PENDING_TRADES:
         fields["rptPrntEffDat"] = definition.field("rptPrntEffDat")
     if table is SETTLEMENTS:  # a trade's own figures stand in only one of its rows
         del fields["totQty"], fields["totAmnt"]
-    kind, headings = _KINDS[table], dict[str, str]()
+    kind, headings = _FIGURES[table], dict[str, str]()
     for tag, heading in mapping.columns.items():
         if tag not in fields:
             figures = f"; its figures are {kind.quantity} and {kind.amount}" if "Qty" in tag or "Amnt" in tag else ""
@@ -79,7 +78,7 @@ def checked_fields(mapping: BooksMapping, table: Table, definition: Definition) 
 
 
 def _plain(field: Field) -> Callable[[Any], Any] | None:
-    """The form in which two spellings of a value are equal."""
+    """Return the function that gives the form in which two spellings of a value are equal."""
     if isinstance(field.format, LongTime):
         return lambda text: text and text[:8]
     if not isinstance(field.format, Text):
@@ -115,7 +114,7 @@ def _key_of(tags: Sequence[str], fields: Mapping[str, Field], with_day: bool) ->
 
 
 def _counterpart(mapping: BooksMapping, table: Table, fields: Mapping[str, Field]) -> Counterpart:
-    kind, mapped = _KINDS[table], mapping.columns
+    kind, mapped = _FIGURES[table], mapping.columns
 
     def key(tags: Sequence[str], with_day: bool = True, **rest: bool) -> Key:
         key_of = _key_of(own := [tag for tag in tags if tag in mapped], fields, with_day)
@@ -151,10 +150,10 @@ class BooksComparison(Comparison):
         assert mapping.against
         super().__init__(_counterpart(mapping, mapping.against, fields), reports.codes(mapping.against.family))
         self.reports, self.mapping, self.table = reports, mapping, mapping.against
-        self.kind = _KINDS[self.table]
+        self.kind = _FIGURES[self.table]
         self._instruction = self.counterpart.keys[0].of_report
         # Eurex's own market's report alone does not prove that a trade is lacking.
-        self._needed = [*self.codes, reports.on_hand.codes[self.table.family][-1]]
+        self._needed = [*self.codes, reports.inbox.codes(self.table.family)[-1]]
         self.other = list(self._books(rows, file, days))
         if is_dated(mapping):
             if rows:
@@ -176,15 +175,13 @@ class BooksComparison(Comparison):
             yield Item(row, row[self.kind.day] if len(needed) > 1 else days[-1], f"{file}, row {number}")
 
     def _trades(self, code: str, day: date) -> Iterator[Item]:
-        tags, place = [*_SHOWN, self.kind.quantity, self.kind.amount, *self.mapping.columns], f"{code} of {day}"
-        rows = self.reports.rows(code, day, self.table, tags)
-        rows.reverse()
-        while rows:  # each row is let go as soon as it is taken
-            row = compact(rows.pop(), tags)
-            yield Item(row, day, place, self.reports.of_another_member(row))
+        report, tags = self.reports.read(code, day), tags_for(self.mapping)
+        for record in rows_of(self.table, report):
+            row = compact(record, tags)
+            yield Item(row, day, str(report.key), self.reports.other_member(row))
 
     def _add_currencies(self) -> None:
-        """Books that name none are summed by that of the trade or the ISIN, where the reports have only one."""
+        """Give books without a currency that of the trade or the ISIN, where the reports have only one."""
         if "settlCurrency" in self.mapping.columns:
             return
         found: dict[Hashable, set[str | None]] = {}
@@ -197,7 +194,7 @@ class BooksComparison(Comparison):
                 (item.row["settlCurrency"],) = currencies
 
     def _per_trade_and_day(self, items: list[Item]) -> list[Item]:
-        """Without the ISIN, it is the side that keeps two trades of one number apart."""
+        """Add up each trade's settlements of a day. Without the ISIN, the side keeps two of one number apart."""
         groups: dict[Hashable, list[Item]] = {}
         tags = ["isin", "trdDat", "settlCurrency", *([] if "isin" in self.mapping.columns else ["buySellInd"])]
         for item in items:
@@ -205,24 +202,30 @@ class BooksComparison(Comparison):
             groups.setdefault(item if item.ruling else (self._instruction(item), *apart), []).append(item)
         return [added_up(parts, self.counterpart.other.added) for parts in groups.values()]
 
-    def learn_from(self, pairs: Sequence[Pair]) -> None:
+    def take_note_of(self, pairs: Sequence[Pair]) -> None:
         self.days_with_rows = self.days_of_other(pairs)
         self.days_with_pairs = {pair.report.day for pair in pairs if pair.other.day == pair.report.day}
         self.rows_of, self.trades_of = (Counter(item.day for item in side) for side in (self.other, self.report))
 
-    def of_lone_report(self, item: Item) -> Ruling | None:
+    def classify_report_item(self, item: Item) -> Finding | None:
         if is_dated(self.mapping) and self.days_with_rows and item.day not in self.days_with_rows:
-            return self.reports.of_silent_day(item.day, TITLE, self.days_with_rows)
+            return self.reports.silent_day(item.day, TITLE, self.days_with_rows)
         is_stray = item.day not in self.days_with_pairs and 2 * self.rows_of[item.day] < self.trades_of[item.day]
         if is_dated(self.mapping) and self.days_with_pairs and is_stray:
-            return Ruling(UNCHECKED, f"the books have only {plural(self.rows_of[item.day], 'stray row')} of {item.day}")
+            return STRAY_ROWS(count=self.rows_of[item.day], day=item.day)
         return None
 
-    def of_lone_other(self, item: Item) -> Ruling | None:
+    def classify_other_item(self, item: Item) -> Finding | None:
         days = [item.day] if is_dated(self.mapping) else self.days
-        cause = next(filter(None, (self.reports.why_not(self._needed, day) for day in days)), None)
-        return Ruling(UNCHECKED, cause) if cause else None
+        return next(filter(None, (self.reports.gap(self._needed, day) for day in days)), None)
 
 
 def is_dated(mapping: BooksMapping) -> bool:
-    return bool(mapping.against and _KINDS[mapping.against].day in mapping.columns)
+    return bool(mapping.against and _FIGURES[mapping.against].day in mapping.columns)
+
+
+def tags_for(mapping: BooksMapping) -> list[str]:
+    """Return the tags of the reports that a comparison with the books needs."""
+    if not mapping.against:
+        return []
+    return [*_SHOWN, _FIGURES[mapping.against].quantity, _FIGURES[mapping.against].amount, *mapping.columns]

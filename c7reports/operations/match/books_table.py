@@ -14,15 +14,15 @@ from c7reports.model.fields import Field, Row
 from c7reports.model.rows import flat_definition
 from c7reports.model.values import Number, Text
 from c7reports.operations.match.first_mapping import headings_of
+from c7reports.operations.match.items import ADDED_TO_ROWS
 from c7reports.operations.match.mapping import BooksMapping
-from c7reports.operations.match.result import ADDED_TO_ROWS
 from c7reports.wording import did_you_mean, display_list, quoted
 
 _MOST_DIGITS = 30
 
 
 def _as_the_bank_has_it(field: Field, is_translated: bool) -> Field:
-    """A value that no report could hold is a difference, and no reason to refuse the table."""
+    """Widen a field. A value that no report could hold is a difference, and no reason to refuse the table."""
     kind = field.format
     if is_translated or isinstance(kind, Text):
         return replace(field, format=Text(None), values={})
@@ -40,7 +40,7 @@ class _NoHeadings(Exception):
 
 
 class _MappedHeaders(Headers):
-    """It keeps the sheet, for the columns that are only carried along."""
+    """Finds the mapping's headings. It keeps the sheet, for the columns that are only carried along."""
 
     def __init__(self, fields: list[Field], mapping: BooksMapping, remarks: Remarks) -> None:
         super().__init__(flat_definition("table of books", "", (), fields, are_mandatory=True), remarks)
@@ -83,7 +83,7 @@ def _carried_text(cell: Any) -> str:
 def _translate(
     rows: list[tuple[int, Row]], tag: str, field: Field, mapping: BooksMapping, file: str
 ) -> list[ReportError]:
-    """Gives an error for each value that has no translation, at its first row."""
+    """Put the reports' codes in place of the bank's words. Return an error for each word that is not mapped."""
     codes = {**field.values, **field.later_values}
     given: Mapping[str, str] = mapping.values.get(tag) or {code: code for code in codes}
     known, errors = {squeezed(theirs): ours for theirs, ours in given.items()}, dict[str, ReportError]()
@@ -102,7 +102,7 @@ def _translate(
 def books_in(
     source: Source, mapping: BooksMapping, fields: Mapping[str, Field], encoding: str | None
 ) -> list[tuple[int, Row]]:
-    """Each row by tag with its number, and under their own headings the columns that the mapping does not name."""
+    """Return each row by tag, with its number. Columns that the mapping does not name keep their own headings."""
     file = name_of(source)
     translated = [tag for tag in mapping.columns if tag in mapping.values or fields[tag].values]
     own_fields = [_as_the_bank_has_it(fields[tag], tag in translated) for tag in mapping.columns]

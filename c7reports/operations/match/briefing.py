@@ -6,11 +6,13 @@ from itertools import islice
 
 from c7reports.model.briefings import Briefing, Cell, Link, Panel
 from c7reports.model.fields import SIMULATION, Row
+from c7reports.model.findings import Finding, Severity
 from c7reports.model.values import NO_AMOUNT
 from c7reports.operations.match.items import CLASSES, MATCHED, SET_ASIDE, UNCHECKED, WARNING
-from c7reports.operations.match.listings import FINDINGS, TO_WORK_ON, WORDS, in_a_sentence, of_classes
-from c7reports.operations.match.reports import in_words
-from c7reports.operations.match.result import OTHER, REPORT, MatchFigures, Outcomes
+from c7reports.operations.match.listings import FINDINGS
+from c7reports.operations.match.outcomes import TO_WORK_ON, WORDS, Outcomes
+from c7reports.operations.match.reports import span_of
+from c7reports.operations.match.result import OTHER, REPORT, MatchFigures
 from c7reports.wording import display_list, plural
 
 _MOST_IN_WORDS = 10  # the lists have all findings
@@ -21,16 +23,17 @@ def _count(entry: Row) -> int:
     return len(entry[REPORT]) + len(entry[OTHER])
 
 
-def findings_in_words(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
+def findings_in_words(figures: MatchFigures) -> str:
+    compared = figures.compared
     counts = Counter(each.outcome for _, outcomes in compared for each in outcomes)
     found = [f"{counts[outcome]:,} {WORDS[outcome]}" for outcome in TO_WORK_ON if counts[outcome]]
     found += [f"{plural(len(figures.unchecked), 'thing')} not checked"] if figures.unchecked else []
     return ", ".join(found)
 
 
-def in_short(figures: MatchFigures, compared: Sequence[Outcomes]) -> str | None:
-    """What is wrong, for the morning's verdict."""
-    return "; ".join(figures.said_first) or findings_in_words(figures, compared) or None
+def in_short(figures: MatchFigures) -> str:
+    """Say what is wrong, for the morning's verdict."""
+    return "; ".join(figures.said_first) or findings_in_words(figures)
 
 
 def _titles(compared: Sequence[Outcomes]) -> str:
@@ -42,7 +45,8 @@ def _has_findings(compared: Outcomes) -> bool:
     return any(each.outcome in TO_WORK_ON for each in compared.outcomes)
 
 
-def verdict(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
+def verdict(figures: MatchFigures) -> str:
+    compared = figures.compared
     if figures.said_first:
         text = "; ".join(figures.said_first)
         return f"{text[0].upper()}{text[1:]}."
@@ -50,16 +54,17 @@ def verdict(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
     if not figures.failed:
         return f"The reports agree with {titles}." if figures.matched else f"Nothing was there to match in {titles}."
     if disagreeing := [each for each in compared if _has_findings(each)]:
-        return f"The reports do not agree with {_titles(disagreeing)}: {findings_in_words(figures, compared)}."
-    return f"No break was found against {titles}, but {findings_in_words(figures, compared)}."
+        return f"The reports do not agree with {_titles(disagreeing)}: {findings_in_words(figures)}."
+    return f"No break was found against {titles}, but {findings_in_words(figures)}."
 
 
-def faults(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[str]:
-    found = [in_a_sentence(*each) for each in islice(of_classes(compared, TO_WORK_ON), _MOST_IN_WORDS)]
+def faults(figures: MatchFigures) -> list[str]:
+    breaks = (each for each in figures.findings if each.severity is Severity.BREAK)
+    found = list(map(str, islice(breaks, _MOST_IN_WORDS)))
     unchecked = [
         f"not checked: {each['reason']}" + (f" ({plural(_count(each), 'item')})" if _count(each) else "")
-        for each in figures.unchecked
-        if each["reason"] not in figures.said_first
+        for (reason, _), each in figures.by_reason.items()
+        if reason.severity is Severity.UNCHECKED and reason not in figures.leading
     ]
     return [*unchecked[:3], *found, *unchecked[3:]]
 
@@ -71,7 +76,7 @@ def _figures(sums: Row | None) -> list[Cell]:
 
 
 def _lines_of_currency(name: str, currency: str | None, report: Row | None, other: Row | None) -> Iterator[list[Cell]]:
-    """A line for each class, and one for all where there are several."""
+    """Yield a line for each class, and one for all where there are several."""
     own: Row = report["classes"] if report else {}
     theirs: Row = other["classes"] if other else {}
     present = [outcome for outcome in CLASSES if outcome in own or outcome in theirs]
@@ -90,13 +95,14 @@ def _panel(figures: MatchFigures, compared: Outcomes) -> Panel:
     rows: list[list[Cell]] = []
     for currency in sorted({currency for currency, _ in own}, key=lambda each: each or "~"):
         rows += _lines_of_currency(counterpart.name, currency, own.get((currency, REPORT)), own.get((currency, OTHER)))
-    title = f"Against {counterpart.title}{f' of {in_words(days)}' if days else ''}"
+    title = f"Against {counterpart.title}{f' of {span_of(days)}' if days else ''}"
     headings = ["Currency", "Class", "In the reports", "Their amount", "In the other", "Their amount"]
     note = f"Ask {counterpart.whom_to_ask}." if _has_findings(compared) else ""
     return Panel(title, (), headings, rows, note if rows else "Both sides are empty.")
 
 
-def panels(figures: MatchFigures, compared: Sequence[Outcomes]) -> list[Panel]:
+def panels(figures: MatchFigures) -> list[Panel]:
+    compared = figures.compared
     return [_panel(figures, each) for each in compared]
 
 
@@ -105,29 +111,31 @@ def notes(figures: MatchFigures) -> Iterator[str]:
     for level in {level: None for level, _ in sorted(remarks, key=lambda each: each[0] != WARNING)}:
         fields = display_list((f"{name} ({count:,})" for (own, name), count in remarks.items() if own == level), 10)
         yield f"Matched with a {level}, as these fields differ: {fields}."
-    aside: Counter[str] = Counter()
-    for each in figures.set_aside:
-        aside[each["reason"]] += _count(each)
+    aside: Counter[Finding] = Counter()
+    for (reason, _), each in figures.by_reason.items():
+        if reason.severity is Severity.NOTE:
+            aside[reason] += _count(each)
     yield from (f"{plural(count, 'item')} set aside: {reason}." for reason, count in aside.items())
     yield from figures.notes
 
 
-def briefing(figures: MatchFigures, compared: Sequence[Outcomes]) -> Briefing:
-    """Without the lists, which a text does not need."""
+def briefing_of(figures: MatchFigures) -> Briefing:
+    """Return the briefing without the lists, which a text does not need."""
+    compared = figures.compared
     days = {day for comparison, _ in compared for day in comparison.days}
     fields = (name for comparison, _ in compared for name in comparison.counterpart.headings.values())
     books = f" The books were compared in {named}." if (named := ", ".join(fields)) and days else ""
     findings = sum(each.outcome in TO_WORK_ON for _, outcomes in compared for each in outcomes)
     return Briefing(
         f"Match for {figures.membId or 'no member'}",
-        {"Days": in_words(days) if days else "none", "Role": figures.role},
+        {"Days": str(span_of(days) or "none"), "Role": figures.role},
         is_simulation=figures.envText == SIMULATION,
         ok=not figures.failed,
-        verdict=verdict(figures, compared),
+        verdict=verdict(figures),
         checked=f"{plural(figures.matched, 'item')} of the reports matched.{books}",
-        faults=faults(figures, compared),
+        faults=faults(figures),
         further_faults=max(findings - _MOST_IN_WORDS, 0),
-        panels=panels(figures, compared),
+        panels=panels(figures),
         listings=[],
         notes=list(notes(figures)),
     )

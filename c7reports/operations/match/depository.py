@@ -22,6 +22,7 @@ POSTING = Side(
 STATUS_COLUMNS = ("processing_status", "matching_status", "settlement_status")
 _DIRECTIONS = {"B": "RECE", "S": "DELI"}
 _OWNERS = ("related_ref_owner", "processor_ref_owner", "pool_ref_owner")
+_EXCHANGE_SYSTEM = "DAKVDEFFLIO"  # owns the references of exchange trades without a clearing house
 _SENT_BY_EUREX = {"processor_ref": "PCTI", "related_ref": "RELA", "common_ref": "COMM"}
 _HOLD_REASONS = {"PREA": "H", "BOTH": "H", "PREL": "P"}
 
@@ -31,7 +32,7 @@ def their_account(row: Row) -> str | None:
 
 
 def is_status_only(row: Row) -> bool:
-    """An MT548 that tells of a match may show the other side's instruction."""
+    """Tell whether only the status can be compared. An MT548 of a match may show the other side's instruction."""
     return row["message_type"] == "548" and (row.get("matching_status") == "MACH" or "quantity" not in row)
 
 
@@ -44,7 +45,7 @@ def is_rejected(row: Row) -> bool:
 
 
 class Accounts:
-    """The depository writes an account with seven digits or with eight, and a user may name other spellings."""
+    """Compares accounts. The depository writes seven digits or eight, and a user may name other spellings."""
 
     def __init__(self, mapped: Mapping[str, str]) -> None:
         self.mapped = mapped
@@ -61,6 +62,12 @@ class Accounts:
             or row.get("venue") == "ECAG"
             or any(row.get(column, "").startswith(BANK) for column in ("clearing_place", *_OWNERS))
         )
+
+    def is_with_others(self, row: Row) -> bool:
+        """Tell whether a posting shows that it is other business. The mere lack of Eurex's marks does not."""
+        names_another_account = their_account(row) and self.of_clearing_house
+        is_without_ccp = any(row.get(column, "").startswith(_EXCHANGE_SYSTEM) for column in _OWNERS)
+        return not self.is_with_eurex(row) and bool(names_another_account or is_without_ccp or "clearing_place" in row)
 
 
 def _direction(delivery: Item) -> str | None:
@@ -79,11 +86,11 @@ def _references_contradict(delivery: Item, posting: Item) -> bool:
 
 
 def _keys(accounts: Accounts, side: Side, across_days: bool) -> list[Key]:
-    """A payment without a delivery may bear the reference of the delivery that it is about, so it is kept apart."""
+    """Return the keys in order of trust. A payment is kept apart from the delivery whose reference it may bear."""
     usual = accounts.usual
 
     def by_reference(name: str, tag: str, column: str, with_account: bool | None, same_day: bool = True) -> Key:
-        """`with_account` is None for a reference that names one side by itself."""
+        """Make a key of a reference. `with_account` is None for one that names one side by itself."""
 
         def of_delivery(item: Item) -> Hashable | None:
             row, day = item.row, same_day and item.day
@@ -251,14 +258,14 @@ def of_pending(name: str, title: str, accounts: Accounts) -> Counterpart:
 
 
 def _is_from_the_day_before(delivery: Item, posting: Item) -> bool:
-    """What settles in the evening counts for the next business day, and may bear the evening's date."""
+    """Tell whether a posting bears the date of the evening before, on which it settled for the next day."""
     day = posting.row.get("settled_date")
     is_that_day = delivery.row.get("settlDatActual") == posting.day
     return is_that_day and (day is None or previous_business_day(posting.day) <= day < posting.day)
 
 
 def _whole(figure: str) -> Callable[[Item], Decimal | None]:
-    """What settled before, in this part, and what is left."""
+    """Return a function that adds what settled before, in this part, and what is left."""
 
     def whole(item: Item) -> Decimal | None:
         row, columns = item.each_part[-1].row, (f"previous_{figure}", figure, f"remaining_{figure}")

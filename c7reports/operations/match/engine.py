@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.operations.match.items import (
     BREAK,
     DIFFERENT,
@@ -15,6 +16,8 @@ from c7reports.operations.match.items import (
     ONLY_OTHER,
     ONLY_REPORT,
     PROBABLE,
+    SET_ASIDE,
+    UNCHECKED,
     Compared,
     Comparison,
     Counterpart,
@@ -23,13 +26,14 @@ from c7reports.operations.match.items import (
     Key,
     KeyOf,
     Pair,
-    Ruling,
     Side,
     added_up,
     compact,
 )
 
-_IS_MATCHED, _IS_DIFFERENT, _IS_PROBABLE = Ruling(MATCHED, ""), Ruling(DIFFERENT, ""), Ruling(PROBABLE, "")
+REPEATS = Kind("repeats", Severity.BREAK, "it repeats {subject}")
+REPEATS_KEY = Kind("repeats-key", Severity.BREAK, "it has the key of {subject}, and other figures")
+REPEATS_PART = Kind("repeats-part", Severity.BREAK, "it repeats a part of {subject}")
 
 
 class Outcome(NamedTuple):
@@ -39,7 +43,7 @@ class Outcome(NamedTuple):
     report: Item | None
     other: Item | None
     pair: Pair | None = None
-    reason: str = ""
+    reason: Finding | None = None
 
 
 def _by_key(
@@ -108,7 +112,7 @@ class _Pairing:
             self._taken.update((report, other))
 
     def _pair_the_alike(self, own: list[Item], theirs: list[Item], key: Key) -> None:
-        """By the figures, the ISIN and the side, as far as the other side has those."""
+        """Pair items by their figures, ISIN and side, as far as the other side has those."""
         report, other = self.counterpart.report, self.counterpart.other
         columns = [("isin", "isin"), (report.side, other.side), (report.quantity, other.quantity)]
         columns = [(one, two) for one, two in (*columns, (report.amount, other.amount)) if two in theirs[0].row]
@@ -118,7 +122,7 @@ class _Pairing:
                 self._pair(waiting.pop(), item, key)
 
     def _pair_several(self, own: list[Item], theirs: list[Item], key: Key) -> None:
-        """Several items share a key. What the other side has beyond the report's is a duplicate."""
+        """Pair items that share a key. What the other side has beyond the report's is a duplicate."""
         if len(own) > 1:
             self._pair_the_alike(own, theirs, key)
         left, rest = self._free(own), self._free(theirs)
@@ -132,14 +136,17 @@ class _Pairing:
             self._taken.update(rest)
 
 
-def _why_duplicate(item: Item, first: Item, counterpart: Counterpart) -> str:
-    if counterpart.other.size(item) == counterpart.other.size(first):
-        return f"it repeats {first.place}"
-    return f"it has the key of {first.place}, and other figures"
+def _why_duplicate(item: Item, first: Item, counterpart: Counterpart) -> Finding:
+    return (REPEATS if counterpart.other.size(item) == counterpart.other.size(first) else REPEATS_KEY)(first.place)
+
+
+def _class_of(reason: Finding | None, otherwise: str) -> str:
+    classes = {Severity.NOTE: SET_ASIDE, Severity.UNCHECKED: UNCHECKED}
+    return classes.get(reason.severity, otherwise) if reason else otherwise
 
 
 def _take_out_repeated_parts(pair: Pair, counterpart: Counterpart) -> list[Item]:
-    """The other side's parts that only repeat another, if the sums agree without them."""
+    """Remove and return the other side's parts that only repeat another, if the sums agree without them."""
     theirs, own = counterpart.other, counterpart.report
     # Only the figures that the other side has can be compared.
     has = [figure is not None for figure in theirs.size(pair.other)]
@@ -163,29 +170,29 @@ def _of_pair(pair: Pair, comparison: Comparison) -> Iterator[Outcome]:
     pair.differences = differences(pair, comparison)
     if pair.other.parts and _has_break(pair.differences):
         for part in _take_out_repeated_parts(pair, comparison.counterpart):
-            yield Outcome(DUPLICATE, None, part, reason=f"it repeats a part of {pair.other.place}")
+            yield Outcome(DUPLICATE, None, part, reason=REPEATS_PART(pair.other.place))
         pair.differences = differences(pair, comparison)
     if pair.key.is_probable:
-        ruling = _IS_PROBABLE
+        yield Outcome(PROBABLE, pair.report, pair.other, pair)
     elif pair.differences and _has_break(pair.differences):
-        ruling = comparison.of_different(pair) or _IS_DIFFERENT
+        reason = comparison.classify_difference(pair)
+        yield Outcome(_class_of(reason, DIFFERENT), pair.report, pair.other, pair, reason)
     else:
-        ruling = _IS_MATCHED
-    yield Outcome(ruling.outcome, pair.report, pair.other, pair, ruling.reason)
+        yield Outcome(MATCHED, pair.report, pair.other, pair)
 
 
 def outcomes(comparison: Comparison) -> list[Outcome]:
     pairing = _Pairing(comparison)
     for key in comparison.counterpart.keys:
         pairing.use(key)
-    comparison.learn_from(pairing.pairs)
+    comparison.take_note_of(pairing.pairs)
     found = [outcome for pair in pairing.pairs for outcome in _of_pair(pair, comparison)]
     for item, first in pairing.duplicates:
         found.append(Outcome(DUPLICATE, None, item, reason=_why_duplicate(item, first, comparison.counterpart)))
     for item in (*pairing.report, *(each for each in comparison.report if each.ruling)):
-        outcome, reason = item.ruling or comparison.of_lone_report(item) or (ONLY_REPORT, "")
-        found += (Outcome(outcome, part, None, reason=reason) for part in item.each_part)
+        reason = item.ruling or comparison.classify_report_item(item)
+        found += (Outcome(_class_of(reason, ONLY_REPORT), part, None, reason=reason) for part in item.each_part)
     for item in (*pairing.other, *(each for each in comparison.other if each.ruling)):
-        outcome, reason = item.ruling or comparison.of_lone_other(item) or (ONLY_OTHER, "")
-        found += (Outcome(outcome, None, part, reason=reason) for part in item.each_part)
+        reason = item.ruling or comparison.classify_other_item(item)
+        found += (Outcome(_class_of(reason, ONLY_OTHER), None, part, reason=reason) for part in item.each_part)
     return found

@@ -31,12 +31,9 @@ _MOST_VALUES = 10
 
 
 class MappingNeeded(ReportError):
-    """`mapping` is the text of a file to edit."""
+    """A table was given without a mapping. `mapping` is the text of one to start from."""
 
     mapping = ""
-
-    def __str__(self) -> str:
-        return f"{super().__str__()}\n\n{self.mapping}"
 
 
 class Headings(NamedTuple):
@@ -50,7 +47,7 @@ def _words_in(cells: Sequence[Any]) -> int:
 
 
 def headings_of(source: Source, encoding: str | None) -> Headings:
-    """Those of the first row with the most words."""
+    """Return a table's headings, taking the first row with the most words for them."""
     name = name_of(source)
     try:
         with opened(source) as stream:

@@ -8,6 +8,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from c7reports.model.fields import Row
+from c7reports.model.findings import Finding
 from c7reports.model.values import EXACT
 
 # Each item ends in one of these classes.
@@ -21,15 +22,9 @@ MATCHED, DIFFERENT, ONLY_REPORT, ONLY_OTHER, DUPLICATE, PROBABLE, UNCHECKED, SET
     "unchecked",
     "set_aside",
 )
+ADDED_TO_ROWS = ("counterpart", "day", "place", "reason")  # in the result
 # Only a break keeps a pair from being matched.
 BREAK, WARNING, NOTE = "break", "warning", "note"
-
-
-class Ruling(NamedTuple):
-    """The class of an item that is in no pair, and why."""
-
-    outcome: str
-    reason: str
 
 
 @dataclass(slots=True, eq=False)
@@ -39,7 +34,7 @@ class Item:
     row: Row
     day: date
     place: str  # the report, or the file and line
-    ruling: Ruling | None = None  # with one, it is not paired
+    ruling: Finding | None = None  # why it is not paired: a note sets it aside, or it cannot be checked
     parts: Sequence["Item"] = ()  # where it is the sum of several
 
     @property
@@ -53,7 +48,7 @@ def total(values: Iterable[Decimal | None]) -> Decimal | None:
 
 
 def added_up(parts: Sequence[Item], columns: Iterable[str]) -> Item:
-    """All else is as in the last part."""
+    """Return one item with the sums of some columns. All else is as in the last part."""
     if len(parts) == 1:
         return parts[0]
     sums = {column: total(part.row.get(column) for part in parts) for column in columns}
@@ -140,22 +135,24 @@ class Comparison:
         self.days: list[date] = []  # those that are compared
 
     def days_of_other(self, pairs: Sequence[Pair]) -> set[date]:
-        """The days that the other side has items of. One that is paired with another day's does not count."""
+        """Return the days that the other side has items of. One that is paired with another day's does not count."""
         misdated = {pair.other for pair in pairs if pair.other.day != pair.report.day}
         return {item.day for item in self.other if item not in misdated}
 
-    def learn_from(self, pairs: Sequence[Pair]) -> None:
-        """Called before the questions below."""
+    def take_note_of(self, pairs: Sequence[Pair]) -> None:
+        """Look at all pairs, before the first item is classified."""
 
     def compared(self, pair: Pair) -> Sequence[Compared]:
         return self.counterpart.compared
 
-    def of_different(self, pair: Pair) -> Ruling | None:
-        """For a pair with a break."""
+    # Each of these three may give a reason. A note sets the item aside, one of the severity UNCHECKED leaves it
+    # unchecked, and with a BREAK it stays a finding. A guess may only give the last.
+
+    def classify_difference(self, pair: Pair) -> Finding | None:
         return None
 
-    def of_lone_report(self, item: Item) -> Ruling | None:
+    def classify_report_item(self, item: Item) -> Finding | None:
         return None
 
-    def of_lone_other(self, item: Item) -> Ruling | None:
+    def classify_other_item(self, item: Item) -> Finding | None:
         return None

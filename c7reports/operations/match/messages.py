@@ -8,8 +8,9 @@ from c7reports.catalog.messages import contract_notes, depository
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.messages import MessageType
-from c7reports.operations.match.items import SET_ASIDE, Item, Ruling, compact
+from c7reports.operations.match.items import Item, compact
 from c7reports.swift.faults import Flaw
 from c7reports.swift.reader import FaultNotes, Message, MessageReader
 from c7reports.wording import display_list
@@ -27,6 +28,11 @@ _OF_POSTINGS = (
     *("partial", "processing_status", "matching_status", "settlement_status", "reasons", "activity", "movement"),
     *("transaction_type", "venue", "clearing_place", "related_ref_owner", "processor_ref_owner", "pool_ref_owner"),
 )
+WITHDRAWN = Kind("withdrawn", Severity.NOTE, "its message was withdrawn (CANC)")()
+CAME_BEFORE = Kind("came-before", Severity.NOTE, "its message has come before")()
+FAULTY_FILE = Kind("faulty-message-file", Severity.UNCHECKED, "{text}")
+FLAW = Kind("message-flaw", Severity.NOTE, "{text}")
+NO_COUNTERPART = Kind("no-counterpart", Severity.NOTE, "These are no counterpart, and are skipped: {types:list 6}.")
 _PUT_IN_DOUBT = (Flaw.COUNT, Flaw.SUM, Flaw.FOREIGN_TRAILER, Flaw.CONFLICT)
 _TOLD_ELSEWHERE = (Flaw.MISSING_PAGE, Flaw.PAGE_CONFLICT, Flaw.DUPLICATE)
 
@@ -40,7 +46,7 @@ class Received:
     line: int
     values: Row
     rows: list[tuple[int, Row]]  # with their lines
-    ruling: Ruling | None = None
+    ruling: Finding | None = None
 
     @property
     def function(self) -> str:
@@ -54,8 +60,7 @@ class Received:
 class Messages:
     received: list[Received] = field(default_factory=list)
     note_files: list[Row] = field(default_factory=list)  # their headers
-    doubts: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def of(self, *types: MessageType) -> list[Received]:
         return [each for each in self.received if each.type in types]
@@ -75,13 +80,13 @@ def _rule_on_withdrawals(received: Sequence[Received]) -> None:
     withdrawn = {each.values.get("previous_ref") for each in received if each.function == "CANC"} - {None}
     for each in received:
         if each.function == "CANC" or each.values.get("message_ref") in withdrawn:
-            each.ruling = each.ruling or Ruling(SET_ASIDE, "its message was withdrawn (CANC)")
+            each.ruling = each.ruling or WITHDRAWN
 
 
 def read_messages(
     entries: Iterable[ArchiveEntry], types: Sequence[MessageType], encoding: str | None, number: str | None, place: str
 ) -> Messages:
-    """Raises ReportError for a message that cannot be read, since any item might be in it."""
+    """Read a counterpart's messages. Raise for one that cannot be read, since any item might be in it."""
     faults, found, others = FaultNotes(), Messages(), dict[str, None]()
     reader = MessageReader(types, faults, encoding=encoding, number=number)
     for entry in entries:
@@ -91,17 +96,17 @@ def read_messages(
             elif message.type is contract_notes.MT512 or message.type in depository.MESSAGES:
                 found.received.append(own := _received(message))
                 if message.is_duplicate:
-                    own.ruling = Ruling(SET_ASIDE, "its message has come before")
+                    own.ruling = CAME_BEFORE
             elif not message.type.frames_a_file:
                 others[f"{message.type.code} of the {message.type.issuer}"] = None
     for fault, text in faults.texts():
         if fault.flaw not in _TOLD_ELSEWHERE:
-            (found.doubts if fault.flaw in _PUT_IN_DOUBT else found.notes).append(text)
+            found.findings.append((FAULTY_FILE if fault.flaw in _PUT_IN_DOUBT else FLAW)(fault.file, text=text))
     if not (found.received or found.note_files):
         held = display_list(others or reader.codes_met, 6) or "no message"
         cause = f"it holds {held}; match takes contract notes, and the depository's MT536, MT537 and MT544 to MT548"
         raise ReportError(cause, place)
     if others:
-        found.notes.append(f"These are no counterpart, and are skipped: {display_list(others, 6)}.")
+        found.findings.append(NO_COUNTERPART(types=list(others)))
     _rule_on_withdrawals(found.received)
     return found

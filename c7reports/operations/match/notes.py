@@ -1,25 +1,23 @@
 """The exchange's contract notes against the single trades of CE895."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, time
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from c7reports.catalog.messages import contract_notes
 from c7reports.catalog.messages.codes import FRANKFURT, VENUES
+from c7reports.catalog.trades import ACTIONS, TRADED, ActionType
 from c7reports.errors import ReportError
-from c7reports.ledger.tables import TRADE_ACTIONS
-from c7reports.ledger.trade_figures import ACTIONS, TRADED, own_records
-from c7reports.model.conventions import has_value, without_zeros
-from c7reports.model.events import Document
+from c7reports.ledger.reports import ReportEvents
+from c7reports.model.conventions import without_zeros
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.values import CENT, EXACT, ZERO
 from c7reports.operations.match.items import (
     BREAK,
     NOTE,
-    SET_ASIDE,
-    UNCHECKED,
     WARNING,
     Compared,
     Comparison,
@@ -27,10 +25,8 @@ from c7reports.operations.match.items import (
     Item,
     Key,
     Pair,
-    Ruling,
     Side,
     compact,
-    total,
 )
 from c7reports.operations.match.messages import Messages, Received
 from c7reports.operations.match.reports import Reports
@@ -38,7 +34,7 @@ from c7reports.operations.match.reports import Reports
 _MARKETS = ("XETR", "XFRA")
 _MARKET_OF = {VENUES[market].exchange: market for market in _MARKETS}
 _RECORD_TYPES = ("112", "122", "113", "123", "213", "223")
-_TAGS = (
+SINGLE_TRADE_TAGS = (
     *("trdNum", "trdLoc", "trdDat", "isin", "buySellInd", "totQty", "trdPrc", "totAmnt", "settlCurrency"),
     *("accrIntAmnt", "settlDatCtrct", "ordrNum", "acctTyp", "settlLoc", "settlAcct", "trdTim", "trdTypTl"),
     *("membTrdngIdCod", "netPosTrdId"),
@@ -47,6 +43,19 @@ _ADDED = ("totQty", "totAmnt", "accrIntAmnt")
 _PRICE_STEP = Decimal("0.0001")  # a note has four decimals, and the report six
 _ON_EXCHANGE = {"REGULAR": True, "OTC": False, "LIS": False, "XETRA-ENLIGHT": False}
 _DAYS_FOR_A_CORRECTION = 5
+
+NO_FILE = Kind("no-notes", Severity.UNCHECKED, "no contract notes of {subject} are on hand for {day}")
+NOT_CLEARED = Kind("not-cleared", Severity.NOTE, "Eurex Clearing does not clear it")()
+UNKNOWN_TYPE = Kind(
+    "unknown-note", Severity.UNCHECKED, "we do not know the record type {subject}, which may be a reversal"
+)
+INSERTED = Kind("inserted", Severity.NOTE, "Eurex Clearing inserted the trade (INS), so it has no note")()
+DELETED = Kind("deleted", Severity.NOTE, "Eurex Clearing deleted the trade (DEL)")()
+MEMBER_WITHOUT_NOTES = Kind(
+    "member-without-notes",
+    Severity.BREAK,
+    "no note is of the trading member {subject}; add its file, or name the others with --trading-member",
+)
 
 
 def _trade(item: Item) -> tuple[Any, ...]:
@@ -90,7 +99,7 @@ def _figures_of_note(note: Item) -> tuple[Any, ...]:
 
 
 def _by_figures_and(name: str, of_trade: Callable[[Item], object], column: str) -> Key:
-    """Trades with the same figures are told apart by one more value."""
+    """Make a key that tells trades with the same figures apart by one more value."""
     return Key(
         f"quantity and price and {name}",
         lambda trade: (*_figures_of_trade(trade), of_trade(trade)),
@@ -179,22 +188,18 @@ NOTES = Counterpart(
 )
 
 
-def _single_trades(document: Document, day: date) -> list[Item]:
-    """Netting may split a trade. Its row then has the sums, and the `parts`."""
-    trades: dict[Hashable, Item] = {}
-    place = f"{document.definition.code} of {day}"
-    for record in own_records(document, set()):
-        if record.get("recTypTrd") == "SGL":
-            item = Item(compact(record, _TAGS), day, place)
-            key = (*_trade(item), record["trdNum"]) if has_value(record.get("trdNum")) else item
-            if (whole := trades.setdefault(key, item)) is not item:
-                whole.row.setdefault("parts", [compact(whole.row, _ADDED)]).append(compact(item.row, _ADDED))
-                whole.row |= compact({tag: total([whole.row.get(tag), item.row.get(tag)]) for tag in _ADDED})
-    return list(trades.values())
+def _single_trades(report: ReportEvents) -> Iterator[Item]:
+    """Yield an item for each single trade. The row of one that netting has split has the sums, and the `parts`."""
+    place = str(report.key)
+    for trade in report.single_trades:
+        row = compact(trade.record, SINGLE_TRADE_TAGS)
+        if trade.parts[1:]:
+            row["parts"] = [compact(part.record, _ADDED) for part in trade.parts]
+        yield Item(row, report.day, place)
 
 
 def _trading_day(note: Received) -> date:
-    """An off-exchange trade may have an earlier trade date."""
+    """Return the day in a note's reference. An off-exchange trade may have an earlier trade date."""
     reference = note.rows[0][1]["message_ref"]
     try:
         return date.fromisoformat(f"20{reference[3:9]}")
@@ -211,55 +216,56 @@ class NotesComparison(Comparison):
             (note,) = message.items(_trading_day(message))
             self.covered.add((_MARKET_OF.get(note.row["exchange"]), note.day))
             if reports.is_asked(note.day):
-                note.ruling = note.ruling or self._ruling(note)
+                note.ruling = note.ruling or self._why_not_paired(note)
                 self.other.append(note)
         self.days = reports.days_in_common(NOTES.title, {day for _, day in self.covered}, self.codes)
-        reports.doubt_the_gaps(NOTES.title, self.days, self.codes)
+        reports.note_silent_days(NOTES.title, self.days, self.codes)
         for day in self.days:
-            self.report += reports.read(self.codes[0], day, partial(_single_trades, day=day))
+            self.report += _single_trades(reports.read(self.codes[0], day))
         for trade in self.report:
-            if ruling := reports.of_another_member(trade.row):
+            if ruling := reports.other_member(trade.row):
                 trade.ruling = ruling
             elif (venue := trade.row.get("trdLoc"), trade.day) not in self.covered:
-                trade.ruling = Ruling(UNCHECKED, f"no contract notes of {venue} are on hand for {trade.day}")
+                trade.ruling = NO_FILE(venue, day=trade.day)
 
     @staticmethod
-    def _ruling(note: Item) -> Ruling | None:
+    def _why_not_paired(note: Item) -> Finding | None:
         if not note.row.get("ccp"):
-            return Ruling(SET_ASIDE, "Eurex Clearing does not clear it")
+            return NOT_CLEARED
         if (kind := note.row.get("record_type")) not in _RECORD_TYPES:
-            return Ruling(UNCHECKED, f"we do not know the record type {kind}, which may be a reversal")
+            return UNKNOWN_TYPE(kind)
         return None
 
-    def learn_from(self, pairs: Sequence[Pair]) -> None:
+    def take_note_of(self, pairs: Sequence[Pair]) -> None:
         self.trades_of = Counter(trade.row.get("membTrdngIdCod") for trade in self.report if not trade.ruling)
         self.members_with_notes = {pair.report.row.get("membTrdngIdCod") for pair in pairs}
 
     @cached_property
     def _corrections(self) -> set[tuple[Any, ...]]:
         return {
-            (row["actnTyp"], row.get("trdDat"), row.get("isin"), without_zeros(row.get("trdNum")))
+            (action.kind.known, action.leg.trade_date, action.leg.isin, without_zeros(action.leg.number))
             for code in self.reports.codes(ACTIONS)
             for day in self.reports.days_of([code])
             if any(0 <= (day - own).days <= _DAYS_FOR_A_CORRECTION for own in self.days)
-            for row in self.reports.rows(code, day, TRADE_ACTIONS)
-            if row.get("actnTyp") in ("DEL", "INS")
+            for action in self.reports.read(code, day).actions
         }
 
-    def of_lone_report(self, item: Item) -> Ruling | None:
+    def classify_report_item(self, item: Item) -> Finding | None:
         row = item.row
-        if ("INS", row.get("trdDat"), row.get("isin"), without_zeros(row.get("trdNum"))) in self._corrections:
-            return Ruling(SET_ASIDE, "Eurex Clearing inserted the trade (INS), so it has no note")
+        if (
+            ActionType.INSERT,
+            row.get("trdDat"),
+            row.get("isin"),
+            without_zeros(row.get("trdNum")),
+        ) in self._corrections:
+            return INSERTED
         member = row.get("membTrdngIdCod")
         if self.members_with_notes and member not in self.members_with_notes and self.trades_of[member] > 1:
-            cause = f"no note is of the trading member {member}; add its file, or name the others with --trading-member"
-            return Ruling(UNCHECKED, cause)
+            return MEMBER_WITHOUT_NOTES(member)
         return None
 
-    def of_lone_other(self, item: Item) -> Ruling | None:
-        row = item.row
-        if cause := self.reports.why_not(self.codes, item.day):
-            return Ruling(UNCHECKED, cause)
-        if ("DEL", row.get("trade_date"), row.get("isin"), without_zeros(row.get("trade_number"))) in self._corrections:
-            return Ruling(SET_ASIDE, "Eurex Clearing deleted the trade (DEL)")
-        return None
+    def classify_other_item(self, item: Item) -> Finding | None:
+        trade = item.row.get("trade_date"), item.row.get("isin"), without_zeros(item.row.get("trade_number"))
+        if gap := self.reports.gap(self.codes, item.day):
+            return gap
+        return DELETED if (ActionType.DELETE, *trade) in self._corrections else None

@@ -2,36 +2,50 @@
 
 from collections.abc import Collection, Hashable, Iterable
 from datetime import date
-from functools import partial
 
-from c7reports.ledger.tables import CASH
-from c7reports.ledger.trade_figures import PAYMENTS, PENDING, SETTLED
+from c7reports.catalog.trades import PAYMENTS, PENDING, SETTLED
+from c7reports.ledger.events import Payment
 from c7reports.model.fields import Row
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.values import display
 from c7reports.operations.match.deliveries import SETTLED_SIDE, deliveries_of, per_delivery
 from c7reports.operations.match.depository import POSTING, Accounts, is_cancelled
 from c7reports.operations.match.items import (
     BREAK,
-    DIFFERENT,
-    ONLY_OTHER,
-    SET_ASIDE,
-    UNCHECKED,
     Comparison,
     Counterpart,
     Item,
     Pair,
-    Ruling,
     added_up,
 )
 from c7reports.operations.match.reports import Reports
 
 _DEVIATIONS = ("490", "491")  # the payments that settle a deviation from the instructed amount
-_OTHER_BUSINESS = Ruling(SET_ASIDE, "it is not Eurex Clearing's business")
-_WITHOUT_DETAILS = Ruling(UNCHECKED, "the statement names the instruction, and gives no details of it")
+
+
+def _deviations_in_words(finding: Finding) -> str:
+    payments = (
+        f"{'credit' if each.credit else 'debit'} of {display(each.credit or each.debit)} (type {each.type})"
+        for each in finding.values["payments"]
+    )
+    return f"the cash report has, in this ISIN, a {' and a '.join(payments)}"
+
+
+OTHER_BUSINESS = Kind("other-business", Severity.NOTE, "it is not Eurex Clearing's business")()
+UNKNOWN_BUSINESS = Kind(
+    "unknown-business", Severity.UNCHECKED, "nothing on hand tells whether it is Eurex Clearing's business"
+)()
+CANCELLED = Kind("cancelled", Severity.NOTE, "the instruction is cancelled")()
+CLAIM = Kind("claim", Severity.NOTE, "it is a claim's or a corporate action's payment, without a delivery")()
+WITHOUT_DETAILS = Kind(
+    "without-details", Severity.UNCHECKED, "the statement names the instruction, and gives no details of it"
+)()
+REVERSAL = Kind("reversal", Severity.BREAK, "it is a reversal, which the reports do not show")()
+DEVIATIONS = Kind("deviations", Severity.BREAK, _deviations_in_words)
 
 
 def instruction_of(row: Row) -> Hashable | None:
-    """What the postings of one instruction share. The other columns keep apart what only shares a reference."""
+    """Return what the postings of one instruction share. A weak reference counts only with the account."""
     for column in ("trade_ref", "infrastructure_ref"):
         if column in row:
             return column, row[column]
@@ -44,7 +58,7 @@ def is_reversal(row: Row) -> bool:
 
 
 def lacks_details(row: Row) -> bool:
-    """A statement's TRANSDET is optional."""
+    """Tell whether a posting lacks its TRANSDET, which is optional in a statement."""
     return "quantity" not in row and row["message_type"] != "548"
 
 
@@ -66,61 +80,51 @@ class DepositoryComparison(Comparison):
         self.is_of_settlements = counterpart.report is SETTLED_SIDE
         super().__init__(counterpart, reports.codes(SETTLED if self.is_of_settlements else PENDING))
         self.reports, self.accounts = reports, accounts
-        self._deviations: dict[date, dict[object, list[Row]]] = {}
+        self._deviations: dict[date, list[Payment]] = {}
 
     def days_in_common(self, theirs: Collection[date]) -> list[date]:
         return self.reports.days_in_common(self.counterpart.title, theirs, self.codes)
 
     def take(self, postings: list[Item], days: list[date]) -> None:
-        """Reads the reports of these days."""
+        """Read the reports of these days, and set the items of both sides."""
         self.days = days
         for day in self.days:
-            deliveries = self.reports.read(self.codes[0], day, partial(deliveries_of, day=day))
+            deliveries = deliveries_of(self.reports.read(self.codes[0], day))
             self.report += per_delivery(deliveries) if self.is_of_settlements else deliveries
         house = {item.row.get("clgHseSettlAcct") for item in self.report} - {None}
         self.accounts.of_clearing_house.update(map(self.accounts.usual, house))
         postings = [item for item in postings if self.reports.is_asked(item.day)]
         for item in postings:
             if is_reversal(item.row) and not item.ruling:
-                item.ruling = self.of_reversal(item)
+                item.ruling = self.classify_other_item(item) or REVERSAL
         self.other = per_instruction(postings) if self.is_of_settlements else postings
 
-    def of_reversal(self, item: Item) -> Ruling:
-        return self.of_lone_other(item) or Ruling(ONLY_OTHER, "it is a reversal, which the reports do not show")
-
-    def of_lone_other(self, item: Item) -> Ruling | None:
+    def classify_other_item(self, item: Item) -> Finding | None:
         row = item.row
-        if cause := self.reports.why_not(self.codes, item.day):  # only the report tells all of Eurex Clearing's
-            return Ruling(UNCHECKED, cause)
+        if gap := self.reports.gap(self.codes, item.day):  # only the report tells all of Eurex Clearing's
+            return gap
         if lacks_details(row):
-            return _WITHOUT_DETAILS
-        if not self.accounts.is_with_eurex(row):
-            return _OTHER_BUSINESS
+            return WITHOUT_DETAILS
+        if self.accounts.is_with_others(row):
+            return OTHER_BUSINESS
         if is_cancelled(row):
-            return Ruling(SET_ASIDE, "the instruction is cancelled")
+            return CANCELLED
         if row.get("quantity") == 0 and row.get("activity") in ("CLAI", "CORP"):
-            return Ruling(SET_ASIDE, "it is a claim's or a corporate action's payment, without a delivery")
-        return None
+            return CLAIM
+        return None if self.accounts.is_with_eurex(row) else UNKNOWN_BUSINESS
 
-    def _deviations_of(self, day: date) -> dict[object, list[Row]]:
+    def _deviations_of(self, day: date) -> list[Payment]:
         if day not in self._deviations:
-            found = self._deviations[day] = {}
-            for code in self.reports.codes(PAYMENTS):
-                for row in self.reports.rows(code, day, CASH):
-                    if row.get("cashTranTyp") in _DEVIATIONS:
-                        found.setdefault(row.get("isin"), []).append(row)
+            reports = (self.reports.read(code, day) for code in self.reports.codes(PAYMENTS))
+            self._deviations[day] = [each for report in reports for each in report.payments if each.type in _DEVIATIONS]
         return self._deviations[day]
 
-    def of_different(self, pair: Pair) -> Ruling | None:
+    def classify_difference(self, pair: Pair) -> Finding | None:
         if lacks_details(pair.other.row):
-            return _WITHOUT_DETAILS
+            return WITHOUT_DETAILS
         if all(each.name != "amount" for each in pair.differences):
             return None
         payments = [
-            f"{'credit' if row.get('cashAmntCredit') else 'debit'} of "
-            f"{display(row.get('cashAmntCredit') or row.get('cashAmntDebit'))} (type {row['cashTranTyp']})"
-            for row in self._deviations_of(pair.report.day).get(pair.report.row.get("isin"), ())[:3]
+            each for each in self._deviations_of(pair.report.day) if each.leg.isin == pair.report.row.get("isin")
         ]
-        return (
-            Ruling(DIFFERENT, f"the cash report has, in this ISIN, a {' and a '.join(payments)}") if payments else None
-        )
+        return DEVIATIONS(payments=payments[:3]) if payments else None

@@ -1,108 +1,92 @@
-"""The reports' side of a match: which days can be compared, and their rows."""
+"""The reports' side of a match: which days can be compared, and their events."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from typing import TypeVar
 
-from c7reports.errors import ReportError
-from c7reports.inbox.index import ReportIndex
-from c7reports.inbox.selection import Choice, DayRange
-from c7reports.ledger.folders import reports_in
-from c7reports.ledger.on_hand import ReportId
-from c7reports.ledger.tables import Table, tables_of
-from c7reports.model.events import Document
+from c7reports.inbox.selection import DayRange
+from c7reports.ledger.ledger import Ledger
+from c7reports.ledger.reports import ReportEvents
 from c7reports.model.fields import Row
-from c7reports.operations.match.items import SET_ASIDE, UNCHECKED, Ruling
-from c7reports.wording import display_list
-
-T = TypeVar("T")
+from c7reports.model.findings import Finding, Kind, Severity
 
 
-def in_words(days: Collection[date]) -> str:
-    return str(DayRange(min(days), max(days)))
+def _no_common_day(finding: Finding) -> str:
+    theirs, own, named = finding.values["theirs"], finding.values["own"], " or ".join(finding.values["codes"])
+    held = f"the {named} on hand is of {own}" if own else f"no {named} is on hand"
+    return f"{finding.subject}{f' of {theirs}' if theirs else ''} cannot be compared: {held}"
 
 
-def nothing_of(day: date, title: str) -> str:
-    return f"nothing of {day} is among {title}"
+# The subject of each is the counterpart's title.
+NO_COMMON_DAY = Kind("no-common-day", Severity.UNCHECKED, _no_common_day)
+SILENT_DAY = Kind("silent-day", Severity.UNCHECKED, "nothing of {day} is among {subject}")
+UNCOVERED_DAY = Kind("uncovered-day", Severity.NOTE, "{subject} do not cover {day}")
+NOT_HELD_AGAINST = Kind(
+    "not-held-against", Severity.NOTE, "The {codes:join  or } of {days:list 5} was not held against {subject}."
+)
+OTHER_MEMBER = Kind("other-trading-member", Severity.NOTE, "it is of another trading member")()
+
+
+def span_of(days: Collection[date]) -> DayRange | None:
+    return DayRange(min(days), max(days)) if days else None
 
 
 class Reports:
-    """One recipient's. What could not be compared, and what else the user should know, is collected here too."""
+    """The reports of one recipient that a match compares. It also collects the findings that concern no one item."""
 
-    def __init__(self, index: ReportIndex, choice: Choice, trading_members: Sequence[str]) -> None:
-        self.index, self.trading_members = index, trading_members
-        self.on_hand, self._reader = reports_in(index, choice)
-        self.asked = self.on_hand.days if choice.latest else choice.days
-        self._codes_of_any_day = {file.code for file in index.reports if file.recipient == self.on_hand.recipient}
-        self.notes: list[str] = []
-        self.doubts: list[str] = list(self.on_hand.undated)
-        self.of_another_day: list[str] = []  # to be said first
+    def __init__(self, ledger: Ledger, asked: DayRange | None, trading_members: Sequence[str] = ()) -> None:
+        self.ledger, self.inbox, self.asked, self.trading_members = ledger, ledger.inbox, asked, trading_members
+        self.findings: list[Finding] = list(self.inbox.unplaced())
+        self.said_first: list[Finding] = []  # that a counterpart is, or seems to be, of another day
 
     def codes(self, family: str, markets: Collection[str] = ()) -> list[str]:
-        """Eurex's own market has a report of its own, which not every member gets."""
-        definitions = self.index.scanner.catalog.reports
-        own = [code for code in self.on_hand.codes[family] if set(markets) <= set(definitions[code].markets or markets)]
-        came = self._codes_of_any_day | {report.code for report in self.on_hand.unusable}
-        return [code for code in own if code in came] or own[-1:]
+        """Return a family's codes for some markets. Not every member gets the report of Eurex's own market."""
+        definitions = self.inbox.inbox.catalog.reports
+        own = [code for code in self.inbox.codes(family) if set(markets) <= set(definitions[code].markets or markets)]
+        return [code for code in own if self.inbox.has_ever_come(code)] or own[-1:]
 
     def days_of(self, codes: Collection[str]) -> list[date]:
-        reports = (*self.on_hand.usable, *self.on_hand.unusable)
-        return sorted({report.day for report in reports if report.code in codes})
+        return list(filter(self.is_asked, self.inbox.days_of(codes)))
 
     def is_asked(self, day: date) -> bool:
         return not self.asked or self.asked.holds(day)
 
     def days_in_common(self, title: str, theirs: Collection[date], codes: Sequence[str]) -> list[date]:
-        """Says so if there are none, and notes the days of the reports that the counterpart does not reach."""
-        own, named = self.days_of(codes), " or ".join(codes)
+        """Return the days that both sides have. Say so if there are none, or if the reports have others too."""
+        own = self.days_of(codes)
         if not (common := [day for day in own if day in theirs]):
-            held = f"the {named} on hand is of {in_words(own)}" if own else f"no {named} is on hand"
-            dated = f"{title} of {in_words(theirs)}" if theirs else title
-            self.of_another_day.append(f"{dated} cannot be compared: {held}")
+            self.said_first.append(NO_COMMON_DAY(title, theirs=span_of(theirs), own=span_of(own), codes=codes))
         elif outside := [day for day in own if not self._wanted(common).holds(day)]:
-            self.notes.append(f"The {named} of {display_list(outside, 5)} was not held against {title}.")
+            self.findings.append(NOT_HELD_AGAINST(title, codes=codes, days=outside))
         return common
 
     def _wanted(self, days: Collection[date]) -> DayRange:
         return self.asked or DayRange(min(days), max(days))
 
     def days_around(self, common: Sequence[date], codes: Sequence[str]) -> list[date]:
-        """With the days that a counterpart should cover too: those asked for, or else those between its own."""
+        """Return all days that a counterpart should cover: those asked for, or else its own and those between."""
         return [day for day in self.days_of(codes) if common and self._wanted(common).holds(day)]
 
-    def doubt_the_gaps(self, title: str, common: Sequence[date], codes: Sequence[str]) -> None:
-        """For a counterpart that sends something on each day, even when nothing happened."""
-        gaps = (day for day in self.days_around(common, codes) if day not in common)
-        self.doubts += (nothing_of(day, title) for day in gaps)
+    def note_silent_days(self, title: str, common: Sequence[date], codes: Sequence[str]) -> None:
+        """Record the days that a counterpart skips, although it sends something even when nothing happened."""
+        self.findings += (SILENT_DAY(title, day=day) for day in self.days_around(common, codes) if day not in common)
 
-    def of_silent_day(self, day: date, title: str, covered: Collection[date]) -> Ruling:
-        """For an item of the reports. The counterpart has only rows, and none of this day."""
-        if not covered or self._wanted(covered).holds(day):
-            return Ruling(UNCHECKED, nothing_of(day, title))
-        return Ruling(SET_ASIDE, f"{title} do not cover {day}")
+    def silent_day(self, day: date, title: str, covered: Collection[date]) -> Finding:
+        """Classify an item of a day of which a counterpart, which has only rows, has none."""
+        is_wanted = not covered or self._wanted(covered).holds(day)
+        return (SILENT_DAY if is_wanted else UNCOVERED_DAY)(title, day=day)
 
-    def why_not(self, codes: Iterable[str], day: date) -> str | None:
-        return next(filter(None, (self.on_hand.why_not(ReportId(code, day)) for code in codes)), None)
+    def gap(self, codes: Iterable[str], day: date) -> Finding | None:
+        """Return why one of these reports does not count, or None if all do."""
+        return next(filter(None, (self.inbox.entry(code, day).gap for code in codes)), None)
 
-    def read(self, code: str, day: date, take: Callable[[Document], list[T]]) -> list[T]:
-        """A report that is missing or broken gives nothing, and `why_not` then says so."""
-        if (report := ReportId(code, day)) not in self.on_hand.usable:
-            return []
-        try:
-            return take(self.index.document(self._reader.files[report]))
-        except ReportError as error:
-            self.on_hand.found_broken(report, error)
-            return []
+    def read(self, code: str, day: date) -> ReportEvents:
+        """Return a report's events. One that does not count has none, and `gap` then says why."""
+        entry = self.inbox.entry(code, day)
+        if not (report := self.ledger.read(entry)):
+            return ReportEvents(entry.key, "")
+        self.findings += [*entry.broken_copies(), *report.notes()]
+        return report
 
-    def rows(self, code: str, day: date, table: Table, only: Collection[str] = ()) -> list[Row]:
-        def take(document: Document) -> list[Row]:
-            tables = tables_of(document, only)
-            self.notes += tables.notes
-            return tables.rows[table]
-
-        return self.read(code, day, take)
-
-    def of_another_member(self, row: Row) -> Ruling | None:
-        if self.trading_members and row.get("membTrdngIdCod") not in self.trading_members:
-            return Ruling(SET_ASIDE, "it is of another trading member")
-        return None
+    def other_member(self, row: Row) -> Finding | None:
+        """Set an item aside if the user named trading members, and it is none of theirs."""
+        return OTHER_MEMBER if self.trading_members and row.get("membTrdngIdCod") not in self.trading_members else None

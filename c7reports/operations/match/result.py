@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
 
 from c7reports.model.fields import Row
+from c7reports.model.findings import Finding, Severity
 from c7reports.model.values import EXACT, NO_AMOUNT
-from c7reports.operations.match.engine import Outcome
 from c7reports.operations.match.items import (
+    ADDED_TO_ROWS,
     BREAK,
     CLASSES,
     DIFFERENT,
@@ -17,7 +17,6 @@ from c7reports.operations.match.items import (
     PROBABLE,
     SET_ASIDE,
     UNCHECKED,
-    Comparison,
     Counterpart,
     Item,
     Pair,
@@ -25,48 +24,96 @@ from c7reports.operations.match.items import (
     compact,
     total,
 )
+from c7reports.operations.match.outcomes import Outcomes, breaks_in
+from c7reports.operations.result import Result
 
 REPORT, OTHER = "report", "other"
-ADDED_TO_ROWS = ("counterpart", "day", "place", "reason")
 
 
-class Outcomes(NamedTuple):
-    """One counterpart's outcomes."""
+@dataclass(repr=False, eq=False)
+class MatchFigures(Result):
+    KEYS = (
+        *("membId", "role", "envText", "counterparts", "said_first", "matched", "different", "only_report"),
+        *("only_other", "duplicates", "probable", "unchecked", "set_aside", "totals", "pairs", "notes"),
+    )
 
-    comparison: Comparison
-    outcomes: list[Outcome]
-
-
-@dataclass
-class MatchFigures:
     membId: str
     role: str
     envText: str
-    counterparts: list[Row] = field(default_factory=list)
-    said_first: list[str] = field(default_factory=list)  # that a counterpart is of another day
-    matched: int = 0  # of the reports' items
-    different: list[Row] = field(default_factory=list)
-    only_report: list[Row] = field(default_factory=list)
-    only_other: list[Row] = field(default_factory=list)
-    duplicates: list[Row] = field(default_factory=list)
-    probable: list[Row] = field(default_factory=list)
-    unchecked: list[Row] = field(default_factory=list)
-    set_aside: list[Row] = field(default_factory=list)
-    totals: list[Row] = field(default_factory=list)
-    pairs: list[Row] = field(default_factory=list)  # those that are matched
-    notes: list[str] = field(default_factory=list)
+    compared: Sequence[Outcomes]
+    leading: Sequence[Finding]  # that a counterpart is, or seems to be, of another day
+    general: Sequence[Finding]  # those that concern no one item
+
+    def __post_init__(self) -> None:
+        self.matched = 0  # of the reports' items
+        self.pairs: list[Row] = []  # those that are matched
+        self.different: list[Row] = []
+        self.only_report: list[Row] = []
+        self.only_other: list[Row] = []
+        self.duplicates: list[Row] = []
+        self.probable: list[Row] = []
+        self.counterparts: list[Row] = []
+        self.totals: list[Row] = []
+        # The items that are set aside or not checked, by their reason and counterpart.
+        self.by_reason: dict[tuple[Finding, str | None], Row] = {}
+        for each in self.compared:
+            self._add(each)
+        named = {reason for reason, _ in self.by_reason}
+        general = [each for each in self.general if each.severity is Severity.UNCHECKED and each not in named]
+        if not (general or any(each.severity is Severity.UNCHECKED for each in named)):
+            general = [each for each in self.leading if each.severity is Severity.UNCHECKED]
+        self.by_reason |= {(each, None): _with_reason(each, None) for each in general}
+        reasons = (reason for reason, _ in self.by_reason)
+        self.findings = list(dict.fromkeys([*self.leading, *breaks_in(self.compared), *reasons, *self.general]))
+
+    def _add(self, compared: Outcomes) -> None:
+        counterpart = compared.comparison.counterpart
+        for outcome, report, other, pair, reason in compared.outcomes:
+            if outcome == MATCHED and pair:
+                self.matched += len(pair.report.each_part)
+                self.pairs.append(_of_pair(pair, counterpart))
+            elif outcome in (DIFFERENT, PROBABLE) and pair:
+                rows = {"reason": reason and str(reason), REPORT: pair.report.row, OTHER: pair.other.row}
+                getattr(self, outcome).append(_of_pair(pair, counterpart) | rows)
+            elif outcome in (UNCHECKED, SET_ASIDE) and reason:
+                if (entry := self.by_reason.get((reason, counterpart.name))) is None:
+                    entry = self.by_reason[reason, counterpart.name] = _with_reason(reason, counterpart.name)
+                for name, item in ((REPORT, report), (OTHER, other)):
+                    entry[name] += _rows(item, counterpart, entry["reason"]) if item else ()
+            elif item := report or other:
+                getattr(self, outcome).extend(_rows(item, counterpart, str(reason) if reason else None))
+        self.totals += [*_totals(compared, REPORT), *_totals(compared, OTHER)]
+        names = [each.name for each in counterpart.compared if each.level == BREAK]
+        self.counterparts.append({"counterpart": counterpart.name, "days": compared.comparison.days, "compared": names})
+
+    def _entries(self, severity: Severity) -> list[Row]:
+        return [entry for (reason, _), entry in self.by_reason.items() if reason.severity is severity]
 
     @property
-    def failed(self) -> bool:
-        """Whether anything differs, is left over or could not be checked."""
-        left = self.different, self.only_report, self.only_other, self.duplicates, self.probable, self.unchecked
-        return any(left) or bool(self.said_first)
+    def unchecked(self) -> list[Row]:
+        return self._entries(Severity.UNCHECKED)
+
+    @property
+    def set_aside(self) -> list[Row]:
+        return self._entries(Severity.NOTE)
+
+    @property
+    def said_first(self) -> list[str]:
+        return list(map(str, self.leading))
+
+    @property
+    def notes(self) -> list[str]:
+        return [str(each) for each in dict.fromkeys(self.general) if each.severity is Severity.NOTE]
 
 
-def _rows(item: Item, counterpart: Counterpart, reason: str) -> Iterator[Row]:
-    """The item's own rows, since a copy of each would take as much memory again."""
+def _with_reason(reason: Finding, counterpart: str | None) -> Row:
+    return {"reason": str(reason), "counterpart": counterpart, REPORT: [], OTHER: []}
+
+
+def _rows(item: Item, counterpart: Counterpart, reason: str | None) -> Iterator[Row]:
+    """Yield an item's rows with the added keys. They are no copies, which would take as much memory again."""
     for part in item.each_part:
-        part.row.update(zip(ADDED_TO_ROWS, (counterpart.name, part.day, part.place, reason or None), strict=True))
+        part.row.update(zip(ADDED_TO_ROWS, (counterpart.name, part.day, part.place, reason), strict=True))
         yield part.row
 
 
@@ -90,7 +137,7 @@ def _of_pair(pair: Pair, counterpart: Counterpart) -> Row:
 
 
 def _by_currency(items: Iterable[Item], side: Side) -> dict[str | None, Row]:
-    """The count and the sum. Amounts of an unknown currency are in no sum."""
+    """Return the count and the sum per currency. Amounts of an unknown currency are in no sum."""
     amounts: dict[str | None, list[Decimal | None]] = defaultdict(list)
     for item in items:
         for part in item.each_part:
@@ -103,7 +150,7 @@ def _by_currency(items: Iterable[Item], side: Side) -> dict[str | None, Row]:
 
 
 def _totals(compared: Outcomes, name: str) -> Iterator[Row]:
-    """All items of one side as they were read, and beside that the same items by class."""
+    """Yield the sums of all items of one side as they were read, and beside them those by class."""
     counterpart = compared.comparison.counterpart
     side, by_class = getattr(counterpart, name), {outcome: list[Item]() for outcome in CLASSES}
     for each in compared.outcomes:
@@ -114,32 +161,3 @@ def _totals(compared: Outcomes, name: str) -> Iterator[Row]:
     for currency in sorted(read, key=lambda each: each or "~"):
         own = {outcome: sums[currency] for outcome, sums in classes.items() if currency in sums}
         yield {"counterpart": counterpart.name, "side": name, "currency": currency, **read[currency], "classes": own}
-
-
-def add_outcomes(figures: MatchFigures, compared: Outcomes) -> None:
-    counterpart, by_reason = compared.comparison.counterpart, dict[tuple[str, str], Row]()
-    for outcome, report, other, pair, reason in compared.outcomes:
-        if outcome == MATCHED and pair:
-            figures.matched += len(pair.report.each_part)
-            figures.pairs.append(_of_pair(pair, counterpart))
-        elif outcome in (DIFFERENT, PROBABLE) and pair:
-            rows = {"reason": reason or None, REPORT: pair.report.row, OTHER: pair.other.row}
-            getattr(figures, outcome).append(_of_pair(pair, counterpart) | rows)
-        elif outcome in (UNCHECKED, SET_ASIDE):
-            if (outcome, reason) not in by_reason:
-                by_reason[outcome, reason] = {"reason": reason, "counterpart": counterpart.name, REPORT: [], OTHER: []}
-                getattr(figures, outcome).append(by_reason[outcome, reason])
-            for name, item in ((REPORT, report), (OTHER, other)):
-                by_reason[outcome, reason][name] += _rows(item, counterpart, reason) if item else ()
-        elif item := report or other:
-            getattr(figures, outcome).extend(_rows(item, counterpart, reason))
-    figures.totals += [*_totals(compared, REPORT), *_totals(compared, OTHER)]
-    names = [each.name for each in counterpart.compared if each.level == BREAK]
-    figures.counterparts.append({"counterpart": counterpart.name, "days": compared.comparison.days, "compared": names})
-
-
-def add_doubts(figures: MatchFigures, doubts: Sequence[str]) -> None:
-    """What could not be checked, although no item may show it."""
-    told = {each["reason"] for each in figures.unchecked}
-    for reason in (each for each in dict.fromkeys(doubts) if each not in told):
-        figures.unchecked.append({"reason": reason, "counterpart": None, REPORT: [], OTHER: []})

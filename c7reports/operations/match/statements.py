@@ -9,10 +9,11 @@ from functools import cached_property
 from c7reports.catalog.messages.depository import MT536, MT537
 from c7reports.errors import ReportError
 from c7reports.inbox.selection import DayRange
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.messages import MessageType
 from c7reports.operations.match.deliveries import SETTLED_SIDE
 from c7reports.operations.match.depository import POSTING, STATUS_COLUMNS, Accounts, of_pending, of_settled
-from c7reports.operations.match.items import SET_ASIDE, UNCHECKED, Item, Pair, Ruling, Side, compact
+from c7reports.operations.match.items import Item, Pair, Side, compact
 from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.operations.match.reports import Reports
@@ -22,6 +23,20 @@ from c7reports.swift.totals import Statement, Statements
 _EARLY_SLOTS = ("100", "200", "250", "300", "350", "380", "400", "500", "580", "600", "650", "700", "750")
 _END_OF_SETTLEMENT = time(18)
 _LONGEST_PERIOD = 366
+
+# The subject of each is the statement's type.
+FAULTY = Kind("faulty-statement", Severity.UNCHECKED, "{subject}: {cause}")
+ONLY_CHANGES = Kind(
+    "only-changes", Severity.UNCHECKED, "the {subject} for {account} of {day} holds only what is new (DELT)"
+)
+EARLY = Kind("early", Severity.UNCHECKED, "the {subject} for {account} of {day} was made before the end of the day")
+EARLY_POSTING = Kind("early-posting", Severity.UNCHECKED, "the {subject} of {day} was made before the end of the day")
+NO_STATEMENT = Kind("no-statement", Severity.UNCHECKED, "no {subject} for the account {account} is on hand for {day}")
+NO_NEW_TRADES = Kind(
+    "no-new-trades", Severity.UNCHECKED, "the {subject} for {account} of {day} has none of that day's new trades"
+)
+FURTHER_STATUS = Kind("further-status", Severity.NOTE, "it is a further status of an instruction that is compared")()
+ANOTHER_COUNTS = Kind("another-statement-counts", Severity.NOTE, "another statement of its day counts")()
 
 
 @dataclass
@@ -47,22 +62,25 @@ class _Sent:
 
     @cached_property
     def faults(self) -> list[MessageFault]:
-        """Not to be asked before the last page is added."""
+        """What is wrong with its pages. It must not be asked for before the last page is added."""
         return list(self.statement.faults())
 
     @property
     def fault(self) -> str | None:
         return self.faults[0].cause if self.faults else None
 
-    def rank(self) -> tuple[object, ...]:
-        """Of several for one day, the highest counts."""
+    @property
+    def made(self) -> tuple[str, ...]:
         values = self.statement.values
-        made = (str(values.get(column, "")) for column in ("prepared_date", "prepared_time", "statement_number"))
-        return not self.is_early, not self.fault, self.days.first == self.days.last, *made
+        return tuple(str(values.get(column, "")) for column in ("prepared_date", "prepared_time", "statement_number"))
+
+    def rank(self) -> tuple[object, ...]:
+        """Return what orders the statements of one day, of which the highest counts."""
+        return not self.is_early, not self.fault, self.days.first == self.days.last, *self.made
 
 
 def _size(item: Item, side: Side) -> tuple[object, ...]:
-    """A delivery free of payment has the amount 0 in the report, and none at the depository."""
+    """Return the figures. A delivery free of payment has the amount 0 in the report, and none at the depository."""
     quantity, amount = side.size(item)
     return quantity, amount or None
 
@@ -78,7 +96,7 @@ def _days_of(message: Received) -> DayRange:
 
 
 def _postings(message: Received, days: DayRange) -> list[Item]:
-    """The period says on which day a posting settled. Within a longer one, the posting's own date does."""
+    """Return the postings, dated by the period. Within a period of several days, their own dates count."""
     items = message.items(days.last)
     for item in items if days.first < days.last else ():
         item.day = min(max(item.row.get("settled_date", days.last), days.first), days.last)
@@ -86,7 +104,7 @@ def _postings(message: Received, days: DayRange) -> list[Item]:
 
 
 def _each_instruction_once(postings: list[Item]) -> None:
-    """A statement that lists by status has an instruction under each of its statuses."""
+    """Join the postings of one instruction. A statement that lists by status has it under each of its statuses."""
     first_of: dict[Hashable, Item] = {}
     for item in postings:
         first = first_of.setdefault((instruction_of(item.row) or item, POSTING.size(item)), item)
@@ -96,7 +114,14 @@ def _each_instruction_once(postings: list[Item]) -> None:
         if statuses and statuses.keys().isdisjoint(first.row):
             reasons = " ".join(filter(None, [first.row.get("reasons"), item.row.get("reasons")]))
             first.row |= statuses | ({"reasons": reasons} if reasons else {})
-            item.ruling = Ruling(SET_ASIDE, "it is a further status of an instruction that is compared")
+            item.ruling = FURTHER_STATUS
+
+
+def _set_aside_repeats(complete: _Sent, changes: list[_Sent]) -> None:
+    known = {(instruction_of(item.row), POSTING.size(item)) for item in complete.postings}
+    for item in (item for each in changes for item in each.postings):
+        if (instruction_of(item.row), POSTING.size(item)) in known:
+            item.ruling = item.ruling or ANOTHER_COUNTS
 
 
 class StatementComparison(DepositoryComparison):
@@ -108,16 +133,18 @@ class StatementComparison(DepositoryComparison):
         counterpart = of_settled(code, title, accounts, False) if is_settled else of_pending(code, title, accounts)
         super().__init__(counterpart, reports, accounts)
         self.type = message_type
-        self.gaps: dict[tuple[date, str | None], str | None] = {}  # by day and account: why it may lack something
+        self.gaps: dict[tuple[date, str | None], Finding | None] = {}  # by day and account: why it may lack something
         self.early: set[Item] = set()
         self.with_new_trades: set[tuple[date, str | None]] = set()
-        postings, by_account = self._sorted_out(received)
+        postings, by_account = self._by_day_and_account(received)
         for (day, account), sent in by_account.items():
             self._choose(day, account, sent)
         self.take(postings, self.days_in_common({day for day, _ in by_account}))
-        reports.doubt_the_gaps(title, self.days, self.codes)
+        reports.note_silent_days(title, self.days, self.codes)
 
-    def _sorted_out(self, received: list[Received]) -> tuple[list[Item], dict[tuple[date, str | None], list[_Sent]]]:
+    def _by_day_and_account(
+        self, received: list[Received]
+    ) -> tuple[list[Item], dict[tuple[date, str | None], list[_Sent]]]:
         statements, postings, sent = Statements(), [], dict[Statement, _Sent]()
         for message in received:
             days = _days_of(message)
@@ -136,42 +163,43 @@ class StatementComparison(DepositoryComparison):
         return postings, by_account
 
     def _that_count(self, day: date, sent: list[_Sent]) -> list[_Sent]:
-        """Statements of one day overlap: it is the last complete one, or all those of changes."""
+        """Return the last complete statement of a day, or all those of changes, since the two kinds overlap."""
         changes = [each for each in sent if each.is_of_changes]
         last = max((each for each in sent if not each.is_of_changes), key=_Sent.rank, default=None)
         if last is None:
             return changes
         if self.type is MT537:  # by subscription, the day's new trades come in statements of their own
-            has_new_trades = any(item.row.get("trade_date") == day for item in last.postings)
-            return [last] if has_new_trades else [last, *changes]
+            if any(item.row.get("trade_date") == day for item in last.postings):
+                changes = [each for each in changes if each.made > last.made]
+                _set_aside_repeats(last, changes)
+            return [last, *changes]
         are_whole = any(not each.is_early for each in changes) and not any(each.fault for each in changes)
         return changes if are_whole and (last.is_early or last.fault) else [last]
 
-    def _gaps_in(self, used: list[_Sent], day: date, account: str | None) -> Iterator[str]:
-        yield from (f"{self.type.code}: {each.fault}" for each in used if each.fault)
-        name = f"the {self.type.code} for {account} of {day}"
+    def _gaps_in(self, used: list[_Sent], day: date, account: str | None) -> Iterator[Finding]:
+        yield from (FAULTY(self.type.code, cause=each.fault) for each in used if each.fault)
         if self.type is MT537 and all(each.is_of_changes for each in used):
-            yield f"{name} holds only what is new (DELT)"
+            yield ONLY_CHANGES(self.type.code, account=account, day=day)
         if all(each.is_early for each in used):
-            yield f"{name} was made before the end of the day"
+            yield EARLY(self.type.code, account=account, day=day)
 
     def _choose(self, day: date, main_account: str | None, sent: list[_Sent]) -> None:
         used = self._that_count(day, sent)
         gap = next(self._gaps_in(used, day, main_account), None)
         if gap and self.reports.is_asked(day) and any(each.fault for each in used):
-            self.reports.doubts.append(gap)
+            self.reports.findings.append(gap)
         accounts, has_new_trades = {main_account}, False
         for each in sent:
             is_used, is_early = any(each is other for other in used), each.is_early
             has_two_versions = any(fault.flaw is Flaw.PAGE_CONFLICT for fault in each.faults)
             for item in (item for item in each.postings if item.day == day and not item.ruling):
                 if not is_used:
-                    item.ruling = Ruling(SET_ASIDE, "another statement of its day counts")
+                    item.ruling = ANOTHER_COUNTS
                     continue
                 accounts.add(self.accounts.usual(item.row.get("account")))
                 has_new_trades |= item.row.get("trade_date") == day
                 if has_two_versions:
-                    item.ruling = Ruling(UNCHECKED, f"{self.type.code}: {each.fault}")
+                    item.ruling = FAULTY(self.type.code, cause=each.fault)
                 elif is_early:
                     self.early.add(item)
         for account in accounts:
@@ -180,24 +208,25 @@ class StatementComparison(DepositoryComparison):
                 self.with_new_trades.add((day, account))
 
     def _covering(self, delivery: Item) -> tuple[date, str | None] | None:
-        """A statement for a main account covers its sub-accounts."""
+        """Return the day and account of a delivery's statement. One for a main account covers its sub-accounts."""
         account = self.accounts.usual(delivery.row.get("dlvSettlAcct")) or ""
         return next((key for key in ((delivery.day, account), (delivery.day, account[:4])) if key in self.gaps), None)
 
-    def of_lone_report(self, item: Item) -> Ruling | None:
+    def classify_report_item(self, item: Item) -> Finding | None:
         code, account = self.type.code, item.row.get("dlvSettlAcct")
         if not (covering := self._covering(item)):
-            return Ruling(UNCHECKED, f"no {code} for the account {account} is on hand for {item.day}")
+            return NO_STATEMENT(code, account=account, day=item.day)
         if gap := self.gaps[covering]:
-            return Ruling(UNCHECKED, gap)
+            return gap
+        # An MT537 may leave out the day's new trades. Only if it has some of them is a lack among those a break.
         if self.type is MT537 and item.row.get("trdDat") == item.day and covering not in self.with_new_trades:
-            return Ruling(UNCHECKED, f"the {code} for {account} of {item.day} has none of that day's new trades")
+            return NO_NEW_TRADES(code, account=account, day=item.day)
         return None
 
-    def of_lone_other(self, item: Item) -> Ruling | None:
-        ruling = super().of_lone_other(item)
+    def classify_other_item(self, item: Item) -> Finding | None:
+        ruling = super().classify_other_item(item)
         if not ruling and self.type is MT537 and item in self.early:
-            return Ruling(UNCHECKED, f"the MT537 of {item.day} was made before the end of the day")
+            return EARLY_POSTING(self.type.code, day=item.day)
         return ruling
 
     def _may_lack_parts(self, pair: Pair) -> bool:
@@ -206,8 +235,8 @@ class StatementComparison(DepositoryComparison):
         theirs = Counter(_size(part, POSTING) for part in pair.other.each_part)
         return theirs <= Counter(_size(part, SETTLED_SIDE) for part in pair.report.each_part)
 
-    def of_different(self, pair: Pair) -> Ruling | None:
+    def classify_difference(self, pair: Pair) -> Finding | None:
         gap = (covering := self._covering(pair.report)) and self.gaps[covering]
         if gap and only_figures_differ(pair) and self._may_lack_parts(pair):
-            return Ruling(UNCHECKED, gap)
-        return super().of_different(pair)
+            return gap
+        return super().classify_difference(pair)

@@ -7,8 +7,8 @@ from c7reports.model.briefings import Briefing, Cell, Link, Panel, bar_length
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.listings import NEW, OVERLAP, listings
+from c7reports.operations.morning.night import MISSING
 from c7reports.operations.morning.result import MorningFigures
-from c7reports.operations.morning.verdict import FAULTS, MISSING, findings, headline, what_was_checked
 from c7reports.wording import plural
 
 _MOST_MEMBERS = 12  # the others are in the list's filter
@@ -165,19 +165,20 @@ def _panels(morning: MorningFigures) -> Iterator[Panel]:
     yield from _yesterday(morning)
 
 
-def briefing(morning: MorningFigures) -> Briefing:
+def briefing_of(morning: MorningFigures) -> Briefing:
     return Briefing(
         f"Morning report for {morning.membId or 'no member'}",
         {"Reports of": morning.day, "Today": morning.next_day, "Role": morning.role},
         is_simulation=morning.envText == SIMULATION,
         ok=morning.verdict["ok"],
-        verdict=headline(morning),
-        checked=what_was_checked(morning),
+        verdict=morning.headline(),
+        checked=morning.what_was_checked(),
         faults=[
             f"{each['finding']}: {each['place']}: {each['detail']}"
-            for each in findings(morning)
-            if each["finding"] in FAULTS and each["finding"] != MISSING  # the headline names those
-        ],
+            for each in morning.finding_rows(
+                among=lambda finding: finding.severity in morning.fail_on and finding.kind != MISSING
+            )
+        ],  # the headline names the missing reports
         panels=list(_panels(morning)),
         listings=listings(morning),
         notes=morning.notes,

@@ -1,119 +1,161 @@
-"""The morning's figures, from the pending trades. Currencies are never added, nor are quantities of different ISINs."""
+"""The morning's figures, from the open trades. Currencies are never added, nor are quantities of different ISINs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import trades
-from c7reports.ledger.trades import is_stuck
+from c7reports.catalog.trades import PURCHASE, SALE, TradeStatus
+from c7reports.ledger.events import Payment, Settled, Size, sum_of
+from c7reports.ledger.reports import OpenLeg
 from c7reports.model.briefings import Subtotal
 from c7reports.model.fields import Row
 from c7reports.model.values import NO_AMOUNT
 
 OVERDUE = "overdue"
 IN_BUY_IN, NEAR_BUY_IN = "in buy-in", "near a buy-in"
-_NO_QUANTITY = Decimal("0.000000")
+# A trade's row has these fields, and also its `age`, `deliveries`, `account`, `lateness` and `due`.
+TAGS = (
+    *("trdNum", "trdDat", "trdLoc", "isin", "instLngNam", "membClgIdCod", "membTrdngIdCod", "acctTyp", "settlAcct"),
+    *("settlCurrency", "buySellInd", "settlDatCtrct", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold"),
+    "membTrdngIdNam",
+)
 
 
-def _grouped(rows: Iterable[Row], *tags: str) -> list[tuple[Row, list[Row]]]:
-    """In order of the values, as text."""
-    groups: dict[tuple[Any, ...], list[Row]] = {}
-    for row in rows:
-        groups.setdefault(tuple(row[tag] for tag in tags), []).append(row)
+def _due(leg: OpenLeg) -> date | str | None:
+    return leg.terms.due if leg.age is None else OVERDUE
+
+
+def _lateness(leg: OpenLeg) -> str | None:
+    return trades.lateness(leg.terms.due, leg.first.report.day)
+
+
+def row_of(leg: OpenLeg) -> Row:
+    record = leg.record
+    derived = {"age": leg.age, "deliveries": leg.deliveries, "account": leg.account}
+    return {tag: record.get(tag) for tag in TAGS} | derived | {"lateness": _lateness(leg), "due": _due(leg)}
+
+
+def is_complete(leg: OpenLeg) -> bool:
+    """Tell whether a trade has all that the sums need."""
+    terms = leg.terms
+    return terms.side in (SALE, PURCHASE) and None not in (terms.due, terms.currency, *leg.remaining)
+
+
+def oldest_and_largest_first(legs: Iterable[OpenLeg]) -> list[OpenLeg]:
+    return sorted(legs, key=lambda leg: (-1 if leg.age is None else leg.age, leg.remaining.amount or 0), reverse=True)
+
+
+def _grouped(legs: Iterable[OpenLeg], **columns: Callable[[OpenLeg], Any]) -> list[tuple[Row, list[OpenLeg]]]:
+    """Group trades by some columns, in order of the values as text."""
+    groups: dict[tuple[Any, ...], list[OpenLeg]] = {}
+    for leg in legs:
+        groups.setdefault(tuple(value_of(leg) for value_of in columns.values()), []).append(leg)
     ordered = sorted(groups, key=lambda values: [str(value) for value in values])
-    return [(dict(zip(tags, values, strict=True)), groups[values]) for values in ordered]
+    return [(dict(zip(columns, values, strict=True)), groups[values]) for values in ordered]
 
 
-def _sales(rows: Iterable[Row]) -> list[Row]:
-    return [row for row in rows if row["buySellInd"] == trades.SALE]
+def _currency(leg: OpenLeg) -> str | None:
+    return leg.terms.currency
 
 
-def _purchases(rows: Iterable[Row]) -> list[Row]:
-    return [row for row in rows if row["buySellInd"] == trades.PURCHASE]
+def _on_side(legs: Iterable[OpenLeg], side: str) -> list[OpenLeg]:
+    return [leg for leg in legs if leg.terms.side == side]
 
 
-def _amount(rows: Iterable[Row]) -> Decimal:
-    return sum((row["remAmnt"] for row in rows), NO_AMOUNT)
+def _remaining(legs: Iterable[OpenLeg], side: str) -> Size:
+    return sum_of(leg.remaining for leg in _on_side(legs, side))
 
 
-def oldest_and_largest_first(rows: Iterable[Row]) -> list[Row]:
-    return sorted(rows, key=lambda row: (-1 if row["age"] is None else row["age"], row["remAmnt"] or 0), reverse=True)
-
-
-def _by_side(rows: list[Row]) -> Row:
-    sales, purchases = _sales(rows), _purchases(rows)
+def _by_side(legs: list[OpenLeg]) -> Row:
     return {
-        "sales": len(sales),
-        "sales_amount": _amount(sales),
-        "purchases": len(purchases),
-        "purchases_amount": _amount(purchases),
+        "sales": len(_on_side(legs, SALE)),
+        "sales_amount": _remaining(legs, SALE).amount,
+        "purchases": len(_on_side(legs, PURCHASE)),
+        "purchases_amount": _remaining(legs, PURCHASE).amount,
     }
 
 
-def fails_by_currency(fails: list[Row]) -> list[Row]:
+def fails_by_currency(fails: list[OpenLeg]) -> list[Row]:
     return [
-        keys | _by_side(rows) | {"largest": max(row["remAmnt"] for row in rows)}
-        for keys, rows in _grouped(fails, "settlCurrency")
+        keys | _by_side(legs) | {"largest": max(leg.remaining.amount or NO_AMOUNT for leg in legs)}
+        for keys, legs in _grouped(fails, settlCurrency=_currency)
     ]
 
 
-def fails_by_age(fails: list[Row]) -> list[Row]:
-    groups = [keys | _by_side(rows) for keys, rows in _grouped(fails, "lateness", "settlCurrency")]
+def fails_by_age(fails: list[OpenLeg]) -> list[Row]:
+    groups = [keys | _by_side(legs) for keys, legs in _grouped(fails, lateness=_lateness, settlCurrency=_currency)]
     return sorted(groups, key=lambda group: trades.LATE_BANDS.index(group["lateness"]))
 
 
-def buy_ins(pending: list[Row], next_day: date, buy_in_days: int) -> list[Row]:
-    blocked = [trade | {"stage": IN_BUY_IN} for trade in pending if trade["trdStat"] == trades.BUY_IN]
-    failing = (trade for trade in _sales(pending) if trade["age"] is not None and trade["trdStat"] != trades.BUY_IN)
-    near = [trade for trade in failing if (trades.age(trade["settlDatCtrct"], next_day) or 0) >= buy_in_days]
-    return blocked + [trade | {"stage": NEAR_BUY_IN} for trade in near]
+def buy_ins(pending: list[OpenLeg], next_day: date, buy_in_days: int) -> list[Row]:
+    blocked = [leg for leg in pending if leg.status.known is TradeStatus.BUY_IN]
+    failing = (
+        leg for leg in _on_side(pending, SALE) if leg.age is not None and leg.status.known is not TradeStatus.BUY_IN
+    )
+    near = [leg for leg in failing if (trades.age(leg.terms.due, next_day) or 0) >= buy_in_days]
+    return [
+        row_of(leg) | {"stage": stage} for stage, legs in ((IN_BUY_IN, blocked), (NEAR_BUY_IN, near)) for leg in legs
+    ]
 
 
-def _cash_of(rows: list[Row]) -> Row:
+def _cash_of(legs: list[OpenLeg]) -> Row:
     figures: Row = {}
-    for suffix, some in (("", rows), ("_held", list(filter(is_stuck, rows)))):
-        receive, pay = _amount(_sales(some)), _amount(_purchases(some))
-        figures |= {f"receive{suffix}": receive, f"pay{suffix}": pay, f"net{suffix}": receive - pay}
+    for suffix, some in (("", legs), ("_held", [leg for leg in legs if leg.is_stuck])):
+        receive, pay = _remaining(some, SALE), _remaining(some, PURCHASE)
+        amounts = receive.amount, pay.amount, receive.minus(pay).amount
+        figures |= zip((f"receive{suffix}", f"pay{suffix}", f"net{suffix}"), amounts, strict=True)
     return figures
 
 
-def cash(pending: list[Row]) -> list[Row]:
-    entries = [
-        keys | _cash_of(rows) | {"accounts": [key | _cash_of(own) for key, own in _grouped(rows, "settlAcct")]}
-        for keys, rows in _grouped(pending, "settlCurrency", "due")
-    ]
+def cash(pending: list[OpenLeg]) -> list[Row]:
+    entries = []
+    for keys, legs in _grouped(pending, settlCurrency=_currency, due=_due):
+        accounts = [key | _cash_of(own) for key, own in _grouped(legs, settlAcct=lambda leg: leg.terms.account)]
+        entries.append(keys | _cash_of(legs) | {"accounts": accounts})
     return sorted(entries, key=lambda entry: (entry["settlCurrency"], entry["due"] != OVERDUE))
 
 
-def securities(pending: list[Row], next_day: date) -> list[Row]:
-    due = (trade for trade in pending if trade["settlDatCtrct"] <= next_day and trade["remQty"])
+def securities(pending: list[OpenLeg], next_day: date) -> list[Row]:
+    due = (leg for leg in pending if leg.terms.due and leg.terms.due <= next_day and leg.remaining.quantity)
     return [
         keys
         | {
-            "instLngNam": rows[0]["instLngNam"],
-            "deliver": sum((row["remQty"] for row in _sales(rows)), _NO_QUANTITY),
-            "receive": sum((row["remQty"] for row in _purchases(rows)), _NO_QUANTITY),
+            "instLngNam": legs[0].record.get("instLngNam"),
+            "deliver": _remaining(legs, SALE).quantity,
+            "receive": _remaining(legs, PURCHASE).quantity,
         }
-        for keys, rows in _grouped(due, "account", "isin")
+        for keys, legs in _grouped(due, account=lambda leg: leg.account, isin=lambda leg: leg.id.isin)
     ]
 
 
-def trading_members(pending: list[Row]) -> list[Row]:
+def trading_members(pending: list[OpenLeg]) -> list[Row]:
     return [
         keys
         | {
-            "pending": len(rows),
-            "fails": sum(row["age"] is not None for row in rows),
-            "holds": sum(map(trades.is_held, rows)),
+            "pending": len(legs),
+            "fails": sum(leg.age is not None for leg in legs),
+            "holds": sum(leg.hold is not None for leg in legs),
         }
-        for keys, rows in _grouped(pending, "membTrdngIdCod")
+        for keys, legs in _grouped(pending, membTrdngIdCod=lambda leg: leg.terms.trading_member)
     ]
 
 
-def moved(by_currency: Mapping[str | None, Subtotal]) -> list[Row]:
-    return [
+def _flow(event: Settled | Payment) -> Sequence[Decimal | None]:
+    if isinstance(event, Payment):
+        return event.credit, event.debit, event.net
+    return trades.flow_of(event.settled.amount, event.terms.side)
+
+
+def moved(events: Iterable[Settled | Payment]) -> tuple[list[Row], int]:
+    """Return what came in and went out per currency, and the number of records that lack a side or an amount."""
+    totals: dict[str | None, Subtotal] = {}
+    for event in events:
+        totals.setdefault(event.terms.currency, Subtotal.of(3)).add(_flow(event))
+    rows = [
         {"settlCurrency": currency, "records": total.count}
         | dict(zip(("received", "paid", "net"), total.amounts, strict=True))
-        for currency, total in sorted(by_currency.items(), key=lambda item: item[0] or "")
+        for currency, total in sorted(totals.items(), key=lambda item: item[0] or "")
     ]
+    return rows, sum(total.unknown for total in totals.values())

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
-from c7reports.ledger.trades import TAGS
 from c7reports.model.briefings import Listing
 from c7reports.model.fields import Field, Row
 from c7reports.model.values import Number, Text
 from c7reports.model.views import RowSums
 from c7reports.operations.morning import figures
-from c7reports.operations.morning.result import MorningFigures
-from c7reports.operations.morning.verdict import FAULTS, findings
+from c7reports.operations.morning.figures import TAGS
+from c7reports.operations.morning.result import FAULTS, MorningFigures
 
 SUM, SIGNED_SUM, QUANTITY_SUM = Number(30, 2), Number(30, 2, signed=True), Number(30, 6)
 OVERLAP = "Cash-only trades are among both the settlements and the payments, so do not add the two."
@@ -88,7 +87,7 @@ def listings(morning: MorningFigures) -> list[Listing]:
     }
     found = [
         replace(
-            _listing("findings", "Findings", ["finding", "place", "detail"], list(findings(morning))),
+            _listing("findings", "Findings", ["finding", "place", "detail"], morning.finding_rows()),
             counts="finding",
             filters=["finding"],
             may_open_first=morning.failed,

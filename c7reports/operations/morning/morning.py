@@ -1,164 +1,194 @@
 """Puts a morning together: the verdict, and each part whose reports are there."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from decimal import localcontext
+from typing import TYPE_CHECKING
 
-from c7reports.catalog import trades
-from c7reports.inbox.index import ReportIndex
-from c7reports.inbox.reading_ahead import Workers
-from c7reports.inbox.selection import Choice, DayRange
-from c7reports.ledger.trade_figures import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED
-from c7reports.ledger.trades import is_complete
-from c7reports.model.conventions import FileName
-from c7reports.model.fields import SIMULATION, Row
+from c7reports.catalog.trades import ACTIONS, PAYMENTS, PENDING, SETTLED, ActionType, LegId
+from c7reports.files.progress import Progress
+from c7reports.files.workers import Workers
+from c7reports.inbox.folders import ReportReader
+from c7reports.inbox.selection import Selection
+from c7reports.ledger.events import Action
+from c7reports.ledger.ledger import Ledger
+from c7reports.ledger.reports import Keeping, OpenLeg, ReportEvents
+from c7reports.model.briefings import Briefing, Listing
+from c7reports.model.fields import SIMULATION
+from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.market import business_days, is_business_day, previous_business_day
-from c7reports.model.rules import ERROR
-from c7reports.model.values import EXACT
-from c7reports.operations import reconcile
+from c7reports.operations.day_checks import NO_BUSINESS_DAY, Day
 from c7reports.operations.morning import figures
-from c7reports.operations.morning.choosing import Night
-from c7reports.operations.morning.holds import HoldHistory
-from c7reports.operations.morning.reading import NightReading
-from c7reports.operations.morning.result import MorningFigures
-from c7reports.operations.result import Reconciliation
-from c7reports.wording import display_list, plural
+from c7reports.operations.morning.briefing import briefing_of
+from c7reports.operations.morning.night import CheckedDay, Night
+from c7reports.operations.morning.result import STALE, MorningFigures
+from c7reports.operations.reconcile import TRADING_MEMBERS
+
+if TYPE_CHECKING:
+    from c7reports.operations.match.match import Match
+
+NOTHING_READABLE = Kind("nothing-readable", Severity.UNCHECKED, "no report of this day can be read")
+NOT_FOR_THE_ROLE = Kind("not-for-the-role", Severity.NOTE, "a {role} gets no {subject}")
+INCOMPLETE_TRADES = Kind(
+    "incomplete-trades",
+    Severity.UNCHECKED,
+    "the sums leave out {count:count pending trade} without a side, due date, currency, quantity or amount: "
+    "{numbers:list}",
+)
+INCOMPLETE_RECORDS = Kind(
+    "incomplete-records",
+    Severity.UNCHECKED,
+    "the sums of {subject} leave out {count:count record} without side or amount",
+)
+NO_DATA = Kind("no-data", Severity.NOTE, "The pending report of {day} holds no data")
+DAY_OFF = Kind("day-off", Severity.NOTE, "{day} is no business day")
+HOLDS_NOT_TRACED = Kind("holds-not-traced", Severity.NOTE, "Holds were not traced further back: {gap}")
+IN_THE_HOLDS = Kind("broken-copy-of-actions", Severity.NOTE, "In the search for holds, {fault}")
 
 _FROM_PENDING = ("fails", "cleared", "buy_ins", "holds", "cash", "securities", "pending")
 
 
-def _reconciled(night: Night, reading: NightReading) -> Reconciliation:
-    result, index = Reconciliation(), night.index
-    reports = [
-        file for file in index.reports if file.recipient == night.recipient and file.definition.family in FAMILIES
-    ]
-    if any(file.day == night.day for file in reports):
-        choice = Choice(DayRange(night.day, night.day))
-        reconcile.reconcile(replace(index, files=list(reports)), choice, result, reading.figures)
-    else:
-        result.unchecked.append({"date": night.day, "reason": "no report of this day can be read"})
-    return result
+@dataclass(repr=False, eq=False)
+class Morning(MorningFigures):
+    """Its attributes are the keys of its JSON, with typed values."""
+
+    match: "Match | None" = None
+
+    def briefing(self) -> Briefing:
+        own = briefing_of(self)
+        if self.match is None:
+            return own
+        matched = self.match.briefing()
+        return replace(
+            own,
+            checked=f"{own.checked} {matched.checked}",
+            faults=[*own.faults, *matched.faults],
+            further_faults=matched.further_faults,
+            panels=[*own.panels, *matched.panels],
+            notes=[*own.notes, *matched.notes],
+        )
+
+    def listings(self) -> Sequence[Listing]:
+        found = self.match.listings() if self.match else ()
+        return [replace(each, title=f"Match, {each.title.lower()}") for each in found]
 
 
-def _verdict(night: Night, reading: NightReading, expected: Sequence[str], is_stale: bool) -> tuple[Row, list[str]]:
-    """Whether it is ok is decided last, since the parts may find something that they cannot add up."""
-    reconciled = _reconciled(night, reading)
-    # A conflict or a broken file of the day has a place of its own in the verdict.
-    told = {each["reason"] for each in reading.conflicts}
-    told |= {f"a file is broken: {error}" for error in reading.broken}
-    unchecked = [{"date": night.day, "reason": doubt} for doubt in night.doubts]
-    unchecked += (each for each in reconciled.unchecked if each["reason"] not in told)
-    unchecked += (
-        {"date": file.day, "reason": f"a file is broken: {file.error}"}
-        for file in night.index.broken
-        if file.day == night.day_before
-    )
-    verdict = {
-        "ok": False,
-        "stale": is_stale,
-        "missing": [code for code in expected or night.usual_codes if code not in night.present_codes],
-        "conflicts": reading.conflicts,
-        "errors": [asdict(problem) for problem in reading.problems if problem.level == ERROR],
-        "breaks": reconciled.breaks,
-        "unchecked": unchecked,
-        "warnings": [asdict(problem) for problem in reading.problems if problem.level != ERROR],
-        "explained": reconciled.explained,
-        "files": reading.checked,
-        "rolled_forward": sum(each["trades"] for each in reconciled.checked if "since" in each),
-    }
-    return verdict, [note for note in reconciled.notes if not note.endswith(reconcile.TAKEN_AS_GIVEN)]
+def _report(ledger: Ledger, family: str, day: date) -> ReportEvents | Finding:
+    """Return a report's events, or why there are none."""
+    if not (codes := ledger.inbox.codes(family)):
+        return NOT_FOR_THE_ROLE(family, role=ledger.inbox.recipient.role)
+    return ledger.report(codes[0], day) or ledger.inbox.entry(codes[0], day).brief_gap
 
 
-def _pending_trades(reading: NightReading, day: date) -> dict[object, Row] | str:
-    content = reading.content(PENDING, day)
-    if isinstance(content, str):
-        return content
-    found = content.pending.finish()
-    for trade in found.values():
-        due = trade["settlDatCtrct"]
-        trade |= {"lateness": trades.lateness(due, day), "due": due if trade["age"] is None else figures.OVERDUE}
-    return dict(found.items())
-
-
-def _add_pending_parts(morning: MorningFigures, reading: NightReading) -> None:
-    today, before = (_pending_trades(reading, day) for day in (reading.night.day, reading.night.day_before))
-    if isinstance(today, str):
-        morning.unavailable |= dict.fromkeys(_FROM_PENDING, today)
+def _check_the_day(morning: Morning, night: Night, ledger: Ledger) -> None:
+    if not any(file.day == night.day and file.recipient == night.recipient for file in night.inbox.reports):
+        morning.findings.append(NOTHING_READABLE(day=night.day))
         return
-    failed_before = {} if isinstance(before, str) else {k: v for k, v in before.items() if v["age"] is not None}
-    failing = {key: trade for key, trade in today.items() if trade["age"] is not None}
-    morning.fails = figures.oldest_and_largest_first(
-        trade | {"new": None if isinstance(before, str) else key not in failed_before} for key, trade in failing.items()
-    )
-    if isinstance(before, str):
-        morning.unavailable["cleared"] = before
+    yesterday, today = Day(ledger, night.day_before, (PENDING,)), Day(ledger, night.day)
+    if not is_business_day(night.day) and not today.has_records:
+        today.add(NO_BUSINESS_DAY)
     else:
-        morning.cleared = figures.oldest_and_largest_first(v for k, v in failed_before.items() if k not in failing)
-    if not today:
-        morning.notes.append(f"The pending report of {morning.day} holds no data.")
-    morning.pending = pending = figures.oldest_and_largest_first(today.values())
+        today.check(yesterday)
+    morning.findings += [*yesterday.findings, *today.findings]
+    morning.rolled_forward = sum(each["trades"] for each in today.checked if "since" in each)
+    if not ledger.inbox.codes(PAYMENTS):
+        morning.findings.append(TRADING_MEMBERS())
+
+
+def _hold_actions(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> Iterator[Action]:
+    """Yield the action that put each trade on hold, from the action reports back to the day of the trade."""
+    unexplained: set[LegId] = {leg.id for leg in holds if leg.id.has_number}
+    for entry in reversed(ledger.inbox.entries(ACTIONS) if ledger.inbox.codes(ACTIONS) else []):
+        day = entry.key.day
+        assert day
+        if day > morning.day or not any(
+            not isinstance(leg.trade_date, date) or leg.trade_date <= day for leg in unexplained
+        ):
+            continue
+        if not (report := ledger.read(entry)):
+            morning.findings.append(HOLDS_NOT_TRACED(gap=entry.gap))
+            return
+        if day < morning.day:  # the verdict names those of its own day
+            morning.findings += (IN_THE_HOLDS(fault=fault) for fault in entry.broken_copies())
+        for action in reversed(report.actions):  # a trade's actions stand in order of time
+            if action.leg in unexplained and action.kind.known in (ActionType.HOLD, ActionType.RELEASE):
+                unexplained.remove(action.leg)
+                # After a release, the hold must stem from a day whose report we lack.
+                if action.kind.known is ActionType.HOLD:
+                    yield action
+
+
+def _add_holds(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> None:
+    actions = {action.leg: action for action in _hold_actions(morning, ledger, holds)}
+    morning.holds = []
+    for leg in holds:
+        action = actions.get(leg.id)
+        since = {"held_since": action and action.day, "performedBy": action and action.performed_by}
+        morning.holds.append(figures.row_of(leg) | since)
+
+
+def _add_fails(morning: Morning, fails: list[OpenLeg], before: ReportEvents | Finding) -> None:
+    if isinstance(before, Finding):
+        morning.fails, morning.gaps["cleared"] = [figures.row_of(leg) | {"new": None} for leg in fails], before
+        return
+    failed_before = figures.oldest_and_largest_first(leg for leg in before.open_legs if leg.age is not None)
+    old, current = {leg.id for leg in failed_before}, {leg.id for leg in fails}
+    morning.fails = [figures.row_of(leg) | {"new": leg.id not in old} for leg in fails]
+    morning.cleared = [figures.row_of(leg) for leg in failed_before if leg.id not in current]
+
+
+def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date) -> None:
+    if isinstance(today := _report(ledger, PENDING, morning.day), Finding):
+        morning.gaps |= dict.fromkeys(_FROM_PENDING, today)
+        return
+    if not (pending := figures.oldest_and_largest_first(today.open_legs)):
+        morning.findings.append(NO_DATA(day=morning.day))
+    morning.pending = list(map(figures.row_of, pending))
+    _add_fails(morning, [leg for leg in pending if leg.age is not None], _report(ledger, PENDING, day_before))
+    _add_holds(morning, ledger, [leg for leg in pending if leg.hold])
     morning.buy_ins = figures.buy_ins(pending, morning.next_day, morning.buy_in_days)
-    morning.holds = [trade | {"held_since": None, "performedBy": None} for trade in pending if trades.is_held(trade)]
     morning.trading_members = figures.trading_members(pending)
-    complete = list(filter(is_complete, pending))
-    fails = [trade for trade in complete if trade["age"] is not None]
+    complete = list(filter(figures.is_complete, pending))
+    fails = [leg for leg in complete if leg.age is not None]
     morning.fails_by_currency, morning.fails_by_age = figures.fails_by_currency(fails), figures.fails_by_age(fails)
     morning.cash, morning.securities = figures.cash(complete), figures.securities(complete, morning.next_day)
-    if incomplete := [trade["trdNum"] for trade in pending if not is_complete(trade)]:
+    if incomplete := [leg.id.number for leg in pending if not figures.is_complete(leg)]:
         morning.in_no_sum = len(incomplete)
-        reason = f"the sums leave out {plural(len(incomplete), 'pending trade')} without a side, due date, currency, "
-        reason += f"quantity or amount: {display_list(incomplete)}"
-        morning.verdict["unchecked"].append({"date": morning.day, "reason": reason})
+        morning.findings.append(INCOMPLETE_TRADES(day=morning.day, count=len(incomplete), numbers=incomplete))
 
 
-def _add_yesterday(morning: MorningFigures, reading: NightReading) -> None:
+def _add_yesterday(morning: Morning, ledger: Ledger) -> None:
     for name, family in (("settled", SETTLED), ("cash", PAYMENTS)):
-        content = reading.content(family, morning.day)
-        if isinstance(content, str):
-            morning.unavailable[f"yesterday.{name}"] = content
+        if isinstance(report := _report(ledger, family, morning.day), Finding):
+            morning.gaps[f"yesterday.{name}"] = report
             continue
-        morning.yesterday[name] = figures.moved(content.moved)
-        if unknown := sum(total.unknown for total in content.moved.values()):
-            reason = f"the sums of {content.figures.code} leave out {plural(unknown, 'record')} without side or amount"
-            morning.verdict["unchecked"].append({"date": morning.day, "reason": reason})
+        morning.yesterday[name], incomplete = figures.moved([*report.settlements, *report.payments])
+        if incomplete:
+            morning.findings.append(INCOMPLETE_RECORDS(report.key.code, day=morning.day, count=incomplete))
 
 
-def _explain_holds(
-    morning: MorningFigures, reading: NightReading, index: ReportIndex, unopened: Mapping[str, FileName]
-) -> None:
-    history = HoldHistory(reading.night, morning.holds or [])
-    content = reading.content(ACTIONS, morning.day)
-    history.take([] if isinstance(content, str) else content.actions)
-    history.look_back(index, unopened)
-    morning.notes += history.notes
+def read_night(night: Night, tags: Sequence[str], workers: Workers, progress: Progress | None) -> Ledger:
+    """Read and validate a night's files, each once, into a ledger whose events also keep the given tags."""
+    reader = ReportReader(night.of_the_member, Keeping((*figures.TAGS, *tags)), CheckedDay(night.day))
+    ledger = Ledger(night.inbox, reader, keep=True)
+    # All that is read is kept, so the workers may run ahead to the end.
+    with reader.reading_ahead(night.entries, workers, len(night.entries), progress):
+        for entry in night.entries:
+            ledger.read(entry)
+    return ledger
 
 
-def answer(
-    index: ReportIndex,
-    choice: Choice,
-    expected: Sequence[str],
-    buy_in_days: int,
-    unopened: Mapping[str, FileName],
-    workers: Workers,
-) -> MorningFigures:
-    """`unopened` are the files that the index leaves out for their age."""
-    night = Night.chosen(index, choice, expected)
+def build_morning(night: Night, ledger: Ledger, selection: Selection, buy_in_days: int) -> Morning:
     member, role, env = night.recipient
-    reading = NightReading(night)
-    reading.read_all(workers)
-    is_old = env != SIMULATION and night.day < previous_business_day(date.today())
-    verdict, notes = _verdict(night, reading, expected, is_old and not (choice.days or choice.latest))
     next_day = next(business_days(night.day + timedelta(1)))
-    morning = MorningFigures(night.day, next_day, member, str(role), env, buy_in_days, verdict)
-    morning.notes = night.notes + notes
+    morning = Morning(night.day, next_day, member, str(role), env, buy_in_days, list(night.findings()))
+    morning.files = night.validated_files()
+    due = previous_business_day(date.today())
+    if env != SIMULATION and night.day < due and not (selection.days or selection.latest):
+        morning.findings.append(STALE(day=night.day, due=due))
+    _check_the_day(morning, night, ledger)
     if not is_business_day(night.day):
-        morning.notes.append(f"{night.day} is no business day.")
-    if index.skipped:
-        morning.notes.append(f"Files that are no reports are skipped: {display_list(index.skipped)}.")
-    with localcontext(EXACT):
-        _add_pending_parts(morning, reading)
-        _add_yesterday(morning, reading)
-    _explain_holds(morning, reading, index, unopened)
-    verdict["ok"] = not any(verdict[key] for key in ("stale", "missing", "conflicts", "errors", "breaks", "unchecked"))
+        morning.findings.append(DAY_OFF(day=night.day))
+    _add_pending_parts(morning, ledger, night.day_before)
+    _add_yesterday(morning, ledger)
     return morning

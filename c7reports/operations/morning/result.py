@@ -1,14 +1,36 @@
 """What the morning found. It is laid out like its JSON, with typed values."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
 from datetime import date
+from functools import cached_property
 
+from c7reports.checks.file_rules import MALFORMED
+from c7reports.checks.problems import RULE_ERROR, RULE_WARNING
+from c7reports.inbox.copies import CONFLICT
 from c7reports.model.fields import Row
+from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.operations.day_checks import EXPLAINED, entry_of, sums_in_words
+from c7reports.operations.morning.night import MISSING
+from c7reports.operations.result import Result, sentences
+from c7reports.wording import plural
+
+STALE = Kind("stale", Severity.ERROR, "these are the newest reports, but those of {due} are due")
+MATCH_FAILED = Kind("match-failed", Severity.ERROR, "{summary}")
+
+# The words for the findings that fail the verdict.
+FAULTS = ("stale", "missing", "conflict", "error", "break", "not checked")
 
 
-@dataclass
-class MorningFigures:
-    """A part whose report is missing is None, and `unavailable` says why."""
+@dataclass(repr=False, eq=False)
+class MorningFigures(Result):
+    """A part whose report is missing is None, and `unavailable` says why. Fails do not make the status 1."""
+
+    KEYS = (
+        *("day", "next_day", "membId", "role", "envText", "buy_in_days", "verdict", "fails", "fails_by_currency"),
+        *("fails_by_age", "cleared", "buy_ins", "holds", "cash", "securities", "pending", "trading_members"),
+        *("in_no_sum", "yesterday", "unavailable", "notes", "match"),
+    )
 
     day: date
     next_day: date
@@ -16,7 +38,9 @@ class MorningFigures:
     role: str
     envText: str
     buy_in_days: int
-    verdict: Row
+    findings: list[Finding] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)  # those that were validated
+    rolled_forward: int = 0
     fails: list[Row] | None = None  # the oldest first, and then the largest
     fails_by_currency: list[Row] | None = None
     fails_by_age: list[Row] | None = None
@@ -29,10 +53,86 @@ class MorningFigures:
     trading_members: list[Row] | None = None
     in_no_sum: int = 0  # pending trades that lack a value which the sums need
     yesterday: Row = field(default_factory=lambda: {"settled": None, "cash": None})
-    unavailable: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    gaps: dict[str, Finding] = field(default_factory=dict)  # for each part without figures, the reason
+    match: Result | None = None
 
     @property
-    def failed(self) -> bool:
-        """Whether the verdict is bad. Fails are everyday business, and do not count."""
-        return not self.verdict["ok"]
+    def unavailable(self) -> dict[str, str]:
+        return {part: str(gap) for part, gap in self.gaps.items()}
+
+    @property
+    def notes(self) -> list[str]:
+        return sentences(self._with_severity(Severity.NOTE, apart_from=[EXPLAINED]))
+
+    def _unchecked(self) -> list[Finding]:
+        return self._with_severity(Severity.UNCHECKED, apart_from=[CONFLICT])
+
+    @cached_property
+    def verdict(self) -> Row:
+        verdict = {
+            "ok": not self.failed,
+            "stale": bool(self._of_kind(STALE)),
+            "missing": [each.subject for each in self._of_kind(MISSING)],
+            "conflicts": [
+                {"report": each.subject.code, "date": each.day, "files": each.values["files"], "reason": str(each)}
+                for each in self._of_kind(CONFLICT)
+            ],
+            "errors": [asdict(each.values["problem"]) for each in self._of_kind(RULE_ERROR)],
+            "breaks": list(map(entry_of, self._with_severity(Severity.BREAK))),
+            "unchecked": list(map(entry_of, self._unchecked())),
+            "warnings": [asdict(each.values["problem"]) for each in self._of_kind(RULE_WARNING)],
+            "explained": list(map(entry_of, self._of_kind(EXPLAINED))),
+            "files": self.files,
+            "rolled_forward": self.rolled_forward,
+        }
+        if self.match is not None:
+            verdict["match"] = next(map(str, self._of_kind(MATCH_FAILED)), None)
+        return verdict
+
+    def finding_rows(self, among: Callable[[Finding], bool] = lambda _: True) -> list[Row]:
+        """Return the findings as the page lists them. Those that fail the verdict come first."""
+        stale, missing, conflict, error, break_, unchecked = FAULTS
+        errors = sorted(self._of_kind(RULE_ERROR), key=lambda each: each.values["problem"].rule != MALFORMED.id)
+        sections = {
+            stale: self._of_kind(STALE),
+            missing: self._of_kind(MISSING),
+            conflict: self._of_kind(CONFLICT),
+            error: errors,  # with the broken files first
+            break_: self._with_severity(Severity.BREAK),
+            unchecked: self._unchecked(),
+            "warning": self._of_kind(RULE_WARNING),
+            "explained": self._of_kind(EXPLAINED),
+        }
+        return [_row(word, each) for word, findings in sections.items() for each in findings if among(each)]
+
+    def headline(self) -> str:
+        verdict = self.verdict
+        if verdict["ok"]:
+            return "The night was good."
+        faults = ["the reports are stale"] if verdict["stale"] else []
+        faults += [f"{', '.join(verdict['missing'])} missing"] if verdict["missing"] else []
+        nouns = {"conflicts": "conflict", "errors": "error", "breaks": "break"}
+        faults += [plural(len(verdict[key]), noun) for key, noun in nouns.items() if verdict[key]]
+        faults += [f"{plural(len(verdict['unchecked']), 'thing')} not checked"] if verdict["unchecked"] else []
+        faults += [f"in the match, {verdict['match']}"] if verdict.get("match") else []
+        return f"The night was not good: {'; '.join(faults)}."
+
+    def what_was_checked(self) -> str:
+        warnings, explained = len(self._of_kind(RULE_WARNING)), len(self._of_kind(EXPLAINED))
+        done = [f"{plural(len(self.files), 'report')} validated"]
+        done += [f"{plural(self.rolled_forward, 'trade')} rolled forward"] if self.rolled_forward else []
+        done += [plural(warnings, "warning")] if warnings else []
+        done += [plural(explained, "explained difference")] if explained else []
+        return f"{', '.join(done)}."
+
+
+def _row(word: str, finding: Finding) -> Row:
+    place, detail = finding.day or "unknown day", str(finding)
+    if problem := finding.values.get("problem"):
+        place, detail = f"{problem.file}:{problem.line}", f"{problem.rule}: {problem.message}"
+    elif finding.severity is Severity.BREAK or finding.kind == EXPLAINED:
+        place = f"trade {finding.subject.leg.number}, {finding.subject.leg.isin}"
+        detail = "; ".join([detail, *(" ".join(line.split()) for line in sums_in_words(finding))])
+    elif finding.kind in (MISSING, CONFLICT):
+        place = finding.subject if finding.kind == MISSING else finding.subject.code
+    return {"finding": word, "place": str(place), "detail": detail}

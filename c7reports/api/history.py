@@ -1,0 +1,166 @@
+"""The calls that work on a history of days: `trades`, `stats` and `load`."""
+
+import dataclasses
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from typing import Any
+
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, load_catalog
+from c7reports.api.outputs import names_of_columns, output_for
+from c7reports.api.presentation import Presentation
+from c7reports.files.output import Target
+from c7reports.files.progress import Progress
+from c7reports.files.sources import Sources
+from c7reports.files.workers import Workers
+from c7reports.inbox.folders import open_inbox
+from c7reports.inbox.selection import Day, DayRange, Names, Selection, day_range
+from c7reports.ledger.sources import kind_of_store, open_ledger
+from c7reports.model.events import Document
+from c7reports.model.fields import Row
+from c7reports.model.filters import Filter, comparisons_in
+from c7reports.model.findings import Finding, Severity, announce
+from c7reports.model.rows import flat_document, flatten
+from c7reports.model.sort_order import column_of, sorted_rows
+from c7reports.operations.load import Load, Loader, with_tables
+from c7reports.operations.result import Result, dated_reasons
+from c7reports.operations.stats import Stats, settlement_rates
+from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_trades
+from c7reports.wording import display_list, notify
+from c7reports.xml.scanner import Scanner
+
+
+class Trades(list[Row], Result):
+    """A list of rows, which also knows what could not be checked, and can be written as a table, a list or a page."""
+
+    def __init__(self, rows: list[Row], about: Document, columns: list[str], findings: Sequence[Finding]) -> None:
+        super().__init__([{column: row[column] for column in columns} for row in rows] if columns else rows)
+        self.findings = findings
+        self._rows, self._about, self._columns = rows, about, columns
+
+    @property
+    def unchecked(self) -> list[Row]:
+        """What is lacking among the days on hand, so that a figure or a state may be wrong."""
+        return dated_reasons(each for each in self.findings if each.severity in self.fail_on)
+
+    def write(self, target: Target, to: str | None = None, **options: Any) -> None:
+        """Write the rows. The options are those of `render` for that format, such as `locale`."""
+        form = output_for(target, to)
+        columns = self._columns or (None if form in ("text", "html") else COLUMNS)
+        about = self._about
+        document = dataclasses.replace(about, events=flat_document(TRADES, about.header, self._rows, about.name).events)
+        presentation = Presentation(target, form, OURS, columns=columns, **options)
+        presentation.for_plain_rows("trades")
+        presentation.write([document])
+
+
+def trades(
+    sources: Sources,
+    *,
+    where: Mapping[str, Any] | Iterable[str] | None = None,
+    columns: Names | None = None,
+    sort_by: Names | None = None,
+    day: Day | None = None,
+    role: str | None = None,
+    report: Names | None = None,
+    member: Names | None = None,
+    env: str | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Trades:
+    """Tell what became of each of one recipient's net trades. `sources` are reports, or a store."""
+    shown = checked_columns(names_of_columns("columns", columns) if columns else ())
+    order = names_of_columns("sort_by", sort_by) if sort_by else ()
+    checked_columns([*map(column_of, order), *(each.column for each in comparisons_in(where or ()))])
+    chosen = Filter(where or ())
+    chosen.prepare(TRADES)
+    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    with open_ledger(sources, scanner, Selection.of(scanner.catalog, day, report, role, member, env)) as ledger:
+        header, rows, findings = list_trades(ledger, progress)
+    place = ledger.inbox.inbox.place
+    announce(each for each in findings if each.severity is Severity.NOTE)
+    notify(f"{place}: these are the trades of {ledger.inbox.recipient}, from the reports of {ledger.inbox.days}")
+    about = flat_document(TRADES, header, rows, place)
+    if where:
+        about = chosen.apply(about)
+        rows = list(flatten(about))
+        chosen.finish(place)
+    if lacking := display_list((each for each in findings if each.severity is not Severity.NOTE), 5):
+        about.remarks = [f"Figures and states may be wrong: {lacking}."]
+        notify(f"{place}: figures and states may be wrong: {lacking}")
+    return Trades(sorted_rows(rows, order, dict.get), about, shown, findings)
+
+
+def stats(
+    sources: Sources,
+    *,
+    due: Day | None = None,
+    by: Names | None = None,
+    day: Day | None = None,
+    role: str | None = None,
+    report: Names | None = None,
+    member: Names | None = None,
+    env: str | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Stats:
+    """Tell how many net trades settled by their due date, per currency and by any columns of `trades`.
+
+    `sources` are reports, or a store that `load` has filled.
+    """
+    columns = checked_columns(names_of_columns("by", by) if by else ())
+    due_dates = None if due is None else day_range(due, "due")
+    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    with open_ledger(sources, scanner, Selection.of(scanner.catalog, day, report, role, member, env)) as ledger:
+        if due is not None and due_dates is None:
+            due_dates = DayRange(ledger.inbox.days.last, ledger.inbox.days.last)
+        return settlement_rates(ledger, due_dates, columns, progress)
+
+
+class _FilesOf:
+    """A store's own files, since it may stand in the folder that is loaded."""
+
+    def __init__(self, store: str) -> None:
+        self.store = os.path.abspath(store)
+
+    def __contains__(self, path: object) -> bool:
+        return f"{os.path.abspath(str(path))}{os.sep}".startswith((self.store + os.sep, f"{self.store}.wal{os.sep}"))
+
+
+def load(
+    sources: Sources,
+    into: Path,
+    *,
+    replace: bool = False,
+    jobs: int = 1,
+    progress: Progress | None = None,
+    day: Day | None = None,
+    role: str | None = None,
+    report: Names | None = None,
+    member: Names | None = None,
+    env: str | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Load:
+    """Add reports to a DuckDB file, such as `history.duckdb`, or to a folder of Parquet files, such as `history/`.
+
+    A different file takes the place of a stored report only if it was made later, or with `replace`.
+    """
+    path, recipe = os.fspath(into), CatalogRecipe.of(layout, plugin)
+    open_store, result = kind_of_store(path), Load(path)
+    scanner = Scanner(recipe(), input_encoding)
+    selection = Selection.of(scanner.catalog, day, report, role, member, env)
+    with open_inbox(sources, scanner, left_out=_FilesOf(path)) as inbox:
+        chosen = inbox.select(selection)
+        if not chosen.files:
+            raise chosen.nothing_found()
+        announce(chosen.left_out())
+        chosen = with_tables(chosen, result)
+        with closing(open_store(path, writing=True)) as store:
+            Loader(store, chosen, replace, result).run(Workers(recipe, jobs), progress)
+    return result

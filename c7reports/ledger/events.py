@@ -1,0 +1,260 @@
+"""What one record of a report says happened, as a typed event."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from functools import lru_cache
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from c7reports.catalog import trades
+from c7reports.catalog.common import has_corporate_action
+from c7reports.catalog.trades import (
+    ACTIONS,
+    PAYMENTS,
+    PENDING,
+    SETTLED,
+    TRADED,
+    ActionType,
+    LegId,
+    RecordType,
+    ReleaseStatus,
+    SettlementStatus,
+    TradeStatus,
+    leg_of,
+)
+from c7reports.inbox.index import ReportKey
+from c7reports.model.conventions import has_value
+from c7reports.model.fields import OCCURRENCE, Row
+from c7reports.model.values import EXACT, NO_AMOUNT, NO_QUANTITY
+
+Known = TypeVar("Known", bound=StrEnum)
+
+
+class Code(NamedTuple, Generic[Known]):
+    """A coded value. A later release may bring one that we do not know, and its text is kept."""
+
+    text: str | None
+    known: Known | None
+
+
+@lru_cache(maxsize=1024)
+def _code(known: type[Known], text: str | None) -> Code[Known]:
+    return Code(text, next((each for each in known if each == text), None))
+
+
+def add(one: Decimal | None, other: Decimal | None) -> Decimal | None:
+    """Add two figures. A sum with an unknown part is unknown."""
+    return None if one is None or other is None else EXACT.add(one, other)
+
+
+class Size(NamedTuple):
+    """A quantity and its amount. A figure is None where the report has it empty."""
+
+    quantity: Decimal | None
+    amount: Decimal | None
+
+    def plus(self, other: "Size") -> "Size":
+        return Size(add(self.quantity, other.quantity), add(self.amount, other.amount))
+
+    def minus(self, other: "Size") -> "Size":
+        return self.plus(Size(*(None if figure is None else EXACT.minus(figure) for figure in other)))
+
+
+NOTHING, UNKNOWN_SIZE = Size(NO_QUANTITY, NO_AMOUNT), Size(None, None)
+
+
+def sum_of(sizes: Iterable[Size]) -> Size:
+    total = NOTHING
+    for size in sizes:
+        total = total.plus(size)
+    return total
+
+
+class Terms(NamedTuple):
+    """What a trade is made with. A report of some families lacks some of these."""
+
+    trading_member: str | None
+    account_type: str | None
+    account: str | None
+    currency: str | None
+    venue: str | None
+    side: str | None
+    due: date | None
+    quantity: Decimal | None
+    amount: Decimal | None
+
+    @property
+    def size(self) -> Size:
+        return Size(self.quantity, self.amount)
+
+    def row(self) -> Row:
+        return dict(zip(TERM_TAGS, self, strict=True))
+
+
+TERM_TAGS = (
+    *("membTrdngIdCod", "acctTyp", "settlAcct", "settlCurrency", "trdLoc", "buySellInd", "settlDatCtrct"),
+    *("totQty", "totAmnt"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class TradeEvent:
+    """One record. This class itself stands for a kind of record whose meaning we do not know."""
+
+    report: ReportKey
+    line: int  # 0 where the report was not checked as it was read
+    leg: LegId
+    terms: Terms
+    record: Row  # the further fields that the reader was asked to keep
+
+
+@dataclass(frozen=True, slots=True)
+class Traded(TradeEvent):
+    """A single trade was made, or a net trade came out of netting."""
+
+    kind: Code[RecordType]
+    net_number: str | None  # of the net trade that a single trade went into
+    has_corporate_action: bool
+
+    @property
+    def is_single(self) -> bool:
+        return self.kind.known is RecordType.SINGLE
+
+    @property
+    def is_net(self) -> bool:
+        return self.kind.known in (RecordType.NET, RecordType.GROSS)
+
+
+@dataclass(frozen=True, slots=True)
+class Pending(TradeEvent):
+    """A trade is still to settle. It has such an event for each of its deliveries."""
+
+    remaining: Size  # of the whole trade
+    status: Code[TradeStatus]
+    release: Code[ReleaseStatus]
+    quantity_on_hold: Decimal | None
+    delivery: str | None
+    delivery_account: str | None
+    has_corporate_action: bool
+
+    @property
+    def is_held(self) -> bool:
+        return self.release.known in (ReleaseStatus.HELD, ReleaseStatus.PARTLY_HELD)
+
+
+@dataclass(frozen=True, slots=True)
+class Settled(TradeEvent):
+    """A trade settled, in whole or in part."""
+
+    settled: Size
+    status: Code[SettlementStatus]
+    day: date | None
+    delivery: str | None
+    settlement: tuple[object, ...]  # tells a delivery's settlements of one day apart
+    has_corporate_action: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Action(TradeEvent):
+    """Someone held, released, linked, entered or deleted a trade."""
+
+    kind: Code[ActionType]
+    day: date | None
+    performed_by: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Payment(TradeEvent):
+    """Cash moved outside a delivery. It may belong to no trade, and never changes an open quantity."""
+
+    credit: Decimal | None
+    debit: Decimal | None
+    net: Decimal | None
+    type: str | None
+    description: str | None
+    reference: str | None
+
+
+def _date(value: Any) -> date | None:
+    """Return a date as such. A later release's date with a zone is read as text."""
+    if not isinstance(value, str):
+        return value  # type: ignore[no-any-return]
+    try:
+        return date.fromisoformat(value[:10])
+    except ValueError:
+        return None
+
+
+def _given(value: str | None) -> str | None:
+    return value if has_value(value) else None
+
+
+def _terms(row: Row) -> Terms:
+    terms = Terms._make(map(row.get, TERM_TAGS))
+    return terms._replace(due=_date(terms.due)) if isinstance(terms.due, str) else terms
+
+
+def _traded(report: ReportKey, line: int, row: Row, kept: Row) -> Traded:
+    kind, net_number = _code(RecordType, row.get("recTypTrd")), row.get("cashNetPosTrdId") or row.get("netPosTrdId")
+    return Traded(report, line, leg_of(row), _terms(row), kept, kind, net_number, has_corporate_action(row))
+
+
+def _pending(report: ReportKey, line: int, row: Row, kept: Row) -> Pending:
+    return Pending(
+        *(report, line, leg_of(row), _terms(row), kept),
+        remaining=Size(row.get("remQty"), row.get("remAmnt")),
+        status=_code(TradeStatus, row.get("trdStat")),
+        release=_code(ReleaseStatus, row.get("releaseStat")),
+        quantity_on_hold=row.get("qtyHold"),
+        delivery=_given(row.get("dlvId")),
+        delivery_account=_given(row.get("dlvSettlAcct")),
+        has_corporate_action=has_corporate_action(row),
+    )
+
+
+_OF_THE_SETTLEMENT = ("settlDatActual", "settlQtyDlvIdPerStlmnt", "settlAmntDlvIdPerStlmnt", OCCURRENCE.tag)
+
+
+def _settled(report: ReportKey, line: int, row: Row, kept: Row) -> Settled:
+    return Settled(
+        *(report, line, leg_of(row), _terms(row), kept),
+        settled=Size(row.get("settlQtyTrdPerStlmnt"), row.get("settlAmntTrdPerStlmnt")),
+        status=_code(SettlementStatus, row.get("settlStat")),
+        day=_date(row.get("settlDatActual")) or report.day,
+        delivery=_given(row.get("dlvId")),
+        settlement=tuple(map(row.get, _OF_THE_SETTLEMENT)),
+        has_corporate_action=has_corporate_action(row),
+    )
+
+
+def _action(report: ReportKey, line: int, row: Row, kept: Row) -> Action:
+    kind, day = _code(ActionType, row.get("actnTyp")), _date(row.get("trdUpdDat"))
+    return Action(report, line, leg_of(row), _terms(row), kept, kind, day, row.get("performedBy"))
+
+
+def _payment(report: ReportKey, line: int, row: Row, kept: Row) -> Payment:
+    credit, debit, net = trades.payment(row)
+    about = row.get("cashTranTyp"), row.get("cashTranDesc"), row.get("cashRef")
+    return Payment(report, line, leg_of(row), _terms(row), kept, credit, debit, net, *about)
+
+
+def unknown_event(report: ReportKey, line: int, row: Row, kept: Row) -> TradeEvent:
+    return TradeEvent(report, line, leg_of(row), _terms(row), kept)
+
+
+# How a record of each family becomes an event, in the order in which things happen within a day.
+EVENT_OF: dict[str, Callable[[ReportKey, int, Row, Row], TradeEvent]] = {
+    TRADED: _traded,
+    ACTIONS: _action,
+    SETTLED: _settled,
+    PAYMENTS: _payment,
+    PENDING: _pending,
+}
+
+# All that the states of trades are made from, so that a store need not give its other columns.
+STATE_TAGS = (
+    *("membClgIdCod", "isin", "trdDat", "trdNum", *TERM_TAGS, "recTypTrd", "remQty", "remAmnt", "trdStat"),
+    *("releaseStat", "settlDatActual", "settlStat", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt", "actnTyp"),
+)

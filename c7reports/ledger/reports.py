@@ -1,0 +1,310 @@
+"""The events of one report, and the trades and deliveries that they add up to. No other code folds records."""
+
+from collections import deque
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property, reduce
+from typing import NamedTuple, TypeVar
+
+from c7reports.catalog import trades
+from c7reports.catalog.trades import LegId, TradeStatus
+from c7reports.inbox.index import ReportKey, key_of
+from c7reports.ledger.events import (
+    EVENT_OF,
+    Action,
+    Code,
+    Payment,
+    Pending,
+    Settled,
+    Size,
+    Terms,
+    Traded,
+    TradeEvent,
+    sum_of,
+    unknown_event,
+)
+from c7reports.model.definitions import Definition
+from c7reports.model.events import RECORD, Document, EventKind, Node
+from c7reports.model.fields import Row
+from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.levels import Level
+from c7reports.model.rows import flatten
+from c7reports.model.values import EXACT
+
+AnyEvent = TypeVar("AnyEvent", bound=TradeEvent)
+
+REPEATED_NET_TRADES = Kind(
+    "repeated-net-trades",
+    Severity.NOTE,
+    "{subject}: net trades stand several times ({numbers:list}); equal figures count once, and others are added",
+)
+UNKNOWN_RECORD_TYPES = Kind(
+    "unknown-record-types",
+    Severity.NOTE,
+    "{subject}: {count:count record} left out, since their recTypTrd is neither a net nor a single trade's: "
+    "{types:list}",
+)
+DISAGREEING_RECORDS = Kind(
+    "disagreeing-records",
+    Severity.NOTE,
+    "{subject}: a trade's records disagree on what remains, and the first counts: {numbers:list}",
+)
+UNKNOWN_RECORDS = Kind("unknown-records", Severity.NOTE, "{subject}: no table holds records of the kind {kinds:list}")
+
+
+def _grouped(events: Iterable[AnyEvent], key: Callable[[AnyEvent], Hashable | None]) -> Iterable[list[AnyEvent]]:
+    """Group events in order of appearance. One without a key stands for itself."""
+    groups: dict[Hashable, list[AnyEvent]] = {}
+    for event in events:
+        groups.setdefault(key(event) or object(), []).append(event)
+    return groups.values()
+
+
+def _numbered_leg(event: TradeEvent) -> LegId | None:
+    return event.leg if event.leg.has_number else None
+
+
+class Trade(NamedTuple):
+    """A single trade with its parts, or a net trade with each record that repeats it."""
+
+    events: list[Traded]
+
+    @property
+    def first(self) -> Traded:
+        return self.events[0]
+
+    @property
+    def parts(self) -> list[Traded]:
+        """The events that are added up. Of a net trade's records, those with equal figures count once."""
+        if self.first.is_single:
+            return self.events
+        return [same[0] for same in _grouped(self.events, lambda each: each.terms.size)]
+
+    @property
+    def size(self) -> Size:
+        return sum_of(part.terms.size for part in self.parts) if self.events[1:] else self.first.terms.size
+
+    @property
+    def possible_sizes(self) -> list[Size]:
+        """Its size, and then the size if each of its records were a part. The manual allows both readings."""
+        return list(dict.fromkeys([self.size, sum_of(each.terms.size for each in self.events)]))
+
+    @property
+    def record(self) -> Row:
+        """Its first record, with the sums over its parts."""
+        if not self.events[1:]:
+            return self.first.record
+        given = [value for each in self.parts if (value := each.record.get("accrIntAmnt")) is not None]
+        interest = reduce(EXACT.add, given) if given else None  # unlike an amount, one that is empty is no interest
+        quantity, amount = self.size
+        return self.first.record | {"totQty": quantity, "totAmnt": amount, "accrIntAmnt": interest}
+
+
+class OpenLeg(NamedTuple):
+    """A pending trade with its event for each delivery. A block or a hold on any of them counts for the trade."""
+
+    events: list[Pending]
+
+    @property
+    def first(self) -> Pending:
+        return self.events[0]
+
+    @property
+    def id(self) -> LegId:
+        return self.first.leg
+
+    @property
+    def terms(self) -> Terms:
+        return self.first.terms
+
+    @property
+    def remaining(self) -> Size:
+        return self.first.remaining
+
+    @property
+    def status(self) -> Code[TradeStatus]:
+        return next((each for each in self.events if each.status.known is TradeStatus.BUY_IN), self.first).status
+
+    @property
+    def hold(self) -> Pending | None:
+        """The first event that is on hold."""
+        return next((each for each in self.events if each.is_held), None)
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether it is held or blocked, so that it will not settle as things stand."""
+        blocked = (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED)
+        return bool(self.hold) or self.status.known in blocked
+
+    @property
+    def age(self) -> int | None:
+        """The business days since it was due, or None if it does not fail."""
+        return trades.age(self.first.terms.due, self.first.report.day)
+
+    @property
+    def deliveries(self) -> list[str]:
+        return list(dict.fromkeys(each.delivery for each in self.events if each.delivery))
+
+    @property
+    def account(self) -> str | None:
+        """The account on which it is delivered, or else its own."""
+        return next(filter(None, (each.delivery_account for each in self.events)), self.first.terms.account)
+
+    @property
+    def record(self) -> Row:
+        """Its first record, with the trade's block and hold."""
+        if not self.events[1:]:
+            return self.first.record
+        release = self.hold or self.first
+        statuses = {"trdStat": self.status.text, "releaseStat": release.release.text}
+        return self.first.record | statuses | {"qtyHold": release.quantity_on_hold}
+
+
+class Delivery(NamedTuple):
+    """A pending delivery, or one settlement of a delivery, with the events of its trades.
+
+    A record without a delivery stands for itself.
+    """
+
+    events: list[Pending] | list[Settled]
+
+    @property
+    def id(self) -> str | None:
+        return self.events[0].delivery
+
+    @property
+    def record(self) -> Row:
+        return self.events[0].record
+
+
+def _delivery_key(event: Pending | Settled) -> Hashable | None:
+    settlement = event.settlement if isinstance(event, Settled) else ()
+    return event.delivery and (event.leg.member, event.leg.isin, event.delivery, settlement)
+
+
+@dataclass
+class ReportEvents:
+    """It holds plain values only, since it may come from a worker process."""
+
+    key: ReportKey
+    name: str
+    events: list[TradeEvent] = field(default_factory=list)
+    unknown_kinds: set[str] = field(default_factory=set)  # of record, which a later release added
+
+    @property
+    def day(self) -> date:
+        assert self.key.day
+        return self.key.day
+
+    def of_kind(self, kind: type[AnyEvent]) -> list[AnyEvent]:
+        return [each for each in self.events if isinstance(each, kind)]
+
+    @cached_property
+    def net_trades(self) -> list[Trade]:
+        return list(map(Trade, _grouped((each for each in self.of_kind(Traded) if each.is_net), _numbered_leg)))
+
+    @cached_property
+    def single_trades(self) -> list[Trade]:
+        """Both sides of a cross share a number, and so may trades of two venues."""
+
+        def key(event: Traded) -> Hashable | None:
+            return _numbered_leg(event) and (event.leg, event.terms.venue, event.terms.side)
+
+        return list(map(Trade, _grouped((each for each in self.of_kind(Traded) if each.is_single), key)))
+
+    @cached_property
+    def open_legs(self) -> list[OpenLeg]:
+        return list(map(OpenLeg, _grouped(self.of_kind(Pending), _numbered_leg)))
+
+    @cached_property
+    def settled_legs(self) -> list[list[Settled]]:
+        """The day's settlements of each trade."""
+        return list(_grouped(self.settlements, _numbered_leg))
+
+    @property
+    def deliveries(self) -> list[Delivery]:
+        pending, settled = _grouped(self.of_kind(Pending), _delivery_key), _grouped(self.settlements, _delivery_key)
+        return [*map(Delivery, pending), *map(Delivery, settled)]
+
+    @property
+    def settlements(self) -> list[Settled]:
+        return self.of_kind(Settled)
+
+    @property
+    def actions(self) -> list[Action]:
+        return self.of_kind(Action)
+
+    @property
+    def payments(self) -> list[Payment]:
+        return self.of_kind(Payment)
+
+    def notes(self) -> Iterator[Finding]:
+        """Yield what folding the records had to leave out or decide."""
+        if repeated := [trade.first.leg.number for trade in self.net_trades if trade.events[1:]]:
+            yield REPEATED_NET_TRADES(self.name, numbers=repeated)
+        if types := [each.kind.text for each in self.of_kind(Traded) if not each.kind.known]:
+            yield UNKNOWN_RECORD_TYPES(self.name, count=len(types), types=types)
+        split = (leg for leg in self.open_legs if leg.events[1:])
+        if numbers := [leg.first.leg.number for leg in split if len({each.remaining for each in leg.events}) > 1]:
+            yield DISAGREEING_RECORDS(self.name, numbers=numbers)
+        if self.unknown_kinds:
+            yield UNKNOWN_RECORDS(self.name, kinds=sorted(self.unknown_kinds))
+
+
+def own_records(definition: Definition) -> Level | None:
+    """Return the family's own kind of record, as against those that a later release added."""
+    if len(definition.records) == 1:
+        return definition.records[0]
+    return next((each for each in definition.records if each.name == f"{definition.root.name}Rec"), None)
+
+
+class EventCollector:
+    """Turns the records of one report into events as they are read.
+
+    Each event keeps the `tags` of its record, or with None all of it. Only the events that are `wanted` are kept.
+    """
+
+    def __init__(
+        self,
+        document: Document,
+        key: ReportKey,
+        tags: Collection[str] | None = (),
+        wanted: Callable[[TradeEvent], bool] | None = None,
+    ) -> None:
+        definition = self._definition = document.definition
+        self._report, self._wanted = ReportEvents(key, document.name), wanted
+        self._own, self._event_of = own_records(definition), EVENT_OF.get(definition.family, unknown_event)
+        self._tags = None if tags is None else tuple(dict.fromkeys(tags))
+
+    def add(self, kind: EventKind, node: Node, row: Row) -> None:
+        if kind is not RECORD:
+            return
+        event_of = self._event_of
+        if node.level is not self._own:
+            event_of = unknown_event
+            self._report.unknown_kinds.add(self._definition.unique_names[node.level])
+        kept = row if self._tags is None else {tag: value for tag in self._tags if (value := row.get(tag)) is not None}
+        event = event_of(self._report.key, node.line, row, kept)
+        if self._wanted is None or self._wanted(event):
+            self._report.events.append(event)
+
+    def result(self) -> ReportEvents:
+        return self._report
+
+
+@dataclass(frozen=True)
+class Keeping:
+    """Makes collectors that keep some tags of each record. Unlike a closure, it can be sent to a worker."""
+
+    tags: tuple[str, ...] = ()
+
+    def __call__(self, document: Document, key: ReportKey) -> EventCollector:
+        return EventCollector(document, key, self.tags)
+
+
+def events_of(document: Document) -> ReportEvents:
+    """Return the events of a report that is at hand, with their whole records."""
+    collector = EventCollector(document, key_of(document), tags=None)
+    deque(flatten(document, collector.add), maxlen=0)
+    return collector.result()
