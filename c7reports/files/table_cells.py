@@ -59,8 +59,8 @@ def filled(cells: list[Any]) -> list[Any]:
     return [cell for cell in cells if not blank(cell)]
 
 
-_FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
-_CONVERTED = re.compile(r"(?![1-9][0-9]{0,10}\Z)[0-9][0-9 .,:/eE+-]*")
+FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
+_CONVERTED = r"(?![1-9][0-9]{0,10}\Z)[0-9][0-9 .,:/eE+-]*"
 _LITERAL = re.compile(r'="([^"]*)"')
 SPREADSHEET_ERROR = re.compile(r"#{3,}|#N/?[AV]|#[A-ZÄÖÜ/0]+[!?]|Err:5[0-9]{2}")
 _MONTH = (
@@ -68,9 +68,8 @@ _MONTH = (
     "|sep(t(ember)?)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?"
 )
 # Dates with a month's name, times of the 12-hour clock, sums of money, percentages and truth values.
-_INTERPRETED = re.compile(
-    rf"(?![0-9]+\Z)(?=.*[0-9])([0-9 .,:/%()$€£-]|{_MONTH})+( [ap]m?)?|true|false|wahr|falsch", re.IGNORECASE
-)
+_INTERPRETED = rf"(?![0-9]+\Z)(?=.*[0-9])([0-9 .,:/%()$€£-]|{_MONTH})+( [ap]m?)?|true|false|wahr|falsch"
+CHANGED_BY_A_SPREADSHEET = re.compile(f"{_CONVERTED}|{_INTERPRETED}|{SPREADSHEET_ERROR.pattern}", re.IGNORECASE)
 
 
 class ProtectedText(str):
@@ -79,7 +78,7 @@ class ProtectedText(str):
 
 def escape_formula(text: str) -> str:
     """With an apostrophe before what would be a formula. Text that looks escaped gets one more."""
-    return "'" + text if _FORMULA.match(text) else text
+    return "'" + text if FORMULA.match(text) else text
 
 
 def as_excel_text(text: str) -> str:
@@ -88,14 +87,13 @@ def as_excel_text(text: str) -> str:
 
 
 def escape_for_excel(text: str) -> str:
-    if _FORMULA.match(text):
+    if FORMULA.match(text):
         return escape_formula(text)
-    is_at_risk = any(pattern.fullmatch(text) for pattern in (_CONVERTED, _INTERPRETED, SPREADSHEET_ERROR))
-    return as_excel_text(text) if is_at_risk else text
+    return as_excel_text(text) if CHANGED_BY_A_SPREADSHEET.fullmatch(text) else text
 
 
 def unescape(cell: str) -> str:
-    if cell[:1] == "'" and _FORMULA.match(cell):
+    if cell[:1] == "'" and FORMULA.match(cell):
         return cell[1:]
     return ProtectedText(found[1]) if cell[:1] == "=" and (found := _LITERAL.fullmatch(cell)) else cell
 

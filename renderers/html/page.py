@@ -13,10 +13,11 @@ from typing import IO, Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
+from c7reports.files.table_cells import CHANGED_BY_A_SPREADSHEET, FORMULA
 from c7reports.model.briefings import Briefing, Cell, Link, Panel
 from c7reports.model.fields import Field
 from c7reports.model.locales import Region
-from c7reports.model.values import Number, display
+from c7reports.model.values import SPREADSHEET_DIGITS, Number, display
 from c7reports.renderers.html.table import TableData, table_data
 from c7reports.renderers.results.briefing import is_number, title_line
 
@@ -59,6 +60,16 @@ class Style:
         return field.labels.get(str(value)) or self.text(
             value, isinstance(field.format, Number) and field.format.signed
         )
+
+    def for_export(self) -> dict[str, object]:
+        """Return what the page's script needs to spell a CSV as `render` does."""
+        return {
+            "isRegional": bool(self.region),
+            "delimiter": self.region.delimiter if self.region else ",",
+            "mostDigits": SPREADSHEET_DIGITS,
+            "formula": f"^(?:{FORMULA.pattern})",
+            "changedBySpreadsheet": f"^(?:{CHANGED_BY_A_SPREADSHEET.pattern})$".replace(r"\Z", "$"),
+        }
 
     def for_script(self) -> dict[str, str]:
         if not (region := self.region):

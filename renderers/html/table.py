@@ -67,6 +67,7 @@ class TableData:
             "title": title_of(column, field),
             "meaning": field.meaning,
             "kind": "number" if isinstance(kind, Number) else "date" if isinstance(kind, Date) else "text",
+            "scale": kind.scale if isinstance(kind, Number) else 0,
             "signed": isinstance(kind, Number) and kind.signed,
             "codes": {**field.later_values, **field.values},
             "labels": dict(field.labels),

@@ -360,3 +360,32 @@ def test_a_bad_night_names_the_file_and_shows_no_zeros(show, week, tmp_path):
     assert page.page.inner_text("[data-list=fails]") == "Fails ?"
     assert f"Not known: CE860 of {DAY} is broken." in page.click("Holds").list.inner_text()
     assert page.click("Yesterday").rows()
+
+
+@pytest.mark.parametrize("locale", [None, "de_DE"])
+def test_the_download_has_all_matching_rows_and_is_spelled_like_render(browser, tmp_path, locale):
+    rows = c7.sample("CE860", trades=400).rows()
+    rows[0]["ordrNum"], rows[1]["ordrNum"] = '=1+1;"x"', "DEC-21"
+    columns = ["trdNum", "ordrNum", "buySellInd", "remQty", "remAmnt", "settlDatCtrct"]
+    built, options = c7.build("CE860", rows, {"rptPrntEffDat": "2021-09-27"}), {"columns": columns, "locale": locale}
+    built.write(tmp_path / "page.html", sort_by="-remAmnt", **options)
+    page = browser.new_page()
+    page.goto((tmp_path / "page.html").as_uri())
+    for words, where in (("", {}), ("sale", {"buySellInd": "S"})):
+        if words:
+            Page(page).search(words)
+        with page.expect_download() as download:
+            page.locator(".list.shown").get_by_role("button", name="Download CSV").click()
+        built.write(tmp_path / "expected.csv", sort_by="-remAmnt", where=where, **options)
+        assert download.value.path().read_bytes() == (tmp_path / "expected.csv").read_bytes()
+    assert len(rows) > 100  # more than one page of the table
+
+
+def test_copy_gives_the_rows_with_tabs(browser, tmp_path):
+    report("CE860", "", "trdNum=4712 dlvId=D2").write(tmp_path / "page.html", columns="trdNum,remAmnt")
+    page = browser.new_page()
+    page.goto((tmp_path / "page.html").as_uri())
+    page.evaluate("document.addEventListener('copy', () => { window.copied = document.activeElement.value })")
+    page.locator(".list.shown").get_by_role("button", name="Copy").click()
+    page.get_by_text("2 records to paste").wait_for()
+    assert page.evaluate("window.copied") == "trdNum\tremAmnt\n4711\t1000.00\n4712\t1000.00\n"

@@ -1,5 +1,5 @@
-// The one table of all pages. DataTables draws it, with its headings, pages and columns. It gets one page of rows at a
-// time from here, since loading all of them into it would take seconds and it cannot sort decimals exactly.
+// The one table of all pages. DataTables draws it, with its headings, pages, columns and export buttons. It gets one
+// page of rows at a time from here, since loading all of them into it would take seconds and it cannot sort decimals exactly.
 const SAME_AS_ABOVE = 0;
 const ROWS_PER_PAGE = 100;
 
@@ -49,8 +49,9 @@ class Table {
       this.input.focus();
     });
     this.sums = element("div");
+    this.tools = element("div", { className: "tools" }, this.input, ...filterMenus(this), columnMenu(this));
     this.section.append(
-      element("div", { className: "tools" }, this.input, ...filterMenus(this), columnMenu(this)),
+      this.tools,
       element("div", { className: "summary" }, element("p", {}, this.status, " ", this.clear), this.sums),
     );
   }
@@ -75,16 +76,24 @@ class Table {
       layout: { topStart: null, topEnd: null, bottomStart: "paging", bottomEnd: null },
       language: { zeroRecords: "Nothing matches." },
     });
+    const buttons = new DataTable.Buttons(this.drawn, { buttons: exportButtons(this) });
+    this.tools.append(buttons.container()[0]);
   }
 
-  pageOfRows({ draw, start, length, order }) {
+  sorted() {
     let rows = this.matches;
-    for (const { column: index, dir } of [...order].reverse().filter(each => each.dir)) {
+    for (const { column: index, dir } of [...this.order].reverse().filter(each => each.dir)) {
       const column = this.columns[index - 1];
       const compare = inOrder(dir === "desc" ? -1 : 1);
       const keyed = rows.map(row => [this.sortKey(column, row[index]), row]);
       rows = keyed.sort(([a], [b]) => compare(a, b)).map(([, row]) => row);
     }
+    return rows;
+  }
+
+  pageOfRows({ draw, start, length, order }) {
+    this.order = order;
+    const rows = this.sorted();
     const data = length < 0 ? rows : rows.slice(start, start + length);
     return { draw, data, recordsTotal: this.rows.length, recordsFiltered: rows.length };
   }
