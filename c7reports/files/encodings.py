@@ -11,6 +11,7 @@ from c7reports.files.archives import Read
 from c7reports.wording import quoted
 
 CHUNK = 1 << 14
+_ANY_MESS = 100.0  # a table of codes and numbers is no prose, and must not be refused for that
 _FIRST_CHUNK = 1024  # it holds the header, which is all that an index of a folder needs
 
 
@@ -35,19 +36,22 @@ def checked_encoding(name: str | None) -> str | None:
 
 
 def decoded(data: bytes, code_page: str, given: str | None = None) -> tuple[str, bool]:
-    """The text of a table or a message, and whether it was not UTF-8, so that the code page had to be assumed."""
-    from bs4 import UnicodeDammit
+    """Return the text of a table or a message, and whether the code page had to be assumed for it.
 
-    wanted = [given] if given else ["utf-8", code_page]
-    found = UnicodeDammit(data, user_encodings=wanted)
-    allowed = [found.detector.sniffed_encoding] if found.detector.sniffed_encoding else wanted
-    text = found.unicode_markup or ""
-    # The library goes on to encodings that nobody asked for. A NUL is UTF-16 without its byte-order mark.
-    if found.markup and (len(found.tried_encodings) > len(allowed) or "\0" in text):
+    A byte-order mark decides, then the encoding that is `given`, then UTF-8.
+    """
+    from charset_normalizer import from_bytes
+
+    wanted = ["utf-8"] if data.startswith(codecs.BOM_UTF8) else [given] if given else ["utf-8", code_page]
+    allowed = ["utf-16", "utf-32", *wanted]  # the first two only by their byte-order marks
+    matches = from_bytes(data, cp_isolation=allowed, threshold=_ANY_MESS, preemptive_behaviour=False)
+    # The library's own ranking can take a short text in UTF-8 for the code page.
+    match = min(matches, key=lambda each: (not each.bom, "utf_8" not in each.could_be_from_charset), default=None)
+    if match is None or "\0" in (text := str(match)):  # a NUL is UTF-16 without its byte-order mark
         advice = "save it as UTF-8, or name its encoding with --input-encoding, such as cp850 or utf-16-le"
-        cause = "holds NUL characters" if "\0" in text else f"is not {' or '.join(allowed)}"
+        cause = f"is not {' or '.join(wanted)}" if match is None else "holds NUL characters"
         raise ReportError(f"the text {cause}; {advice}")
-    return text.lstrip("\ufeff"), bool(text) and len(found.tried_encodings) > 1
+    return text.lstrip("\ufeff"), not (given or match.bom or "utf_8" in match.could_be_from_charset)
 
 
 def _stated_encoding(head: bytes) -> str | None:

@@ -13,7 +13,6 @@ from c7reports.model.columns import inside
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.fields import Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot, SortKey, Sum
-from c7reports.model.views import PageView, TextView
 from c7reports.wording import quoted
 
 Fields = Sequence[Field | Part]
@@ -79,15 +78,8 @@ def Total(total: Field, of: Sum, label: str = "", optional: bool = True) -> Slot
     return Slot(total, total.tag, min_occurs=int(not optional), sum=of, label=label)
 
 
-def Group(
-    keys: Fields,
-    totals: Fields = (),
-    order: Order = None,
-    keys_may_repeat: bool = False,
-    *,
-    numbered: bool = False,  # the name of `keys_may_repeat` in version 1.0.0
-) -> _Declared:
-    return _Declared(_parts(keys), _order(order), None, _parts(totals), keys_may_repeat or numbered)
+def Group(keys: Fields, totals: Fields = (), order: Order = None, keys_may_repeat: bool = False) -> _Declared:
+    return _Declared(_parts(keys), _order(order), None, _parts(totals), keys_may_repeat)
 
 
 def Records(fields: Fields, order: Order = None, *, suffix: str = "Rec") -> _Declared:
@@ -136,16 +128,6 @@ def _root(name: str, tree: Tree) -> Level:
     return Level(name, (keys, *top, *header.totals), max_occurs=1)
 
 
-def _with_todays_names(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Version 1.0.0 had other names for some of the keywords of `family`."""
-    names = {"identity": "match_key", "carried_by": "fallback_key", "gist": "summary_fields", "added": "added_columns"}
-    keywords = {names.get(name, name): value for name, value in keywords.items()}
-    keywords.setdefault("text", TextView(keywords.pop("key_lines", ()), keywords.pop("table", ())))
-    keywords.setdefault("page", PageView(chart=keywords.pop("chart", None)))
-    keywords.pop("folds", None)  # a page now has filters in place of folded groups
-    return keywords
-
-
 def family(name: str, reports: Mapping[str, str | Edition], tree: Tree, **rest: Any) -> Family:
     """A definition for each code, with its elements named by Eurex's convention.
 
@@ -156,7 +138,7 @@ def family(name: str, reports: Mapping[str, str | Edition], tree: Tree, **rest: 
     for code, given in reports.items():
         title, role, markets = Edition(given) if isinstance(given, str) else given
         root = _root(code.lower(), tree)
-        definitions[code] = Definition(code.upper(), title, name, root, role, markets, **_with_todays_names(rest))
+        definitions[code] = Definition(code.upper(), title, name, root, role, markets, **rest)
     return definitions
 
 

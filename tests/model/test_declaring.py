@@ -8,7 +8,7 @@ from support import HEADER, edit, rules
 import c7reports as c7
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import HEADER as HEADER_GROUP
-from c7reports.formats import AMOUNT
+from c7reports.define import AMOUNT
 from c7reports.model import Field, Group, Records, Sum, Total, family
 
 

@@ -63,19 +63,14 @@ def test_the_imports_that_the_docs_showed():
     from c7reports.catalog import CE87
     from c7reports.catalog import fields as f
     from c7reports.catalog.common import HEADER
+    from c7reports.define import AMOUNT
     from c7reports.errors import ReportError
-    from c7reports.formats import AMOUNT
     from c7reports.model import Field, Group, Records, Sum, Total, family
     from c7reports.model.rules import WARNING, Rule
 
     fee, total = Field("feeAmnt", AMOUNT, "A fee."), Field("totalFee", AMOUNT, "All fees.")
     tree = [HEADER, Group([f.settlCurrency], [Total(total, Sum(fee), "Total Fees")]), Records([f.trdNum, fee])]
     assert repr(family("CF10x", {"CF100": "Fee Report"}, tree)) == "{'CF100': <Definition CF100 Fee Report>}"
-
-    tree[1] = Group(keys=[f.settlCurrency], totals=[], order=lambda rows: (len(rows),), numbered=True)
-    more = {"identity": [f.trdNum], "carried_by": [fee], "gist": [fee], "folds": [f.settlCurrency], "chart": None}
-    more |= {"key_lines": (), "table": (), "added": (), "namespace": "urn:x"}
-    assert family("CF10x", {"CF100": "Fees"}, tree, **more)["CF100"].columns[-1] == "occurrence"
 
     rule = Rule("settled-early", WARNING, [*CE87], "6.71", "A trade settled before it was made.")
     rule.when([f.trdDat, f.settlDatActual], gt, "{0} is after {1}")

@@ -6,8 +6,7 @@ from decimal import Decimal
 from itertools import count, groupby
 from operator import attrgetter
 from string import ascii_uppercase, digits
-
-from dateutil.tz import gettz
+from zoneinfo import ZoneInfo
 
 from c7reports.catalog.messages import clearing_house, contract_notes, depository
 from c7reports.catalog.messages.codes import FRANKFURT, VENUES, short_account, wkn_of
@@ -42,7 +41,7 @@ def _note(trade: NetTrade, parts: list[Single]) -> Row:
     is_bond, is_purchase, is_regular = keys["instTypCod"] == "BON", single.side == "B", single.kind == "REGULAR"
     own, theirs = short_account(ACCOUNTS["EUR"][2]), short_account(ACCOUNTS["EUR"][3])
     own = short_account(keys["settlAcct"]) if keys["settlLoc"] == FRANKFURT else own
-    executed = datetime.combine(trade.day, single.time, gettz("Europe/Berlin")).astimezone(UTC)
+    executed = datetime.combine(trade.day, single.time, ZoneInfo("Europe/Berlin")).astimezone(UTC)
     return {
         "message_ref": f"{venue.exchange}{trade.day:%y%m%d}{int(single.number):07}",
         "order_ref": _PREFIXES[single.market] + _base_36(int(single.order)),
