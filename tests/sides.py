@@ -201,7 +201,7 @@ def _places(it):
 def _parties(it):
     agents = ("DEAG", "REAG") if it["direction"] == "DELI" else ("REAG", "DEAG")
     return "".join(
-        sequence("SETPRTY", lines(f"95P::{agent}//EXMPDEFFXXX", f"97A::SAFE//{account}"))
+        sequence("SETPRTY", lines(f"95P::{agent}//EXMPDEFFXXX", _optional("97A::SAFE//", account)))
         for agent, account in zip(agents, (it["account"], it["theirs"]), strict=True)
     )
 

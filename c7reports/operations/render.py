@@ -55,7 +55,8 @@ def files_for_one_output(inbox: FolderInbox, only_one: str | None = None) -> lis
     if repeats := sum(entry.repeats for entry in inbox.entries()):
         announce([REPEATS(inbox.place, count=repeats)])
     announce(_double_counting(files, inbox.place))
-    return files
+    counting = set(files)
+    return [file for file in inbox.reports if file in counting]
 
 
 def _double_counting(files: list[ReportFile], place: str) -> Iterator[Finding]:
