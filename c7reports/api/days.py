@@ -131,7 +131,7 @@ def match(
 def _add_match(result: Morning, ledger: Ledger, other: Sources, mapping: "BooksMapping", encoding: str | None) -> None:
     """Match the morning's day. A counterpart that cannot be read fails the verdict, and the rest still appears."""
     from c7reports.operations.match.briefing import in_short
-    from c7reports.operations.match.first_mapping import MappingNeeded
+    from c7reports.operations.match.mapping import MappingNeeded
 
     try:
         result.match = _match(ledger, DayRange(result.day, result.day), other, mapping, encoding)

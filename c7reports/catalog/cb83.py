@@ -2,12 +2,7 @@
 
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
-from c7reports.catalog.common import (
-    CLEARING_MEMBER,
-    HEADER,
-    SETTLEMENT_INSTITUTION,
-    TRADE_KEY,
-)
+from c7reports.catalog.common import CLEARING_MEMBER, HEADER, SETTLEMENT_INSTITUTION, TRADE_KEY
 from c7reports.model import (
     Ascending,
     Columns,

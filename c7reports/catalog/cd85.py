@@ -1,11 +1,7 @@
 """CD85x: cash that moved today outside a delivery."""
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import (
-    CLEARING_MEMBER,
-    HEADER,
-    SETTLEMENT_INSTITUTION,
-)
+from c7reports.catalog.common import CLEARING_MEMBER, HEADER, SETTLEMENT_INSTITUTION
 from c7reports.catalog.trades import payment
 from c7reports.model import (
     Ascending,

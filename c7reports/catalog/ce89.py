@@ -3,13 +3,7 @@
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import (
-    CLEARING_MEMBER,
-    HEADER,
-    SETTLEMENT_INSTITUTION,
-    TRADE_KEY,
-    TRADING_MEMBER,
-)
+from c7reports.catalog.common import CLEARING_MEMBER, HEADER, SETTLEMENT_INSTITUTION, TRADE_KEY, TRADING_MEMBER
 from c7reports.catalog.trades import cash_flow, numbered_leg_of
 from c7reports.model import (
     Ascending,

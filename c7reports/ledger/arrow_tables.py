@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 import pyarrow
 
 from c7reports.errors import ReportError
-from c7reports.ledger.store import ArrowTable, Store, StoredReport
-from c7reports.ledger.store_columns import (
+from c7reports.ledger.store import (
     DATE,
     FILES,
     INTEGER,
     OF_THE_REPORT,
     ROW_NUMBER,
     TEXT,
+    ArrowTable,
     Column,
+    Store,
+    StoredReport,
     stored_name,
     widened,
 )

@@ -6,8 +6,18 @@ from contextlib import closing, contextmanager, suppress
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import DRAFT_PREFIX, is_duckdb_file
-from c7reports.ledger.store import VERSION, ArrowTable, StoredReport, StoreKey, check_version, no_store
-from c7reports.ledger.store_columns import FILES, ROW_NUMBER, Column, first_columns
+from c7reports.ledger.store import (
+    FILES,
+    ROW_NUMBER,
+    VERSION,
+    ArrowTable,
+    Column,
+    StoredReport,
+    StoreKey,
+    check_version,
+    first_columns,
+    no_store,
+)
 from c7reports.ledger.tables import Table
 
 try:

@@ -1,20 +1,118 @@
-"""The ledger: one recipient's events by report, and what became of each trade. A folder and a store give the same."""
+"""The ledger: one recipient's events by report, and the state of each trade. A folder and a store give the same."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
+from enum import StrEnum
 from typing import Any
 
-from c7reports.catalog.trades import ACTIONS, PENDING, SETTLED, TRADED, ActionType, LegId
+from c7reports.catalog import trades
+from c7reports.catalog.trades import ACTIONS, PENDING, SETTLED, TRADED, ActionType, LegId, SettlementStatus, TradeStatus
 from c7reports.files.progress import Progress
 from c7reports.inbox.copies import Entry
 from c7reports.inbox.inbox import RecipientInbox
 from c7reports.inbox.index import ReportKey
-from c7reports.ledger.events import TradeEvent
-from c7reports.ledger.reports import ReportEvents
-from c7reports.ledger.states import LegState
+from c7reports.ledger.events import NOTHING, Settled, Size, Terms, TradeEvent, add
+from c7reports.ledger.reports import OpenLeg, ReportEvents
 from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.values import NO_AMOUNT
+
+
+class State(StrEnum):
+    """Where a trade stands. It is in the first state that applies."""
+
+    BUY_IN = "buy-in"
+    LATE = "late"
+    HELD = "held"
+    OPEN = "open"
+    BOUGHT_IN = "bought in"
+    CASH_SETTLED = "cash settled"
+    SETTLED_LATE = "settled late"
+    SETTLED = "settled"
+    DELETED = "deleted"
+    UNKNOWN = "unknown"
+
+
+MEANINGS = {
+    State.BUY_IN: "pending, and blocked for a buy-in",
+    State.LATE: "pending, and due by the last day",
+    State.HELD: "pending, and on hold in whole or in part",
+    State.OPEN: "pending, and not yet due",
+    State.BOUGHT_IN: "closed by a buy-in",
+    State.CASH_SETTLED: "closed by a payment in place of the delivery",
+    State.SETTLED_LATE: "settled after its due date",
+    State.SETTLED: "settled, and not after its due date as far as that is known",
+    State.DELETED: "deleted by Eurex",
+    State.UNKNOWN: "gone, and no report on hand says how",
+}
+
+
+@dataclass(slots=True)
+class LegState:
+    """What the days on hand say of one trade. A year has a million of these, so it keeps sums and no events.
+
+    Its due date has to be final before settlements are added.
+    """
+
+    leg: LegId
+    terms: Terms
+    open: OpenLeg | None = None  # as the last pending report has it
+    settled: Size = NOTHING
+    amount_on_time: Decimal | None = NO_AMOUNT
+    last_settled: date | None = None
+    settled_on: date | None = None  # when nothing was left
+    closed_by: State | None = None  # a buy-in or a cash settlement
+    is_deleted: bool = False
+    was_pending: bool = False
+
+    def add_settlement(self, event: Settled) -> None:
+        assert event.day
+        self.settled = self.settled.plus(event.settled)
+        self.last_settled = max(event.day, self.last_settled or event.day)
+        if event.status.known is SettlementStatus.BOUGHT_IN:
+            self.closed_by = State.BOUGHT_IN
+        elif event.status.known is SettlementStatus.CASH_SETTLED:
+            self.closed_by = self.closed_by or State.CASH_SETTLED
+        else:
+            if self.terms.due and event.day <= self.terms.due:
+                self.amount_on_time = add(self.amount_on_time, event.settled.amount)
+            if event.status.known is SettlementStatus.SETTLED:
+                self.settled_on = max(event.day, self.settled_on or event.day)
+
+    @property
+    def remaining(self) -> Size:
+        return self.open.remaining if self.open else NOTHING
+
+    @property
+    def state(self) -> State:
+        if self.open:
+            if self.open.status.known is TradeStatus.BUY_IN:
+                return State.BUY_IN
+            if self.days_late is not None:
+                return State.LATE
+            return State.HELD if self.open.hold else State.OPEN
+        if self.closed_by:
+            return self.closed_by
+        if self.settled_on:
+            return State.SETTLED_LATE if self.terms.due and self.settled_on > self.terms.due else State.SETTLED
+        return State.DELETED if self.is_deleted else State.UNKNOWN
+
+    @property
+    def is_on_time(self) -> bool:
+        due = self.terms.due
+        return bool(due and self.settled_on and self.settled_on <= due and not self.closed_by)
+
+    @property
+    def days_late(self) -> int | None:
+        """The age of a fail, or else the business days from the due date to the last settlement."""
+        if self.open:
+            return trades.age(self.terms.due, self.open.first.report.day)
+        if self.terms.due and self.last_settled:
+            return trades.age(self.terms.due, self.last_settled) or 0
+        return None
+
 
 # It gives None for a report that does not count. If reading shows that, it says so in the entry.
 Reader = Callable[[Entry[Any]], ReportEvents | None]
@@ -99,9 +197,9 @@ class Ledger:
         steps += [(states.add_pending, entry) for entry in reversed(entries(PENDING))]
         steps += [(states.add_settled, entry) for entry in entries(SETTLED)]
         steps += [(states.add_actions, entry) for entry in entries(ACTIONS)]
-        for done, (add, entry) in enumerate(steps, 1):
+        for done, (add_report, entry) in enumerate(steps, 1):
             if report := self.read(entry):
-                add(report)
+                add_report(report)
                 states.notes += report.notes()
             if progress:
                 progress(done, len(steps))

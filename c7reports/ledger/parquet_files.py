@@ -10,8 +10,7 @@ import pyarrow
 import pyarrow.parquet
 
 from c7reports.ledger.arrow_tables import arrow_type
-from c7reports.ledger.store import ArrowTable
-from c7reports.ledger.store_columns import TEXT, Column
+from c7reports.ledger.store import TEXT, ArrowTable, Column
 
 FAULTS = (pyarrow.ArrowException,)
 _STAMP = "c7reports.report"

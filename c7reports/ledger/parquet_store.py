@@ -18,8 +18,18 @@ from typing import IO
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import MARKER
-from c7reports.ledger.store import VERSION, ArrowTable, StoredReport, StoreKey, check_version, no_store
-from c7reports.ledger.store_columns import DAY, FILES, Column, first_columns
+from c7reports.ledger.store import (
+    DAY,
+    FILES,
+    VERSION,
+    ArrowTable,
+    Column,
+    StoredReport,
+    StoreKey,
+    check_version,
+    first_columns,
+    no_store,
+)
 from c7reports.ledger.tables import TABLES, Table
 
 try:

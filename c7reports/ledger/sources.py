@@ -16,8 +16,7 @@ from c7reports.inbox.selection import Selection
 from c7reports.ledger.events import EVENT_OF, STATE_TAGS
 from c7reports.ledger.ledger import Ledger, Reader
 from c7reports.ledger.reports import Keeping, ReportEvents
-from c7reports.ledger.store import Store, StoredReport
-from c7reports.ledger.store_columns import stored_name
+from c7reports.ledger.store import Store, StoredReport, stored_name
 from c7reports.ledger.tables import tables_of
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole

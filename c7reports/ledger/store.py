@@ -1,15 +1,101 @@
-"""What the two stores have in common. A store only keeps and returns rows."""
+"""What the two stores have in common: their columns, their record of each report, and what they can do."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
+from itertools import count
 from typing import Any, NamedTuple, Protocol
 
+from c7reports.catalog import REPORTS
+from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
-from c7reports.ledger.store_columns import Column
-from c7reports.ledger.tables import Table
-from c7reports.model.fields import Row
+from c7reports.ledger.tables import TABLES, Table, fields_of
+from c7reports.model.fields import Field, Row
+from c7reports.model.values import Date, Number
 from c7reports.wording import quoted
+
+TEXT, DATE, INTEGER = "VARCHAR", "DATE", "INTEGER"
+_MOST_DIGITS = 38  # of a decimal, in DuckDB and in Spark
+
+
+class Column(NamedTuple):
+    name: str
+    type: str  # as SQL has it
+    meaning: str = ""
+
+    @property
+    def digits(self) -> tuple[int, int] | None:
+        """Before and after the point, if it is a decimal."""
+        if not self.type.startswith("DECIMAL("):
+            return None
+        precision, scale = map(int, self.type.removeprefix("DECIMAL(").removesuffix(")").split(","))
+        return precision - scale, scale
+
+
+DAY = Column("day", DATE, "The report's business day.")
+OF_THE_REPORT = (
+    DAY,
+    Column(f.membId.tag, TEXT, "The member that got the report."),
+    Column("role", TEXT, "The recipient's role: cm, si or tm. The roles show the same trades, so add within one."),
+    Column(f.envText.tag, TEXT, "P for production, S for simulation. Never add the two."),
+    Column(f.rptCod.tag, TEXT, "The report's code."),
+    Column(f.rptPrntEffTim.tag, TEXT, "The time of a later release's report, of which a day may have several."),
+)
+ROW_NUMBER = Column("row_in_report", INTEGER, "Counts a report's rows of this table in the report's order, from 1.")
+_OURS = frozenset(column.name for column in (*OF_THE_REPORT, ROW_NUMBER))
+
+FILES = Table("files", "", "One row per report that was loaded.")
+_OF_THE_FILE = (
+    Column(f.rptPrntRunDat.tag, DATE, "The day on which the report was made. A later one replaces it."),
+    Column("file", TEXT, "The file that it was loaded from."),
+    Column("digest", TEXT, "BLAKE2b of the content below the header, however it was packed or spelled."),
+    Column("bytes_digest", TEXT, "BLAKE2b of the unpacked bytes."),
+    Column("scales", TEXT, "As JSON, the number of decimals that each number had in the report."),
+)
+
+
+def _decimal(whole: int, scale: int) -> str:
+    return f"DECIMAL({max(whole + scale, 1)},{scale})"
+
+
+def column_of(name: str, field: Field) -> Column:
+    """Return the column for a field. A time is text, since Spark has no type for it, and DuckDB's is too coarse."""
+    if isinstance(number := field.format, Number):
+        scale = min(number.scale, max(_MOST_DIGITS - number.most_whole_digits, _MOST_DIGITS // 2))
+        return Column(name, _decimal(min(number.most_whole_digits, _MOST_DIGITS - scale), scale), field.meaning)
+    return Column(name, DATE if isinstance(field.format, Date) else TEXT, field.meaning)
+
+
+def first_columns() -> dict[Table, list[Column]]:
+    """Return the columns of a new store, which are Release 1.0's."""
+    columns = {}
+    for table in TABLES:
+        definition = next(each for each in REPORTS.values() if each.family == table.family)
+        fields = fields_of(table, definition)
+        columns[table] = [*OF_THE_REPORT, *map(column_of, fields, fields.values()), ROW_NUMBER]
+    return columns | {FILES: [*OF_THE_REPORT, *_OF_THE_FILE]}
+
+
+def stored_name(tag: str, names: Collection[str]) -> str:
+    """Return the name of a tag's column.
+
+    SQL takes `ISIN` for `isin`, and `day` is ours. Such a tag gets a suffix that no tag can have: `ISIN#2`.
+    """
+    if tag in names and tag not in _OURS:
+        return tag
+    taken = {name.lower() for name in (*names, *_OURS)}
+    candidates = (tag if number == 1 else f"{tag}#{number}" for number in count(1))
+    return next(name for name in candidates if (name in names and name not in _OURS) or name.lower() not in taken)
+
+
+def widened(stored: Column, new: Column) -> Column:
+    """Return a column that holds all that the stored one holds, and as much of the new one as a decimal can."""
+    if not (stored.digits and new.digits):
+        return stored
+    (whole, scale), (new_whole, new_scale) = stored.digits, new.digits
+    scale = max(scale, min(new_scale, _MOST_DIGITS - whole))
+    return stored._replace(type=_decimal(max(whole, min(new_whole, _MOST_DIGITS - scale)), scale))
+
 
 VERSION = 1
 ArrowTable = Any  # pyarrow has no type annotations

@@ -15,8 +15,7 @@ from c7reports.inbox.copies import CONFLICT, ContentDigest, Entry, bytes_digest
 from c7reports.inbox.folders import FolderInbox, ReportReader
 from c7reports.inbox.index import ReportFile, ReportKey
 from c7reports.ledger.reports import EventCollector
-from c7reports.ledger.store import ArrowTable, Store, StoredReport, StoreKey
-from c7reports.ledger.store_columns import Column, column_of
+from c7reports.ledger.store import ArrowTable, Column, Store, StoredReport, StoreKey, column_of
 from c7reports.ledger.tables import fields_of, rows_of, tables_of
 from c7reports.model.events import OPEN, Document, EventKind, Node
 from c7reports.model.fields import Row

@@ -11,8 +11,7 @@ from c7reports.catalog.trades import PENDING, SETTLED
 from c7reports.files.progress import Progress
 from c7reports.inbox.inbox import RecipientInbox
 from c7reports.inbox.selection import DayRange
-from c7reports.ledger.ledger import Ledger
-from c7reports.ledger.states import MEANINGS, LegState, State
+from c7reports.ledger.ledger import MEANINGS, Ledger, LegState, State
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
 from c7reports.model.fields import SIMULATION, Field, Row
 from c7reports.model.findings import Finding, Kind, Severity, announce

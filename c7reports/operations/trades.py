@@ -9,8 +9,7 @@ from c7reports.catalog import trades
 from c7reports.catalog.trades import PENDING, SETTLED
 from c7reports.errors import ReportError
 from c7reports.files.progress import Progress
-from c7reports.ledger.ledger import FOLLOWED, Ledger
-from c7reports.ledger.states import MEANINGS, LegState, State
+from c7reports.ledger.ledger import FOLLOWED, MEANINGS, Ledger, LegState, State
 from c7reports.model.fields import Field, Row
 from c7reports.model.findings import Finding
 from c7reports.model.rows import flat_definition

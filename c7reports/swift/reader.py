@@ -10,10 +10,9 @@ from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
 from c7reports.model.messages import MESSAGE_TYPE, POSSIBLE_DUPLICATE, RECEIVER, SENDER, MessageType
-from c7reports.swift.faults import FATAL, Flaw, MessageFault
+from c7reports.swift.faults import FATAL, FileTotals, Flaw, MessageFault, Statement, Statements
 from c7reports.swift.framing import Frame, frames
 from c7reports.swift.sequences import Broken, Content, TextReader
-from c7reports.swift.totals import FileTotals, Statement, Statements
 from c7reports.wording import display_list, notify
 
 _COPY = re.compile("(\n:23G:[A-Z]{4})/(?:DUPL|COPY|CODU)")

@@ -7,9 +7,8 @@ from c7reports.model import conventions
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.wording import notify
-from c7reports.xml.schema_elements import element_tree, load_schema, root_elements
 from c7reports.xml.schema_files import SchemaFile, schema_files, top_elements
-from c7reports.xml.schema_trees import definition_of
+from c7reports.xml.schema_trees import definition_of, element_tree, load_schema, root_elements
 
 
 class _Collector:

@@ -10,9 +10,8 @@ from c7reports.checks.schema_changes import SchemaChanges
 from c7reports.model.briefings import Cell, Link, Listing, Panel, bar_length
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Row
 from c7reports.model.values import EXACT, NO_AMOUNT, Text
-from c7reports.renderers.html.page import Style, write_page
+from c7reports.renderers.html.page import Style, table_data, title_of, write_page
 from c7reports.renderers.html.report_figures import first_columns, row_sums, total_title
-from c7reports.renderers.html.table import table_data, title_of
 from c7reports.renderers.results.changes import field_of, schema_line, schema_summary, side_name, summary
 
 # These names hold a space, which no tag can.

@@ -8,7 +8,7 @@ from c7reports.model.briefings import Listing
 from c7reports.model.events import CLOSE, OPEN, Document, walk
 from c7reports.model.fields import SIMULATION, FieldRole
 from c7reports.model.rows import with_own_columns
-from c7reports.renderers.html.page import Style, write_page
+from c7reports.renderers.html.page import Style, table_data, title_of, write_page
 from c7reports.renderers.html.report_figures import (
     RECORDS,
     ChartFigures,
@@ -19,7 +19,6 @@ from c7reports.renderers.html.report_figures import (
     row_sums,
     totals_listing,
 )
-from c7reports.renderers.html.table import table_data, title_of
 from c7reports.wording import plural
 
 _IN_THE_HEADING = (FieldRole.REPORT_NAME, FieldRole.REPORT_CODE)

@@ -11,7 +11,7 @@ from c7reports.model.fields import LABEL_ROLES, RECORD_KIND, Field, FieldRole, R
 from c7reports.model.levels import Level, Slot, Sum
 from c7reports.model.values import Number, Text, display
 from c7reports.model.views import Chart, Highlight, RowSums
-from c7reports.renderers.html.table import TableData, title_of
+from c7reports.renderers.html.page import TableData, title_of
 from c7reports.wording import plural
 
 _CHARACTERS_ACROSS = 135  # what a screen of 1280 pixels has room for

@@ -15,8 +15,7 @@ from c7reports.model.fields import SIMULATION, FieldRole, Row
 from c7reports.model.rows import rows_with_notes
 from c7reports.model.sort_order import DESCENDING, column_of, sorted_rows
 from c7reports.model.values import Integer, LongTime, Number, Time, display
-from c7reports.renderers.text.layout import WIDTH
-from c7reports.renderers.text.pages import Formatter, formatter, one_line
+from c7reports.renderers.text.layout import WIDTH, Formatter, formatter, one_line
 from c7reports.wording import plural, quoted
 
 _INDENT = 4  # of a record's further lines

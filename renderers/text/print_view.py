@@ -12,8 +12,7 @@ from c7reports.model.fields import Field, FieldRole, Identifies, Row
 from c7reports.model.levels import Sum
 from c7reports.model.print_views import Item, PrintView, Section, sections_of, total_column
 from c7reports.model.values import Number
-from c7reports.renderers.text.layout import WIDTH, repeats_of, width_of
-from c7reports.renderers.text.pages import Pages, formatter, one_line
+from c7reports.renderers.text.layout import WIDTH, Pages, formatter, one_line, repeats_of, width_of
 
 _FIRST_HEADER_LINE = 4  # after the frame
 _TOTAL_WIDTH = 23  # a total may be wider than its column

@@ -9,8 +9,7 @@ from c7reports.errors import ReportError
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
-from c7reports.renderers.text.layout import WIDTH, Line, TextLayout, repeats_of
-from c7reports.renderers.text.pages import FRAME_LINES, Pages, formatter
+from c7reports.renderers.text.layout import FRAME_LINES, WIDTH, Line, Pages, TextLayout, formatter, repeats_of
 from c7reports.wording import display_list, notify, quoted
 
 if TYPE_CHECKING:

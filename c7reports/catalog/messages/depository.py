@@ -7,17 +7,7 @@ from collections.abc import Iterator
 
 from c7reports.catalog.messages.columns import rows_of
 from c7reports.model.fields import Field, Row
-from c7reports.model.messages import (
-    MessageType,
-    Need,
-    Paging,
-    Sequence,
-    Tag,
-    essential,
-    mandatory,
-    optional,
-    repeated,
-)
+from c7reports.model.messages import MessageType, Need, Paging, Sequence, Tag, essential, mandatory, optional, repeated
 from c7reports.model.values import BOOLEAN
 
 ISSUER = "depository"

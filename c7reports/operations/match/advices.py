@@ -21,7 +21,7 @@ from c7reports.operations.match.depository import (
     of_pending,
     of_settled,
 )
-from c7reports.operations.match.items import Compared, Item, Pair, total
+from c7reports.operations.match.engine import Compared, Item, Pair, total
 from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.operations.match.reports import Reports

@@ -13,9 +13,8 @@ from c7reports.files.table_rows import load_numbered_rows
 from c7reports.model.fields import Field, Row
 from c7reports.model.rows import flat_definition
 from c7reports.model.values import Number, Text
-from c7reports.operations.match.first_mapping import headings_of
-from c7reports.operations.match.items import ADDED_TO_ROWS
-from c7reports.operations.match.mapping import BooksMapping
+from c7reports.operations.match.engine import ADDED_TO_ROWS
+from c7reports.operations.match.mapping import BooksMapping, headings_of
 from c7reports.wording import did_you_mean, display_list, quoted
 
 _MOST_DIGITS = 30

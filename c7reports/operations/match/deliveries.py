@@ -7,7 +7,7 @@ from c7reports.ledger.reports import Delivery, ReportEvents
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Row
 from c7reports.model.findings import Finding, Kind, Severity
-from c7reports.operations.match.items import Item, Side, added_up, compact
+from c7reports.operations.match.engine import Item, Side, added_up, compact
 
 _REFERENCES = ("dlvRef", "csdRef", "corpActnRef")
 DELIVERY_TAGS = (

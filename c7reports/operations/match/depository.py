@@ -11,7 +11,7 @@ from c7reports.model.fields import Row
 from c7reports.model.market import previous_business_day
 from c7reports.model.values import EXACT, ZERO, display
 from c7reports.operations.match.deliveries import PENDING_SIDE, SETTLED_SIDE
-from c7reports.operations.match.items import BREAK, NOTE, WARNING, Compared, Counterpart, Item, Key, Side, total
+from c7reports.operations.match.engine import BREAK, NOTE, WARNING, Compared, Counterpart, Item, Key, Side, total
 
 DAY_CHANGE = time(18, 45)  # from then on, the depository settles for the next business day
 POSTING = Side(

@@ -1,15 +1,19 @@
-"""The TOML file that says how a bank's table lines up with the reports."""
+"""The TOML file that lines a bank's table up with the reports, and a first one guessed from the table's headings."""
 
+import json
 import os
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
 from c7reports.files.encodings import decoded
-from c7reports.files.sources import opened
+from c7reports.files.sheets import HEADER_WITHIN, sheets_in
+from c7reports.files.sources import Source, name_of, opened
+from c7reports.files.table_cells import Remarks, Sheet, blank, filled
 from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table
 from c7reports.model.locales import Region
 from c7reports.model.values import EXACT, ZERO
@@ -94,3 +98,108 @@ def load_mapping(source: MappingSource | None) -> BooksMapping:
     except ReportError as error:
         error.file = error.file or name
         raise
+
+
+_QUANTITY, _AMOUNT = "qty|quantity|nominal|units|st(ü|ue)ck|menge|anzahl|^offen$", "amnt|amount|betrag|gegenwert"
+_FIGURES = {
+    "pending": ("remQty", "remAmnt"),
+    "settlements": ("settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt"),
+    "single_trades": ("totQty", "totAmnt"),
+}
+# A heading goes to the first tag that it fits.
+_HEADINGS = {
+    "isin": "isin",
+    "trdDat": r"trade\W?da|handels(tag|dat)|schlusstag|(geschäfts|abschluss)(tag|dat)",
+    "settlDatCtrct": r"due|valuta|value\W?date|settle\w*\W?date|f(ä|ae)llig|liefertag",
+    "buySellInd": r"^(b\W?s|k\W?v)$|side|buy\W?sell|kauf|seite|richtung",
+    "settlCurrency": "^cur|ccy|w(ä|ae)hrung|whg",
+    "membTrdngIdCod": r"trading\W?member|handelsteilnehmer",
+    "trdNum": r"trade|gesch(ä|ae)ft|deal",
+}
+_SIDES = {"B": "b|k|buy|bought|purchase|kauf", "S": "s|v|sell|sold|sale|verkauf"}
+_MOST_VALUES = 10
+
+
+class MappingNeeded(ReportError):
+    """A table was given without a mapping. `mapping` is the text of one to start from."""
+
+    mapping = ""
+
+
+class Headings(NamedTuple):
+    names: list[str]
+    sheet: Sheet
+    rows: list[list[Any]]
+
+
+def _words_in(cells: Sequence[Any]) -> int:
+    return sum(isinstance(cell, str) and bool(re.search(r"[^\W\d]", cell)) for cell in cells)
+
+
+def headings_of(source: Source, encoding: str | None) -> Headings:
+    """Return a table's headings, taking the first row with the most words for them."""
+    name = name_of(source)
+    try:
+        with opened(source) as stream:
+            sheets = sheets_in(stream.read(), _words_in, encoding, "cp1252", Remarks(name))
+    except ReportError as error:
+        error.file = error.file or name
+        raise
+    found = []
+    for sheet in (each for each in sheets if not each.hidden):
+        rows = [*([sheet.names] if sheet.names else ()), *(cells for _, cells in sheet.lines)]
+        for number, cells in enumerate(rows[: 1 if sheet.names else HEADER_WITHIN]):
+            names = ["" if blank(cell) else " ".join(str(cell).split()) for cell in cells]
+            found.append((_words_in(cells), names, sheet, rows, number))
+    count, names, sheet, rows, number = max(found, key=lambda each: each[0], default=(0, [], Sheet([]), [], 0))
+    if count < 2:
+        raise ReportError("it is neither SWIFT messages nor a table with a row of headings", name)
+    return Headings(names, sheet, rows[number + 1 :])
+
+
+def _text(value: str) -> str:
+    return json.dumps(value, ensure_ascii=not value.isprintable())
+
+
+def _guessed_columns(names: list[str], against: str) -> dict[str, str | None]:
+    quantity, amount = _FIGURES[against]
+    patterns = _HEADINGS | {quantity: _QUANTITY, amount: _AMOUNT}
+    columns: dict[str, str | None] = {
+        tag: next((n for n in names if n.lower() == tag.lower()), None) for tag in patterns
+    }
+    for tag, pattern in patterns.items():
+        free = (name for name in names if name not in columns.values() and re.search(pattern, name, re.IGNORECASE))
+        columns[tag] = columns[tag] or next(free, None)
+    if against == "settlements":
+        columns["settlDatActual"] = "settlDatActual" if "settlDatActual" in names else None
+        del columns["settlDatCtrct"]
+    return {"trdNum": columns["trdNum"]} | columns
+
+
+def _sides(headings: Headings, name: str) -> Iterator[str]:
+    index = headings.names.index(name)
+    found = dict.fromkeys(str(cell).strip() for row in headings.rows for cell in filled(row[index : index + 1]))
+    if not found.keys() <= _SIDES.keys():
+        yield from ("", "[values.buySellInd]  # B for a purchase, S for a sale")
+        for value in list(found)[:_MOST_VALUES]:
+            side = next((code for code, words in _SIDES.items() if re.fullmatch(words, value, re.IGNORECASE)), "?")
+            yield f'{_text(value)} = "{side}"'
+
+
+def _lines(headings: Headings) -> Iterator[str]:
+    against = next((table for table, (quantity, _) in _FIGURES.items() if quantity in headings.names), "pending")
+    columns = _guessed_columns(headings.names, against)
+    yield f'against = "{against}"  # one of pending, settlements, net_trades and single_trades'
+    yield f'{"" if headings.sheet.delimiter == ";" else "# "}locale = "de_DE"  # settles what 1.234 and 03/04/2021 mean'
+    yield from ('# tolerance = "0.01"  # for amounts', "", "[columns]  # the report's tag = your heading")
+    yield from (f"{tag} = {_text(name)}" if name else f'# {tag} = ""' for tag, name in columns.items())
+    yield from (f"# ... = {_text(name)}" for name in headings.names if name and name not in columns.values())
+    if side := columns["buySellInd"]:
+        yield from _sides(headings, side)
+
+
+def mapping_needed(source: Source, encoding: str | None) -> MappingNeeded:
+    cause = "a table needs --map. This mapping is a guess from its headings; check it, and save it as books.toml"
+    error = MappingNeeded(cause, name_of(source))
+    error.mapping = "\n".join(_lines(headings_of(source, encoding)))
+    return error

@@ -14,21 +14,16 @@ from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.findings import Kind, Severity
 from c7reports.operations.match.advices import ConfirmationComparison, StatusComparison
-from c7reports.operations.match.books import tags_for
-from c7reports.operations.match.books_day import match_books
-from c7reports.operations.match.briefing import briefing_of
+from c7reports.operations.match.books import match_books, tags_for
+from c7reports.operations.match.briefing import briefing_of, listings_of
 from c7reports.operations.match.deliveries import DELIVERY_TAGS
 from c7reports.operations.match.depository import Accounts
-from c7reports.operations.match.engine import outcomes
-from c7reports.operations.match.first_mapping import mapping_needed
-from c7reports.operations.match.items import Comparison
-from c7reports.operations.match.listings import listings_of
-from c7reports.operations.match.mapping import BooksMapping
+from c7reports.operations.match.engine import Comparison, outcomes
+from c7reports.operations.match.mapping import BooksMapping, mapping_needed
 from c7reports.operations.match.messages import Messages, read_messages
 from c7reports.operations.match.notes import SINGLE_TRADE_TAGS, NotesComparison
-from c7reports.operations.match.outcomes import Outcomes
 from c7reports.operations.match.reports import Reports
-from c7reports.operations.match.result import MatchFigures
+from c7reports.operations.match.result import MatchFigures, Outcomes
 from c7reports.operations.match.statements import StatementComparison
 from c7reports.wording import display_list, notify
 from c7reports.xml.scanner import Scanner

@@ -10,7 +10,7 @@ from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
 from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.messages import MessageType
-from c7reports.operations.match.items import Item, compact
+from c7reports.operations.match.engine import Item, compact
 from c7reports.swift.faults import Flaw
 from c7reports.swift.reader import FaultNotes, Message, MessageReader
 from c7reports.wording import display_list

@@ -15,7 +15,7 @@ from c7reports.ledger.reports import ReportEvents
 from c7reports.model.conventions import without_zeros
 from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.values import CENT, EXACT, ZERO
-from c7reports.operations.match.items import (
+from c7reports.operations.match.engine import (
     BREAK,
     NOTE,
     WARNING,

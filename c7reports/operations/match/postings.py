@@ -10,14 +10,7 @@ from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.values import display
 from c7reports.operations.match.deliveries import SETTLED_SIDE, deliveries_of, per_delivery
 from c7reports.operations.match.depository import POSTING, Accounts, is_cancelled
-from c7reports.operations.match.items import (
-    BREAK,
-    Comparison,
-    Counterpart,
-    Item,
-    Pair,
-    added_up,
-)
+from c7reports.operations.match.engine import BREAK, Comparison, Counterpart, Item, Pair, added_up
 from c7reports.operations.match.reports import Reports
 
 _DEVIATIONS = ("490", "491")  # the payments that settle a deviation from the instructed amount

@@ -13,12 +13,11 @@ from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.messages import MessageType
 from c7reports.operations.match.deliveries import SETTLED_SIDE
 from c7reports.operations.match.depository import POSTING, STATUS_COLUMNS, Accounts, of_pending, of_settled
-from c7reports.operations.match.items import Item, Pair, Side, compact
+from c7reports.operations.match.engine import Item, Pair, Side, compact
 from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.operations.match.reports import Reports
-from c7reports.swift.faults import Flaw, MessageFault
-from c7reports.swift.totals import Statement, Statements
+from c7reports.swift.faults import Flaw, MessageFault, Statement, Statements
 
 _EARLY_SLOTS = ("100", "200", "250", "300", "350", "380", "400", "500", "580", "600", "650", "700", "750")
 _END_OF_SETTLEMENT = time(18)

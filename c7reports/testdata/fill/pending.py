@@ -5,24 +5,22 @@ from decimal import Decimal
 
 from c7reports.model.market import add_business_days, business_days, business_days_between
 from c7reports.model.values import ZERO
-from c7reports.testdata.fill.deliveries import (
-    decide_whether_real,
-    fill_references,
-    fill_sides,
-    is_real,
-    side_of,
-    trades_and_deliveries,
-)
 from c7reports.testdata.fill.drafts import (
     Draft,
     Drafts,
     Setting,
     connected,
+    decide_whether_real,
+    fill_references,
+    fill_sides,
     fill_trade,
     first,
+    is_real,
     last_business_day,
     put,
+    side_of,
     trade_date,
+    trades_and_deliveries,
 )
 from c7reports.testdata.fill.figures import (
     AMOUNT,

@@ -5,15 +5,23 @@ from itertools import count
 
 from c7reports.model.market import add_business_days
 from c7reports.model.values import ZERO
-from c7reports.testdata.fill.deliveries import (
+from c7reports.testdata.fill.drafts import (
+    Draft,
+    Drafts,
+    Setting,
+    agree,
     decide_whether_real,
     fill_references,
     fill_sides,
+    fill_trade,
+    first,
     is_real,
+    put,
+    share,
     side_of,
+    trade_date,
     trades_and_deliveries,
 )
-from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, agree, fill_trade, first, put, share, trade_date
 from c7reports.testdata.fill.figures import (
     AMOUNT,
     QUANTITY,
