@@ -98,11 +98,18 @@ A value is None where its field is empty or absent, and any field may be empty.
 from datetime import date, time
 from decimal import Decimal
 from typing import Literal, TypedDict'''
+# The bases of the row types, each for some of the families of the one before.
+SHARED = {
+    "_Row": ["CB83x", "CD85x", "CE86x", "CE87x", "CE89x"],
+    "_TradeRow": ["CB83x", "CE86x", "CE87x", "CE89x"],
+    "_SizedRow": ["CE86x", "CE87x", "CE89x"],
+    "_DeliveryRow": ["CE86x", "CE87x"],
+}
 PYTHON_TYPES = {Number: "Decimal", Date: "date", Time: "time"}
 
 
-def _typed_dict(name: str, meaning: str, fields: dict[str, Field]) -> Iterator[str]:
-    yield from ("", "", f"class {name}(TypedDict):", f'    """{meaning}"""', "")
+def _typed_dict(name: str, meaning: str, fields: dict[str, Field], base: str = "TypedDict") -> Iterator[str]:
+    yield from ("", "", f"class {name}({base}):", f'    """{meaning}"""', "")
     for column, field in fields.items():
         if column.isidentifier():
             kind = "int" if field is OCCURRENCE else f"{PYTHON_TYPES.get(type(field.format), 'str')} | None"
@@ -117,10 +124,19 @@ def types_module() -> Iterator[str]:
     yield TYPES_START
     first, *_ = REPORTS.values()
     yield from _typed_dict("Header", "The header of every report.", {tag: first.field(tag) for tag in first.header})
+    columns = {each.family: {column: each.field(column) for column in each.columns} for each in REPORTS.values()}
+    base_of, inherited = dict.fromkeys(columns, "TypedDict"), {family: set[str]() for family in columns}
+    for name, families in SHARED.items():
+        shared = {tag: field for tag, field in columns[families[0]].items() if tag not in inherited[families[0]]}
+        shared = {tag: field for tag, field in shared.items() if all(tag in columns[each] for each in families)}
+        yield from _typed_dict(name, f"What the rows of {', '.join(families)} share.", shared, base_of[families[0]])
+        for family in families:
+            base_of[family], inherited[family] = name, inherited[family] | shared.keys()
     for family, group in groupby(REPORTS.values(), key=lambda definition: definition.family):
         definition, *others = group
-        name, fields = family.removesuffix("x"), {column: definition.field(column) for column in definition.columns}
-        yield from _typed_dict(f"{name}Row", f"A record of a {family}, with the keys of the groups around it.", fields)
+        name, meaning = family.removesuffix("x"), f"A record of a {family}, with the keys of the groups around it."
+        fields = {tag: field for tag, field in columns[family].items() if tag not in inherited[family]}
+        yield from _typed_dict(f"{name}Row", meaning, fields, base_of[family])
         yield from ("", "", f"class {name}RowWithHeader(Header, {name}Row):", '    """As `header=True` gives it."""')
         yield from ("", "", f"{name}Code = Literal{json.dumps([each.code for each in (definition, *others)])}")
 

@@ -6,7 +6,6 @@ import shutil
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from hashlib import blake2b
 from typing import IO
@@ -14,7 +13,7 @@ from typing import IO
 from c7reports.api.outputs import Rendering
 from c7reports.catalog import deliveries
 from c7reports.errors import ReportError
-from c7reports.files.output import NO_TIME, output_folder, packing_of_folder, refuse_to_replace
+from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder, refuse_to_replace
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
@@ -115,21 +114,12 @@ def _stage(
     return sizes
 
 
-def _identity(path: object) -> tuple[int, int] | None:
-    """The same for all names of one file."""
-    with suppress(OSError, ValueError):
-        if isinstance(path, str | os.PathLike):
-            status = os.stat(path)
-            return status.st_dev, status.st_ino
-    return None
-
-
 def _deliver(staged: IO[bytes], sizes: dict[str, int], folder: str, inputs: list[object]) -> None:
     refuse_to_replace(folder, inputs)
     paths = [] if packing_of_folder(folder) else [os.path.join(folder, name) for name in sizes]
-    protected = set(map(_identity, inputs)) - {None}
+    protected = set(map(file_identity, inputs)) - {None}
     for path in paths:
-        if _identity(path) in protected:
+        if file_identity(path) in protected:
             raise ReportError("this is an input, and a part would replace it; name another folder", path)
         if os.path.isdir(path):
             raise ReportError("cannot be written: a folder has this name", path)
@@ -140,9 +130,9 @@ def _deliver(staged: IO[bytes], sizes: dict[str, int], folder: str, inputs: list
                 for start in range(0, size, 1 << 20):
                     out.write(staged.read(min(size - start, 1 << 20)))
     if os.path.isdir(folder):
-        known = protected | set(map(_identity, paths))
+        known = protected | set(map(file_identity, paths))
         files = (each for each in os.scandir(folder) if each.is_file() and not each.name.startswith("."))
-        if stale := sorted(each.name for each in files if _identity(each.path) not in known):
+        if stale := sorted(each.name for each in files if file_identity(each.path) not in known):
             notify(
                 f"{folder} also holds {plural(len(stale), 'file')} that this run did not write: {display_list(stale)}"
             )

@@ -12,7 +12,7 @@ from c7reports.api.outputs import write_documents
 from c7reports.api.report import Report
 from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
-from c7reports.files.output import NO_TIME, output_folder, packing_of_folder
+from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources, each_source, files
 from c7reports.inbox.folders import FolderInbox, open_inbox
@@ -155,19 +155,10 @@ def _paths(sources: Iterable[object]) -> list[str]:
     return [os.fspath(each) for each in sources if isinstance(each, str | os.PathLike)]
 
 
-def _identity(path: str | Path) -> tuple[int, int] | None:
-    """The same for all names of one file or folder."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
-
-
 def _is_within(path: str, folder: str) -> bool:
     real, real_folder = Path(os.path.realpath(path)), Path(os.path.realpath(folder))
-    identity = _identity(folder)
-    return real.is_relative_to(real_folder) or (identity is not None and identity in map(_identity, real.parents))
+    identity = file_identity(folder)
+    return real.is_relative_to(real_folder) or (identity is not None and identity in map(file_identity, real.parents))
 
 
 def _refuse_to_mix(folder: str, key_file: str, sources: list[str]) -> None:
@@ -181,17 +172,17 @@ def _refuse_to_mix(folder: str, key_file: str, sources: list[str]) -> None:
 
 
 def _refuse_to_write_beside(folder: str, reports: list[ReportFile]) -> None:
-    identity = _identity(folder)
+    identity = file_identity(folder)
     for path in _paths(each.address.source for each in reports) if identity else ():
-        if _identity(os.path.dirname(os.path.realpath(path))) == identity:
+        if file_identity(os.path.dirname(os.path.realpath(path))) == identity:
             cause = f"this folder holds the input {path}, so copies and originals would mix; name another"
             raise ReportError(cause, folder)
 
 
 def _refuse_to_replace(targets: list[Path], inputs: list[str]) -> None:
-    taken = set(map(_identity, inputs)) - {None}
+    taken = set(map(file_identity, inputs)) - {None}
     for target in targets:
-        if _identity(target) in taken:
+        if file_identity(target) in taken:
             raise ReportError("this is an input, which mask never writes over; name another output", str(target))
 
 

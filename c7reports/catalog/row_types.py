@@ -33,46 +33,115 @@ class Header(TypedDict):
     """The calendar day on which the report was made."""
 
 
-class CB83Row(TypedDict):
-    """A record of a CB83x, with the keys of the groups around it."""
+class _Row(TypedDict):
+    """What the rows of CB83x, CD85x, CE86x, CE87x, CE89x share."""
 
     membClgIdCod: str | None
     """The clearing member's id."""
-    membClgIdNam: str | None
-    """The clearing member's name."""
+    membTrdngIdCod: str | None
+    """The trading member's id."""
+    isin: str | None
+    """The security's ISIN."""
+    settlCurrency: str | None
+    """The currency of the amounts."""
+    trdNum: str | None
+    """The trade's number: the market's for a single trade, C7 SCS's for a net trade."""
+    ordrNum: str | None
+    """The order's number: the market's for a single trade, C7 SCS's for a net trade."""
+
+
+class _TradeRow(_Row):
+    """What the rows of CB83x, CE86x, CE87x, CE89x share."""
+
     settlLoc: str | None
     """The depository of the securities account. One of CBF, CBL, CCO, SIS."""
     settlAcct: str | None
     """The securities account by which trades are netted."""
-    membTrdngIdCod: str | None
-    """The trading member's id."""
-    membTrdngIdNam: str | None
-    """The trading member's name."""
-    isin: str | None
-    """The security's ISIN."""
-    instShtNam: str | None
-    """The security's ticker."""
-    instLngNam: str | None
-    """The security's name."""
-    settlCurrency: str | None
-    """The currency of the amounts."""
     trdLoc: str | None
     """The market of the trade. One of ECAG, XETR, XEUR, XFRA."""
     trdDat: date | None
     """The day of the trade."""
-    trdNum: str | None
-    """The trade's number: the market's for a single trade, C7 SCS's for a net trade."""
+    buySellInd: str | None
+    """The trade's side, as the member sees it. One of B, S."""
+
+
+class _SizedRow(_TradeRow):
+    """What the rows of CE86x, CE87x, CE89x share."""
+
+    instTypCod: str | None
+    """The kind of security. One of EQU, SUB, XTF, BON, FUN, ADR, GDR."""
+    acctTyp: str | None
+    """Whose business it is: the member's or its clients'."""
+    dlvId: str | None
+    """The delivery's number inside C7 SCS; NA where there is no delivery."""
+    dlvRef: str | None
+    """The delivery's reference as sent to the depository."""
+    dlvSettlLoc: str | None
+    """The depository of the member's account in the delivery. One of CBF, CBL, CCO, SIS."""
+    dlvSettlAcct: str | None
+    """The member's account in the delivery."""
+    acctPos: str | None
+    """The position account that came with a Eurex trade."""
+    totQty: Decimal | None
+    """The trade's full quantity."""
+    totAmnt: Decimal | None
+    """The trade's full amount, with any accrued interest."""
+
+
+class _DeliveryRow(_SizedRow):
+    """What the rows of CE86x, CE87x share."""
+
+    membClgIdNam: str | None
+    """The clearing member's name."""
+    instShtNam: str | None
+    """The security's ticker."""
+    instLngNam: str | None
+    """The security's name."""
+    membTrdngIdNam: str | None
+    """The trading member's name."""
+    infoList: str | None
+    """The kind of deliveries in the group. One of NET DELIVERY INFORMATION, GROSS DELIVERY INFORMATION, BUY-IN OR
+    CASH SETTLED."""
+    csdRef: str | None
+    """Clearstream Frankfurt's own reference for the delivery."""
+    underlyingDlvRef: str | None
+    """The reference of the delivery that a corporate action replaced."""
+    clgHseSettlLoc: str | None
+    """The depository of Eurex Clearing's own account. One of CBF, CBL, CCO, SIS."""
+    clgHseSettlAcct: str | None
+    """Eurex Clearing's own account in the delivery."""
+    buySellIndDlvId: str | None
+    """The delivery's side, as the member sees it. One of B, S."""
+    totInstQtyDlvId: Decimal | None
+    """The delivery's quantity as instructed."""
+    totInstAmntDlvId: Decimal | None
+    """The delivery's amount as instructed."""
+    corpActnRef: str | None
+    """The depository's reference for the corporate action."""
+    totQtyTrdPerDlvId: Decimal | None
+    """The part of the trade's full quantity that this delivery carries."""
+    totAmntTrdPerDlvId: Decimal | None
+    """The part of the trade's full amount that this delivery carries."""
+
+
+class CB83Row(_TradeRow):
+    """A record of a CB83x, with the keys of the groups around it."""
+
+    membClgIdNam: str | None
+    """The clearing member's name."""
+    membTrdngIdNam: str | None
+    """The trading member's name."""
+    instShtNam: str | None
+    """The security's ticker."""
+    instLngNam: str | None
+    """The security's name."""
     trdTypTl: str | None
     """How a single trade came about. One of FORCED DELIVERY, EXERCISE, ASSIGNMENT, ALLOCATION, NOTIFICATION,
     REGULAR, OTC, LIS, XETRA-ENLIGHT."""
-    ordrNum: str | None
-    """The order's number: the market's for a single trade, C7 SCS's for a net trade."""
     trdUpdDat: date | None
     """The calendar day of the action."""
     trdUpdTim: time | None
     """The time of the action."""
-    buySellInd: str | None
-    """The trade's side, as the member sees it. One of B, S."""
     remQty: Decimal | None
     """The whole trade's quantity still to settle."""
     remAmnt: Decimal | None
@@ -96,15 +165,11 @@ class CB83RowWithHeader(Header, CB83Row):
 CB83Code = Literal["CB830", "CB831"]
 
 
-class CD85Row(TypedDict):
+class CD85Row(_Row):
     """A record of a CD85x, with the keys of the groups around it."""
 
-    membClgIdCod: str | None
-    """The clearing member's id."""
     membClgIdNam: str | None
     """The clearing member's name."""
-    settlCurrency: str | None
-    """The currency of the amounts."""
     cashSettlLoc: str | None
     """The bank where the cash settles."""
     bic: str | None
@@ -119,8 +184,6 @@ class CD85Row(TypedDict):
     """The depository of the member's account in the delivery. One of CBF, CBL, CCO, SIS."""
     dlvSettlAcct: str | None
     """The member's account in the delivery."""
-    membTrdngIdCod: str | None
-    """The trading member's id."""
     membTrdngIdNam: str | None
     """The trading member's name."""
     acctTyp: str | None
@@ -135,12 +198,6 @@ class CD85Row(TypedDict):
     """The time at which the payment was set up."""
     cashRef: str | None
     """The payment's reference."""
-    trdNum: str | None
-    """The trade's number: the market's for a single trade, C7 SCS's for a net trade."""
-    ordrNum: str | None
-    """The order's number: the market's for a single trade, C7 SCS's for a net trade."""
-    isin: str | None
-    """The security's ISIN."""
     cashAmntDebit: Decimal | None
     """Cash that the member paid."""
     cashAmntCredit: Decimal | None
@@ -156,98 +213,27 @@ class CD85RowWithHeader(Header, CD85Row):
 CD85Code = Literal["CD850", "CD851"]
 
 
-class CE86Row(TypedDict):
+class CE86Row(_DeliveryRow):
     """A record of a CE86x, with the keys of the groups around it."""
 
-    membClgIdCod: str | None
-    """The clearing member's id."""
-    membClgIdNam: str | None
-    """The clearing member's name."""
-    settlLoc: str | None
-    """The depository of the securities account. One of CBF, CBL, CCO, SIS."""
-    settlAcct: str | None
-    """The securities account by which trades are netted."""
-    settlCurrency: str | None
-    """The currency of the amounts."""
-    isin: str | None
-    """The security's ISIN."""
-    instShtNam: str | None
-    """The security's ticker."""
-    instLngNam: str | None
-    """The security's name."""
-    instTypCod: str | None
-    """The kind of security. One of EQU, SUB, XTF, BON, FUN, ADR, GDR."""
-    acctTyp: str | None
-    """Whose business it is: the member's or its clients'."""
-    membTrdngIdCod: str | None
-    """The trading member's id."""
-    membTrdngIdNam: str | None
-    """The trading member's name."""
-    infoList: str | None
-    """The kind of deliveries in the group. One of NET DELIVERY INFORMATION, GROSS DELIVERY INFORMATION, BUY-IN OR
-    CASH SETTLED."""
     settlDatCtrct: date | None
     """The day on which it is due to settle."""
-    dlvId: str | None
-    """The delivery's number inside C7 SCS; NA where there is no delivery."""
-    dlvRef: str | None
-    """The delivery's reference as sent to the depository."""
-    csdRef: str | None
-    """Clearstream Frankfurt's own reference for the delivery."""
-    underlyingDlvRef: str | None
-    """The reference of the delivery that a corporate action replaced."""
     numbOfDaysLate: Decimal | None
     """Business days since the delivery was due."""
-    dlvSettlLoc: str | None
-    """The depository of the member's account in the delivery. One of CBF, CBL, CCO, SIS."""
-    dlvSettlAcct: str | None
-    """The member's account in the delivery."""
-    clgHseSettlLoc: str | None
-    """The depository of Eurex Clearing's own account. One of CBF, CBL, CCO, SIS."""
-    clgHseSettlAcct: str | None
-    """Eurex Clearing's own account in the delivery."""
-    buySellIndDlvId: str | None
-    """The delivery's side, as the member sees it. One of B, S."""
-    totInstQtyDlvId: Decimal | None
-    """The delivery's quantity as instructed."""
-    totInstAmntDlvId: Decimal | None
-    """The delivery's amount as instructed."""
     remQtyDlvId: Decimal | None
     """The whole delivery's quantity still to settle."""
     remAmntDlvId: Decimal | None
     """The whole delivery's amount still to settle."""
-    corpActnRef: str | None
-    """The depository's reference for the corporate action."""
     releaseStatDlvId: str | None
     """Whether the delivery is free to settle. One of H, P, R."""
     qtyHoldDlvId: Decimal | None
     """The delivery's quantity on hold."""
-    buySellInd: str | None
-    """The trade's side, as the member sees it. One of B, S."""
-    trdNum: str | None
-    """The trade's number: the market's for a single trade, C7 SCS's for a net trade."""
-    ordrNum: str | None
-    """The order's number: the market's for a single trade, C7 SCS's for a net trade."""
-    trdLoc: str | None
-    """The market of the trade. One of ECAG, XETR, XEUR, XFRA."""
-    trdDat: date | None
-    """The day of the trade."""
-    acctPos: str | None
-    """The position account that came with a Eurex trade."""
     corpActnInd: str | None
     """How a corporate action touched the trade. One of Y, I, C, N."""
-    totQty: Decimal | None
-    """The trade's full quantity."""
-    totAmnt: Decimal | None
-    """The trade's full amount, with any accrued interest."""
     remQty: Decimal | None
     """The whole trade's quantity still to settle."""
     remAmnt: Decimal | None
     """The whole trade's amount still to settle."""
-    totQtyTrdPerDlvId: Decimal | None
-    """The part of the trade's full quantity that this delivery carries."""
-    totAmntTrdPerDlvId: Decimal | None
-    """The part of the trade's full amount that this delivery carries."""
     remQtyTrdPerDlvId: Decimal | None
     """The quantity still to settle of this trade in this delivery."""
     remAmntTrdPerDlvId: Decimal | None
@@ -267,92 +253,21 @@ class CE86RowWithHeader(Header, CE86Row):
 CE86Code = Literal["CE860", "CE861", "CE862"]
 
 
-class CE87Row(TypedDict):
+class CE87Row(_DeliveryRow):
     """A record of a CE87x, with the keys of the groups around it."""
 
-    membClgIdCod: str | None
-    """The clearing member's id."""
-    membClgIdNam: str | None
-    """The clearing member's name."""
-    settlLoc: str | None
-    """The depository of the securities account. One of CBF, CBL, CCO, SIS."""
-    settlAcct: str | None
-    """The securities account by which trades are netted."""
-    settlCurrency: str | None
-    """The currency of the amounts."""
-    isin: str | None
-    """The security's ISIN."""
-    instShtNam: str | None
-    """The security's ticker."""
-    instLngNam: str | None
-    """The security's name."""
-    instTypCod: str | None
-    """The kind of security. One of EQU, SUB, XTF, BON, FUN, ADR, GDR."""
-    acctTyp: str | None
-    """Whose business it is: the member's or its clients'."""
-    membTrdngIdCod: str | None
-    """The trading member's id."""
-    membTrdngIdNam: str | None
-    """The trading member's name."""
-    infoList: str | None
-    """The kind of deliveries in the group. One of NET DELIVERY INFORMATION, GROSS DELIVERY INFORMATION, BUY-IN OR
-    CASH SETTLED."""
-    dlvId: str | None
-    """The delivery's number inside C7 SCS; NA where there is no delivery."""
-    dlvRef: str | None
-    """The delivery's reference as sent to the depository."""
-    csdRef: str | None
-    """Clearstream Frankfurt's own reference for the delivery."""
-    underlyingDlvRef: str | None
-    """The reference of the delivery that a corporate action replaced."""
-    dlvSettlLoc: str | None
-    """The depository of the member's account in the delivery. One of CBF, CBL, CCO, SIS."""
-    dlvSettlAcct: str | None
-    """The member's account in the delivery."""
-    clgHseSettlLoc: str | None
-    """The depository of Eurex Clearing's own account. One of CBF, CBL, CCO, SIS."""
-    clgHseSettlAcct: str | None
-    """Eurex Clearing's own account in the delivery."""
-    buySellIndDlvId: str | None
-    """The delivery's side, as the member sees it. One of B, S."""
-    totInstQtyDlvId: Decimal | None
-    """The delivery's quantity as instructed."""
-    totInstAmntDlvId: Decimal | None
-    """The delivery's amount as instructed."""
     settlDatActual: date | None
     """The day on which it settled."""
-    corpActnRef: str | None
-    """The depository's reference for the corporate action."""
     settlQtyDlvIdPerStlmnt: Decimal | None
     """The whole delivery's quantity in this settlement."""
     settlAmntDlvIdPerStlmnt: Decimal | None
     """The whole delivery's amount in this settlement."""
     settlStatDlvId: str | None
     """How far the delivery has settled. One of FULLY SETTLED, PARTIALLY SETTLED."""
-    buySellInd: str | None
-    """The trade's side, as the member sees it. One of B, S."""
-    trdNum: str | None
-    """The trade's number: the market's for a single trade, C7 SCS's for a net trade."""
-    ordrNum: str | None
-    """The order's number: the market's for a single trade, C7 SCS's for a net trade."""
-    trdLoc: str | None
-    """The market of the trade. One of ECAG, XETR, XEUR, XFRA."""
-    trdDat: date | None
-    """The day of the trade."""
-    acctPos: str | None
-    """The position account that came with a Eurex trade."""
-    totQty: Decimal | None
-    """The trade's full quantity."""
-    totAmnt: Decimal | None
-    """The trade's full amount, with any accrued interest."""
     settlQty: Decimal | None
     """The trade's quantity settled so far, this settlement included."""
     settlAmnt: Decimal | None
     """The trade's amount settled so far, this settlement included."""
-    totQtyTrdPerDlvId: Decimal | None
-    """The part of the trade's full quantity that this delivery carries."""
-    totAmntTrdPerDlvId: Decimal | None
-    """The part of the trade's full amount that this delivery carries."""
     settlQtyTrdPerStlmnt: Decimal | None
     """This trade's quantity in this settlement."""
     settlAmntTrdPerStlmnt: Decimal | None
@@ -370,67 +285,27 @@ class CE87RowWithHeader(Header, CE87Row):
 CE87Code = Literal["CE870", "CE871", "CE872"]
 
 
-class CE89Row(TypedDict):
+class CE89Row(_SizedRow):
     """A record of a CE89x, with the keys of the groups around it."""
 
-    membClgIdCod: str | None
-    """The clearing member's id."""
-    settlLoc: str | None
-    """The depository of the securities account. One of CBF, CBL, CCO, SIS."""
-    settlAcct: str | None
-    """The securities account by which trades are netted."""
-    settlCurrency: str | None
-    """The currency of the amounts."""
-    isin: str | None
-    """The security's ISIN."""
-    instTypCod: str | None
-    """The kind of security. One of EQU, SUB, XTF, BON, FUN, ADR, GDR."""
-    membTrdngIdCod: str | None
-    """The trading member's id."""
-    acctTyp: str | None
-    """Whose business it is: the member's or its clients'."""
-    trdDat: date | None
-    """The day of the trade."""
     netPosTrdId: str | None
     """The net position's number, shared by its single trades and net trades."""
     settlDatCtrct: date | None
     """The day on which it is due to settle."""
-    acctPos: str | None
-    """The position account that came with a Eurex trade."""
     recTypTrd: str | None
     """Whether the records are single trades or net trades. One of SGL, NET, GRS."""
     linkRef: str | None
     """Shared by single trades that are tied together, and by their net trades."""
     cashNetPosTrdId: str | None
     """The number of the cash-only net trade that the record is or belongs to."""
-    trdLoc: str | None
-    """The market of the trade. One of ECAG, XETR, XEUR, XFRA."""
-    trdNum: str | None
-    """The trade's number: the market's for a single trade, C7 SCS's for a net trade."""
     surplusFlg: str | None
     """Whether this part of a trade was left over after netting. One of Y, N."""
-    ordrNum: str | None
-    """The order's number: the market's for a single trade, C7 SCS's for a net trade."""
-    dlvSettlLoc: str | None
-    """The depository of the member's account in the delivery. One of CBF, CBL, CCO, SIS."""
-    dlvSettlAcct: str | None
-    """The member's account in the delivery."""
-    dlvId: str | None
-    """The delivery's number inside C7 SCS; NA where there is no delivery."""
-    dlvRef: str | None
-    """The delivery's reference as sent to the depository."""
     releaseStat: str | None
     """Whether the net trade is free to settle. One of H, P, R."""
     processingMethod: str | None
     """How the net trade was formed. One of N, A, G."""
-    buySellInd: str | None
-    """The trade's side, as the member sees it. One of B, S."""
-    totQty: Decimal | None
-    """The trade's full quantity."""
     trdPrc: Decimal | None
     """The price; for a net trade, the average."""
-    totAmnt: Decimal | None
-    """The trade's full amount, with any accrued interest."""
     accrIntAmnt: Decimal | None
     """Interest accrued on a single trade in a bond."""
     trdTim: time | None

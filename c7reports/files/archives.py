@@ -60,24 +60,32 @@ class Address(NamedTuple):
     name: str
 
 
+def _peek(read: Read, count: int) -> tuple[bytes, Read]:
+    """Return the first bytes of a stream, and a way to read it that still starts with them."""
+    head = b""
+    while len(head) < count and (more := read(count - len(head))):
+        head += more
+    unread = head
+
+    def read_again(size: int) -> bytes:
+        nonlocal unread
+        data, unread = unread[:size], unread[size:]
+        return data or read(size)
+
+    return head, read_again
+
+
 class _Input:
     """Bytes whose start can be looked at, and whose count is known."""
 
     def __init__(self, name: str, read: Read, depth: int, seekable: IO[bytes] | None = None) -> None:
         self.name, self.depth, self.seekable = name, depth, seekable
-        self._read, self.count = read, 0
-        self.head = b""
-        while len(self.head) < 4 and (more := read(4 - len(self.head))):
-            self.head += more
-        self._unread = self.head
+        (self.head, self._read), self.count = _peek(read, 4), 0
         if depth == limits.ARCHIVE_NESTING and self.head.startswith((*_ZIP, _GZIP)):
             raise ArchiveError(f"archives are nested more than {limits.ARCHIVE_NESTING} deep", name)
 
     def read(self, size: int = 1 << 16) -> bytes:
-        if self._unread:
-            data, self._unread = self._unread[:size], self._unread[size:]
-        else:
-            data = self._read(size)
+        data = self._read(size)
         self.count += len(data)
         return data
 
@@ -264,17 +272,8 @@ _FIRST_MESSAGE = re.compile(
 
 
 def with_head(entry: ArchiveEntry) -> tuple[bytes, ArchiveEntry]:
-    """Its first bytes, and an entry that still starts with them."""
-    head = b""
-    while len(head) < _HEAD_BYTES and (more := entry.read(_HEAD_BYTES - len(head))):
-        head += more
-    unread = head
-
-    def read(size: int) -> bytes:
-        nonlocal unread
-        data, unread = unread[:size], unread[size:]
-        return data or entry.read(size)
-
+    """Return an entry's first bytes, and an entry that still starts with them."""
+    head, read = _peek(entry.read, _HEAD_BYTES)
     return head, entry._replace(read=read)
 
 

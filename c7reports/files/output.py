@@ -25,17 +25,19 @@ def split_packing(target: Target | None) -> tuple[str, str]:
     return (name[: found.start()], found[0].lower()) if found else (name, "")
 
 
-def is_same_file(target: Target | None, source: object) -> bool:
+def file_identity(path: object) -> tuple[int, int] | None:
+    """Return what all names of one file or folder share, or None for what is no path or does not exist."""
     with suppress(OSError, ValueError):
-        if isinstance(target, str | os.PathLike) and isinstance(source, str | os.PathLike):
-            return os.path.isfile(target) and os.path.samefile(target, source)
-    return False
+        if isinstance(path, str | os.PathLike):
+            status = os.stat(path)
+            return status.st_dev, status.st_ino
+    return None
 
 
 def refuse_to_replace(target: Target | None, inputs: Iterable[object]) -> None:
-    for source in inputs:
-        if is_same_file(target, source):
-            raise ReportError("this is an input, and the output would hold less; name another file", str(target))
+    is_a_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
+    if is_a_file and file_identity(target) in map(file_identity, inputs):
+        raise ReportError("this is an input, and the output would hold less; name another file", str(target))
 
 
 def _cannot_write(error: OSError, name: str | os.PathLike[str]) -> ReportError:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from c7reports.model.fields import Field, Row
-from c7reports.model.values import EXACT, NO_AMOUNT
+from c7reports.model.values import EXACT, NO_AMOUNT, Text
 from c7reports.model.views import RowSums
 
 
@@ -82,6 +82,11 @@ class Briefing:
     listings: Sequence[Listing]
     notes: Sequence[str]
     further_faults: int = 0  # how many more there are, which were not put into words
+
+
+def text_column(tag: str, title: str, meaning: str, values: Sequence[str] = ()) -> Field:
+    """Make the field of a column that holds our own words."""
+    return Field(tag, Text(None), meaning, dict.fromkeys(values, ""), title=title)
 
 
 def bar_length(value: Decimal | int, longest: Decimal | int) -> int:

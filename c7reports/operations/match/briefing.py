@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import islice
 
 from c7reports.catalog import fields as f
-from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel
+from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, text_column
 from c7reports.model.fields import SIMULATION, Field, Row
 from c7reports.model.findings import Finding, Severity
-from c7reports.model.values import DATE, NO_AMOUNT, Number, Text
+from c7reports.model.values import DATE, NO_AMOUNT, Number
 from c7reports.operations.match.engine import CLASSES, MATCHED, SET_ASIDE, UNCHECKED, WARNING
 from c7reports.operations.match.reports import span_of
 from c7reports.operations.match.result import (
@@ -28,33 +28,29 @@ FINDINGS = "match_findings"
 _AMOUNT, _QUANTITY = Number(30, 2, negative=True), Number(30, 6, negative=True)
 
 
-def _words(tag: str, title: str, meaning: str) -> Field:
-    return Field(tag, Text(None), meaning, title=title)
-
-
 _FIELDS = [
-    _words("finding", "Finding", "The class that the item is in."),
-    _words("counterpart", "Against", "What the reports were held against."),
+    text_column("finding", "Finding", "The class that the item is in."),
+    text_column("counterpart", "Against", "What the reports were held against."),
     Field("day", DATE, "The business day.", title="Day"),
-    _words("reference", "Trade or delivery", "Its number in the report, or else the other side's reference."),
+    text_column("reference", "Trade or delivery", "Its number in the report, or else the other side's reference."),
     f.membTrdngIdCod,
     f.isin,
     f.buySellInd,
     Field("quantity", _QUANTITY, "As in the report, or else as the other side has it.", title="Quantity"),
     Field("amount", _AMOUNT, "As in the report, or else as the other side has it.", title="Amount"),
     f.settlCurrency,
-    _words("detail", "What", "The fields that differ, with both values, or the reason."),
-    _words("place", "Where", "The other side's file and line, or the report."),
-    _words("matched_by", "Paired by", "The key that made the pair."),
-    _words("their_reference", "Their reference", "The other side's number or reference."),
-    _words("trades", "Trades", "The trades that the delivery carries."),
-    _words("their_columns", "Their other columns", "The columns of the books that the mapping does not name."),
-    _words("ask", "Whom to ask", "Who can explain it."),
+    text_column("detail", "What", "The fields that differ, with both values, or the reason."),
+    text_column("place", "Where", "The other side's file and line, or the report."),
+    text_column("matched_by", "Paired by", "The key that made the pair."),
+    text_column("their_reference", "Their reference", "The other side's number or reference."),
+    text_column("trades", "Trades", "The trades that the delivery carries."),
+    text_column("their_columns", "Their other columns", "The columns of the books that the mapping does not name."),
+    text_column("ask", "Whom to ask", "Who can explain it."),
 ]
 _FIRST = ["finding", "counterpart", "day", "reference", "membTrdngIdCod", "isin", "amount", "settlCurrency", "detail"]
 _TOTALS = [
     _FIELDS[1],
-    _words("side", "Side", "The reports, or the other side."),
+    text_column("side", "Side", "The reports, or the other side."),
     f.settlCurrency,
     _FIELDS[0],
     Field("count", Number(9, 0), "The number of items.", title="Items"),

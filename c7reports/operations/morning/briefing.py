@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
-from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
+from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length, text_column
 from c7reports.model.fields import SIMULATION, Field, Row
-from c7reports.model.values import Number, Text
+from c7reports.model.values import Number
 from c7reports.model.views import RowSums
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.figures import TAGS
@@ -20,21 +20,21 @@ OVERLAP = "Cash-only trades are among both the settlements and the payments, so 
 NEW, OLD = "new", "as before"
 
 
-def _words(tag: str, title: str, meaning: str, values: Sequence[str] = ()) -> Field:
-    return Field(tag, Text(None), meaning, dict.fromkeys(values, ""), title=title)
-
-
 _OWN_FIELDS = [
     trades.AGE,
     trades.LATENESS,
-    _words("deliveries", "Deliveries", "The deliveries that carry the trade."),
-    _words("due", "Cash due", "The due date, or overdue for all that is due by the reports' day."),
-    _words("new", "New?", "Whether the trade failed on the business day before too.", [NEW, OLD]),
-    _words("stage", "Buy-in", "Blocked for a buy-in, or a sale about to be.", [figures.IN_BUY_IN, figures.NEAR_BUY_IN]),
-    _words("finding", "Finding", "The kind of finding. Warnings and explained differences do not fail the verdict."),
-    _words("place", "Where", "The file, report or trade."),
-    _words("detail", "What", "What was found."),
-    _words("kind", "What", "Trades that settled, or cash that moved outside a delivery."),
+    text_column("deliveries", "Deliveries", "The deliveries that carry the trade."),
+    text_column("due", "Cash due", "The due date, or overdue for all that is due by the reports' day."),
+    text_column("new", "New?", "Whether the trade failed on the business day before too.", [NEW, OLD]),
+    text_column(
+        "stage", "Buy-in", "Blocked for a buy-in, or a sale about to be.", [figures.IN_BUY_IN, figures.NEAR_BUY_IN]
+    ),
+    text_column(
+        "finding", "Finding", "The kind of finding. Warnings and explained differences do not fail the verdict."
+    ),
+    text_column("place", "Where", "The file, report or trade."),
+    text_column("detail", "What", "What was found."),
+    text_column("kind", "What", "Trades that settled, or cash that moved outside a delivery."),
     replace(f.dlvSettlAcct, tag="account", meaning="The account of the delivery, or else the trade's account."),
     replace(f.trdUpdDat, tag="held_since", meaning="When it was put on hold, if a report tells.", title="Held since"),
     Field("records", Number(9, 0), "The number of settlements or payments.", title="Records"),
