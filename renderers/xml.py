@@ -6,7 +6,7 @@ from operator import call
 from typing import IO, Any
 
 from c7reports.errors import ReportError
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, Boundaries, Document, Item, Node, Wrapped, outline
 from c7reports.model.fields import Field, Row

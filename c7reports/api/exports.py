@@ -168,18 +168,8 @@ def render(
     recipe = CatalogRecipe.of(layout, plugin)
     refuse_to_replace(target, recipe.layouts + recipe.plugins)
     scanner = Scanner(recipe(), input_encoding)
-    presentation = Presentation(
-        target,
-        to,
-        scanner.catalog,
-        where=where,
-        columns=columns,
-        sort_by=sort_by,
-        view=view,
-        split_by=split_by,
-        sort=sort,
-        **options,
-    )
+    options |= {"where": where, "columns": columns, "sort_by": sort_by, "view": view}
+    presentation = Presentation(target, to, scanner.catalog, split_by=split_by, sort=sort, **options)
     wanted = Wanted.of(scanner.catalog, report, message_type)
     selection = Selection.of(scanner.catalog, day, wanted.reports, role, member, env)
     with open_inbox(sources, scanner, messages=wanted.files) as inbox:

@@ -11,7 +11,7 @@ from hashlib import blake2b
 from typing import IO
 
 from c7reports.api.outputs import Rendering
-from c7reports.catalog import deliveries
+from c7reports.catalog.common import is_covered, own_share
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder, refuse_to_replace
 from c7reports.model.catalog import Catalog
@@ -149,7 +149,7 @@ def write_parts(
     after_reading: Callable[[], object],
 ) -> None:
     """The filter comes after the split, which has to see every member that a delivery has."""
-    figures = DeliveryFigures(deliveries.own_share, deliveries.is_covered)
+    figures = DeliveryFigures(own_share, is_covered)
     with split(documents, column, figures) as parts, tempfile.TemporaryFile() as staged:
         after_reading()
         place = display_list(report.name for report in parts.reports)

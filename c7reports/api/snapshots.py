@@ -13,7 +13,7 @@ from c7reports.errors import ReportError
 from c7reports.files.archives import entries
 from c7reports.files.encodings import utf8_chunks
 from c7reports.files.sources import name_of, named_bytes, opened
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.events import Document
 
 

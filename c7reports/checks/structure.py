@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from c7reports.checks import file_rules as rules
 from c7reports.checks.problems import ProblemCollector, Violation
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Boundaries, Item, Node, Wrapped, column_within, outline
 from c7reports.model.levels import FieldGroup, Level, Part, Slot

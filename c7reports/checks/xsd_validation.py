@@ -15,9 +15,9 @@ from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.files.encodings import utf8_chunks
 from c7reports.wording import notify, printable
+from c7reports.xml.element_specs import local
 from c7reports.xml.markup import Markup
 from c7reports.xml.schema_files import SchemaFile, schema_files, top_elements
-from c7reports.xml.unknown_fields import local
 
 
 class _LocalOnly(etree.Resolver):

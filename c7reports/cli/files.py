@@ -62,22 +62,7 @@ def render(files: tuple[str, ...], output: str | None, to: str | None, **options
 @click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
 @output_options
 @reading_options
-def build(
-    code: str,
-    rows: str,
-    date: str | None,
-    member: str | None,
-    env: str | None,
-    fill: bool,
-    sort: bool,
-    locale: str | None,
-    output: str | None,
-    to: str | None,
-    layout: tuple[str, ...],
-    plugin: tuple[str, ...],
-    input_encoding: str | None,
-    **options: Any,
-) -> None:
+def build(code: str, rows: str, output: str | None, to: str | None, **options: Any) -> None:
     """Build a report from ROWS, a CSV, TSV, xlsx, JSON Lines or Parquet file with a column per tag. Writes XML.
 
     \b
@@ -86,21 +71,13 @@ def build(
       c7reports build CE860 few-columns.csv --fill -o ce860.xml
     """
     form = output_for(output, to, "xml")
-    refuse_to_replace(output, [rows, *layout, *plugin])
-    header = {"rptPrntEffDat": date, "membId": member, "envText": env}
+    refuse_to_replace(output, [rows, *options["layout"], *options["plugin"]])
+    header = {"rptPrntEffDat": options.pop("date"), "membId": options.pop("member"), "envText": options.pop("env")}
+    building = {name: options.pop(name) for name in ("fill", "sort", "layout", "plugin", "input_encoding", "locale")}
+    locale = building["locale"] if form in ("csv", "html") else None
     with target_of(output, form) as target:
-        report = c7reports.build(
-            code,
-            source(rows),
-            header,
-            fill=fill,
-            sort=sort,
-            layout=layout,
-            locale=locale,
-            plugin=plugin,
-            input_encoding=input_encoding,
-        )
-        report.write(target, form, **given_options(**options, locale=locale if form in ("csv", "html") else None))
+        report = c7reports.build(code, source(rows), header, **building)
+        report.write(target, form, **given_options(**options, locale=locale))
 
 
 @command("Write the XML Schemas.")

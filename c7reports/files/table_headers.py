@@ -10,7 +10,7 @@ from c7reports.files.cell_values import without_invisibles
 from c7reports.files.sheets import HEADER_WITHIN
 from c7reports.files.table_cells import Lines, Remarks, Sheet, blank, filled
 from c7reports.model.builder import check_columns
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, TOTAL_COLUMNS
 from c7reports.model.values import Number

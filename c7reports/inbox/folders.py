@@ -8,7 +8,6 @@ from functools import partial
 from itertools import count
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from c7reports.checks.checker import Options, check
 from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError, RuleFailed
 from c7reports.files.archives import Address, EntryOpener
@@ -58,6 +57,8 @@ def _read(make: MakeCollector[Any], scanner: Scanner, opener: EntryOpener, reque
     try:
         with localcontext(EXACT):
             if request.is_checked:
+                from c7reports.checks.checker import Options, check  # which `render` need not load
+
                 document = scanner.read(opener.open(request.address), validating=True)
                 collector = make(document, request.key)
                 problems = check(document, scanner.catalog.rules, Options(), collector.add).problems

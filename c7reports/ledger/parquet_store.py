@@ -12,15 +12,17 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
+from functools import lru_cache
 from hashlib import blake2b
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import MARKER
 from c7reports.ledger.store import (
     DAY,
     FILES,
+    TEXT,
     VERSION,
     ArrowTable,
     Column,
@@ -33,11 +35,48 @@ from c7reports.ledger.store import (
 from c7reports.ledger.tables import TABLES, Table
 
 try:
-    from c7reports.ledger.parquet_files import FAULTS, read_rows, write_rows
+    import pyarrow
+    import pyarrow.parquet
+
+    from c7reports.ledger.arrow_tables import arrow_type
 except ImportError:
     raise missing_extra("a Parquet store", "parquet") from None
 
 _LOCK, _DRAFTS = "_c7reports.lock", "_c7reports.drafts"
+_FAULTS = (pyarrow.ArrowException,)
+_STAMP = "c7reports.report"
+_SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"  # the only place in which Spark looks for comments
+
+
+@lru_cache(maxsize=16)
+def _schema(columns: tuple[Column, ...], meaning: str) -> Any:
+    for_spark = [
+        {
+            "name": name,
+            "type": "string" if kind == TEXT else kind.lower(),
+            "nullable": True,
+            "metadata": {"comment": comment},
+        }
+        for name, kind, comment in columns
+    ]
+    fields = [pyarrow.field(each.name, arrow_type(each), metadata={"comment": each.meaning}) for each in columns]
+    return pyarrow.schema(
+        fields, {"comment": meaning, _SPARK_SCHEMA: json.dumps({"type": "struct", "fields": for_spark})}
+    )
+
+
+def _write_rows(out: IO[bytes], rows: ArrowTable, columns: Sequence[Column], meaning: str, stamp: str) -> None:
+    """Write a table's rows. A column that they lack is empty."""
+    schema, present = _schema(tuple(columns), meaning), set(rows.column_names)
+    arrays = [rows[each.name] if each.name in present else pyarrow.nulls(len(rows), each.type) for each in schema]
+    table = pyarrow.Table.from_arrays(arrays, schema=schema.with_metadata({**schema.metadata, _STAMP: stamp}))
+    pyarrow.parquet.write_table(table, out, write_page_checksum=True)
+
+
+def _read_rows(path: Path, columns: Sequence[str] | None = None) -> tuple[ArrowTable, str]:
+    with open(path, "rb") as stream:
+        file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+        return file.read(columns, use_threads=False), file.metadata.metadata[_STAMP.encode()].decode()
 
 
 def _file_name(key: StoreKey) -> str:
@@ -66,7 +105,7 @@ def _lock(path: Path) -> sqlite3.Connection:
 def _explained(path: Path, advice: str = "") -> Iterator[None]:
     try:
         yield
-    except (OSError, sqlite3.Error, ValueError, KeyError, TypeError, *FAULTS) as error:
+    except (OSError, sqlite3.Error, ValueError, KeyError, TypeError, *_FAULTS) as error:
         said = getattr(error, "strerror", None) or error
         raise ReportError(f"the store cannot be used: {said}{advice}", str(path)) from None
 
@@ -141,7 +180,7 @@ class ParquetStore:
 
     @staticmethod
     def _report_in(path: Path) -> StoredReport:
-        rows, stamp = read_rows(path)
+        rows, stamp = _read_rows(path)
         (row,) = rows.to_pylist()
         return StoredReport.of(row | {DAY.name: date.fromisoformat(stamp.partition(" ")[0])})
 
@@ -160,14 +199,14 @@ class ParquetStore:
         """Write a file without the day. That is in the folder's name, and some engines refuse it in both."""
         columns = [each for each in self.columns[table.name].values() if each.name != DAY.name]
         with self._replacing(path) as out:
-            write_rows(out, rows, columns, table.meaning, stamp)
+            _write_rows(out, rows, columns, table.meaning, stamp)
 
     def _rewrite(self) -> None:
         """Give all files of a table the same columns. An engine goes by one file's, and would round the others."""
         for table in (each for each in TABLES if each.name in self._rewriting):
             for path in self._files_of(table):
                 with _in_a_file(path):
-                    self._write(path, table, *read_rows(path))
+                    self._write(path, table, *_read_rows(path))
         if self._rewriting:
             self._rewriting = []
             self._write_marker()
@@ -187,12 +226,12 @@ class ParquetStore:
 
     def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
         """Read some columns, trying the draft first, since a writer may move it at any moment."""
-        with suppress(OSError, *FAULTS):
-            rows, stamp = read_rows(self._draft(table), columns)
+        with suppress(OSError, *_FAULTS):
+            rows, stamp = _read_rows(self._draft(table), columns)
             if stamp == _stamp(report):
                 return rows
         with _in_a_file(place := self._place(table, report.key)):
-            rows, stamp = read_rows(place, columns)
+            rows, stamp = _read_rows(place, columns)
         if stamp != _stamp(report):
             raise ReportError("a load has replaced this file since the store was opened; try again", str(place))
         return rows

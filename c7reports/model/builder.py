@@ -8,7 +8,7 @@ from operator import call
 from typing import Any
 
 from c7reports.errors import ReportError, UnknownColumn
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Document, Event, Node, arranged, path_to
 from c7reports.model.fields import OCCURRENCE, PRODUCTION, RECORD_KIND, Field, FieldRole, Row

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from c7reports.errors import DefinitionError
 from c7reports.model import conventions
-from c7reports.model.columns import inside
+from c7reports.model.conventions import inside
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.fields import Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot, SortKey, Sum

@@ -7,8 +7,7 @@ from enum import Enum
 from functools import cached_property
 
 from c7reports.errors import DefinitionError
-from c7reports.model.columns import inside, parse_column
-from c7reports.model.conventions import NAMESPACE
+from c7reports.model.conventions import NAMESPACE, inside, parse_column
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Number, Text

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Final, NamedTuple
 
-from c7reports.model.columns import inside, parse_column, repeated
+from c7reports.model.conventions import inside, parse_column, repeated
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import FieldRole, Row
 from c7reports.model.levels import FieldGroup, Level, Part

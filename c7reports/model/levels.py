@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.fields import Field, Row
 
 # It gets the rows of one record, or of all the records below one group.

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.model.columns import repeated
+from c7reports.model.conventions import repeated
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
 from c7reports.model.fields import Field, Row

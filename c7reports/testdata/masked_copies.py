@@ -18,8 +18,8 @@ from c7reports.model.levels import Level, Part, Slot
 from c7reports.model.values import XML_SPACE, BadValue, Text
 from c7reports.testdata.stand_ins import StandIns
 from c7reports.wording import notify, quoted
+from c7reports.xml.element_specs import SCHEMA_INSTANCE, Prefixes, local
 from c7reports.xml.markup import ATTRIBUTE_ESCAPES, TEXT_ESCAPES, Element, Markup
-from c7reports.xml.unknown_fields import SCHEMA_INSTANCE, Prefixes, local
 
 _HARMLESS_ROLES = {
     FieldRole.SENDER,

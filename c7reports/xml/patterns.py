@@ -13,7 +13,7 @@ from functools import cache
 from operator import call
 from typing import Any, Protocol
 
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Event, EventKind, Node, ReadingFault
 from c7reports.model.fields import Field, Identifies, Row

@@ -10,7 +10,7 @@ from c7reports.errors import ReportError, Unreadable
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model import conventions
 from c7reports.model.catalog import Catalog
-from c7reports.model.columns import inside, parse_column
+from c7reports.model.conventions import inside, parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Fault, Node, ReadingFault
 from c7reports.model.fields import Field, Row
@@ -18,9 +18,19 @@ from c7reports.model.levels import Level, Part
 from c7reports.model.values import XML_SPACE, AnyContent, BadValue
 from c7reports.wording import quoted
 from c7reports.xml import patterns
-from c7reports.xml.element_specs import Converters, ElementSpec, ElementSpecs, FaultyValue, Leaf, Place, TooLong
+from c7reports.xml.element_specs import (
+    Converters,
+    ElementSpec,
+    ElementSpecs,
+    FaultyValue,
+    Leaf,
+    Place,
+    Prefixes,
+    TooLong,
+    UnknownFields,
+    local,
+)
 from c7reports.xml.markup import TOO_LONG, Capture, Element, Markup
-from c7reports.xml.unknown_fields import Prefixes, UnknownFields, local
 
 
 class _Reader:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import groupby
 from typing import IO, Any, NamedTuple
 
-from c7reports.model.columns import parse_column
+from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
 from c7reports.model.fields import SIMULATION, Field, FieldRole, Row

@@ -232,7 +232,7 @@ def test_several_jobs_give_the_same_store(days, tmp_path, monkeypatch):
 
 def test_the_extra_is_named_and_parquet_needs_no_duckdb(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "duckdb", None)
-    for name in ("duckdb_store", "parquet_store", "parquet_files"):
+    for name in ("duckdb_store", "parquet_store"):
         monkeypatch.delitem(sys.modules, f"c7reports.ledger.{name}", raising=False)
     with pytest.raises(c7.ReportError, match=r"c7reports\[history\]"):
         c7.load(CE860, into=tmp_path / "history.duckdb")

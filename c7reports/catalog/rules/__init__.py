@@ -1,15 +1,15 @@
 """Eurex's rules. Within a level they take precedence in the order of `RULES`."""
 
-from c7reports.catalog.rules import actions, cash, general, messages, netting, pending, settled
+from c7reports.catalog.rules import actions_and_cash, deliveries, general, messages, netting
 from c7reports.checks import file_rules, message_rules
 
 RULES = (
     *file_rules.RULES,
     *general.RULES,
-    *actions.RULES,
-    *cash.RULES,
-    *pending.RULES,
-    *settled.RULES,
+    *actions_and_cash.ACTION_RULES,
+    *actions_and_cash.CASH_RULES,
+    *deliveries.PENDING_RULES,
+    *deliveries.SETTLED_RULES,
     file_rules.TOTAL_MISMATCH,
     *netting.RULES,
     general.SORT_ORDER,

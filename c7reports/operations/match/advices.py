@@ -9,13 +9,15 @@ from c7reports.errors import ReportError
 from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.market import business_days
 from c7reports.model.values import EXACT, ZERO
-from c7reports.operations.match.deliveries import PENDING_SIDE, SETTLED_SIDE, deliveries_of
 from c7reports.operations.match.depository import (
     DAY_CHANGE,
+    PENDING_SIDE,
     POSTING,
+    SETTLED_SIDE,
     STATUS_COLUMNS,
     STATUSES,
     Accounts,
+    deliveries_of,
     is_rejected,
     is_status_only,
     of_pending,

@@ -16,8 +16,7 @@ from c7reports.model.findings import Kind, Severity
 from c7reports.operations.match.advices import ConfirmationComparison, StatusComparison
 from c7reports.operations.match.books import match_books, tags_for
 from c7reports.operations.match.briefing import briefing_of, listings_of
-from c7reports.operations.match.deliveries import DELIVERY_TAGS
-from c7reports.operations.match.depository import Accounts
+from c7reports.operations.match.depository import DELIVERY_TAGS, Accounts
 from c7reports.operations.match.engine import Comparison, outcomes
 from c7reports.operations.match.mapping import BooksMapping, mapping_needed
 from c7reports.operations.match.messages import Messages, read_messages

@@ -8,8 +8,14 @@ from c7reports.ledger.events import Payment
 from c7reports.model.fields import Row
 from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.values import display
-from c7reports.operations.match.deliveries import SETTLED_SIDE, deliveries_of, per_delivery
-from c7reports.operations.match.depository import POSTING, Accounts, is_cancelled
+from c7reports.operations.match.depository import (
+    POSTING,
+    SETTLED_SIDE,
+    Accounts,
+    deliveries_of,
+    is_cancelled,
+    per_delivery,
+)
 from c7reports.operations.match.engine import BREAK, Comparison, Counterpart, Item, Pair, added_up
 from c7reports.operations.match.reports import Reports
 

@@ -11,8 +11,14 @@ from c7reports.errors import ReportError
 from c7reports.inbox.selection import DayRange
 from c7reports.model.findings import Finding, Kind, Severity
 from c7reports.model.messages import MessageType
-from c7reports.operations.match.deliveries import SETTLED_SIDE
-from c7reports.operations.match.depository import POSTING, STATUS_COLUMNS, Accounts, of_pending, of_settled
+from c7reports.operations.match.depository import (
+    POSTING,
+    SETTLED_SIDE,
+    STATUS_COLUMNS,
+    Accounts,
+    of_pending,
+    of_settled,
+)
 from c7reports.operations.match.engine import Item, Pair, Side, compact
 from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
