@@ -12,7 +12,7 @@ from c7reports.checks.schema_changes import SchemaChanges
 from c7reports.errors import ReportError
 from c7reports.files.sources import Source
 from c7reports.model.catalog import Catalog
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, Finding, Kind
 from c7reports.operations.result import Result
 from c7reports.renderers.results import changes
 from c7reports.wording import split_names
@@ -21,7 +21,7 @@ from c7reports.xml.scanner import Scanner
 Schema = str | os.PathLike[str]
 
 
-DIFFERENT = Kind("different", Severity.BREAK, "the two sides differ")
+DIFFERENT = Kind("different", BREAK, "the two sides differ")
 
 
 class _Comparison(Result):

@@ -14,7 +14,7 @@ from c7reports.inbox.folders import open_inbox
 from c7reports.inbox.selection import Day, DayRange, Names, Selection
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.sources import folder_ledger
-from c7reports.model.findings import Kind, Severity
+from c7reports.model.findings import UNCHECKED, Kind
 from c7reports.model.rules import Rule
 from c7reports.operations.morning.morning import Morning, build_morning, read_night
 from c7reports.operations.morning.night import Night
@@ -28,7 +28,7 @@ if TYPE_CHECKING:  # the code that matches is slow to load, and is imported wher
     from c7reports.operations.match.mapping import BooksMapping, MappingSource
     from c7reports.operations.match.match import Match
 
-NOTHING_MATCHED = Kind("nothing-matched", Severity.UNCHECKED, "nothing was matched: {error}")
+NOTHING_MATCHED = Kind("nothing-matched", UNCHECKED, "nothing was matched: {error}")
 
 
 def reconcile(

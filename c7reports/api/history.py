@@ -19,7 +19,7 @@ from c7reports.ledger.sources import kind_of_store, open_ledger
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.filters import Filter, comparisons_in
-from c7reports.model.findings import Finding, Severity, announce
+from c7reports.model.findings import NOTE, Finding, announce
 from c7reports.model.rows import flat_document, flatten
 from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.operations.load import Load, Loader, with_tables
@@ -80,14 +80,14 @@ def trades(
     with open_ledger(sources, scanner, Selection.of(scanner.catalog, day, report, role, member, env)) as ledger:
         header, rows, findings = list_trades(ledger, progress)
     place = ledger.inbox.inbox.place
-    announce(each for each in findings if each.severity is Severity.NOTE)
+    announce(each for each in findings if each.severity is NOTE)
     notify(f"{place}: these are the trades of {ledger.inbox.recipient}, from the reports of {ledger.inbox.days}")
     about = flat_document(TRADES, header, rows, place)
     if where:
         about = chosen.apply(about)
         rows = list(flatten(about))
         chosen.finish(place)
-    if lacking := display_list((each for each in findings if each.severity is not Severity.NOTE), 5):
+    if lacking := display_list((each for each in findings if each.severity is not NOTE), 5):
         about.remarks = [f"Figures and states may be wrong: {lacking}."]
         notify(f"{place}: figures and states may be wrong: {lacking}")
     return Trades(sorted_rows(rows, order, dict.get), about, shown, findings)

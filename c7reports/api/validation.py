@@ -9,7 +9,7 @@ from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
 from c7reports.checks import file_rules
 from c7reports.checks.checker import FileChecker, Options, Settings
-from c7reports.errors import ReportError
+from c7reports.errors import NoSuchPath, ReportError
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Source, each_source, named_bytes
 from c7reports.files.workers import Workers
@@ -18,7 +18,7 @@ from c7reports.inbox.selection import Day, Names, Selection
 from c7reports.model.fields import FieldRole
 from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.model.values import BadValue
-from c7reports.operations.validate import Problems, check_files, missing_reports, wrong_paths
+from c7reports.operations.validate import Problems, check_files, missing_reports
 from c7reports.renderers.results.problems import ValidationResult
 from c7reports.wording import did_you_mean, quoted, split_names
 from c7reports.xml.scanner import Scanner
@@ -97,4 +97,4 @@ def validate(
     for each in files:
         each.problems = [problem for problem in each.problems if problem.rule not in ignored]
     result = ValidationResult([each for each in files if each.found or each.problems], inbox.skipped, fail_on)
-    return Problems(result, wrong_paths(inbox))
+    return Problems(result, [file.name for file in inbox.broken if isinstance(file.error, NoSuchPath)])

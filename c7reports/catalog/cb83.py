@@ -3,19 +3,9 @@
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.catalog.common import CLEARING_MEMBER, HEADER, SETTLEMENT_INSTITUTION, TRADE_KEY
-from c7reports.model import (
-    Ascending,
-    Columns,
-    Edition,
-    Group,
-    KeyLine,
-    ListView,
-    PageView,
-    Records,
-    TextView,
-    family,
-    optional,
-)
+from c7reports.model.declarations import Edition, Group, Records, family, optional
+from c7reports.model.levels import Ascending
+from c7reports.model.views import Columns, KeyLine, ListView, PageView, TextView
 
 CB83 = family(
     "CB83x",

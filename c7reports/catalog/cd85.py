@@ -3,24 +3,10 @@
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import CLEARING_MEMBER, HEADER, SETTLEMENT_INSTITUTION
 from c7reports.catalog.trades import payment
-from c7reports.model import (
-    Ascending,
-    Columns,
-    Edition,
-    Field,
-    Group,
-    KeyLine,
-    ListView,
-    PageView,
-    Records,
-    Sum,
-    TextView,
-    Total,
-    family,
-    optional,
-)
-from c7reports.model.levels import Slot
-from c7reports.model.views import RowSums
+from c7reports.model.declarations import Edition, Group, Records, Total, family, optional
+from c7reports.model.fields import Field
+from c7reports.model.levels import Ascending, Slot, Sum
+from c7reports.model.views import Columns, KeyLine, ListView, PageView, RowSums, TextView
 
 DEBITS = Sum(f.cashAmntDebit, empty_is_zero=True)
 CREDITS = Sum(f.cashAmntCredit, empty_is_zero=True)

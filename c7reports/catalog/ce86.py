@@ -15,26 +15,10 @@ from c7reports.catalog.common import (
     TRADING_MEMBER,
     net_gross_buy_in,
 )
-from c7reports.model import (
-    Ascending,
-    Chart,
-    Columns,
-    Edition,
-    Field,
-    Group,
-    KeyLine,
-    ListView,
-    PageView,
-    Records,
-    Row,
-    Sum,
-    TextView,
-    Total,
-    family,
-    optional,
-)
-from c7reports.model.levels import Slot
-from c7reports.model.views import Derived, Highlight
+from c7reports.model.declarations import Edition, Group, Records, Total, family, optional
+from c7reports.model.fields import Field, Row
+from c7reports.model.levels import Ascending, Slot, Sum
+from c7reports.model.views import Chart, Columns, Derived, Highlight, KeyLine, ListView, PageView, TextView
 
 REMAINING = Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd, or_once_per_trade=f.remAmnt)
 

@@ -17,26 +17,10 @@ from c7reports.catalog.common import (
     net_gross_buy_in,
 )
 from c7reports.catalog.trades import cash_flow
-from c7reports.model import (
-    Chart,
-    Columns,
-    Edition,
-    Field,
-    Group,
-    KeyLine,
-    ListView,
-    PageView,
-    Records,
-    Row,
-    Sum,
-    TextView,
-    Total,
-    ascending,
-    family,
-    optional,
-)
-from c7reports.model.levels import Slot
-from c7reports.model.views import RowSums
+from c7reports.model.declarations import Edition, Group, Records, Total, family, optional
+from c7reports.model.fields import Field, Row
+from c7reports.model.levels import Slot, Sum, ascending
+from c7reports.model.views import Chart, Columns, KeyLine, ListView, PageView, RowSums, TextView
 
 SETTLED = Sum(f.settlAmntTrdPerStlmnt, signed_by=f.buySellInd)
 

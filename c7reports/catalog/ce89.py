@@ -5,22 +5,10 @@ from typing import Any
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import CLEARING_MEMBER, HEADER, SETTLEMENT_INSTITUTION, TRADE_KEY, TRADING_MEMBER
 from c7reports.catalog.trades import cash_flow, numbered_leg_of
-from c7reports.model import (
-    Ascending,
-    Columns,
-    Edition,
-    Group,
-    KeyLine,
-    ListView,
-    PageView,
-    Records,
-    Row,
-    TextView,
-    ascending,
-    family,
-    optional,
-)
-from c7reports.model.views import RowSums
+from c7reports.model.declarations import Edition, Group, Records, family, optional
+from c7reports.model.fields import Row
+from c7reports.model.levels import Ascending, ascending
+from c7reports.model.views import Columns, KeyLine, ListView, PageView, RowSums, TextView
 
 EUREX, EUREX_NAME = ("XEUR",), "Net Clearing Report - XEUR"
 CASH_MARKETS, CASH_MARKETS_NAME = ("XETR", "XFRA", "ECAG"), "Net Clearing Report - XETR and XFRA"

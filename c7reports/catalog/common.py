@@ -5,11 +5,13 @@ from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.model import Ascending, Group, KeyLine, optional
 from c7reports.model.conventions import NOT_APPLICABLE, has_value
+from c7reports.model.declarations import Group, optional
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import OCCURRENCE, Field, Row
+from c7reports.model.levels import Ascending
 from c7reports.model.values import EXACT, ZERO
+from c7reports.model.views import KeyLine
 
 HEADER = Group(
     [

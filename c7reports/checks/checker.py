@@ -1,7 +1,6 @@
 """Checks a report in one pass, and the files of a batch, here or in a worker process."""
 
-from collections.abc import Generator, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import localcontext
 from typing import NamedTuple
@@ -134,8 +133,3 @@ class FileChecker:
 
     def close(self) -> None:
         self.opener.close()
-
-
-def check_here(addresses: Sequence[Address], checker: FileChecker) -> Generator[FileResult, None, None]:
-    with closing(checker):
-        yield from map(checker, addresses)

@@ -13,32 +13,18 @@ within_a_file: ContextVar[Progress | None] = ContextVar("within_a_file", default
 LARGE_FILE = 1 << 20
 
 
-class _WatchedFile(io.RawIOBase):
-    def __init__(self, file: IO[bytes], size: int, progress: Progress) -> None:
-        self._file, self._size, self._progress = file, size, progress
+class _WatchedFile(io.FileIO):
+    progress: Progress
 
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        return self._file.seek(offset, whence)
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._file.read(len(buffer))
-        buffer[: len(data)] = data
-        self._progress(self._file.tell(), self._size)
-        return len(data)
-
-    def close(self) -> None:
-        self._file.close()
-        super().close()
+    def readinto(self, buffer: Any) -> int | None:
+        self.progress(self.tell(), os.fstat(self.fileno()).st_size)
+        return super().readinto(buffer)
 
 
-def watched(file: IO[bytes]) -> IO[bytes]:
-    """Return a file whose reading is reported to `within_a_file`, if it is large and anyone listens."""
-    if (progress := within_a_file.get()) and (size := os.fstat(file.fileno()).st_size) >= LARGE_FILE:
-        return io.BufferedReader(_WatchedFile(file, size, progress))
-    return file
+def open_watched(path: str | os.PathLike[str]) -> IO[bytes]:
+    """Open a file for reading. If it is large, `within_a_file` hears how far that has come."""
+    if not (progress := within_a_file.get()) or os.path.getsize(path) < LARGE_FILE:
+        return open(path, "rb")
+    file = _WatchedFile(path)
+    file.progress = progress
+    return io.BufferedReader(file)

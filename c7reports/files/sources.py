@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import IO, NamedTuple
 
 from c7reports.errors import NoSuchPath, ReportError, Unopenable
-from c7reports.files.progress import watched
+from c7reports.files.progress import open_watched
 from c7reports.wording import display_list
 
 MARKER = "_c7reports.json"  # in a Parquet store. Spark skips names that start with an underscore
@@ -101,7 +101,7 @@ def refuse_a_store(source: object) -> None:
 
 def _open_path(path: str | os.PathLike[str]) -> IO[bytes]:
     try:
-        return watched(open(path, "rb"))
+        return open_watched(path)
     except (OSError, ValueError) as error:
         if isinstance(path, str) and path.lstrip().startswith("<"):
             raise NoSuchPath("a str is taken as a path; pass XML as bytes") from None

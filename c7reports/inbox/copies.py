@@ -16,29 +16,27 @@ from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry, EntryOpener
 from c7reports.inbox.index import AnyCopy, BrokenFile, Copy, ReportFile, ReportKey
 from c7reports.model.events import CLOSE, OPEN, Document, EventKind, Node
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.xml.scanner import Scanner
 
-BROKEN_FILE = Kind("broken-file", Severity.UNCHECKED, "a file is broken: {error}")
+BROKEN_FILE = Kind("broken-file", UNCHECKED, "a file is broken: {error}")
 BROKEN_COPY = Kind(
-    "broken-copy", Severity.UNCHECKED, "a file is broken: {error}; it is not checked, and the whole copy {whole} counts"
+    "broken-copy", UNCHECKED, "a file is broken: {error}; it is not checked, and the whole copy {whole} counts"
 )
 CONFLICT = Kind(
     "conflict",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "different files with the same run date claim to be the {subject}: {files:join  and }",
 )
 SEVERAL_TIMES = Kind(
-    "several-times", Severity.UNCHECKED, "{file} is one of several {subject.code} of this day, with other times of day"
+    "several-times", UNCHECKED, "{file} is one of several {subject.code} of this day, with other times of day"
 )
 OVERRULED = Kind(
-    "overruled", Severity.NOTE, "{subject} is left out too, since a broken file of its report is later or different"
+    "overruled", NOTE, "{subject} is left out too, since a broken file of its report is later or different"
 )
-SUPERSEDED = Kind(
-    "superseded", Severity.NOTE, "{subject} is left out: {later} was made later, on {run_date}, and replaces it"
-)
-LACKING = Kind("lacking-report", Severity.UNCHECKED, "{subject} {status.value}")
-UNUSABLE = Kind("unusable-report", Severity.UNCHECKED, "{subject} {status.value}: {cause}")
+SUPERSEDED = Kind("superseded", NOTE, "{subject} is left out: {later} was made later, on {run_date}, and replaces it")
+LACKING = Kind("lacking-report", UNCHECKED, "{subject} {status.value}")
+UNUSABLE = Kind("unusable-report", UNCHECKED, "{subject} {status.value}: {cause}")
 
 _DIGEST_BYTES = 32
 

@@ -13,7 +13,7 @@ from c7reports.inbox.selection import DayRange, Selection
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import PRODUCTION, SIMULATION, FieldRole
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.wording import display_list, plural
 
 
@@ -22,13 +22,13 @@ def _skipped(finding: Finding) -> str:
     return f"{plural(len(names), 'other file')} {'is' if len(names) == 1 else 'are'} skipped: {display_list(names)}"
 
 
-SKIPPED = Kind("skipped-files", Severity.NOTE, _skipped)
-BROKEN_ELSEWHERE = Kind("broken-elsewhere", Severity.NOTE, "a file that was not chosen is broken: {error}")
-NOTHING_FOR = Kind("nothing-for", Severity.NOTE, "{subject}: nothing was found for {names:join , }")
-NO_DAY = Kind("no-day", Severity.UNCHECKED, "{subject}: its header has no business day")
+SKIPPED = Kind("skipped-files", NOTE, _skipped)
+BROKEN_ELSEWHERE = Kind("broken-elsewhere", NOTE, "a file that was not chosen is broken: {error}")
+NOTHING_FOR = Kind("nothing-for", NOTE, "{subject}: nothing was found for {names:join , }")
+NO_DAY = Kind("no-day", UNCHECKED, "{subject}: its header has no business day")
 NO_ENVIRONMENT = Kind(
     "no-environment",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "{subject}: its header does not say whether it is from production or simulation",
 )
 

@@ -23,20 +23,18 @@ from c7reports.ledger.store import (
 )
 from c7reports.ledger.tables import TABLES, Table
 from c7reports.model.fields import Field, Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, Finding, Kind
 from c7reports.model.values import EXACT, LongTime, Time
 from c7reports.wording import quoted
 
 # The subject of each is a table and a column.
 _NEW = "{subject[0]} has the new column {subject[1]}, {type}"
-NEW_COLUMN = Kind("new-column", Severity.NOTE, _NEW)
-RENAMED_COLUMN = Kind("renamed-column", Severity.NOTE, _NEW + ", since SQL would take {tag} for another column")
-WIDENED = Kind(
-    "widened-column", Severity.NOTE, "the column {subject[1]} of {subject[0]} is widened from {old} to {new}"
-)
+NEW_COLUMN = Kind("new-column", NOTE, _NEW)
+RENAMED_COLUMN = Kind("renamed-column", NOTE, _NEW + ", since SQL would take {tag} for another column")
+WIDENED = Kind("widened-column", NOTE, "the column {subject[1]} of {subject[0]} is widened from {old} to {new}")
 STAYS_TEXT = Kind(
     "column-stays-text",
-    Severity.NOTE,
+    NOTE,
     "the column {subject[1]} of {subject[0]} stays text, as it was first loaded; for a typed column, load all into a "
     "new store with --layout",
 )

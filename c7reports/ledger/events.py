@@ -10,20 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from c7reports.catalog import trades
 from c7reports.catalog.common import has_corporate_action
-from c7reports.catalog.trades import (
-    ACTIONS,
-    PAYMENTS,
-    PENDING,
-    SETTLED,
-    TRADED,
-    ActionType,
-    LegId,
-    RecordType,
-    ReleaseStatus,
-    SettlementStatus,
-    TradeStatus,
-    leg_of,
-)
+from c7reports.catalog.trades import ActionType, LegId, RecordType, ReleaseStatus, SettlementStatus, TradeStatus, leg_of
 from c7reports.inbox.index import ReportKey
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import OCCURRENCE, Row
@@ -191,19 +178,26 @@ def _given(value: str | None) -> str | None:
     return value if has_value(value) else None
 
 
-def _terms(row: Row) -> Terms:
+def _basics(report: ReportKey, line: int, row: Row, kept: Row) -> tuple[ReportKey, int, LegId, Terms, Row]:
+    """Return the values that every event has."""
     terms = Terms._make(map(row.get, TERM_TAGS))
-    return terms._replace(due=_date(terms.due)) if isinstance(terms.due, str) else terms
+    return (
+        report,
+        line,
+        leg_of(row),
+        terms._replace(due=_date(terms.due)) if isinstance(terms.due, str) else terms,
+        kept,
+    )
 
 
 def _traded(report: ReportKey, line: int, row: Row, kept: Row) -> Traded:
     kind, net_number = _code(RecordType, row.get("recTypTrd")), row.get("cashNetPosTrdId") or row.get("netPosTrdId")
-    return Traded(report, line, leg_of(row), _terms(row), kept, kind, net_number, has_corporate_action(row))
+    return Traded(*_basics(report, line, row, kept), kind, net_number, has_corporate_action(row))
 
 
 def _pending(report: ReportKey, line: int, row: Row, kept: Row) -> Pending:
     return Pending(
-        *(report, line, leg_of(row), _terms(row), kept),
+        *_basics(report, line, row, kept),
         remaining=Size(row.get("remQty"), row.get("remAmnt")),
         status=_code(TradeStatus, row.get("trdStat")),
         release=_code(ReleaseStatus, row.get("releaseStat")),
@@ -219,7 +213,7 @@ _OF_THE_SETTLEMENT = ("settlDatActual", "settlQtyDlvIdPerStlmnt", "settlAmntDlvI
 
 def _settled(report: ReportKey, line: int, row: Row, kept: Row) -> Settled:
     return Settled(
-        *(report, line, leg_of(row), _terms(row), kept),
+        *_basics(report, line, row, kept),
         settled=Size(row.get("settlQtyTrdPerStlmnt"), row.get("settlAmntTrdPerStlmnt")),
         status=_code(SettlementStatus, row.get("settlStat")),
         day=_date(row.get("settlDatActual")) or report.day,
@@ -231,26 +225,26 @@ def _settled(report: ReportKey, line: int, row: Row, kept: Row) -> Settled:
 
 def _action(report: ReportKey, line: int, row: Row, kept: Row) -> Action:
     kind, day = _code(ActionType, row.get("actnTyp")), _date(row.get("trdUpdDat"))
-    return Action(report, line, leg_of(row), _terms(row), kept, kind, day, row.get("performedBy"))
+    return Action(*_basics(report, line, row, kept), kind, day, row.get("performedBy"))
 
 
 def _payment(report: ReportKey, line: int, row: Row, kept: Row) -> Payment:
     credit, debit, net = trades.payment(row)
     about = row.get("cashTranTyp"), row.get("cashTranDesc"), row.get("cashRef")
-    return Payment(report, line, leg_of(row), _terms(row), kept, credit, debit, net, *about)
+    return Payment(*_basics(report, line, row, kept), credit, debit, net, *about)
 
 
 def unknown_event(report: ReportKey, line: int, row: Row, kept: Row) -> TradeEvent:
-    return TradeEvent(report, line, leg_of(row), _terms(row), kept)
+    return TradeEvent(*_basics(report, line, row, kept))
 
 
 # How a record of each family becomes an event, in the order in which things happen within a day.
 EVENT_OF: dict[str, Callable[[ReportKey, int, Row, Row], TradeEvent]] = {
-    TRADED: _traded,
-    ACTIONS: _action,
-    SETTLED: _settled,
-    PAYMENTS: _payment,
-    PENDING: _pending,
+    trades.TRADED: _traded,
+    trades.ACTIONS: _action,
+    trades.SETTLED: _settled,
+    trades.PAYMENTS: _payment,
+    trades.PENDING: _pending,
 }
 
 # All that the states of trades are made from, so that a store need not give its other columns.

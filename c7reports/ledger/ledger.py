@@ -16,7 +16,7 @@ from c7reports.inbox.inbox import RecipientInbox
 from c7reports.inbox.index import ReportKey
 from c7reports.ledger.events import NOTHING, Settled, Size, Terms, TradeEvent, add
 from c7reports.ledger.reports import OpenLeg, ReportEvents
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.values import NO_AMOUNT
 
 
@@ -120,7 +120,7 @@ Reader = Callable[[Entry[Any]], ReportEvents | None]
 FOLLOWED = (TRADED, PENDING, SETTLED, ACTIONS)  # the families that the states of trades come from
 
 WITHOUT_NUMBER = Kind(
-    "records-without-number", Severity.UNCHECKED, "{subject} has {count:count record} without a trade number, left out"
+    "records-without-number", UNCHECKED, "{subject} has {count:count record} without a trade number, left out"
 )
 
 

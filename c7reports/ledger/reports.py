@@ -27,7 +27,7 @@ from c7reports.ledger.events import (
 from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document, EventKind, Node
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, Finding, Kind
 from c7reports.model.levels import Level
 from c7reports.model.rows import flatten
 from c7reports.model.values import EXACT
@@ -36,21 +36,21 @@ AnyEvent = TypeVar("AnyEvent", bound=TradeEvent)
 
 REPEATED_NET_TRADES = Kind(
     "repeated-net-trades",
-    Severity.NOTE,
+    NOTE,
     "{subject}: net trades stand several times ({numbers:list}); equal figures count once, and others are added",
 )
 UNKNOWN_RECORD_TYPES = Kind(
     "unknown-record-types",
-    Severity.NOTE,
+    NOTE,
     "{subject}: {count:count record} left out, since their recTypTrd is neither a net nor a single trade's: "
     "{types:list}",
 )
 DISAGREEING_RECORDS = Kind(
     "disagreeing-records",
-    Severity.NOTE,
+    NOTE,
     "{subject}: a trade's records disagree on what remains, and the first counts: {numbers:list}",
 )
-UNKNOWN_RECORDS = Kind("unknown-records", Severity.NOTE, "{subject}: no table holds records of the kind {kinds:list}")
+UNKNOWN_RECORDS = Kind("unknown-records", NOTE, "{subject}: no table holds records of the kind {kinds:list}")
 
 
 def _grouped(events: Iterable[AnyEvent], key: Callable[[AnyEvent], Hashable | None]) -> Iterable[list[AnyEvent]]:

@@ -3,20 +3,23 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from enum import Enum
+from enum import StrEnum
 from string import Formatter
 from typing import Any
 
 from c7reports.wording import display_list, notify, plural
 
 
-class Severity(Enum):
+class Severity(StrEnum):
     NOTE = "note"
     WARNING = "warning"
-    UNCHECKED = "not checked"  # what is on hand does not tell whether all is well
+    UNCHECKED = "unchecked"  # what is on hand does not tell whether all is well
     BREAK = "break"  # two things that should agree do not
     ERROR = "error"  # a report is wrong in itself, or did not come
     FATAL = "fatal"  # the job could not be done
+
+
+NOTE, WARNING, UNCHECKED, BREAK, ERROR, FATAL = Severity
 
 
 class _Template(Formatter):

@@ -42,7 +42,7 @@ from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import ReportEvents, Trade
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.values import EXACT, NO_AMOUNT, display
 
 # Another value in a later report is a break in the first, and a note in the second.
@@ -96,45 +96,43 @@ def _changed_detail_in_words(finding: Finding) -> str:
     return f"{recipient}: trade {leg.number}: {_changed_trade_in_words(finding)}"
 
 
-SUM_BREAK = Kind("roll-forward", Severity.BREAK, _sum_break_in_words)
-CHANGED_TRADE = Kind("same trade", Severity.BREAK, _changed_trade_in_words)
-CASH_BREAK = Kind("cash", Severity.BREAK, "the cash paid is not what the cash-only trade settled for")
-CHANGED_DETAIL = Kind("changed-detail", Severity.NOTE, _changed_detail_in_words)
-EXPLAINED = Kind("explained", Severity.NOTE, "{why}")
+SUM_BREAK = Kind("roll-forward", BREAK, _sum_break_in_words)
+CHANGED_TRADE = Kind("same trade", BREAK, _changed_trade_in_words)
+CASH_BREAK = Kind("cash", BREAK, "the cash paid is not what the cash-only trade settled for")
+CHANGED_DETAIL = Kind("changed-detail", NOTE, _changed_detail_in_words)
+EXPLAINED = Kind("explained", NOTE, "{why}")
 
-_CORPORATE_ACTION = Kind("corporate-action", Severity.NOTE, "a corporate action touched it")
-_CLOSED_OTHERWISE = Kind("closed-otherwise", Severity.NOTE, "it is {status}")
-_DELETED = Kind("deleted", Severity.NOTE, "Eurex deleted it (DEL)")
+_CORPORATE_ACTION = Kind("corporate-action", NOTE, "a corporate action touched it")
+_CLOSED_OTHERWISE = Kind("closed-otherwise", NOTE, "it is {status}")
+_DELETED = Kind("deleted", NOTE, "Eurex deleted it (DEL)")
 _OTHER_ISIN = Kind(
     "other-isin",
-    Severity.NOTE,
+    NOTE,
     "its number is under another ISIN too and the amounts add up, as after a corporate action",
 )
-_ADJUSTED = Kind(
-    "adjusted", Severity.NOTE, "only the amount differs, and {code} has a payment of type 490 to 495 for its ISIN"
-)
+_ADJUSTED = Kind("adjusted", NOTE, "only the amount differs, and {code} has a payment of type 490 to 495 for its ISIN")
 
-_LACKING = Kind("lacking", Severity.UNCHECKED, "{subject.code} is {state}")
-_LACKING_YESTERDAY = Kind("lacking-yesterday", Severity.UNCHECKED, "{subject.code} is {state} for {subject.day}")
-NO_ROLL_FORWARD = Kind("no-roll-forward", Severity.UNCHECKED, "no roll-forward: {lacking:join , }")
-NO_ACTIONS = Kind("no-actions", Severity.UNCHECKED, "deleted trades cannot be told from breaks: {lacking}")
-NO_CASH_CHECK = Kind("no-cash-check", Severity.UNCHECKED, "no cash check: {lacking:join , }")
-NO_BUSINESS_DAY = Kind("no-business-day", Severity.UNCHECKED, "it is no business day, and its reports have no data")
-LATER_RECORDS = Kind("later-records", Severity.UNCHECKED, "{code} has records of a later release: {kinds:join , }")
+_LACKING = Kind("lacking", UNCHECKED, "{subject.code} is {state}")
+_LACKING_YESTERDAY = Kind("lacking-yesterday", UNCHECKED, "{subject.code} is {state} for {subject.day}")
+NO_ROLL_FORWARD = Kind("no-roll-forward", UNCHECKED, "no roll-forward: {lacking:join , }")
+NO_ACTIONS = Kind("no-actions", UNCHECKED, "deleted trades cannot be told from breaks: {lacking}")
+NO_CASH_CHECK = Kind("no-cash-check", UNCHECKED, "no cash check: {lacking:join , }")
+NO_BUSINESS_DAY = Kind("no-business-day", UNCHECKED, "it is no business day, and its reports have no data")
+LATER_RECORDS = Kind("later-records", UNCHECKED, "{code} has records of a later release: {kinds:join , }")
 WITHOUT_KEY = Kind(
-    "records-without-key", Severity.UNCHECKED, "{count:count record} without a trade's number, date, ISIN or member"
+    "records-without-key", UNCHECKED, "{count:count record} without a trade's number, date, ISIN or member"
 )
 EMPTY_FIGURE = Kind(
-    "empty-figure", Severity.UNCHECKED, "trade {subject.leg.number} has an empty quantity, amount or record type"
+    "empty-figure", UNCHECKED, "trade {subject.leg.number} has an empty quantity, amount or record type"
 )
 MAY_LACK_RECORD = Kind(
     "may-lack-record",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "trade {subject.leg.number} differs, but a record with an empty key may be part of it",
 )
 EMPTY_CASH = Kind(
     "empty-cash",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "no cash check for trade {subject.leg.number}: a key, side, quantity or amount is empty",
 )
 
@@ -433,7 +431,7 @@ def entry_of(finding: Finding) -> Row:
         terms = values["equation"]._asdict() if values["equation"] else {}
         entry["check"] = (CHANGED_TRADE if finding.kind == CHANGED_TRADE else SUM_BREAK).id
         entry |= {figure: {name: getattr(size, figure) for name, size in terms.items()} for figure in Size._fields}
-    if finding.severity is Severity.BREAK and values.get("changes"):
+    if finding.severity is BREAK and values.get("changes"):
         entry["fields"] = values["changes"]
     return entry | {"reason": str(finding)}
 

@@ -19,24 +19,24 @@ from c7reports.ledger.store import ArrowTable, Column, Store, StoredReport, Stor
 from c7reports.ledger.tables import fields_of, rows_of, tables_of
 from c7reports.model.events import OPEN, Document, EventKind, Node
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.operations.result import Result
 from c7reports.wording import display_list, plural, printable
 
 # The subject of these three is the name of a file that is left out.
-REFUSED = Kind("refused", Severity.UNCHECKED, "{error}")
-IN_CONFLICT = Kind("refused-in-conflict", Severity.UNCHECKED, "{subject}: {conflict}")
+REFUSED = Kind("refused", UNCHECKED, "{error}")
+IN_CONFLICT = Kind("refused-in-conflict", UNCHECKED, "{subject}: {conflict}")
 NOT_LATER = Kind(
     "refused-as-not-later",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "{subject}: the store has a different {report}, which was made {made}, from {stored}; "
     "--replace takes this one instead",
 )
-NO_TABLE = Kind("no-table", Severity.NOTE, "no table holds these reports, so they are skipped: {codes:list 10}")
-REPEATS = Kind("repeats", Severity.NOTE, "{count:count other file} with the content of {subject} skipped")
+NO_TABLE = Kind("no-table", NOTE, "no table holds these reports, so they are skipped: {codes:list 10}")
+REPEATS = Kind("repeats", NOTE, "{count:count other file} with the content of {subject} skipped")
 SEVERAL_A_DAY = Kind(
     "several-a-day",
-    Severity.NOTE,
+    NOTE,
     "a day has several reports of one code ({reports:list}), so a sum counts it twice; rptPrntEffTim tells them apart",
 )
 _AHEAD = 3  # reports that may wait for each worker
@@ -58,11 +58,11 @@ class Load(Result):
     @property
     def refused(self) -> list[Row]:
         """The files that are broken, in conflict, or have a value that does not fit, with "file" and "reason"."""
-        return [{"file": each.subject, "reason": str(each)} for each in self._with_severity(Severity.UNCHECKED)]
+        return [{"file": each.subject, "reason": str(each)} for each in self._with_severity(UNCHECKED)]
 
     @property
     def notes(self) -> list[str]:
-        return list(map(str, dict.fromkeys(self._with_severity(Severity.NOTE))))
+        return list(map(str, dict.fromkeys(self._with_severity(NOTE))))
 
     def to_text(self) -> str:
         lines = [f"left out: {each['reason']}" for each in self.refused]

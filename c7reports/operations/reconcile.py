@@ -18,28 +18,24 @@ from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import Keeping
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import SIMULATION, Row
-from c7reports.model.findings import Finding, Kind, Severity, announce
+from c7reports.model.findings import BREAK, FATAL, NOTE, UNCHECKED, Finding, Kind, announce
 from c7reports.model.market import business_days_between, is_business_day, previous_business_day
 from c7reports.operations.day_checks import EXPLAINED, NO_BUSINESS_DAY, Day, Subject, entry_of, sums_in_words
 from c7reports.operations.result import Result, sentences
 from c7reports.wording import plural, printable
 
-OF_A_FILE = Kind("fault-of-a-file", Severity.UNCHECKED, "{fault}")
-MISSING_DAY = Kind("missing-day", Severity.UNCHECKED, "no report of this business day was found")
-AFTER_A_GAP = Kind(
-    "after-a-missing-day", Severity.UNCHECKED, "no roll-forward: the business day before, {before}, is missing"
-)
-ONLY_DAY = Kind("only-day", Severity.UNCHECKED, "no roll-forward: it needs the reports of the business day before")
-NOTHING_CHECKED = Kind("nothing-checked", Severity.FATAL, "Nothing could be checked")
-TAKEN_AS_GIVEN = Kind("taken-as-given", Severity.NOTE, "{subject}: what was pending on {day} is taken as given")
+OF_A_FILE = Kind("fault-of-a-file", UNCHECKED, "{fault}")
+MISSING_DAY = Kind("missing-day", UNCHECKED, "no report of this business day was found")
+AFTER_A_GAP = Kind("after-a-missing-day", UNCHECKED, "no roll-forward: the business day before, {before}, is missing")
+ONLY_DAY = Kind("only-day", UNCHECKED, "no roll-forward: it needs the reports of the business day before")
+NOTHING_CHECKED = Kind("nothing-checked", FATAL, "Nothing could be checked")
+TAKEN_AS_GIVEN = Kind("taken-as-given", NOTE, "{subject}: what was pending on {day} is taken as given")
 TRADING_MEMBERS = Kind(
     "trading-members",
-    Severity.NOTE,
+    NOTE,
     "Trading members get no CB83x and no CD85x, so their deletions and cash are not checked",
 )
-OTHER_FAMILIES = Kind(
-    "other-families", Severity.NOTE, "Reports of other families take no part in reconciling: {codes:list 10}"
-)
+OTHER_FAMILIES = Kind("other-families", NOTE, "Reports of other families take no part in reconciling: {codes:list 10}")
 
 _LISTED_GAP = 10  # missing days in a row that are named one by one
 _AHEAD = 3  # reports that may wait for each worker, so that a small one does not leave it idle
@@ -58,7 +54,7 @@ class Reconciliation(Result):
 
     @cached_property
     def breaks(self) -> list[Row]:
-        return list(map(entry_of, self._with_severity(Severity.BREAK)))
+        return list(map(entry_of, self._with_severity(BREAK)))
 
     @cached_property
     def explained(self) -> list[Row]:
@@ -66,11 +62,11 @@ class Reconciliation(Result):
 
     @cached_property
     def unchecked(self) -> list[Row]:
-        return list(map(entry_of, self._with_severity(Severity.UNCHECKED, apart_from=[NOTHING_CHECKED])))
+        return list(map(entry_of, self._with_severity(UNCHECKED, apart_from=[NOTHING_CHECKED])))
 
     @cached_property
     def notes(self) -> list[str]:
-        return sentences(self._with_severity(Severity.NOTE, apart_from=[EXPLAINED]))
+        return sentences(self._with_severity(NOTE, apart_from=[EXPLAINED]))
 
     def to_text(self) -> str:
         manual = [
@@ -84,7 +80,7 @@ class Reconciliation(Result):
             "Notes": [f"  {note}" for note in self.notes],
             "Explained by the reports": list(_differences(self._of_kind(EXPLAINED))),
             "Not checked": [f"  {_whose(entry)}: {entry['reason']}" for entry in self.unchecked],
-            "Breaks": list(_differences(self._with_severity(Severity.BREAK))),
+            "Breaks": list(_differences(self._with_severity(BREAK))),
         }
         lines = [line for title, listed in sections.items() if listed for line in (f"{title}:", *listed, "")]
         rolled = plural(len({entry["date"] for entry in self.checked if "since" in entry}), "day")
@@ -202,8 +198,8 @@ def reconcile_days(
     if others := [file.code for file in every_day.reports if file.code not in own_codes]:
         result.findings.append(OTHER_FAMILIES(codes=others))
     if not fail_on_unchecked:
-        result.fail_on -= {Severity.UNCHECKED}
-    if not (result.checked or any(each.severity is Severity.BREAK for each in result.findings)):
+        result.fail_on -= {UNCHECKED}
+    if not (result.checked or any(each.severity is BREAK for each in result.findings)):
         nothing = NOTHING_CHECKED()
-        result.findings.append(replace(nothing, severity=Severity.UNCHECKED) if fail_on_unchecked else nothing)
+        result.findings.append(replace(nothing, severity=UNCHECKED) if fail_on_unchecked else nothing)
     return result

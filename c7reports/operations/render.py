@@ -6,23 +6,23 @@ from c7reports.errors import ReportError
 from c7reports.inbox.copies import Status
 from c7reports.inbox.folders import FolderInbox
 from c7reports.inbox.index import ReportFile
-from c7reports.model.findings import Finding, Kind, Severity, announce
+from c7reports.model.findings import NOTE, Finding, Kind, announce
 
-REPEATS = Kind("repeats", Severity.NOTE, "{subject}: {count:count file} with the same content as another left out")
+REPEATS = Kind("repeats", NOTE, "{subject}: {count:count file} with the same content as another left out")
 SEVERAL_ROLES = Kind(
     "several-roles",
-    Severity.NOTE,
+    NOTE,
     "{subject}: the reports for a {roles:join  and a } show the same trades, so a sum counts them twice; "
     "pick one with --role",
 )
 SEVERAL_ENVIRONMENTS = Kind(
     "several-environments",
-    Severity.NOTE,
+    NOTE,
     "{subject}: the reports mix production with simulation, so a sum counts both; pick one with --env",
 )
 SEVERAL_A_DAY = Kind(
     "several-a-day",
-    Severity.NOTE,
+    NOTE,
     "{subject}: a day has several reports of one code, so a sum may count trades twice; rptPrntEffTim tells them apart",
 )
 

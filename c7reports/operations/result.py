@@ -12,7 +12,7 @@ from c7reports.errors import ReportError
 from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, ERROR, FATAL, UNCHECKED, Finding, Kind, Severity
 from c7reports.wording import quoted
 
 FINE, FINDINGS, FAILED = 0, 1, 2  # the exit statuses
@@ -34,13 +34,13 @@ class Result:
     FORMATS: ClassVar[Sequence[str]] = ("text", "json", "html", "xlsx")
 
     findings: Sequence[Finding] = ()
-    fail_on: frozenset[Severity] = frozenset({Severity.UNCHECKED, Severity.BREAK, Severity.ERROR})
+    fail_on: frozenset[Severity] = frozenset({UNCHECKED, BREAK, ERROR})
 
     @property
     def status(self) -> int:
         """The command's exit status."""
         severities = {finding.severity for finding in self.findings}
-        return FAILED if Severity.FATAL in severities else FINDINGS if severities & self.fail_on else FINE
+        return FAILED if FATAL in severities else FINDINGS if severities & self.fail_on else FINE
 
     @property
     def failed(self) -> bool:

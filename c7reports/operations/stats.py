@@ -1,11 +1,12 @@
 """`stats`: how many trades, and how much of their value, settled by the due date."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from typing import NamedTuple
 
 from c7reports.catalog.trades import PENDING, SETTLED
 from c7reports.files.progress import Progress
@@ -14,7 +15,7 @@ from c7reports.inbox.selection import DayRange
 from c7reports.ledger.ledger import MEANINGS, Ledger, LegState, State
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
 from c7reports.model.fields import SIMULATION, Field, Row
-from c7reports.model.findings import Finding, Kind, Severity, announce
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind, announce
 from c7reports.model.market import previous_business_day
 from c7reports.model.sort_order import sorted_rows
 from c7reports.model.values import DATE, EXACT, NO_AMOUNT, ZERO, Integer, Number, Text
@@ -30,14 +31,14 @@ MEASURE = (
 )
 
 # The subject of the first three is a due date that is not counted.
-LACKS_REPORTS = Kind("due-date-lacks-reports", Severity.UNCHECKED, "{gaps:join ; }")
-AFTER_THE_DAYS = Kind("due-after-the-days", Severity.NOTE, "it is after the last day on hand")
-BEFORE_THE_DAYS = Kind("due-before-the-days", Severity.NOTE, "the day before it is not on hand")
+LACKS_REPORTS = Kind("due-date-lacks-reports", UNCHECKED, "{gaps:join ; }")
+AFTER_THE_DAYS = Kind("due-after-the-days", NOTE, "it is after the last day on hand")
+BEFORE_THE_DAYS = Kind("due-before-the-days", NOTE, "the day before it is not on hand")
 _NOT_COUNTED = (LACKS_REPORTS, AFTER_THE_DAYS, BEFORE_THE_DAYS)
 EMPTY_FIGURE = Kind(
-    "trades-with-empty-figure", Severity.UNCHECKED, "{count:count trade} left out for an empty figure: {numbers:list}"
+    "trades-with-empty-figure", UNCHECKED, "{count:count trade} left out for an empty figure: {numbers:list}"
 )
-NEVER_SETTLED = Kind("never-settled", Severity.NOTE, "Counted as not on time: {count:count trade} {meaning}")
+NEVER_SETTLED = Kind("never-settled", NOTE, "Counted as not on time: {count:count trade} {meaning}")
 
 
 @dataclass(repr=False, eq=False)
@@ -90,29 +91,21 @@ def percent(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
     return EXACT.divide_int(EXACT.multiply(part, 10_000), whole).scaleb(-2, EXACT) if whole else None
 
 
-class _Sums:
-    __slots__ = ("on_time", "trades", "value", "value_on_time")
+class _Sums(NamedTuple):
+    trades: int = 0
+    on_time: int = 0
+    value: Decimal = NO_AMOUNT
+    value_on_time: Decimal = NO_AMOUNT
 
-    def __init__(self) -> None:
-        self.trades = self.on_time = 0
-        self.value = self.value_on_time = NO_AMOUNT
-
-    def add(self, trades: int, on_time: int, value: Decimal, value_on_time: Decimal) -> None:
-        self.trades += trades
-        self.on_time += on_time
-        self.value = EXACT.add(self.value, value)
-        self.value_on_time = EXACT.add(self.value_on_time, value_on_time)
+    def plus(self, other: "_Sums") -> "_Sums":
+        values = EXACT.add(self.value, other.value), EXACT.add(self.value_on_time, other.value_on_time)
+        return _Sums(self.trades + other.trades, self.on_time + other.on_time, *values)
 
     def row(self) -> Row:
-        return {
-            "trades": self.trades,
-            "on_time": self.on_time,
-            "rate": percent(self.on_time, self.trades),
-            "value": self.value,
-            "value_on_time": self.value_on_time,
-            "value_rate": percent(self.value_on_time, self.value),
-            "value_not_on_time": EXACT.subtract(self.value, self.value_on_time),
-        }
+        by_number = {"trades": self.trades, "on_time": self.on_time, "rate": percent(self.on_time, self.trades)}
+        rate, late = percent(self.value_on_time, self.value), EXACT.subtract(self.value, self.value_on_time)
+        by_value = {"value": self.value, "value_on_time": self.value_on_time, "value_rate": rate}
+        return by_number | by_value | {"value_not_on_time": late}
 
 
 class _Counts:
@@ -120,20 +113,17 @@ class _Counts:
 
     def __init__(self, by: Sequence[str]) -> None:
         self.columns = list(dict.fromkeys([CURRENCY, DUE, "isin", *by]))
-        self.sums: dict[tuple[object, ...], _Sums] = {}
+        self.sums: dict[tuple[object, ...], _Sums] = defaultdict(_Sums)
 
-    def add(self, row: Row, is_on_time: bool, value_on_time: Decimal) -> None:
+    def add(self, row: Row, sums: _Sums) -> None:
         key = tuple(map(row.get, self.columns))
-        sums = self.sums.get(key) or self.sums.setdefault(key, _Sums())
-        sums.add(1, is_on_time, row["totAmnt"], value_on_time)
+        self.sums[key] = self.sums[key].plus(sums)
 
     def grouped(self, *columns: str) -> list[Row]:
-        places = [self.columns.index(column) for column in columns]
-        groups: dict[tuple[object, ...], _Sums] = {}
+        groups: dict[tuple[object, ...], _Sums] = defaultdict(_Sums)
         for key, part in self.sums.items():
-            own = tuple(key[place] for place in places)
-            sums = groups.get(own) or groups.setdefault(own, _Sums())
-            sums.add(part.trades, part.on_time, part.value, part.value_on_time)
+            own = tuple(key[self.columns.index(column)] for column in columns)
+            groups[own] = groups[own].plus(part)
         rows = (dict(zip(columns, key, strict=True)) | sums.row() for key, sums in groups.items())
         return sorted_rows(rows, columns, dict.get)
 
@@ -169,7 +159,7 @@ def _count(legs: Iterable[LegState], counts: _Counts) -> Iterator[Finding]:
         if quantity is None or amount is None or leg.terms.currency is None or leg.amount_on_time is None:
             incomplete.append(leg.leg.number)
         elif quantity > ZERO:
-            counts.add(row_of(leg), leg.is_on_time, leg.amount_on_time)
+            counts.add(row_of(leg), _Sums(1, int(leg.is_on_time), amount, leg.amount_on_time))
             never_settled[leg.state] += 1
     if incomplete:
         yield EMPTY_FIGURE(count=len(incomplete), numbers=incomplete)

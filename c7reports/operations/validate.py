@@ -8,9 +8,8 @@ from datetime import date
 from functools import cached_property
 
 from c7reports.checks import file_rules
-from c7reports.checks.checker import FileChecker, check_here, unreadable
+from c7reports.checks.checker import FileChecker, unreadable
 from c7reports.checks.problems import FileResult, Problem
-from c7reports.errors import NoSuchPath
 from c7reports.files.progress import Progress
 from c7reports.files.workers import Workers, in_workers
 from c7reports.inbox.copies import Status
@@ -18,13 +17,13 @@ from c7reports.inbox.folders import FolderInbox
 from c7reports.inbox.index import BrokenFile, Recipient
 from c7reports.inbox.selection import DayRange
 from c7reports.model.fields import PRODUCTION, SIMULATION
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import FATAL, Finding, Kind, Severity
 from c7reports.model.rules import WARNING, Rule
 from c7reports.operations.result import Result
 from c7reports.renderers.results.problems import FORMS, ValidationResult
 from c7reports.wording import printable
 
-WRONG_PATH = Kind("wrong-path", Severity.FATAL, "{subject} does not exist")
+WRONG_PATH = Kind("wrong-path", FATAL, "{subject} does not exist")
 
 
 class Problems(list[Problem], Result):
@@ -61,10 +60,6 @@ class Problems(list[Problem], Result):
         return self.format("json")
 
 
-def wrong_paths(inbox: FolderInbox) -> list[str]:
-    return [file.name for file in inbox.broken if isinstance(file.error, NoSuchPath)]
-
-
 def _file_results(inbox: FolderInbox, checker: FileChecker, workers: Workers) -> Iterator[FileResult]:
     """Yield a result for each file of the inbox, in its order."""
     addresses = [file.address for file in inbox.reports]
@@ -72,8 +67,8 @@ def _file_results(inbox: FolderInbox, checker: FileChecker, workers: Workers) ->
         # Problems are small, so the other workers may run far ahead of one that has a large file.
         results = in_workers(FileChecker, workers.recipe, checker.settings, addresses, workers.jobs, ahead=1000)
     else:
-        results = check_here(addresses, checker)
-    with closing(results):
+        results = (checker(address) for address in addresses)
+    with closing(results), closing(checker):
         for file in inbox.files:
             if isinstance(file, BrokenFile):
                 yield FileResult(file.name, file.code, [unreadable(file.error, file.name)])

@@ -5,7 +5,7 @@ from support import ROOT
 
 import c7reports as c7
 from c7reports.catalog import fields as f
-from c7reports.model import Field
+from c7reports.model.fields import Field
 
 
 def test_every_field_is_in_a_report_and_has_a_meaning():

@@ -229,7 +229,7 @@ def test_a_file_that_cannot_be_opened_is_never_passed_over(days, monkeypatch):
             raise PermissionError(13, "Permission denied")
         return opener(path, *more)
 
-    monkeypatch.setattr("c7reports.files.sources.open", guarded, raising=False)
+    monkeypatch.setattr("c7reports.files.progress.open", guarded, raising=False)
     assert [each.message for each in c7.validate(days)] == ["Permission denied"]
     assert "Permission denied" in c7.reconcile(days).unchecked[0]["reason"]
     assert "Permission denied" in c7.trace(days, 100021).unread[0]

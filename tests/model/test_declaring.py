@@ -9,7 +9,9 @@ import c7reports as c7
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import HEADER as HEADER_GROUP
 from c7reports.define import AMOUNT
-from c7reports.model import Field, Group, Records, Sum, Total, family
+from c7reports.model.declarations import Group, Records, Total, family
+from c7reports.model.fields import Field
+from c7reports.model.levels import Sum
 
 
 def test_a_definition_alone_gives_xml_schema_checks_and_text():

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 
 import c7reports as c7
-from c7reports import model
+from c7reports import define
 from c7reports.cli import command
 from c7reports.model.rules import Rule
 
@@ -31,7 +31,7 @@ def calls():
     functions = {name: getattr(c7, name) for name in c7.__all__ if inspect.isfunction(getattr(c7, name))}
     functions |= {"Problem": c7.Problem, "ReportError": c7.ReportError.__init__}
     functions |= {f"Report.{name}": getattr(c7.Report, name) for name in ("filter", "to_xml", "to_text", "write")}
-    functions |= {f"model.{name}": getattr(model, name) for name in ("Field", "Records", "Sum", "Total", "family")}
+    functions |= {f"model.{name}": getattr(define, name) for name in ("Field", "Records", "Sum", "Total", "family")}
     functions |= {"Rule.ascending": Rule.ascending}
     return {name: parameters(function) for name, function in functions.items()}
 

@@ -65,7 +65,9 @@ def test_the_imports_that_the_docs_showed():
     from c7reports.catalog.common import HEADER
     from c7reports.define import AMOUNT
     from c7reports.errors import ReportError
-    from c7reports.model import Field, Group, Records, Sum, Total, family
+    from c7reports.model.declarations import Group, Records, Total, family
+    from c7reports.model.fields import Field
+    from c7reports.model.levels import Sum
     from c7reports.model.rules import WARNING, Rule
 
     fee, total = Field("feeAmnt", AMOUNT, "A fee."), Field("totalFee", AMOUNT, "All fees.")

@@ -4,8 +4,8 @@ from operator import ne
 
 from c7reports.catalog import CB83, CD85
 from c7reports.catalog import fields as f
-from c7reports.model import optional
 from c7reports.model.conventions import has_value
+from c7reports.model.declarations import optional
 from c7reports.model.fields import Row
 from c7reports.model.rules import ERROR, WARNING, Rule, rule
 

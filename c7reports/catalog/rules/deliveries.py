@@ -5,8 +5,8 @@ from operator import gt, lt
 from c7reports.catalog import CB83, CE86, CE87, CE89
 from c7reports.catalog import fields as f
 from c7reports.catalog.rules.general import CORPORATE_ACTION, TRADE_IN_ISIN, signed_sum, tolerance
-from c7reports.model import optional
 from c7reports.model.conventions import has_value
+from c7reports.model.declarations import optional
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Field, Row
 from c7reports.model.rules import ERROR, NO_DELIVERY, SPLIT_DELIVERY, WARNING, Rule, rule

@@ -8,10 +8,10 @@ from operator import gt, lt, ne
 from c7reports.catalog import CB83, CD85, CE86, CE87, CE89, REPORTS, codes
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import has_corporate_action
-from c7reports.model import Ascending, Definition
 from c7reports.model.conventions import has_value
-from c7reports.model.definitions import RecipientRole
+from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.fields import Field, Row
+from c7reports.model.levels import Ascending
 from c7reports.model.market import BIC_PATTERN, is_isin
 from c7reports.model.rules import ERROR, WARNING, Rule, Skip
 from c7reports.model.values import ZERO, Number

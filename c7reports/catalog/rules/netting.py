@@ -5,8 +5,9 @@ from collections.abc import Callable
 from c7reports.catalog import CE89
 from c7reports.catalog import fields as f
 from c7reports.catalog.rules.general import POSITION, signed_sum, tolerance
-from c7reports.model import Field, Row, optional
 from c7reports.model.conventions import has_value
+from c7reports.model.declarations import optional
+from c7reports.model.fields import Field, Row
 from c7reports.model.rules import ERROR, WARNING, Reads, Rule, rule
 
 

@@ -6,8 +6,9 @@ from typing import Any
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import TRADE_KEY
 from c7reports.catalog.views.common import TRADE_TYPE, quantity
-from c7reports.model import Row, ascending
 from c7reports.model.conventions import has_value
+from c7reports.model.fields import Row
+from c7reports.model.levels import ascending
 from c7reports.model.print_views import Computed, Item, PrintView, Section, Source
 from c7reports.model.values import EXACT, QUANTITY, Text
 

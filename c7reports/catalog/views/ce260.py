@@ -22,8 +22,9 @@ from c7reports.catalog.views.common import (
     has_delivery,
     quantity,
 )
-from c7reports.model import Row, Sum
 from c7reports.model.conventions import has_value
+from c7reports.model.fields import Row
+from c7reports.model.levels import Sum
 from c7reports.model.print_views import Computed, Item, PrintView, Section, Source
 from c7reports.model.values import EXACT, ZERO, Text
 from c7reports.wording import plural

@@ -16,8 +16,8 @@ from c7reports.catalog.views.common import (
     delivery_pages,
     quantity,
 )
-from c7reports.model import Row, Sum
-from c7reports.model.fields import OCCURRENCE
+from c7reports.model.fields import OCCURRENCE, Row
+from c7reports.model.levels import Sum
 from c7reports.model.print_views import Computed, Item, PrintView, Section, Source
 from c7reports.model.values import Number, Text
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.views.common import amount, has_delivery, quantity
-from c7reports.model import Row
+from c7reports.model.fields import Row
 from c7reports.model.print_views import Item, PrintView, Section, Source
 from c7reports.wording import plural
 

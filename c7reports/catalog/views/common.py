@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from c7reports.catalog import fields as f
-from c7reports.model import Field, Row, Sum
 from c7reports.model.conventions import has_value
+from c7reports.model.fields import Field, Row
+from c7reports.model.levels import Sum
 from c7reports.model.print_views import Computed, Footer, Item, Section, Sign
 from c7reports.model.values import Number, Text
 

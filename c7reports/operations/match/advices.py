@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from c7reports.catalog.trades import SETTLED
 from c7reports.errors import ReportError
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.market import business_days
 from c7reports.model.values import EXACT, ZERO
 from c7reports.operations.match.depository import (
@@ -28,24 +28,20 @@ from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.operations.match.reports import Reports
 
-REVERSED = Kind("reversed", Severity.NOTE, "it was reversed on the same day (RVSL)")()
+REVERSED = Kind("reversed", NOTE, "it was reversed on the same day (RVSL)")()
 FEW_CONFIRMATIONS = Kind(
     "few-confirmations",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "the confirmations on hand are for only {confirmed} of the {settled} deliveries that settled in {subject} on {day}",
 )
-ANSWER = Kind("answer-to-a-request", Severity.NOTE, "it answers a request, and leaves the status alone")()
-OVERTAKEN = Kind("overtaken", Severity.NOTE, "a later {subject} overtakes it")
-PART_SETTLED_SINCE = Kind(
-    "part-settled-since", Severity.UNCHECKED, "a part of the delivery may have settled since its MT548"
-)()
+ANSWER = Kind("answer-to-a-request", NOTE, "it answers a request, and leaves the status alone")()
+OVERTAKEN = Kind("overtaken", NOTE, "a later {subject} overtakes it")
+PART_SETTLED_SINCE = Kind("part-settled-since", UNCHECKED, "a part of the delivery may have settled since its MT548")()
 NO_STATUS = Kind(
-    "no-status", Severity.UNCHECKED, "no MT548 tells of the delivery, and one is sent only when its status changes"
+    "no-status", UNCHECKED, "no MT548 tells of the delivery, and one is sent only when its status changes"
 )()
-SETTLED_SINCE = Kind("settled-since", Severity.NOTE, "the instruction has settled since")()
-MAY_HAVE_SETTLED = Kind(
-    "may-have-settled", Severity.UNCHECKED, "an MT548's instruction may have settled since, and {subject}"
-)
+SETTLED_SINCE = Kind("settled-since", NOTE, "the instruction has settled since")()
+MAY_HAVE_SETTLED = Kind("may-have-settled", UNCHECKED, "an MT548's instruction may have settled since, and {subject}")
 
 
 def _no_day(message: Received, what: str) -> ReportError:

@@ -13,11 +13,10 @@ from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SIN
 from c7reports.model.conventions import without_zeros
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, Identifies, Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, NOTE, WARNING, Finding, Kind
 from c7reports.model.values import EXACT, ZERO, LongTime, Number, Text
 from c7reports.operations.match.books_table import books_in
 from c7reports.operations.match.engine import (
-    BREAK,
     MATCHED,
     SET_ASIDE,
     Compared,
@@ -37,7 +36,7 @@ from c7reports.operations.match.reports import Reports, span_of
 from c7reports.wording import did_you_mean, quoted
 
 TITLE = "the books"
-STRAY_ROWS = Kind("stray-rows", Severity.BREAK, "the books have only {count:count row} of {day}, which may be misdated")
+STRAY_ROWS = Kind("stray-rows", BREAK, "the books have only {count:count row} of {day}, which may be misdated")
 
 
 class _Figures(NamedTuple):
@@ -244,17 +243,17 @@ _DAYS_TRIED = 5
 # These are guesses, so they stand beside the differences and never in their place.
 FIT_ANOTHER_DAY = Kind(
     "books-fit-another-day",
-    Severity.WARNING,
+    WARNING,
     "the books fit the reports of {other}, and not those of {day}; say so with --day {other}",
 )
 OTHER_NEWEST_TRADE = Kind(
     "books-have-another-newest-trade",
-    Severity.WARNING,
+    WARNING,
     "the books seem not to be of {day}: their newest trade is of {theirs}, and the report's of {own}",
 )
-MOST_DISAGREE = Kind("most-disagree", Severity.WARNING, "most items disagree, so check that the books are of {days}")
+MOST_DISAGREE = Kind("most-disagree", WARNING, "most items disagree, so check that the books are of {days}")
 ONLY_LAST_DAY = Kind(
-    "only-last-day", Severity.NOTE, "The books have no column for the day, so only {day} was held against them."
+    "only-last-day", NOTE, "The books have no column for the day, so only {day} was held against them."
 )
 
 

@@ -8,9 +8,9 @@ from itertools import islice
 from c7reports.catalog import fields as f
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, text_column
 from c7reports.model.fields import SIMULATION, Field, Row
-from c7reports.model.findings import Finding, Severity
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, WARNING, Finding
 from c7reports.model.values import DATE, NO_AMOUNT, Number
-from c7reports.operations.match.engine import CLASSES, MATCHED, SET_ASIDE, UNCHECKED, WARNING
+from c7reports.operations.match.engine import CLASSES, MATCHED, SET_ASIDE
 from c7reports.operations.match.reports import span_of
 from c7reports.operations.match.result import (
     OTHER,
@@ -158,12 +158,12 @@ def verdict(figures: MatchFigures) -> str:
 
 
 def faults(figures: MatchFigures) -> list[str]:
-    breaks = (each for each in figures.findings if each.severity is Severity.BREAK)
+    breaks = (each for each in figures.findings if each.severity is BREAK)
     found = list(map(str, islice(breaks, _MOST_IN_WORDS)))
     unchecked = [
         f"not checked: {each['reason']}" + (f" ({plural(_count(each), 'item')})" if _count(each) else "")
         for (reason, _), each in figures.by_reason.items()
-        if reason.severity is Severity.UNCHECKED and reason not in figures.leading
+        if reason.severity is UNCHECKED and reason not in figures.leading
     ]
     return [*unchecked[:3], *found, *unchecked[3:]]
 
@@ -212,7 +212,7 @@ def notes(figures: MatchFigures) -> Iterator[str]:
         yield f"Matched with a {level}, as these fields differ: {fields}."
     aside: Counter[Finding] = Counter()
     for (reason, _), each in figures.by_reason.items():
-        if reason.severity is Severity.NOTE:
+        if reason.severity is NOTE:
             aside[reason] += _count(each)
     yield from (f"{plural(count, 'item')} set aside: {reason}." for reason, count in aside.items())
     yield from figures.notes

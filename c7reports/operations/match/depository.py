@@ -11,22 +11,10 @@ from c7reports.catalog.messages.codes import FRANKFURT
 from c7reports.ledger.reports import Delivery, ReportEvents
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, WARNING, Finding, Kind
 from c7reports.model.market import previous_business_day
 from c7reports.model.values import EXACT, ZERO, display
-from c7reports.operations.match.engine import (
-    BREAK,
-    NOTE,
-    WARNING,
-    Compared,
-    Counterpart,
-    Item,
-    Key,
-    Side,
-    added_up,
-    compact,
-    total,
-)
+from c7reports.operations.match.engine import Compared, Counterpart, Item, Key, Side, added_up, compact, total
 
 _REFERENCES = ("dlvRef", "csdRef", "corpActnRef")
 DELIVERY_TAGS = (
@@ -41,10 +29,10 @@ PENDING_SIDE = Side(["dlvId"], "buySellIndDlvId", "remQtyDlvId", "remAmntDlvId",
 SETTLED_SIDE = Side(["dlvId"], "buySellIndDlvId", *_SETTLED_FIGURES, "settlCurrency", _SETTLED_FIGURES)
 
 
-NO_DELIVERY = Kind("no-delivery", Severity.NOTE, "it has no delivery (dlvId NA)")()
-ELSEWHERE = Kind("settles-elsewhere", Severity.NOTE, "it settles at {subject}, which sends its own statements")
-UNNAMED = Kind("unnamed-delivery", Severity.UNCHECKED, "the report leaves the delivery's id or location empty")()
-CASH_ONLY = Kind("cash-only", Severity.NOTE, "it is cash only, and never goes to the depository")()
+NO_DELIVERY = Kind("no-delivery", NOTE, "it has no delivery (dlvId NA)")()
+ELSEWHERE = Kind("settles-elsewhere", NOTE, "it settles at {subject}, which sends its own statements")
+UNNAMED = Kind("unnamed-delivery", UNCHECKED, "the report leaves the delivery's id or location empty")()
+CASH_ONLY = Kind("cash-only", NOTE, "it is cash only, and never goes to the depository")()
 
 
 def _why_not_paired(row: Row) -> Finding | None:

@@ -10,23 +10,14 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind, Severity
 from c7reports.model.values import EXACT
 
 # Each item ends in one of these classes.
-MATCHED, DIFFERENT, ONLY_REPORT, ONLY_OTHER, DUPLICATE, PROBABLE, UNCHECKED, SET_ASIDE = CLASSES = (
-    "matched",
-    "different",
-    "only_report",
-    "only_other",
-    "duplicates",
-    "probable",
-    "unchecked",
-    "set_aside",
-)
+MATCHED, DIFFERENT, DUPLICATE, PROBABLE = "matched", "different", "duplicates", "probable"
+ONLY_REPORT, ONLY_OTHER, SET_ASIDE = "only_report", "only_other", "set_aside"
+CLASSES = (MATCHED, DIFFERENT, ONLY_REPORT, ONLY_OTHER, DUPLICATE, PROBABLE, UNCHECKED.value, SET_ASIDE)
 ADDED_TO_ROWS = ("counterpart", "day", "place", "reason")  # in the result
-# Only a break keeps a pair from being matched.
-BREAK, WARNING, NOTE = "break", "warning", "note"
 
 
 @dataclass(slots=True, eq=False)
@@ -78,7 +69,7 @@ Value = str | Callable[[Item], Any]  # a column, or a way to work it out
 
 class Compared(NamedTuple):
     name: str
-    level: str
+    level: Severity  # only a break keeps a pair from being matched
     of_report: Value
     of_other: Value
     unless: Callable[[Item, Item], object] | None = None  # asked only where the two values are not equal
@@ -114,7 +105,7 @@ class Counterpart:
 
 class Difference(NamedTuple):
     name: str
-    level: str
+    level: Severity
     report: Any
     other: Any
 
@@ -160,9 +151,9 @@ class Comparison:
         return None
 
 
-REPEATS = Kind("repeats", Severity.BREAK, "it repeats {subject}")
-REPEATS_KEY = Kind("repeats-key", Severity.BREAK, "it has the key of {subject}, and other figures")
-REPEATS_PART = Kind("repeats-part", Severity.BREAK, "it repeats a part of {subject}")
+REPEATS = Kind("repeats", BREAK, "it repeats {subject}")
+REPEATS_KEY = Kind("repeats-key", BREAK, "it has the key of {subject}, and other figures")
+REPEATS_PART = Kind("repeats-part", BREAK, "it repeats a part of {subject}")
 
 
 class Outcome(NamedTuple):
@@ -270,7 +261,7 @@ def _why_duplicate(item: Item, first: Item, counterpart: Counterpart) -> Finding
 
 
 def _class_of(reason: Finding | None, otherwise: str) -> str:
-    classes = {Severity.NOTE: SET_ASIDE, Severity.UNCHECKED: UNCHECKED}
+    classes = {NOTE: SET_ASIDE, UNCHECKED: UNCHECKED.value}
     return classes.get(reason.severity, otherwise) if reason else otherwise
 
 

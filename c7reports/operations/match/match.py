@@ -12,7 +12,7 @@ from c7reports.files.sources import Source, Sources, each_source, files, name_of
 from c7reports.inbox.folders import FolderInbox, open_inbox
 from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.definitions import RecipientRole
-from c7reports.model.findings import Kind, Severity
+from c7reports.model.findings import NOTE, Kind
 from c7reports.operations.match.advices import ConfirmationComparison, StatusComparison
 from c7reports.operations.match.books import match_books, tags_for
 from c7reports.operations.match.briefing import briefing_of, listings_of
@@ -28,7 +28,7 @@ from c7reports.wording import display_list, notify
 from c7reports.xml.scanner import Scanner
 
 COMPARED_WHOLE = Kind(
-    "compared-whole", Severity.NOTE, "The depository knows no trading members, so its messages are compared whole."
+    "compared-whole", NOTE, "The depository knows no trading members, so its messages are compared whole."
 )()
 
 

@@ -8,7 +8,7 @@ from c7reports.catalog.messages import contract_notes, depository
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.messages import MessageType
 from c7reports.operations.match.engine import Item, compact
 from c7reports.swift.faults import Flaw
@@ -28,11 +28,11 @@ _OF_POSTINGS = (
     *("partial", "processing_status", "matching_status", "settlement_status", "reasons", "activity", "movement"),
     *("transaction_type", "venue", "clearing_place", "related_ref_owner", "processor_ref_owner", "pool_ref_owner"),
 )
-WITHDRAWN = Kind("withdrawn", Severity.NOTE, "its message was withdrawn (CANC)")()
-CAME_BEFORE = Kind("came-before", Severity.NOTE, "its message has come before")()
-FAULTY_FILE = Kind("faulty-message-file", Severity.UNCHECKED, "{text}")
-FLAW = Kind("message-flaw", Severity.NOTE, "{text}")
-NO_COUNTERPART = Kind("no-counterpart", Severity.NOTE, "These are no counterpart, and are skipped: {types:list 6}.")
+WITHDRAWN = Kind("withdrawn", NOTE, "its message was withdrawn (CANC)")()
+CAME_BEFORE = Kind("came-before", NOTE, "its message has come before")()
+FAULTY_FILE = Kind("faulty-message-file", UNCHECKED, "{text}")
+FLAW = Kind("message-flaw", NOTE, "{text}")
+NO_COUNTERPART = Kind("no-counterpart", NOTE, "These are no counterpart, and are skipped: {types:list 6}.")
 _PUT_IN_DOUBT = (Flaw.COUNT, Flaw.SUM, Flaw.FOREIGN_TRAILER, Flaw.CONFLICT)
 _TOLD_ELSEWHERE = (Flaw.MISSING_PAGE, Flaw.PAGE_CONFLICT, Flaw.DUPLICATE)
 

@@ -13,21 +13,9 @@ from c7reports.catalog.trades import ACTIONS, TRADED, ActionType
 from c7reports.errors import ReportError
 from c7reports.ledger.reports import ReportEvents
 from c7reports.model.conventions import without_zeros
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, WARNING, Finding, Kind
 from c7reports.model.values import CENT, EXACT, ZERO
-from c7reports.operations.match.engine import (
-    BREAK,
-    NOTE,
-    WARNING,
-    Compared,
-    Comparison,
-    Counterpart,
-    Item,
-    Key,
-    Pair,
-    Side,
-    compact,
-)
+from c7reports.operations.match.engine import Compared, Comparison, Counterpart, Item, Key, Pair, Side, compact
 from c7reports.operations.match.messages import Messages, Received
 from c7reports.operations.match.reports import Reports
 
@@ -44,16 +32,14 @@ _PRICE_STEP = Decimal("0.0001")  # a note has four decimals, and the report six
 _ON_EXCHANGE = {"REGULAR": True, "OTC": False, "LIS": False, "XETRA-ENLIGHT": False}
 _DAYS_FOR_A_CORRECTION = 5
 
-NO_FILE = Kind("no-notes", Severity.UNCHECKED, "no contract notes of {subject} are on hand for {day}")
-NOT_CLEARED = Kind("not-cleared", Severity.NOTE, "Eurex Clearing does not clear it")()
-UNKNOWN_TYPE = Kind(
-    "unknown-note", Severity.UNCHECKED, "we do not know the record type {subject}, which may be a reversal"
-)
-INSERTED = Kind("inserted", Severity.NOTE, "Eurex Clearing inserted the trade (INS), so it has no note")()
-DELETED = Kind("deleted", Severity.NOTE, "Eurex Clearing deleted the trade (DEL)")()
+NO_FILE = Kind("no-notes", UNCHECKED, "no contract notes of {subject} are on hand for {day}")
+NOT_CLEARED = Kind("not-cleared", NOTE, "Eurex Clearing does not clear it")()
+UNKNOWN_TYPE = Kind("unknown-note", UNCHECKED, "we do not know the record type {subject}, which may be a reversal")
+INSERTED = Kind("inserted", NOTE, "Eurex Clearing inserted the trade (INS), so it has no note")()
+DELETED = Kind("deleted", NOTE, "Eurex Clearing deleted the trade (DEL)")()
 MEMBER_WITHOUT_NOTES = Kind(
     "member-without-notes",
-    Severity.BREAK,
+    BREAK,
     "no note is of the trading member {subject}; add its file, or name the others with --trading-member",
 )
 

@@ -6,7 +6,7 @@ from datetime import date
 from c7reports.catalog.trades import PAYMENTS, PENDING, SETTLED
 from c7reports.ledger.events import Payment
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.values import display
 from c7reports.operations.match.depository import (
     POSTING,
@@ -16,7 +16,7 @@ from c7reports.operations.match.depository import (
     is_cancelled,
     per_delivery,
 )
-from c7reports.operations.match.engine import BREAK, Comparison, Counterpart, Item, Pair, added_up
+from c7reports.operations.match.engine import Comparison, Counterpart, Item, Pair, added_up
 from c7reports.operations.match.reports import Reports
 
 _DEVIATIONS = ("490", "491")  # the payments that settle a deviation from the instructed amount
@@ -30,17 +30,17 @@ def _deviations_in_words(finding: Finding) -> str:
     return f"the cash report has, in this ISIN, a {' and a '.join(payments)}"
 
 
-OTHER_BUSINESS = Kind("other-business", Severity.NOTE, "it is not Eurex Clearing's business")()
+OTHER_BUSINESS = Kind("other-business", NOTE, "it is not Eurex Clearing's business")()
 UNKNOWN_BUSINESS = Kind(
-    "unknown-business", Severity.UNCHECKED, "nothing on hand tells whether it is Eurex Clearing's business"
+    "unknown-business", UNCHECKED, "nothing on hand tells whether it is Eurex Clearing's business"
 )()
-CANCELLED = Kind("cancelled", Severity.NOTE, "the instruction is cancelled")()
-CLAIM = Kind("claim", Severity.NOTE, "it is a claim's or a corporate action's payment, without a delivery")()
+CANCELLED = Kind("cancelled", NOTE, "the instruction is cancelled")()
+CLAIM = Kind("claim", NOTE, "it is a claim's or a corporate action's payment, without a delivery")()
 WITHOUT_DETAILS = Kind(
-    "without-details", Severity.UNCHECKED, "the statement names the instruction, and gives no details of it"
+    "without-details", UNCHECKED, "the statement names the instruction, and gives no details of it"
 )()
-REVERSAL = Kind("reversal", Severity.BREAK, "it is a reversal, which the reports do not show")()
-DEVIATIONS = Kind("deviations", Severity.BREAK, _deviations_in_words)
+REVERSAL = Kind("reversal", BREAK, "it is a reversal, which the reports do not show")()
+DEVIATIONS = Kind("deviations", BREAK, _deviations_in_words)
 
 
 def instruction_of(row: Row) -> Hashable | None:

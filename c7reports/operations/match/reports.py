@@ -7,7 +7,7 @@ from c7reports.inbox.selection import DayRange
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import ReportEvents
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 
 
 def _no_common_day(finding: Finding) -> str:
@@ -17,13 +17,13 @@ def _no_common_day(finding: Finding) -> str:
 
 
 # The subject of each is the counterpart's title.
-NO_COMMON_DAY = Kind("no-common-day", Severity.UNCHECKED, _no_common_day)
-SILENT_DAY = Kind("silent-day", Severity.UNCHECKED, "nothing of {day} is among {subject}")
-UNCOVERED_DAY = Kind("uncovered-day", Severity.NOTE, "{subject} do not cover {day}")
+NO_COMMON_DAY = Kind("no-common-day", UNCHECKED, _no_common_day)
+SILENT_DAY = Kind("silent-day", UNCHECKED, "nothing of {day} is among {subject}")
+UNCOVERED_DAY = Kind("uncovered-day", NOTE, "{subject} do not cover {day}")
 NOT_HELD_AGAINST = Kind(
-    "not-held-against", Severity.NOTE, "The {codes:join  or } of {days:list 5} was not held against {subject}."
+    "not-held-against", NOTE, "The {codes:join  or } of {days:list 5} was not held against {subject}."
 )
-OTHER_MEMBER = Kind("other-trading-member", Severity.NOTE, "it is of another trading member")()
+OTHER_MEMBER = Kind("other-trading-member", NOTE, "it is of another trading member")()
 
 
 def span_of(days: Collection[date]) -> DayRange | None:

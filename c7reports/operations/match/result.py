@@ -7,11 +7,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind, Severity
 from c7reports.model.values import EXACT, NO_AMOUNT, display
 from c7reports.operations.match.engine import (
     ADDED_TO_ROWS,
-    BREAK,
     CLASSES,
     DIFFERENT,
     DUPLICATE,
@@ -20,7 +19,6 @@ from c7reports.operations.match.engine import (
     ONLY_REPORT,
     PROBABLE,
     SET_ASIDE,
-    UNCHECKED,
     Comparison,
     Counterpart,
     Difference,
@@ -135,7 +133,7 @@ def of_classes(compared: Sequence[Outcomes], classes: Sequence[str]) -> Iterator
             yield from ((each, comparison.counterpart) for each in outcomes if each.outcome == outcome)
 
 
-BREAKS = {outcome: Kind(outcome, Severity.BREAK, _in_a_sentence) for outcome in TO_WORK_ON}
+BREAKS = {outcome: Kind(outcome, BREAK, _in_a_sentence) for outcome in TO_WORK_ON}
 
 
 def breaks_in(compared: Sequence[Outcomes]) -> Iterator[Finding]:
@@ -178,9 +176,9 @@ class MatchFigures(Result):
         for each in self.compared:
             self._add(each)
         named = {reason for reason, _ in self.by_reason}
-        general = [each for each in self.general if each.severity is Severity.UNCHECKED and each not in named]
-        if not (general or any(each.severity is Severity.UNCHECKED for each in named)):
-            general = [each for each in self.leading if each.severity is Severity.UNCHECKED]
+        general = [each for each in self.general if each.severity is UNCHECKED and each not in named]
+        if not (general or any(each.severity is UNCHECKED for each in named)):
+            general = [each for each in self.leading if each.severity is UNCHECKED]
         self.by_reason |= {(each, None): _with_reason(each, None) for each in general}
         reasons = (reason for reason, _ in self.by_reason)
         self.findings = list(dict.fromkeys([*self.leading, *breaks_in(self.compared), *reasons, *self.general]))
@@ -210,11 +208,11 @@ class MatchFigures(Result):
 
     @property
     def unchecked(self) -> list[Row]:
-        return self._entries(Severity.UNCHECKED)
+        return self._entries(UNCHECKED)
 
     @property
     def set_aside(self) -> list[Row]:
-        return self._entries(Severity.NOTE)
+        return self._entries(NOTE)
 
     @property
     def said_first(self) -> list[str]:
@@ -222,7 +220,7 @@ class MatchFigures(Result):
 
     @property
     def notes(self) -> list[str]:
-        return [str(each) for each in dict.fromkeys(self.general) if each.severity is Severity.NOTE]
+        return [str(each) for each in dict.fromkeys(self.general) if each.severity is NOTE]
 
 
 def _with_reason(reason: Finding, counterpart: str | None) -> Row:
@@ -243,7 +241,7 @@ def _of_pair(pair: Pair, counterpart: Counterpart) -> Row:
         if each.level == BREAK:
             fields[each.name] = values
         else:
-            notes[each.name] = values | {"level": each.level}
+            notes[each.name] = values | {"level": each.level.value}
     return {
         "counterpart": counterpart.name,
         "day": pair.report.day,

@@ -9,7 +9,7 @@ from functools import cached_property
 from c7reports.catalog.messages.depository import MT536, MT537
 from c7reports.errors import ReportError
 from c7reports.inbox.selection import DayRange
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.messages import MessageType
 from c7reports.operations.match.depository import (
     POSTING,
@@ -30,18 +30,16 @@ _END_OF_SETTLEMENT = time(18)
 _LONGEST_PERIOD = 366
 
 # The subject of each is the statement's type.
-FAULTY = Kind("faulty-statement", Severity.UNCHECKED, "{subject}: {cause}")
-ONLY_CHANGES = Kind(
-    "only-changes", Severity.UNCHECKED, "the {subject} for {account} of {day} holds only what is new (DELT)"
-)
-EARLY = Kind("early", Severity.UNCHECKED, "the {subject} for {account} of {day} was made before the end of the day")
-EARLY_POSTING = Kind("early-posting", Severity.UNCHECKED, "the {subject} of {day} was made before the end of the day")
-NO_STATEMENT = Kind("no-statement", Severity.UNCHECKED, "no {subject} for the account {account} is on hand for {day}")
+FAULTY = Kind("faulty-statement", UNCHECKED, "{subject}: {cause}")
+ONLY_CHANGES = Kind("only-changes", UNCHECKED, "the {subject} for {account} of {day} holds only what is new (DELT)")
+EARLY = Kind("early", UNCHECKED, "the {subject} for {account} of {day} was made before the end of the day")
+EARLY_POSTING = Kind("early-posting", UNCHECKED, "the {subject} of {day} was made before the end of the day")
+NO_STATEMENT = Kind("no-statement", UNCHECKED, "no {subject} for the account {account} is on hand for {day}")
 NO_NEW_TRADES = Kind(
-    "no-new-trades", Severity.UNCHECKED, "the {subject} for {account} of {day} has none of that day's new trades"
+    "no-new-trades", UNCHECKED, "the {subject} for {account} of {day} has none of that day's new trades"
 )
-FURTHER_STATUS = Kind("further-status", Severity.NOTE, "it is a further status of an instruction that is compared")()
-ANOTHER_COUNTS = Kind("another-statement-counts", Severity.NOTE, "another statement of its day counts")()
+FURTHER_STATUS = Kind("further-status", NOTE, "it is a further status of an instruction that is compared")()
+ANOTHER_COUNTS = Kind("another-statement-counts", NOTE, "another statement of its day counts")()
 
 
 @dataclass

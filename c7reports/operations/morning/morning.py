@@ -15,7 +15,7 @@ from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import Keeping, OpenLeg, ReportEvents
 from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.fields import SIMULATION
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.market import business_days, is_business_day, previous_business_day
 from c7reports.operations.day_checks import NO_BUSINESS_DAY, Day
 from c7reports.operations.morning import figures
@@ -27,23 +27,23 @@ from c7reports.operations.reconcile import TRADING_MEMBERS
 if TYPE_CHECKING:
     from c7reports.operations.match.match import Match
 
-NOTHING_READABLE = Kind("nothing-readable", Severity.UNCHECKED, "no report of this day can be read")
-NOT_FOR_THE_ROLE = Kind("not-for-the-role", Severity.NOTE, "a {role} gets no {subject}")
+NOTHING_READABLE = Kind("nothing-readable", UNCHECKED, "no report of this day can be read")
+NOT_FOR_THE_ROLE = Kind("not-for-the-role", NOTE, "a {role} gets no {subject}")
 INCOMPLETE_TRADES = Kind(
     "incomplete-trades",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "the sums leave out {count:count pending trade} without a side, due date, currency, quantity or amount: "
     "{numbers:list}",
 )
 INCOMPLETE_RECORDS = Kind(
     "incomplete-records",
-    Severity.UNCHECKED,
+    UNCHECKED,
     "the sums of {subject} leave out {count:count record} without side or amount",
 )
-NO_DATA = Kind("no-data", Severity.NOTE, "The pending report of {day} holds no data")
-DAY_OFF = Kind("day-off", Severity.NOTE, "{day} is no business day")
-HOLDS_NOT_TRACED = Kind("holds-not-traced", Severity.NOTE, "Holds were not traced further back: {gap}")
-IN_THE_HOLDS = Kind("broken-copy-of-actions", Severity.NOTE, "In the search for holds, {fault}")
+NO_DATA = Kind("no-data", NOTE, "The pending report of {day} holds no data")
+DAY_OFF = Kind("day-off", NOTE, "{day} is no business day")
+HOLDS_NOT_TRACED = Kind("holds-not-traced", NOTE, "Holds were not traced further back: {gap}")
+IN_THE_HOLDS = Kind("broken-copy-of-actions", NOTE, "In the search for holds, {fault}")
 
 _FROM_PENDING = ("fails", "cleared", "buy_ins", "holds", "cash", "securities", "pending")
 

@@ -15,21 +15,17 @@ from c7reports.inbox.inbox import RecipientInbox, header_fault, stray_finding
 from c7reports.inbox.index import BrokenFile, ReportFile, ReportKey
 from c7reports.inbox.selection import DayRange, Selection
 from c7reports.model.conventions import FileName
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind, Severity
 from c7reports.model.market import previous_business_day
 from c7reports.model.rules import ERROR
 
 EARLIER_DAYS = 10  # a report that came on one of these is expected again
 
 MISSING = Kind("missing", Severity.ERROR, "no file holds this report of {day}")
-WRONG_NAME = Kind(
-    "wrong-name", Severity.UNCHECKED, "{subject}: its name says {named}, but it holds the report of {held}"
-)
-NOT_NEEDED = Kind("broken-but-not-needed", Severity.NOTE, "A file that is not needed here is broken: {error}")
-ONLY_SOME_CODES = Kind(
-    "only-some-codes", Severity.NOTE, "Only {codes:join , } were chosen, so other reports count as missing"
-)
-NO_REPORTS = Kind("skipped-files", Severity.NOTE, "Files that are no reports are skipped: {names:list}")
+WRONG_NAME = Kind("wrong-name", UNCHECKED, "{subject}: its name says {named}, but it holds the report of {held}")
+NOT_NEEDED = Kind("broken-but-not-needed", NOTE, "A file that is not needed here is broken: {error}")
+ONLY_SOME_CODES = Kind("only-some-codes", NOTE, "Only {codes:join , } were chosen, so other reports count as missing")
+NO_REPORTS = Kind("skipped-files", NOTE, "Files that are no reports are skipped: {names:list}")
 
 
 @dataclass(frozen=True)

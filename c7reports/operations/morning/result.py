@@ -9,14 +9,14 @@ from c7reports.checks.file_rules import MALFORMED
 from c7reports.checks.problems import RULE_ERROR, RULE_WARNING
 from c7reports.inbox.copies import CONFLICT
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Kind, Severity
+from c7reports.model.findings import BREAK, ERROR, NOTE, UNCHECKED, Finding, Kind
 from c7reports.operations.day_checks import EXPLAINED, entry_of, sums_in_words
 from c7reports.operations.morning.night import MISSING
 from c7reports.operations.result import Result, sentences
 from c7reports.wording import plural
 
-STALE = Kind("stale", Severity.ERROR, "these are the newest reports, but those of {due} are due")
-MATCH_FAILED = Kind("match-failed", Severity.ERROR, "{summary}")
+STALE = Kind("stale", ERROR, "these are the newest reports, but those of {due} are due")
+MATCH_FAILED = Kind("match-failed", ERROR, "{summary}")
 
 # The words for the findings that fail the verdict.
 FAULTS = ("stale", "missing", "conflict", "error", "break", "not checked")
@@ -62,10 +62,10 @@ class MorningFigures(Result):
 
     @property
     def notes(self) -> list[str]:
-        return sentences(self._with_severity(Severity.NOTE, apart_from=[EXPLAINED]))
+        return sentences(self._with_severity(NOTE, apart_from=[EXPLAINED]))
 
     def _unchecked(self) -> list[Finding]:
-        return self._with_severity(Severity.UNCHECKED, apart_from=[CONFLICT])
+        return self._with_severity(UNCHECKED, apart_from=[CONFLICT])
 
     @cached_property
     def verdict(self) -> Row:
@@ -78,7 +78,7 @@ class MorningFigures(Result):
                 for each in self._of_kind(CONFLICT)
             ],
             "errors": [asdict(each.values["problem"]) for each in self._of_kind(RULE_ERROR)],
-            "breaks": list(map(entry_of, self._with_severity(Severity.BREAK))),
+            "breaks": list(map(entry_of, self._with_severity(BREAK))),
             "unchecked": list(map(entry_of, self._unchecked())),
             "warnings": [asdict(each.values["problem"]) for each in self._of_kind(RULE_WARNING)],
             "explained": list(map(entry_of, self._of_kind(EXPLAINED))),
@@ -98,7 +98,7 @@ class MorningFigures(Result):
             missing: self._of_kind(MISSING),
             conflict: self._of_kind(CONFLICT),
             error: errors,  # with the broken files first
-            break_: self._with_severity(Severity.BREAK),
+            break_: self._with_severity(BREAK),
             unchecked: self._unchecked(),
             "warning": self._of_kind(RULE_WARNING),
             "explained": self._of_kind(EXPLAINED),
@@ -130,7 +130,7 @@ def _row(word: str, finding: Finding) -> Row:
     place, detail = finding.day or "unknown day", str(finding)
     if problem := finding.values.get("problem"):
         place, detail = f"{problem.file}:{problem.line}", f"{problem.rule}: {problem.message}"
-    elif finding.severity is Severity.BREAK or finding.kind == EXPLAINED:
+    elif finding.severity is BREAK or finding.kind == EXPLAINED:
         place = f"trade {finding.subject.leg.number}, {finding.subject.leg.isin}"
         detail = "; ".join([detail, *(" ".join(line.split()) for line in sums_in_words(finding))])
     elif finding.kind in (MISSING, CONFLICT):
