@@ -1,4 +1,4 @@
-"""Reads zip and gzip in place, and tells a file of SWIFT messages from its first bytes."""
+"""Reads zip and gzip archives without extracting them, and recognises files of SWIFT messages."""
 
 import json
 import os
@@ -23,6 +23,12 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08", b"PK00")  # the last two ma
 _GZIP = b"\x1f\x8b"
 _METHOD_NAMES = {1: "Shrink", 6: "Implode", 9: "Deflate64", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
 _OPEN_ZIPS = 8
+_HEAD_BYTES = 1024
+MESSAGE_START = re.compile(r"\{[1-4]:|(?<![^\n\x01\ufeff$]):(?:16R:GENL|20:)")
+_FIRST_MESSAGE = re.compile(
+    r"\{1:[FAL][0-9]{2}|\{2:[IO][0-9]{3}|\{4:\s*:[0-9]{2}|(?<![^\r\n\x01\ufeff]):(16R:GENL|20:)"
+)
+_WRONG_CONTENT = "it holds SWIFT messages, and {} is needed; render, validate and match take messages"
 
 
 class ArchiveError(Unreadable):
@@ -30,11 +36,11 @@ class ArchiveError(Unreadable):
 
 
 class DamagedArchive(ArchiveError):
-    """Its bytes are not those that were packed."""
+    """An archive whose bytes are corrupt or cut off."""
 
 
 class ArchiveEntry(NamedTuple):
-    """A plain file. Inside a zip its name is `archive!entry`. Its `read` works until the next entry is taken."""
+    """A plain file, named `archive!entry` if it is in a zip. Its `read` works until the next entry is taken."""
 
     name: str
     read: Read
@@ -42,7 +48,7 @@ class ArchiveEntry(NamedTuple):
     position: Position = ()
 
     def verify(self) -> None:
-        """Raises if the archive is damaged, which garbles the text long before the checksum at its end tells."""
+        """Read to the end, and raise if the archive is damaged. Damage garbles text long before the checksum."""
         try:
             while self.packed and self.read(1 << 16):
                 pass
@@ -53,7 +59,7 @@ class ArchiveEntry(NamedTuple):
 
 
 class Address(NamedTuple):
-    """Where an entry can be found again."""
+    """The location of an entry, by which it can be opened again."""
 
     source: Source | SpooledCopy
     position: Position
@@ -61,7 +67,7 @@ class Address(NamedTuple):
 
 
 def _peek(read: Read, count: int) -> tuple[bytes, Read]:
-    """Return the first bytes of a stream, and a way to read it that still starts with them."""
+    """Return the first bytes of a stream, and a read function that still starts with them."""
     head = b""
     while len(head) < count and (more := read(count - len(head))):
         head += more
@@ -76,7 +82,7 @@ def _peek(read: Read, count: int) -> tuple[bytes, Read]:
 
 
 class _Input:
-    """Bytes whose start can be looked at, and whose count is known."""
+    """A stream that exposes its first four bytes, and counts the bytes read."""
 
     def __init__(self, name: str, read: Read, depth: int, seekable: IO[bytes] | None = None) -> None:
         self.name, self.depth, self.seekable = name, depth, seekable
@@ -93,8 +99,8 @@ class _Input:
         return ArchiveEntry(self.name, self.read, self.depth > 0, position)
 
 
-def _damage() -> tuple[type[Exception], ...]:
-    """What the standard library raises for a broken archive."""
+def _damage_errors() -> tuple[type[Exception], ...]:
+    """Return the exceptions that the standard library raises for a broken archive."""
     import lzma
     import struct
     import zipfile
@@ -115,8 +121,8 @@ def _guarded(read: Read, faults: tuple[type[Exception], ...], fail: Callable[[st
     return guarded
 
 
-def _unpacked(name: str, read: Read) -> Read:
-    return _guarded(read, _damage(), lambda cause: DamagedArchive(f"the archive is damaged: {cause}", name))
+def _guarded_against_damage(name: str, read: Read) -> Read:
+    return _guarded(read, _damage_errors(), lambda cause: DamagedArchive(f"the archive is damaged: {cause}", name))
 
 
 def _check_size(name: str, total: int, size: int, packed: int) -> None:
@@ -132,7 +138,7 @@ def _without_gzip(source: _Input) -> _Input:
         return source
     import gzip
 
-    read = _unpacked(source.name, gzip.GzipFile(fileobj=source, mode="rb").read)  # type: ignore[call-overload]
+    read = _guarded_against_damage(source.name, gzip.GzipFile(fileobj=source, mode="rb").read)  # type: ignore[call-overload]
     size = 0
 
     def measured(wanted: int) -> bytes:
@@ -146,7 +152,7 @@ def _without_gzip(source: _Input) -> _Input:
 
 
 def _can_seek(stream: IO[bytes]) -> bool:
-    """On Windows a pipe claims that it can."""
+    """Tell whether a stream can seek. On Windows, a pipe wrongly claims that it can."""
     try:
         is_file = stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
     except (AttributeError, OSError):
@@ -168,7 +174,7 @@ class _Zip:
         stream = source.seekable or spooled(source, cleanup)  # type: ignore[arg-type]
         try:
             self.archive = cleanup.enter_context(zipfile.ZipFile(stream))
-        except _damage() as error:
+        except _damage_errors() as error:
             raise DamagedArchive(f"the archive is damaged or cut off: {error}", self.name) from None
         infos = self.archive.infolist()
         self.files = [each for each in infos if not each.filename.endswith("/") and "__MACOSX/" not in each.filename]
@@ -179,7 +185,7 @@ class _Zip:
         return f"{self.name}!{self.files[number].filename}"
 
     def open(self, number: int, cleanup: ExitStack, unpacked_before: int = 0) -> _Input:
-        """zipfile never gives more bytes than an entry declares, so the limits can go by that."""
+        """Open an entry. Limits are checked on its declared size, since zipfile never returns more than that."""
         info: Any = self.files[number]
         name = self.name_of(number)
         if info.flag_bits & 1:
@@ -187,15 +193,15 @@ class _Zip:
         _check_size(name, unpacked_before + info.file_size, info.file_size, info.compress_size)
         try:
             member = cleanup.enter_context(self.archive.open(info))
-        except _damage() as error:
+        except _damage_errors() as error:
             if isinstance(error, RuntimeError) and (method := _METHOD_NAMES.get(info.compress_type)):
                 advice = "unpack it first, with 7-Zip for example, or pack it again with plain Deflate"
                 raise ArchiveError(f"it is packed with {method}, which Python cannot read; {advice}", name) from None
             raise DamagedArchive(f"the archive is damaged: {error}", name) from None
-        return _without_gzip(_Input(name, _unpacked(name, member.read), self.depth + 1))
+        return _without_gzip(_Input(name, _guarded_against_damage(name, member.read), self.depth + 1))
 
 
-def _failed(name: str, error: ReportError, position: Position) -> ArchiveEntry:
+def _failing_entry(name: str, error: ReportError, position: Position) -> ArchiveEntry:
     def read(size: int) -> bytes:
         raise error
 
@@ -203,7 +209,7 @@ def _failed(name: str, error: ReportError, position: Position) -> ArchiveEntry:
 
 
 def entries(name: str, stream: IO[bytes]) -> Iterator[ArchiveEntry]:
-    """The plain files in a stream. What is wrong with one is raised by its `read`, so the others still come."""
+    """Yield the plain files in a stream. A bad entry raises only from its `read`, so the others still follow."""
     unpacked = 0
 
     def within(source: _Input, position: Position) -> Iterator[ArchiveEntry]:
@@ -220,16 +226,16 @@ def entries(name: str, stream: IO[bytes]) -> Iterator[ArchiveEntry]:
                         unpacked += info.file_size
                         yield from within(inner, (*position, number))
                 except ReportError as error:
-                    yield _failed(archive.name_of(number), error, (*position, number))
+                    yield _failing_entry(archive.name_of(number), error, (*position, number))
 
     try:
         yield from within(_whole_file(name, stream), ())
     except ReportError as error:
-        yield _failed(name, error, ())
+        yield _failing_entry(name, error, ())
 
 
 class EntryOpener:
-    """Opens entries that `entries` met before, one at a time.
+    """A reader that reopens entries by their address, one at a time.
 
     The last few zips stay open, since reading the index of a large one for each entry would take too long.
     """
@@ -264,38 +270,27 @@ class EntryOpener:
         return self._zips[key][0]
 
 
-_HEAD_BYTES = 1024
-MESSAGE_START = re.compile(r"\{[1-4]:|(?<![^\n\x01\ufeff$]):(?:16R:GENL|20:)")
-_FIRST_MESSAGE = re.compile(
-    r"\{1:[FAL][0-9]{2}|\{2:[IO][0-9]{3}|\{4:\s*:[0-9]{2}|(?<![^\r\n\x01\ufeff]):(16R:GENL|20:)"
-)
-
-
 def with_head(entry: ArchiveEntry) -> tuple[bytes, ArchiveEntry]:
     """Return an entry's first bytes, and an entry that still starts with them."""
     head, read = _peek(entry.read, _HEAD_BYTES)
     return head, entry._replace(read=read)
 
 
-def _holds_messages_instead_of(needed: str) -> str:
-    return f"it holds SWIFT messages, and {needed} is needed; render, validate and match take messages"
-
-
 def not_a_report(name: str) -> ReportError:
-    return Unreadable(_holds_messages_instead_of("a report"), name)
+    return Unreadable(_WRONG_CONTENT.format("a report"), name)
 
 
 def not_a_table() -> ReportError:
-    return ReportError(_holds_messages_instead_of("a table"))
+    return ReportError(_WRONG_CONTENT.format("a table"))
 
 
 def starts_with_a_message(text: str) -> bool:
-    """Stricter than `holds_messages`, since a cell of a table may quote a message."""
+    """Tell whether text starts with a SWIFT message. One further down may just be quoted in a table's cell."""
     return bool(_FIRST_MESSAGE.match(text.lstrip(string.whitespace + "\x01$")))
 
 
 def holds_messages(head: bytes, encoding: str | None) -> bool:
-    """A title may stand above the first message, but XML may not."""
+    """Tell whether a file's first bytes hold a SWIFT message. A title may precede it, but XML may not."""
     marked = json.detect_encoding(head)
     text = head.decode(encoding if encoding and marked == "utf-8" else marked, "ignore")
     return not text.lstrip().startswith("<") and bool(_FIRST_MESSAGE.search(text))

@@ -44,12 +44,12 @@ class Candidates(NamedTuple):
 
 
 def without_invisibles(text: str) -> str:
-    """Text as it looks: with plain spaces, and with one spelling of each accented letter."""
+    """Return text without invisible characters, with plain spaces and with composed accents (NFC)."""
     return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLES))
 
 
 def damage_in(text: str, is_typed: bool) -> str | None:
-    """What a spreadsheet seems to have done to text. A CSV's cell is not typed: it may have been a number."""
+    """Describe how a spreadsheet seems to have damaged text, if so. An untyped (CSV) cell may have been a number."""
     advice = "if it is right, use an xlsx text cell or JSON Lines"
     if re.fullmatch(r"[0-9]([.,][0-9]+)?[Ee]\+[0-9]{2}", text):
         return _ENTER_AGAIN
@@ -61,7 +61,7 @@ def damage_in(text: str, is_typed: bool) -> str | None:
 
 
 def text_of(cell: Any) -> Any:
-    """For a cell of a text column that is not text. An id may show its leading zeros through its format."""
+    """Convert a non-text cell of a text column to text, with the leading zeros that its number format shows."""
     value, width = cell, 0
     if isinstance(cell, SheetNumber):
         pattern = re.sub(r"_.|\[[^]]*\]", "", cell.number_format.partition(";")[0])  # without padding and colours
@@ -79,7 +79,7 @@ def text_of(cell: Any) -> Any:
 
 
 def _exact_number(value: float, value_type: Number) -> Decimal:
-    """A spreadsheet's number is a float. A formula leaves noise in it, as in 22.119999999995343 for 22.12."""
+    """Convert a float to a Decimal, without the noise that a formula leaves, as in 22.119999999995343 for 22.12."""
     number = Decimal(repr(value))
     if not number.is_finite():
         return number
@@ -95,7 +95,7 @@ def _exact_number(value: float, value_type: Number) -> Decimal:
 
 
 def _with_exponent(text: str, value_type: Number) -> Decimal | None:
-    """Only where it shows every digit: 6.75E+04 may have been 67528."""
+    """Parse scientific notation, or return None unless it shows every digit: 6.75E+04 may have been 67528."""
     if not (found := re.fullmatch(r"(-?[0-9](?:[.,][0-9]+)?)[Ee]([+-][0-9]{1,2})", text.strip())):
         return None
     number = Decimal(found[0].replace(",", "."))
@@ -179,7 +179,7 @@ def _date_readings(text: str) -> Candidates:
 
 
 def date_of(cell: Any) -> Any:
-    """A count of days is a date only in a workbook, which says whether it counts from 1900 or from 1904."""
+    """Read a cell as a date. A count of days is one only in a workbook, which states its epoch (1900 or 1904)."""
     if isinstance(cell, SheetNumber) and 30_000 <= cell.value < 80_000:
         from openpyxl.utils.datetime import from_excel
 
@@ -206,24 +206,24 @@ def time_of(value: Any) -> Any:
 
 
 class Conventions:
-    """Learns from the cells with one reading what the others mean."""
+    """A file's decimal mark and date order, as learnt from its unambiguous cells."""
 
     def __init__(self, region: Region | None) -> None:
         self.region = region
         self.possible: dict[str, set[str]] = {}
 
     def learn(self, cell: Candidates) -> Any:
-        """The cell's value, or the cell itself where it has to wait for the rest of the file."""
+        """Note which conventions a cell allows. Return its value, or the cell itself if it is ambiguous."""
         self.possible.setdefault(cell.topic, set(cell.readings)).intersection_update(cell.readings)
         first, *others = cell.readings.values()
         return cell if cell.short_year or any(other != first for other in others) else first
 
     def assumes_day_first(self, cell: Candidates) -> bool:
-        """Without a locale, 29.09.21 and 29-Sep-21 are read as nearly everyone means them."""
+        """Tell whether a date such as 29.09.21 or 29-Sep-21 is read day first only for lack of a locale."""
         return cell.short_year and not self.region and cell.usually_day_first and DAY_FIRST in cell.readings
 
     def resolve(self, cell: Candidates, plain_point: bool) -> Any:
-        """`plain_point` is for a file that we wrote for programs, whose point is a full stop."""
+        """Return an ambiguous cell's value. `plain_point` prefers the decimal point of our exports for programs."""
         possible, region = self.possible[cell.topic], self.region
         preferred = {region.point, region.date_order} if region else {"."} if plain_point else set()
         if cell.usually_day_first and YEAR_FIRST not in preferred:

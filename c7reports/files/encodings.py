@@ -1,4 +1,4 @@
-"""From bytes to text. An XML file becomes UTF-8 for expat, which knows few encodings itself."""
+"""Detects encodings and decodes files. XML is recoded to UTF-8, since expat knows few encodings itself."""
 
 import codecs
 import json
@@ -11,16 +11,16 @@ from c7reports.files.archives import Read
 from c7reports.wording import quoted
 
 CHUNK = 1 << 14
-_ANY_MESS = 100.0  # a table of codes and numbers is no prose, and must not be refused for that
+_NO_NOISE_LIMIT = 100.0  # a table of codes and numbers is no prose, and must not be refused for that
 _FIRST_CHUNK = 1024  # it holds the header, which is all that an index of a folder needs
 
 
 class BadEncoding(Exception):
-    """Raised once everything before the fault has been given out."""
+    """A file that cannot be decoded. It is raised after all text before the fault has been yielded."""
 
 
 def _is_encoding(name: str) -> bool:
-    """Python has codecs that are no encoding of files."""
+    """Tell whether a name is a text encoding. Some of Python's codecs, such as hex, are not."""
     try:
         b"<".decode(name, "ignore")
     except (LookupError, ValueError):
@@ -29,7 +29,7 @@ def _is_encoding(name: str) -> bool:
 
 
 def checked_encoding(name: str | None) -> str | None:
-    """The name that a user gave for the encoding of files."""
+    """Return the encoding that a user named, or raise ReportError if there is no such encoding."""
     if name is not None and not _is_encoding(name):
         raise ReportError(f"{quoted(name)} is not an encoding such as utf-8 or cp1252")
     return name
@@ -44,7 +44,7 @@ def decoded(data: bytes, code_page: str, given: str | None = None) -> tuple[str,
 
     wanted = ["utf-8"] if data.startswith(codecs.BOM_UTF8) else [given] if given else ["utf-8", code_page]
     allowed = ["utf-16", "utf-32", *wanted]  # the first two only by their byte-order marks
-    matches = from_bytes(data, cp_isolation=allowed, threshold=_ANY_MESS, preemptive_behaviour=False)
+    matches = from_bytes(data, cp_isolation=allowed, threshold=_NO_NOISE_LIMIT, preemptive_behaviour=False)
     # The library's own ranking can take a short text in UTF-8 for the code page.
     match = min(matches, key=lambda each: (not each.bom, "utf_8" not in each.could_be_from_charset), default=None)
     if match is None or "\0" in (text := str(match)):  # a NUL is UTF-16 without its byte-order mark
@@ -55,7 +55,7 @@ def decoded(data: bytes, code_page: str, given: str | None = None) -> tuple[str,
 
 
 def _stated_encoding(head: bytes) -> str | None:
-    """A byte-order mark counts for more than the declaration, which editors do not update."""
+    """Return the encoding of the byte-order mark, or else of the XML declaration, which editors do not update."""
     if (marked := json.detect_encoding(head)) != "utf-8":  # JSON and XML both start with an ASCII character
         return marked
     declared: list[str | None] = [None]
@@ -69,7 +69,7 @@ def _stated_encoding(head: bytes) -> str | None:
 
 
 def _declaration_first(text: str) -> str:
-    """Blank lines before the declaration go behind it, where XML allows them and lines still count the same."""
+    """Move blank lines from before the XML declaration to after it, where XML allows them. Line numbers stay."""
     text = text.lstrip("\ufeff")
     rest = text.lstrip(" \t\r\n")
     if len(rest) == len(text) or not rest.startswith("<?xml "):
@@ -79,7 +79,10 @@ def _declaration_first(text: str) -> str:
 
 
 def utf8_chunks(read: Read, given: str | None = None) -> Iterator[bytes]:
-    """`given` is for a file that states no encoding, or whose first special character does not fit the stated one."""
+    """Yield an XML file as chunks of UTF-8.
+
+    `given` applies if the file states no encoding, or if its first non-ASCII character does not fit the stated one.
+    """
     data = b""
     while len(data.lstrip()) < _FIRST_CHUNK and len(data) < CHUNK and (more := read(_FIRST_CHUNK)):
         data += more

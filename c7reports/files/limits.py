@@ -1,4 +1,4 @@
-"""What a file may ask of us. Each is far above anything in a real report."""
+"""Limits on the size and nesting of input. Each is far above anything in a real report."""
 
 NESTING = 32
 VALUE_BYTES = 64 * 1024

@@ -1,4 +1,4 @@
-"""Writes files whole or not at all, and packs them if their names say so."""
+"""Writes files whole or not at all, and compresses those whose names end in .zip or .gz."""
 
 import io
 import os
@@ -10,23 +10,31 @@ from datetime import datetime
 from typing import IO, Any
 
 from c7reports.errors import ReportError
-from c7reports.files.sources import DRAFT_PREFIX
+from c7reports.files.sources import DRAFT_PREFIX, SPOOLED_IN_MEMORY
 
 Target = str | os.PathLike[str] | IO[bytes]
+Create = Callable[[str, datetime], AbstractContextManager[IO[bytes]]]
 ZIP, GZIP = ".zip", ".gz"
 NO_TIME = datetime(1980, 1, 1)  # the earliest that a zip holds; the bytes must not depend on the clock
-_SPOOLED_IN_MEMORY = 1 << 22
 
 
 def split_packing(target: Target | None) -> tuple[str, str]:
-    """A target's name without .zip or .gz, and that suffix."""
+    """Split a target's name into the part before .zip or .gz, and that suffix."""
     name = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
     found = re.search(r"\.(zip|gz)$", name, re.IGNORECASE)
     return (name[: found.start()], found[0].lower()) if found else (name, "")
 
 
+def suffix_of(target: Target | None) -> str:
+    return os.path.splitext(split_packing(target)[0])[1].lower()
+
+
+def packing_of_folder(folder: str | os.PathLike[str]) -> str:
+    return "" if os.path.isdir(folder) else split_packing(folder)[1]
+
+
 def file_identity(path: object) -> tuple[int, int] | None:
-    """Return what all names of one file or folder share, or None for what is no path or does not exist."""
+    """Return the device and inode of a file or folder, or None if `path` is no path or does not exist."""
     with suppress(OSError, ValueError):
         if isinstance(path, str | os.PathLike):
             status = os.stat(path)
@@ -45,7 +53,7 @@ def _cannot_write(error: OSError, name: str | os.PathLike[str]) -> ReportError:
 
 
 class _Draft(io.FileIO):
-    """A failure to write it is blamed on the target. Any other failure meanwhile keeps its own cause."""
+    """An output file being written. Its own write errors name the target; other errors keep their cause."""
 
     target: str
 
@@ -58,10 +66,10 @@ class _Draft(io.FileIO):
 
 @contextmanager
 def _spooled(deliver: Callable[[IO[bytes], int], object]) -> Iterator[IO[bytes]]:
-    """`deliver` gets what was written and its size, and only if the block ends well."""
+    """Yield a temporary stream, and pass it and its size to `deliver` unless the block raises."""
     import tempfile
 
-    with tempfile.SpooledTemporaryFile(_SPOOLED_IN_MEMORY) as spool:
+    with tempfile.SpooledTemporaryFile(SPOOLED_IN_MEMORY) as spool:
         yield spool
         size = spool.seek(0, io.SEEK_END)
         spool.seek(0)
@@ -118,7 +126,7 @@ def _zip_entry(archive: Any, name: str, made: datetime) -> AbstractContextManage
 
 @contextmanager
 def atomic_write(target: Target, made: datetime = NO_TIME) -> Iterator[IO[bytes]]:
-    """A stream whose bytes reach the target only if the block ends well."""
+    """Yield a stream whose bytes reach the target only if the block ends without an exception."""
     name, packing = split_packing(target)
     with ExitStack() as stack:
         is_path = isinstance(target, str | os.PathLike)
@@ -136,16 +144,9 @@ def atomic_write(target: Target, made: datetime = NO_TIME) -> Iterator[IO[bytes]
         yield out
 
 
-Create = Callable[[str, datetime], AbstractContextManager[IO[bytes]]]
-
-
-def packing_of_folder(folder: str | os.PathLike[str]) -> str:
-    return "" if os.path.isdir(folder) else split_packing(folder)[1]
-
-
 @contextmanager
 def output_folder(folder: str | os.PathLike[str], file_count: int) -> Iterator[Create]:
-    """Gives the way to create a file in it, by name and time. With .zip, the folder is one archive."""
+    """Yield a function that creates a file in the folder, by name and time. A .zip folder is one archive."""
     packing = packing_of_folder(folder)
     if packing == ZIP:
         import zipfile
@@ -162,7 +163,3 @@ def output_folder(folder: str | os.PathLike[str], file_count: int) -> Iterator[C
         except OSError as error:
             raise ReportError(f"the folder cannot be made: {error.strerror}", os.fspath(folder)) from None
         yield lambda name, made: atomic_write(os.path.join(folder, name), made)
-
-
-def suffix_of(target: Target | None) -> str:
-    return os.path.splitext(split_packing(target)[0])[1].lower()

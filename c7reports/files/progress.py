@@ -22,7 +22,7 @@ class _WatchedFile(io.FileIO):
 
 
 def open_watched(path: str | os.PathLike[str]) -> IO[bytes]:
-    """Open a file for reading. If it is large, `within_a_file` hears how far that has come."""
+    """Open a file for reading. If it is large, report the progress of reading to `within_a_file`."""
     if not (progress := within_a_file.get()) or os.path.getsize(path) < LARGE_FILE:
         return open(path, "rb")
     file = _WatchedFile(path)

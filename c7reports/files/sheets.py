@@ -1,4 +1,4 @@
-"""The cells of a CSV, TSV, xlsx, JSON Lines or Parquet file. The content decides which it is."""
+"""Reads the cells of a CSV, TSV, xlsx, JSON Lines or Parquet file, and detects the format from the content."""
 
 import csv
 import io

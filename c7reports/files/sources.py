@@ -1,4 +1,4 @@
-"""Opens and names sources, which are paths, bytes or binary files, and lists the files in folders."""
+"""Opens and names sources (paths, bytes or binary files), lists the files in folders, and recognises stores."""
 
 import io
 import os
@@ -11,7 +11,104 @@ from c7reports.errors import NoSuchPath, ReportError, Unopenable
 from c7reports.files.progress import open_watched
 from c7reports.wording import display_list
 
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+Sources = Source | Iterable[Source]
+
 MARKER = "_c7reports.json"  # in a Parquet store. Spark skips names that start with an underscore
+DRAFT_PREFIX = ".c7reports-"  # of an output that is still being written
+SPOOLED_IN_MEMORY = 1 << 22
+
+
+class NamedBytes(bytes):
+    """Bytes with a name to show in error messages."""
+
+    name: str
+
+
+class SpooledCopy(NamedTuple):
+    """A copy of a stream's content, which can be read more than once."""
+
+    name: str
+    file: IO[bytes]
+
+
+class File(NamedTuple):
+    source: Source
+    named: bool  # by the user, and not found in a folder
+
+
+def named_bytes(data: bytes, name: str) -> bytes:
+    named = NamedBytes(data)
+    named.name = name
+    return named
+
+
+def is_source(thing: object) -> bool:
+    """Tell whether something is a single path, bytes or file, rather than a collection."""
+    return isinstance(thing, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(thing, "read")
+
+
+def is_stream(source: object) -> bool:
+    """Tell whether a source can be read only once: a caller's open file, or the path of a pipe."""
+    if isinstance(source, str | os.PathLike):
+        return os.path.exists(source) and not (os.path.isfile(source) or os.path.isdir(source))
+    return hasattr(source, "read")
+
+
+def name_of(source: Source | SpooledCopy) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    name = getattr(source, "name", None)
+    return name if isinstance(name, str) else "<stream>" if hasattr(source, "read") else "<bytes>"
+
+
+@contextmanager
+def opened(source: Source | SpooledCopy) -> Iterator[IO[bytes]]:
+    """Open a source as a binary stream. A caller's own file is left open afterwards."""
+    if isinstance(source, bytes | bytearray | memoryview):
+        yield io.BytesIO(source)
+    elif isinstance(source, SpooledCopy):
+        source.file.seek(0)
+        yield source.file
+    elif isinstance(source, str | os.PathLike):
+        with _open_path(source) as stream:
+            yield stream
+    elif isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
+        raise ReportError(f"a source is a path, bytes or a binary file, not a {type(source).__name__}")
+    else:
+        yield source
+
+
+def _open_path(path: str | os.PathLike[str]) -> IO[bytes]:
+    try:
+        return open_watched(path)
+    except (OSError, ValueError) as error:
+        if isinstance(path, str) and path.lstrip().startswith("<"):
+            raise NoSuchPath("a str is taken as a path; pass XML as bytes") from None
+        cause = "this is a folder, not a file" if os.path.isdir(path) else getattr(error, "strerror", str(error))
+        raise (Unopenable if os.path.lexists(path) else NoSuchPath)(cause, name_of(path)) from None
+
+
+def spooled(stream: IO[bytes], cleanup: ExitStack) -> IO[bytes]:
+    """Copy the rest of a stream to memory, or to a temporary file if it is large."""
+    import shutil
+    import tempfile
+
+    copy = cleanup.enter_context(tempfile.SpooledTemporaryFile(SPOOLED_IN_MEMORY))  # noqa: SIM115
+    shutil.copyfileobj(stream, copy)
+    copy.seek(0)
+    return copy
+
+
+def replayable(source: Source, cleanup: ExitStack) -> Source | SpooledCopy:
+    """Return a source that can be opened repeatedly until `cleanup` closes. A stream is copied for that."""
+    if not is_stream(source):
+        return source
+    with opened(source) as stream:
+        try:
+            return SpooledCopy(name_of(source), spooled(stream, cleanup))
+        except OSError as error:
+            raise Unopenable(f"cannot be read: {error.strerror or error}", name_of(source)) from None
 
 
 def is_parquet_store(path: object) -> bool:
@@ -33,112 +130,10 @@ def is_store(path: object) -> bool:
     return is_parquet_store(path) or is_duckdb_file(path)
 
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
-
-_SPOOLED_IN_MEMORY = 1 << 22
-
-
-class NamedBytes(bytes):
-    """Bytes that messages call by a name."""
-
-    name: str
-
-
-class SpooledCopy(NamedTuple):
-    """What a stream held, kept so that it can be read again."""
-
-    name: str
-    file: IO[bytes]
-
-
-def named_bytes(data: bytes, name: str) -> bytes:
-    named = NamedBytes(data)
-    named.name = name
-    return named
-
-
-def is_source(thing: object) -> bool:
-    """One path, bytes or file, as against a collection of something."""
-    return isinstance(thing, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(thing, "read")
-
-
-def is_stream(source: object) -> bool:
-    """Whether it can be read only once: a caller's file, or the path of a pipe."""
-    if isinstance(source, str | os.PathLike):
-        return os.path.exists(source) and not (os.path.isfile(source) or os.path.isdir(source))
-    return hasattr(source, "read")
-
-
-def name_of(source: Source | SpooledCopy) -> str:
-    if isinstance(source, str | os.PathLike):
-        return os.fspath(source)
-    name = getattr(source, "name", None)
-    return name if isinstance(name, str) else "<stream>" if hasattr(source, "read") else "<bytes>"
-
-
-@contextmanager
-def opened(source: Source | SpooledCopy) -> Iterator[IO[bytes]]:
-    """A binary stream. A caller's own file is left open."""
-    if isinstance(source, bytes | bytearray | memoryview):
-        yield io.BytesIO(source)
-    elif isinstance(source, SpooledCopy):
-        source.file.seek(0)
-        yield source.file
-    elif isinstance(source, str | os.PathLike):
-        with _open_path(source) as stream:
-            yield stream
-    elif isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
-        raise ReportError(f"a source is a path, bytes or a binary file, not a {type(source).__name__}")
-    else:
-        yield source
-
-
 def refuse_a_store(source: object) -> None:
     if is_store(source):
         cause = "this is a store and holds no report files; only trades and stats take one, as their one source"
         raise ReportError(cause, name_of(source))  # type: ignore[arg-type]
-
-
-def _open_path(path: str | os.PathLike[str]) -> IO[bytes]:
-    try:
-        return open_watched(path)
-    except (OSError, ValueError) as error:
-        if isinstance(path, str) and path.lstrip().startswith("<"):
-            raise NoSuchPath("a str is taken as a path; pass XML as bytes") from None
-        cause = "this is a folder, not a file" if os.path.isdir(path) else getattr(error, "strerror", str(error))
-        raise (Unopenable if os.path.lexists(path) else NoSuchPath)(cause, name_of(path)) from None
-
-
-def spooled(stream: IO[bytes], cleanup: ExitStack) -> IO[bytes]:
-    """A copy of the rest of a stream, in a temporary file if it is large."""
-    import shutil
-    import tempfile
-
-    copy = cleanup.enter_context(tempfile.SpooledTemporaryFile(_SPOOLED_IN_MEMORY))  # noqa: SIM115
-    shutil.copyfileobj(stream, copy)
-    copy.seek(0)
-    return copy
-
-
-def replayable(source: Source, cleanup: ExitStack) -> Source | SpooledCopy:
-    """A source that can be opened again and again, until `cleanup` closes."""
-    if not is_stream(source):
-        return source
-    with opened(source) as stream:
-        try:
-            return SpooledCopy(name_of(source), spooled(stream, cleanup))
-        except OSError as error:
-            raise Unopenable(f"cannot be read: {error.strerror or error}", name_of(source)) from None
-
-
-Sources = Source | Iterable[Source]
-
-DRAFT_PREFIX = ".c7reports-"  # of an output that is still being written
-
-
-class File(NamedTuple):
-    source: Source
-    named: bool  # by the user, and not found in a folder
 
 
 def each_source(sources: Sources) -> list[Source]:
@@ -148,19 +143,19 @@ def each_source(sources: Sources) -> list[Source]:
 
 
 def files(sources: Sources) -> list[File]:
-    """The sources, with each folder replaced by all files below it, in order of name."""
+    """List the sources, with each folder replaced by all files below it, in order of name."""
     found: list[File] = []
     seen: set[str] = set()
     for source in each_source(sources):
         refuse_a_store(source)
         if isinstance(source, str | os.PathLike) and os.path.isdir(source):
-            found += (File(path, False) for path in _below(os.fspath(source), seen))
+            found += (File(path, False) for path in _files_below(os.fspath(source), seen))
         else:
             found.append(File(source, True))
     return found
 
 
-def _below(folder: str, seen: set[str]) -> Iterator[str]:
+def _files_below(folder: str, seen: set[str]) -> Iterator[str]:
     if (real := os.path.realpath(folder)) in seen:
         return
     seen.add(real)
@@ -173,15 +168,15 @@ def _below(folder: str, seen: set[str]) -> Iterator[str]:
             if not entry.name.startswith(DRAFT_PREFIX):
                 yield entry.path
         elif not entry.name.startswith("."):
-            yield from _below(entry.path, seen)
+            yield from _files_below(entry.path, seen)
 
 
 def base_name(name: str) -> str:
-    """Of a path, or of an entry in an archive."""
+    """Return the last part of a path, or of the name of an entry in an archive."""
     return re.split(r"[/\\!]", name)[-1]
 
 
 def place_of(sources: Sources) -> str:
-    """The sources in a few words, for a message that is about all of them."""
+    """Name the sources in a few words, for an error message about all of them."""
     many = sources if isinstance(sources, list | tuple) else [sources]
     return display_list(os.fspath(each) for each in many if isinstance(each, str | os.PathLike)) or "<input>"

@@ -1,4 +1,4 @@
-"""The sheets, rows and cells of a table before its columns are known, and the faults and notes on them."""
+"""The raw sheets and cells of a table, the escaping of text for spreadsheets, and a table's errors and notes."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -10,6 +10,18 @@ from c7reports.errors import ReportError
 from c7reports.wording import display_list, notify, plural
 
 Lines = list[tuple[int, list[Any]]]  # each row with the number that a spreadsheet gives it
+
+FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
+_CONVERTED = r"(?![1-9][0-9]{0,10}\Z)[0-9][0-9 .,:/eE+-]*"
+_LITERAL = re.compile(r'="([^"]*)"')
+SPREADSHEET_ERROR = re.compile(r"#{3,}|#N/?[AV]|#[A-ZÄÖÜ/0]+[!?]|Err:5[0-9]{2}")
+_MONTH = (
+    "jan(uary?)?|jän(ner)?|feb(ruary?)?|mar(ch)?|märz?|mrz|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?"
+    "|sep(t(ember)?)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?"
+)
+# Dates with a month's name, times of the 12-hour clock, sums of money, percentages and truth values.
+_INTERPRETED = rf"(?![0-9]+\Z)(?=.*[0-9])([0-9 .,:/%()$€£-]|{_MONTH})+( [ap]m?)?|true|false|wahr|falsch"
+CHANGED_BY_A_SPREADSHEET = re.compile(f"{_CONVERTED}|{_INTERPRETED}|{SPREADSHEET_ERROR.pattern}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -24,14 +36,14 @@ class Sheet:
 
 @dataclass(frozen=True, slots=True)
 class Unusable:
-    """Stands in for a cell that has no value to read."""
+    """A placeholder for a cell whose value cannot be read."""
 
     cause: str
 
 
 @dataclass(frozen=True, slots=True)
 class Merged:
-    """A cell that another one covers. It has no value of its own."""
+    """A cell that is covered by a merged cell. `value` is that of the covering cell."""
 
     value: Any
     from_above: bool
@@ -49,6 +61,10 @@ class SheetNumber:
         return str(self.value)
 
 
+class ProtectedText(str):
+    """Text that a CSV held in the form `="..."`, so that no spreadsheet can have changed it."""
+
+
 def blank(cell: Any) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
@@ -59,30 +75,13 @@ def filled(cells: list[Any]) -> list[Any]:
     return [cell for cell in cells if not blank(cell)]
 
 
-FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
-_CONVERTED = r"(?![1-9][0-9]{0,10}\Z)[0-9][0-9 .,:/eE+-]*"
-_LITERAL = re.compile(r'="([^"]*)"')
-SPREADSHEET_ERROR = re.compile(r"#{3,}|#N/?[AV]|#[A-ZÄÖÜ/0]+[!?]|Err:5[0-9]{2}")
-_MONTH = (
-    "jan(uary?)?|jän(ner)?|feb(ruary?)?|mar(ch)?|märz?|mrz|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?"
-    "|sep(t(ember)?)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?"
-)
-# Dates with a month's name, times of the 12-hour clock, sums of money, percentages and truth values.
-_INTERPRETED = rf"(?![0-9]+\Z)(?=.*[0-9])([0-9 .,:/%()$€£-]|{_MONTH})+( [ap]m?)?|true|false|wahr|falsch"
-CHANGED_BY_A_SPREADSHEET = re.compile(f"{_CONVERTED}|{_INTERPRETED}|{SPREADSHEET_ERROR.pattern}", re.IGNORECASE)
-
-
-class ProtectedText(str):
-    """Text that a CSV had kept from a spreadsheet, so that none has changed it."""
-
-
 def escape_formula(text: str) -> str:
-    """With an apostrophe before what would be a formula. Text that looks escaped gets one more."""
+    """Put an apostrophe before text that a spreadsheet would take for a formula, or that looks escaped already."""
     return "'" + text if FORMULA.match(text) else text
 
 
 def as_excel_text(text: str) -> str:
-    """The only way in which a CSV tells a spreadsheet to leave digits as they are."""
+    """Wrap text in `="..."`, the only way for a CSV to make a spreadsheet leave digits as they are."""
     return f'="{text}"'
 
 
@@ -100,7 +99,7 @@ def unescape(cell: str) -> str:
 
 class Remarks:
     def __init__(self, file: str, headings: Mapping[str, str] | None = None) -> None:
-        """`headings` are what the table calls its columns, where that is not their tag."""
+        """Start collecting for a file. `headings` maps a tag to the table's own name for that column."""
         self.file, self._headings = file, headings or {}
         self.errors: list[ReportError] = []
         self._notes: dict[tuple[str, str, str], list[int]] = {}
@@ -115,12 +114,11 @@ class Remarks:
         self.errors.append(self.error(cause, sheet, row, column))
 
     def note(self, text: str, sheet: Sheet | None = None, row: int | None = None, column: str = "") -> None:
-        self._notes.setdefault((self._place(sheet), self._headings.get(column, column), text), []).extend(
-            [row] if row else []
-        )
+        key = self._place(sheet), self._headings.get(column, column), text
+        self._notes.setdefault(key, []).extend([row] if row else [])
 
     def tell(self) -> None:
-        """Raises the faults. The notes matter only if there are none."""
+        """Raise the collected errors, or log the notes if there are no errors."""
         if self.errors:
             raise ReportError.of_all(sorted(self.errors, key=lambda error: (error.file, error.row)))
         for (place, column, text), rows in self._notes.items():

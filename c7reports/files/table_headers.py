@@ -1,4 +1,4 @@
-"""Finds a table's header and its records, and accounts for the titles, sums and sheets around them."""
+"""Finds a table's header row and its records, and notes or refuses the titles, sums and other sheets around them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -18,6 +18,8 @@ from c7reports.wording import did_you_mean, plural, quoted
 
 _FRAME_INDEX = re.compile(r"__index_level_[0-9]+__|Unnamed: 0(\.[0-9]+)?|index")
 _RESEMBLES = 0.7  # by difflib's measure
+_SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
+_FIGURE = re.compile(r"[0-9]+([.,][0-9]+)?")  # a sum that is dragged across a row adds up ids too
 
 
 def squeezed(name: str) -> str:
@@ -25,7 +27,7 @@ def squeezed(name: str) -> str:
 
 
 def _first_like_a_record(lines: Lines, width: int) -> int | None:
-    """A title has few cells, and a row of labels has no digits."""
+    """Return the number of the first row that looks like a record. Titles have few cells, and labels no digits."""
     for number, cells in lines:
         values = filled(cells)
         if len(values) >= max(2, width / 3) and any(re.search("[0-9]", str(value)) for value in values):
@@ -41,7 +43,7 @@ class Headers:
         self.known = {squeezed(name): column for name, column in known.items()} | known
 
     def column(self, name: Any) -> str | None:
-        """The column that a cell names, in any case and with any spaces."""
+        """Return the column that a cell names, ignoring case and spaces, or None."""
         if not isinstance(name, str):
             return None
         given = parse_column(name if parse_column(name).first in self.known else squeezed(name))
@@ -59,7 +61,7 @@ class Headers:
         return parse_column(column).first in self.definition.header
 
     def is_our_export(self, sheet: Sheet) -> bool:
-        """Our exports have a column for every field of the report's header."""
+        """Tell whether we exported the sheet. Our exports have a column for every field of the report's header."""
         return set(self.definition.header) <= set(map(self.column, sheet.names or ()))
 
     def no_headings(self) -> Exception:
@@ -67,7 +69,7 @@ class Headers:
         return ReportError(f"no row names the columns of a {self.definition.code}, such as {examples}")
 
     def tables_in(self, sheets: list[Sheet]) -> list[Sheet]:
-        """Each with its names. There are several only where an export went on in further sheets."""
+        """Return the sheets that hold records, with their column names. Only a long export may have several."""
         candidates = []
         for sheet in sheets:
             if sheet.lines and sheet.hidden:
@@ -104,7 +106,7 @@ class Headers:
         return replace(sheet, names=names, lines=sheet.lines[start + 1 :])
 
     def columns_of(self, table: Sheet, partial: bool) -> tuple[dict[str, int], set[int]]:
-        """The index of each column to read, and the indexes of those that are left out with a note."""
+        """Return the index of each column to read, and the indexes of those that are left out with a note."""
         columns: dict[str, int] = {}
         left_out = set()
         for index, name in enumerate(table.names or ()):
@@ -139,10 +141,6 @@ class Headers:
         return bool(values) and all(str(value).isdecimal() for value in values)
 
 
-_SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
-_FIGURE = re.compile(r"[0-9]+([.,][0-9]+)?")  # a sum that is dragged across a row adds up ids too
-
-
 class Records:
     def __init__(self, table: Sheet, headers: Headers, partial: bool) -> None:
         self.table, self.headers, self.remarks, self.partial = table, headers, headers.remarks, partial
@@ -160,7 +158,7 @@ class Records:
         self.from_header = set(filter(headers.in_report_header, self.columns))
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Each record's row number, and its cells by column."""
+        """Yield each record's row number, and its cells by column."""
         table, remarks = self.table, self.remarks
         shortest = min((len(cells) for _, cells in table.lines if len(cells) >= len(self.names)), default=0)
         for number, cells in table.lines:
@@ -189,7 +187,7 @@ class Records:
         return any(map(self.headers.column, values[:2])) and 2 * self.headers.score(values) > max(len(values), 2)
 
     def _is_sum(self, cells: list[Any], row: dict[str, Any], given: set[str]) -> bool:
-        """It says so, and has nothing else but numbers."""
+        """Tell whether a row starts with a word such as "Total", and has only numbers besides."""
         label = next((cell for cell in cells if not blank(cell)), None)
         if not (isinstance(label, str) and _SUM.fullmatch(label.strip())):
             return False

@@ -1,4 +1,4 @@
-"""From a table file to a header and rows. Each cell is used, named in a note, or refused."""
+"""Loads a table file as a report's header and rows. Each cell is used, named in a note, or refused."""
 
 import re
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ def _is_id_or_code(field: Field) -> bool:
 
 
 class _Table:
-    """Reads the cells of one sheet."""
+    """The rows of one sheet, with their cells converted to the types of their fields."""
 
     def __init__(self, sheet: Sheet, headers: Headers, conventions: Conventions, partial: bool) -> None:
         self.sheet, self.conventions = sheet, conventions
@@ -82,7 +82,7 @@ class _Table:
         return cell_values.time_of(cell) if isinstance(value_type, Time | LongTime) else cell_values.text_of(cell)
 
     def _text(self, cell: str, number: int, column: str) -> str:
-        """A name in our own export may be anything that the report held, so it is kept as it is."""
+        """Clean and check a text cell. In our own export, text that is no id or code is kept as it is."""
         if cell.isascii() and cell.isalnum():
             return str(cell)
         text, is_id = str(cell), _is_id_or_code(self.fields[column])
@@ -100,7 +100,7 @@ class _Table:
         return text
 
     def settle(self) -> None:
-        """Once all of the file is read, each cell gets its final value."""
+        """Resolve the ambiguous cells and check every value. Call this once the whole file is read."""
         sheet, remarks = self.sheet, self.remarks
         plain_point = self.is_our_export and sheet.delimiter in ("", ",") and not sheet.title
         for number, row in self.rows:
@@ -121,7 +121,7 @@ class _Table:
 
 
 def _take_header(tables: list[_Table], remarks: Remarks) -> Row:
-    """Takes the fields of the report's header out of the rows, which have to agree on them."""
+    """Remove the report header's fields from the rows and return them. Rows that disagree are refused."""
     header: Row = {}
     mixed = set()
     for table in tables:
@@ -136,7 +136,7 @@ def _take_header(tables: list[_Table], remarks: Remarks) -> Row:
 
 
 def _join_lookalikes(definition: Definition, rows: list[Row], remarks: Remarks) -> None:
-    """Two spellings of one key would split its group. They become one only if nobody could see the difference."""
+    """Unify group keys that differ only invisibly and would split a group. Note those that merely look alike."""
     for column in {slot.column: None for level in definition.levels[1:] for slot in level.keys}:
         seen: dict[str, str] = {}
         joined: dict[str, str] = {}
@@ -179,7 +179,7 @@ def load_table(
     *,
     partial: bool = False,
 ) -> tuple[Row, list[Row]]:
-    """The header's fields, as far as the table has columns for them, and the rows.
+    """Return the report header's fields, as far as the table has columns for them, and the rows.
 
     With `partial`, mandatory columns may be absent and their cells empty.
     """
@@ -197,7 +197,7 @@ def load_table(
 def load_numbered_rows(
     source: Source, headers: Headers, locale: str | None, encoding: str | None
 ) -> list[tuple[int, Row]]:
-    """For a table that is no report. Each row comes with its number in the file, and any cell may be empty."""
+    """Load a table that is not a report. Each row comes with its number in the file, and any cell may be empty."""
     tables = _tables(source, headers, locale, encoding, partial=True)
     headers.remarks.tell()
     return [numbered for table in tables for numbered in table.rows]

@@ -1,7 +1,7 @@
-"""The cells of an xlsx workbook.
+"""Reads the cells of an xlsx workbook.
 
-It uses openpyxl's parser of sheets. The usual way in fills every gap up to the last formatted cell, and the
-read-only way does not tell of hidden rows and merged cells.
+It calls openpyxl's sheet parser directly. openpyxl's normal mode fills every gap up to the last formatted cell, and its
+read-only mode does not report hidden rows and merged cells.
 """
 
 import io
@@ -27,7 +27,7 @@ _TRUE, _FALSE = ("1", "true"), ("0", "false")
 
 class _Reader(ExcelReader):
     def read_strings(self) -> None:
-        """With their escapes. openpyxl undoes half of them, after which `_x0041_` cannot be told from `A`."""
+        """Read the shared strings with their escapes. openpyxl undoes half, which confuses `_x0041_` with `A`."""
         package: Any = self.package
         if part := package.find(SHARED_STRINGS):
             table: Any = fromstring(self.archive.read(part.PartName[1:]))
@@ -41,7 +41,7 @@ class _Parser(WorkSheetParser):
 
 
 def _is_calculated(cell: dict[str, Any], settings: dict[str, str]) -> bool:
-    """A program that cannot calculate stores no result, or 0, and asks Excel to calculate on opening."""
+    """Tell whether a formula has a real result. Some writers store none, or 0, and leave calculating to Excel."""
     if settings.get("calcCompleted") in _FALSE:
         return False
     if settings.get("calcMode") == "manual" and settings.get("calcOnSave") in _FALSE:

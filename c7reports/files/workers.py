@@ -1,4 +1,4 @@
-"""Does one job on many files, on several cores where that pays."""
+"""Runs one job on many files in worker processes, and tells when that is worth their start-up time."""
 
 import os
 import signal
@@ -26,7 +26,7 @@ _MISSING_GUARD = (
 
 
 class Recipe(Protocol):
-    """What a catalog is made of, in a form that can be sent to a worker."""
+    """A function that loads a catalog, and can be sent to a worker process."""
 
     def __call__(self) -> Catalog: ...
 
@@ -50,7 +50,7 @@ def is_worth_a_pool(addresses: Sequence[Address]) -> bool:
 
 
 def _end_with_the_main_process() -> None:
-    """After a kill, a worker would wait for work for ever."""
+    """Exit when the main process ends. If that is killed, a worker would otherwise wait for ever."""
     import multiprocessing
 
     if parent := multiprocessing.parent_process():
@@ -59,7 +59,7 @@ def _end_with_the_main_process() -> None:
 
 
 def _start_worker() -> None:
-    """The main process answers Ctrl-C, and has already given the notes that loading the catalog brings."""
+    """Set up a worker. It leaves Ctrl-C to the main process, which has also logged the catalog's notes already."""
     import logging
     import threading
 
@@ -86,7 +86,7 @@ def in_workers(
     jobs: int,
     ahead: int = 2,
 ) -> Generator[Result, None, None]:
-    """The job's result for each item, in their order.
+    """Yield the job's result for each item, in the order of the items.
 
     Each worker loads the catalog and makes the job for itself, so all arguments have to be plain values. At most
     `ahead` results for each worker wait to be taken, so memory does not grow with the number of items.
