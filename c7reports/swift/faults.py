@@ -1,4 +1,4 @@
-"""What can be wrong with messages, and the checks that span several: a statement's pages, and a file's sums."""
+"""The faults that a SWIFT message can have, and the checks across messages: a statement's pages, a file's sums."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -12,6 +12,8 @@ from c7reports.model.fields import Row
 from c7reports.model.messages import RECEIVER, SENDER, FileTrailer, MessageType
 from c7reports.model.values import EXACT, ZERO, display
 from c7reports.wording import display_list, plural, quoted
+
+MORE, ONLY = "MORE", "ONLY"
 
 
 class Flaw(Enum):
@@ -60,9 +62,6 @@ class MessageFault(NamedTuple):
         return ReportError(self.text, self.file, self.line)
 
 
-MORE, ONLY = "MORE", "ONLY"
-
-
 class Page(NamedTuple):
     number: int
     continuation: str
@@ -76,15 +75,13 @@ class Statement:
     values: Row  # those of the first page that came
     pages: list[Page] = field(default_factory=list)
 
-    def _causes(self) -> Iterator[tuple[Flaw, str]]:
+    def _causes(self) -> Iterator[FieldFault]:
         counts = Counter(page.number for page in self.pages)
         highest = max(counts)
         ends = [page for page in self.pages if page.continuation != MORE]
         if twice := [number for number, count in counts.items() if count > 1]:
-            yield (
-                Flaw.PAGE_CONFLICT,
-                f"has two different pages {twice[0]}, so it was sent twice and its rows may repeat",
-            )
+            cause = f"has two different pages {twice[0]}, so it was sent twice and its rows may repeat"
+            yield Flaw.PAGE_CONFLICT, cause
         elif any(page.number < highest or (page.continuation == ONLY and page.number != 1) for page in ends):
             yield Flaw.PAGE_CONFLICT, f"has page {ends[0].number} as {ends[0].continuation}, and a page {highest}"
         if missing := [number for number in range(1, highest) if number not in counts]:
@@ -101,7 +98,7 @@ class Statement:
 
 
 class _Runs:
-    """One file's runs of pages under one key. The pages of a run may come in any order."""
+    """The runs of pages that one file has under one statement key. The pages of a run may come in any order."""
 
     def __init__(self) -> None:
         self.count, self.last = 0, 0
@@ -153,18 +150,13 @@ class FileTotals:
 
     def faults(self, trailer: FileTrailer, reference: str, values: Row) -> Iterator[FieldFault]:
         if reference != self.reference:
-            yield (
-                Flaw.FOREIGN_TRAILER,
-                f"the trailer's field 20 is {quoted(reference)}, but the header in line {self.line} "
-                f"has {quoted(self.reference)}",
-            )
+            header = f"the header in line {self.line} has {quoted(self.reference)}"
+            yield Flaw.FOREIGN_TRAILER, f"the trailer's field 20 is {quoted(reference)}, but {header}"
         stated, allowed = values.get(trailer.count_column), [self.count + own for own in trailer.own_messages]
         if stated is not None and stated not in allowed:
             found = f"{plural(self.count, 'message')} between header and trailer"
             yield Flaw.COUNT, f"the trailer counts {stated}, but with {found} it should count {allowed[0]}"
         for total, (column, overflow) in trailer.sums.items():
             if self.sums and values.get(total) not in (None, added := EXACT.remainder(self.sums[column], overflow)):
-                yield (
-                    Flaw.SUM,
-                    f"the trailer's {total} is {display(values[total])}, the messages add up to {display(added)}",
-                )
+                cause = f"the trailer's {total} is {display(values[total])}, the messages add up to {display(added)}"
+                yield Flaw.SUM, cause

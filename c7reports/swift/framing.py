@@ -35,7 +35,7 @@ _TOO_LONG = (
 
 @dataclass
 class Frame:
-    """One message, or with `text` None something else that is wrong."""
+    """One message with the facts from its envelope. If `text` is None, it only carries a fault."""
 
     line: int
     text: str | None = None
@@ -48,21 +48,21 @@ class Frame:
 
 
 class _Buffer:
-    """The text that is not yet taken, with line breaks as \\n."""
+    """The decoded text that is not yet consumed, with line breaks as \\n."""
 
     def __init__(self, read: Read, encoding: str | None) -> None:
         self._read, data = read, b""
         while len(data) < 4 and (more := read(CHUNK)):
             data += more
         marked = json.detect_encoding(data)  # by the byte-order mark
-        self.encoding = encoding if encoding and marked == "utf-8" else marked
-        errors = "surrogateescape" if self.encoding.startswith("utf-8") else "replace"
-        self._decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(self.encoding)(errors), True)
+        encoding = encoding if encoding and marked == "utf-8" else marked
+        errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
+        self._decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
         self.text, self.start, self.line = self._decoder.decode(data), 0, 1
         self.is_whole, self.taken = not data, 0
 
     def hold(self, count: int) -> None:
-        """Reads on until so many characters are there."""
+        """Read on until `count` characters are buffered, or the file ends."""
         if self.is_whole or len(self.text) - self.start >= count:
             return
         pieces = [self.text[self.start :]]
@@ -81,14 +81,14 @@ class _Buffer:
         return taken
 
     def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
-        """Takes what it matches."""
+        """Match a pattern at the current position, and consume what it matches."""
         self.hold(_LONGEST_BLOCKS)
         if found := pattern.match(self.text, self.start, self.start + _LONGEST_BLOCKS):
             self.take(len(found[0]))
         return found
 
     def distance_to(self, *marks: str) -> int:
-        """To the nearest of them, or to the end. It looks no further than just past the limit."""
+        """Return the distance to the nearest mark or to the end, looking only just past the size limit."""
         window = _LONGEST_BLOCKS * 4
         while True:
             self.hold(window)
@@ -101,7 +101,7 @@ class _Buffer:
             window = min(window * 4, limits.MESSAGE_CHARACTERS + 1)
 
     def skip_to_a_message(self) -> tuple[int, str]:
-        """Gives the first of the text on the way that is no mere filler, with its line."""
+        """Skip to the next message. Return the line and text of the first skipped piece that is not filler."""
         line, stray = 0, ""
         while True:
             self.hold(_LONGEST_BLOCKS)
@@ -142,17 +142,15 @@ def _take_text(buffer: _Buffer, frame: Frame, *ends: str) -> None:
     elif not text.isascii() and re.search("[\udc80-\udcff]", text):
         try:
             text, _ = decoded(text.encode(errors="surrogateescape"), "latin-1")
-            frame.fault = frame.fault or (
-                Flaw.ENCODING,
-                "it is not UTF-8, so Latin-1 was assumed; see --input-encoding",
-            )
+            cause = "it is not UTF-8, so Latin-1 was assumed; see --input-encoding"
+            frame.fault = frame.fault or (Flaw.ENCODING, cause)
         except ReportError as error:
             frame.fault = Flaw.BROKEN, error.cause
     frame.text = text.rstrip(_BETWEEN)
 
 
 def _enveloped(buffer: _Buffer) -> tuple[Frame | None, str | None]:
-    """A message, or an acknowledgement and the code with which it refuses the next."""
+    """Read a message in an envelope. For an acknowledgement, return no frame, and its error code if it refuses."""
     frame, before = Frame(buffer.line), buffer.taken
     _take_headers(buffer, frame)
     if service := buffer.match(_SERVICE):
@@ -200,4 +198,4 @@ def frames(read: Read, encoding: str | None) -> Iterator[Frame]:
             yield frame
             if frame.fault is _TOO_LONG:
                 return
-        refusal = refuses
+        refusal = refuses  # an acknowledgement precedes the message that it is about

@@ -1,4 +1,4 @@
-"""Turns a field's notation, which `model.messages` describes, into the way to read and to write its values."""
+"""Reads and writes the values of a SWIFT field by its notation, which `model.messages` describes."""
 
 import re
 from collections.abc import Iterator
@@ -18,10 +18,13 @@ from c7reports.wording import quoted
 _CHARACTERS = {"n": "[0-9]", "a": "[A-Z]", "c": "[A-Z0-9]"}
 ANY_LINE = "[^\n]{0,200}?"  # far above any field's length, and yet a bound on the work that one line can cause
 SIGNS = {"[N]": "N", "[/N]": "/N", "minus": ""}
+OUTSIDE_THE_SET = re.compile(r"[^A-Za-z0-9/?:().,'+ \n-]")
+STARTS_A_FIELD = re.compile("\n[:-]")
+UNKNOWN_LABELS = ""  # the key under which a text with labels gives what it does not know
 
 
 class Spelling:
-    """`pattern` takes more than is right, where the value is clear all the same. `fault` then says what is wrong."""
+    """The format of one value. `pattern` also accepts wrong text whose value is clear, and `fault` reports it."""
 
     pattern: str
     blank = ""  # what is written for no value, where there may be none
@@ -37,14 +40,14 @@ class Spelling:
 
 
 class FixedText(Spelling):
-    """4!c, 7!n and the like."""
+    """Digits or capitals of a fixed length, such as 4!c or 7!n."""
 
-    def __init__(self, size: int, kind: str) -> None:
-        self.pattern = f"{_CHARACTERS[kind]}{{{size}}}"
+    def __init__(self, size: int, kind: str = "n") -> None:
+        self.pattern, self.size = f"{_CHARACTERS[kind]}{{{size}}}", size
 
 
 class PaddedText(Spelling):
-    """12!x. The blanks at its end may be lacking."""
+    """Text that is padded to a fixed length, such as 12!x. Its trailing blanks may be missing."""
 
     def __init__(self, size: int) -> None:
         self.pattern, self.blank = f"[^\n]{{0,{size}}}", " " * size
@@ -54,7 +57,7 @@ class PaddedText(Spelling):
 
 
 class Lines(Spelling):
-    """16x, 12c or 4*35x."""
+    """Text of limited length on one or more lines, such as 16x, 12c or 4*35x."""
 
     def __init__(self, count: int, size: int, kind: str) -> None:
         self.count, self.size = count, size
@@ -77,7 +80,7 @@ class Bic(Spelling):
 
 
 class IssuersCode(Spelling):
-    """[8c]/4!c: the standard's code `/TRAD` is TRAD, and an issuer's own keeps its scheme, as in DAKV/REVL."""
+    """A code in the format [8c]/4!c. The standard's `/TRAD` reads as TRAD; an issuer's keeps its scheme: DAKV/REVL."""
 
     pattern = "[A-Z0-9]{0,8}/ *[A-Z0-9]{4}"
 
@@ -89,7 +92,7 @@ class IssuersCode(Spelling):
 
 
 class IssuersText(Spelling):
-    """8c/34x, where the scheme is needed."""
+    """Text in the format 8c/34x, where the issuer's scheme before the slash is mandatory."""
 
     pattern = ANY_LINE
 
@@ -99,7 +102,7 @@ class IssuersText(Spelling):
 
 
 class QualifiedCode(Spelling):
-    """4!c/[8c]/4!c, kept as it was sent."""
+    """A code with its qualifier, in the format 4!c/[8c]/4!c. It is kept as it was sent."""
 
     pattern = "[A-Z0-9]{4}/[A-Z0-9]{0,8}/[A-Z0-9]{4}"
 
@@ -132,11 +135,8 @@ class Count(Spelling):
         return str(value).zfill(self.width)
 
 
-class Day(Spelling):
-    """8!n, or 6!n without the century."""
-
-    def __init__(self, size: int) -> None:
-        self.pattern, self.size = f"[0-9]{{{size}}}", size
+class Day(FixedText):
+    """A date: 8!n, or 6!n without the century."""
 
     def read(self, text: str) -> date:
         try:
@@ -148,11 +148,8 @@ class Day(Spelling):
         return str(value).replace("-", "")[-self.size :]
 
 
-class Clock(Spelling):
-    """6!n, or 8!n with hundredths."""
-
-    def __init__(self, size: int) -> None:
-        self.pattern, self.size = f"[0-9]{{{size}}}", size
+class Clock(FixedText):
+    """A time of day: 6!n, or 8!n with hundredths."""
 
     def read(self, text: str) -> time:
         try:
@@ -165,7 +162,7 @@ class Clock(Spelling):
 
 
 class Figure(Spelling):
-    """15d, where the comma counts, or 10n,3n. The sign is a part of its own."""
+    """A decimal number: 15d, whose length includes the comma, or 10n,3n. The sign is a part of its own."""
 
     def __init__(self, notation: str, number: Number | None, is_lax: bool) -> None:
         self.notation, self.number = notation, number
@@ -199,7 +196,7 @@ class Figure(Spelling):
 
 
 class Sign(Spelling):
-    """N for minus. `minus` is for a tag that means a negative value, and is not written."""
+    """A number's sign, with N for minus. The notation `minus` writes nothing: the tag itself means a negative value."""
 
     def __init__(self, notation: str) -> None:
         self.mark = SIGNS[notation]
@@ -236,11 +233,6 @@ def spelling_of(notation: str, value_type: ValueType, has_lax_decimals: bool) ->
     return PaddedText(size) if kind == "x" else FixedText(size, kind)
 
 
-OUTSIDE_THE_SET = re.compile(r"[^A-Za-z0-9/?:().,'+ \n-]")
-STARTS_A_FIELD = re.compile("\n[:-]")
-UNKNOWN_LABELS = ""  # the key under which a text with labels gives what it does not know
-
-
 class Part:
     def __init__(self, column: str, notation: str, message: MessageType) -> None:
         self.column = column
@@ -272,6 +264,18 @@ class Part:
             raise BadValue("it needs a value")
         return self.spelling.blank
 
+    def check(self, text: str) -> None:
+        if found := OUTSIDE_THE_SET.search(text):
+            raise BadValue(f"{quoted(text)} has {quoted(found[0])}, which a message cannot hold")
+        if STARTS_A_FIELD.search(text):
+            raise BadValue(f"in {quoted(text)}, a line starts with : or -, which a message cannot hold")
+        if not re.fullmatch(self.pattern, text):
+            raise BadValue(f"{quoted(text)} does not fit {self.format}")
+        if text.strip() and text != self.none and not self.is_sign:
+            self.spelling.read(own := text.removeprefix(self.prefix))
+            if fault := self.spelling.fault(own):
+                raise BadValue(fault[1])
+
 
 Piece = str | Part | list["Piece"]  # a list is optional
 
@@ -290,18 +294,16 @@ def _parts_in(pieces: list[Piece]) -> Iterator[Part]:
 
 
 def _pattern(pieces: list[Piece], is_last: bool = True) -> str:
-    """Senders stray in their blanks, and in how many slashes end a field."""
+    """Build the regular expression for the pieces. It tolerates stray blanks, and any number of final slashes."""
     patterns = []
     for piece in pieces:
+        is_end = is_last and piece is pieces[-1]
         if isinstance(piece, list):
             patterns.append(f"(?:{_pattern(piece, False)})?")
         elif isinstance(piece, Part):
             # The last part takes all the rest, which is quicker done at once than a character at a time.
-            is_the_end = is_last and piece is pieces[-1]
-            patterns.append(
-                piece.pattern.replace(ANY_LINE, ANY_LINE.removesuffix("?")) if is_the_end else piece.pattern
-            )
-        elif is_last and piece is pieces[-1] and not piece.strip("/"):
+            patterns.append(piece.pattern.replace(ANY_LINE, ANY_LINE.removesuffix("?")) if is_end else piece.pattern)
+        elif is_end and not piece.strip("/"):
             patterns.append("/*")
         else:
             loose = re.escape(piece).replace("\\ ", " *").replace("\\\n", " *\n")
@@ -310,7 +312,7 @@ def _pattern(pieces: list[Piece], is_last: bool = True) -> str:
 
 
 class Notation:
-    """Its text, like a field's here, is without the first colon."""
+    """One form of a field. Its notation, and the texts that it reads and writes, lack the field's first colon."""
 
     def __init__(self, text: str, message: MessageType) -> None:
         self.plain = PART.sub(lambda found: re.sub(r"=\w+", "", found[2].partition(" ")[0]), text)
@@ -332,7 +334,7 @@ class Notation:
         self._signs = [(group, part) for group, part in numbered if part.is_sign]
 
     def read(self, text: str, faults: list[FieldFault] | None = None) -> Row | None:
-        """None if the text has another form. Raises BadValue. With `faults`, it also checks."""
+        """Return the values, or None if the text has another form. Add to `faults` if given. May raise BadValue."""
         if not (found := self._match(text)):
             return None
         values: Row = {}
@@ -359,34 +361,18 @@ class Notation:
             elif isinstance(piece, Part):
                 try:
                     own = piece.write(row)
+                    if text.endswith("\n") and own.startswith((":", "-")) and isinstance(piece.spelling, Lines):
+                        own = f" {own}"  # or it would start a field or end the message; reading strips the blank
+                    piece.check(own)
                 except BadValue as error:
                     raise Unwritable(piece.column, error) from None
-                # Such a line would start a field or end the message. Reading takes the blank off again.
-                needs_blank = text.endswith("\n") and own.startswith((":", "-")) and isinstance(piece.spelling, Lines)
-                text += " " * needs_blank + own
-                self._check(piece, " " * needs_blank + own)
+                text += own
             else:
                 text += piece
         return text
 
-    @staticmethod
-    def _check(part: Part, text: str) -> None:
-        if found := OUTSIDE_THE_SET.search(text):
-            raise Unwritable(part.column, f"{quoted(text)} has {quoted(found[0])}, which a message cannot hold")
-        if STARTS_A_FIELD.search(text):
-            raise Unwritable(part.column, f"in {quoted(text)}, a line starts with : or -, which a message cannot hold")
-        if not re.fullmatch(part.pattern, text):
-            raise Unwritable(part.column, f"{quoted(text)} does not fit {part.format}")
-        try:
-            if text.strip() and text != part.none and not part.is_sign:
-                part.spelling.read(own := text.removeprefix(part.prefix))
-                if fault := part.spelling.fault(own):
-                    raise BadValue(fault[1])
-        except BadValue as error:
-            raise Unwritable(part.column, error) from None
-
     def write(self, row: Row) -> str:
-        """Raises Unwritable, unless reading the text gives the very same values."""
+        """Return the field's text for a row. Raise Unwritable unless it reads back as the very same values."""
         text = self._written(self.pieces, row)
         again = self.read(text.rstrip()) or {}
         for column in (part.column for part in self.parts if part.column):

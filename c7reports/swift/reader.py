@@ -1,4 +1,4 @@
-"""Reads SWIFT messages: it tells each one's type, gives its rows, and notes what is wrong with it."""
+"""Reads SWIFT messages: identifies each one's type, turns it into rows, and reports its faults."""
 
 import re
 from collections import Counter
@@ -17,6 +17,9 @@ from c7reports.wording import display_list, notify
 
 _COPY = re.compile("(\n:23G:[A-Z]{4})/(?:DUPL|COPY|CODU)")
 _FILE_REFERENCE = re.compile("^:20:(.*)", re.MULTILINE)
+_ONLY_FOR_VALIDATION = (Flaw.ABSENT, Flaw.ORDER, Flaw.UNKNOWN_PART, Flaw.LAX)
+# With these, no rows does not mean no business.
+_MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.COUNT, Flaw.SUM, Flaw.FOREIGN_TRAILER)
 
 
 @dataclass
@@ -33,7 +36,7 @@ class Message:
 
 
 class MessageReader:
-    """For the files of one call. Each fault goes to `report`, and a message with a fatal one is not given."""
+    """A reader for all files of one call. Each fault goes to `report`, and a message with a fatal one is skipped."""
 
     def __init__(
         self,
@@ -45,7 +48,7 @@ class MessageReader:
         wanted: Collection[str] = (),
         validating: bool = False,
     ) -> None:
-        """`number` is the type of the messages that have no envelope, and `wanted` are codes such as MT536."""
+        """Set up a reader. `number` is the type of messages without an envelope; `wanted` has codes like MT536."""
         self.types, self.report, self.encoding, self.number = types, report, encoding, number
         self.wanted, self.validating = wanted, validating
         self.statements = Statements()
@@ -70,7 +73,7 @@ class MessageReader:
         self._check_that_the_trailer_came()
 
     def finish(self) -> None:
-        """After the last file."""
+        """Report the missing and conflicting pages of statements. Call this after the last file."""
         for fault in self.statements.faults():
             self.report(fault)
 
@@ -96,19 +99,17 @@ class MessageReader:
         if self.wanted and codes and set(codes).isdisjoint(self.wanted) and not frames_a_file:
             return None
         if frame.fault:
-            self._fault(
-                frame.fault[0], frame.line, code if frame.text is not None or frame.number else None, frame.fault[1]
-            )
-            if frame.fault[0] is not Flaw.ENCODING:
+            flaw, cause = frame.fault
+            self._fault(flaw, frame.line, code if frame.text is not None or frame.number else None, cause)
+            if flaw is not Flaw.ENCODING:
                 return None
         if codes[1:]:
             cause = f"without an envelope this may be {', '.join(codes)}; say which with --message-type"
             self._fault(Flaw.INCOMPLETE, frame.line, None, cause)
             return None
         if not message_type:
-            self._fault(
-                Flaw.UNDEFINED, frame.line, code, f"we do not define {'this' if code else 'the type of this'} message"
-            )
+            cause = f"we do not define {'this' if code else 'the type of this'} message"
+            self._fault(Flaw.UNDEFINED, frame.line, code, cause)
             return None
         if not (content := self._content(frame, message_type)):
             return None
@@ -116,9 +117,8 @@ class MessageReader:
         if not frames_a_file:
             message.is_duplicate = self._has_come_before(frame, message)
         if not message.is_duplicate:
-            message.statement = self.statements.add(
-                message_type, message.file_header | message.values, self._file, frame.line
-            )
+            values = message.file_header | message.values
+            message.statement = self.statements.add(message_type, values, self._file, frame.line)
         return None if any(flaw in FATAL for flaw, *_ in content.faults) else message
 
     def _content(self, frame: Frame, message_type: MessageType) -> Content | None:
@@ -128,17 +128,14 @@ class MessageReader:
         try:
             content = reader.read(frame.text or "")
         except Broken as error:
-            self._fault(
-                Flaw.BROKEN, frame.text_line + reader.content.line_of(error.index), message_type.code, str(error)
-            )
+            line = frame.text_line + reader.content.line_of(error.index)
+            self._fault(Flaw.BROKEN, line, message_type.code, str(error))
             return None
         if paging := message_type.paging:
             stated = content.values.get(paging.has_content)
             if (stated is False and content.rows) or (stated and not content.has_content):
-                cause = (
-                    "it says that it has postings, and has none" if stated else "it says that it is empty, and is not"
-                )
-                content.faults.append((Flaw.INCOMPLETE, 0, "/", cause))
+                claim = "has postings, and has none" if stated else "is empty, and is not"
+                content.faults.append((Flaw.INCOMPLETE, 0, "/", f"it says that it {claim}"))
         for flaw, index, path, cause in sorted(content.faults, key=lambda fault: fault[1]):
             self._fault(flaw, frame.text_line + content.line_of(index), message_type.code, cause, path)
         return content
@@ -190,12 +187,8 @@ class MessageReader:
     def _check_that_the_trailer_came(self) -> None:
         if totals := self._totals:
             self._totals = None
-            self._fault(
-                Flaw.BROKEN,
-                totals.line,
-                f"MT{totals.header[MESSAGE_TYPE]}",
-                "the file is cut off: this header has no trailer",
-            )
+            code = f"MT{totals.header[MESSAGE_TYPE]}"
+            self._fault(Flaw.BROKEN, totals.line, code, "the file is cut off: this header has no trailer")
 
     def _start_or_end_of_file(self, frame: Frame, message: Message) -> None:
         # The whole field, since not every part of it has a column. Its trailing blanks are often lost on the way.
@@ -214,13 +207,8 @@ class MessageReader:
             self._fault(flaw, message.line, message.type.code, cause)
 
 
-_ONLY_FOR_VALIDATION = (Flaw.ABSENT, Flaw.ORDER, Flaw.UNKNOWN_PART, Flaw.LAX)
-# With these, no rows does not mean no business.
-_MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.COUNT, Flaw.SUM, Flaw.FOREIGN_TRAILER)
-
-
 class FaultNotes:
-    """Raises for a fatal fault, and keeps the first of each other kind in each file, with their count."""
+    """A fault handler that raises fatal faults. Of the others it keeps the first and a count, by kind and file."""
 
     def __init__(self) -> None:
         self.first: dict[tuple[object, ...], MessageFault] = {}
@@ -253,7 +241,7 @@ def messages_with_notes(
     number: str | None,
     wanted: Collection[str],
 ) -> Iterator[Message]:
-    """Without duplicates. A file's header and trailer give rows only if they are asked for."""
+    """Yield the messages without duplicates, then log faults. A file's header and trailer give rows only if wanted."""
     notes = FaultNotes()
     reader = MessageReader(types, notes, encoding=encoding, number=number, wanted=wanted)
     count, header = 0, None

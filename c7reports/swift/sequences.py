@@ -1,4 +1,4 @@
-"""Reads the text of one message by its definition, and gives its rows.
+"""Reads the text of one message by its definition, and returns its rows.
 
 `_read_sequence` runs for every field, so it does the usual case and nothing else.
 """
@@ -25,6 +25,10 @@ _MISPLACED_SLASH = re.compile("^/|/$|//")
 _OPEN, _CLOSE, _END = "16R:", "16S:", "the end"  # no field is spelled like the last
 _REMEMBERED = 2048  # texts of each tag; one with more, such as a reference, hardly repeats
 
+# What a field's text means in one sequence: its tag, its values, its faults, and the sequence that it opens or closes.
+# Most fields repeat, so this is worked out once. It is a plain tuple, since a named one is slower to make and unpack.
+Meaning = tuple[Tag | None, Row, list[FieldFault] | None, str | None, str | None]
+
 
 class Broken(Exception):
     def __init__(self, cause: str, index: int) -> None:
@@ -32,18 +36,13 @@ class Broken(Exception):
         self.index = index
 
 
-# What a field's text means in one sequence: its tag, its values, its faults, and the sequence that it opens or closes.
-# Most fields repeat, so this is worked out once. It is a plain tuple, since a named one is slower to make and unpack.
-Meaning = tuple[Tag | None, Row, list[FieldFault] | None, str | None, str | None]
-
-
 def _of_field(tag: Tag | None, values: Row, *faults: FieldFault) -> Meaning:
-    """`tag` is None for a field that we do not know."""
+    """Return the meaning of a field that opens or closes no sequence. `tag` is None for an unknown field."""
     return tag, values, list(faults), None, None
 
 
 class _Layout:
-    """A sequence, laid out for reading."""
+    """The lookup tables for reading one sequence."""
 
     def __init__(self, sequence: Sequence, message: MessageType, path: str) -> None:
         self.sequence, self.path, self.holds_rows = sequence, path, sequence.holds_rows
@@ -82,7 +81,7 @@ class _Layout:
 
 @dataclass
 class Content:
-    """What one message's text holds. Places are numbers of fields, from 0."""
+    """The fields, values, rows and faults of one message's text. A place is the index of a field."""
 
     fields: list[str]
     values: Row = field(default_factory=dict)  # those outside any row
@@ -95,7 +94,7 @@ class Content:
         return [0, *accumulate(text.count("\n") + 1 for text in self.fields)]
 
     def line_of(self, index: int) -> int:
-        """From 0. The end of the text is in its last line."""
+        """Return a field's line in the text, from 0. The end marker counts as part of the last line."""
         return self._lines[index] - (index == len(self.fields) - 1)
 
 
@@ -104,7 +103,7 @@ def _keep(values: Row, column: str, text: str) -> None:
 
 
 class TextReader:
-    """For messages of one type. Without `validating`, it finds only what would make a row wrong or hide a value."""
+    """A reader for one message type. Without `validating`, it finds only faults that falsify a row or hide a value."""
 
     def __init__(self, message: MessageType, validating: bool) -> None:
         self.message, self.validating = message, validating
@@ -115,7 +114,7 @@ class TextReader:
         self.anywhere = {name: choices for name, choices in every if name not in self.row_holders}
 
     def read(self, text: str) -> Content:
-        """Raises Broken."""
+        """Read a message's text. Raise Broken if its structure is wrong."""
         content = self.content = Content([*_NEXT_FIELD.split(text[1:]), _END])
         if not re.match(":[0-9]{2}[A-Z]?:", text):
             raise Broken(f"its text does not start with a field: {quoted(text)}", 0)
@@ -128,7 +127,7 @@ class TextReader:
         self.content.faults.append((flaw, index, layout.path or "/", cause))
 
     def _read_sequence(self, layout: _Layout, start: int, values: Row, around: tuple[Row, ...]) -> int:
-        """From the field after `start`. Gives the place of the field that closes it."""
+        """Read a sequence from the field after `start`, and return the index of the field that closes it."""
         fields, known, index = self.content.fields, layout.known, start
         seen: dict[Any, int] = {}
         while True:
@@ -187,7 +186,7 @@ class TextReader:
         return self._read_sequence(inner, index, values, around)
 
     def _read_again(self, layout: _Layout, inner: _Layout, index: int, values: Row) -> int:
-        """A sequence whose columns may have values already. None of those is lost."""
+        """Read a repeat of a sequence, without losing the values that its columns have already."""
         sequence = inner.sequence
         if not (sequence.repeats or sequence.keys):
             raise Broken(f"the sequence {sequence.name} stands twice where one is allowed", index)
@@ -209,7 +208,7 @@ class TextReader:
                 return layout
 
     def _keep_sequence(self, layout: _Layout, name: str, index: int, values: Row) -> int:
-        """Its fields become columns. One that holds what should be rows is an error, since they would be lost."""
+        """Keep an unknown sequence's fields as extra columns. Raise if it holds rows, which would be lost."""
         fields, names = self.content.fields, [name]
         if gives_no_rows := name in self.message.without_rows:
             self._fault(Flaw.STRAY, index, layout, f"the sequence {name} gives no rows")
@@ -218,9 +217,8 @@ class TextReader:
             self._fault(Flaw.UNKNOWN_PART, index, layout, f"the sequence {quoted(name)} is unknown here, and is kept")
         while names:
             if names[-1] in self.row_holders and not gives_no_rows:
-                raise Broken(
-                    f"the sequence {names[-1]} does not belong in {'/'.join([layout.path, *names[:-1]]) or '/'}", index
-                )
+                path = "/".join([layout.path, *names[:-1]]) or "/"
+                raise Broken(f"the sequence {names[-1]} does not belong in {path}", index)
             text = fields[index := index + 1].rstrip()
             if text.startswith(_OPEN):
                 names.append(text[4:])
@@ -267,7 +265,7 @@ class TextReader:
     def _meaning(self, layout: _Layout, sent: str) -> Meaning:
         text = sent.rstrip()
         choices = layout.tags.get(text[:9]) or layout.tags.get(text[:3].rstrip(":"))
-        meaning = (choices and self._by_notation(layout, text, choices)) or self._of_another(layout, text, choices)
+        meaning = (choices and self._by_notation(layout, text, choices)) or self._unmatched(layout, text, choices)
         if (count := layout.counts[meaning[0]]) < _REMEMBERED and len(sent) < 100:
             layout.known[sent], layout.counts[meaning[0]] = meaning, count + 1
         return meaning
@@ -284,11 +282,12 @@ class TextReader:
             if tag.has_labels and (rest := values.pop(UNKNOWN_LABELS, None)):
                 values[self._as_unknown(layout.sequence.name, text)[0]] = rest
                 faults = [*(faults or ()), (Flaw.UNKNOWN_PART, f"{quoted(rest)} is unknown, and is kept")]
-            return tag, values, _named(text, faults) if faults else None, None, None
+            named = [(flaw, f"{key_of(text)}: {cause}") for flaw, cause in faults] if faults else None
+            return tag, values, named, None, None
         return None
 
-    def _of_another(self, layout: _Layout, text: str, choices: list[tuple[Tag, Notation]] | None) -> Meaning:
-        """For a text that fits no notation."""
+    def _unmatched(self, layout: _Layout, text: str, choices: list[tuple[Tag, Notation]] | None) -> Meaning:
+        """Return the meaning of a text that fits no notation: a sequence's start or end, or a faulty field."""
         if text.startswith(_OPEN):
             return None, {}, None, text[4:], None
         if text.startswith(_CLOSE) or text == _END:
@@ -301,15 +300,10 @@ class TextReader:
             return _of_field(meaning[0], meaning[1], *(meaning[2] or ()), lax)
         tag, notation = max(choices, key=lambda choice: len(choice[0].columns))
         cause = f"{quoted(':' + text)} does not have the form :{' '.join(notation.plain.splitlines())}"
-        if tag.need is Need.ESSENTIAL or any(
-            not isinstance(self.message.field(each).format, Text) for each in tag.columns
-        ):
+        formats = (self.message.field(each).format for each in tag.columns)
+        if tag.need is Need.ESSENTIAL or not all(isinstance(each, Text) for each in formats):
             return _of_field(tag, {}, (Flaw.BAD_VALUE, cause))
         return _of_field(tag, {column: value}, (Flaw.BAD_TEXT, f"{cause}, and is kept in the column {column}"))
-
-
-def _named(text: str, faults: list[FieldFault]) -> list[FieldFault]:
-    return [(flaw, f"{key_of(text)}: {cause}") for flaw, cause in faults]
 
 
 def _character_faults(text: str) -> list[FieldFault]:

@@ -11,17 +11,17 @@ from c7reports.swift.notation import Unwritable, notations_of
 
 
 def _address(bic: str) -> str:
-    """Twelve characters are an address already."""
+    """Return the 12-character SWIFT address of a BIC. Twelve characters are an address already."""
     return bic if len(bic) == 12 else f"{bic[:8]}A{bic[8:] or 'XXX'}"
 
 
 def input_header(number: str, sender: str, receiver: str) -> str:
-    """Blocks 1 and 2, as the sender has them."""
+    """Return blocks 1 and 2 of a message, as its sender has them."""
     return f"{{1:F01{_address(sender)}0000000000}}{{2:I{number}{_address(receiver)}N}}"
 
 
 def output_header(number: str, sender: str, receiver: str, sent: datetime, counter: int) -> str:
-    """Blocks 1 and 2, as the receiver gets them."""
+    """Return blocks 1 and 2 of a message, as its receiver gets them."""
     counters, day, clock = f"{counter:010}", f"{sent:%y%m%d}", f"{sent:%H%M}"
     return (
         f"{{1:F01{_address(receiver)}{counters}}}{{2:O{number}{clock}{day}{_address(sender)}{counters}{day}{clock}N}}"
@@ -43,23 +43,20 @@ def _field(tag: Tag, message: MessageType, row: Row) -> str:
 
 
 def _has_values(columns: Sequence[str], row: Row) -> bool:
-    """A hidden column beside others only goes along with them."""
+    """Tell whether a row has a value in any of the columns. Hidden columns count only if there are no others."""
     shown = [column for column in columns if not column.startswith("_")]
     return any(row.get(column) is not None for column in shown or columns)
 
 
 def _lines(sequence: messages.Sequence, message: MessageType, row: Row, rows: Sequence[Row]) -> Iterator[str]:
-    """Each row gets all the sequences around it for itself."""
+    """Yield the lines of a sequence. Each row gets its own copy of the sequences around it."""
     has_written_rows = False
     for each in sequence.content:
         if isinstance(each, Tag):
             if each.joined_by:
                 (column,) = each.columns
-                values = (
-                    row[column].split(each.joined_by)
-                    if each.joined_by == " " and row.get(column)
-                    else [row.get(column)]
-                )
+                joined = row.get(column)
+                values = joined.split(" ") if each.joined_by == " " and joined else [joined]
                 yield from (_field(each, message, {column: value}) for value in values if value is not None)
             elif each.need is not Need.OPTIONAL or _has_values(each.columns, row):
                 yield _field(each, message, row)
@@ -79,9 +76,9 @@ def _lines(sequence: messages.Sequence, message: MessageType, row: Row, rows: Se
 
 
 def message_text(message: MessageType, header: str, rows: Sequence[Row], values: Row | None = None) -> str:
-    """`header` is blocks 1 to 3. What stands outside the rows is taken from `values`, or else from the first row.
+    """Return a whole message, or raise ReportError for a value that does not fit.
 
-    Raises ReportError.
+    `header` is blocks 1 to 3. The fields outside the rows are taken from `values`, or else from the first row.
     """
     common = rows[0] if values is None else values
     if message.prepare:
