@@ -55,7 +55,7 @@ class _Writer:
         return _element_writer(self.definition.field(column), parse_column(column).element, self.pad, attributes)
 
     def _template(self, boundaries: Boundaries, *columns: str) -> tuple[str, list[ElementWriter]] | None:
-        """For the values of one shape. There is none where some are attributes, or stand inside an unknown element."""
+        """Return a format string and writers, or None if a column is an attribute or inside an unknown element."""
         names = [parse_column(column) for column in columns]
         if any(name.attribute or name.owner in columns for name in names):
             return None
@@ -71,7 +71,7 @@ class _Writer:
         return template(outline(columns, boundaries)), [self.field_writer(column) for column in columns]
 
     def _items(self, items: Iterable[Item], values: Row, owner: str | None = None) -> str:
-        """The slow way, for any shape. With `owner`, only what stands inside that unknown element."""
+        """Return XML for any items, more slowly than a template. With `owner`, only those in that unknown element."""
         parts = []
         for item in items:
             if isinstance(item, Wrapped):
@@ -98,25 +98,19 @@ class _Writer:
         return f"<{name}{declaration}{_attributes(values, name)}>\n{fields}"
 
     def totals(self, node: Node, before: Level | None = None) -> str:
-        """Those that are not yet written; with `before`, only those whose place is before that kind of child."""
-        if (
-            before is None
-            and node not in self.written
-            and (usual := self.template(node.total_boundaries, *node.totals))
-        ):
+        """Return the XML of a node's unwritten totals. With `before`, only those that precede that kind of child."""
+        all_at_once = before is None and node not in self.written
+        if all_at_once and (usual := self.template(node.total_boundaries, *node.totals)):
             template, writers = usual
             return template % tuple(map(call, writers, node.totals.values()))
         written = self.written.setdefault(node, set()) if before else self.written.pop(node, set())
         content = node.level.content
-        due = (
-            {part.column for part in content[: content.index(before)] if not isinstance(part, Level)}
-            if before
-            else None
-        )
+        earlier = content[: content.index(before)] if before else ()
+        due = {part.column for part in earlier if not isinstance(part, Level)}
         items = []
         for item in outline([*node.totals], node.total_boundaries):
             column = item.column if isinstance(item, Wrapped) else item
-            if column not in written and (due is None or parse_column(column).first in due):
+            if column not in written and (before is None or parse_column(column).first in due):
                 written.add(column)
                 items.append(item)
         return self._items(items, node.totals)

@@ -1,4 +1,4 @@
-"""What a comparison found, as a page that counts what happened in words."""
+"""The result of a comparison as an HTML page, with a count of each kind of change."""
 
 import io
 from collections.abc import Hashable, Iterator, Sequence
@@ -7,26 +7,22 @@ from decimal import Decimal
 
 from c7reports.checks.report_changes import Changes, trade_of
 from c7reports.checks.schema_changes import SchemaChanges
-from c7reports.model.briefings import Cell, Link, Listing, Panel, bar_length
-from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Row
-from c7reports.model.values import EXACT, NO_AMOUNT, Text
+from c7reports.model.briefings import Cell, Link, Listing, Panel, bar_length, text_column
+from c7reports.model.fields import OCCURRENCE, FieldRole, Row
+from c7reports.model.values import EXACT, NO_AMOUNT
 from c7reports.renderers.html.page import Style, table_data, title_of, write_page
-from c7reports.renderers.html.report_figures import first_columns, row_sums, total_title
+from c7reports.renderers.html.report_figures import RECORDS, first_columns, row_sums, total_title
 from c7reports.renderers.results.changes import field_of, schema_line, schema_summary, side_name, summary
 
 # These names hold a space, which no tag can.
-_HAPPENED = Field("what happened", Text(None), "What happened to the record's trade.", title="What happened")
-_CHANGES = Field("changed fields", Text(None), "Each field that differs, old and new.", title="Changes")
+_HAPPENED = text_column("what happened", "What happened", "What happened to the record's trade.")
+_CHANGES = text_column("changed fields", "Changes", "Each field that differs, old and new.")
 _BEFORE, _AFTER = "net before", "net after"
 _MOST_FIRST_COLUMNS = 5
 
 
-def _words(tag: str, title: str) -> Field:
-    return Field(tag, Text(None), title=title)
-
-
 class _Records:
-    """One row for each record that was added, removed or changed."""
+    """The table of a comparison, with one row for each record that was added, removed or changed."""
 
     def __init__(self, changes: Changes, style: Style) -> None:
         self.changes, self.style, self.definition = changes, style, changes.new.definition
@@ -41,13 +37,13 @@ class _Records:
         return self.sums.amounts(row)[-1] if self.sums and row else NO_AMOUNT
 
     def _on_the_other_side(self, row: Row, trades: dict[Hashable, Row]) -> Row | None:
-        """A record of the same trade. Where the trade has one that did not change, this row stands in for it."""
+        """Return the other report's record of the same trade, or None. `row` stands in for an unchanged one."""
         if (trade := self.trade_of(row)) is None:
             return None
         return trades.get(trade) or (row if self.changes.has_unchanged_record(trade) else None)
 
     def _one_sided(self, row: Row, is_added: bool) -> Row:
-        """A record that only one report has. Its trade may still be in both."""
+        """Return the table row for a record that only one report has. Its trade may still be in both."""
         other = self._on_the_other_side(row, self.old_trades if is_added else self.new_trades)
         change = "added" if is_added else "removed"
         if other is None:
@@ -92,10 +88,8 @@ class _Records:
     def listing(self) -> Listing:
         definition, rows = self.definition, list(self.rows())
         tags = dict.fromkeys(tag for row in rows for tag in row if tag not in (_BEFORE, _AFTER, OCCURRENCE.tag))
-        columns = {tag: field_of(self.changes, tag) for tag in tags} | {
-            _HAPPENED.tag: _HAPPENED,
-            _CHANGES.tag: _CHANGES,
-        }
+        columns = {tag: field_of(self.changes, tag) for tag in tags}
+        columns |= {_HAPPENED.tag: _HAPPENED, _CHANGES.tag: _CHANGES}
         first = [tag for tag in first_columns(definition) if tag in columns]
         summary_tags = [each.tag for each in definition.summary_fields[:4] if each.tag in columns]
         first = list(dict.fromkeys([_HAPPENED.tag, *first[: _MOST_FIRST_COLUMNS - 1], *summary_tags, _CHANGES.tag]))
@@ -103,21 +97,20 @@ class _Records:
         if self.sums:
             titles = [f"{self.sums.titles[-1]} before", f"{self.sums.titles[-1]} after", "Change"]
             sums = self.sums._replace(titles=titles, amounts=_before_and_after, signed=titles)
-        instead, alarms = "No record differs.", self.view.alarms
         return Listing(
-            "records",
+            RECORDS,
             "Records",
             columns,
             first,
             rows,
             sums=sums,
             filters=[_HAPPENED.tag],
-            instead=instead,
-            alarms=alarms,
+            instead="No record differs.",
+            alarms=self.view.alarms,
         )
 
     def panel(self, rows: Sequence[Row]) -> Panel:
-        """A trade counts once for each thing that happened to it."""
+        """Return the panel of counts, in which a trade counts once for each thing that happened to it."""
         counted: dict[str, set[Hashable]] = {}
         for number, row in enumerate(rows):
             for words in row[_HAPPENED.tag]:
@@ -125,7 +118,7 @@ class _Records:
         counts = sorted(((len(trades), words) for words, trades in counted.items()), reverse=True)
         lines = []
         for count, words in counts:
-            link, is_alarm = Link("records", {_HAPPENED.tag: [words]}), words in self.view.alarms
+            link, is_alarm = Link(RECORDS, {_HAPPENED.tag: [words]}), words in self.view.alarms
             bar = Cell("", alarm=is_alarm, bar=bar_length(count, counts[0][0]))
             lines.append([Cell(f"{self.style.text(count)} {words}", link, alarm=is_alarm), bar])
         return Panel(f"What happened to the {'trades' if self.definition.trade_columns else 'records'}", rows=lines)
@@ -156,27 +149,17 @@ def _other_changes(changes: Changes, style: Style) -> Iterator[Row]:
 
 
 def _plain_listing(name: str, title: str, titles: dict[str, str], rows: list[Row], filters: list[str]) -> Listing:
-    columns = {tag: _words(tag, words) for tag, words in titles.items()}
+    columns = {tag: text_column(tag, words, "") for tag, words in titles.items()}
     return Listing(name, title, columns, list(columns), rows, "change", filters=filters, instead="Nothing differs.")
 
 
 def _page(
     style: Style, sides: Sequence[str], said: str, panels: list[Panel], listings: list[Listing], notes: Sequence[str]
 ) -> str:
+    out, title = io.BytesIO(), f"Changes from {sides[0]} to {sides[1]}"
     with ExitStack() as stack:
         tables = [stack.enter_context(table_data(listing)) for listing in listings]
-        title = f"Changes from {sides[0]} to {sides[1]}"
-        write_page(
-            "changes.html",
-            out := io.BytesIO(),
-            style,
-            panels,
-            tables,
-            title=title,
-            sides=sides,
-            summary=said,
-            notes=notes,
-        )
+        write_page("changes.html", out, style, panels, tables, title=title, sides=sides, summary=said, notes=notes)
     return out.getvalue().decode()
 
 

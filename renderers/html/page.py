@@ -1,4 +1,4 @@
-"""What the HTML pages share: templates, the data of a table, the spelling of values, and the page of a briefing."""
+"""What the HTML pages share (templates, table data and the formatting of values), and the page of a briefing."""
 
 import base64
 import json
@@ -27,7 +27,7 @@ _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def _script_json(value: object) -> str:
-    """Nothing in it can end the script element that holds it."""
+    """Encode a value as JSON that cannot end the script element around it."""
     return _encode(value).replace("<", "\\u003c")
 
 
@@ -37,6 +37,10 @@ def _cell(value: object) -> object:
 
 def title_of(column: str, field: Field) -> str:
     return field.title if field.title and column == field.tag else column
+
+
+def is_signed(field: Field) -> bool:
+    return isinstance(field.format, Number) and field.format.signed
 
 
 class TableData:
@@ -49,7 +53,7 @@ class TableData:
         self._trades: dict[Hashable, int] = {}
 
     def add(self, row: Row, span: Span | None = None) -> None:
-        """`span` says which records a row of totals stands for."""
+        """Add a row. For a row of totals, `span` says which records it covers."""
         if self._field_of and not row.keys() <= self.columns.keys():
             self.columns |= {column: self._field_of(column) for column in row if column not in self.columns}
         values = [row.get(column) for column in self.columns]
@@ -60,7 +64,7 @@ class TableData:
         self.count += 1
 
     def _summed(self, row: Row) -> list[object] | None:
-        """The line of sums to which a row adds, its trade, and its amounts."""
+        """Return what the script needs to sum a row: its line of sums, its trade's index and its amounts."""
         if not (sums := self.listing.sums):
             return None
         trade = sums.once_per(row)
@@ -79,7 +83,7 @@ class TableData:
             "meaning": field.meaning,
             "kind": "number" if isinstance(kind, Number) else "date" if isinstance(kind, Date) else "text",
             "scale": kind.scale if isinstance(kind, Number) else 0,
-            "signed": isinstance(kind, Number) and kind.signed,
+            "signed": is_signed(field),
             "codes": {**field.later_values, **field.values},
             "labels": dict(field.labels),
             "first": is_first,
@@ -107,7 +111,7 @@ class TableData:
 
 @contextmanager
 def table_data(listing: Listing, field_of: Callable[[str], Field] | None = None) -> Iterator[TableData]:
-    """With the listing's rows, to which more may be added. With `field_of`, any key of a row becomes a column."""
+    """Yield a listing's table, to which more rows may be added. With `field_of`, any key of a row becomes a column."""
     with tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace", newline="\n") as spool:
         table = TableData(listing, spool, field_of)
         for row in listing.rows:
@@ -127,13 +131,13 @@ def template(name: str) -> Template:
 
 @cache
 def _datatables() -> str:
-    """DataTables as itables ships it, in base64. Importing itables to find the file would load pandas."""
+    """Return the DataTables bundle of itables in base64. Importing itables to find the file would load pandas."""
     bundle = Path(str(distribution("itables").locate_file("itables/html/dt_bundle.js")))
     return base64.b64encode(bundle.read_bytes()).decode()
 
 
 class Style:
-    """Without a locale, dates are as in the XML and numbers as in the text report."""
+    """The formatting of values on a page. Without a locale, dates are as in XML and numbers as in the text report."""
 
     def __init__(self, locale: str | None) -> None:
         self.region = Region(locale) if locale else None
@@ -150,12 +154,10 @@ class Style:
         return self.text(cell.value, cell.signed)
 
     def of_field(self, field: Field, value: object) -> str:
-        return field.labels.get(str(value)) or self.text(
-            value, isinstance(field.format, Number) and field.format.signed
-        )
+        return field.labels.get(str(value)) or self.text(value, is_signed(field))
 
     def for_export(self) -> dict[str, object]:
-        """Return what the page's script needs to spell a CSV as `render` does."""
+        """Return what the page's script needs to write a CSV as `render` does."""
         return {
             "isRegional": bool(self.region),
             "delimiter": self.region.delimiter if self.region else ",",

@@ -1,4 +1,4 @@
-"""A report as one page that needs nothing else."""
+"""A report as one self-contained HTML page."""
 
 from collections.abc import Sequence
 from functools import partial

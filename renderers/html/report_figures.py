@@ -1,4 +1,4 @@
-"""The figures at the top of a report's page, and its table of groups and totals."""
+"""The parts of a report's page: its first columns, its sums, its panels, and its table of groups and totals."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -11,14 +11,23 @@ from c7reports.model.fields import LABEL_ROLES, RECORD_KIND, Field, FieldRole, R
 from c7reports.model.levels import Level, Slot, Sum
 from c7reports.model.values import Number, Text, display
 from c7reports.model.views import Chart, Highlight, RowSums
-from c7reports.renderers.html.page import TableData, title_of
+from c7reports.renderers.html.page import TableData, is_signed, title_of
 from c7reports.wording import plural
 
 _CHARACTERS_ACROSS = 135  # what a screen of 1280 pixels has room for
 _FIRST_ROLES = (*LABEL_ROLES, FieldRole.CURRENCY)
+RECORDS = "records"
+_NOT_KNOWN = "not known"
+_MOST_AT_THE_TOP = 8
+_NAMING_ROLES = (FieldRole.ACCOUNT, FieldRole.CURRENCY)
+# These names hold a space, which no tag can.
+_WHAT = Field("what it is", Text(None), "The total, or a group that has no records.", title="Total")
+_STATED = Field("stated figure", Number(38, 6), "The figure as the report states it.", title="Stated")
+_OTHER = Field("stated text", Text(None), "A value after a group's records that is no number.", title="Value")
+_RECORD_COUNT = Field("its records", Number(9, 0), "The number of records in the group.", title="Records")
 
 
-def _that_fit(definition: Definition, columns: list[str]) -> list[str]:
+def _columns_that_fit(definition: Definition, columns: list[str]) -> list[str]:
     widths = (4 + max(len(column), min(definition.field(column).format.width, 16)) for column in columns)
     room = _CHARACTERS_ACROSS - (20 if definition.records[1:] else 0)
     return [column for column, end in zip(columns, accumulate(widths), strict=True) if end <= room] or columns[:1]
@@ -31,7 +40,7 @@ def first_columns(definition: Definition) -> list[str]:
         declared = [column for role, column in definition.roles.items() if role in _FIRST_ROLES and column in known]
         declared += [each.tag for each in definition.summary_fields if each.tag in known]
         declared += [slot.column for record in definition.records for slot in record.fields]
-        declared = _that_fit(definition, list(dict.fromkeys([*declared, *definition.columns])))
+        declared = _columns_that_fit(definition, list(dict.fromkeys([*declared, *definition.columns])))
     return list(dict.fromkeys([RECORD_KIND.tag, *declared])) if definition.records[1:] else declared
 
 
@@ -44,7 +53,7 @@ def _signed_amount(of: Sum, row: Row) -> Decimal | None:
 
 
 def row_sums(definition: Definition) -> RowSums | None:
-    """Without a declaration, what the report's own totals add up of its records."""
+    """Return the sums that the page view declares, or else those that the report's totals make of its records."""
     if definition.page.sums:
         return definition.page.sums
     of_records = {slot.column for record in definition.records for slot in record.fields}
@@ -62,11 +71,7 @@ def total_title(column: str, slot: Slot | None) -> str:
     return words.rstrip(".") if words else column
 
 
-RECORDS = "records"
-_NOT_KNOWN = "not known"
-
-
-def _left_out(totals: Sequence[Subtotal]) -> str:
+def _note_on_unknown(totals: Sequence[Subtotal]) -> str:
     unknown = sum(total.unknown for total in totals)
     return f"The sums leave out {unknown:,} without an amount or a side." if unknown else ""
 
@@ -95,7 +100,7 @@ class HighlightFigures:
         ]
         headline = Cell(plural(count, self.sums.counts), link, alarm=is_alarm)
         headings = ["", *(self.sums.titles[index] for index in shown)]
-        return Panel(title, [headline], headings, rows, _left_out(list(self.totals.values())))
+        return Panel(title, [headline], headings, rows, _note_on_unknown(list(self.totals.values())))
 
 
 def _of_currency(link: Link, definition: Definition, currency: object) -> Link:
@@ -104,7 +109,7 @@ def _of_currency(link: Link, definition: Definition, currency: object) -> Link:
 
 
 class ChartFigures:
-    """The bars are counts, which can be compared across currencies. The amounts stand beside them."""
+    """The figures of a bar chart. The bars are counts, which compare across currencies; amounts stand beside them."""
 
     def __init__(self, chart: Chart, definition: Definition, sums: RowSums | None) -> None:
         self.chart, self.definition, self.sums = chart, definition, sums
@@ -129,36 +134,25 @@ class ChartFigures:
             yield Cell(own.amounts[0], _of_currency(link, self.definition, currency)) if own else Cell("")
 
     def panel(self) -> Panel:
-        currencies = list(dict.fromkeys(currency for totals in self.totals.values() for currency in totals))
-        currencies.sort(key=str)
+        currencies = sorted(dict.fromkeys(currency for totals in self.totals.values() for currency in totals), key=str)
         longest = max(sum(total.count for total in totals.values()) for totals in self.totals.values())
         rows = [list(self._cells(bar, currencies, longest)) for bar, totals in self.totals.items() if totals]
         counted = f"{self.sums.counts if self.sums else 'record'}s".capitalize()
-        note = _left_out([total for totals in self.totals.values() for total in totals.values()])
+        note = _note_on_unknown([total for totals in self.totals.values() for total in totals.values()])
         return Panel(self.chart.title, (), ["", counted, *(str(each or "Amount") for each in currencies)], rows, note)
 
 
-_MOST_AT_THE_TOP = 8
-_NAMING_ROLES = (FieldRole.ACCOUNT, FieldRole.CURRENCY)
-# These names hold a space, which no tag can.
-_WHAT = Field("what it is", Text(None), "The total, or a group that has no records.", title="Total")
-_STATED = Field("stated figure", Number(38, 6), "The figure as the report states it.", title="Stated")
-_OTHER = Field("stated text", Text(None), "A value after a group's records that is no number.", title="Value")
-_RECORDS = Field("its records", Number(9, 0), "The number of records in the group.", title="Records")
-
-
 def _naming_columns(level: Level) -> list[str]:
-    """The one or two keys that say which group it is."""
-    return [slot.column for slot in level.keys if slot.field.role in _NAMING_ROLES] or [
-        slot.column for slot in level.keys[:1]
-    ]
+    """Return the one or two key columns that name a group of this level."""
+    slots = [slot for slot in level.keys if slot.field.role in _NAMING_ROLES] or level.keys[:1]
+    return [slot.column for slot in slots]
 
 
 def totals_listing(definition: Definition) -> Listing:
     with_totals = [path for level, path in definition.paths.items() if level.totals] or definition.paths.values()
     keys = list(dict.fromkeys(column for path in with_totals for each in path[1:] for column in _naming_columns(each)))
     columns = {_WHAT.tag: _WHAT, **{key: definition.field(key) for key in keys[:6]}}
-    columns |= {_STATED.tag: _STATED, _RECORDS.tag: _RECORDS}
+    columns |= {_STATED.tag: _STATED, _RECORD_COUNT.tag: _RECORD_COUNT}
     note = "Each total as the report states it. Its number of records opens them."
     return Listing(
         "totals",
@@ -169,7 +163,7 @@ def totals_listing(definition: Definition) -> Listing:
         filters=[_WHAT.tag],
         note=note,
         is_printed=False,
-        opens_records=_RECORDS.tag,
+        opens_records=_RECORD_COUNT.tag,
     )
 
 
@@ -203,21 +197,17 @@ class GroupTotals:
         names = (keys.get(column) for group in node.lineage()[1:] for column in _naming_columns(group.level))
         span = Span(start, records_so_far, " ".join(display(name) for name in names if name is not None))
         for line in self._lines(node):
-            self.table.add(keys | line | {_RECORDS.tag: records_so_far - start}, span)
+            self.table.add(keys | line | {_RECORD_COUNT.tag: records_so_far - start}, span)
         if node.level is self._top:
             self._top_count += 1
             if self._top_count <= _MOST_AT_THE_TOP:
                 self._top_rows.append([*(Cell(keys.get(key)) for key in self._top_keys), *self._figures(node, span)])
 
-    def _is_signed(self, column: str) -> bool:
-        kind = self.definition.field(column).format
-        return isinstance(kind, Number) and kind.signed
-
     def _lines(self, node: Node) -> Iterator[Row]:
         for column, value in node.totals.items():
             what = {_WHAT.tag: total_title(column, self.definition.slot(column))}
             if isinstance(value, Decimal):
-                sign = "+" if value > 0 and self._is_signed(column) else ""
+                sign = "+" if value > 0 and is_signed(self.definition.field(column)) else ""
                 yield what | {_STATED.tag: f"{sign}{display(value)}"}
             else:
                 yield what | ({} if value is None else {_OTHER.tag: value})
@@ -226,7 +216,8 @@ class GroupTotals:
 
     def _figures(self, node: Node, span: Span) -> Iterator[Cell]:
         for slot in (slot for slot in node.level.totals if slot.sum):
-            yield Cell(node.totals.get(slot.column), Link(RECORDS, span=span), self._is_signed(slot.column))
+            signed = is_signed(self.definition.field(slot.column))
+            yield Cell(node.totals.get(slot.column), Link(RECORDS, span=span), signed)
 
     def panels(self, is_filtered: bool) -> list[Panel]:
         if not (self._top and self._top_rows):

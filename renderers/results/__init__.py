@@ -1,1 +1,1 @@
-"""The results of checking, comparing and reconciling, for people and for programs."""
+"""Text and machine-readable output for checks, comparisons, briefings and `explain`."""

@@ -45,7 +45,7 @@ def _name(definition: Definition, row: Row) -> str:
 
 
 def _sections(changes: Changes) -> Iterator[tuple[str, str, list[Item]]]:
-    """A changed field's value is a dict of old and new. A record's own fields come before its groups'."""
+    """Yield each section's title, mark and items. A changed field's value is a dict of old and new."""
     definition = changes.new.definition
     summary_tags = [each.tag for each in definition.summary_fields]
     of_groups = {column for level in definition.levels if level.children for column in level.slots}
@@ -55,11 +55,10 @@ def _sections(changes: Changes) -> Iterator[tuple[str, str, list[Item]]]:
     def whole(row: Row) -> Item:
         has_summary = any(row.get(tag) is not None for tag in summary_tags) and not definition.records[1:]
         tags = summary_tags if has_summary else list(row)
-        return _name(definition, row), {
-            tag: row[tag] for tag in tags if row.get(tag) is not None and tag != OCCURRENCE.tag
-        }
+        fields = {tag: row[tag] for tag in tags if row.get(tag) is not None and tag != OCCURRENCE.tag}
+        return _name(definition, row), fields
 
-    def changed(change: Row) -> Item:
+    def changed(change: Row) -> Item:  # a record's own fields come before its groups'
         tags = sorted(change["fields"], key=lambda tag: (tag not in summary_tags, tag in of_groups))
         return _name(definition, change["key"]), {tag: change["fields"][tag] for tag in tags}
 
@@ -118,11 +117,8 @@ def as_text(changes: Changes | SchemaChanges) -> str:
 
 def as_json(changes: Changes | SchemaChanges) -> str:
     if isinstance(changes, SchemaChanges):
-        return json.dumps(
-            {"changes": changes.changes, "namespace": changes.namespace, "notes": changes.notes},
-            indent=2,
-            ensure_ascii=False,
-        )
+        found = {"changes": changes.changes, "namespace": changes.namespace, "notes": changes.notes}
+        return json.dumps(found, indent=2, ensure_ascii=False)
     old, new = changes.old.definition, changes.new.definition
 
     def row(values: Row, document: Document = changes.new) -> Row:

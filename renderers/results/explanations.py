@@ -38,7 +38,7 @@ def _message_tree(sequence: Sequence, message: MessageType, indent: str) -> Iter
             yield from (" " * (len(start) + 2) + line for line in more)
 
 
-def explained_messages(messages: Iterable[MessageType]) -> Iterator[str]:
+def _messages(messages: Iterable[MessageType]) -> Iterator[str]:
     for message in messages:
         yield from (f"{message.code} of the {message.issuer}: {message.title}", "")
         yield from _message_tree(message.root, message, "")
@@ -46,17 +46,15 @@ def explained_messages(messages: Iterable[MessageType]) -> Iterator[str]:
     yield "M is mandatory, O optional, and R repeats. explain also takes a column's name, such as quantity."
 
 
-def explained_column_or_code(name: str, messages: Iterable[MessageType]) -> Iterator[str]:
-    defined = [message for message in messages if message.content]
-    having = [message for message in defined if name.lower() in message.rows.columns]
-    if having:
-        field = having[0].rows.field(name.lower())
+def _message_column_or_code(name: str, messages: list[MessageType]) -> Iterator[str]:
+    if having := [message for message in messages if name in message.rows.columns]:
+        field = having[0].rows.field(name)
         yield f"{field.tag}, a column of {', '.join(sorted({each.code for each in having}))}: {field.meaning}"
         yield from (f"  {code}: {meaning}" for code, meaning in field.values.items())
         return
-    fields = {column: message.rows.field(column) for message in defined for column in message.rows.columns}
+    fields = {column: message.rows.field(column) for message in messages for column in message.rows.columns}
     for column, field in fields.items():
-        for code in (each for each in field.values if each.lower() == name.lower()):
+        for code in (each for each in field.values if each.lower() == name):
             yield f"{code} in {column}: {field.values[code]}"
 
 
@@ -155,7 +153,7 @@ def _origin(item: Item) -> str:
 
 
 def _origins(title: str, items: Iterable[Item]) -> Iterator[str]:
-    """An item without a label belongs to the one before it."""
+    """Yield a title, and where each item's value comes from. An item without a label takes the one before it."""
     yield from ("", f"{title}:")
     label = ""
     for item in dict.fromkeys(items):
@@ -231,22 +229,22 @@ def explanation(name: str, catalog: Catalog) -> str:
     fields = {each.tag: each for each in (OCCURRENCE, RECORD_KIND)}
     fields |= {column: slot.field for each in catalog.definitions for column, slot in each.slots.items()}
     wanted = name.strip().lower()
-    if definition := catalog.reports.get(wanted.upper()):
+    code = wanted.upper()
+    if definition := catalog.reports.get(code):
         return "\n".join(_report(definition, catalog))
-    if view := catalog.views.get(wanted.upper()):
+    if view := catalog.views.get(code):
         return "\n".join(_view(view))
     if rule := next((each for each in catalog.rules if each.id.lower() == wanted), None):
         return "\n".join(_rule(rule, catalog))
     columns = {tag.lower(): column for column, field in fields.items() for tag in (field.tag, *field.aliases)}
     if column := (columns | {column.lower(): column for column in fields}).get(wanted):
         return "\n".join(_field(column, fields[column], catalog))
-    code = wanted.upper()
     codes = {column: {**field.later_values, **field.values} for column, field in fields.items()}
     meanings = [f"{code} in {column}: {values[code]}" for column, values in codes.items() if code in values]
-    if meanings := [*meanings, *explained_column_or_code(wanted, catalog.messages)]:
-        return "\n".join(meanings)
     defined = [each for each in catalog.messages if each.content]
+    if meanings := [*meanings, *_message_column_or_code(wanted, defined)]:
+        return "\n".join(meanings)
     if same := [each for each in defined if each.code == code]:
-        return "\n".join(explained_messages(same))
+        return "\n".join(_messages(same))
     known = [*catalog.reports, *catalog.views, *fields, *catalog.rules_by_id, *(each.code for each in defined)]
     raise ReportError(f"{quoted(name)} is no report, tag, code or rule{did_you_mean(name, known)}")

@@ -1,9 +1,10 @@
-"""What checking found, for people and for CI."""
+"""The result of validation as text, JSON, JUnit XML or GitHub annotations."""
 
 import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import chain
 
 from c7reports.checks.problems import FileResult, Problem
@@ -82,15 +83,12 @@ def _junit(result: ValidationResult) -> Iterator[str]:
     suite = SubElement(root, "testsuite", counts, name="c7reports validate")
     for file, failures in zip(result.files, failing, strict=True):
         path = printable(file.path)
-        cases = (
-            [] if failures else [SubElement(suite, "testcase", classname=path, name=file.report or "report", file=path)]
-        )
+        add_case = partial(SubElement, suite, "testcase", classname=path)
+        cases = [] if failures else [add_case(name=file.report or "report", file=path)]
         for number, problem in enumerate(failures, 1):
             # Numbered, because CI servers merge cases of one name.
             name = f"{number}. {problem.rule}" + (f" at line {problem.line}" if problem.line else "")
-            cases.append(
-                SubElement(suite, "testcase", classname=path, name=name, file=path, line=str(problem.line or 1))
-            )
+            cases.append(add_case(name=name, file=path, line=str(problem.line or 1)))
             SubElement(cases[-1], "failure", type=problem.rule, message=problem.message).text = str(problem)
         if notes := [str(problem) for problem in file.problems if not result.fails(problem)]:
             SubElement(cases[0], "system-out").text = "\n".join(notes)

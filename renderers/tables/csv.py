@@ -1,4 +1,4 @@
-"""Reports as CSV: plain for programs, or for a double click in one region's spreadsheet."""
+"""Reports as CSV: plain for programs, or with a locale, so that a spreadsheet of that region opens it correctly."""
 
 import csv
 import io
@@ -31,7 +31,7 @@ def _plain(value_type: ValueType) -> Callable[[str], str] | None:
 
 
 def _changed(cells: Column, change: Callable[[str], str] | None) -> Iterable[str | None]:
-    """Most cells repeat, so each different one is looked at once."""
+    """Apply `change` to a column's cells. Most cells repeat, so it is called once for each distinct one."""
     if change is None:
         return cells
     changes = {cell: new for cell in set(cells) if cell and (new := change(cell)) != cell}

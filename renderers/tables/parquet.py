@@ -28,13 +28,9 @@ def _type(value_type: ValueType) -> Any:
         return pyarrow.bool_()
     if isinstance(value_type, Number) and (digits := value_type.most_whole_digits + value_type.scale) <= 76:
         return (pyarrow.decimal128 if digits <= 38 else pyarrow.decimal256)(digits, value_type.scale)
-    return (
-        pyarrow.date32()
-        if isinstance(value_type, Date)
-        else pyarrow.time64("us")
-        if isinstance(value_type, Time)
-        else pyarrow.string()
-    )
+    if isinstance(value_type, Date):
+        return pyarrow.date32()
+    return pyarrow.time64("us") if isinstance(value_type, Time) else pyarrow.string()
 
 
 def _array(field: Any, cells: Column) -> Any:
@@ -43,9 +39,8 @@ def _array(field: Any, cells: Column) -> Any:
     if pyarrow.types.is_decimal(field.type):
         whole = field.type.precision - field.type.scale
         if long := [cell for cell in cells if cell and len(cell) > whole and Decimal(cell).copy_abs() >= 10**whole]:
-            raise ReportError(
-                f"{quoted(long[0])} has too many digits for its format, and so for {field.type}", field=field.name
-            )
+            cause = f"{quoted(long[0])} has too many digits for its format, and so for {field.type}"
+            raise ReportError(cause, field=field.name)
     try:
         return pyarrow.array(cells, pyarrow.string()).cast(field.type)
     except pyarrow.ArrowInvalid as error:

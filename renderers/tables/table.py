@@ -37,13 +37,13 @@ def _as_text(value_type: ValueType, values: Sequence[object]) -> Column:
 
 
 def _type_that_holds(value_type: ValueType, values: Sequence[object]) -> ValueType:
-    """A date or time with a zone is text, and then so is its column."""
+    """Return the type of a column with these values. A date or time with a zone is text, and so is its column."""
     may_be_text = value_type.has_own_check and isinstance(value_type, Date | Time)
     return Text(None) if may_be_text and any(isinstance(value, str) for value in values) else value_type
 
 
 class Table:
-    """Cells are text in the XML's spelling, and come in batches, column by column."""
+    """A flat table in a temporary file. Cells are text as in the XML, and are read in batches, column by column."""
 
     def __init__(self, spool: IO[bytes]) -> None:
         self._spool = spool
@@ -55,7 +55,7 @@ class Table:
 
     @property
     def columns(self) -> dict[str, ValueType]:
-        """A chosen column may be an unknown field that only records outside this table have."""
+        """The type of each column. A chosen column that no row here has, such as an unknown field, is text."""
         every = self._header | self._body
         return {column: every.get(column, Text(None)) for column in self.chosen} or every
 
@@ -63,7 +63,7 @@ class Table:
         columns[column] = _wide_enough(columns.get(column, value_type), value_type)
 
     def add(self, document: Document, rows: list[Row], usual: dict[str, ValueType]) -> None:
-        """Every row starts with the usual columns, in their order, and some may have more."""
+        """Add rows of a document. Each has to start with the `usual` columns in their order, and may have more."""
         definition = document.definition
         header = dict.fromkeys(definition.header) | document.header
         for column, value in header.items():
@@ -94,7 +94,7 @@ class Table:
             yield [cells.get(column) or [header.get(column)] * count for column in columns]
 
     def _sorted_batches(self) -> Iterator[list[Column]]:
-        """Holds the rows in memory."""
+        """Yield the batches in sorted order. This holds all rows in memory."""
         shown = self.columns
         columns = list(dict.fromkeys([*shown, *map(column_of, self.sort_by)]))
         places = {column: place for place, column in enumerate(columns)}
@@ -111,7 +111,7 @@ class _Totals:
         self.scale: int | None = 2  # None once a total is no number, as an unknown field after a group may be
 
     def add(self, document: Document, totals: list[Row]) -> None:
-        """The figures become text here, since each has its own tag's type."""
+        """Move the totals into the table. Their figures become text here, since each has its own tag's type."""
         definition = document.definition
         usual = {column: definition.field(column).format for column in total_keys(definition)}
         usual |= dict.fromkeys(TOTAL_COLUMNS, Text(None))
@@ -142,9 +142,9 @@ class Tables(NamedTuple):
 def tables(
     documents: Iterable[Document], records: bool, totals: bool, columns: Sequence[str] = (), sort_by: Sequence[str] = ()
 ) -> Iterator[Tables]:
-    """Both from one pass. One that is not asked for stays empty.
+    """Yield the tables of records and of totals, made in one pass. One that is not asked for stays empty.
 
-    `columns` and `sort_by` are for the records, or without those for the totals.
+    `columns` and `sort_by` apply to the records, or to the totals if the records are not asked for.
     """
     with tempfile.TemporaryFile() as one, tempfile.TemporaryFile() as other:
         of_records, of_totals = Table(one), _Totals(Table(other))

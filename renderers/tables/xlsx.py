@@ -30,12 +30,13 @@ BYTES_PER_SHEET = 1_900_000_000  # of XML. Excel cannot open 2 GB, and the row t
 _LONGEST_TEXT = 32_767
 _FIRST_DATE = "1900-03-01"  # Excel's calendar is wrong before this
 _NEEDS_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}[_\r])|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_ANY_NUMBER, _ANY_TEXT = Number(30, 6), Text(None)
 
 
 class _Sheet(Worksheet):  # type: ignore[misc]
     @staticmethod
     def _escape_control_characters(text: str) -> str:
-        """XlsxWriter's own misses the second escape in `_x0041_x0042_`, and escapes its rich text twice."""
+        """Escape text for xlsx. XlsxWriter misses the second escape in `_x0041_x0042_`, and escapes rich text twice."""
         return text if text.startswith("<r>") else _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
@@ -49,7 +50,7 @@ class Book:
         return self.book.add_worksheet(name, _Sheet)
 
     def fill(self, sheet: Any, table: Table) -> None:
-        """Rows that a sheet has no room for go on in further sheets."""
+        """Write a table to a sheet, and add further sheets for the rows that do not fit."""
         columns, name = table.columns, sheet.name
         rows = (row for batch in table.batches() for row in zip(*batch, strict=True))
         for part in count(2):
@@ -82,9 +83,8 @@ class Book:
         elif isinstance(value_type, Time) and len(cell) in (8, 11):
             sheet.write_datetime(row, index, time.fromisoformat(cell), self.style("hh:mm:ss.00"[: len(cell)]))
         elif len(cell) > _LONGEST_TEXT:
-            raise ReportError(
-                f"the text is longer than the {_LONGEST_TEXT:,} characters of an Excel cell", row=row, field=column
-            )
+            cause = f"the text is longer than the {_LONGEST_TEXT:,} characters of an Excel cell"
+            raise ReportError(cause, row=row, field=column)
         elif cell.startswith("<r>"):  # XlsxWriter would take it for markup
             sheet.write_rich_string(row, index, cell[0], cell[1], cell[2:], self.style("@"))
         else:
@@ -117,9 +117,6 @@ def write(
             book.fill(sheet, table)
 
 
-_ANY_NUMBER, _ANY_TEXT = Number(30, 6), Text(None)
-
-
 def _type_of(value: object) -> ValueType:
     return _ANY_NUMBER if isinstance(value, Decimal | int) else DATE if isinstance(value, date) else _ANY_TEXT
 
@@ -129,7 +126,7 @@ def _shown(field: Field, value: object) -> object:
 
 
 def _summary(briefing: Briefing) -> Iterator[tuple[bool, Sequence[object]]]:
-    """Each line, and whether it is a heading."""
+    """Yield the lines of the summary sheet, each with whether it is a heading."""
     yield True, [briefing.verdict]
     yield from ((False, [line]) for line in (title_line(briefing), briefing.checked, *briefing.notes))
     for panel in briefing.panels:

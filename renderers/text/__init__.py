@@ -1,1 +1,1 @@
-"""The text report of 132 columns."""
+"""Reports as text of 132 columns: the text report, the print views and the list."""

@@ -1,4 +1,4 @@
-"""Where everything stands in a text report: its frame, its pages and its columns, and how it spells a value."""
+"""The layout of a text report: the formatting of values, the pages with their headers, and the lines and columns."""
 
 import re
 import textwrap
@@ -16,6 +16,10 @@ from c7reports.model.fields import SIMULATION, Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Date, Integer, LongTime, Number
 
+WIDTH = 132
+FRAME_LINES = 3
+_DEEPEST_INDENT = 4  # of a generic tree's further lines
+_WIDEST_FIELD = 60  # a member's schema may allow text of any length
 _BREAKS = re.compile("\r\n|[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 Formatter = Callable[[Any], str]
 
@@ -52,9 +56,6 @@ def formatter(field: Field, suffix: bool = False, separators: bool = True) -> Fo
         return text if value_type.has_own_check and value.microsecond % 10_000 else text[:8]  # hundredths are cut
 
     return other
-
-
-FRAME_LINES = 3
 
 
 class Pages:
@@ -101,7 +102,7 @@ class Pages:
         self.block, self.block_shown = self._folded(lines), False
 
     def add(self, lines: list[str], apart: bool = False) -> None:
-        """Adds lines that stay on one page."""
+        """Add lines that have to stay on one page."""
         if self.may_overflow:
             lines = self._folded(lines)
         before = self.block if not self.block_shown else [""] if apart else []
@@ -117,11 +118,6 @@ class Pages:
     def flush(self) -> None:
         self.out.write("\n".join([*self.lines, ""]).encode())
         self.lines.clear()
-
-
-WIDTH = 132
-_DEEPEST_INDENT = 4  # of a generic tree's further lines
-_WIDEST_FIELD = 60  # a member's schema may allow text of any length
 
 
 class Cell(NamedTuple):
@@ -161,7 +157,7 @@ def width_of(field: Field) -> int:
 
 
 def headings_of(definition: Definition, slots: Iterable[Slot]) -> dict[str, str]:
-    """By column. A field inside a group goes by its own name, unless that would leave the reader in doubt."""
+    """Return each column's heading. A field inside a field group goes by its own name, unless that is ambiguous."""
     slots = list(slots)
     counts = Counter(slot.name for slot in slots)
     headings = {}
@@ -173,7 +169,7 @@ def headings_of(definition: Definition, slots: Iterable[Slot]) -> dict[str, str]
 
 
 def repeats_of(row: Row, repeating: set[str]) -> list[Row]:
-    """The second and later values of some columns, each under the name of the first."""
+    """Return the second and later values of repeating columns, one row per repeat, under the first one's names."""
     repeats: dict[tuple[int, ...], Row] = {}
     for column, value in row.items():
         name = parse_column(column)
@@ -183,7 +179,7 @@ def repeats_of(row: Row, repeating: set[str]) -> list[Row]:
 
 
 def _wrapped(line: Line, cells: Iterable[Cell], indent: int) -> list[Line]:
-    """The fields of one field group start a new line, rather than be split at the end of another's."""
+    """Spread cells over lines. A field group starts a new line, rather than be split at the end of one."""
     lines = [line]
     for owner, group in groupby(cells, key=lambda cell: parse_column(cell.column).owner):
         together = list(group)
@@ -197,7 +193,7 @@ def _wrapped(line: Line, cells: Iterable[Cell], indent: int) -> list[Line]:
 
 
 def _with_titled_groups(depth: int, cells: list[Cell]) -> list[Line]:
-    """For a record that is too wide for a line: columns for its own fields, and then a line for each field group."""
+    """Lay out a record that is too wide for a line: columns for its own fields, then a line for each field group."""
     by_owner: dict[str, list[Cell]] = {}
     for cell in cells:
         by_owner.setdefault(parse_column(cell.column).owner, []).append(cell)
@@ -207,7 +203,7 @@ def _with_titled_groups(depth: int, cells: list[Cell]) -> list[Line]:
 
 
 class TextLayout:
-    """For one kind of record, with the groups on the way to it."""
+    """The key lines, table lines and total lines for one kind of record and the groups around it."""
 
     def __init__(self, definition: Definition, record: Level) -> None:
         self.definition, self.record = definition, record
@@ -282,7 +278,7 @@ class TextLayout:
         return lines
 
     def _totals(self) -> list[Line]:
-        """A line's label is its first cell's."""
+        """Lay out the lines of totals. Each line's label is on its first cell."""
         printed = [
             (depth, f"{slot.label or self.headings[slot.column]}:", slot.column)
             for depth, level in enumerate(self.path)

@@ -40,7 +40,7 @@ class _Column:
         return text.rjust(self.width) if self.right else text.ljust(self.width)
 
     def narrow(self) -> None:
-        """Breaks the heading between its words, where it is wider than the values."""
+        """Break the heading between its words, where it is wider than the values."""
         words = re.split("(?<=[a-z])(?=[A-Z])", "".join(self.heading))
         width = max(self.longest, *map(len, words))
         self.heading = [""]
@@ -89,7 +89,7 @@ class _List:
         return formatter(own, self.suffix, self.separators)
 
     def take(self, documents: Iterable[Document], sort_by: Sequence[str]) -> Iterator[tuple[Texts, Row]]:
-        """Each record as text, with the values that it is sorted by."""
+        """Yield each record's texts and the values that it is sorted by, and measure the columns on the way."""
         for document in documents:
             definition, before = document.definition, self.records
             self.reports += 1
@@ -117,7 +117,7 @@ class _List:
         return [definition.roles[role] for role in roles if definition.roles.get(role) in definition.header]
 
     def shown_columns(self) -> list[_Column]:
-        """Of the header's fields, a default list shows those that differ between its reports."""
+        """Return the columns to print. A default list has only the header fields that differ between its reports."""
         same = [] if self.asked else [role for role, values in self.header_values.items() if len(values) < 2]
         hidden = {name for definition in self.definitions for name in self._of_the_header(definition, same)}
         columns = [column for column in self.columns.values() if column.name not in hidden]
@@ -159,7 +159,7 @@ class _List:
 
 
 def _lines_of(columns: list[_Column]) -> list[list[_Column]]:
-    """The columns of each of a record's lines. There is a second only where narrow headings do not make room."""
+    """Spread the columns over a record's lines. Headings are narrowed first, to avoid a second line."""
     for column in sorted(columns, key=lambda each: each.longest - each.width):
         if sum(each.width + 1 for each in columns) - 1 > WIDTH:
             column.narrow()
@@ -192,7 +192,7 @@ def _heading_lines(lines: list[list[_Column]]) -> list[str]:
 
 
 def _write_pages(out: IO[bytes], top: list[str], blocks: Iterable[list[str]], length: int | None) -> None:
-    """A block stays on one page."""
+    """Write blocks of lines, with `top` at the head of each page. No block is split between pages."""
 
     def put(lines: list[str]) -> None:
         out.write("\n".join([*lines, ""]).encode())

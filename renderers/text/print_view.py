@@ -76,7 +76,7 @@ class ViewLine(NamedTuple):
     repeats: bool = False
 
     def filled(self, texts: Sequence[str]) -> list[str]:
-        """A text that is too wide takes free room beside it, or else goes on in a new line at the same position."""
+        """Return the line with these texts. One that is too wide takes free room beside it, or drops to a new line."""
         lines = [""]
         for place, text in zip(self.places, texts, strict=True):
             whole = place.label + (text.rjust(place.width) if place.is_figure else text)
@@ -106,7 +106,7 @@ def _labelled(items: Sequence[Item], depth: int) -> list[Place]:
 
 
 class ViewLayout:
-    """It has the parts of a `TextLayout`, and takes them from the view's declaration."""
+    """The layout of a print view. It has the attributes of a `TextLayout`, taken from the view's declaration."""
 
     def __init__(self, view: PrintView) -> None:
         self.view, sections = view, sections_of(view)
@@ -140,7 +140,7 @@ class ViewLayout:
         yield ViewLine(depth, places, apart=True, repeats=bool(section.per))
 
     def heading_lines(self) -> list[str]:
-        """Each heading ends on the last of these lines."""
+        """Return the lines of column headings, aligned at the bottom, and the dashes below them."""
         headings = [_heading(column.item) for column in self.columns]
         height = max(map(len, headings))
         rows = zip(*([""] * (height - len(heading)) + heading for heading in headings), strict=True)
@@ -149,7 +149,7 @@ class ViewLayout:
 
 
 class ViewLinePrinter:
-    """Prints one line of a view, and one more for each repeat of a total."""
+    """A printer for one line of a view. It adds a further line for each repeat of a total."""
 
     def __init__(self, line: ViewLine, separators: bool) -> None:
         self.line, self.separators = line, separators
@@ -166,7 +166,7 @@ class ViewLinePrinter:
 
 
 class ViewPages(Pages):
-    """A cover with the notes, and then a new page for each block."""
+    """The pages of a print view: a cover with the notes, and then a new page for each block."""
 
     def __init__(self, document: Document, out: IO[bytes], length: int | None, notes: list[str]) -> None:
         super().__init__(document, out, length)

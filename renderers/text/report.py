@@ -16,11 +16,9 @@ if TYPE_CHECKING:
     from c7reports.model.print_views import PrintView
     from c7reports.renderers.text.print_view import ViewLayout, ViewLinePrinter
 
-__all__ = ["formatter", "write"]
-
 
 def _titled(line: Line, texts: tuple[str, ...]) -> list[str]:
-    """A field group's values with their labels, on as many lines as they need. Empty ones are left out."""
+    """Return a field group's labelled values, on as many lines as they need. Empty values are left out."""
     start = f"{' ' * line.indent}{line.title}:"
     lines = [start]
     for part in (f"  {cell.label} {text}" for cell, text in zip(line.cells, texts, strict=True) if text):
@@ -31,7 +29,7 @@ def _titled(line: Line, texts: tuple[str, ...]) -> list[str]:
 
 
 class _LinePrinter:
-    """Prints one line of the layout, and one more for each repeat of its fields."""
+    """A printer for one line of the layout. It adds a further line for each repeat of the line's fields."""
 
     def __init__(self, line: Line, layout: TextLayout, suffix: bool, separators: bool) -> None:
         self.line, cells = line, line.cells
@@ -69,7 +67,7 @@ class _LinePrinter:
 
 
 class _Printers:
-    """The lines of one kind of record, by the depth for which each is printed."""
+    """The line printers for one kind of record, by the depth at which each prints."""
 
     def __init__(
         self, layout: "TextLayout | ViewLayout", printer_of: "Callable[[Any], _LinePrinter | ViewLinePrinter]"
@@ -98,7 +96,7 @@ def _centred(text: str) -> list[str]:
 
 
 def _noting_unknown_fields(document: Document) -> Iterator[Event]:
-    """The events, and at their end a note on the values that have no place in the text."""
+    """Yield the document's events, and then log a note on the unknown fields, which the text leaves out."""
     definition = document.definition
     known = frozenset(definition.slots)
     others: dict[str, None] = {}
@@ -121,7 +119,7 @@ def write(
     separators: bool = True,
     page_length: int | None = None,
 ) -> None:
-    """Without `sign`, the text report has it as a prefix and a view as a suffix."""
+    """Write a report as text. By default, the text report has the sign as a prefix and a view has it as a suffix."""
     if sign not in (None, "prefix", "suffix"):
         raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")
     if view and sign == "prefix":
