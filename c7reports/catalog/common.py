@@ -49,6 +49,13 @@ DELIVERY_KEY_LINES = [
 DELIVERY_ACCOUNTS = [f.dlvSettlLoc, f.dlvSettlAcct, f.clgHseSettlLoc, f.clgHseSettlAcct]
 TRADE_COLUMNS = [f.buySellInd, f.trdNum, f.ordrNum, f.trdLoc, f.trdDat]
 
+# Each figure of a delivery, with the trades' parts that it adds up.
+INSTRUCTED = {f.totInstQtyDlvId: f.totQtyTrdPerDlvId, f.totInstAmntDlvId: f.totAmntTrdPerDlvId}
+REMAINING = {f.remQtyDlvId: f.remQtyTrdPerDlvId, f.remAmntDlvId: f.remAmntTrdPerDlvId}
+SETTLED = {f.settlQtyDlvIdPerStlmnt: f.settlQtyTrdPerStlmnt, f.settlAmntDlvIdPerStlmnt: f.settlAmntTrdPerStlmnt}
+# These are optional, and one member's records do not give them.
+LEFT_OUT = (f.releaseStatDlvId, f.qtyHoldDlvId, f.settlStatDlvId)
+
 
 def net_gross_buy_in(rows: list[Row]) -> tuple[Any, ...]:
     listed, known = rows[0].get("infoList"), list(f.infoList.values)
@@ -62,14 +69,6 @@ def has_corporate_action(row: Row) -> bool:
         or has_value(row.get("corpActnRef"))
         or has_value(row.get("underlyingDlvRef"))
     )
-
-
-# Each figure of a delivery, with the trades' parts that it adds up.
-INSTRUCTED = {f.totInstQtyDlvId: f.totQtyTrdPerDlvId, f.totInstAmntDlvId: f.totAmntTrdPerDlvId}
-REMAINING = {f.remQtyDlvId: f.remQtyTrdPerDlvId, f.remAmntDlvId: f.remAmntTrdPerDlvId}
-SETTLED = {f.settlQtyDlvIdPerStlmnt: f.settlQtyTrdPerStlmnt, f.settlAmntDlvIdPerStlmnt: f.settlAmntTrdPerStlmnt}
-# These are optional, and one member's records do not give them.
-LEFT_OUT = (f.releaseStatDlvId, f.qtyHoldDlvId, f.settlStatDlvId)
 
 
 def _net(rows: Iterable[Row], part: Field, side: str) -> Decimal | None:
@@ -97,7 +96,7 @@ def is_covered(rows: list[Row]) -> bool:
     return instructed is None or instructed == _net(_each_trade_once(rows), f.totQtyTrdPerDlvId, side)
 
 
-def _is_expressible(shares: list[dict[Field, Decimal | None]]) -> bool:
+def _fits_the_fields(shares: list[dict[Field, Decimal | None]]) -> bool:
     """The fields have no sign, and no more can remain or settle than was instructed."""
     known = [{whole: net for whole, net in share.items() if net is not None and net >= 0} for share in shares]
     if known != shares:
@@ -126,7 +125,7 @@ def own_share(rows: list[Row]) -> list[Row]:
         key: common | {whole: _net(own, part, side) for whole, part in SETTLED.items() if whole.tag in own[0]}
         for key, own in settlements.items()
     }
-    fits = _is_expressible(list(shares.values()))
+    fits = _fits_the_fields(list(shares.values()))
     others: Row = {"buySellIndDlvId": side} | dict.fromkeys(each.tag for each in LEFT_OUT)
     return [
         others | {whole.tag: net if fits else whole.coerce(0) for whole, net in shares[_settlement_of(row)].items()}

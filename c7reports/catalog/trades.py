@@ -58,6 +58,28 @@ class ActionType(StrEnum):
     UNLINK = "UNLINK"
 
 
+BUY_IN = TradeStatus.BUY_IN.value
+HELD = (ReleaseStatus.HELD.value, ReleaseStatus.PARTLY_HELD.value)
+NOT_DUE = "not yet due"
+LATE_BANDS = ("just late", "1 day late", "2 to 4 days late", "5+ days late")
+BECAME_LATE, BLOCKED_FOR_BUY_IN = "became late", "blocked for a buy-in"
+ALARMS = ("LATE", BUY_IN, *LATE_BANDS, BECAME_LATE, BLOCKED_FOR_BUY_IN)
+
+AGE = Field(
+    "age",
+    Integer(9),
+    "Business days from the due date to the report's day. A trade fails from its due date on, at age 0.",
+    title="Days late",
+)
+LATENESS = Field(
+    "lateness",
+    Text(None),
+    "Whether the trade fails, and for how many business days. On its due date's evening it is just late.",
+    {NOT_DUE: "", **dict.fromkeys(LATE_BANDS, "a fail: failing, or overdue")},
+    title="Lateness",
+)
+
+
 class LegId(NamedTuple):
     """What tells one trade from another in all reports. A part is None where its record leaves it empty."""
 
@@ -88,28 +110,6 @@ def leg_of(row: Row) -> LegId:
 def numbered_leg_of(row: Row) -> LegId | None:
     """Return None for a record without a trade's number, which stands for itself."""
     return leg_of(row) if has_value(row.get("trdNum")) else None
-
-
-BUY_IN = TradeStatus.BUY_IN.value
-HELD = (ReleaseStatus.HELD.value, ReleaseStatus.PARTLY_HELD.value)
-NOT_DUE = "not yet due"
-LATE_BANDS = ("just late", "1 day late", "2 to 4 days late", "5+ days late")
-BECAME_LATE, BLOCKED_FOR_BUY_IN = "became late", "blocked for a buy-in"
-ALARMS = ("LATE", BUY_IN, *LATE_BANDS, BECAME_LATE, BLOCKED_FOR_BUY_IN)
-
-AGE = Field(
-    "age",
-    Integer(9),
-    "Business days from the due date to the report's day. A trade fails from its due date on, at age 0.",
-    title="Days late",
-)
-LATENESS = Field(
-    "lateness",
-    Text(None),
-    "Whether the trade fails, and for how many business days. On its due date's evening it is just late.",
-    {NOT_DUE: "", **dict.fromkeys(LATE_BANDS, "a fail: failing, or overdue")},
-    title="Lateness",
-)
 
 
 @lru_cache(maxsize=4096)

@@ -30,6 +30,9 @@ _HARMLESS_ROLES = {
 }
 # A schema's flags, dates and figures that we hold as text.
 _HARMLESS_SCHEMA_TYPES = {"boolean", "date", "dateTime", "time", "duration", "gYear", "gYearMonth", "double", "float"}
+_PUBLIC_NAMESPACES = {NAMESPACE, LATER_NAMESPACE, SCHEMA_INSTANCE, "http://www.w3.org/2001/XMLSchema"}
+_MOST_NOTED = 5  # unknown codes of one field
+_MOST_LINES_AT_ONCE = 1 << 16
 
 
 def _is_among(text: str, codes: Iterable[str]) -> bool:
@@ -46,7 +49,7 @@ def _is_date_or_figure(field: Field, text: str) -> bool:
     return True
 
 
-def stays(field: Field, text: str) -> bool:
+def _is_left_unmasked(field: Field, text: str) -> bool:
     if field.identifies:
         return _is_among(text, field.understood_values)
     if not isinstance(field.format, Text):
@@ -58,7 +61,7 @@ def stays(field: Field, text: str) -> bool:
     return _HARMLESS_SCHEMA_TYPES.issuperset(types) and not field.format.fault(text)
 
 
-def is_unknown_code(field: Field, text: str) -> bool:
+def _is_unknown_code(field: Field, text: str) -> bool:
     if not (field.values or field.understood_values):
         return False
     return not any(_is_among(text, codes) for codes in (field.values, field.understood_values, field.later_values))
@@ -127,18 +130,13 @@ class CopyNames:
         return f"{stem}_{self._given[name]}.{extension}"
 
 
-_PUBLIC_NAMESPACES = {NAMESPACE, LATER_NAMESPACE, SCHEMA_INSTANCE, "http://www.w3.org/2001/XMLSchema"}
-_MOST_NOTED = 5  # unknown codes of one field
-_MOST_LINES_AT_ONCE = 1 << 16
-
-
 class Masker:
     """Masks the files of one run, and gathers what the user should know of their values."""
 
     def __init__(self, stand_ins: StandIns, encoding: str | None) -> None:
         self.stand_ins, self._encoding = stand_ins, encoding
         self._unknown_codes: dict[str, dict[str, None]] = {}  # by tag
-        self._judged_otherwise: dict[str, None] = {}  # tags
+        self._tags_with_other_faults: dict[str, None] = {}
 
     def copy(self, entry: ArchiveEntry, definition: Definition, out: IO[bytes]) -> None:
         markup = Markup(entry.name)
@@ -152,22 +150,22 @@ class Masker:
         """`text` is trimmed and not empty."""
         if field is None:
             return self.stand_ins.of(text)
-        if stays(field, text):
-            if is_unknown_code(field, text):
+        if _is_left_unmasked(field, text):
+            if _is_unknown_code(field, text):
                 codes = self._unknown_codes.setdefault(field.tag, {})
                 if len(codes) <= _MOST_NOTED:
                     codes[text] = None
             return text
         stand_in = self.stand_ins.of(text)
         if field.format.has_own_check and bool(field.format.fault(text)) != bool(field.format.fault(stand_in)):
-            self._judged_otherwise[field.tag] = None
+            self._tags_with_other_faults[field.tag] = None
         return stand_in
 
     def give_notes(self) -> None:
         for tag, codes in self._unknown_codes.items():
             listed = ", ".join(map(quoted, list(codes)[:_MOST_NOTED])) + (", ..." if len(codes) > _MOST_NOTED else "")
             notify(f"{tag} has codes that we do not know. They stay, so see that they name nobody: {listed}")
-        for tag in self._judged_otherwise:
+        for tag in self._tags_with_other_faults:
             notify(f"the layout judges some stand-ins in {tag} unlike their originals, so bad-format findings differ")
 
 

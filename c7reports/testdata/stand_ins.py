@@ -19,7 +19,24 @@ _LATIN_1 = range(0x80, 0x100)
 _BEYOND_LATIN_1 = range(0x100, sys.maxunicode + 1)
 _NOT_XML = "\ufffe\uffff"
 # Letters, marks, numbers, and what is private or newer than that version.
-_TELLING_CATEGORIES = ("L", "M", "N", "Co", "Cn")
+_MASKED_CATEGORIES = ("L", "M", "N", "Co", "Cn")
+# ISO 3166, and XK for Kosovo. A change to this list changes stand-ins, so it does not come from a library.
+_COUNTRIES = (
+    "AD AE AF AG AI AL AM AO AQ AR AS AT AU AW AX AZ BA BB BD BE BF BG BH BI BJ BL BM BN BO BQ BR BS BT BV BW BY BZ "
+    "CA CC CD CF CG CH CI CK CL CM CN CO CR CU CV CW CX CY CZ DE DJ DK DM DO DZ EC EE EG EH ER ES ET FI FJ FK FM FO "
+    "FR GA GB GD GE GF GG GH GI GL GM GN GP GQ GR GS GT GU GW GY HK HM HN HR HT HU ID IE IL IM IN IO IQ IR IS IT JE "
+    "JM JO JP KE KG KH KI KM KN KP KR KW KY KZ LA LB LC LI LK LR LS LT LU LV LY MA MC MD ME MF MG MH MK ML MM MN MO "
+    "MP MQ MR MS MT MU MV MW MX MY MZ NA NC NE NF NG NI NL NO NP NR NU NZ OM PA PE PF PG PH PK PL PM PN PR PS PT PW "
+    "PY QA RE RO RS RU RW SA SB SC SD SE SG SH SI SJ SK SL SM SN SO SR SS ST SV SX SY SZ TC TD TF TG TH TJ TK TL TM "
+    "TN TO TR TT TV TW TZ UA UG UM US UY UZ VA VC VE VG VI VN VU WF WS XK YE YT ZA ZM ZW"
+)
+_ROUNDS = [bytes([number]) for number in range(10)]
+_SPARE_BYTES = 16  # so that a remainder of the hash is as good as evenly spread
+_KEY_BYTES = 32
+_KEY = re.compile(b"[0-9a-fA-F]{%d}" % (2 * _KEY_BYTES))
+_MOST_KEY_FILE_BYTES = 4096
+_CACHE_SIZE = 4096
+_LONGEST_CACHED = 100  # characters
 
 
 @cache
@@ -34,31 +51,15 @@ def alphabet_of(character: str) -> str:
         if character in alphabet:
             return alphabet
     category = unicode_data.category(character)
-    if not category.startswith(_TELLING_CATEGORIES):
+    if not category.startswith(_MASKED_CATEGORIES):
         return character
     # A name that Latin-1 can hold gets a stand-in that it can hold.
     return _of_category(category, _LATIN_1 if ord(character) in _LATIN_1 else _BEYOND_LATIN_1)
 
 
-# ISO 3166, and XK for Kosovo. A change to this list changes stand-ins, so it does not come from a library.
-_COUNTRIES = (
-    "AD AE AF AG AI AL AM AO AQ AR AS AT AU AW AX AZ BA BB BD BE BF BG BH BI BJ BL BM BN BO BQ BR BS BT BV BW BY BZ "
-    "CA CC CD CF CG CH CI CK CL CM CN CO CR CU CV CW CX CY CZ DE DJ DK DM DO DZ EC EE EG EH ER ES ET FI FJ FK FM FO "
-    "FR GA GB GD GE GF GG GH GI GL GM GN GP GQ GR GS GT GU GW GY HK HM HN HR HT HU ID IE IL IM IN IO IQ IR IS IT JE "
-    "JM JO JP KE KG KH KI KM KN KP KR KW KY KZ LA LB LC LI LK LR LS LT LU LV LY MA MC MD ME MF MG MH MK ML MM MN MO "
-    "MP MQ MR MS MT MU MV MW MX MY MZ NA NC NE NF NG NI NL NO NP NR NU NZ OM PA PE PF PG PH PK PL PM PN PR PS PT PW "
-    "PY QA RE RO RS RU RW SA SB SC SD SE SG SH SI SJ SK SL SM SN SO SR SS ST SV SX SY SZ TC TD TF TG TH TJ TK TL TM "
-    "TN TO TR TT TV TW TZ UA UG UM US UY UZ VA VC VE VG VI VN VU WF WS XK YE YT ZA ZM ZW"
-)
-
-
 def is_bic(text: str) -> bool:
     found = BIC_PATTERN.fullmatch(text)
     return found is not None and found["country"] in _COUNTRIES
-
-
-_ROUNDS = [bytes([number]) for number in range(10)]
-_SPARE_BYTES = 16  # so that a remainder of the hash is as good as evenly spread
 
 
 class KeyedCycle:
@@ -101,15 +102,10 @@ class KeyedCycle:
         return int.from_bytes(hasher.digest(self._width + _SPARE_BYTES))
 
 
-_KEY_BYTES = 32
-_KEY = re.compile(b"[0-9a-fA-F]{%d}" % (2 * _KEY_BYTES))
-_MOST_READ = 4096
-
-
-def _read(path: str) -> bytes:
+def _read_key(path: str) -> bytes:
     try:
         with open(path, "rb") as file:
-            text = file.read(_MOST_READ).strip()
+            text = file.read(_MOST_KEY_FILE_BYTES).strip()
     except OSError as error:
         raise ReportError(f"the key file cannot be read: {error.strerror}", path) from None
     if not _KEY.fullmatch(text):
@@ -119,7 +115,7 @@ def _read(path: str) -> bytes:
     return bytes.fromhex(text.decode())
 
 
-def _make(path: str) -> bytes:
+def _make_key(path: str) -> bytes:
     key = os.urandom(_KEY_BYTES)
     try:
         with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
@@ -132,11 +128,7 @@ def _make(path: str) -> bytes:
 
 def key_in(path: str) -> bytes:
     """If the file is absent, it is made, for its owner alone to read."""
-    return _read(path) if os.path.lexists(path) else _make(path)
-
-
-_REMEMBERED = 4096
-_SHORT = 100  # longer text is not remembered
+    return _read_key(path) if os.path.lexists(path) else _make_key(path)
 
 
 def _kind(text: str) -> tuple[bool, bool, bool]:
@@ -147,11 +139,11 @@ def _kind(text: str) -> tuple[bool, bool, bool]:
 class StandIns:
     def __init__(self, key: bytes) -> None:
         self._key = key
-        self._remembered = lru_cache(_REMEMBERED)(self._stand_in)
+        self._cached = lru_cache(_CACHE_SIZE)(self._stand_in)
 
     def of(self, value: str) -> str:
         """Digit for digit and letter for letter. Punctuation, leading zeros, NA and an ISIN's country stay."""
-        return self._remembered(value) if len(value) <= _SHORT else self._stand_in(value)
+        return self._cached(value) if len(value) <= _LONGEST_CACHED else self._stand_in(value)
 
     def digest(self, text: str) -> str:
         """For text of which not even the shape should stay."""

@@ -6,10 +6,8 @@ from c7reports.checks import file_rules, message_rules
 RULES = (
     *file_rules.RULES,
     *general.RULES,
-    *actions_and_cash.ACTION_RULES,
-    *actions_and_cash.CASH_RULES,
-    *deliveries.PENDING_RULES,
-    *deliveries.SETTLED_RULES,
+    *actions_and_cash.RULES,
+    *deliveries.RULES,
     file_rules.TOTAL_MISMATCH,
     *netting.RULES,
     general.SORT_ORDER,

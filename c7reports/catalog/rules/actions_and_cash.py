@@ -44,14 +44,6 @@ ACTION_INITIATOR.when(
     "{0} should be EUREX for {1}",
 )
 
-
-ACTION_RULES = (
-    ACTION_RELEASE_STATUS,
-    ACTION_INCOMPLETE,
-    ACTION_INITIATOR,
-)
-
-
 VALUE_DATE = Rule("value-date", ERROR, [*CD85], "4.2.1", "A payment's value date is not the report's day.")
 VALUE_DATE.when([f.cashValDat, f.rptPrntEffDat], ne, "{0} differs from {1}")
 
@@ -69,8 +61,4 @@ MANUAL_CASH_ORDER.when(
 )
 
 
-CASH_RULES = (
-    VALUE_DATE,
-    cash_both_sides,
-    MANUAL_CASH_ORDER,
-)
+RULES = (ACTION_RELEASE_STATUS, ACTION_INCOMPLETE, ACTION_INITIATOR, VALUE_DATE, cash_both_sides, MANUAL_CASH_ORDER)

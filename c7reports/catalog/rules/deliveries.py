@@ -183,7 +183,7 @@ TRADE_PARTS_SUM = Rule(
 )
 
 
-def _consistent(field: Field) -> None:
+def _add_consistency_check(field: Field) -> None:
     @TRADE_INCONSISTENT.across(TRADE_IN_ISIN, [field], CORPORATE_ACTION, least=2)
     def judge(rows: list[Row]) -> str | None:
         first = rows[0][field.tag]
@@ -193,7 +193,7 @@ def _consistent(field: Field) -> None:
         return None
 
 
-def _delivery_sum(whole: Field, part: Field) -> None:
+def _add_delivery_sum_check(whole: Field, part: Field) -> None:
     slack = tolerance(part)
 
     @DELIVERY_SUM.across(
@@ -211,7 +211,7 @@ def _delivery_sum(whole: Field, part: Field) -> None:
         )
 
 
-def _parts_sum(whole: Field, part: Field) -> None:
+def _add_parts_sum_check(whole: Field, part: Field) -> None:
     slack = tolerance(part)
 
     @TRADE_PARTS_SUM.across(TRADE_IN_ISIN, [whole, part, optional(f.dlvId)], CORPORATE_ACTION)
@@ -226,29 +226,12 @@ def _parts_sum(whole: Field, part: Field) -> None:
 
 
 for field in (f.buySellInd, f.totQty, f.totAmnt, f.remQty, f.remAmnt):
-    _consistent(field)
-_delivery_sum(f.remQtyDlvId, f.remQtyTrdPerDlvId)
-_delivery_sum(f.remAmntDlvId, f.remAmntTrdPerDlvId)
-_delivery_sum(f.settlQtyDlvIdPerStlmnt, f.settlQtyTrdPerStlmnt)
-_parts_sum(f.remQty, f.remQtyTrdPerDlvId)
-_parts_sum(f.remAmnt, f.remAmntTrdPerDlvId)
-
-
-PENDING_RULES = (
-    INFO_LIST,
-    NA_DELIVERY_DEFAULTS,
-    DELIVERY_NOT_EXPECTED,
-    REMAINING_EXCEEDS_TOTAL,
-    AMOUNT_EXCEEDS_TOTAL,
-    HOLD_EXCEEDS_REMAINING,
-    HOLD_STATUS,
-    TRADE_STATUS,
-    DAYS_LATE,
-    TRADE_INCONSISTENT,
-    DELIVERY_SUM,
-    TRADE_PARTS_SUM,
-)
-
+    _add_consistency_check(field)
+_add_delivery_sum_check(f.remQtyDlvId, f.remQtyTrdPerDlvId)
+_add_delivery_sum_check(f.remAmntDlvId, f.remAmntTrdPerDlvId)
+_add_delivery_sum_check(f.settlQtyDlvIdPerStlmnt, f.settlQtyTrdPerStlmnt)
+_add_parts_sum_check(f.remQty, f.remQtyTrdPerDlvId)
+_add_parts_sum_check(f.remAmnt, f.remAmntTrdPerDlvId)
 
 SETTLED_IN_FUTURE = Rule("settled-in-future", ERROR, [*CE87], "4.3.4", "A settlement is dated after the report's day.")
 SETTLED_IN_FUTURE.when([f.settlDatActual, f.rptPrntEffDat], gt, "{0} is after {1}")
@@ -299,7 +282,19 @@ BUY_IN_WITH_DELIVERY.when(
 )
 
 
-SETTLED_RULES = (
+RULES = (
+    INFO_LIST,
+    NA_DELIVERY_DEFAULTS,
+    DELIVERY_NOT_EXPECTED,
+    REMAINING_EXCEEDS_TOTAL,
+    AMOUNT_EXCEEDS_TOTAL,
+    HOLD_EXCEEDS_REMAINING,
+    HOLD_STATUS,
+    TRADE_STATUS,
+    DAYS_LATE,
+    TRADE_INCONSISTENT,
+    DELIVERY_SUM,
+    TRADE_PARTS_SUM,
     SETTLED_IN_FUTURE,
     SETTLED_EARLIER,
     SETTLED_EXCEEDS_TOTAL,

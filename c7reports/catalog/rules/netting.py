@@ -107,7 +107,7 @@ SURPLUS_SUM = Rule(
 )
 
 
-def _balances(
+def _add_sum_check(
     balance: Rule, size: Field, which: str, more: Reads, chosen: Callable[[list[Row], list[Row]], list[Row] | None]
 ) -> None:
     @balance.across(POSITION, [size, f.buySellInd, f.recTypTrd, optional(f.trdNum), *more])
@@ -132,8 +132,8 @@ def _surplus(singles: list[Row], nets: list[Row]) -> list[Row] | None:
 
 
 for size in (f.totQty, f.totAmnt):
-    _balances(NET_SUM, size, "single trades", [], lambda singles, nets: singles)
-_balances(SURPLUS_SUM, f.totQty, "surplus single trades", [f.surplusFlg, optional(f.processingMethod)], _surplus)
+    _add_sum_check(NET_SUM, size, "single trades", [], lambda singles, nets: singles)
+_add_sum_check(SURPLUS_SUM, f.totQty, "surplus single trades", [f.surplusFlg, optional(f.processingMethod)], _surplus)
 
 
 @rule("repeated-net-trade", WARNING, reports="CE89x", across=POSITION, reads=[f.trdNum, f.recTypTrd])

@@ -5,15 +5,13 @@ from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import TRADE_KEY
+from c7reports.catalog.trades import PURCHASE, SALE, LegId, leg_of
 from c7reports.catalog.views.common import (
     DELIVERY_REMARKS,
     HEAD_ACCOUNT,
     HEAD_LOCATION,
     INFORMATION,
     INSTRUMENT,
-    PURCHASE,
-    SALE,
     TRADE_ORDER,
     TRADE_TYPE,
     amount,
@@ -56,16 +54,12 @@ def _with_parts_outside_deliveries(source: Source) -> list[Row]:
             "The filter may hide the trade's other rows, so the 0 stays, and the totals may lack an amount"
         )
         return source.rows
-
-    def trade_of(row: Row) -> tuple[Any, ...]:
-        return tuple(row.get(field.tag) for field in TRADE_KEY)
-
-    trades: dict[tuple[Any, ...], list[Row]] = {}
+    trades: dict[LegId, list[Row]] = {}
     for row in source.rows:
-        trades.setdefault(trade_of(row), []).append(row)
+        trades.setdefault(leg_of(row), []).append(row)
     changed = 0
     for row in lacking:
-        of_trade = trades[trade_of(row)] if has_value(row.get("trdNum")) else []
+        of_trade = trades[leg_of(row)] if has_value(row.get("trdNum")) else []
         row.update({part: _rest(row, whole, of_trade) for whole, part in PART_OF.items()})
         changed += not _lacks_its_part(row)
     if changed:
@@ -76,7 +70,7 @@ def _with_parts_outside_deliveries(source: Source) -> list[Row]:
     return source.rows
 
 
-def _unless_overdue(row: Row, status: str) -> Any:
+def _late_if_overdue(row: Row, status: str) -> Any:
     """The report is made at the end of its day, so what was due on that day is late."""
     due, today = row.get("settlDatCtrct"), row.get("rptPrntEffDat")
     if due is None or today is None:
@@ -89,7 +83,7 @@ def _clearing_status(row: Row) -> Any:
         case "BIBL":
             return "LATE"
         case "BLCK":
-            return _unless_overdue(row, "PEND")
+            return _late_if_overdue(row, "PEND")
         case other:
             return other
 
@@ -102,9 +96,9 @@ def _customer_status(row: Row) -> Any:
         case "BIBL" if side == PURCHASE:
             return "LATE"
         case "IBL":
-            return _unless_overdue(row, "PEND")
+            return _late_if_overdue(row, "PEND")
         case "BLCK":
-            return _unless_overdue(row, "PEND" if side == PURCHASE else "BLOC")
+            return _late_if_overdue(row, "PEND" if side == PURCHASE else "BLOC")
         case other:
             return other
 

@@ -3,14 +3,24 @@
 from collections.abc import Sequence
 
 from c7reports.catalog import fields as f
+from c7reports.catalog.common import net_gross_buy_in
+from c7reports.catalog.trades import PURCHASE, SALE
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Sum
 from c7reports.model.print_views import Computed, Footer, Item, Section, Sign
 from c7reports.model.values import Number, Text
 
-SALE, PURCHASE = "S", "B"
 GROSS = "GROSS DELIVERY INFORMATION"
+INSTRUMENT = [Item("INSTRUMENT:", f.instShtNam), Item("", f.instLngNam), Item("", f.isin)]
+TRADE_ORDER = [f.trdLoc, f.trdDat, f.trdNum, f.ordrNum]
+DELIVERY_REMARKS = [
+    "A row is a net position trade, where the old report had single trades.",
+    "Contract type and origin type have no source, so their totals equal the exchange member's.",
+    "A net delivery gets the lines with its quantity, amount and counter CSD. Any other gets DELIVERY ID alone.",
+    "DELIV QTY and DELIV SETTLEM AMT are the whole delivery's, also where it stands on several pages. "
+    "Under N/A, where there is no delivery, they are the sums of the rows.",
+]
 
 
 def quantity(label: str, source: Field, side: Field, width: int, decimals: int = 3) -> Item:
@@ -57,18 +67,9 @@ INFORMATION = Computed(
         "DELIVERIES MARKED FOR GROSS PROCESSING" if row.get("infoList") == GROSS else row.get("infoList")
     ),
 )
-
-
-def _information_rank(row: Row) -> int:
-    known = list(f.infoList.values)
-    return known.index(row["infoList"]) if row.get("infoList") in known else len(known)
-
-
 INFORMATION_RANK = Computed(
-    "informationRank", Number(1, 0), "net before gross before buy-in", compute=_information_rank
+    "informationRank", Number(1, 0), "net before gross before buy-in", compute=lambda row: net_gross_buy_in([row])[0]
 )
-INSTRUMENT = [Item("INSTRUMENT:", f.instShtNam), Item("", f.instLngNam), Item("", f.isin)]
-TRADE_ORDER = [f.trdLoc, f.trdDat, f.trdNum, f.ordrNum]
 
 
 def delivery_pages(origin_type: str = "ORIGIN TYPE") -> list[Section]:
@@ -122,12 +123,3 @@ def delivery_footers(of_delivery: Sequence[Field], of_trade: Sequence[Field]) ->
         Footer([Item("COUNTER CSD:", f.clgHseSettlLoc, 37), Item("CSD ACCT:", f.clgHseSettlAcct)], when=_is_net),
         Footer([Item("DELIVERY ID:", f.dlvId)], when=lambda row: not _is_net(row)),
     ]
-
-
-DELIVERY_REMARKS = [
-    "A row is a net position trade, where the old report had single trades.",
-    "Contract type and origin type have no source, so their totals equal the exchange member's.",
-    "A net delivery gets the lines with its quantity, amount and counter CSD. Any other gets DELIVERY ID alone.",
-    "DELIV QTY and DELIV SETTLEM AMT are the whole delivery's, also where it stands on several pages. "
-    "Under N/A, where there is no delivery, they are the sums of the rows.",
-]

@@ -33,10 +33,19 @@ _OTHER_NAMES = {
     "buySellInd": "side",
     "linkRef": "link_ref",
 }
-_OWN = (
+_OWN_COLUMNS = (
     *("action", "quantity", "quantity_type", "order_number", "message_ref", "message_type", "place_code"),
     *("transaction_type", "environment", "instructor", "channel", "ccp_account", "amount"),
 )
+_FOR_SALES = ("hold", "release", "link", "unlink")
+_LINKS = {
+    "link": ("[A-Z]{4}[0-9]{15}", "the purchase's venue, trade date and number, such as XETR202109299000060"),
+    "auto_link": ("[^/]{1,12}", "up to 12 characters, without a slash"),
+}
+_SIDES = {"543": "S", "541": "B"}
+_CCP_ACCOUNT = "75250000"
+_REFERENCE_LENGTH = 16
+_CREST, _NO_SENDER = "CCO", "0000"
 
 
 def _with_other_name(field: Field) -> Field:
@@ -48,22 +57,11 @@ INSTRUCTIONS = flat_definition(
     "Instructions",
     [_PENDING.field(tag) for tag in _PENDING.header],
     [
-        *(replace(COLUMNS[column], values={}) for column in _OWN),
+        *(replace(COLUMNS[column], values={}) for column in _OWN_COLUMNS),
         _with_other_name(replace(COLUMNS["link_ref"], tag="linkRef")),
         *(_with_other_name(_PENDING.field(column)) for column in _PENDING.columns),
     ],
 )
-
-
-_FOR_SALES = ("hold", "release", "link", "unlink")
-_LINKS = {
-    "link": ("[A-Z]{4}[0-9]{15}", "the purchase's venue, trade date and number, such as XETR202109299000060"),
-    "auto_link": ("[^/]{1,12}", "up to 12 characters, without a slash"),
-}
-_SIDES = {"543": "S", "541": "B"}
-_CCP_ACCOUNT = "75250000"
-_REFERENCE_LENGTH = 16
-_CREST, _NO_SENDER = "CCO", "0000"
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ class Settings:
     sender_account: str | None
 
 
-def _needed(row: Row, tag: str, cause: str = "it needs a value") -> object:
+def _required(row: Row, tag: str, cause: str = "it needs a value") -> object:
     if row.get(tag) is None:
         raise ReportError(cause, field=tag)
     return row[tag]
@@ -132,7 +130,7 @@ def _link(row: Row, action: str) -> str | None:
 
 def _place_code(row: Row) -> str:
     if not row.get("place_code"):
-        _needed(row, "trdLoc")
+        _required(row, "trdLoc")
     code: str = row.get("place_code") or values.venue_of(row).place_code
     if code not in (known := [venue.place_code for venue in VENUES.values()]):
         raise ReportError(f"{quoted(code)} is not one of {', '.join(known)}", field="place_code")
@@ -140,7 +138,7 @@ def _place_code(row: Row) -> str:
 
 
 def _isin(row: Row) -> str:
-    isin = str(_needed(row, "isin"))
+    isin = str(_required(row, "isin"))
     if not is_isin(isin):
         raise ReportError(f"{quoted(isin)} is not an ISIN of twelve characters with its check digit", field="isin")
     return isin
@@ -154,7 +152,7 @@ def _instructor(row: Row, settings: Settings) -> str:
     return row.get("instructor") or settings.sender_account or own
 
 
-def _is_left_alone(row: Row) -> bool:
+def _asks_for_nothing(row: Row) -> bool:
     """In an export of pending trades, only the rows that ask for something are instructions."""
     return "action" in row and "trdStat" in row and not any(map(row.get, ("action", "quantity", "linkRef")))
 
@@ -175,8 +173,8 @@ def _check_against_settings(row: Row, settings: Settings) -> None:
 
 def _instruction(row: Row, settings: Settings) -> tuple[MessageType, Row]:
     _check_against_settings(row, settings)
-    action, account, is_file = _action(row), str(_needed(row, "settlAcct")), settings.channel == FILE
-    number, transaction = values.trade_number(str(_needed(row, "trdNum"))), row.get("transaction_type") or "TRAD"
+    action, account, is_file = _action(row), str(_required(row, "settlAcct")), settings.channel == FILE
+    number, transaction = values.trade_number(str(_required(row, "trdNum"))), row.get("transaction_type") or "TRAD"
     if not int(number) and not (transaction == "REPU" and row.get("order_number")):
         raise ReportError("it needs a number; only a repo with an order_number may lack one", field="trdNum")
     for column, codes in (("transaction_type", ("TRAD", "REPU")), ("quantity_type", ("UNIT", "FAMT"))):
@@ -191,8 +189,8 @@ def _instruction(row: Row, settings: Settings) -> tuple[MessageType, Row]:
         "environment": values.environment(settings.env),
         "instructor": _instructor(row, settings),
         "place_code": _place_code(row),
-        "trade_date": _needed(row, "trdDat"),
-        "settlement_date": _needed(row, "settlDatCtrct"),
+        "trade_date": _required(row, "trdDat"),
+        "settlement_date": _required(row, "settlDatCtrct"),
         "isin": _isin(row),
         "quantity": _quantity(row, action),
         "quantity_type": row.get("quantity_type") or values.quantity_type(row),
@@ -200,7 +198,7 @@ def _instruction(row: Row, settings: Settings) -> tuple[MessageType, Row]:
         "transaction_type": transaction,
         "ccp_account": row.get("ccp_account") or _CCP_ACCOUNT,
         "link_ref": _link(row, action),
-        "currency": None if is_file else _needed(row, "settlCurrency", f"the channel {SWIFT} needs it"),
+        "currency": None if is_file else _required(row, "settlCurrency", f"the channel {SWIFT} needs it"),
         "amount": None if is_file else ZERO,
     }
 
@@ -251,10 +249,10 @@ def instruction_file(rows: Iterable[tuple[int, Row]], settings: Settings, name: 
         )
         raise ReportError(cause, name, field="bic")
     instructions, errors, lacks_types = _Instructions(settings), [], False
-    left_alone, short_accounts = 0, set[str]()
+    without_action, short_accounts = 0, set[str]()
     for number, row in rows:
-        if _is_left_alone(row):
-            left_alone += 1
+        if _asks_for_nothing(row):
+            without_action += 1
             continue
         if row.get("settlLoc") in (None, FRANKFURT) and re.fullmatch("[0-9]{5,7}", row.get("settlAcct") or ""):
             short_accounts.add(row["settlAcct"])
@@ -268,8 +266,8 @@ def instruction_file(rows: Iterable[tuple[int, Row]], settings: Settings, name: 
     place = f"{name}: " if name else ""
     if instructions.repeats:
         notify(f"{place}a row that repeats an instruction is left out: row {display_list(instructions.repeats, 10)}")
-    if left_alone:
-        notify(f"{place}no instruction is written for {plural(left_alone, 'row')} without an action")
+    if without_action:
+        notify(f"{place}no instruction is written for {plural(without_action, 'row')} without an action")
     if short_accounts:
         accounts = display_list(sorted(short_accounts))
         notify(f"{place}an account at Clearstream has eight digits, so a leading zero may be lost: {accounts}")

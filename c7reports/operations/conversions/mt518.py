@@ -14,7 +14,7 @@ from c7reports.operations.conversions.report_file import Position, ReportFile, r
 _PRICE_DIGITS = 14  # and the comma
 
 
-def _of_the_position(record: Row, position: Position, file: ReportFile) -> Row:
+def _position_columns(record: Row, position: Position, file: ReportFile) -> Row:
     if record is position.net:
         return {"record_type": "NETT", "accrued_interest": position.net_interest()}
     net = position.net
@@ -32,7 +32,7 @@ def _row(record: Row, position: Position, file: ReportFile, ccp_account: str | N
     whole_digits = len(str(int(price or 0)))
     return {
         **report_file.trade_columns(record),
-        **_of_the_position(record, position, file),
+        **_position_columns(record, position, file),
         member: file.bic,
         f"{member}_account": record["settlAcct"],
         house: BIC,

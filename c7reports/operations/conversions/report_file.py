@@ -22,6 +22,7 @@ from c7reports.wording import notify
 
 _NO_ACCOUNT = _NO_TRANSFER = "9999"
 _COUNTER = 999_999  # the same in every report
+LOST = "surplusFlg, processingMethod, linkRef, acctPos, releaseStat, the deliveries"  # in MT518 and MT512
 
 
 def require_family(document: Document, message: MessageType, *families: str) -> None:
@@ -65,9 +66,6 @@ class ReportFile:
         if excerpt := self.document.excerpt:
             notify(f"{name}: the messages hold only the records with {excerpt.description}, and do not say so")
         self.changes.tell(name)
-
-
-LOST = "surplusFlg, processingMethod, linkRef, acctPos, releaseStat, the deliveries"
 
 
 class Position(NamedTuple):

@@ -18,12 +18,20 @@ from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, fill_keys
 from c7reports.testdata.simulation.trades import FIRST_DAY, MEMBER
 from c7reports.testdata.simulation.unknown_parts import UnknownParts, belongs_to, keys_along, own_record
 
+_FAMILIES = {
+    "CB83x": actions.fill,
+    "CD85x": payments.fill,
+    "CE86x": pending.fill,
+    "CE87x": settled.fill,
+    "CE89x": netting.fill,
+}
+
 
 def _dates(rows: Drafts, *tags: str) -> list[date]:
     return [row[tag] for row in rows for tag in tags if isinstance(row.get(tag), date)]
 
 
-def _day(rows: Drafts, run_date: date | None) -> date:
+def _business_day(rows: Drafts, run_date: date | None) -> date:
     """A fixed day, unless the rows or the run date rule that day out."""
     if same_day := _dates(rows, "cashValDat", "settlDatActual"):
         return same_day[0]
@@ -35,10 +43,10 @@ def _day(rows: Drafts, run_date: date | None) -> date:
     return min([max([FIRST_DAY, *not_before]), *not_after, run_date or date.max])
 
 
-def setting_of(definition: Definition, given: Row, rows: Drafts) -> Setting:
+def _setting_of(definition: Definition, given: Row, rows: Drafts) -> Setting:
     header = {tag: value for tag, value in given.items() if value is not None}
     stated_day = definition.value_of(FieldRole.BUSINESS_DAY, header)
-    day = stated_day if isinstance(stated_day, date) else _day(rows, header.get("rptPrntRunDat"))
+    day = stated_day if isinstance(stated_day, date) else _business_day(rows, header.get("rptPrntRunDat"))
     tag = "membTrdngIdCod" if definition.recipient_role is RecipientRole.TRADING_MEMBER else "membClgIdCod"
     members = list(dict.fromkeys(row[tag] for row in rows if tag in row)) or [MEMBER]
     invented = {
@@ -54,7 +62,7 @@ def setting_of(definition: Definition, given: Row, rows: Drafts) -> Setting:
     return Setting(definition, header, day, member, taken)
 
 
-def in_stated_order(definition: Definition, rows: list[Row]) -> list[Row]:
+def _in_stated_order(definition: Definition, rows: list[Row]) -> list[Row]:
     first_seen: dict[object, int] = {}
 
     def place(row: Row) -> list[Any]:
@@ -69,15 +77,6 @@ def in_stated_order(definition: Definition, rows: list[Row]) -> list[Row]:
     return sorted(rows, key=place)
 
 
-_FAMILIES = {
-    "CB83x": actions.fill,
-    "CD85x": payments.fill,
-    "CE86x": pending.fill,
-    "CE87x": settled.fill,
-    "CE89x": netting.fill,
-}
-
-
 def _coerced(definition: Definition, row: Mapping[str, Any]) -> Row:
     values = {}
     for column, value in row.items():
@@ -90,7 +89,7 @@ def _coerced(definition: Definition, row: Mapping[str, Any]) -> Row:
     return values
 
 
-def _kind_of(definition: Definition, row: Row) -> Level:
+def _record_of(definition: Definition, row: Row) -> Level:
     """The one that the row names, or else the first that has all of its values."""
     records = sorted(definition.records, key=lambda record: record is not own_record(definition))
     if (named := row.get(RECORD_KIND.tag)) is not None and len(records) > 1:
@@ -119,7 +118,7 @@ def _drafts(definition: Definition, rows: Iterable[Mapping[str, Any]]) -> list[D
             check_columns(definition, (column for column in row if column not in checked), definition.levels[1:])
             checked.update(row)
             given = _coerced(definition, row)
-            drafts.append(Draft(given, _kind_of(definition, given)))
+            drafts.append(Draft(given, _record_of(definition, given)))
         except ReportError as error:
             error.row = number
             raise
@@ -146,11 +145,11 @@ def build_filled(
     except ReportError as error:
         raise ReportError(f"{error.cause} (in the header)", field=error.field) from None
     drafts = _drafts(definition, rows)
-    setting = setting_of(definition, header, drafts)
+    setting = _setting_of(definition, header, drafts)
     unknown = UnknownParts(definition, setting.day)
     drafts = _filled(drafts, setting)
     filled = [unknown.row(draft.record, draft, number, draft.given) for number, draft in enumerate(drafts)]
     filled = unknown.with_missing_records(filled, drafts[0] if drafts else {})
-    document = build(definition, in_stated_order(definition, filled), unknown.header(setting.header), sort)
+    document = build(definition, _in_stated_order(definition, filled), unknown.header(setting.header), sort)
     unknown.add_totals(document)
     return document

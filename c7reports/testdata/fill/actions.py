@@ -13,7 +13,6 @@ from c7reports.testdata.fill.drafts import (
     last_business_day,
     put,
     share,
-    trade_date,
     trades_in,
 )
 from c7reports.testdata.fill.figures import AMOUNT, QUANTITY, amount_of, half, more_than
@@ -65,6 +64,6 @@ def fill(rows: Drafts, setting: Setting) -> Drafts:
         # Single trades are entered and linked on their own day, and a net trade is acted on later.
         day = min(setting.day, *(row["trdUpdDat"] for row in trade))
         is_single = any(row["actnTyp"] in _ON_SINGLE_TRADES for row in trade)
-        fill_trade(trade, setting, last_business_day(day) if is_single else trade_date(day, setting))
+        fill_trade(trade, setting, last_business_day(day) if is_single else setting.trade_date(day))
         _fill_figures(trade)
     return rows

@@ -14,6 +14,18 @@ from c7reports.model.market import add_business_days, business_days
 from c7reports.model.values import ZERO
 from c7reports.testdata.simulation.trades import ACCOUNTS, MEMBER, SETTLEMENT_CYCLE, invented_isin
 
+_TRADE_KEYS = ("membClgIdCod", "isin", "trdDat")  # with trdNum
+_ISIN = invented_isin("DE", 1)
+_TRADE_TAGS = ("trdDat", "ordrNum", "trdLoc", "acctPos", "buySellInd", "totQty", "totAmnt")
+_FIGURES = (  # of a delivery
+    "totInstQtyDlvId",
+    "totInstAmntDlvId",
+    "remQtyDlvId",
+    "remAmntDlvId",
+    "settlQtyDlvIdPerStlmnt",
+    "settlAmntDlvIdPerStlmnt",
+)
+
 
 class Draft(dict[str, Any]):
     """The values that are known so far. One that was given as empty is worked out too, and `given` then wins."""
@@ -48,6 +60,9 @@ class Setting:
             self.last_number += 1
             if (text := f"{prefix}{self.last_number:0{digits}}") not in self.taken:
                 return text
+
+    def trade_date(self, due: date) -> date:
+        return min(add_business_days(due, -SETTLEMENT_CYCLE), last_business_day(self.day))
 
     def columns_down_to(self, tag: str, record: Level) -> list[str]:
         """Those of the group that has the field, and of the groups around it."""
@@ -113,22 +128,18 @@ def connected(rows: Drafts, groups: Iterable[Drafts]) -> list[Drafts]:
     return list({id(group): group for group in joined.values()}.values())
 
 
-TRADE_KEYS = ("membClgIdCod", "isin", "trdDat")  # with trdNum
-_ISIN = invented_isin("DE", 1)
-
-
 def trades_in(rows: Drafts) -> list[Drafts]:
-    return grouped(rows, ["trdNum"], TRADE_KEYS)
+    return grouped(rows, ["trdNum"], _TRADE_KEYS)
 
 
 def _fill_accounts(row: Draft) -> None:
     put([row], settlCurrency="EUR")
-    _, depository, account, house_account, bank, bic = ACCOUNTS.get(row["settlCurrency"], ACCOUNTS["EUR"])
-    depository = "CBF" if row.has("csdRef") else row.get("dlvSettlLoc", depository)
-    put([row], settlLoc=depository, settlAcct=row.get("dlvSettlAcct", account))
-    put([row], dlvSettlLoc=row["settlLoc"], dlvSettlAcct=row["settlAcct"], clgHseSettlAcct=house_account)
+    usual = ACCOUNTS.get(row["settlCurrency"], ACCOUNTS["EUR"])
+    depository = "CBF" if row.has("csdRef") else row.get("dlvSettlLoc", usual["settlLoc"])
+    put([row], settlLoc=depository, settlAcct=row.get("dlvSettlAcct", usual["settlAcct"]))
+    put([row], dlvSettlLoc=row["settlLoc"], dlvSettlAcct=row["settlAcct"])
     put([row], clgHseSettlLoc="CBF" if row.has("csdRef") else row["dlvSettlLoc"])
-    put([row], cashSettlLoc=bank, bic=bic, cashSettlAcct=f"00500{account[-5:]}")
+    put([row], **usual)
 
 
 def fill_keys(rows: Drafts, setting: Setting) -> None:
@@ -145,7 +156,7 @@ def fill_keys(rows: Drafts, setting: Setting) -> None:
     put(rows, instTypCod="EQU")
 
 
-def market_of(trade: Drafts) -> str:
+def _market_of(trade: Drafts) -> str:
     """Eurex if the trade has anything that only Eurex has."""
     only_eurex = any(
         row.has("acctPos")
@@ -160,35 +171,20 @@ def last_business_day(day: date) -> date:
     return next(business_days(day, -1), day)
 
 
-def trade_date(due: date, setting: Setting) -> date:
-    return min(add_business_days(due, -SETTLEMENT_CYCLE), last_business_day(setting.day))
-
-
 def fill_trade(trade: Drafts, setting: Setting, day: date) -> None:
     """Its numbers, market and side, and `day` as its date."""
     put(trade, trdNum=first(trade, "trdNum") or setting.number(), ordrNum=setting.number(digits=20))
-    put(trade, trdLoc=market_of(trade), trdDat=day, buySellInd="S")
-
-
-_OF_A_TRADE = ("trdDat", "ordrNum", "trdLoc", "acctPos", "buySellInd", "totQty", "totAmnt")
-_FIGURES = (
-    "totInstQtyDlvId",
-    "totInstAmntDlvId",
-    "remQtyDlvId",
-    "remAmntDlvId",
-    "settlQtyDlvIdPerStlmnt",
-    "settlAmntDlvIdPerStlmnt",
-)
+    put(trade, trdLoc=_market_of(trade), trdDat=day, buySellInd="S")
 
 
 def trades_and_deliveries(
-    rows: Drafts, setting: Setting, of_a_trade: Sequence[str] = ()
+    rows: Drafts, setting: Setting, more_trade_tags: Sequence[str] = ()
 ) -> tuple[list[Drafts], list[Drafts]]:
     """Each has passed what it was given to all of its rows, and has its members, security and accounts."""
     trades = trades_in(rows)
     deliveries = grouped(rows, ["dlvId", "dlvRef"], ["membClgIdCod", "isin"])
     if rows:
-        trade_tags = [*setting.columns_down_to("membTrdngIdCod", rows[0].record), *_OF_A_TRADE, *of_a_trade]
+        trade_tags = [*setting.columns_down_to("membTrdngIdCod", rows[0].record), *_TRADE_TAGS, *more_trade_tags]
         delivery_tags = setting.columns_down_to("dlvId", rows[0].record)
         while share(trades, trade_tags) or share(deliveries, delivery_tags):
             pass
@@ -218,18 +214,6 @@ def fill_sides(trades: list[Drafts], deliveries: list[Drafts]) -> None:
             put(delivery, buySellInd=side)
     for trade in trades:
         put(trade, buySellInd=first(trade, "buySellInd", "S"))
-
-
-def side_of(delivery: Drafts, *tags: str) -> str:
-    """As given, or else the side that has more of the first of these figures that tells."""
-    if side := first(delivery, "buySellIndDlvId"):
-        return str(side)
-    for tag in tags:
-        if all(tag in row for row in delivery):
-            sold = sum(row[tag] if row["buySellInd"] == "S" else -row[tag] for row in delivery)
-            if sold:
-                return "S" if sold > 0 else "B"
-    return str(delivery[0]["buySellInd"])
 
 
 def fill_references(delivery: Drafts, setting: Setting) -> None:

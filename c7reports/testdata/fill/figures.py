@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import floor
 
 from c7reports.model.values import ZERO
-from c7reports.testdata.fill.drafts import Draft, Drafts
+from c7reports.testdata.fill.drafts import Draft, Drafts, first
 
 QUANTITY, PRICE = Decimal(100), Decimal(10)  # where the rows give no hint
 AMOUNT = Decimal(1000)
@@ -45,9 +45,23 @@ def amount_of(quantity: Decimal, row: Draft, pairs: Iterable[tuple[str, str]] = 
     return min(scaled(quantity, PRICE, 1), _LARGEST)
 
 
-def total(rows: Iterable[Draft], tag: str) -> Decimal:
-    """Of the rows that have the field."""
-    return sum((row.get(tag, ZERO) for row in rows), ZERO)
+def _sign(row: Draft, side: str | None) -> int:
+    return 1 if side is None or row["buySellInd"] == side else -1
+
+
+def total(rows: Iterable[Draft], tag: str, side: str | None = None) -> Decimal:
+    """Return the field's sum over the rows that have it. With `side`, rows of the other side are subtracted."""
+    return sum((_sign(row, side) * row[tag] for row in rows if tag in row), ZERO)
+
+
+def side_of(delivery: Drafts, *tags: str) -> str:
+    """Return the given side, or else the side with more of the first figure that all rows have and do not net to 0."""
+    if side := first(delivery, "buySellIndDlvId"):
+        return str(side)
+    for tag in tags:
+        if all(tag in row for row in delivery) and (sold := total(delivery, tag, "S")):
+            return "S" if sold > 0 else "B"
+    return str(delivery[0]["buySellInd"])
 
 
 @dataclass
@@ -59,10 +73,10 @@ class Whole:
     side: str | None = None
 
     def sign(self, row: Draft) -> int:
-        return 1 if self.side in (None, row["buySellInd"]) else -1
+        return _sign(row, self.side)
 
     def summed(self, tag: str) -> Decimal:
-        return sum((self.sign(row) * row[tag] for row in self.rows if tag in row), ZERO)
+        return total(self.rows, tag, self.side)
 
     def lacking(self, tag: str) -> Drafts:
         return [row for row in self.rows if tag not in row]

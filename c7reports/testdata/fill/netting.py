@@ -17,41 +17,42 @@ from c7reports.testdata.fill.drafts import (
     last_business_day,
     put,
     share,
-    trade_date,
 )
-from c7reports.testdata.fill.figures import AMOUNT, PRICE, QUANTITY, Part, Whole, fill_parts, portion, scaled
+from c7reports.testdata.fill.figures import AMOUNT, PRICE, QUANTITY, Part, Whole, fill_parts, portion, scaled, total
 from c7reports.testdata.simulation.trades import SETTLEMENT_CYCLE
 
 _TRIES = 256  # of ways to choose sides or surplus flags
 _OTHER_SIDE = {"S": "B", "B": "S"}
 _LARGEST_PRICE, _LARGEST_AMOUNT = Decimal(10**12), Decimal(10**11)
+_NET_TRADE_TAGS = ("releaseStat", "processingMethod", "dlvSettlLoc", "dlvSettlAcct")
+_CASH_MARKETS = ("XETR", "XFRA")
 
 
 def _sold(rows: Drafts, tag: str) -> Decimal:
-    return Whole(rows, None, "S").summed(tag)
+    return total(rows, tag, "S")
 
 
-def _units(row: Draft) -> int:
+def _units_per_price(row: Draft) -> int:
     """How many a price is for. That of a bond is in percent."""
     return 100 if row["instTypCod"] == "BON" else 1
 
 
 def _quantity(row: Draft) -> Decimal:
     if row.get("trdPrc") and row.get("totAmnt"):
-        return min(portion(row["totAmnt"], _units(row), row["trdPrc"], 6), _LARGEST_AMOUNT)
+        return min(portion(row["totAmnt"], _units_per_price(row), row["trdPrc"], 6), _LARGEST_AMOUNT)
     return QUANTITY
 
 
-def _attempt(nets: Drafts, singles: Drafts) -> bool:
+def _try_figures(nets: Drafts, singles: Drafts) -> bool:
     """Fills the figures of rows whose sides are known, and tells whether they add up."""
     main, side = nets[0], nets[0]["buySellInd"]
     # A further net trade takes away from what the single trades leave for the first.
     further = [Draft(net | {"buySellInd": _OTHER_SIDE[net["buySellInd"]]}, net.record) for net in nets[1:]]
     parts = singles + further
-    price = next((row["trdPrc"] for row in nets + singles if row.get("trdPrc")), PRICE * _units(main))
+    price = next((row["trdPrc"] for row in nets + singles if row.get("trdPrc")), PRICE * _units_per_price(main))
 
     def amount(row: Draft) -> Decimal:
-        worth = min(scaled(row["totQty"], row.get("trdPrc", price), _units(row)), _LARGEST_AMOUNT)
+        worth = min(scaled(row["totQty"], row.get("trdPrc", price), _units_per_price(row)), _LARGEST_AMOUNT)
         return (worth if row["totQty"] else AMOUNT) + Decimal(row.get("accrIntAmnt", ZERO))
 
     offset = [row for row in singles if row.get("surplusFlg") == "N"]
@@ -65,7 +66,7 @@ def _attempt(nets: Drafts, singles: Drafts) -> bool:
     for net, part in zip(nets[1:], further, strict=True):
         put([net], totQty=part["totQty"], totAmnt=part["totAmnt"])
     for tag in ("totQty", "totAmnt"):
-        put([main], **{tag: max(Whole(parts, None, side).summed(tag), ZERO)})
+        put([main], **{tag: max(total(parts, tag, side), ZERO)})
     is_offset = not must_offset or not _sold(offset, "totQty")
     return is_offset and all(_sold(nets, tag) == _sold(singles, tag) for tag in ("totQty", "totAmnt"))
 
@@ -87,7 +88,7 @@ def _fill_sides(nets: Drafts, singles: Drafts) -> None:
         for (index, tag), value in zip(options, choice, strict=True):
             copies[index][tag] = value
         net_copies, single_copies = copies[: len(nets)], copies[len(nets) :]
-        if _attempt(net_copies, single_copies):
+        if _try_figures(net_copies, single_copies):
             chosen = choice
             break
         if not chosen and _sold(net_copies, "totQty") == _sold(single_copies, "totQty"):
@@ -113,11 +114,11 @@ def _fill_surplus(nets: Drafts, singles: Drafts) -> None:
         put([net], processingMethod="G" if net["recTypTrd"] == "GRS" else "A" if offset else "N")
 
 
-def fill_figures(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
+def _fill_figures(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
     """Gives the net trades. There is one more where the cash and the securities go the same way."""
     amount_is_free = len(nets) == 1 and "totAmnt" not in nets[0]
     _fill_sides(nets, singles)
-    _attempt(nets, singles)
+    _try_figures(nets, singles)
     if amount_is_free and (cash := _sold(singles, "totAmnt") - _sold(nets, "totAmnt")):
         keys = {tag: nets[0][tag] for tag in setting.columns_down_to("trdLoc", nets[0].record) if tag in nets[0]}
         number = setting.number()
@@ -128,19 +129,15 @@ def fill_figures(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
     _fill_surplus(nets, singles)
     for row in nets + singles:
         clean = max(row["totAmnt"] - row.get("accrIntAmnt", ZERO), ZERO)
-        price = scaled(clean, _units(row), row["totQty"], 6) if row["totQty"] else ZERO
+        price = scaled(clean, _units_per_price(row), row["totQty"], 6) if row["totQty"] else ZERO
         put([row], trdPrc=min(price, _LARGEST_PRICE))
     return nets
 
 
-_OF_NET_TRADES = ("releaseStat", "processingMethod", "dlvSettlLoc", "dlvSettlAcct")
-_CASH_MARKETS = ("XETR", "XFRA")
-
-
-def _kind(row: Draft) -> str | None:
+def _record_type(row: Draft) -> str | None:
     """As far as the row's own fields tell."""
     net = "GRS" if row.get("processingMethod") == "G" else "NET"
-    if row.has(*_OF_NET_TRADES) or row.get("trdLoc") == "ECAG":
+    if row.has(*_NET_TRADE_TAGS) or row.get("trdLoc") == "ECAG":
         return net
     if row.has("trdTypTl", "accrIntAmnt") or row.get("surplusFlg") == "N":
         return "SGL"
@@ -167,7 +164,7 @@ def _positions(rows: Drafts, keys: list[str]) -> list[Drafts]:
     by_id: dict[str, Drafts] = {}
     position: Drafts = []
     for row in rows:
-        if "recTypTrd" not in row and (kind := _kind(row)):
+        if "recTypTrd" not in row and (kind := _record_type(row)):
             row["recTypTrd"] = kind
         is_net_trade = "recTypTrd" in row and not _is_single(row) and row.get("trdNum") != row.get("cashNetPosTrdId")
         name = row.get("netPosTrdId") or (row.get("trdNum") if is_net_trade else None)
@@ -183,7 +180,7 @@ def _positions(rows: Drafts, keys: list[str]) -> list[Drafts]:
     return positions
 
 
-def _with_both_kinds(position: Drafts) -> tuple[Drafts, Drafts]:
+def _nets_and_singles(position: Drafts) -> tuple[Drafts, Drafts]:
     """The net trades and the single trades."""
     record = position[0].record
     undecided = [row for row in position if "recTypTrd" not in row]
@@ -238,7 +235,7 @@ def _fill_single(single: Draft, setting: Setting) -> None:
 
 def fill(rows: Drafts, setting: Setting) -> Drafts:
     keys = setting.columns_down_to("netPosTrdId", rows[0].record) if rows else []
-    positions = [_with_both_kinds(position) for position in _positions(rows, keys)]
+    positions = [_nets_and_singles(position) for position in _positions(rows, keys)]
     for nets, singles in positions:
         numbered = [net for net in nets if net.get("trdNum") not in (None, net.get("cashNetPosTrdId"))]
         if numbered:
@@ -250,11 +247,11 @@ def fill(rows: Drafts, setting: Setting) -> Drafts:
     for nets, singles in positions:
         position = nets + singles
         due = first(position, "settlDatCtrct")
-        put(position, trdDat=trade_date(due, setting) if due else last_business_day(setting.day))
+        put(position, trdDat=setting.trade_date(due) if due else last_business_day(setting.day))
         put(position, settlDatCtrct=add_business_days(nets[0]["trdDat"], SETTLEMENT_CYCLE))
         put(position, netPosTrdId=setting.number())
         _fill_markets(nets, singles, setting)
-        nets = fill_figures(nets, singles, setting)
+        nets = _fill_figures(nets, singles, setting)
         for net in nets:
             _fill_net(net, setting)
         for single in singles:

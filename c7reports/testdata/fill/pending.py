@@ -1,5 +1,6 @@
 """Fills CE86x. A record is one trade's part in one delivery, so the parts add up to both."""
 
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
@@ -18,8 +19,6 @@ from c7reports.testdata.fill.drafts import (
     is_real,
     last_business_day,
     put,
-    side_of,
-    trade_date,
     trades_and_deliveries,
 )
 from c7reports.testdata.fill.figures import (
@@ -33,6 +32,7 @@ from c7reports.testdata.fill.figures import (
     more_than,
     portion,
     scaled,
+    side_of,
     total,
 )
 from c7reports.testdata.simulation.trades import SETTLEMENT_CYCLE
@@ -43,9 +43,12 @@ _PRICE_PAIRS = [
     ("remQtyTrdPerDlvId", "remAmntTrdPerDlvId"),
     ("totInstQtyDlvId", "totInstAmntDlvId"),
 ]
+_TRADE_TAGS = ("settlDatCtrct", "corpActnInd", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold")
+_DAYS_LATE = {"LATE": 1, "PART": 0, "BIBL": 5}  # where no date is given
+_MOST_DAYS_LATE = 999  # that the field holds
 
 
-class PendingFigures:
+class _PendingFigures:
     """Quantities come first, and amounts follow them. In both, what remains comes before the total."""
 
     def __init__(self, trades: list[Drafts], deliveries: list[Drafts]) -> None:
@@ -54,58 +57,46 @@ class PendingFigures:
         self.delivery_of = {id(row): delivery for delivery in deliveries for row in delivery}
 
     def fill(self) -> None:
-        self._fill_remaining_quantities()
-        wholes = self._wholes("totQty", "totInstQtyDlvId")
-        fill_parts(wholes, Part("totQtyTrdPerDlvId", 6, self._total_quantity, ["remQtyTrdPerDlvId"], ["totQty"]))
-        self._add_up_totals("Qty")
-        part = Part(
-            "remAmntTrdPerDlvId", 2, self._remaining_amount, at_most=["totAmntTrdPerDlvId", "totAmnt", "remAmnt"]
-        )
-        fill_parts(self._wholes("remAmnt", "remAmntDlvId"), part)
-        self._add_up_remaining("Amnt")
-        wholes = self._wholes("totAmnt", "totInstAmntDlvId")
-        fill_parts(wholes, Part("totAmntTrdPerDlvId", 2, self._total_amount, ["remAmntTrdPerDlvId"], ["totAmnt"]))
-        self._add_up_totals("Amnt")
-
-    def _fill_remaining_quantities(self) -> None:
         for trade in self.trades:
             if trade[0].get("trdStat") == "PEND" and "totQty" in trade[0]:  # nothing has settled
                 put(trade, remQty=trade[0]["totQty"])
-        part = Part("remQtyTrdPerDlvId", 6, self._remaining_quantity, at_most=["totQtyTrdPerDlvId", "totQty", "remQty"])
-        fill_parts(self._wholes("remQty", "remQtyDlvId"), part)
-        self._add_up_remaining("Qty")
+        self._fill_remaining("Qty", 6, self._remaining_quantity)
         for trade in self.trades:
             if trade[0].get("trdStat") == "PEND":
                 put(trade, totQty=trade[0]["remQty"])
+        self._fill_totals("Qty", 6, self._total_quantity)
+        self._fill_remaining("Amnt", 2, self._remaining_amount)
+        self._fill_totals("Amnt", 2, self._total_amount)
 
     def _wholes(self, of_trade: str, of_delivery: str) -> list[Whole]:
-        sides = [side_of(each, "remQtyTrdPerDlvId", "remQty", "totQty", "remAmnt") for each in self.deliveries]
-        deliveries = [
-            Whole(each, first(each, of_delivery), side) for each, side in zip(self.deliveries, sides, strict=True)
-        ]
+        sides = ("remQtyTrdPerDlvId", "remQty", "totQty", "remAmnt")
+        deliveries = [Whole(each, first(each, of_delivery), side_of(each, *sides)) for each in self.deliveries]
         return [Whole(each, first(each, of_trade)) for each in self.trades] + deliveries
 
-    def _add_up_remaining(self, measure: str) -> None:
-        part = f"rem{measure}TrdPerDlvId"
+    def _fill_remaining(self, measure: str, decimals: int, guess: Callable[[Draft], Decimal]) -> None:
+        part, limits = f"rem{measure}TrdPerDlvId", [f"tot{measure}TrdPerDlvId", f"tot{measure}", f"rem{measure}"]
+        fill_parts(self._wholes(f"rem{measure}", f"rem{measure}DlvId"), Part(part, decimals, guess, at_most=limits))
         for trade in self.trades:
             put(trade, **{f"rem{measure}": total(trade, part)})
         for delivery in self.deliveries:
             side = side_of(delivery, "remQtyTrdPerDlvId", "remAmntTrdPerDlvId")
-            put(delivery, **{f"rem{measure}DlvId": abs(Whole(delivery, None, side).summed(part))})
+            put(delivery, **{f"rem{measure}DlvId": abs(total(delivery, part, side))})
             if delivery[0][f"rem{measure}DlvId"]:
                 put(delivery, buySellIndDlvId=side)
 
-    def _add_up_totals(self, measure: str) -> None:
-        part = f"tot{measure}TrdPerDlvId"
+    def _fill_totals(self, measure: str, decimals: int, guess: Callable[[Draft], Decimal]) -> None:
+        part, remaining = f"tot{measure}TrdPerDlvId", f"rem{measure}TrdPerDlvId"
+        wholes = self._wholes(f"tot{measure}", f"totInst{measure}DlvId")
+        fill_parts(wholes, Part(part, decimals, guess, at_least=[remaining], at_most=[f"tot{measure}"]))
         for trade in self.trades:
             for row in (row for row in trade if part not in row.given):
-                row[part] = max(row[part], row[f"rem{measure}TrdPerDlvId"])
+                row[part] = max(row[part], row[remaining])
             whole = max(total(trade, part), trade[0][f"rem{measure}"])
             if measure == "Qty" and trade[0].get("trdStat") == "PART" and whole == trade[0]["remQty"]:
                 whole = more_than(whole)
             put(trade, **{f"tot{measure}": whole})
         for delivery in self.deliveries:
-            summed = abs(Whole(delivery, None, side_of(delivery)).summed(part))
+            summed = abs(total(delivery, part, side_of(delivery)))
             put(delivery, **{f"totInst{measure}DlvId": max(summed, delivery[0][f"rem{measure}DlvId"])})
 
     def _limit(self, row: Draft, measure: str) -> Decimal | None:
@@ -154,11 +145,6 @@ class PendingFigures:
         if left and whole <= 2 * left:
             return scaled(row["remAmntTrdPerDlvId"], whole, left)
         return amount_of(whole, row, _PRICE_PAIRS)
-
-
-_OF_A_TRADE = ("settlDatCtrct", "corpActnInd", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold")
-_DAYS_LATE = {"LATE": 1, "PART": 0, "BIBL": 5}  # where no date is given
-_MOST_DAYS_LATE = 999  # that the field holds
 
 
 def _lacks_a_part(trade: Drafts) -> bool:
@@ -220,18 +206,18 @@ def _held_by_trade(row: Draft) -> Decimal:
 
 def fill(rows: Drafts, setting: Setting) -> Drafts:
     today = setting.day
-    trades, deliveries = trades_and_deliveries(rows, setting, _OF_A_TRADE)
+    trades, deliveries = trades_and_deliveries(rows, setting, _TRADE_TAGS)
     for delivery in deliveries:
         decide_whether_real(delivery, likely_none=delivery[0].get("trdStat") == "BIBL")
     for trade in trades:
         if _lacks_a_part(trade) and all(is_real([row]) for row in trade):
             decide_whether_real(trade[-1:], likely_none=True)
     fill_sides(trades, deliveries)
-    PendingFigures(trades, list(filter(is_real, deliveries))).fill()
+    _PendingFigures(trades, list(filter(is_real, deliveries))).fill()
     for group in connected(rows, trades + deliveries):
         put(group, settlDatCtrct=first(group, "settlDatCtrct") or _due_date(group, today))
     for trade in trades:
-        fill_trade(trade, setting, trade_date(min(row["settlDatCtrct"] for row in trade), setting))
+        fill_trade(trade, setting, setting.trade_date(min(row["settlDatCtrct"] for row in trade)))
         is_changed = any(row.has("corpActnRef", "underlyingDlvRef") for row in trade)
         put(trade, trdStat=_status(trade[0], today), corpActnInd="Y" if is_changed else "N")
         _fill_hold(trade, "releaseStat", "qtyHold", trade[0]["remQty"], sum(map(_held_by_delivery, trade), ZERO))

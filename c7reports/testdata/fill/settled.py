@@ -18,8 +18,6 @@ from c7reports.testdata.fill.drafts import (
     is_real,
     put,
     share,
-    side_of,
-    trade_date,
     trades_and_deliveries,
 )
 from c7reports.testdata.fill.figures import (
@@ -33,6 +31,7 @@ from c7reports.testdata.fill.figures import (
     half,
     more_than,
     portion,
+    side_of,
     total,
 )
 
@@ -41,7 +40,7 @@ _WITHOUT_DELIVERY = ("BUY-IN SETTLED", "CASH SETTLED")
 _CLOSING = ("SETTLED", *_WITHOUT_DELIVERY)
 _DAYS_TO_A_BUY_IN = 7
 _QUANTITY, _AMOUNT = "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt"
-_OF_A_SETTLEMENT = (
+_SETTLEMENT_TAGS = (
     "occurrence",
     "settlDatActual",
     "corpActnRef",
@@ -63,12 +62,12 @@ def _settlements(delivery: Drafts) -> list[Drafts]:
     for row in delivery:
         for settlement in settlements:
             is_repeat = row.has("trdNum") and any(each.get("trdNum") == row["trdNum"] for each in settlement)
-            if agree(row, settlement, _OF_A_SETTLEMENT) and ("occurrence" in row or not is_repeat):
+            if agree(row, settlement, _SETTLEMENT_TAGS) and ("occurrence" in row or not is_repeat):
                 settlement.append(row)
                 break
         else:
             settlements.append([row])
-    share(settlements, _OF_A_SETTLEMENT)
+    share(settlements, _SETTLEMENT_TAGS)
     taken = {row.get("occurrence") for row in delivery}
     free = (number for number in count(1) if number not in taken)
     for settlement in settlements:
@@ -81,23 +80,6 @@ def _stays_open(trade: Drafts) -> bool:
     last = trade[-1]
     is_closed = any(row.get("settlStat") in _CLOSING for row in trade)
     return not is_closed and last.get("settlStat", last.get("settlStatDlvId")) == _PARTLY
-
-
-def _guess_quantity(row: Draft, trade: Drafts, delivery: Drafts) -> Decimal:
-    """As much as the given totals leave room for, or half of that if the trade is only partly settled."""
-    in_this_delivery = [each for each in trade if any(each is other for other in delivery)]
-    limits = []
-    for tag, rows in (("totQty", trade), ("totQtyTrdPerDlvId", in_this_delivery), ("totInstQtyDlvId", delivery)):
-        if tag in row and (tag != "totInstQtyDlvId" or is_real(delivery)):
-            unknown = sum(_QUANTITY not in each for each in rows)
-            limits.append(portion(max(row[tag] - total(rows, _QUANTITY), ZERO), 1, unknown, 6))
-    if "settlQty" in row:
-        before = [each["settlQty"] for each in trade if each.get("settlQty", row["settlQty"]) < row["settlQty"]]
-        return Decimal(min([row["settlQty"] - max(before, default=ZERO), *limits]))
-    if not limits:
-        return QUANTITY
-    is_last = all(_QUANTITY in each for each in trade if each is not row)
-    return half(min(limits)) if is_last and _stays_open(trade) else min(limits)
 
 
 def _fill_trade_quantities(trade: Drafts, instructed: Decimal) -> None:
@@ -156,7 +138,21 @@ class _SettledFigures:
         return Decimal(first(part, "totQtyTrdPerDlvId", first(part, "totInstQtyDlvId", ZERO) if is_alone else ZERO))
 
     def _likely_quantity(self, row: Draft) -> Decimal:
-        return _guess_quantity(row, self.trade_of[id(row)], self.delivery_of[id(row)])
+        """As much as the given totals leave room for, or half of that if the trade is only partly settled."""
+        trade, delivery = self.trade_of[id(row)], self.delivery_of[id(row)]
+        in_this_delivery = [each for each in trade if any(each is other for other in delivery)]
+        limits = []
+        for tag, rows in (("totQty", trade), ("totQtyTrdPerDlvId", in_this_delivery), ("totInstQtyDlvId", delivery)):
+            if tag in row and (tag != "totInstQtyDlvId" or is_real(delivery)):
+                unknown = sum(_QUANTITY not in each for each in rows)
+                limits.append(portion(max(row[tag] - total(rows, _QUANTITY), ZERO), 1, unknown, 6))
+        if "settlQty" in row:
+            before = [each["settlQty"] for each in trade if each.get("settlQty", row["settlQty"]) < row["settlQty"]]
+            return Decimal(min([row["settlQty"] - max(before, default=ZERO), *limits]))
+        if not limits:
+            return QUANTITY
+        is_last = all(_QUANTITY in each for each in trade if each is not row)
+        return half(min(limits)) if is_last and _stays_open(trade) else min(limits)
 
     def _likely_amount(self, row: Draft) -> Decimal:
         return _amount(row[_QUANTITY], self.trade_of[id(row)])
@@ -199,8 +195,8 @@ class _SettledFigures:
         for measure in ("Qty", "Amnt"):
             tag = f"settl{measure}DlvIdPerStlmnt"
             for each in settlements:
-                put(each, **{tag: abs(Whole(each, None, side).summed(f"settl{measure}TrdPerStlmnt"))})
-            instructed = abs(Whole(trades, None, side).summed(f"tot{measure}TrdPerDlvId"))
+                put(each, **{tag: abs(total(each, f"settl{measure}TrdPerStlmnt", side))})
+            instructed = abs(total(trades, f"tot{measure}TrdPerDlvId", side))
             today = total((each[0] for each in settlements), tag)
             put(delivery, **{f"totInst{measure}DlvId": max(instructed, today)})
         left = delivery[0]["totInstQtyDlvId"]
@@ -225,7 +221,7 @@ def fill(rows: Drafts, setting: Setting) -> Drafts:
     for trade in trades:
         day = min(row["settlDatActual"] for row in trade)
         is_buy_in = any(row["settlStat"] in _WITHOUT_DELIVERY for row in trade)
-        fill_trade(trade, setting, trade_date(add_business_days(day, -_DAYS_TO_A_BUY_IN if is_buy_in else 0), setting))
+        fill_trade(trade, setting, setting.trade_date(add_business_days(day, -_DAYS_TO_A_BUY_IN if is_buy_in else 0)))
     for delivery in deliveries:
         fill_references(delivery, setting)
         if is_real(delivery):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, time
-from itertools import count, cycle, islice, pairwise
+from itertools import count, cycle, islice
 from random import Random
 
 from c7reports.model.market import add_business_days, business_days, is_trading_day
@@ -20,6 +20,11 @@ from c7reports.testdata.simulation.trades import (
     securities,
     trading_members,
 )
+
+WARM_UP_DAYS, WARM_UP_TRADES = 5, 40  # so that the first day already has something pending, late and settled
+RARE_WARM_UP_DAYS = 12  # so that it also has a fail that is over a week old
+FAILED_SALES = ("bought in", "nearly bought in", "paid off", "long fail")  # only a seller is bought in
+LINKED = ("linked", "unlinked")
 
 
 class Market:
@@ -39,14 +44,13 @@ class Market:
         account = self.random.choice(["PP", "A1", "A2"] if eurex else ["PP", "A1"])
         case = security.keys["isin"], eurex, member, account
         if case not in self._keys:
-            self._keys[case] = self._new_keys(security, eurex, member, account)
+            keys = security.keys | {"membTrdngIdCod": member, "membTrdngIdNam": self.names[member], "acctTyp": account}
+            if self.second_account and member == self.members[-1] and keys["settlCurrency"] == "EUR":
+                keys |= SECOND_EURO_ACCOUNT
+            if eurex:
+                keys["acctPos"] = "P1" if account == "PP" else account
+            self._keys[case] = keys
         return self._keys[case]
-
-    def _new_keys(self, security: Security, eurex: bool, member: str, account: str) -> dict[str, str]:
-        keys = security.keys | {"membTrdngIdCod": member, "membTrdngIdNam": self.names[member], "acctTyp": account}
-        if self.second_account and member == self.members[-1] and keys["settlCurrency"] == "EUR":
-            keys |= SECOND_EURO_ACCOUNT
-        return keys | {"acctPos": "P1" if account == "PP" else account} if eurex else keys
 
     def single(self, security: Security, eurex: bool, side: str, lots: int, price: int | None = None) -> Single:
         random = self.random
@@ -69,19 +73,8 @@ class Market:
         markets = {each.market for each in singles}
         market = markets.pop() if len(markets) == 1 else "ECAG"
         parts = list(_with_surplus(singles, side))
-        return NetTrade(
-            self.number(),
-            self.number(digits=20),
-            keys,
-            parts,
-            method,
-            market,
-            side,
-            abs(quantity),
-            abs(amount),
-            day,
-            due,
-        )
+        number, order = self.number(), self.number(digits=20)
+        return NetTrade(number, order, keys, parts, method, market, side, abs(quantity), abs(amount), day, due)
 
 
 def _with_surplus(singles: list[Single], side: str) -> Iterator[Single]:
@@ -102,10 +95,6 @@ def _with_surplus(singles: list[Single], side: str) -> Iterator[Single]:
             yield single
 
 
-WARM_UP_DAYS, WARM_UP_TRADES = 5, 40  # so that the first day already has something pending, late and settled
-RARE_WARM_UP_DAYS = 12  # so that it also has a fail that is over a week old
-
-
 class Simulation:
     def __init__(self, seed: int, trades: int, member: str, rare_cases: bool) -> None:
         self.random = Random(str(seed))
@@ -120,7 +109,7 @@ class Simulation:
         start = add_business_days(next(business_days(first)), -warm_up)
         for number, day in enumerate(islice(business_days(start), warm_up + how_many), -warm_up):
             self.today = Day(day, pending=self.today.pending)
-            self._carry_on()
+            self._advance_deliveries()
             if not self.rare_cases or is_trading_day(day):
                 wanted = self.trades if number >= 0 else min(self.trades, WARM_UP_TRADES)
                 # Eurex delivers only when something is exercised, so some days have none of its trades.
@@ -130,7 +119,7 @@ class Simulation:
             if number >= 0:
                 yield self.today
 
-    def _carry_on(self) -> None:
+    def _advance_deliveries(self) -> None:
         for delivery in self.today.pending:
             delivery.days_late += 1
             for step in STEPS[delivery.scenario].get(delivery.days_late, ()):
@@ -200,24 +189,20 @@ class Simulation:
     def _instruct(self, scenario: str, trades: list[NetTrade]) -> None:
         trade = trades[0]
         if scenario == "two deliveries":
-            cuts = pairwise([(0, 0), (trade.quantity // 2, trade.amount // 2), (trade.quantity, trade.amount)])
-            plans = [
-                ([(trade, q1 - q0, a1 - a0)], how)
-                for ((q0, a0), (q1, a1)), how in zip(cuts, ("on time", "late"), strict=True)
-            ]
+            quantity, amount = trade.quantity // 2, trade.amount // 2
+            self._add_delivery([(trade, quantity, amount)], "on time")
+            self._add_delivery([(trade, trade.quantity - quantity, trade.amount - amount)], "late")
         else:
-            plans = [
-                (
-                    [(each, each.quantity, each.amount) for each in trades],
-                    scenario if scenario in STEPS else "on time",
-                )
-            ]
-        for shares, how in plans:
-            parts = [Part(each, quantity, amount, quantity, amount) for each, quantity, amount in shares]
-            delivery = Delivery(self.market.number("D", 9) if trade.quantity or trade.amount else None, parts, how, -2)
-            self.today.pending.append(delivery)
-            for each in trades:
-                each.first_delivery = each.first_delivery or delivery
+            shares = [(each, each.quantity, each.amount) for each in trades]
+            self._add_delivery(shares, scenario if scenario in STEPS else "on time")
+
+    def _add_delivery(self, shares: list[tuple[NetTrade, int, int]], scenario: str) -> None:
+        parts = [Part(trade, quantity, amount, quantity, amount) for trade, quantity, amount in shares]
+        is_flat = not (parts[0].trade.quantity or parts[0].trade.amount)
+        delivery = Delivery(None if is_flat else self.market.number("D", 9), parts, scenario, -SETTLEMENT_CYCLE)
+        self.today.pending.append(delivery)
+        for part in parts:
+            part.trade.first_delivery = part.trade.first_delivery or delivery
 
     def _act(self, delivery: Delivery, action: str, hour: int, blocked: int | None, status: str | None = None) -> None:
         part = delivery.parts[0]
@@ -286,25 +271,16 @@ class Simulation:
         shares = []
         for part in delivery.parts:
             trade = part.trade
-            quantity, amount = (
-                (part.quantity // fraction, part.amount // fraction)
-                if fraction
-                else (part.quantity_left, part.amount_left)
-            )
+            quantity = part.quantity // fraction if fraction else part.quantity_left
+            amount = part.amount // fraction if fraction else part.amount_left
             part.quantity_left, part.amount_left = part.quantity_left - quantity, part.amount_left - amount
             trade.settled_quantity += quantity
             trade.settled_amount += amount
             state = status if trade.settled_quantity == trade.quantity else "PARTIALLY SETTLED"
             shares.append(Settled(part, quantity, amount, trade.settled_quantity, trade.settled_amount, state))
             if amount and not trade.quantity:  # no securities move, so the cash is paid on its own
-                received = trade.side == "S"
-                self._pay(
-                    trade,
-                    "472" if received else "474",
-                    "CASH LEFT AFTER OFFSETTING",
-                    amount if received else -amount,
-                    manual=False,
-                )
+                kind, cents = ("472", amount) if trade.side == "S" else ("474", -amount)
+                self._pay(trade, kind, "CASH LEFT AFTER OFFSETTING", cents, manual=False)
         delivery.done = not fraction
         self.today.settlements.append((delivery, shares, delivery.done))
 
@@ -331,8 +307,6 @@ RARE_STEPS: dict[str, Steps] = {
     "long fail": {8: [Simulation.block], 10: [Simulation.buy_in]},
 }
 STEPS = USUAL_STEPS | RARE_STEPS
-FAILED_SALES = ("bought in", "nearly bought in", "paid off", "long fail")  # only a seller is bought in
-LINKED = ("linked", "unlinked")
 # How trades come about. Each day shuffles these, and repeats them until it has its number of trades.
 SCENARIO_MIX = [
     *USUAL_STEPS,

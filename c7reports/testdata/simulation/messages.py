@@ -18,6 +18,7 @@ from c7reports.testdata.simulation.rows import amount_of, quantity_of, reference
 from c7reports.testdata.simulation.trades import ACCOUNTS, Day, Delivery, NetTrade, Single
 
 MEMBER_BIC, DEPOSITORY_BIC = "EXMPDEF0XXX", "DAKVDEFFXXX"  # the 0 marks a BIC for tests
+_MAIN_ACCOUNT = short_account(ACCOUNTS["EUR"]["settlAcct"])
 _POSTINGS_PER_PAGE = 10
 _FIRST_NOTE_COUNTER = 600_001
 _STATEMENT_TIME, _NOTE_TIME = time(18, 45), time(22, 30)
@@ -39,8 +40,8 @@ def _note(trade: NetTrade, parts: list[Single]) -> Row:
     single, keys, venue = parts[0], trade.keys, VENUES[parts[0].market]
     amount, interest = sum(each.amount for each in parts), sum(each.interest or 0 for each in parts)
     is_bond, is_purchase, is_regular = keys["instTypCod"] == "BON", single.side == "B", single.kind == "REGULAR"
-    own, theirs = short_account(ACCOUNTS["EUR"][2]), short_account(ACCOUNTS["EUR"][3])
-    own = short_account(keys["settlAcct"]) if keys["settlLoc"] == FRANKFURT else own
+    own = short_account(keys["settlAcct"]) if keys["settlLoc"] == FRANKFURT else _MAIN_ACCOUNT
+    theirs = short_account(ACCOUNTS["EUR"]["clgHseSettlAcct"])
     executed = datetime.combine(trade.day, single.time, ZoneInfo("Europe/Berlin")).astimezone(UTC)
     return {
         "message_ref": f"{venue.exchange}{trade.day:%y%m%d}{int(single.number):07}",
@@ -78,7 +79,7 @@ def _note(trade: NetTrade, parts: list[Single]) -> Row:
     }
 
 
-def notes_file(day: Day, venue: str) -> Iterator[str]:
+def _notes_file(day: Day, venue: str) -> Iterator[str]:
     sent, counters = datetime.combine(day.date, _NOTE_TIME), count(_FIRST_NOTE_COUNTER)
 
     def text(message: MessageType, row: Row) -> str:
@@ -144,7 +145,7 @@ def _pending(delivery: Delivery) -> Row:
     return row | {"matching_status": "MACH", "settlement_status": status, "reasons": f"{status}//{reason}"}
 
 
-def _settled(day: Day) -> Iterator[Row]:
+def _settled(day: Day) -> list[Row]:
     # A day's parts come in order, so what was left after each follows from what is left now.
     left = {id(delivery): 0 if delivery.done else delivery.quantity_left for delivery, _, _ in day.settlements}
     rows = []
@@ -158,10 +159,10 @@ def _settled(day: Day) -> Iterator[Row]:
                 row["previous_quantity"] = quantity_of(whole - quantity - remaining)
                 row["remaining_quantity"] = quantity_of(remaining)
             rows.append(row)
-    return reversed(rows)
+    return rows[::-1]
 
 
-def _from_the_depository(message: MessageType, day: Day, number: int, rows: list[Row], values: Row) -> str:
+def _depository_message(message: MessageType, day: Day, number: int, rows: list[Row], values: Row) -> str:
     sent = datetime.combine(day.date, _STATEMENT_TIME)
     about: Row = {"message_ref": f"{message.number}{day.date:%y%m%d}{number:07}", "function": "NEWM"}
     about |= {"prepared_date": day.date, "prepared_time": _STATEMENT_TIME}
@@ -172,32 +173,25 @@ def _from_the_depository(message: MessageType, day: Day, number: int, rows: list
 def _statement(message: MessageType, day: Day, rows: list[Row], dates: list[str]) -> Iterator[str]:
     pages = [rows[start : start + _POSTINGS_PER_PAGE] for start in range(0, len(rows) or 1, _POSTINGS_PER_PAGE)]
     values: Row = {"statement_number": "800", "frequency": "DAIL", "update_type": "COMP"}
-    values |= dict.fromkeys(dates, day.date) | {"main_account": short_account(ACCOUNTS["EUR"][2])}
+    values |= dict.fromkeys(dates, day.date) | {"main_account": _MAIN_ACCOUNT}
     for number, page in enumerate(pages, 1):
         continuation = "MORE" if number < len(pages) else "LAST" if number > 1 else "ONLY"
-        yield _from_the_depository(message, day, number, page, values | {"page": number, "continuation": continuation})
+        yield _depository_message(message, day, number, page, values | {"page": number, "continuation": continuation})
 
 
-def pending_statement(day: Day) -> Iterator[str]:
-    rows = [_pending(delivery) for delivery in day.pending if _is_at_the_depository(delivery)]
-    return _statement(depository.MT537, day, rows, ["statement_date"])
-
-
-def settled_statement(day: Day) -> Iterator[str]:
-    return _statement(depository.MT536, day, list(_settled(day)), ["period_from", "period_to"])
-
-
-def confirmations(day: Day) -> Iterator[str]:
-    for number, row in enumerate(_settled(day), 1):
-        yield _from_the_depository(_CONFIRMATIONS[row["side"], "amount" in row], day, number, [row], row)
+def _confirmations(day: Day, settled: list[Row]) -> Iterator[str]:
+    for number, row in enumerate(settled, 1):
+        yield _depository_message(_CONFIRMATIONS[row["side"], "amount" in row], day, number, [row], row)
 
 
 def files_of(day: Day) -> dict[str, Iterator[str]]:
     """The texts of each file, by its path. They are to be taken before the next day is simulated."""
     stamp = f"{day.date:%Y%m%d}"
-    files = {f"notes/{venue}-{stamp}.txt": notes_file(day, venue) for venue in _PREFIXES}
-    files[f"statements/MT537-{stamp}.fin"] = pending_statement(day)
-    files[f"statements/MT536-{stamp}.fin"] = settled_statement(day)
-    if any(_is_at_the_depository(delivery) for delivery, _, _ in day.settlements):
-        files[f"confirmations/MT54x-{stamp}.fin"] = confirmations(day)
+    files = {f"notes/{venue}-{stamp}.txt": _notes_file(day, venue) for venue in _PREFIXES}
+    pending = [_pending(delivery) for delivery in day.pending if _is_at_the_depository(delivery)]
+    settled = _settled(day)
+    files[f"statements/MT537-{stamp}.fin"] = _statement(depository.MT537, day, pending, ["statement_date"])
+    files[f"statements/MT536-{stamp}.fin"] = _statement(depository.MT536, day, settled, ["period_from", "period_to"])
+    if settled:
+        files[f"confirmations/MT54x-{stamp}.fin"] = _confirmations(day, settled)
     return files

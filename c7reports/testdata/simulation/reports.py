@@ -56,7 +56,7 @@ def _visible(definition: Definition, rows: Iterable[Row], member: str) -> Iterat
             yield row
 
 
-def _our_report(definition: Definition, day: Day, header: Row) -> Document:
+def _built_in_report(definition: Definition, day: Day, header: Row) -> Document:
     """Its events are to be taken before the next day is simulated."""
     columns, rows_of, key_of = definition.columns, ROWS_OF[definition.family], batch_key(definition)
     batches: dict[tuple[object, ...], list[int]] = {}
@@ -70,7 +70,7 @@ def _our_report(definition: Definition, day: Day, header: Row) -> Document:
     return build_in_batches(definition, (rows(batches[key]) for key in sorted(batches)), header)
 
 
-def _later_rows(record: Level, day: Day, member: str, unknown: UnknownParts, new_codes: NewCodes) -> Iterator[Row]:
+def _extended_rows(record: Level, day: Day, member: str, unknown: UnknownParts, new_codes: NewCodes) -> Iterator[Row]:
     """For one of our reports in a member's schema."""
     definition = unknown.definition
     blank = dict.fromkeys(REPORTS[definition.code].columns)  # what the simulation leaves empty stays empty
@@ -86,12 +86,12 @@ def _unknown_rows(day: Day, member: str, unknown: UnknownParts) -> Iterator[Row]
     return unknown.within_limits(rows)
 
 
-def _members_report(definition: Definition, day: Day, header: Row, new_codes: NewCodes) -> Document:
+def _custom_report(definition: Definition, day: Day, header: Row, new_codes: NewCodes) -> Document:
     """One from a member's schema or own family."""
     record = own_record(definition)
     if record and definition.family in ROWS_OF and definition.code in REPORTS:
         unknown = UnknownParts(definition, day.date, set(definition.added_columns), every_kind=True)
-        rows = list(_later_rows(record, day, header["membId"], unknown, new_codes))
+        rows = list(_extended_rows(record, day, header["membId"], unknown, new_codes))
     else:
         unknown = UnknownParts(definition, day.date, definition.slots, every_kind=True)
         rows = list(_unknown_rows(day, header["membId"], unknown))
@@ -108,6 +108,6 @@ def reports_of(definitions: Sequence[Definition], days: Iterable[Day], member: s
         header = {"envText": env, "membId": member, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}
         for definition in definitions:
             if definition is REPORTS.get(definition.code) and definition.family in ROWS_OF:
-                yield _our_report(definition, day, header)
+                yield _built_in_report(definition, day, header)
             else:
-                yield _members_report(definition, day, header, new_codes)
+                yield _custom_report(definition, day, header, new_codes)

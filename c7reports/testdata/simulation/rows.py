@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from c7reports.model.fields import Row
-from c7reports.testdata.simulation.trades import Day, Delivery, NetTrade, Part
+from c7reports.testdata.simulation.trades import Day, Delivery, NetTrade, Part, Single
 
-BATCH = "batch"  # no field, but a key of every row: see `NetTrade.batch`
+BATCH = "batch"  # a key of every row, though no report has such a field: see `NetTrade.batch`
 
 
 def quantity_of(pieces: int) -> Decimal:
@@ -34,6 +34,16 @@ def trade_row(trade: NetTrade) -> Row:
     }
 
 
+def _single_row(single: Single) -> Row:
+    return {
+        "trdNum": single.number,
+        "ordrNum": single.order,
+        "trdLoc": single.market,
+        "trdTypTl": single.kind,
+        "buySellInd": single.side,
+    }
+
+
 def references(delivery: Delivery) -> Row:
     """A cash-only delivery never goes to the depository, so it has no reference."""
     trade = delivery.parts[0].trade
@@ -46,22 +56,19 @@ def references(delivery: Delivery) -> Row:
     }
 
 
-def _part(delivery: Delivery, part: Part) -> Row:
+def _part_row(delivery: Delivery, part: Part) -> Row:
     parts = delivery.parts if delivery.id else []
-    return (
-        trade_row(part.trade)
-        | references(delivery)
-        | {
-            "dlvId": delivery.id or "NA",
-            "underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}",
-            "corpActnRef": part.trade.corporate_action,
-            "buySellIndDlvId": part.trade.side if delivery.id else "B",
-            "totInstQtyDlvId": quantity_of(sum(each.quantity for each in parts)),
-            "totInstAmntDlvId": amount_of(sum(each.amount for each in parts)),
-            "totQtyTrdPerDlvId": quantity_of(part.quantity),
-            "totAmntTrdPerDlvId": amount_of(part.amount),
-        }
-    )
+    row = trade_row(part.trade) | references(delivery)
+    return row | {
+        "dlvId": delivery.id or "NA",
+        "underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}",
+        "corpActnRef": part.trade.corporate_action,
+        "buySellIndDlvId": part.trade.side if delivery.id else "B",
+        "totInstQtyDlvId": quantity_of(sum(each.quantity for each in parts)),
+        "totInstAmntDlvId": amount_of(sum(each.amount for each in parts)),
+        "totQtyTrdPerDlvId": quantity_of(part.quantity),
+        "totAmntTrdPerDlvId": amount_of(part.amount),
+    }
 
 
 def _traded(day: Day, index: int) -> Iterator[Row]:
@@ -87,20 +94,16 @@ def _traded(day: Day, index: int) -> Iterator[Row]:
     )
     for single in trade.singles:
         yield position | {
+            **_single_row(single),
             "recTypTrd": "SGL",
-            "trdLoc": single.market,
-            "trdNum": single.number,
             "surplusFlg": "Y" if single.surplus else "N",
-            "ordrNum": single.order,
             "dlvSettlLoc": None,
             "dlvSettlAcct": None,
-            "buySellInd": single.side,
             "totQty": quantity_of(single.quantity),
             "trdPrc": Decimal(f"{single.price}0000e-6"),
             "totAmnt": amount_of(single.amount),
             "accrIntAmnt": single.interest and amount_of(single.interest),
             "trdTim": single.time,
-            "trdTypTl": single.kind,
         }
 
 
@@ -111,7 +114,7 @@ def _pending(day: Day, index: int) -> Iterator[Row]:
     held = quantity_of(delivery.on_hold) if delivery.on_hold else None
     for part in delivery.parts:
         trade = part.trade
-        yield _part(delivery, part) | {
+        yield _part_row(delivery, part) | {
             "numbOfDaysLate": delivery.days_late if real and late else None,
             "remQtyDlvId": quantity_of(real * delivery.quantity_left),
             "remAmntDlvId": amount_of(real * sum(each.amount_left for each in delivery.parts)),
@@ -133,7 +136,7 @@ def _settled(day: Day, index: int) -> Iterator[Row]:
     real = delivery.id is not None
     for share in shares:
         yield (
-            _part(delivery, share.part)
+            _part_row(delivery, share.part)
             | ({"infoList": "BUY-IN OR CASH SETTLED"} if delivery.blocked else {})
             | {
                 "settlDatActual": day.date,
@@ -164,13 +167,7 @@ def _actions(day: Day, index: int) -> Iterator[Row]:
         }
     )
     if single:
-        row |= {
-            "trdNum": single.number,
-            "ordrNum": single.order,
-            "trdLoc": single.market,
-            "trdTypTl": single.kind,
-            "buySellInd": single.side,
-        }
+        row |= _single_row(single)
     yield row
 
 

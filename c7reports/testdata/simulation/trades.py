@@ -11,19 +11,29 @@ MEMBER, MEMBER_NAME = "ABCFR", "Example Clearing Bank AG"
 FIRST_DAY = date(2021, 9, 27)
 SETTLEMENT_CYCLE = 2  # business days from a trade to the day on which it is due
 SECOND_EURO_ACCOUNT = {"settlAcct": "07002000", "dlvSettlAcct": "07002000", "cashSettlAcct": "0050002000"}
-
-ACCOUNTS = {  # currency: country, depository, the member's account, the clearing house's, bank, BIC
-    "EUR": ("DE", "CBF", "07001000", "75250000", "BBK", "DEMODEFFXXX"),
-    "USD": ("US", "CBL", "0070012", "0075251", "CNY", "DEMOUS33XXX"),
-    "CHF": ("CH", "SIS", "CH070013", "CH075252", "SNB", "DEMOCHZZXXX"),
-}
-_KINDS = [
-    ("EUR", "EQU", "EXAMPLE MOTORS"),
-    ("EUR", "EQU", "MADE-UP CHEMICALS"),
-    ("CHF", "EQU", "IMAGINARY WATCHES"),
-    ("EUR", "BON", "FICTIONAL BOND"),
-    ("USD", "XTF", "PRETEND INDEX ETF"),
+_KINDS = [  # of securities: country, currency, type, name
+    ("DE", "EUR", "EQU", "EXAMPLE MOTORS"),
+    ("DE", "EUR", "EQU", "MADE-UP CHEMICALS"),
+    ("CH", "CHF", "EQU", "IMAGINARY WATCHES"),
+    ("DE", "EUR", "BON", "FICTIONAL BOND"),
+    ("US", "USD", "XTF", "PRETEND INDEX ETF"),
 ]
+ACCOUNTS = {  # the fields that say where each currency's trades settle
+    currency: {
+        **dict.fromkeys(["settlLoc", "dlvSettlLoc", "clgHseSettlLoc"], depository),
+        **dict.fromkeys(["settlAcct", "dlvSettlAcct"], account),
+        "clgHseSettlAcct": house_account,
+        "settlCurrency": currency,
+        "cashSettlLoc": bank,
+        "bic": bic,
+        "cashSettlAcct": f"00500{account[-5:]}",
+    }
+    for currency, depository, account, house_account, bank, bic in [
+        ("EUR", "CBF", "07001000", "75250000", "BBK", "DEMODEFFXXX"),
+        ("USD", "CBL", "0070012", "0075251", "CNY", "DEMOUS33XXX"),
+        ("CHF", "SIS", "CH070013", "CH075252", "SNB", "DEMOCHZZXXX"),
+    ]
+}
 
 
 @dataclass(frozen=True)
@@ -50,18 +60,10 @@ def invented_isin(country: str, number: int) -> str:
 def securities(count: int, member: str, random: Random) -> list[Security]:
     made = []
     for number in range(1, count + 1):
-        currency, kind, name = _KINDS[(number - 1) % len(_KINDS)]
-        country, depository, account, house_account, bank, bic = ACCOUNTS[currency]
-        keys = {
+        country, currency, kind, name = _KINDS[(number - 1) % len(_KINDS)]
+        keys = ACCOUNTS[currency] | {
             "membClgIdCod": member,
             "membClgIdNam": MEMBER_NAME,
-            **dict.fromkeys(["settlLoc", "dlvSettlLoc", "clgHseSettlLoc"], depository),
-            **dict.fromkeys(["settlAcct", "dlvSettlAcct"], account),
-            "clgHseSettlAcct": house_account,
-            "settlCurrency": currency,
-            "cashSettlLoc": bank,
-            "bic": bic,
-            "cashSettlAcct": f"00500{account[-5:]}",
             "isin": invented_isin(country, number),
             "instShtNam": f"Z{number % 10_000}",
             "instLngNam": f"{name} {number}",

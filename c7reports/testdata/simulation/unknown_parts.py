@@ -24,7 +24,7 @@ _REPEATED_CHARACTER = re.compile(r"(\[(?:\\.|[^\]])*\]|\\[pP]\{\w+\}|\\.|.)([?*+
 _CHARACTERS = string.ascii_uppercase + string.digits + string.ascii_lowercase + string.punctuation + " "
 
 
-def _times(quantifier: str | None) -> int:
+def _repeat_count(quantifier: str | None) -> int:
     """As few as it allows, but at least one."""
     least = re.match(r"\{([0-9]+)", quantifier or "")
     return max(int(least[1]), 1) if least else 1
@@ -38,12 +38,12 @@ def _character(pattern: str) -> str:
     return "A"
 
 
-def _matching(pattern: str) -> str:
+def _text_matching(pattern: str) -> str:
     """Text that a schema's pattern is likely to allow. Of several alternatives it takes the first."""
     while group := _INNERMOST_GROUP.search(pattern):
-        pattern = pattern[: group.start()] + group[1].split("|")[0] * _times(group[2]) + pattern[group.end() :]
+        pattern = pattern[: group.start()] + group[1].split("|")[0] * _repeat_count(group[2]) + pattern[group.end() :]
     found = _REPEATED_CHARACTER.findall(pattern.split("|")[0])
-    return "".join(_character(each) * _times(quantifier) for each, quantifier in found)
+    return "".join(_character(each) * _repeat_count(quantifier) for each, quantifier in found)
 
 
 def _numbers(field: Field, number: Number, random: Random) -> Iterator[object]:
@@ -83,7 +83,7 @@ def _candidates(field: Field, day: date, random: Random) -> Iterator[object]:
         yield time(random.randrange(9, 17), random.randrange(60))
     yield from map(str, getattr(getattr(value_type, "xsd_type", None), "enumeration", None) or ())
     yield from (field.facets[name] for name in _BOUNDS if name in field.facets)
-    yield from map(_matching, re.split(" and | or ", field.facets.get("pattern", "")))
+    yield from map(_text_matching, re.split(" and | or ", field.facets.get("pattern", "")))
 
 
 def invented_value(field: Field, day: date, seed: str) -> Any:
