@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
     compared: Sequence[str]
     message: str
     skip: Skip = NEVER
-    once: object = None  # candidates of one rule that share this give one finding
+    once: object = None  # candidates of one rule that share this give one violation
     joined_by: Sequence[str] = ()  # the tags that made the entries one trade or position
     invalidates: Sequence[str] = ()  # tags of the records below that it also makes unreliable
 
@@ -47,10 +47,10 @@ class CheckScope:
         self.definition, self.faulty = definition, faulty
         self.entries: dict[Level, list[Entry]] = {level: [] for level in definition.levels}
         self.candidates: list[Candidate] = []
-        self._vague_keys: dict[tuple[Level, tuple[str, ...]], set[tuple[object, ...]]] = {}
+        self._incomplete_keys: dict[tuple[Level, tuple[str, ...]], set[tuple[object, ...]]] = {}
         self._skipped_nodes: dict[object, set[Node]] = {}
 
-    def findings(
+    def violations(
         self, precedence: Mapping[Rule, tuple[bool, int]], reported: set[object]
     ) -> Iterator[tuple[Violation, tuple[object, ...]]]:
         """Each with the keys of the trade, position or delivery that it needed whole, if any."""
@@ -68,7 +68,7 @@ class CheckScope:
             earlier = seen if ends_here else reported
             if (candidate.rule, subject) not in earlier:
                 earlier.add((candidate.rule, subject))
-                yield self._finding(candidate), self._needed_whole(candidate, row)
+                yield self._violation(candidate), self._subject_keys(candidate, row)
 
     def _is_unreliable(self, node: Node, row: Row, tags: Sequence[str]) -> bool:
         """Whether a value has a finding already, or is a later release's code, of which our rules know nothing."""
@@ -123,13 +123,13 @@ class CheckScope:
         """A record whose keys are empty or wrong could be one of this trade or position."""
         node, row = candidate.entries[0]
         tags = tuple(candidate.joined_by)
-        if (node.level, tags) not in self._vague_keys:
+        if (node.level, tags) not in self._incomplete_keys:
             keys = (
                 tuple(None if self._is_unreliable(*entry, [tag]) else entry[1].get(tag) for tag in tags)
                 for entry in self.entries[node.level]
             )
-            self._vague_keys[node.level, tags] = {key for key in keys if None in key}
-        return not self._vague_keys[node.level, tags].isdisjoint(product(*((row[tag], None) for tag in tags)))
+            self._incomplete_keys[node.level, tags] = {key for key in keys if None in key}
+        return not self._incomplete_keys[node.level, tags].isdisjoint(product(*((row[tag], None) for tag in tags)))
 
     def _mark(self, candidate: Candidate) -> None:
         for node, _ in candidate.entries:
@@ -139,7 +139,7 @@ class CheckScope:
                     self.faulty.mark(lineage[depths[tag]], tag)
         self.faulty.mark(candidate.entries[0][0], *candidate.invalidates)
 
-    def _finding(self, candidate: Candidate) -> Violation:
+    def _violation(self, candidate: Candidate) -> Violation:
         node, _ = candidate.entries[0]
         if not candidate.compared:
             return Violation(candidate.rule, node, None, node.line, candidate.message)
@@ -147,7 +147,7 @@ class CheckScope:
         owner = node.lineage()[self.definition.depths[node.level][tag]]
         return Violation(candidate.rule, owner, tag, owner.line_of(tag), candidate.message)
 
-    def _needed_whole(self, candidate: Candidate, row: Row) -> tuple[object, ...]:
+    def _subject_keys(self, candidate: Candidate, row: Row) -> tuple[object, ...]:
         value_of = self.definition.value_of
         if candidate.skip.split_delivery:
             keys: list[object] = [FieldRole.DELIVERY, value_of(FieldRole.DELIVERY, row)]

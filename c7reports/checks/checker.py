@@ -123,7 +123,7 @@ class FileChecker:
             document = self.scanner.read(self.opener.open(address), validating=True)
             result = check(document, self.scanner.catalog.rules, self.settings.options)
             if self.schemas and all(problem.rule != file_rules.MALFORMED.id for problem in result.problems):
-                result.problems += self.schemas.violations(self.opener.open(address), self.settings.encoding)
+                result.problems += self.schemas.problems(self.opener.open(address), self.settings.encoding)
                 result.problems.sort(key=lambda problem: problem.line or 0)
         except RuleFailed:
             raise

@@ -21,6 +21,9 @@ from c7reports.model.totals import ComputedTotal, Tally
 from c7reports.model.values import ZERO
 from c7reports.wording import plural, quoted
 
+_REMEMBERED = 4096
+Grouping = tuple[str, ...] | int  # the tags that rows share, or the depth of the group that holds them
+
 
 def values_getter(tags: list[str]) -> Callable[[Row], tuple[Any, ...]]:
     """Always gives a tuple, which `itemgetter` does only for several tags."""
@@ -160,10 +163,6 @@ def _mismatch(total: ComputedTotal, stated: Decimal, node: Node, row: Row, subto
     return Candidate(TOTAL_MISMATCH, [(node, row)], [slot.column], message, skip, once, invalidates=invalidates)
 
 
-_REMEMBERED = 4096
-Grouping = tuple[str, ...] | int  # the tags that rows share, or the depth of the group that holds them
-
-
 def _one_or_two_tags(bound: BoundClause) -> tuple[str, str]:
     """Both are empty where it reads more."""
     first, second, *more = *bound.tags, "", ""
@@ -267,18 +266,18 @@ class Engine:
     def finish(self) -> None:
         """Key groups may repeat. What looks incomplete in two groups of one instrument is just spread over both."""
         for groups in self.provisional.values():
-            for finding in next(iter(groups.values())) if len(groups) == 1 else ():
-                self.collector.add(finding)
+            for violation in next(iter(groups.values())) if len(groups) == 1 else ():
+                self.collector.add(violation)
 
     def _end_scope(self, node: Node) -> None:
         if node not in self.faulty.incomplete:
             self.scope.candidates += self._across()
         if self.scope.candidates:
-            for finding, needed_whole in self.scope.findings(self.precedence, self.reported):
-                if needed_whole:
-                    self.provisional.setdefault(needed_whole, {}).setdefault(node, []).append(finding)
+            for violation, subject_keys in self.scope.violations(self.precedence, self.reported):
+                if subject_keys:
+                    self.provisional.setdefault(subject_keys, {}).setdefault(node, []).append(violation)
                 else:
-                    self.collector.add(finding)
+                    self.collector.add(violation)
         self.scope, self.empty = CheckScope(self.definition, self.faulty), {}
         self.faulty.keep_only(node.lineage()[:-1])
 

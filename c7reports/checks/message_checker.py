@@ -17,7 +17,7 @@ from c7reports.swift.faults import Flaw, MessageFault
 from c7reports.swift.reader import Message, MessageReader
 from c7reports.wording import printable
 
-# A sender that strays in one of these ways does so in every message, so each is told once, with its count.
+# A sender with one of these flaws has it in every message, so each is reported once, with its count.
 _TOLD_ONCE = (Flaw.ABSENT, Flaw.UNKNOWN_PART, Flaw.UNKNOWN_CODE, Flaw.ORDER, Flaw.LAX, Flaw.ENCODING, Flaw.CHARACTERS)
 
 

@@ -14,6 +14,15 @@ from c7reports.wording import plural, printable
 
 RULE_ERROR = Kind("rule-error", Severity.ERROR, "{problem}")
 RULE_WARNING = Kind("rule-warning", Severity.WARNING, "{problem}")
+_RULE_OF_FAULT = {
+    Fault.BAD_VALUE: file_rules.BAD_FORMAT,
+    Fault.UNKNOWN_CODE: file_rules.UNKNOWN_VALUE,
+    Fault.IMPOSSIBLE_CODE: file_rules.UNKNOWN_VALUE,
+    Fault.LAX_FORM: file_rules.LAX_FORM,
+    Fault.STRAY: file_rules.UNEXPECTED,
+    Fault.LOST_RECORDS: file_rules.UNEXPECTED,
+    Fault.MISPLACED: file_rules.ELEMENT_ORDER,
+}
 
 
 @dataclass(frozen=True)
@@ -48,17 +57,6 @@ class FileResult:
     problems: list[Problem] = field(default_factory=list)
     unchecked_totals: int = 0
     found: bool = True  # false for a report that was expected
-
-
-_RULE_OF_FAULT = {
-    Fault.BAD_VALUE: file_rules.BAD_FORMAT,
-    Fault.UNKNOWN_CODE: file_rules.UNKNOWN_VALUE,
-    Fault.IMPOSSIBLE_CODE: file_rules.UNKNOWN_VALUE,
-    Fault.LAX_FORM: file_rules.LAX_FORM,
-    Fault.STRAY: file_rules.UNEXPECTED,
-    Fault.LOST_RECORDS: file_rules.UNEXPECTED,
-    Fault.MISPLACED: file_rules.ELEMENT_ORDER,
-}
 
 
 class Violation(NamedTuple):
@@ -125,14 +123,14 @@ class ProblemCollector:
                 level = ERROR if kind is Fault.IMPOSSIBLE_CODE else None
                 self.add(Violation(_RULE_OF_FAULT[kind], node, column, line, message, level))
 
-    def add(self, finding: Violation) -> None:
-        if finding.level or finding.rule not in self._counted_rules:
-            message = finding.message + self._keys(finding.node)
-            self._problems.append(self._problem(finding, finding.level or finding.rule.level, message))
+    def add(self, violation: Violation) -> None:
+        rule, node, _, _, message, level = violation
+        if level or rule not in self._counted_rules:
+            self._problems.append(self._problem(violation, level or rule.level, message + self._keys(node)))
             return
-        self._counts[finding.message] += 1
-        if finding.message not in self._counted:
-            self._counted[finding.message] = self._problem(finding, ERROR if self.strict else WARNING, finding.message)
+        self._counts[message] += 1
+        if message not in self._counted:
+            self._counted[message] = self._problem(violation, ERROR if self.strict else WARNING, message)
 
     def problems(self) -> list[Problem]:
         """All of them, by line."""
@@ -145,9 +143,9 @@ class ProblemCollector:
         ]
         return sorted(self._problems + once, key=lambda problem: problem.line or 0)
 
-    def _problem(self, finding: Violation, level: str, message: str) -> Problem:
-        path = path_to(finding.node, finding.column)
-        return Problem(finding.rule.id, level, finding.line, path, printable(message), self.document.name)
+    def _problem(self, violation: Violation, level: str, message: str) -> Problem:
+        path = path_to(violation.node, violation.column)
+        return Problem(violation.rule.id, level, violation.line, path, printable(message), self.document.name)
 
     def _keys(self, node: Node) -> str:
         values = {column: value for around in node.lineage()[1:] for column, value in around.values.items()}

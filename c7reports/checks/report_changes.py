@@ -19,6 +19,7 @@ from c7reports.model.values import EXACT
 from c7reports.wording import did_you_mean
 
 Keys = tuple[tuple[str, Any], ...]
+Fields = dict[str, dict[str, Any]]  # tag -> {"old", "new"}
 
 
 class _Total(NamedTuple):
@@ -112,9 +113,6 @@ def changed_empty_groups(old: GroupFacts, new: GroupFacts) -> Iterator[dict[str,
     for change, side, other in (("added", new, old), ("removed", old, new)):
         for name, keys in (side.empty_groups - other.empty_groups).elements():
             yield {"change": change, "group": side.names[name], "key": dict(keys)}
-
-
-Fields = dict[str, dict[str, Any]]  # tag -> {"old", "new"}
 
 
 def trade_of(definition: Definition) -> Callable[[Row], Hashable]:

@@ -63,7 +63,7 @@ def _tag(part: Part | Level) -> str:
     return part.column if isinstance(part, Slot) else part.name
 
 
-def _times(part: Part | Level) -> str:
+def _occurrences(part: Part | Level) -> str:
     return f"{part.min_occurs}..{part.max_occurs or '*'}"
 
 
@@ -73,7 +73,7 @@ def _usage_changes(was: Part | Level, now: Part | Level) -> Iterator[Change]:
         yield "made mandatory" if now.min_occurs else "made optional", None, None
     counts = [(part.min_occurs if is_level else max(part.min_occurs, 1), part.max_occurs) for part in (was, now)]
     if counts[0] != counts[1]:
-        yield "repeats changed", _times(was), _times(now)
+        yield "repeats changed", _occurrences(was), _occurrences(now)
     if not isinstance(was, Slot) and not isinstance(now, Slot) and was.ordered != now.ordered:
         yield "order made fixed" if now.ordered else "order made free", None, None
 
@@ -113,7 +113,7 @@ class _Comparison:
         for _, part, position in (place for key, place in before.items() if key not in after):
             yield (
                 _tag(part),
-                ("removed", position, None) if isinstance(part, Slot) else ("group removed", _times(part), None),
+                ("removed", position, None) if isinstance(part, Slot) else ("group removed", _occurrences(part), None),
             )
         for change, side, other in (("added", self.new, self.old), ("removed", self.old, self.new)):
             for element, name in sorted(side.attributes - other.attributes):
@@ -154,7 +154,7 @@ class _Comparison:
 
 def _added(part: Part | Level, position: str) -> Change:
     if not isinstance(part, Slot):
-        return "group added", None, _times(part)
+        return "group added", None, _occurrences(part)
     return "added", None, f"{part.field.format}, {'mandatory' if part.min_occurs else 'optional'}, {position}"
 
 

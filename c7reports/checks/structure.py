@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from c7reports.checks import file_rules as rules
@@ -16,7 +16,7 @@ from c7reports.model.values import AnyContent
 from c7reports.wording import did_you_mean
 
 
-class _ShapeFinding(NamedTuple):
+class _ShapeFault(NamedTuple):
     """A finding that every node of one shape has."""
 
     rule: Rule
@@ -41,8 +41,8 @@ def _times(number: int | None) -> str:
 class Structure:
     def __init__(self, definition: Definition, collector: ProblemCollector) -> None:
         self.definition, self.collector = definition, collector
-        self.of_values = lru_cache(maxsize=4096)(self._of_values)
-        self.of_totals = lru_cache(maxsize=4096)(self._of_totals)
+        self.of_values = lru_cache(maxsize=4096)(partial(self._faults, are_totals=False))
+        self.of_totals = lru_cache(maxsize=4096)(partial(self._faults, are_totals=True))
         self.several_kinds = {
             child for level in definition.levels if level.children[1:] and level.ordered for child in level.children
         }
@@ -72,7 +72,7 @@ class Structure:
         too_few = count < child.min_occurs
         bound = f"least {child.min_occurs}" if too_few else f"most {child.max_occurs}"
         message = f"{node.level.name} has {count} {child.name}, and should have at {bound}"
-        self._report(node, [_ShapeFinding(rules.MISSING_GROUP if too_few else rules.UNEXPECTED, None, message)])
+        self._report(node, [_ShapeFault(rules.MISSING_GROUP if too_few else rules.UNEXPECTED, None, message)])
         if too_few:
             self.collector.faulty.mark_incomplete(node)
 
@@ -82,23 +82,21 @@ class Structure:
         self.last_kind[node.parent] = node.level
         if kinds.index(node.level) < kinds.index(before):
             message = f"{node.level.name} should come before {before.name} in {node.parent.level.name}"
-            self._report(node, [_ShapeFinding(rules.ELEMENT_ORDER, None, message)])
+            self._report(node, [_ShapeFault(rules.ELEMENT_ORDER, None, message)])
 
-    def _report(self, node: Node, found: list[_ShapeFinding]) -> None:
+    def _report(self, node: Node, found: list[_ShapeFault]) -> None:
         for rule, column, message, faulty in found:
             if faulty:
                 self.collector.faulty.mark(node, faulty)
             self.collector.add(Violation(rule, node, column, node.line_of(column), message))
 
-    def _of_values(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
-        return list(self._content(level, None, level.before_children, outline(columns, boundaries)))
-
-    def _of_totals(self, level: Level, boundaries: Boundaries, *columns: str) -> list[_ShapeFinding]:
-        return list(self._content(level, None, level.after_children, outline(columns, boundaries)))
+    def _faults(self, level: Level, boundaries: Boundaries, *columns: str, are_totals: bool) -> list[_ShapeFault]:
+        parts = level.after_children if are_totals else level.before_children
+        return list(self._content(level, None, parts, outline(columns, boundaries)))
 
     def _content(
         self, level: Level, wrapped: Wrapped | None, parts: Sequence[Part], items: list[Item]
-    ) -> Iterator[_ShapeFinding]:
+    ) -> Iterator[_ShapeFault]:
         """Of a field group, or else of the level itself."""
         holder: Level | FieldGroup = wrapped.group if wrapped else level
         by_column = {part.column: part for part in parts}
@@ -115,7 +113,7 @@ class Structure:
                 known.append((parts.index(part), column))
             else:
                 message = f"{part.name} comes more than {_times(part.max_occurs)} in {holder.name}"
-                yield _ShapeFinding(rules.UNEXPECTED, column, message, part.column)
+                yield _ShapeFault(rules.UNEXPECTED, column, message, part.column)
             if isinstance(item, Wrapped):
                 yield from self._content(level, item, item.group.content, item.items)
         absent = [part.name for part in parts if not counts[part]]
@@ -124,31 +122,30 @@ class Structure:
             position, column = known[index]
             before = [other for at, other in sorted(known) if at < position]
             place = f"after {before[-1]}" if before else "first"
-            yield _ShapeFinding(rules.ELEMENT_ORDER, column, f"{column} should come {place} in {holder.name}")
+            yield _ShapeFault(rules.ELEMENT_ORDER, column, f"{column} should come {place} in {holder.name}")
         for part, count in counts.items():
             if count < part.min_occurs:
                 yield _missing(part, count, holder.name, wrapped)
 
-    def _unknown(self, level: Level, holder: str, columns: list[str], absent: list[str]) -> Iterator[_ShapeFinding]:
+    def _unknown(self, level: Level, holder: str, columns: list[str], absent: list[str]) -> Iterator[_ShapeFault]:
         for column in columns:
             name = parse_column(column)
             owner = level.slots.get(parse_column(name.owner).first)
             if name.owner in columns or (owner and isinstance(owner.field.format, AnyContent)):
                 continue
             if name.attribute and (name.element, name.attribute) not in self.definition.attributes:
-                yield _ShapeFinding(
-                    rules.UNKNOWN_FIELD, column, f"{name.element} has the unknown attribute {name.attribute}"
-                )
+                message = f"{name.element} has the unknown attribute {name.attribute}"
+                yield _ShapeFault(rules.UNKNOWN_FIELD, column, message)
             elif not name.attribute and name.numbers[-1] == 1:
                 hint = did_you_mean(name.element, absent, 0.8)
-                yield _ShapeFinding(rules.UNKNOWN_FIELD, column, f"{name.element} is not a field of {holder}{hint}")
+                yield _ShapeFault(rules.UNKNOWN_FIELD, column, f"{name.element} is not a field of {holder}{hint}")
 
 
-def _missing(part: Part, count: int, holder: str, wrapped: Wrapped | None) -> _ShapeFinding:
+def _missing(part: Part, count: int, holder: str, wrapped: Wrapped | None) -> _ShapeFault:
     place = wrapped.column if wrapped else None
     if count:
-        return _ShapeFinding(rules.MISSING_FIELD, place, f"{holder} needs {part.name} {_times(part.min_occurs)}")
+        return _ShapeFault(rules.MISSING_FIELD, place, f"{holder} needs {part.name} {_times(part.min_occurs)}")
     if isinstance(part, Slot):
         column = column_within(part, wrapped.group, wrapped.column) if wrapped else part.column
-        return _ShapeFinding(rules.MISSING_FIELD, place, f"{holder} lacks the mandatory field {part.name}", column)
-    return _ShapeFinding(rules.MISSING_GROUP, place, f"{holder} lacks its {part.name}")
+        return _ShapeFault(rules.MISSING_FIELD, place, f"{holder} lacks the mandatory field {part.name}", column)
+    return _ShapeFault(rules.MISSING_GROUP, place, f"{holder} lacks its {part.name}")

@@ -75,7 +75,7 @@ class SchemaSet:
         only = self.schemas if len(self.schemas) == 1 else []  # it may declare its root in a file that it includes
         return [schema for _, _, schema in by_both or by_name[-1:] or only]
 
-    def violations(self, entry: ArchiveEntry, encoding: str | None) -> list[Problem]:
+    def problems(self, entry: ArchiveEntry, encoding: str | None) -> list[Problem]:
         """The file has to be well-formed, and without a DOCTYPE."""
         data = b"".join(utf8_chunks(entry.read, encoding))
         parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, huge_tree=True)
@@ -89,7 +89,7 @@ class SchemaSet:
             return [_problem(1, "/", message, entry.name)]
         failed: list[Any] = [schema for schema in schemas if not schema.validate(tree)]
         lines = dict(zip(tree.iter(etree.Element), _true_lines(data, entry.name), strict=True)) if failed else {}
-        found = (_violation(each, tree, lines, entry.name) for schema in failed for each in schema.error_log)
+        found = (_problem_of_error(each, tree, lines, entry.name) for schema in failed for each in schema.error_log)
         return list(dict.fromkeys(found))
 
 
@@ -107,7 +107,7 @@ def _true_lines(data: bytes, name: str) -> list[int]:
     return lines
 
 
-def _violation(error: Any, tree: Any, lines: dict[Any, int], file: str) -> Problem:
+def _problem_of_error(error: Any, tree: Any, lines: dict[Any, int], file: str) -> Problem:
     path = re.sub(r"/([^/\[*]+)", r"/*[name()='\1']", error.path or "/*")
     element = next(iter(tree.xpath(path)), tree.getroot())
     around = [*reversed([*element.iterancestors()]), element]

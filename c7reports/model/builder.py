@@ -23,29 +23,29 @@ Branch = tuple[Level, Row, dict[Any, Any] | None]
 SENDER = "EUREX"
 
 
-def _number_coercer(number: Number, slowly: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def _number_coercer(number: Number, full_check: Callable[[Any], Any]) -> Callable[[Any], Any]:
     has_the_scale, whole = Decimal(f"1e-{number.scale}").same_quantum, number.whole
 
     def coerce(value: object) -> object:
         if type(value) is Decimal and has_the_scale(value) and value.adjusted() < whole and not value.is_signed():
             return value
-        return None if value is None else slowly(value)
+        return None if value is None else full_check(value)
 
     return coerce
 
 
 def coercer(field: Field) -> Callable[[Any], Any]:
     """`field.coerce`, made quick for the usual values."""
-    value_type, slowly = field.format, field.coerce
+    value_type, full_check = field.format, field.coerce
     if value_type.has_own_check:
-        return slowly
+        return full_check
     if isinstance(value_type, Number):  # not remembered: a Decimal is slower to hash than to check
-        return _number_coercer(value_type, slowly)
+        return _number_coercer(value_type, full_check)
     size = value_type.size or 0 if isinstance(value_type, Text) and not field.values else 0
 
     @lru_cache(maxsize=256, typed=True)
     def coerce(value: object) -> object:
-        return value if type(value) is str and len(value) <= size and value.isalnum() else slowly(value)
+        return value if type(value) is str and len(value) <= size and value.isalnum() else full_check(value)
 
     return coerce
 
@@ -56,18 +56,16 @@ def _has_column(level: Level, column: str) -> bool:
 
 def check_columns(definition: Definition, given: Iterable[str], levels: Iterable[Level] | None = None) -> None:
     """Refuses a column that no row can have, and the lack of one that every row needs."""
-    given, in_header = list(given), levels is not None
+    given, whole_rows = list(given), levels is None
     levels = list(levels or definition.levels[1:])
-    own = [] if in_header else [each.tag for each in (OCCURRENCE, RECORD_KIND) if each.tag in definition.columns]
+    own = [each.tag for each in (OCCURRENCE, RECORD_KIND) if each.tag in definition.columns] if whole_rows else []
     for column in map(str, given):
         if column not in own and not any(_has_column(level, column) for level in levels):
             slot, allowed = definition.slot(column), [slot.column for level in levels for slot in level.fields]
             hint = "; totals are computed" if slot and slot.sum else did_you_mean(column, allowed)
             raise UnknownColumn(f"unknown column for {definition.code}{hint}", field=column)
-    if not in_header and len(definition.records) > 1:
-        _check_present([RECORD_KIND.tag], given)
-    elif not in_header:
-        _check_present(mandatory_columns(levels), given)
+    if whole_rows:
+        _check_present([RECORD_KIND.tag] if len(definition.records) > 1 else mandatory_columns(levels), given)
 
 
 def _check_present(needed: Iterable[str], given: Iterable[str]) -> None:
@@ -298,7 +296,7 @@ def batch_key(definition: Definition) -> Callable[[Row], tuple[Any, ...]]:
     return lambda row: ascending(row, *columns)
 
 
-def _joined(root: Node, batches: Iterable[Iterable[Event]], outer_depth: int) -> Iterator[Event]:
+def _join_batches(root: Node, batches: Iterable[Iterable[Event]], outer_depth: int) -> Iterator[Event]:
     """An outer group stays open, since the next batch may go on with it."""
     open_nodes = [root]
     yield OPEN, root
@@ -322,4 +320,4 @@ def build_in_batches(definition: Definition, batches: Iterable[Iterable[Row]], h
     builder = TreeBuilder(definition, header)
     _, root = builder.events(())[0]
     each_in_order = (in_order(builder.document(builder.events(rows))).events for rows in batches)
-    return builder.document(totalled(definition, _joined(root, each_in_order, len(_outer_levels(definition)))))
+    return builder.document(totalled(definition, _join_batches(root, each_in_order, len(_outer_levels(definition)))))

@@ -18,6 +18,7 @@ MESSAGE_CODE = re.compile("MT[0-9]{3}", re.IGNORECASE)
 
 _CODE = "[A-Za-z]{2}[0-9]{3}"
 _FILE_NAME = re.compile(rf"[0-9A-Z]*RPT({_CODE})([0-9A-Z]{{5}})?([0-9]{{8}})(?![0-9])", re.IGNORECASE)
+_STEP = re.compile(r"(?:(.*):)?(.*?)(?:\[([2-9]|[1-9][0-9]{1,8})\])?", re.DOTALL)
 
 
 def has_value(value: object) -> bool:
@@ -72,9 +73,6 @@ class FileName(NamedTuple):
 def code_in_name_pattern(codes: str) -> str:
     """Finds a code as a word of a file's name, so that invoice8701.xml is no CE870. `codes` is a pattern too."""
     return f"(RPT|(?<![A-Z]))({codes})(?![0-9]{{1,7}}(?![0-9]))"
-
-
-_STEP = re.compile(r"(?:(.*):)?(.*?)(?:\[([2-9]|[1-9][0-9]{1,8})\])?", re.DOTALL)
 
 
 class Step(NamedTuple):

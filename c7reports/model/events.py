@@ -10,11 +10,20 @@ from c7reports.model.definitions import Definition
 from c7reports.model.fields import FieldRole, Row
 from c7reports.model.levels import FieldGroup, Level, Part
 
+
+class EventKind(Enum):
+    OPEN = "open"
+    RECORD = "record"
+    CLOSE = "close"
+
+
+OPEN: Final = EventKind.OPEN
+RECORD: Final = EventKind.RECORD
+CLOSE: Final = EventKind.CLOSE
+
 # A node keeps its values flat, and its boundaries say where field groups open and close among them. Each has
 # the number of values before it, the group that opens there or None where one closes, and that group's column.
 Boundary = tuple[int, FieldGroup | None, str]
-
-
 Boundaries = tuple[Boundary, ...]
 
 
@@ -91,17 +100,6 @@ def _is_unknown_inside(column: str, group: FieldGroup, group_column: str) -> boo
         return False
     step = parse_column(column).steps[len(parse_column(group_column).steps)]
     return all(step.name != part.name for part in group.content)
-
-
-class EventKind(Enum):
-    OPEN = "open"
-    RECORD = "record"
-    CLOSE = "close"
-
-
-OPEN: Final = EventKind.OPEN
-RECORD: Final = EventKind.RECORD
-CLOSE: Final = EventKind.CLOSE
 
 
 class Node:
@@ -206,11 +204,11 @@ def walk(events: Iterable[Event], blank: Row) -> Iterator[tuple[EventKind, Node,
             yield kind, node, around.pop()
 
 
-def _around(items: Iterable[Item], column: str) -> list[Wrapped] | None:
+def _groups_holding(items: Iterable[Item], column: str) -> list[Wrapped] | None:
     """The field groups that hold a column, or None if it is not there. A field group counts as holding itself."""
     for item in items:
         if isinstance(item, Wrapped):
-            inner = [] if item.column == column else _around(item.items, column)
+            inner = [] if item.column == column else _groups_holding(item.items, column)
             if inner is not None:
                 return [item, *inner]
         elif item == column:
@@ -226,7 +224,7 @@ def path_to(node: Node, column: str | None = None) -> str:
     name = parse_column(column)
     element = name.owner if name.attribute else column
     items = outline([*node.values], node.value_boundaries) + outline([*node.totals], node.total_boundaries)
-    groups = _around(items, element) or []
+    groups = _groups_holding(items, element) or []
     steps += [_last_step(group.column) for group in groups]
     if element != node.level.name and not (groups and groups[-1].column == element):
         named = sum(not group.group.is_key for group in groups)  # these are steps of the column too

@@ -9,6 +9,8 @@ from c7reports.model.values import XML_SPACE, BadValue, Integer, Text, ValueType
 from c7reports.wording import quoted
 
 Row = dict[str, Any]
+PRODUCTION, SIMULATION = "P", "S"
+TOTAL_COLUMNS = ("tag", "stated", "computed")
 
 
 class FieldRole(Enum):
@@ -39,7 +41,7 @@ class FieldRole(Enum):
     PAYMENT = auto()
 
 
-# A message names a record by these.
+# An error message identifies a record by the fields with these roles.
 LABEL_ROLES = (
     FieldRole.INSTRUMENT,
     FieldRole.POSITION,
@@ -47,7 +49,6 @@ LABEL_ROLES = (
     FieldRole.TRADE_NUMBER,
     FieldRole.PAYMENT,
 )
-PRODUCTION, SIMULATION = "P", "S"
 
 
 class Identifies(Enum):
@@ -109,4 +110,3 @@ class Field:
 # Columns that are no field of the XML.
 OCCURRENCE = Field("occurrence", Integer(9), "Tells apart groups whose keys are equal all the way up: 1, 2, 3.")
 RECORD_KIND = Field("record", Text(None), "The record's element, where a report has several kinds of record.")
-TOTAL_COLUMNS = ("tag", "stated", "computed")

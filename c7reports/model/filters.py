@@ -27,10 +27,10 @@ _ORDERS = {
     "<": (operator.lt, "below", "before"),
     "<=": (operator.le, "at most", "not after"),
 }
-_WRITTEN = re.compile(r"\s*([^=!<>\s]+)\s*(=|(?:!=|>=|<=|>|<)(?!\s*[=<>]))(.*)", re.DOTALL)
-_DIGITS_WITH_MARKS = re.compile(r"[+-]?[0-9.,'/ ]+")
+_CONDITION = re.compile(r"\s*([^=!<>\s]+)\s*(=|(?:!=|>=|<=|>|<)(?!\s*[=<>]))(.*)", re.DOTALL)
+_DIGITS_WITH_SEPARATORS = re.compile(r"[+-]?[0-9.,'/ ]+")
 _POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
-_WORDS = (Identifies.NAME, Identifies.FREE_TEXT)
+_PROSE = (Identifies.NAME, Identifies.FREE_TEXT)
 
 
 class Comparison(NamedTuple):
@@ -50,7 +50,7 @@ def comparisons_in(where: Where) -> list[Comparison]:
         ]
     comparisons: list[Comparison] = []
     for text in [where] if isinstance(where, str) or not isinstance(where, Iterable) else where:
-        if not isinstance(text, str) or not (found := _WRITTEN.fullmatch(text)):
+        if not isinstance(text, str) or not (found := _CONDITION.fullmatch(text)):
             raise ReportError(
                 f"the condition {quoted(text)} is not TAG=VALUE, or the same with !=, >, >=, < or <=; "
                 "in a shell, put it in quotes"
@@ -64,9 +64,9 @@ def comparisons_in(where: Where) -> list[Comparison]:
     return comparisons
 
 
-def _refuse_marks(text: str) -> None:
+def _refuse_separators(text: str) -> None:
     """100,000 is a hundred thousand in London and a hundred in Frankfurt."""
-    if _DIGITS_WITH_MARKS.fullmatch(text) and number_in(text) is None:
+    if _DIGITS_WITH_SEPARATORS.fullmatch(text) and number_in(text) is None:
         raise BadValue(
             f"{quoted(text)} reads differently from region to region; write a number without thousands separators and "
             "with a point for decimals, such as 100000.50, and a date as 2021-09-29"
@@ -84,11 +84,11 @@ class OneOf:
     def __init__(self, comparison: Comparison, field: Field) -> None:
         self.column, self.negated = comparison.column, comparison.sign == UNEQUAL
         self.codes = {*field.values, *field.later_values, *field.understood_values}
-        self.is_id = isinstance(field.format, Text) and not self.codes and field.identifies not in _WORDS
+        self.is_id = isinstance(field.format, Text) and not self.codes and field.identifies not in _PROSE
         given = [code for each in comparison.values for code in self._split(each)] if self.codes else comparison.values
         if isinstance(field.format, Number):
             for text in (each.strip() for each in given if isinstance(each, str)):
-                _refuse_marks(text)
+                _refuse_separators(text)
                 if self.negated:
                     _refuse_doubtful_point(text)
         # A file may hold overlong text and unknown codes, and a filter may ask for them.
@@ -127,9 +127,9 @@ class Limit:
         if not self.text:
             raise BadValue(f"a value has to follow {comparison.sign}")
         if self.is_time:
-            self.limit = self._moment(field.format.parse(self.text))
+            self.limit = self._comparable_time(field.format.parse(self.text))
             return
-        _refuse_marks(self.text)
+        _refuse_separators(self.text)
         _refuse_doubtful_point(self.text)
         number = number_in(self.text)
         if number is None and isinstance(field.format, Number):
@@ -139,7 +139,7 @@ class Limit:
     def __str__(self) -> str:
         return f"{self.column} is {self.words} {self.text}"
 
-    def _moment(self, value: Any) -> Any:
+    def _comparable_time(self, value: Any) -> Any:
         if isinstance(self.value_type, LongTime) and re.fullmatch(LongTime.pattern, value):
             return re.sub("[:.]", "", value).ljust(len("23595999999999"), "0")
         if isinstance(value, str):  # as a date or time with a zone is
@@ -150,7 +150,7 @@ class Limit:
         if (value := row.get(self.column)) is None:
             return False
         if self.is_time:
-            value = self._moment(value)
+            value = self._comparable_time(value)
         elif not isinstance(self.limit, str):
             if (number := number_in(value)) is None:
                 self.passed_over = self.passed_over or value
@@ -159,10 +159,7 @@ class Limit:
         return bool(self.compare(value, self.limit))
 
 
-Condition = OneOf | Limit
-
-
-def condition_of(comparison: Comparison, field: Field) -> Condition:
+def condition_of(comparison: Comparison, field: Field) -> OneOf | Limit:
     try:
         return Limit(comparison, field) if comparison.sign in _ORDERS else OneOf(comparison, field)
     except BadValue as error:
@@ -175,7 +172,7 @@ class Filter:
     def __init__(self, *wheres: Where) -> None:
         self._comparisons = [comparison for where in wheres for comparison in comparisons_in(where)]
         self._columns = list(dict.fromkeys(each.column for each in self._comparisons))
-        self._conditions: dict[Definition, list[Condition]] = {}
+        self._conditions: dict[Definition, list[OneOf | Limit]] = {}
         self._columns_seen: set[str] = set()
         self._records = self.kept = 0
 
@@ -232,7 +229,7 @@ class Filter:
         for column, text in passed_over.items():
             notify(f"{place}: records are left out whose {column} is no number, such as {quoted(text)}")
 
-    def _keeps(self, conditions: list[Condition], row: Row) -> bool:
+    def _keeps(self, conditions: list[OneOf | Limit], row: Row) -> bool:
         results = [condition.holds(row) for condition in conditions]  # each notes what it finds, so none is skipped
         kept = all(results)
         self._records += 1

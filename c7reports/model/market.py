@@ -6,30 +6,25 @@ from datetime import date, timedelta
 from functools import cache
 from itertools import islice
 
-
-@cache
-def _closing_days() -> Container[date]:
-    import holidays
-
-    closed: Container[date] = holidays.financial_holidays("ECB")
-    return closed
+ISIN_PATTERN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+BIC_PATTERN = re.compile("[A-Z0-9]{4}(?P<country>[A-Z]{2})[A-Z0-9]{2}(?:[A-Z0-9]{3})?")
 
 
 @cache
-def _exchange_holidays() -> Container[date]:
+def _holidays(market: str) -> Container[date]:
     import holidays
 
-    closed: Container[date] = holidays.financial_holidays("XETR")
+    closed: Container[date] = holidays.financial_holidays(market)
     return closed
 
 
 def is_business_day(day: date) -> bool:
-    return day.weekday() < 5 and day not in _closing_days()
+    return day.weekday() < 5 and day not in _holidays("ECB")
 
 
 def is_trading_day(day: date) -> bool:
     """Xetra's calendar is known from 2016 on. Before that, only its two closing days in December count."""
-    return is_business_day(day) and day not in _exchange_holidays() and (day.month, day.day) not in ((12, 24), (12, 31))
+    return is_business_day(day) and day not in _holidays("XETR") and (day.month, day.day) not in ((12, 24), (12, 31))
 
 
 def business_days(start: date, step: int = 1) -> Iterator[date]:
@@ -55,10 +50,6 @@ def business_days_between(first: date, last: date) -> Iterator[date]:
         if day >= last:
             return
         yield day
-
-
-ISIN_PATTERN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
-BIC_PATTERN = re.compile("[A-Z0-9]{4}(?P<country>[A-Z]{2})[A-Z0-9]{2}(?:[A-Z0-9]{3})?")
 
 
 def isin_check_digit(first_eleven: str) -> str:

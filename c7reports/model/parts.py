@@ -59,6 +59,7 @@ class NodeStore:
     """Parts and reports go by their numbers."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
+        database.executescript(_TABLES)
         self._execute = database.execute
         self._shapes: list[Shape] = []  # they are few, and stay in memory
         self._shape_numbers: dict[Shape, int] = {}
@@ -111,19 +112,8 @@ class NodeStore:
         return self._deliveries("count(*) = 1 AND min(is_covered) = 0")
 
     def _deliveries(self, condition: str) -> list[str]:
-        return [
-            key for (key,) in self._execute(f"SELECT delivery FROM deliveries GROUP BY delivery HAVING {condition}")
-        ]
-
-
-@contextmanager
-def node_store() -> Iterator[NodeStore]:
-    try:
-        with closing(sqlite3.connect("")) as database:  # without a name, it is a file that goes when it is closed
-            database.executescript(_TABLES)
-            yield NodeStore(database)
-    except sqlite3.OperationalError as error:
-        raise ReportError(f"the parts cannot be kept in a temporary file: {error}") from None
+        query = f"SELECT delivery FROM deliveries GROUP BY delivery HAVING {condition}"
+        return [key for (key,) in self._execute(query)]
 
 
 class DeliveryFigures(NamedTuple):
@@ -194,7 +184,8 @@ class Split:
                 group = opened.pop()
                 self._store.add_group(group.id, node, group.is_mixed)
                 if group is delivery:
-                    self._add_delivery(definition, group)
+                    if group.rows and not self._figures.is_covered(group.rows):
+                        self._store.mark_as_not_covered(_delivery_key(definition, group.rows[0]))
                     delivery = None
                 if group.is_mixed and not node.depth:
                     self._mixed_reports.add(report)
@@ -216,10 +207,6 @@ class Split:
             group.is_mixed = group.is_mixed or group.part is not part
         place = Place([group.id for group in opened], delivery, row.get(OCCURRENCE.tag))
         self._store.add_record(part.number, report, place, node)
-
-    def _add_delivery(self, definition: Definition, group: _OpenGroup) -> None:
-        if group.rows and not self._figures.is_covered(group.rows):
-            self._store.mark_as_not_covered(_delivery_key(definition, group.rows[0]))
 
     def _own_shares(self, delivery: str, part: int, report: int) -> dict[int, Row]:
         """New values by group, for a delivery that any of the reports shows under several members."""
@@ -344,21 +331,24 @@ def _with_stated_totals(events: Iterable[Event], stated: dict[Node, Row]) -> Ite
 
 @contextmanager
 def split(documents: Iterable[Document], column: str, figures: DeliveryFigures) -> Iterator[Split]:
-    with node_store() as store:
-        result = Split(store, column, figures)
-        for document in documents:
-            result.add(document)
-        yield result
+    try:
+        with closing(sqlite3.connect("")) as database:  # without a name, it is a file that is deleted when it is closed
+            result = Split(NodeStore(database), column, figures)
+            for document in documents:
+                result.add(document)
+            yield result
+    except sqlite3.OperationalError as error:
+        raise ReportError(f"the parts cannot be kept in a temporary file: {error}") from None
 
 
-def _parts(part: Level | FieldGroup | Slot) -> Iterator[Level | FieldGroup | Slot]:
+def _elements(part: Level | FieldGroup | Slot) -> Iterator[Level | FieldGroup | Slot]:
     yield part
     for each in () if isinstance(part, Slot) else part.content:
-        yield from _parts(each)
+        yield from _elements(each)
 
 
 def _shape(definition: Definition) -> list[object]:
-    return [part.column if isinstance(part, Slot) else len(part.content) for part in _parts(definition.root)]
+    return [part.column if isinstance(part, Slot) else len(part.content) for part in _elements(definition.root)]
 
 
 def trading_edition(catalog: Catalog, document: Document) -> Definition | None:
@@ -393,7 +383,7 @@ class _Renaming:
     """A report's code names its elements, and so the columns of unknown fields that are named by their parent."""
 
     def __init__(self, old: Definition, new: Definition) -> None:
-        self.parts = dict(zip(_parts(old.root), _parts(new.root), strict=True))
+        self.elements = dict(zip(_elements(old.root), _elements(new.root), strict=True))
         self.old_name, self.new_name = old.root.name, new.root.name
         self.column, self.boundaries = cache(self._column), cache(self._boundaries)
 
@@ -404,7 +394,7 @@ class _Renaming:
         return tuple((at, self._group(group), self.column(column)) for at, group, column in boundaries)
 
     def _group(self, group: FieldGroup | None) -> FieldGroup | None:
-        new = self.parts.get(group) if group else None
+        new = self.elements.get(group) if group else None
         return new if isinstance(new, FieldGroup) else group
 
     def values(self, values: Row) -> Row:
@@ -416,7 +406,7 @@ class _Renaming:
             if kind is CLOSE:
                 copy = opened.pop()
             elif opened:
-                level = self.parts[node.level]
+                level = self.elements[node.level]
                 assert isinstance(level, Level)
                 copy = Node(opened[-1], level, self.values(node.values), self.boundaries(node.value_boundaries))
             else:
@@ -430,8 +420,7 @@ class _Renaming:
 def as_edition(document: Document, edition: Definition, member: str, name: str | None) -> Document:
     """`document` has only this member's records."""
     renaming = _Renaming(document.definition, edition)
-    header, boundaries = arranged(
-        edition.root.before_children, renaming.values(_header(document, edition, member, name))
-    )
+    values = renaming.values(_header(document, edition, member, name))
+    header, boundaries = arranged(edition.root.before_children, values)
     events = renaming.events(document.events, Node(None, edition.root, header, boundaries))
     return replace(document, definition=edition, header=header, events=events)

@@ -38,7 +38,7 @@ class Sign(NamedTuple):
 class Item:
     """A column, or a value with its label. Without a source it stays blank."""
 
-    label: str  # in a column's heading, | parts the lines
+    label: str  # in a column's heading, | separates the lines
     source: Field | Sum | None
     width: int = 0  # without one, that of the field or the heading. A signed figure's includes the sign
     _: KW_ONLY
@@ -139,9 +139,8 @@ def _definition(view: PrintView, report: Definition) -> Definition:
     level = Level("row", tuple(unplaced.values()))
     for slots, totals in reversed(around):
         level = Level("section", (*slots, level, *totals))
-    return Definition(
-        view.code, view.title, report.family, Level(report.root.name, (*report.root.before_children, level))
-    )
+    root = Level(report.root.name, (*report.root.before_children, level))
+    return Definition(view.code, view.title, report.family, root)
 
 
 def _check_fit(view: PrintView, report: Definition, notes: list[str]) -> None:

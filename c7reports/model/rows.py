@@ -27,7 +27,7 @@ class _Occurrences:
     def next(self, keys: Row) -> int:
         from hashlib import blake2b
 
-        # XML cannot hold the character that parts the keys.
+        # XML cannot hold the character that separates the keys.
         text = "\0".join(["" if value is None else str(value) for value in keys.values()])
         digest = blake2b(text.encode(), digest_size=self._DIGEST_BYTES).digest()
         bucket = int.from_bytes(digest[:2])

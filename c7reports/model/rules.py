@@ -68,6 +68,17 @@ def _covers(reports: Reports, definition: Definition) -> bool:
     return definition.code in reports or definition.family in reports
 
 
+def _descends(values: tuple[Any, ...], above: tuple[Any, ...]) -> bool:
+    if values >= above:
+        return False
+    later, earlier = next((one, other) for one, other in zip(values, above, strict=True) if one != other)
+    if not isinstance(later, str):
+        return True
+    # Eurex's collation is unknown, so only what any collation agrees on counts.
+    pairs = (one + other for one, other in zip(later, earlier, strict=False) if one != other)
+    return len(later) == len(earlier) and bool(re.fullmatch("[0-9]+|[A-Z]+", next(pairs)))
+
+
 @dataclass(eq=False)
 class Rule:
     """Its methods add clauses, each of which fires on its own."""
@@ -152,14 +163,3 @@ def rule(
         return made
 
     return make
-
-
-def _descends(values: tuple[Any, ...], above: tuple[Any, ...]) -> bool:
-    if values >= above:
-        return False
-    later, earlier = next((one, other) for one, other in zip(values, above, strict=True) if one != other)
-    if not isinstance(later, str):
-        return True
-    # Eurex's collation is unknown, so only what any collation agrees on counts.
-    pairs = (one + other for one, other in zip(later, earlier, strict=False) if one != other)
-    return len(later) == len(earlier) and bool(re.fullmatch("[0-9]+|[A-Z]+", next(pairs)))

@@ -13,7 +13,7 @@ from c7reports.model.fields import Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot, Sum
 from c7reports.model.values import EXACT, ZERO, BadValue
 
-Faulty = Mapping[Node, Container[str]]  # the columns of a node that have a finding
+Faulty = Mapping[Node, Container[str]]  # the columns of a node that already have a problem
 _add = EXACT.add  # looking it up takes as long as adding
 
 
@@ -119,7 +119,7 @@ class Tally:
         return totals
 
 
-def _stated(total: ComputedTotal, node: Node) -> Decimal | None:
+def _fitted(total: ComputedTotal, node: Node) -> Decimal | None:
     try:
         stated: Decimal | None = total.slot.field.coerce(total.computed)
     except BadValue as error:
@@ -141,7 +141,7 @@ def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]
             if node.level in tally.levels:
                 tally.start(node, row)
         elif node.level.after_children:
-            computed = {total.slot.column: _stated(total, node) for total in tally.close(node)}
+            computed = {total.slot.column: _fitted(total, node) for total in tally.close(node)}
             all_known = all(value is not None for value in computed.values())
             if all_known and not node.totals and node.level in only_sums:
                 node.totals = computed  # the usual case, which needs no arranging

@@ -20,6 +20,7 @@ XML_SPACE = " \t\r\n"
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"([+-]?)([0-9]+)(?:\.([0-9]+))?")
+_CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 
 
 class BadValue(ValueError):
@@ -223,9 +224,6 @@ class Date(ValueType):
 
     def _text_of(self, value: object) -> str:
         return value.isoformat() if isinstance(value, date) and not hasattr(value, "hour") else super()._text_of(value)
-
-
-_CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 
 
 @dataclass(frozen=True)

@@ -45,9 +45,8 @@ class TextView:
 
     @property
     def tags(self) -> list[str]:
-        return [tag for line in self.key_lines for tag in line.tags] + [
-            tag for columns in self.columns for tag in columns.headings
-        ]
+        keys = [tag for line in self.key_lines for tag in line.tags]
+        return keys + [tag for columns in self.columns for tag in columns.headings]
 
 
 @dataclass(frozen=True)

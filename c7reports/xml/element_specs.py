@@ -17,6 +17,12 @@ from c7reports.xml.markup import Element, Markup
 
 _REMEMBERED = 2048
 _SHORT = 100  # longer text is not remembered
+SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
+_ANY_TEXT = Field("", Text(None))
+
+Leaf = tuple[str, dict[str, Any], Callable[[str], Any]]  # a column and its converter
+Store = Callable[[Row, str, Field, str, int], None]  # into, column, field, text, line
+Note = Callable[[Fault, str, int, str], None]  # kind, column, line, message
 
 
 class FaultyValue(Exception):
@@ -103,9 +109,6 @@ class Converters:
         return self.shared[key]
 
 
-Leaf = tuple[str, dict[str, Any], Callable[[str], Any]]  # a column and its converter
-
-
 class Place(NamedTuple):
     slot: Slot
     column: str
@@ -168,13 +171,6 @@ class ElementSpecs:
                 spec.leaves[self.prefix + part.name] = (column, *self.converters.of(part.field))
 
 
-SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
-_ANY_TEXT = Field("", Text(None))
-
-Store = Callable[[Row, str, Field, str, int], None]  # into, column, field, text, line
-Note = Callable[[Fault, str, int, str], None]  # kind, column, line, message
-
-
 def local(name: str) -> str:
     return name.rpartition(":")[2]
 
@@ -218,18 +214,17 @@ class UnknownFields:
             self.keep(child, into, inside(column, local(child.name)))
 
     def keep_attributes(self, element: Element, into: Row, column: str) -> None:
+        own_name = local(element.name)
         if self.prefixes.namespace(element, self.markup) != self.namespace:
-            self.note(
-                Fault.LAX_FORM, column, element.line, f"{local(element.name)} is in another namespace than the root"
-            )
+            self.note(Fault.LAX_FORM, column, element.line, f"{own_name} is in another namespace than the root")
         for name, value in zip(element.attributes[::2], element.attributes[1::2], strict=True):
             prefix, _, tag = name.rpartition(":")
             if prefix and self.prefixes.get(prefix) == SCHEMA_INSTANCE:
                 if not tag.endswith(("schemaLocation", "SchemaLocation")):
-                    self.note(Fault.LAX_FORM, column, element.line, f"{local(element.name)} has the attribute {name}")
+                    self.note(Fault.LAX_FORM, column, element.line, f"{own_name} has the attribute {name}")
             elif "xmlns" not in (name, prefix):
                 if attribute_of(column, tag) in into:
-                    raise self.markup.refusal(f"{local(element.name)} has two attributes called {tag}", element.line)
+                    raise self.markup.refusal(f"{own_name} has two attributes called {tag}", element.line)
                 self._store(into, attribute_of(column, tag), _ANY_TEXT, value, element.line)
 
     def count(self, column: str, line: int) -> None:

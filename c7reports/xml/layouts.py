@@ -55,7 +55,7 @@ def root_elements(schema: xmlschema.XMLSchema) -> list[Any]:
     return [each for each in holders if each.name not in inner] or holders
 
 
-def _times(one: int | None, other: int | None) -> int | None:
+def _product(one: int | None, other: int | None) -> int | None:
     return None if one is None or other is None else one * other
 
 
@@ -63,7 +63,7 @@ def _add_content(parent: Declared, group: Any, least: int, most: int | None) -> 
     """Of a choice, each element is optional. Where several elements repeat together, they may come in any order."""
     several = len(group) > 1
     least = 0 if group.model == "choice" and several else least * group.min_occurs
-    most = _times(most, group.max_occurs)
+    most = _product(most, group.max_occurs)
     if several and (group.model == "all" or most != 1):
         parent.ordered = False
     for item in group:
@@ -72,7 +72,7 @@ def _add_content(parent: Declared, group: Any, least: int, most: int | None) -> 
         if isinstance(item, xmlschema.validators.XsdGroup):
             _add_content(parent, item, least, most)
         else:
-            parent.children.append(Declared(item, least * item.min_occurs, _times(most, item.max_occurs)))
+            parent.children.append(Declared(item, least * item.min_occurs, _product(most, item.max_occurs)))
 
 
 def _as_alternative(item: Any, repeats: bool = False) -> Alternative:
@@ -94,7 +94,7 @@ def _as_alternative(item: Any, repeats: bool = False) -> Alternative:
     return Alternative(names, frozenset(), (Choice(inner, not item.is_emptiable(), repeats),) if names else ())
 
 
-def _merge_namesakes(parent: Declared) -> None:
+def _merge_duplicates(parent: Declared) -> None:
     """An element that is listed twice counts as one, unless it is a field on both sides of a repeatable group."""
     merged: list[Declared] = []
     earlier: dict[str, Declared] = {}
@@ -127,7 +127,7 @@ def element_tree(root: Any) -> Declared:
         if len(around) > limits.NESTING - 3:
             raise ReportError(f"{element.name} is nested deeper than the limit of {limits.NESTING}")
         _add_content(element, kind.content, 1, 1)
-        _merge_namesakes(element)
+        _merge_duplicates(element)
         element.choices = _as_alternative(kind.content).choices
         for child in element.children:
             fill(child, [*around, kind])
@@ -237,7 +237,7 @@ class _TreeMaker:
         if child in self.shape.keys:
             content = tuple(self._named_part(each, child, level, "", taken) for each in child.children)
             return replace(_field_group(child, child.name, content), is_key=True)
-        column = inside(prefix, child.name if child.children else self.make_field.tag(child))
+        column = inside(prefix, self.make_field.tag(child))
         is_free = column not in taken and self.owners.get(column, level) is level
         if column in TOTAL_COLUMNS and level not in self.records:
             is_free = False
@@ -252,10 +252,7 @@ class _TreeMaker:
     def _part(self, element: Declared, column: str) -> Part:
         if not element.children:
             return Slot(self.make_field(element, column), column, element.min_occurs, element.max_occurs)
-        content = tuple(
-            self._part(each, inside(column, each.name if each.children else self.make_field.tag(each)))
-            for each in element.children
-        )
+        content = tuple(self._part(each, inside(column, self.make_field.tag(each))) for each in element.children)
         return _field_group(element, column, content)
 
     def _fits_its_column(self, slot: Slot) -> bool:
@@ -287,7 +284,7 @@ def _columns_down_to(level: Level, column: str, above: set[str]) -> Iterator[set
         yield from [columns] if column in columns else _columns_down_to(child, column, columns)
 
 
-def definition_of(root: Declared, catalog: Catalog, layout: str, as_listed: bool = False) -> Definition:
+def definition_of(root: Declared, catalog: Catalog, layout: str, as_listed: bool) -> Definition:
     """A report of the catalog keeps its views, keys and rules. With `as_listed`, fields say only what the XSD says."""
     maker = _TreeMaker(root, catalog, as_listed)
     tree, namespace = maker.make(), root.xsd.target_namespace
@@ -306,7 +303,7 @@ class _Collector:
         self.catalog, self.as_listed = catalog, as_listed
         self.definitions: dict[tuple[str, str], Definition] = {}  # by code and namespace
         self.origins: dict[tuple[str, str], tuple[str, str]] = {}  # the file that declares it, and what was opened
-        self.misfits: list[tuple[str, ReportError]] = []  # each with the name of its root
+        self.failures: list[tuple[str, ReportError]] = []  # each with the name of its root
 
     def add(self, file: SchemaFile, layout: str) -> None:
         names, _ = top_elements(file)
@@ -318,14 +315,14 @@ class _Collector:
             error.file = file.name
             if file.named:
                 raise
-            self.misfits.append((max(names, key=conventions.is_code), error))
+            self.failures.append((max(names, key=conventions.is_code), error))
             return
         for root in roots:
             try:
                 definition = definition_of(element_tree(root), self.catalog, layout, self.as_listed)
             except ReportError as error:
                 cause = f"the schema does not have a report's shape: {error.cause}"
-                self.misfits.append((root.local_name, ReportError(cause, file.name)))
+                self.failures.append((root.local_name, ReportError(cause, file.name)))
             else:
                 self._keep(definition, root.schema.url, file.name)
 
@@ -342,19 +339,19 @@ def definitions_in(paths: Sequence[str], catalog: Catalog, as_listed: bool = Fal
     """A definition for each report that the files, folders and zips declare."""
     collector = _Collector(catalog, as_listed)
     for path in paths:
-        before = len(collector.misfits), dict(collector.definitions)
+        before = len(collector.failures), dict(collector.definitions)
         with schema_files(path) as found:
             for file in found:
                 collector.add(file, path)
-        misfits = collector.misfits[before[0] :]
-        for root, error in misfits:
+        failures = collector.failures[before[0] :]
+        for root, error in failures:
             # Our own definition must not stand in for it, and a file that gives nothing is a mistake.
             if root.upper() in catalog.reports or (conventions.is_code(root) and collector.definitions == before[1]):
                 raise error
     if not collector.definitions:
         nothing = ReportError("it declares no root element that holds groups or records", paths[0])
-        raise collector.misfits[0][1] if collector.misfits else nothing
-    for root, error in collector.misfits:
+        raise collector.failures[0][1] if collector.failures else nothing
+    for root, error in collector.failures:
         if conventions.is_code(root):
             notify(f"{root.upper()} is left out of the layout: {error}")
     return list(collector.definitions.values())

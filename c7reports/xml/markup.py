@@ -13,6 +13,8 @@ from c7reports.model.values import XML_SPACE
 Start = Callable[[str, list[str]], None]
 End = Callable[[str], None]
 TOO_LONG = f"a value is longer than the limit of {limits.VALUE_BYTES >> 10} KiB"
+TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
+ATTRIBUTE_ESCAPES = TEXT_ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})
 
 
 @dataclass(slots=True)
@@ -38,14 +40,14 @@ class Markup:
         self.parser = ParserCreate("utf-8", intern=None)
         self.parser.buffer_text = self.parser.ordered_attributes = True
         self.parser.CharacterDataHandler = self.text.append
-        self.parser.StartCdataSectionHandler = self.parser.EndCdataSectionHandler = self._pass_end_of_cdata
+        self.parser.StartCdataSectionHandler = self.parser.EndCdataSectionHandler = self._toggle_cdata
         if hasattr(self.parser, "SetReparseDeferralEnabled"):  # from expat 2.6; putting work off would shift lines
             self.parser.SetReparseDeferralEnabled(False)
 
     def handle(self, start: Start, end: End | None) -> None:
         self.parser.StartElementHandler, self.parser.EndElementHandler = start, end
 
-    def _pass_end_of_cdata(self) -> None:
+    def _toggle_cdata(self) -> None:
         self._in_cdata = not self._in_cdata
 
     def parse(self, data: bytes) -> None:
@@ -136,9 +138,8 @@ class Capture:
         if self.whole:
             self.count += 1
             if self.count > limits.UNKNOWN_FIELDS:
-                raise self.markup.refusal(
-                    f"an unknown element holds more than the limit of {limits.UNKNOWN_FIELDS} others"
-                )
+                cause = f"an unknown element holds more than the limit of {limits.UNKNOWN_FIELDS} others"
+                raise self.markup.refusal(cause)
             self.open[-1].children.append(element)
         self.open.append(element)
 
@@ -154,7 +155,3 @@ class Capture:
             if len(self.open[-1].text) > limits.VALUE_BYTES:
                 raise self.markup.refusal(TOO_LONG)
         self.markup.text.clear()
-
-
-TEXT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", "\n": "&#10;"})
-ATTRIBUTE_ESCAPES = TEXT_ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})

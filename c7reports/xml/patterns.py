@@ -179,10 +179,8 @@ class Patterns:
         self.markup.parse(piece.encode())
         if had_totals or len(handlers.faults) > fault_count or not self._is_at_a_piece():
             return
-        if len(self._within[outer.level]) == _MOST_PATTERNS or sizes != (
-            len(outer.values),
-            len(outer.value_boundaries),
-        ):
+        has_grown = sizes != (len(outer.values), len(outer.value_boundaries))
+        if has_grown or len(self._within[outer.level]) == _MOST_PATTERNS:
             return
         last_kind, last = handlers.events[-1] if handlers.events else (None, outer)
         lines = parser.CurrentLineNumber - first_line

@@ -28,6 +28,11 @@ from c7reports.model.values import (
 from c7reports.wording import quoted
 from c7reports.xml.schema_files import XS
 
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
+_LONGEST_FILL = 40
+_LONG_TIME = "23:59:59.99.999.999"
+_OPEN_DIGITS = 19  # on each side of the point, where the schema sets no limit
+
 
 @dataclass(eq=False)
 class Declared:
@@ -62,12 +67,8 @@ class Declared:
             yield from child.descendants()
 
 
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
-_LONGEST_FILL = 40
-
-
 @dataclass(frozen=True)
-class _Judged(ValueType):
+class _XsdChecked(ValueType):
     xsd_type: Any = field(kw_only=True, repr=False)
     has_own_check = True
 
@@ -81,7 +82,7 @@ class _Judged(ValueType):
 
 
 @dataclass(frozen=True)
-class SchemaText(_Judged, Text):
+class SchemaText(_XsdChecked, Text):
     def fault(self, text: str) -> str | None:
         if impossible := Text(None).fault(text):
             return impossible
@@ -90,7 +91,7 @@ class SchemaText(_Judged, Text):
 
 
 @dataclass(frozen=True)
-class SchemaNumber(_Judged, Number):
+class SchemaNumber(_XsdChecked, Number):
     @property
     def most_whole_digits(self) -> int:
         """To a schema, totalDigits counts only the decimals that a value has."""
@@ -126,7 +127,7 @@ class SchemaNumber(_Judged, Number):
 
 
 @dataclass(frozen=True)
-class _TextWhereNeeded(_Judged):
+class _TextWhereNeeded(_XsdChecked):
     """What Python's date or time cannot hold whole, such as a zone or nanoseconds, stays text."""
 
     def parse(self, text: str) -> Any:
@@ -160,7 +161,7 @@ class SchemaLongTime(_TextWhereNeeded, LongTime):
     pass
 
 
-_JUDGED: dict[type[ValueType], Any] = {
+_XSD_CHECKED: dict[type[ValueType], Any] = {
     Text: SchemaText,
     Number: SchemaNumber,
     Date: SchemaDate,
@@ -169,15 +170,11 @@ _JUDGED: dict[type[ValueType], Any] = {
 }
 
 
-def judged_by(xsd_type: Any, value_type: Any) -> ValueType:
+def _checked_by(xsd_type: Any, value_type: Any) -> ValueType:
     """The same type, with the XSD's check in place of its own."""
     settings = {each.name: getattr(value_type, each.name) for each in fields(value_type)}
-    judged: ValueType = _JUDGED[type(value_type)](**settings, xsd_type=xsd_type)
-    return judged
-
-
-_LONG_TIME = "23:59:59.99.999.999"
-_OPEN_DIGITS = 19  # on each side of the point, where the schema sets no limit
+    checked: ValueType = _XSD_CHECKED[type(value_type)](**settings, xsd_type=xsd_type)
+    return checked
 
 
 def _ancestry(kind: Any) -> Iterator[Any]:
@@ -196,7 +193,7 @@ def _limit(kind: Any, *names: str) -> Any:
     return getattr(_facet(kind, *names), "value", None)
 
 
-def _is(kind: Any, name: str) -> bool:
+def _derives_from(kind: Any, name: str) -> bool:
     return any(each.name == XS + name for each in _ancestry(kind))
 
 
@@ -206,10 +203,11 @@ def _members(kind: Any) -> list[Any]:
     if union is None:
         return [kind]
     members = [member for each in union.member_types for member in _members(each)]
-    return [each for each in members if _limit(each, "length", "maxLength") != 0 and _listed(each) != [""]] or members
+    filled = [each for each in members if _limit(each, "length", "maxLength") != 0 and _enumeration(each) != [""]]
+    return filled or members
 
 
-def _listed(kind: Any) -> list[str]:
+def _enumeration(kind: Any) -> list[str]:
     return [str(element.get("value")).strip() for element in _facet(kind, "enumeration") or ()]
 
 
@@ -221,7 +219,7 @@ def _length(kind: Any) -> int | None:
 
 
 def _number(kind: Any, known: Number | None) -> Number:
-    digits, scale = _limit(kind, "totalDigits"), 0 if _is(kind, "integer") else _limit(kind, "fractionDigits")
+    digits, scale = _limit(kind, "totalDigits"), 0 if _derives_from(kind, "integer") else _limit(kind, "fractionDigits")
     if known:
         scale = known.scale if scale is None else scale
         return replace(known, digits=max(digits or known.whole + scale, scale), scale=scale)
@@ -237,7 +235,7 @@ def _number(kind: Any, known: Number | None) -> Number:
 def _value_type(kind: Any, known: ValueType | None) -> ValueType:
     members = _members(kind)
     main = members[0]
-    is_number = len(members) == 1 and _is(main, "decimal")
+    is_number = len(members) == 1 and _derives_from(main, "decimal")
     if isinstance(known, Number) or (is_number and known is None):
         return _number(main, known) if is_number else known or Text(None)
     if known in (TIME, None) and kind.is_valid(_LONG_TIME):
@@ -246,9 +244,9 @@ def _value_type(kind: Any, known: ValueType | None) -> ValueType:
             return LONG_TIME if patterned or _limit(main, "length", "maxLength") else TIME
     if known in (DATE, TIME):
         return known or DATE
-    if known is None and len(members) == 1 and (_is(main, "date") or _is(main, "time")):
-        return DATE if _is(main, "date") else TIME
-    sizes = [_length(each) or max(map(len, _listed(each)), default=0) for each in members]
+    if known is None and len(members) == 1 and (_derives_from(main, "date") or _derives_from(main, "time")):
+        return DATE if _derives_from(main, "date") else TIME
+    sizes = [_length(each) or max(map(len, _enumeration(each)), default=0) for each in members]
     if isinstance(known, Text) and not any(map(_length, members)):
         return Text(max(known.size or 0, *sizes))
     return Text(max(sizes) if all(sizes) else None)
@@ -259,7 +257,7 @@ def _value_type_as_listed(kind: Any, known: ValueType | None) -> ValueType:
     value_type, main = _value_type(kind, None), _members(kind)[0]
     if isinstance(value_type, Number):
         return replace(value_type, signed=known.signed) if isinstance(known, Number) else value_type
-    return _value_type(kind, known) if isinstance(known, Text) and _listed(main) else value_type
+    return _value_type(kind, known) if isinstance(known, Text) and _enumeration(main) else value_type
 
 
 def _documentation(component: Any) -> str:
@@ -299,7 +297,7 @@ def _simple_type(element: Declared) -> Any:
     return None if holds_anything(kind) else kind if kind.is_simple() else kind.content
 
 
-def _speaks_of_the_sign(kind: Any) -> bool:
+def _restricts_sign(kind: Any) -> bool:
     return _facet(_members(kind)[0], "pattern", "minInclusive", "minExclusive") is not None
 
 
@@ -310,25 +308,20 @@ class FieldMaker:
         self.known = {name: field for field in catalog.fields.values() for name in (field.tag, *field.aliases)}
         self.our_columns, self.as_listed = ours.slots if ours else {}, as_listed
         kinds = (_simple_type(each) for each in root.descendants() if not each.children and each.name in self.known)
-        numbers = [kind for kind in kinds if kind is not None and _is(_members(kind)[0], "decimal")]
+        numbers = [kind for kind in kinds if kind is not None and _derives_from(_members(kind)[0], "decimal")]
         # A schema that bounds most of our numbers means it where it does not. One that bounds none is just silent.
-        self.states_signs = 2 * sum(map(_speaks_of_the_sign, numbers)) > len(numbers)
+        self.states_signs = 2 * sum(map(_restricts_sign, numbers)) > len(numbers)
 
     def tag(self, element: Declared) -> str:
-        return self.known[element.name].tag if element.name in self.known else element.name
+        return self.known[element.name].tag if element.name in self.known and not element.children else element.name
 
     def __call__(self, element: Declared, column: str) -> Field:
         known, kind = self.known.get(element.name), _simple_type(element)
         if kind is None:
-            facets = {"type": "anyType"}
-            meaning = _documentation(element.xsd)
-            return (
-                replace(known, facets=facets)
-                if known
-                else Field(element.name, AnyContent(None), meaning, facets=facets)
-            )
+            base = known or Field(element.name, AnyContent(None), _documentation(element.xsd))
+            return replace(base, facets={"type": "anyType"})
         value_type = self._value_type(kind, known, is_new=column not in self.our_columns)
-        lists = [_listed(kind)] if _listed(kind) else [_listed(each) for each in _members(kind)]
+        lists = [_enumeration(kind)] if _enumeration(kind) else [_enumeration(each) for each in _members(kind)]
         is_coded = all(lists) and (self.as_listed or isinstance(value_type, Text))
         listed = [value for each in lists for value in each if value] if is_coded else []
         facets = _facets(kind) | {"nillable": "yes" if element.xsd.nillable else "no"}
@@ -350,15 +343,11 @@ class FieldMaker:
         if self.as_listed:
             return _value_type_as_listed(kind, ours)
         value_type, main = _value_type(kind, ours), _members(kind)[0]
-        is_number = isinstance(value_type, Number) and _is(main, "decimal")
+        is_number = isinstance(value_type, Number) and _derives_from(main, "decimal")
         # Rules and the index of reports compare a known date or time, so it has to stay one.
-        if is_new and (ours is None or is_number or isinstance(ours, Text)) and not _is(main, "QName"):
-            return judged_by(kind, value_type)
-        if (
-            isinstance(value_type, Number)
-            and not value_type.signed
-            and (self.states_signs or _speaks_of_the_sign(kind))
-        ):
+        if is_new and (ours is None or is_number or isinstance(ours, Text)) and not _derives_from(main, "QName"):
+            return _checked_by(kind, value_type)
+        if isinstance(value_type, Number) and not value_type.signed and (self.states_signs or _restricts_sign(kind)):
             ones = ["1", f"1.{'0' * value_type.scale}"]
             if is_number and any(kind.is_valid(f"-{one}") for one in ones):
                 return replace(value_type, negative=True, signed=not any(map(kind.is_valid, ones)))
