@@ -1,1 +1,1 @@
-"""Structure checks and business rules, in one pass over a report's events."""
+"""Checks reports and messages against their structure and rules, and compares two reports or two schemas."""

@@ -1,4 +1,4 @@
-"""Decides which of the clauses that fired become findings, so that one wrong value gives one finding."""
+"""Decides which of the clauses that fired become violations, so that one wrong value is reported once."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,7 +18,7 @@ Entry = tuple[Node, Row]
 
 
 class Candidate(NamedTuple):
-    """A clause that fired. It is a finding unless an earlier one, or its own `skip`, accounts for it."""
+    """A clause that fired. It is a violation unless an earlier one, or its own `skip`, accounts for it."""
 
     rule: Rule
     entries: Sequence[Entry]  # the first is where it points
@@ -31,7 +31,7 @@ class Candidate(NamedTuple):
 
 
 def levels_within_a_scope(definition: Definition) -> set[Level]:
-    """Rules across records look no further than one instrument's group, or else the group around the record."""
+    """Return the levels inside a scope: one instrument's group, or else the group around the record."""
     instrument = definition.roles.get(FieldRole.INSTRUMENT)
     return {
         level
@@ -41,7 +41,7 @@ def levels_within_a_scope(definition: Definition) -> set[Level]:
 
 
 class CheckScope:
-    """What is held of one instrument's group, and the candidates that wait for its end."""
+    """The nodes of one instrument's group, and the candidates that wait for its end. No rule looks beyond it."""
 
     def __init__(self, definition: Definition, faulty: FaultyValues) -> None:
         self.definition, self.faulty = definition, faulty
@@ -53,7 +53,7 @@ class CheckScope:
     def violations(
         self, precedence: Mapping[Rule, tuple[bool, int]], reported: set[object]
     ) -> Iterator[tuple[Violation, tuple[object, ...]]]:
-        """Each with the keys of the trade, position or delivery that it needed whole, if any."""
+        """Yield each violation with the keys of the trade, position or delivery whose records it needed, if any."""
         inner_levels = levels_within_a_scope(self.definition)
         seen: set[object] = set()
         for candidate in sorted(self.candidates, key=lambda each: precedence[each.rule]):
@@ -71,7 +71,7 @@ class CheckScope:
                 yield self._violation(candidate), self._subject_keys(candidate, row)
 
     def _is_unreliable(self, node: Node, row: Row, tags: Sequence[str]) -> bool:
-        """Whether a value has a finding already, or is a later release's code, of which our rules know nothing."""
+        """Tell whether a value has a violation already, or is a later release's code that our rules do not know."""
         if self.faulty.columns and any(not self.faulty.of(each).isdisjoint(tags) for each in node.lineage()):
             return True
         codes = ((row.get(tag), self.definition.slots[tag].field.understood_values) for tag in tags)
@@ -92,7 +92,7 @@ class CheckScope:
         return tag is None or not has_value(row.get(tag)) or self._is_unreliable(node, row, [tag])
 
     def _nodes_of_trades(self, test: Callable[[Row], object] | None) -> set[Node]:
-        """The records of each trade of which any record passes the test, and the groups around them."""
+        """Return the records of each trade of which any record passes the test, and the groups around them."""
         if test is None:
             return set()
         if test not in self._skipped_nodes:
@@ -112,7 +112,7 @@ class CheckScope:
         return Counter(row.get(tag) for level, held in self.entries.items() if tag in level.slots for _, row in held)
 
     def _is_partly_seen(self, candidate: Candidate) -> bool:
-        """Whether the delivery has another key group too, or a settlement of it has a finding already."""
+        """Tell whether the delivery has another key group too, or a settlement of it has a violation already."""
         node, row = candidate.entries[0]
         below = (child for level in node.level.children for child, _ in self.entries[level] if child.parent is node)
         if candidate.invalidates and any(not self.faulty.of(each).isdisjoint(candidate.invalidates) for each in below):
@@ -120,7 +120,7 @@ class CheckScope:
         return self._deliveries[self.definition.value_of(FieldRole.DELIVERY, row)] > 1
 
     def _may_lack_a_record(self, candidate: Candidate) -> bool:
-        """A record whose keys are empty or wrong could be one of this trade or position."""
+        """Tell whether a record with empty or wrong keys could belong to this trade or position."""
         node, row = candidate.entries[0]
         tags = tuple(candidate.joined_by)
         if (node.level, tags) not in self._incomplete_keys:

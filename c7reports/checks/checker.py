@@ -1,4 +1,4 @@
-"""Checks a report in one pass, and the files of a batch, here or in a worker process."""
+"""Checks a report in one pass, and the files of a batch, in this process or in a worker."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -26,7 +26,7 @@ Grouping = tuple[str, ...] | int  # the tags that rows share, or the depth of th
 
 
 def values_getter(tags: list[str]) -> Callable[[Row], tuple[Any, ...]]:
-    """Always gives a tuple, which `itemgetter` does only for several tags."""
+    """Return a function that gives a row's values as a tuple, which `itemgetter` does only for several tags."""
     if len(tags) == 1:
         (tag,) = tags
         return lambda row: (row[tag],)
@@ -76,7 +76,7 @@ class BoundClause:
         return Candidate(self.rule, [(node, row), above], self.tags, message, once=node.parent)
 
     def on_row(self, node: Node, row: Row, faulty: FaultyValues) -> Candidate | None:
-        """What the function says or raises counts only if none of the values that it looked at was unreadable."""
+        """Run the clause on a row. Ignore its message or exception if it looked at a value that was unreadable."""
         unreadable: set[str] = set()
         if faulty.columns:
             unreadable = {tag for each in node.lineage() for tag in faulty.of(each) if row.get(tag) is None}
@@ -104,7 +104,7 @@ class BoundClause:
 
 
 def bind(rule: Rule, definition: Definition) -> Iterator[BoundClause]:
-    """Each clause, at each level that is the deepest of those that it reads. Without any, at each kind of record."""
+    """Yield each clause, bound to the deepest level that it reads, or to each kind of record if it reads nothing."""
     for clause in rule.clauses_for(definition):
         scope = [clause.scope] if isinstance(clause.scope, Field) else clause.scope
         tags = {slot.column for slot in clause.reads}
@@ -164,7 +164,7 @@ def _mismatch(total: ComputedTotal, stated: Decimal, node: Node, row: Row, subto
 
 
 def _one_or_two_tags(bound: BoundClause) -> tuple[str, str]:
-    """Both are empty where it reads more."""
+    """Return the clause's tags, padded to two with "". Both are "" if it reads more than two."""
     first, second, *more = *bound.tags, "", ""
     return ("", "") if any(more) else (first, second)
 
@@ -183,7 +183,7 @@ class _Runnable:
 
 
 class _LevelClauses:
-    """Most rows have the same fields empty, so which clauses can run is worked out once for each such case."""
+    """The clauses of one level. Which of them can run is cached by a row's empty fields, since those seldom vary."""
 
     def __init__(self, clauses: list[BoundClause]) -> None:
         self.clauses = clauses
@@ -202,7 +202,7 @@ class _LevelClauses:
 
 
 class Engine:
-    """Clauses run without looking at earlier findings. Those that fire are sorted out when their scope ends."""
+    """The runner of all clauses. They ignore earlier violations; those that fire are filtered when their scope ends."""
 
     def __init__(self, definition: Definition, rules: Sequence[Rule], collector: ProblemCollector) -> None:
         self.definition, self.collector, self.faulty = definition, collector, collector.faulty
@@ -264,7 +264,7 @@ class Engine:
             self._end_scope(node)
 
     def finish(self) -> None:
-        """Key groups may repeat. What looks incomplete in two groups of one instrument is just spread over both."""
+        """Report the provisional violations, unless their trade, position or delivery spans repeated key groups."""
         for groups in self.provisional.values():
             for violation in next(iter(groups.values())) if len(groups) == 1 else ():
                 self.collector.add(violation)
@@ -311,7 +311,7 @@ def _grouping(bound: BoundClause) -> Grouping:
 
 
 def _grouped(entries: list[Entry], grouping: Grouping) -> list[list[Entry]]:
-    """Of the tags that rows share, the last has to have a value."""
+    """Group entries by an enclosing node or by tags. No tag may be empty, and the last may not be NA or zero."""
     groups: dict[Any, list[Entry]] = {}
     if isinstance(grouping, int):
         for entry in entries:

@@ -83,7 +83,7 @@ class MessageChecker:
         return replace(problem, message=f"{problem.message} ({count:,} times)") if count > 1 else problem
 
     def check(self, entries: Iterable[ArchiveEntry]) -> list[FileResult]:
-        """A file without a message of a wanted type has no result."""
+        """Return a result for each file that has a problem or a message of a wanted type."""
         with localcontext(EXACT, prec=RULE_DIGITS):
             for entry in entries:
                 self._check_file(entry)

@@ -69,7 +69,7 @@ class Violation(NamedTuple):
 
 
 class FaultyValues:
-    """The values that have a finding already, so that one wrong value gives one finding."""
+    """The values that have a violation already, so that one wrong value is reported once."""
 
     def __init__(self) -> None:
         self.columns: dict[Node, set[str]] = {}
@@ -85,7 +85,7 @@ class FaultyValues:
         return self.columns.get(node, frozenset())
 
     def keep_only(self, nodes: list[Node]) -> None:
-        """Forgets the nodes that have passed, so that memory stays flat."""
+        """Forget all other nodes, so that memory stays flat."""
         kept = {node: self.columns[node] for node in nodes if node in self.columns}
         self.columns.clear()
         self.columns.update(kept)
@@ -117,7 +117,7 @@ class ProblemCollector:
                 self.faulty.mark(node, column)
 
     def report_reading_faults(self, node: Node) -> None:
-        """Only once the node has ended, since a message names it by its values."""
+        """Report a node's reading faults. Call it once the node has ended, since a message names it by its values."""
         for kind, _, column, line, message in dict.fromkeys(self.waiting.pop(node)):
             if self.strict or kind is not Fault.LAX_FORM:
                 level = ERROR if kind is Fault.IMPOSSIBLE_CODE else None
@@ -133,7 +133,7 @@ class ProblemCollector:
             self._counted[message] = self._problem(violation, ERROR if self.strict else WARNING, message)
 
     def problems(self) -> list[Problem]:
-        """All of them, by line."""
+        """Return all problems, sorted by line."""
         self.take_reading_faults()
         for node in list(self.waiting):
             self.report_reading_faults(node)

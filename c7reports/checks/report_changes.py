@@ -23,7 +23,7 @@ Fields = dict[str, dict[str, Any]]  # tag -> {"old", "new"}
 
 
 class _Total(NamedTuple):
-    """One that we can compute. A figure is None where it is absent, or an amount below it is."""
+    """A total that we can compute. A figure is None where it is absent, or an amount below it is."""
 
     stated: Decimal | None
     computed: Decimal | None
@@ -42,7 +42,7 @@ class _Total(NamedTuple):
 
 
 class GroupFacts:
-    """Of one report as it passes. Totals go by their tag and the keys of their group."""
+    """The totals and empty groups of one report, collected as it is read. Totals are keyed by tag and group keys."""
 
     def __init__(self, definition: Definition, hidden: Collection[str]) -> None:
         self.hidden, self.tally = hidden, Tally(definition)
@@ -96,7 +96,7 @@ def _change(key: tuple[str, Keys], old: Any, new: Any) -> dict[str, Any]:
 
 
 def changed_totals(old: GroupFacts, new: GroupFacts, everything: bool) -> Iterator[dict[str, Any]]:
-    """A total that its records account for is shown only with `everything`."""
+    """Yield the totals that differ. One that changed only with its records is yielded only with `everything`."""
     for key in old.totals | new.totals:
         before, after = old.totals.get(key), new.totals.get(key)
         was, now = before.stated if before else None, after.stated if after else None
@@ -116,13 +116,13 @@ def changed_empty_groups(old: GroupFacts, new: GroupFacts) -> Iterator[dict[str,
 
 
 def trade_of(definition: Definition) -> Callable[[Row], Hashable]:
-    """Gives what the rows of one trade share, or None for a row that belongs to no trade."""
+    """Return a function that gives the key of a row's trade, or None for a row that belongs to no trade."""
     columns = definition.trade_columns
     return lambda row: tuple(map(row.get, columns)) if columns and has_value(row.get(columns[-1])) else None
 
 
 class _Side:
-    """One report as it passes."""
+    """One of the two reports, while it is read."""
 
     def __init__(self, document: Document, compared: list[str], hidden: Collection[str]) -> None:
         self.document, self.hidden = document, hidden
@@ -132,7 +132,7 @@ class _Side:
         self.unpaired: dict[Hashable, deque[tuple[int, Row]]] = {}
 
     def rows(self) -> Iterator[tuple[Hashable, Row]]:
-        """Each row, with all that counts of it."""
+        """Yield each row, preceded by the values that are compared."""
         columns, usual = self.document.definition.columns, {*self.compared, *self.document.definition.columns}
         has_all = len(self.compared) > 1 and {*columns} >= {*self.compared}
         values = itemgetter(*self.compared) if has_all else _values_of(self.compared)
@@ -150,7 +150,7 @@ class _Side:
 
 
 def _cancel_equal(old: _Side, new: _Side, trades: set[Hashable]) -> int:
-    """Reads both reports in step, and keeps only the rows that have no equal yet. Gives the number of pairs.
+    """Read both reports in step, and keep only the rows that have no equal yet. Return the number of equal pairs.
 
     `trades` gets the trade of each pair.
     """
@@ -179,7 +179,7 @@ def _fields(old: Row, new: Row, tags: Collection[str]) -> Fields:
 def _pair(
     olds: list[Row], news: list[Row], key: Callable[[Row], Hashable]
 ) -> tuple[list[tuple[Row, Row]], list[Row], list[Row]]:
-    """Pairs rows of equal key in their order, and gives back what is left of each side."""
+    """Pair rows of equal key in their order. Return the pairs, and what is left of each side."""
     waiting: dict[Hashable, deque[int]] = {}
     for index, row in enumerate(olds):
         waiting.setdefault(key(row), deque()).append(index)
@@ -199,7 +199,7 @@ def _values_of(tags: Sequence[str]) -> Callable[[Row], Hashable]:
 
 @dataclass
 class Changes:
-    """Laid out like the JSON, but with typed values. It is false when nothing differs."""
+    """The differences between two reports, laid out like the JSON but with typed values. It is false without any."""
 
     old: Document  # without their events
     new: Document
@@ -228,7 +228,7 @@ class Changes:
         ignore: Collection[str] = (),
         other_tags: Collection[str] = (),
     ) -> Self:
-        """`other_tags` are those of other reports, which may be ignored too, to no effect."""
+        """Compare two reports. `ignore` may also name `other_tags`, which are those of other reports, to no effect."""
         if old.definition.family != new.definition.family:
             raise ReportError(
                 f"{old.name} is a {old.definition.code} and {new.name} a {new.definition.code}: "
@@ -243,7 +243,7 @@ class Changes:
         return changes
 
     def _compare(self, old: Document, new: Document, everything: bool, ignore: Collection[str]) -> set[str]:
-        """Gives all columns that the two reports have."""
+        """Fill in the changes, and return all columns that the two reports have."""
         slots = old.definition.slots | new.definition.slots
         volatile = [column for column, slot in slots.items() if slot.field.volatile and not everything]
         hidden = {OCCURRENCE.tag, *ignore, *volatile}

@@ -36,7 +36,7 @@ class _PlacedPart(NamedTuple):
 
 
 def _placed_parts(definition: Definition) -> dict[str, _PlacedPart]:
-    """Fields go by their columns, and groups by their names without the report's code, so that a family compares."""
+    """Return fields by column, and groups by name without the report's code, so that a family's reports compare."""
     root = definition.root.name
     places: dict[str, _PlacedPart] = {}
 
@@ -86,7 +86,7 @@ def _value_changes(was: Field, now: Field) -> Iterator[Change]:
 
 
 class _Comparison:
-    """Of one report. Where just one side is ours, what only our style of schema states is not compared."""
+    """The comparison of one report's schemas. If just one is ours, what only our style of schema states is skipped."""
 
     def __init__(self, old: Definition, new: Definition, ours: tuple[bool, bool]) -> None:
         self.old, self.new, self.ours = old, new, ours
@@ -160,7 +160,7 @@ def _added(part: Part | Level, position: str) -> Change:
 
 @dataclass
 class SchemaChanges:
-    """Each change has "report", "tag", "change", "old" and "new". It is false when nothing differs."""
+    """The differences between two releases, each with "report", "tag", "change", "old" and "new". False without any."""
 
     sides: tuple[str, str]
     changes: list[dict[str, Any]] = field(default_factory=list)
@@ -207,7 +207,7 @@ class SchemaChanges:
 
 
 def release_of(name: str, catalog: Catalog, is_code: bool) -> Release:
-    """A report's code stands for the XSD that we write for it, so that both sides are read in the same way."""
+    """Read a release's schemas. A report's code stands for our XSD of it, so that both sides are read alike."""
     with tempfile.TemporaryDirectory() as folder:
         path = name
         if is_code:

@@ -1,4 +1,4 @@
-"""Checks each node's elements against the definition. Nodes of one shape are worked out once."""
+"""Checks each node's elements against the definition. The result is cached for nodes of the same shape."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ from c7reports.wording import did_you_mean
 
 
 class _ShapeFault(NamedTuple):
-    """A finding that every node of one shape has."""
+    """A fault that every node of one shape has."""
 
     rule: Rule
     column: str | None  # None for the node itself
@@ -26,7 +26,7 @@ class _ShapeFault(NamedTuple):
 
 
 def _misplaced(positions: Sequence[int]) -> list[int]:
-    """The indexes outside a longest ascending run, so that one moved field is one finding."""
+    """Return the indexes outside a longest ascending run, so that one moved field is reported once."""
     runs: list[list[int]] = []
     for index, position in enumerate(positions):
         length = bisect_right(runs, position, key=lambda run: positions[run[-1]])
@@ -97,7 +97,7 @@ class Structure:
     def _content(
         self, level: Level, wrapped: Wrapped | None, parts: Sequence[Part], items: list[Item]
     ) -> Iterator[_ShapeFault]:
-        """Of a field group, or else of the level itself."""
+        """Yield the faults in the content of a field group, or without one, of the level itself."""
         holder: Level | FieldGroup = wrapped.group if wrapped else level
         by_column = {part.column: part for part in parts}
         counts = dict.fromkeys(parts, 0)

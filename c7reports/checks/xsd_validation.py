@@ -76,7 +76,7 @@ class SchemaSet:
         return [schema for _, _, schema in by_both or by_name[-1:] or only]
 
     def problems(self, entry: ArchiveEntry, encoding: str | None) -> list[Problem]:
-        """The file has to be well-formed, and without a DOCTYPE."""
+        """Validate a file against the schemas that fit it. It has to be well-formed, and without a DOCTYPE."""
         data = b"".join(utf8_chunks(entry.read, encoding))
         parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, huge_tree=True)
         try:
@@ -94,7 +94,7 @@ class SchemaSet:
 
 
 def _true_lines(data: bytes, name: str) -> list[int]:
-    """Of each element. lxml's own are wrong past 65,535, so expat counts them."""
+    """Return the line of each element as expat counts it, since lxml's own are wrong past 65,535."""
     markup, lines = Markup(name), []
 
     def start(name: str, attributes: list[str]) -> None:

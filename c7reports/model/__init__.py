@@ -1,1 +1,1 @@
-"""What definitions, values, events, trees and findings are made of. The catalog holds the definitions themselves."""
+"""The data model: definitions, values, events, rules, views and findings. The reports are in `catalog/`."""

@@ -1,4 +1,4 @@
-"""What pages, workbooks and short texts for people are made of: panels of figures, and the lists behind them."""
+"""The content of pages, workbooks and short texts: panels of figures, and the lists behind them."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -85,7 +85,7 @@ class Briefing:
 
 
 def text_column(tag: str, title: str, meaning: str, values: Sequence[str] = ()) -> Field:
-    """Make the field of a column that holds our own words."""
+    """Return the field of a text column that c7reports adds."""
     return Field(tag, Text(None), meaning, dict.fromkeys(values, ""), title=title)
 
 
@@ -94,7 +94,7 @@ def bar_length(value: Decimal | int, longest: Decimal | int) -> int:
 
 
 def sum_line(sums: RowSums, row: Row, currency_column: str) -> str:
-    """Rows are added only within one line."""
+    """Return the label of the subtotal that a row belongs to: its currency and kind."""
     return " ".join(filter(None, [row.get(currency_column), sums.kind_of and sums.kind_of(row)])) or "All"
 
 

@@ -35,7 +35,7 @@ def _number_coercer(number: Number, full_check: Callable[[Any], Any]) -> Callabl
 
 
 def coercer(field: Field) -> Callable[[Any], Any]:
-    """`field.coerce`, made quick for the usual values."""
+    """Return a function like `field.coerce` that is faster for common values."""
     value_type, full_check = field.format, field.coerce
     if value_type.has_own_check:
         return full_check
@@ -55,7 +55,7 @@ def _has_column(level: Level, column: str) -> bool:
 
 
 def check_columns(definition: Definition, given: Iterable[str], levels: Iterable[Level] | None = None) -> None:
-    """Refuses a column that no row can have, and the lack of one that every row needs."""
+    """Refuse an unknown column and a missing mandatory one. With `levels`, refuse only a column that those lack."""
     given, whole_rows = list(given), levels is None
     levels = list(levels or definition.levels[1:])
     own = [each.tag for each in (OCCURRENCE, RECORD_KIND) if each.tag in definition.columns] if whole_rows else []
@@ -76,7 +76,7 @@ def _check_present(needed: Iterable[str], given: Iterable[str]) -> None:
 
 
 class _ColumnPlan:
-    """How to take rows of one kind of record that have one set of columns."""
+    """How the columns of a row map to the levels, for one kind of record and one set of columns."""
 
     def __init__(self, definition: Definition, given: Iterable[str], levels: Iterable[Level]) -> None:
         self.levels, given = list(levels), list(given)
@@ -103,7 +103,7 @@ class _ColumnPlan:
         return values
 
     def coerce(self, row: Mapping[str, Any]) -> tuple[Any, ...]:
-        """One value at a time, to name the field that does not fit."""
+        """Coerce a row one value at a time, so that an error names its field."""
         coerced = []
         for column, field in zip(self.columns, self.fields, strict=True):
             try:
@@ -193,7 +193,7 @@ def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
 
 
 def _arranger(level: Level) -> Callable[[Row], tuple[Row, Boundaries]]:
-    """Values come in the order of their fields, which is enough where they are all in one key group or in none."""
+    """Return a function that lays out a node's values. It skips `arranged` where their given order is enough."""
     keys = level.key_group
     parts = keys.content if keys and level.before_children == (keys,) else level.before_children
     if any(isinstance(part, FieldGroup) or part.max_occurs != 1 for part in parts):
@@ -205,7 +205,7 @@ def _arranger(level: Level) -> Callable[[Row], tuple[Row, Boundaries]]:
 
 
 def _limited_children(level: Level) -> list[Level]:
-    """The kinds of child of which a group that has children can have too few or too many."""
+    """Return the kinds of child of which a non-empty group can have too few or too many."""
     enough = 0 if level.children[1:] else 1
     return [kind for kind in level.children if kind.max_occurs or kind.min_occurs > enough]
 
@@ -242,7 +242,7 @@ class TreeBuilder:
         self._tree, self._emitter = _Tree(definition), _Emitter(definition)
 
     def events(self, rows: Iterable[Mapping[str, Any]]) -> list[Event]:
-        """Of a report with these rows, in their order and without totals."""
+        """Return the events of a report with these rows, in their order and without totals."""
         self._tree.top, self._emitter.events = {}, []
         for number, row in enumerate(rows, 1):
             try:
@@ -262,7 +262,7 @@ class TreeBuilder:
 def build(
     definition: Definition, rows: Iterable[Mapping[str, Any]], header: Mapping[str, Any], sort: bool = False
 ) -> Document:
-    """A whole document, whose events can be taken again and again."""
+    """Build a whole document in memory. Its events can be iterated more than once."""
     builder = TreeBuilder(definition, header)
     document = builder.document(builder.events(rows))
     for _ in totalled(definition, document.events):  # it fills in the nodes
@@ -271,7 +271,7 @@ def build(
 
 
 def _outer_levels(definition: Definition) -> list[Level]:
-    """Those down to the instrument's, as far as they go by their keys alone. For a report with one kind of record."""
+    """Return the levels, down to the instrument's, that sort by their keys alone. There must be one kind of record."""
     (record,) = definition.records
     levels = []
     for level in definition.paths[record][1:-1]:
@@ -288,7 +288,7 @@ def _outer_levels(definition: Definition) -> list[Level]:
 
 
 def batch_key(definition: Definition) -> Callable[[Row], tuple[Any, ...]]:
-    """Gives what the rows of one batch share. The batches are sorted by it."""
+    """Return a function that gives a row's batch key. Batches are sorted by that key."""
     columns = []
     for level in _outer_levels(definition):
         columns += [field.tag for each in level.order if isinstance(each, Ascending) for field in each.fields]
@@ -297,7 +297,7 @@ def batch_key(definition: Definition) -> Callable[[Row], tuple[Any, ...]]:
 
 
 def _join_batches(root: Node, batches: Iterable[Iterable[Event]], outer_depth: int) -> Iterator[Event]:
-    """An outer group stays open, since the next batch may go on with it."""
+    """Yield the events of all batches as one report. An outer group stays open, as the next batch may continue it."""
     open_nodes = [root]
     yield OPEN, root
     for kind, node in chain.from_iterable(batches):
@@ -316,7 +316,7 @@ def _join_batches(root: Node, batches: Iterable[Iterable[Event]], outer_depth: i
 
 
 def build_in_batches(definition: Definition, batches: Iterable[Iterable[Row]], header: Mapping[str, Any]) -> Document:
-    """A batch is all rows that share one `batch_key`."""
+    """Build a document a batch at a time. A batch is all rows that share one `batch_key`."""
     builder = TreeBuilder(definition, header)
     _, root = builder.events(())[0]
     each_in_order = (in_order(builder.document(builder.events(rows))).events for rows in batches)

@@ -1,4 +1,4 @@
-"""All that one call knows: definitions, rules and views. It is a value, which each call passes on."""
+"""The definitions, rules, views and message types that one call works with. It is passed on, never global."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ class Catalog:
 
     @cached_property
     def reports(self) -> dict[str, Definition]:
-        """By code. Of several definitions, the last counts."""
+        """The definitions by code. Of several with one code, the last counts."""
         return {definition.code: definition for definition in self.definitions}
 
     @cached_property
@@ -45,7 +45,7 @@ class Catalog:
 
     @cached_property
     def fields(self) -> dict[str, Field]:
-        """By tag. Of several fields, the first counts."""
+        """The fields by tag. Of several with one tag, the first counts."""
         fields: dict[str, Field] = {}
         for definition in self.definitions:
             for slot in definition.slots.values():
@@ -54,7 +54,7 @@ class Catalog:
 
     @cached_property
     def views(self) -> dict[str, "PrintView"]:
-        """By code. A view has one for each recipient's role."""
+        """The views by code. A view has one code for each recipient's role."""
         return {code: replace(view, code=code) for view in self.load_views() for code in view.codes.values()}
 
     @cached_property
@@ -62,7 +62,7 @@ class Catalog:
         return tuple(self.load_messages())
 
     def view(self, name: str, definition: Definition) -> "PrintView":
-        """A view's first code stands for all of them, and the result has the code that fits the report."""
+        """Return the named view, under the code that fits the report. A view's first code stands for all its codes."""
         code = str(name).strip().upper()
         fitting = [view.code for view in self.views.values() if view.codes.get(definition.code) == view.code]
         choice = f"the views of {definition.code} are {', '.join([LIST_VIEW, *fitting])}"
@@ -82,7 +82,7 @@ class Catalog:
         return found if namespace is None else self.for_root(found.root.name, namespace) or found
 
     def for_root(self, name: str, namespace: str | None) -> Definition | None:
-        """A member's own definition counts for more than ours. Among several of those, the namespace picks."""
+        """Return the definition of a root element. A member's own beats ours, and among those the namespace decides."""
         declared = [each for each in self.definitions if each.root.name == name]
         if len({each.namespace for each in declared if each.layout}) > 1:
             declared = [each for each in declared if each.namespace == namespace] or declared

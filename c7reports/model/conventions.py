@@ -22,12 +22,12 @@ _STEP = re.compile(r"(?:(.*):)?(.*?)(?:\[([2-9]|[1-9][0-9]{1,8})\])?", re.DOTALL
 
 
 def has_value(value: object) -> bool:
-    """Present, and not blank, NA or zero."""
+    """Tell whether a value is present, and not blank, NA or zero."""
     return value != NOT_APPLICABLE and bool(value.strip("0")) if isinstance(value, str) else bool(value)
 
 
 def without_zeros(value: Any) -> Any:
-    """People and other systems write 100049 for the trade 00000000100049. What is no text stays as it is."""
+    """Strip leading zeros from text, since people and other systems write 100049 for the trade 00000000100049."""
     return value.lstrip("0") or "0" if value and isinstance(value, str) else value
 
 
@@ -48,7 +48,7 @@ def is_key_group_name(name: str) -> bool:
 
 
 def is_structure_name(name: str) -> bool:
-    """Whether an element is named like a group, a key group or a record of any report."""
+    """Tell whether an element is named like a group, a key group or a record of any report."""
     return bool(re.fullmatch(f"{_CODE}(Rec|Grp|KeyGrp)[0-9]*", name))
 
 
@@ -71,7 +71,7 @@ class FileName(NamedTuple):
 
 
 def code_in_name_pattern(codes: str) -> str:
-    """Finds a code as a word of a file's name, so that invoice8701.xml is no CE870. `codes` is a pattern too."""
+    """Return a pattern for any of `codes`, itself a pattern, as a word of a file name: invoice8701.xml is no CE870."""
     return f"(RPT|(?<![A-Z]))({codes})(?![0-9]{{1,7}}(?![0-9]))"
 
 
@@ -111,7 +111,7 @@ class ColumnName(NamedTuple):
 
     @property
     def owner(self) -> str:
-        """The column of the element that holds this field or attribute, or no text at the top."""
+        """The column of the element that holds this field or attribute. It is empty at the top."""
         return str(ColumnName(self.steps if self.attribute else self.steps[:-1]))
 
 

@@ -1,4 +1,4 @@
-"""The words in which a family of reports is written down, and `family`, which makes definitions of them."""
+"""The building blocks for declaring a family of reports, and `family`, which turns them into definitions."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -83,12 +83,12 @@ def Group(keys: Fields, totals: Fields = (), order: Order = None, keys_may_repea
 
 
 def Records(fields: Fields, order: Order = None, *, suffix: str = "Rec") -> _Declared:
-    """The element is named by the report's code and `suffix`."""
+    """Declare a kind of record. Its element is named by the report's code and `suffix`."""
     return _Declared(_parts(fields), _order(order), suffix)
 
 
 def Nested(name: str, fields: Fields, *, optional: bool = False, repeats: bool = False) -> FieldGroup:
-    """An element that only wraps fields. Their columns are `name/tag`."""
+    """Declare an element that only wraps fields. Their columns are `name/tag`."""
 
     def prefixed(part: Part) -> Part:
         if isinstance(part, FieldGroup):
@@ -99,7 +99,7 @@ def Nested(name: str, fields: Fields, *, optional: bool = False, repeats: bool =
 
 
 def _levels(tree: Tree, root: str, numbers: Iterator[int]) -> list[Level]:
-    """The levels that stand directly below a group: one, or one for each branch."""
+    """Return the levels directly below a group: one, or one for each branch."""
     if not tree:
         raise DefinitionError("a tree, and each of its branches, has to end in Records")
     first, *rest = tree
@@ -129,7 +129,7 @@ def _root(name: str, tree: Tree) -> Level:
 
 
 def family(name: str, reports: Mapping[str, str | Edition], tree: Tree, **rest: Any) -> Family:
-    """A definition for each code, with its elements named by Eurex's convention.
+    """Return a definition for each code, with its elements named by Eurex's convention.
 
     `tree` starts with the header. The keywords are those of a definition: `text`, `page`, `list`, `match_key`,
     `fallback_key`, `summary_fields` and `namespace`.
@@ -143,5 +143,5 @@ def family(name: str, reports: Mapping[str, str | Edition], tree: Tree, **rest: 
 
 
 def definitions_in(module: ModuleType) -> list[Definition]:
-    """Those of each family that a module has given a name."""
+    """Return the definitions of every family among a module's globals."""
     return [each for value in vars(module).values() if isinstance(value, Family) for each in value.values()]

@@ -89,7 +89,7 @@ class Definition:
 
     @cached_property
     def slots(self) -> dict[str, Slot]:
-        """By column. Two kinds of record may share a column, and then they share its field."""
+        """The slots by column. Two kinds of record may share a column, and then they share its field."""
         return {column: slot for level in self.levels for column, slot in level.slots.items()}
 
     @cached_property
@@ -115,7 +115,7 @@ class Definition:
 
     @cached_property
     def trade_columns(self) -> tuple[str, ...]:
-        """Those that tell one trade from another, ending with its number. None, if the report has no trades."""
+        """The columns that identify a trade, ending with its number. Empty if the report has no trades."""
         roles = (FieldRole.CLEARING_MEMBER, FieldRole.INSTRUMENT, FieldRole.TRADE_DATE, FieldRole.TRADE_NUMBER)
         return tuple(self.roles[role] for role in roles if role in self.roles) if roles[-1] in self.roles else ()
 
@@ -123,11 +123,11 @@ class Definition:
         return row.get(self.roles[role]) if role in self.roles else None
 
     def slot(self, column: str) -> Slot | None:
-        """The slot of a column, or of the column that it repeats."""
+        """Return the slot of a column, or of the column that it repeats."""
         return self.slots.get(column) or self.slots.get(parse_column(column).first)
 
     def field(self, column: str) -> Field:
-        """The field of any column. What the definition lacks is text."""
+        """Return the field of any column. An unknown column gets a text field."""
         if slot := self.slot(column):
             return slot.field
         own = {OCCURRENCE.tag: OCCURRENCE, RECORD_KIND.tag: RECORD_KIND}

@@ -39,7 +39,7 @@ Item = str | Wrapped
 
 
 def outline(columns: Sequence[str], boundaries: Boundaries) -> list[Item]:
-    """The columns, nested as their elements are."""
+    """Return the columns, nested as their elements are."""
     open_lists: list[list[Item]] = [[]]
     taken = 0
     for position, group, column in boundaries:
@@ -56,12 +56,12 @@ def outline(columns: Sequence[str], boundaries: Boundaries) -> list[Item]:
 
 
 def column_within(part: Part, group: FieldGroup, group_column: str) -> str:
-    """A part's column inside one repeat of its group: `fee[2]/amount` inside `fee[2]`."""
+    """Return a part's column inside one repeat of its group: `fee[2]/amount` inside `fee[2]`."""
     return part.column if group.is_key else group_column + part.column.removeprefix(group.column)
 
 
 def arranged(parts: Iterable[Part], given: Row) -> tuple[Row, Boundaries]:
-    """Values in the definition's order, for a node that no file has laid out. Unknown columns come last.
+    """Return the values in the definition's order, with their boundaries. Unknown columns come last.
 
     A mandatory field without a value is empty. An optional one is left out, and so is an optional group without any.
     """
@@ -135,11 +135,11 @@ class Node:
             self.number = parent.child_counts[level] = parent.child_counts.get(level, 0) + 1
 
     def line_of(self, column: str | None) -> int:
-        """Of a field or a field group, or else of the node itself."""
+        """Return the line of a field or field group, or else of the node itself."""
         return self.line + self.line_offsets.get(column or "", 0)
 
     def lineage(self) -> list["Node"]:
-        """The nodes from the root down to this one, so that a depth is an index."""
+        """Return the nodes from the root down to this one, so that a depth is an index."""
         return [*self.parent.lineage(), self] if self.parent else [self]
 
 
@@ -147,7 +147,7 @@ Event = tuple[EventKind, Node]
 
 
 class Fault(Enum):
-    """What the reader can find wrong with a file that it still reads on."""
+    """A defect in a file that does not stop the reader."""
 
     BAD_VALUE = "bad value"  # too long, or no number, date or time
     UNKNOWN_CODE = "unknown code"
@@ -168,7 +168,7 @@ class ReadingFault(NamedTuple):
 
 @dataclass
 class Excerpt:
-    """Says that a document holds only some of a report's records."""
+    """The mark of a document that holds only some of a report's records."""
 
     description: str  # the filter, in words
     records: int = 0  # of the whole report; it is complete when the last event has been taken
@@ -176,7 +176,7 @@ class Excerpt:
 
 @dataclass
 class Document:
-    """A report in passing. Its events open and close the root too; those of a file can be taken once."""
+    """A report as a stream of events, from the root's OPEN to its CLOSE. A file's events can be iterated only once."""
 
     definition: Definition
     header: Row
@@ -192,7 +192,7 @@ class Document:
 
 
 def walk(events: Iterable[Event], blank: Row) -> Iterator[tuple[EventKind, Node, Row]]:
-    """Each event with the values of its node and of the groups around it, laid over `blank`."""
+    """Yield each event with a row: `blank`, updated with the values of the enclosing groups and of the node."""
     around = [blank]
     for kind, node in events:
         if kind is RECORD:
@@ -205,7 +205,7 @@ def walk(events: Iterable[Event], blank: Row) -> Iterator[tuple[EventKind, Node,
 
 
 def _groups_holding(items: Iterable[Item], column: str) -> list[Wrapped] | None:
-    """The field groups that hold a column, or None if it is not there. A field group counts as holding itself."""
+    """Return the field groups that hold a column, or None if it is absent. A field group counts as holding itself."""
     for item in items:
         if isinstance(item, Wrapped):
             inner = [] if item.column == column else _groups_holding(item.items, column)

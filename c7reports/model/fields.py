@@ -14,7 +14,7 @@ TOTAL_COLUMNS = ("tag", "stated", "computed")
 
 
 class FieldRole(Enum):
-    """What a field is to the code that knows no tags."""
+    """The purpose of a field, by which generic code finds it without naming a tag."""
 
     # In the header.
     SENDER = auto()
@@ -52,7 +52,7 @@ LABEL_ROLES = (
 
 
 class Identifies(Enum):
-    """What a field's values tell of a member's business."""
+    """The kind of member data that a field's values reveal."""
 
     MEMBER = auto()
     NAME = auto()
@@ -90,7 +90,7 @@ class Field:
         return self.values if self.manual_values is None else self.manual_values
 
     def coerce(self, value: object) -> Any:
-        """A caller's value as the report holds it. Raises BadValue."""
+        """Convert a caller's value to the field's type, or raise BadValue."""
         if isinstance(value, str):
             value = str.strip(value, XML_SPACE) or None
         if value is None:

@@ -42,7 +42,7 @@ class Comparison(NamedTuple):
 
 
 def comparisons_in(where: Where) -> list[Comparison]:
-    """From a mapping of wanted values, or from text such as `amount>100`. A column's `=` become one, as do its `!=`."""
+    """Parse a mapping of wanted values, or text such as `amount>100`. Merge a column's `=` conditions, and its `!=`."""
     if isinstance(where, Mapping):
         return [
             Comparison(column, EQUAL, list(choice) if isinstance(choice, list | tuple | set | frozenset) else [choice])
@@ -65,7 +65,7 @@ def comparisons_in(where: Where) -> list[Comparison]:
 
 
 def _refuse_separators(text: str) -> None:
-    """100,000 is a hundred thousand in London and a hundred in Frankfurt."""
+    """Refuse digits with ambiguous separators: 100,000 is a hundred thousand in London and a hundred in Frankfurt."""
     if _DIGITS_WITH_SEPARATORS.fullmatch(text) and number_in(text) is None:
         raise BadValue(
             f"{quoted(text)} reads differently from region to region; write a number without thousands separators and "
@@ -79,7 +79,7 @@ def _refuse_doubtful_point(text: str) -> None:
 
 
 class OneOf:
-    """A column has to have one of some values, or with `!=` none of them."""
+    """The condition that a column has one of some values, or with `!=` none of them."""
 
     def __init__(self, comparison: Comparison, field: Field) -> None:
         self.column, self.negated = comparison.column, comparison.sign == UNEQUAL
@@ -115,7 +115,7 @@ class OneOf:
 
 
 class Limit:
-    """A column has to be above or below a value. An empty one is neither."""
+    """The condition that a column is above or below a value. An empty column is neither."""
 
     def __init__(self, comparison: Comparison, field: Field) -> None:
         self.column, self.value_type = comparison.column, field.format
@@ -167,7 +167,7 @@ def condition_of(comparison: Comparison, field: Field) -> OneOf | Limit:
 
 
 class Filter:
-    """Keeps the records that meet every condition. One filter may serve several reports."""
+    """Conditions that a record must all meet to be kept. One filter may serve several reports."""
 
     def __init__(self, *wheres: Where) -> None:
         self._comparisons = [comparison for where in wheres for comparison in comparisons_in(where)]
@@ -177,13 +177,13 @@ class Filter:
         self._records = self.kept = 0
 
     def prepare(self, definition: Definition) -> None:
-        """Reads the conditions' values by the types that this definition gives their columns."""
+        """Convert the conditions' values to the types that this definition gives their columns."""
         if definition not in self._conditions:
             listed = [condition_of(each, definition.field(each.column)) for each in self._comparisons]
             self._conditions[definition] = listed
 
     def apply(self, document: Document) -> Document:
-        """With its totals computed anew."""
+        """Return the document with only the matching records, and with its totals recomputed."""
         definition, earlier = document.definition, document.excerpt
         self.prepare(definition)
         own = Excerpt(" and ".join(map(str, self._conditions[definition])))
@@ -199,7 +199,7 @@ class Filter:
         self.finish(display_list(names))
 
     def finish(self, place: str) -> None:
-        """Refuses a filter that cannot have meant what it did, and notes each value that matched nothing."""
+        """Refuse an unknown column or code, and notify the user of each value that matched nothing."""
         known = {column for each in self._conditions for column in (*each.columns, *each.header)}
         for column in self._columns:
             if self._conditions and column not in known | self._columns_seen:
@@ -286,7 +286,7 @@ def _totals_without_sum(group: Node) -> list[str]:
 
 
 def _carry_totals(group: Node, copy: Node, thinned: bool) -> None:
-    """A total that we cannot compute is still right only where the group has lost no record."""
+    """Copy a group's stated totals, or blank them if it has lost a record, since they no longer hold."""
     if thinned:
         copy.totals, copy.total_boundaries = arranged(group.level.after_children, {})
     else:

@@ -17,7 +17,7 @@ SortKey = Callable[[list[Row]], tuple[Any, ...]]
 
 
 def ascending(row: Row, *columns: str) -> tuple[Any, ...]:
-    """A sort key in which an empty value comes first. A date with a zone is text, and follows the other dates."""
+    """Return a sort key in which an empty value comes first. A date with a zone is text, and follows other dates."""
     values = map(row.get, columns)
     return tuple(() if value is None else (isinstance(value, str), value) for value in values)
 
@@ -91,7 +91,7 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class FieldGroup:
-    """Its fields are columns `group/field`. Those of a key group, of which the header is one, keep their bare tags."""
+    """An element that wraps fields, as columns `group/field`. In a key group, such as the header, tags stay bare."""
 
     name: str
     column: str
@@ -132,13 +132,13 @@ class Level:
 
     @cached_property
     def before_children(self) -> tuple[Part, ...]:
-        """What stands before the first group or record. It goes into every row below."""
+        """The parts before the first group or record. Their values go into every row below."""
         end = self.content.index(self.children[0]) if self.children else None
         return tuple(each for each in self.content[:end] if not isinstance(each, Level))
 
     @cached_property
     def after_children(self) -> tuple[Part, ...]:
-        """What follows a group or record. Rows stream, so it is among the totals."""
+        """The parts that follow a group or record. They come too late for the rows, so they count as totals."""
         return tuple(each for each in self.content[len(self.before_children) :] if not isinstance(each, Level))
 
     @cached_property
@@ -175,14 +175,14 @@ class Level:
         return dict(walk(self.before_children + self.after_children, ()))
 
     def parts_of(self, column: str) -> list[Part]:
-        """A column's slot and the field groups around it, from the inside out."""
+        """Return a column's slot and the field groups around it, from the inside out."""
         return [self.slots[column], *reversed(self.groups_around[column])]
 
     def is_mandatory(self, slot: Slot) -> bool:
         return all(part.min_occurs for part in self.parts_of(slot.column))
 
     def has_room_for(self, column: str) -> bool:
-        """Whether the column is one of this level's, or a repeat that the tree allows."""
+        """Tell whether the column is one of this level's, or a repeat that the tree allows."""
         name = parse_column(column)
         if name.first not in self.slots:
             return False
@@ -190,7 +190,7 @@ class Level:
         return all(number <= (most or number) for number, most in zip(reversed(name.numbers), limits, strict=False))
 
     def descendants(self) -> Iterator["Level"]:
-        """This level and all below it, in the order of the XML."""
+        """Yield this level and all below it, in the order of the XML."""
         yield self
         for child in self.children:
             yield from child.descendants()

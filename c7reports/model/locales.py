@@ -20,7 +20,7 @@ _CODE_PAGES = {  # of Windows, where it is not the western one
 
 
 def _refuse_a_country(name: str) -> None:
-    """A country's code would be taken for a language: UK for Ukrainian, BE for Belarusian. DE is German either way."""
+    """Refuse a country code that would be taken for another language, such as UK for Ukrainian. DE is fine."""
     from babel import Locale
     from babel.core import get_global
 
@@ -56,7 +56,7 @@ class Region:
         )
 
     def number(self, value: Decimal, spec: str = "f") -> str:
-        """Formats by hand, since babel's own way rounds in the caller's decimal context."""
+        """Format a number without babel, which would round it in the caller's decimal context."""
         return format(value, spec).translate(self._marks)
 
     def date(self, value: date) -> str:

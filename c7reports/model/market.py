@@ -23,12 +23,15 @@ def is_business_day(day: date) -> bool:
 
 
 def is_trading_day(day: date) -> bool:
-    """Xetra's calendar is known from 2016 on. Before that, only its two closing days in December count."""
+    """Tell whether a day is a business day on which Xetra trades.
+
+    Its calendar is known from 2016 on. Before that, only its two closing days in December count.
+    """
     return is_business_day(day) and day not in _holidays("XETR") and (day.month, day.day) not in ((12, 24), (12, 31))
 
 
 def business_days(start: date, step: int = 1) -> Iterator[date]:
-    """From `start` on, or back in time with a step of -1."""
+    """Yield the business days from `start` on, or back in time with a step of -1."""
     for ordinal in range(start.toordinal(), date.max.toordinal() if step > 0 else 0, step):
         day = date.fromordinal(ordinal)
         if is_business_day(day):
@@ -40,7 +43,7 @@ def previous_business_day(day: date) -> date:
 
 
 def add_business_days(day: date, count: int) -> date:
-    """Back in time with a negative count. It stops where dates end."""
+    """Return the day `count` business days later, or earlier if negative. Stop at the limits of `date`."""
     others = (each for each in business_days(day, 1 if count > 0 else -1) if each != day)
     return [day, *islice(others, abs(count))][-1]
 
@@ -53,7 +56,7 @@ def business_days_between(first: date, last: date) -> Iterator[date]:
 
 
 def isin_check_digit(first_eleven: str) -> str:
-    """ISO 6166: letters count as two digits, and then Luhn's rule holds."""
+    """Return the check digit of ISO 6166: Luhn's algorithm, with each letter as two digits."""
     digits = "".join(str(int(character, 36)) for character in first_eleven)
     weighted = (int(digit) * (2 - position % 2) for position, digit in enumerate(reversed(digits)))
     return str(-sum(sum(divmod(number, 10)) for number in weighted) % 10)

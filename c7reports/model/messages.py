@@ -33,7 +33,7 @@ class Need(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Tag:
-    """One field. Of its notations any is read, and the first that can hold the values is written."""
+    """One field. Any of its notations can be read, and the first that can hold the values is written."""
 
     notations: tuple[str, ...]
     need: Need
@@ -51,7 +51,7 @@ class Tag:
 
 
 def key_of(text: str) -> str:
-    """Of a field without its first colon."""
+    """Return the tag and qualifier of a field that is given without its first colon."""
     tag, _, rest = text.partition(":")
     return f"{tag}:{rest[:5]}" if rest[:1] == ":" and rest[1:5].isalnum() else tag
 
@@ -74,7 +74,7 @@ def repeated(*notations: str, joined_by: str = " ") -> Tag:
 
 @dataclass(frozen=True, eq=False)
 class Sequence:
-    """Several sequences may share a name, such as one for each party. `keys` are the fields that tell which it is."""
+    """A block of fields. Several may share a name, such as one for each party; the fields in `keys` tell them apart."""
 
     name: str
     content: Iterable["Tag | Sequence"]

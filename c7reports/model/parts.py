@@ -1,6 +1,6 @@
 """Splits reports by the values of one column, and makes a trading member's part into its own report.
 
-So a split holds neither a report in memory nor an open file for each part.
+Nodes wait in a temporary SQLite file, so a split holds neither a report in memory nor an open file for each part.
 """
 
 import pickle
@@ -56,7 +56,7 @@ class Place(NamedTuple):
 
 
 class NodeStore:
-    """Parts and reports go by their numbers."""
+    """The nodes of the reports being split, in SQLite. Parts and reports are identified by number."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         database.executescript(_TABLES)
@@ -80,7 +80,7 @@ class NodeStore:
         self._execute("INSERT INTO groups VALUES (?, ?, ?)", (id, is_mixed, self._packed(node)))
 
     def group(self, id: int) -> tuple[StoredNode, bool]:
-        """With whether it has records of several parts."""
+        """Return a group, and whether it has records of several parts."""
         packed, is_mixed = self._execute("SELECT node, is_mixed FROM groups WHERE id = ?", (id,)).fetchone()
         return self._unpacked(packed), bool(is_mixed)
 
@@ -91,7 +91,7 @@ class NodeStore:
             self._execute("INSERT OR IGNORE INTO deliveries VALUES (?, ?, 1)", (place.delivery, part))
 
     def records(self, part: int, report: int, delivery: str | None = None) -> Iterator[tuple[Place, StoredNode]]:
-        """In the order of the file; with `delivery`, only those of that one."""
+        """Yield a part's records in the order of the file; with `delivery`, only those of that delivery."""
         query = "SELECT place, node FROM records WHERE part = :part AND report = :report"
         query += " AND delivery = :delivery ORDER BY id" if delivery else " ORDER BY id"
         for place, packed in self._execute(query, {"part": part, "report": report, "delivery": delivery}):
@@ -101,7 +101,7 @@ class NodeStore:
         self._execute("UPDATE deliveries SET is_covered = 0 WHERE delivery = ?", (delivery,))
 
     def is_shared(self, delivery: str) -> bool:
-        """Whether several parts have records of it, in any of the reports."""
+        """Tell whether several parts have records of the delivery, in any of the reports."""
         (parts,) = self._execute("SELECT count(*) FROM deliveries WHERE delivery = ?", (delivery,)).fetchone()
         return bool(parts > 1)
 
@@ -117,7 +117,7 @@ class NodeStore:
 
 
 class DeliveryFigures(NamedTuple):
-    """What the catalog knows of a delivery's figures. Both get one member's rows of one delivery."""
+    """The catalog's functions on a delivery's figures. Both get one member's rows of one delivery."""
 
     own_share: Callable[[list[Row]], list[Row]]  # for each row, the values that replace the whole delivery's
     is_covered: Callable[[list[Row]], bool]  # whether these trades are all that the delivery was instructed for
@@ -125,7 +125,7 @@ class DeliveryFigures(NamedTuple):
 
 @dataclass
 class Part:
-    """The records that have one value."""
+    """The records that have one value in the column of the split."""
 
     number: int
     value: Any
@@ -142,7 +142,7 @@ class _OpenGroup:
 
 
 class Split:
-    """Takes whole reports, and then gives each value's part of each."""
+    """A split in progress. It takes whole reports, and then gives each value's part of each."""
 
     def __init__(self, store: NodeStore, column: str, figures: DeliveryFigures) -> None:
         self.column = column
@@ -156,7 +156,7 @@ class Split:
         self._shares = lru_cache(maxsize=1)(self._own_shares)
 
     def is_by_member(self, definition: Definition) -> bool:
-        """By id or by name: either way, a part is likely to be sent to that member."""
+        """Tell whether the split is by a trading member's id or name. A part is then likely to go to that member."""
         return self.is_by_member_id(definition) or definition.roles.get(FieldRole.TRADING_MEMBER_NAME) == self.column
 
     def is_by_member_id(self, definition: Definition) -> bool:
@@ -209,7 +209,7 @@ class Split:
         self._store.add_record(part.number, report, place, node)
 
     def _own_shares(self, delivery: str, part: int, report: int) -> dict[int, Row]:
-        """New values by group, for a delivery that any of the reports shows under several members."""
+        """Return a part's share of the figures, by group id, if any report shows the delivery under several members."""
         if not self._store.is_shared(delivery):
             return {}
         rows, paths = [], []
@@ -227,7 +227,7 @@ class Split:
         return {id: share for ids, share in shares for id in ids[depth:]}
 
     def document(self, part: Part, report: int) -> Document:
-        """With its totals computed anew. A member's part does not tell how many records the others have."""
+        """Return one part of one report, with new totals. A member's part does not reveal the others' record count."""
         whole = self.reports[report]
         definition, earlier = whole.definition, whole.excerpt
         description = f"{self.column} is {display(part.value)}"
@@ -243,7 +243,7 @@ class Split:
         return replace(whole, header=header, events=events, excerpt=excerpt)
 
     def _events(self, part: Part, report: int, stated: dict[Node, Row]) -> Iterator[Event]:
-        """`stated` gets the totals of a whole delivery, which need not be the sum of the group that states them."""
+        """Yield a part's events. Put a whole delivery's totals into `stated`, as they need not be their group's sum."""
         definition = self.reports[report].definition
         opened: list[tuple[int, Node]] = []
         for (ids, delivery, _), record in self._store.records(part.number, report):
@@ -264,7 +264,7 @@ class Split:
             yield CLOSE, opened.pop()[1]
 
     def _without_others(self, definition: Definition, group: StoredNode, share: Row | None) -> StoredNode:
-        """Drops what may speak of other parts' records: the totals, and for a member the fields that we do not know."""
+        """Drop what may reveal other parts' records: the totals, and for a member the fields that we do not know."""
         unknown = [column for column in group.totals if not ((slot := definition.slot(column)) and slot.sum)]
         values, boundaries = group.values, group.value_boundaries
         if self.is_by_member(definition):
@@ -280,7 +280,7 @@ class Split:
         return StoredNode(group.level, values, boundaries, *arranged(group.level.after_children, {}))
 
     def give_notes(self, place: str) -> None:
-        """After the parts have been taken."""
+        """Notify the user of figures that were replaced, doubted or left out. Call it after reading the parts."""
         if shared := self._store.shared_deliveries():
             notify(
                 f"{place}: {_deliveries(shared)} trades of several members; each part has its member's share in place "
@@ -304,7 +304,7 @@ def _deliveries(keys: list[str]) -> str:
 
 
 def _delivery_level(definition: Definition) -> Level | None:
-    """The group that states a delivery's figures."""
+    """Return the level of the group that states a delivery's figures."""
     column = definition.roles.get(FieldRole.DELIVERY)
     return next((level for level in definition.levels if column in level.slots and not level.is_record), None)
 
@@ -352,7 +352,7 @@ def _shape(definition: Definition) -> list[object]:
 
 
 def trading_edition(catalog: Catalog, document: Document) -> Definition | None:
-    """The family's report for a trading member and the same markets, if it has one."""
+    """Return the family's report for a trading member and the same markets, if it has one."""
     definition = document.definition
     if definition.recipient_role is RecipientRole.TRADING_MEMBER:
         return definition
@@ -380,7 +380,7 @@ def _header(document: Document, edition: Definition, member: str, name: str | No
 
 
 class _Renaming:
-    """A report's code names its elements, and so the columns of unknown fields that are named by their parent."""
+    """The renaming from one report code to another: of elements, and of unknown columns named after their parent."""
 
     def __init__(self, old: Definition, new: Definition) -> None:
         self.elements = dict(zip(_elements(old.root), _elements(new.root), strict=True))
@@ -418,7 +418,7 @@ class _Renaming:
 
 
 def as_edition(document: Document, edition: Definition, member: str, name: str | None) -> Document:
-    """`document` has only this member's records."""
+    """Turn a document that has only this member's records into the member's own report."""
     renaming = _Renaming(document.definition, edition)
     values = renaming.values(_header(document, edition, member, name))
     header, boundaries = arranged(edition.root.before_children, values)

@@ -27,7 +27,7 @@ class Computed(Field):
 
 
 class Sign(NamedTuple):
-    """Gives an unsigned figure its sign."""
+    """The field, and its two values, that give an unsigned figure its sign."""
 
     side: Field
     plus: str
@@ -60,7 +60,7 @@ class Footer:
 
 @dataclass(frozen=True)
 class Section:
-    """The rows that have the same keys. They are sorted by them."""
+    """The rows that share some keys. Sections are sorted by those keys."""
 
     keys: Sequence[Field]
     total: str = ""  # the label of its total
@@ -100,7 +100,7 @@ class PrintView:
                 yield from footer.items
 
     def fields(self) -> list[Field]:
-        """All that the view prints, sorts by or reads."""
+        """Return every field that the view prints, sorts by or reads."""
         found = [key for section in (*self.pages, *self.sections) for key in section.keys] + list(self.order)
         for item in self.items():
             if item.source:
@@ -112,7 +112,7 @@ class PrintView:
 
 
 def sections_of(view: PrintView) -> dict[int, Section]:
-    """By depth. Between those around a page and those within it stands the page, whose keys are its header's values."""
+    """Return the sections by depth: those around a page, the page (keyed by its header's values), those within it."""
     page = Section(_fields_of(item for line in view.header.values() for item in line))
     return dict(enumerate([*view.pages, page, *view.sections], 1))
 
@@ -126,7 +126,7 @@ def _fields_of(items: Iterable[Item]) -> list[Field]:
 
 
 def _definition(view: PrintView, report: Definition) -> Definition:
-    """A level for each section. A footer's fields count as keys, so rows that differ in them get a footer each."""
+    """Return a definition with a level per section. A footer's fields count as keys, so each value gets a footer."""
     unplaced = {field.tag: Slot(field, field.tag) for field in view.fields() if field.tag not in report.header}
     around = []
     for depth, section in sections_of(view).items():
@@ -144,7 +144,7 @@ def _definition(view: PrintView, report: Definition) -> Definition:
 
 
 def _check_fit(view: PrintView, report: Definition, notes: list[str]) -> None:
-    """A later release's layout may have lost or changed what the view reads."""
+    """Refuse a report that the view cannot print. A later release's layout may lack or change what the view reads."""
     if view.codes.get(report.code) != view.code:
         raise ReportError(f"{view.code} is not a view of {report.code}")
     refusal = f"the view {view.code} cannot print this layout of {report.code}"
@@ -166,7 +166,7 @@ def _check_fit(view: PrintView, report: Definition, notes: list[str]) -> None:
 
 
 def _rows(view: PrintView, document: Document, notes: list[str]) -> list[Row]:
-    """The report's rows. The view adds them up anew, which must not hide a wrong total in the report."""
+    """Return the report's rows, and note each wrong total, which the view's own sums would otherwise hide."""
     summed = {of.amount.tag for of in view.totals}
     shown = {column for column, slot in document.definition.slots.items() if slot.sum and slot.sum.amount.tag in summed}
     differing = []
@@ -206,7 +206,7 @@ class _Grouper:
             yield CLOSE, node
 
     def _closing_values(self, node: Node, rows: list[Row]) -> Row:
-        """What the lines after a group print. The totals for the second and later values of `per` are repeats."""
+        """Return the values for the lines after a group. The totals for later values of `per` are repeated columns."""
         section = self.sections[node.depth]
         if not section.per:
             return (rows[0] if section.footers else {}) | self._sums(node, rows)
@@ -236,7 +236,7 @@ def _has_unknown_side(view: PrintView, rows: list[Row]) -> bool:
 
 
 def regrouped(document: Document, view: PrintView) -> tuple[Document, list[str]]:
-    """The view's document, and notes on what its reader has to know. It holds the report in memory."""
+    """Return the document regrouped for the view, and notes for its reader. This holds the report in memory."""
     notes: list[str] = []
     _check_fit(view, document.definition, notes)
     records = _rows(view, document, notes)

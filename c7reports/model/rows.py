@@ -1,4 +1,4 @@
-"""Turns a report into flat rows, and plain rows into a report without groups."""
+"""Turns a report into flat rows and plain rows into a report without groups, and checks column names."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ Watch = Callable[[EventKind, Node, Row], object]
 
 
 class _Occurrences:
-    """Counts equal keys over a whole report. A key that is seen once costs only its digest, so memory stays low."""
+    """A counter of equal keys over a whole report. A key seen once costs only its digest, so memory stays low."""
 
     _DIGEST_BYTES = 16
 
@@ -39,7 +39,7 @@ class _Occurrences:
 
 
 def with_own_columns(events: Walk, definition: Definition) -> Walk:
-    """Fills in the two columns that are no field of the XML, where a report has them."""
+    """Add the columns `record` and `occurrence`, which are not in the XML, where a report has them."""
     numbered = {level: _Occurrences() for level in definition.levels if level.keys_may_repeat}
     kinds = definition.unique_names if len(definition.records) > 1 else None
 
@@ -60,7 +60,7 @@ def _with_rows(document: Document) -> Walk:
 
 
 def flatten(document: Document, watch: Watch | None = None) -> Iterator[Row]:
-    """One row per record, with the keys of every group around it. `watch` sees each event with its row."""
+    """Yield one row per record, with the keys of every group around it. `watch` sees each event with its row."""
     for kind, node, row in _with_rows(document):
         if watch:
             watch(kind, node, row)
@@ -69,7 +69,7 @@ def flatten(document: Document, watch: Watch | None = None) -> Iterator[Row]:
 
 
 def rows_with_notes(document: Document, totals_shown: bool = False) -> Iterator[Row]:
-    """The rows, and at their end a note on what the report holds that no row does."""
+    """Yield the rows, and then notify the user of any data in the report that no row holds."""
     definition = document.definition
     first: Node | None = None  # of the groups without records
     empty_count = 0
@@ -118,7 +118,7 @@ def flat_document(definition: Definition, header: Row, rows: Iterable[Row], name
 
 
 def total_keys(definition: Definition) -> list[str]:
-    """The columns that say which group a total belongs to."""
+    """Return the columns that say which group a total belongs to."""
     paths = [path for level, path in definition.paths.items() if level.totals]
     return list(dict.fromkeys(slot.column for path in paths for level in path[1:] for slot in level.fields))
 
@@ -131,7 +131,7 @@ def _noting_columns(events: Iterable[Event], seen: set[str], records: bool) -> I
 
 
 def checking_columns(documents: Iterable[Document], names: Collection[str], totals: bool = False) -> Iterator[Document]:
-    """The same documents. After the last, it refuses a name that none of them had. `totals` means the totals' rows."""
+    """Yield the documents, then refuse a name that none had as a column. With `totals`, check the rows of totals."""
     known: set[str] = set()
     places = []
     for document in documents:

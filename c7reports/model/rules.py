@@ -1,4 +1,4 @@
-"""What a rule is made of. The engine does all that rules have in common."""
+"""Rules and their clauses, and the `rule` decorator. `checks/engine.py` runs them."""
 
 import re
 from collections.abc import Callable, Container, Sequence
@@ -23,7 +23,7 @@ Judge = TypeVar("Judge", bound=Callable[[list[Row]], str | None])
 
 @dataclass(frozen=True)
 class Skip:
-    """When a clause that fired is no finding. Two are joined with |."""
+    """The cases in which a clause that fired is not reported. Two are joined with |."""
 
     no_delivery: bool = False
     split_delivery: bool = False  # the delivery is under several key groups
@@ -49,7 +49,10 @@ class ClauseKind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Clause:
-    """It runs wherever a report has all that it reads, at the level of the deepest. It points at the first."""
+    """One test of a rule. It runs at the level of the deepest field that it reads, and points at the first.
+
+    A report that lacks one of those fields is not tested.
+    """
 
     kind: ClauseKind
     test: Callable[..., Any]
@@ -81,7 +84,7 @@ def _descends(values: tuple[Any, ...], above: tuple[Any, ...]) -> bool:
 
 @dataclass(eq=False)
 class Rule:
-    """Its methods add clauses, each of which fires on its own."""
+    """A named check. Its methods add clauses, each of which fires on its own."""
 
     id: str
     level: str
@@ -115,13 +118,13 @@ class Rule:
     def when(
         self, reads: Reads, test: Callable[..., object], says: str, skip: Skip = NEVER, only: Reports = None
     ) -> None:
-        """Fires on a group or record whose values pass `test`. In `says`, {0} is the first tag with its value."""
+        """Add a clause that fires where a node's values pass `test`. In `says`, {0} is the first tag with its value."""
         self.add(ClauseKind.VALUES, test, reads, says=says, skip=skip, only=only)
 
     def across(
         self, scope: Scope, reads: Reads, skip: Skip = NEVER, only: Reports = None, least: int = 1
     ) -> Callable[[Judge], Judge]:
-        """The function gets the rows of a trade, of a position, or below a field's group, and may give a message."""
+        """Decorate a function that gets the rows of a trade, position or field's group, and may return a message."""
 
         def add(judge: Judge) -> Judge:
             self.add(ClauseKind.ACROSS, judge, reads, scope=scope, skip=skip, only=only, min_rows=least)
@@ -130,11 +133,11 @@ class Rule:
         return add
 
     def ascending(self, reads: Reads, only: Reports, among: Callable[[Row], object] | None = None) -> None:
-        """Fires where a group or record sorts before the sibling above it."""
+        """Add a clause that fires where a group or record sorts before the sibling above it."""
         self.add(ClauseKind.ORDER, _descends, reads, only=only, among=among)
 
     def for_each_report(self, make: Callable[["Rule", Definition], None]) -> None:
-        """For clauses that follow from a definition. The function adds them to the rule that it is given."""
+        """Register a function that adds the clauses which follow from a definition to the rule that it is given."""
         self.clause_makers.append(make)
 
 
@@ -148,10 +151,10 @@ def rule(
     skip: Skip = NEVER,
     manual: str = "",
 ) -> Callable[[Callable[[Any], str | None]], Rule]:
-    """Makes a rule of a function that gets a row, and gives a message or None. Its docstring is the rule's meaning.
+    """Make a rule of a function that gets a row, and returns a message or None. Its docstring is the rule's meaning.
 
     `reports` are codes or families, such as "CE86x". With `reads`, the function runs only where those fields have
-    values, and its finding points at the first. With `across` too, it gets the list of rows that share those fields.
+    values, and its problem points at the first. With `across` too, it gets the list of rows that share those fields.
     """
 
     def make(function: Callable[[Any], str | None]) -> Rule:

@@ -17,7 +17,7 @@ AnyRow = TypeVar("AnyRow")
 
 
 def number_in(value: object) -> Decimal | None:
-    """Ids of digits count as numbers, and so do the figures in a field that the definition lacks."""
+    """Return a value as a Decimal, or None. Numeric text counts too, such as an id or an unknown field's figure."""
     if type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value)):
         return Decimal(value)
     return value if isinstance(value, Decimal) else None
@@ -28,7 +28,7 @@ def column_of(sort_key: str) -> str:
 
 
 def _rank(value: object) -> tuple[bool, Any]:
-    """Numbers come before text. Dates and times are in order as they are written."""
+    """Return a sort key with numbers before text. Dates and times sort correctly as text."""
     number = number_in(value)
     return (True, str(value)) if number is None else (False, number)
 
@@ -36,7 +36,7 @@ def _rank(value: object) -> tuple[bool, Any]:
 def sorted_rows(
     rows: Iterable[AnyRow], sort_by: Sequence[str], value_of: Callable[[AnyRow, str], object]
 ) -> list[AnyRow]:
-    """Equal rows keep their order, and empty values come last in both directions."""
+    """Sort rows by columns. Equal rows keep their order, and empty values come last in both directions."""
     ordered = list(rows)
     for key in reversed(sort_by):
         column = column_of(key)
@@ -48,7 +48,7 @@ def sorted_rows(
 
 
 def in_order(document: Document) -> Document:
-    """Holds the report in memory. It gives new nodes, with the same values and totals."""
+    """Return the document in the manual's order, as new nodes with the same values and totals. It is held in memory."""
     children: dict[Node | None, list[Node]] = {}
     for kind, node in document.events:
         if kind is not CLOSE:

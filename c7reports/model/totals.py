@@ -1,4 +1,4 @@
-"""The one place where totals are added up."""
+"""Adds up the totals of a report. No other module does."""
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -60,7 +60,7 @@ class _RunningSum:
 
 
 class _OncePerTrade(_RunningSum):
-    """Counts a trade once in each group that has it."""
+    """A running sum that counts a trade once in each group that has it."""
 
     def __init__(self, of: Sum, amount: Field, faulty: Faulty, roles: Mapping[FieldRole, str]) -> None:
         super().__init__(of, amount, faulty)
@@ -84,7 +84,7 @@ class _OncePerTrade(_RunningSum):
 
 
 class Tally:
-    """Takes every node as it starts, and gives a group's computed totals as it closes."""
+    """The running sums of a report. It takes every node as it starts, and gives a group's totals as it closes."""
 
     def __init__(self, definition: Definition, alternatives: bool = True, faulty: Faulty | None = None) -> None:
         faulty = {} if faulty is None else faulty
@@ -129,7 +129,7 @@ def _fitted(total: ComputedTotal, node: Node) -> Decimal | None:
 
 
 def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]:
-    """The events of new nodes, with every total filled in. One that cannot be known is left out or empty."""
+    """Yield the events, filling in their nodes' totals in place. A total that cannot be known is left out or empty."""
     tally = Tally(definition, alternatives=False)
     only_sums = {
         level
@@ -151,7 +151,7 @@ def totalled(definition: Definition, events: Iterable[Event]) -> Iterator[Event]
 
 
 def noting_totals(document: Document, note: Callable[[Row], object]) -> Document:
-    """The same document. As its events pass, `note` gets each total: its group's keys, tag, stated and computed."""
+    """Return the document, with events that pass each total to `note`: its group's keys, tag, stated and computed."""
     definition = document.definition
     tally = Tally(definition)
     blanks = {

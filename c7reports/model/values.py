@@ -24,36 +24,36 @@ _CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 
 
 class BadValue(ValueError):
-    """A value that does not fit. Whoever catches it knows the place."""
+    """A value that does not fit its type. The code that catches it adds the place."""
 
 
 class ValueType:
-    """Its methods never see an empty value, and text reaches them trimmed."""
+    """The base of all types. Its methods never see an empty value, and text reaches them trimmed."""
 
     has_own_check = False  # a type from a member's schema has, so no short cut may pass its values
 
     @property
     def width(self) -> int:
-        """In the text report."""
+        """The width of a column in the text report."""
         return 8
 
     def parse(self, text: str) -> Any:
-        """The value of XML text. Raises BadValue only for what cannot be held."""
+        """Return the value of XML text. Raise BadValue only if the type cannot represent it."""
         raise NotImplementedError
 
     def fault(self, text: str) -> str | None:
-        """What is wrong with text that `parse` took."""
+        """Return what is wrong with text that `parse` accepted, or None."""
         return None
 
     def is_valid_as_written(self, raw: str) -> bool:
-        """Whether the type's own check passes an element's text, with any padding."""
+        """Tell whether the type's own check passes an element's text, with any padding."""
         return False
 
     def to_text(self, value: Any) -> str:
         return str(value)
 
     def coerce(self, value: object) -> Any:
-        """A caller's value, checked. It is never rounded or cut."""
+        """Check and convert a caller's value. It is never rounded or cut."""
         text = value if isinstance(value, str) else self._text_of(value)
         parsed = self.parse(text)
         if fault := self.fault(text):
@@ -114,12 +114,12 @@ class Number(ValueType):
 
     @property
     def least_decimals(self) -> int:
-        """Of a value that is read from a message, where none ends in a zero."""
+        """The number of decimals to pad to when a value is read from a message, which omits trailing zeros."""
         return 0 if self.loose else self.scale
 
     @property
     def most_whole_digits(self) -> int:
-        """Before the point. A member's schema may allow more than `whole`."""
+        """The most digits before the point. A member's schema may allow more than `whole`."""
         return self.whole
 
     @property
@@ -129,7 +129,7 @@ class Number(ValueType):
 
     @cached_property
     def canonical_pattern(self) -> re.Pattern[str]:
-        """Matches text that has no fault and that Decimal takes as it stands: nearly all of it."""
+        """A pattern for text that has no fault and that Decimal takes as it stands, as nearly all does."""
         whole = f"[1-9][0-9]{{0,{self.whole - 1}}}" if self.whole else "0"
         sign = "[+-]?" if self.signed else ""
         return re.compile(f"(?:{sign}{whole}|0)" + (rf"\.[0-9]{{{self.scale}}}" if self.scale else ""))
@@ -158,7 +158,7 @@ class Number(ValueType):
 
     @property
     def quick_to_text(self) -> Callable[[Any], str]:
-        """`str` gives the same and is quicker, unless it would drop a plus or write 0E-7."""
+        """The fastest equivalent of `to_text`: `str`, unless that would drop a plus or write 0E-7."""
         return self.to_text if self.signed or self.scale > 6 else str
 
     def _text_of(self, value: object) -> str:
@@ -257,7 +257,7 @@ class WholeSeconds(Time):
 
 @dataclass(frozen=True)
 class LongTime(ValueType):
-    """Finer than `datetime.time` can hold, so its values stay text."""
+    """A time finer than `datetime.time` can hold, so its values stay text."""
 
     pattern = _CLOCK + r"(\.[0-9]{2}(\.[0-9]{3}\.[0-9]{3})?)?"
 
@@ -280,7 +280,7 @@ QUANTITY = Number(19, 6)
 
 
 def display(value: object) -> str:
-    """A value in a sentence: a quantity loses the zeros at its end, an amount keeps its cents."""
+    """Format a value for a sentence. A quantity loses its trailing zeros, and an amount keeps its cents."""
     if isinstance(value, Decimal):
         text = format(value, "f")
         return text.rstrip("0").rstrip(".") if len(text.partition(".")[2]) > 2 else text
@@ -290,5 +290,5 @@ def display(value: object) -> str:
 
 
 def fits_a_spreadsheet(value: Decimal) -> bool:
-    """A spreadsheet keeps 15 digits of a number."""
+    """Tell whether a spreadsheet, which keeps 15 digits, can hold a number exactly."""
     return len(value.normalize(EXACT).as_tuple().digits) <= SPREADSHEET_DIGITS and abs(value.adjusted()) < 100

@@ -83,7 +83,7 @@ class Chart:
 
 
 class Derived(NamedTuple):
-    """A column that the XML lacks."""
+    """A computed column that the XML lacks."""
 
     field: Field
     value_of: Callable[[Row], object]  # from a row with the header's fields
@@ -110,7 +110,7 @@ class PageView(NamedTuple):
 
     @property
     def tags(self) -> list[str]:
-        """The report's own fields that it names."""
+        """The tags of the report's own fields that the view names."""
         derived = {each.field for each in self.derived}
         named = [*self.first_columns, *(each.field for each in self.highlights)]
         named += [self.chart.amount] if self.chart else []

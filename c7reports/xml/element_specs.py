@@ -26,7 +26,7 @@ Note = Callable[[Fault, str, int, str], None]  # kind, column, line, message
 
 
 class FaultyValue(Exception):
-    """A value that can be held, but that validation has to report."""
+    """A value that can be represented, but that validation has to report."""
 
     def __init__(self, value: Any, kind: Fault, message: str) -> None:
         super().__init__(message)
@@ -34,11 +34,11 @@ class FaultyValue(Exception):
 
 
 class TooLong(Exception):
-    """A value past the limit."""
+    """A value past the size limit."""
 
 
 class Converter(NamedTuple):
-    """`convert` raises BadValue for what cannot be held and, when validating, FaultyValue. It fills `known`."""
+    """A function from text to a value, and its cache. It raises BadValue and, when validating, FaultyValue."""
 
     known: dict[str, Any]
     convert: Callable[[str], Any]
@@ -70,7 +70,7 @@ def _value(field: Field, codes: Container[str], raw: str, validating: bool) -> A
 
 
 def _converter(field: Field, codes: Container[str], validating: bool) -> Converter:
-    """Short text and numbers in their usual spelling have no fault, so they take a short cut."""
+    """Return a field's converter. Short text and numbers in their usual spelling skip the checks, as they pass."""
     known: dict[str, Any] = {}
     value_type = None if codes or (validating and field.format.has_own_check) else field.format
     size = min(value_type.size or _SHORT, _SHORT) if isinstance(value_type, Text) else -1
@@ -117,7 +117,7 @@ class Place(NamedTuple):
 
 @dataclass(slots=True)
 class ElementSpec:
-    """A level or a field group. `leaves` and `inner` go by the name as the file spells it, with its prefix."""
+    """What a level or field group may hold. `leaves` and `inner` are keyed by the name in the file, with its prefix."""
 
     name: str
     level: Level  # for a field group, the level that it is in
@@ -149,7 +149,7 @@ class ElementSpecs:
         return spec
 
     def repeat(self, first: ElementSpec, number: int) -> ElementSpec:
-        """The same field group, with columns such as `fee[2]/amount`."""
+        """Return the spec of a repeated field group, with columns such as `fee[2]/amount`."""
         assert first.group
         if number not in first.repeats:
             first.repeats[number] = self._of_group(first, first.group, repeated(first.column, number))
@@ -176,7 +176,7 @@ def local(name: str) -> str:
 
 
 class Prefixes(dict[str, str]):
-    """Prefix to namespace. Reading goes by local name, so the last binding is all that is kept."""
+    """The namespace of each prefix. Elements are read by local name, so only the last binding is kept."""
 
     def namespace(self, element: Element, markup: Markup) -> str:
         for name, value in zip(element.attributes[::2], element.attributes[1::2], strict=True):

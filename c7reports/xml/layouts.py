@@ -42,7 +42,7 @@ def _has_elements(element: Any) -> bool:
 
 
 def root_elements(schema: xmlschema.XMLSchema) -> list[Any]:
-    """Those that hold elements, and that no other element holds."""
+    """Return the elements that hold others, and that no other element holds."""
     own = [each for each in schema.maps.elements.values() if each.target_namespace == schema.target_namespace]
     holders = [each for each in own if _has_elements(each)]
     inner = {
@@ -60,7 +60,7 @@ def _product(one: int | None, other: int | None) -> int | None:
 
 
 def _add_content(parent: Declared, group: Any, least: int, most: int | None) -> None:
-    """Of a choice, each element is optional. Where several elements repeat together, they may come in any order."""
+    """Add a model group's elements to `parent`. A choice's are optional; those that repeat together are unordered."""
     several = len(group) > 1
     least = 0 if group.model == "choice" and several else least * group.min_occurs
     most = _product(most, group.max_occurs)
@@ -76,7 +76,7 @@ def _add_content(parent: Declared, group: Any, least: int, most: int | None) -> 
 
 
 def _as_alternative(item: Any, repeats: bool = False) -> Alternative:
-    """What an element, a sequence or a choice asks for, where it stands."""
+    """Return the names that an element, a sequence or a choice allows and requires."""
     if isinstance(item, xmlschema.validators.XsdAnyElement) or item.max_occurs == 0:
         return Alternative(frozenset(), frozenset(), ())
     if not isinstance(item, xmlschema.validators.XsdGroup):
@@ -95,7 +95,7 @@ def _as_alternative(item: Any, repeats: bool = False) -> Alternative:
 
 
 def _merge_duplicates(parent: Declared) -> None:
-    """An element that is listed twice counts as one, unless it is a field on both sides of a repeatable group."""
+    """Merge the children that are listed twice, except a field that stands on both sides of a repeatable group."""
     merged: list[Declared] = []
     earlier: dict[str, Declared] = {}
     for child in parent.children:
@@ -137,7 +137,7 @@ def element_tree(root: Any) -> Declared:
 
 
 def _chain(root: Declared) -> tuple[list[Declared], list[Declared]] | None:
-    """The levels and key groups, if each group holds just one other and no record can be absent.
+    """Return the levels and key groups if each group holds just one other and no record can be absent, else None.
 
     Version 1.0.0 read such a schema without loss, so its columns stay as they were then: every group is a level, even
     one that occurs once, and a key group is known by its place.
@@ -188,7 +188,7 @@ class _Shape:
                     self.keys.add(group)
 
     def is_wrapper(self, level: Declared) -> bool:
-        """It occurs once, so it is a level only for the sake of the records in it."""
+        """Tell whether a level occurs once, and so is a level only because of the records in it."""
         return not (self.is_chain or level.repeats or level.name in self.our_levels)
 
 
@@ -265,7 +265,7 @@ class _TreeMaker:
         return replace(part, content=tuple(map(self._sharing_fields, part.content)))
 
     def _with_sum(self, part: Part | Level, level: Level) -> Part | Level:
-        """Gives a known total what it sums, where the levels below still have that."""
+        """Give a known total its `Sum`, if the levels below still have the fields for it."""
         if not isinstance(part, Slot) or part not in level.after_children:
             return part
         known = self.totals.get(part.column)
@@ -278,14 +278,14 @@ class _TreeMaker:
 
 
 def _columns_down_to(level: Level, column: str, above: set[str]) -> Iterator[set[str]]:
-    """For each level below that has the column, all columns on the way there."""
+    """Yield, for each level below that has the column, all columns on the way there."""
     for child in level.children:
         columns = above | {slot.column for slot in child.fields}
         yield from [columns] if column in columns else _columns_down_to(child, column, columns)
 
 
 def definition_of(root: Declared, catalog: Catalog, layout: str, as_listed: bool) -> Definition:
-    """A report of the catalog keeps its views, keys and rules. With `as_listed`, fields say only what the XSD says."""
+    """Return a root's definition. A known report keeps its views, keys and rules. For `as_listed`, see FieldMaker."""
     maker = _TreeMaker(root, catalog, as_listed)
     tree, namespace = maker.make(), root.xsd.target_namespace
     attributes = frozenset((each.name, name) for each in root.descendants() for name in each.attributes)
@@ -336,7 +336,7 @@ class _Collector:
 
 
 def definitions_in(paths: Sequence[str], catalog: Catalog, as_listed: bool = False) -> list[Definition]:
-    """A definition for each report that the files, folders and zips declare."""
+    """Return a definition for each report that the files, folders and zips declare."""
     collector = _Collector(catalog, as_listed)
     for path in paths:
         before = len(collector.failures), dict(collector.definitions)

@@ -1,4 +1,4 @@
-"""Runs expat over a file within the limits, words its complaints, and escapes text for XML."""
+"""Runs expat over a file within the limits, turns its errors into ours, and holds the tables for escaping XML."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ ATTRIBUTE_ESCAPES = TEXT_ESCAPES | str.maketrans({'"': "&quot;", "\t": "&#9;"})
 
 @dataclass(slots=True)
 class Element:
-    """An element that is off the usual path, with all that is in it."""
+    """An element that the reader's fast path does not handle, with all its content."""
 
     name: str
     attributes: list[str]  # name, value, name, value
@@ -29,7 +29,7 @@ class Element:
 
 
 class Markup:
-    """Prefixes are left to the caller: expat's own handling of them would make reading a quarter slower."""
+    """The expat parser of one file. The caller resolves prefixes, since expat would make reading a quarter slower."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -62,7 +62,7 @@ class Markup:
         parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = handlers
 
     def is_after_a_tag(self) -> bool:
-        """And not within a tag, a comment, CDATA, a processing instruction or text."""
+        """Tell whether the parser is just after a tag, and not within markup, a comment, CDATA or text."""
         return self.fed == self.parser.CurrentByteIndex and not (self._in_cdata or self.text)
 
     def refusal(self, cause: str, line: int | None = None, field: str | None = None) -> Unreadable:
@@ -85,7 +85,7 @@ class Markup:
     def steps(
         self, entry: ArchiveEntry, encoding: str | None = None, parse: Callable[[bytes], None] | None = None
     ) -> Iterator[None]:
-        """Parses the file, and pauses after each chunk. `parse` may stand between the chunks and `self.parse`."""
+        """Parse the file, and yield after each chunk. If given, `parse` gets each chunk and has to pass it on."""
         blank = True
         try:
             for chunk in self._ending_with_records(utf8_chunks(entry.read, encoding)):
@@ -117,12 +117,12 @@ class Markup:
 
 
 class Capture:
-    """Takes over the parser until an element ends, and then hands that element on."""
+    """Handlers that take over the parser and collect one element, until that ends."""
 
     def __init__(
         self, markup: Markup, element: Element, depth: int, stops: Callable[[str], bool], done: Callable[[bool], None]
     ) -> None:
-        """Once an element's name `stops` it, the rest is passed over, and `done` is told that it is not whole."""
+        """Start collecting. Once `stops` is true of an element's name, skip the rest, and pass False to `done`."""
         self.markup, self.depth, self.stops, self.done = markup, depth, stops, done
         self.open = [element]
         self.whole = not stops(element.name)

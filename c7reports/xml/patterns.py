@@ -33,7 +33,7 @@ _TAG = re.compile(rf"({_SPACE})(?:<([\w:.-]+)(?:/>|>([^<]*+)</\2>)|</?[\w:.-]+>)
 
 
 class Handlers(Protocol):
-    """The reader's ordinary way."""
+    """What the patterns need from the reader and its expat handlers."""
 
     markup: Markup
     converters: Converters
@@ -61,7 +61,7 @@ class _Pattern:
 
 
 class _NotPlain(Exception):
-    """Only expat can tell what this text is."""
+    """Text that only expat can interpret."""
 
 
 class _Values(dict[str, Any]):
@@ -113,7 +113,7 @@ class Patterns:
             self._reached = None
 
     def _by_handlers(self, text: str, start: int, is_at_a_piece: bool) -> int:
-        """Gives the place where the next piece may start."""
+        """Parse one piece with the handlers, and return the position where the next may start."""
         self._hand_back()
         end = found.end() if (found := self._end_of_piece(text, start)) else len(text)
         if is_at_a_piece and found:
@@ -126,7 +126,7 @@ class Patterns:
         return self.markup.is_after_a_tag() and self.handlers.is_between_nodes()
 
     def _by_patterns(self, text: str, start: int) -> int:
-        """Gives the place where no pattern fits. This runs for every node, so it does nothing else."""
+        """Read pieces until no pattern fits, and return that position. This runs for every node, so keep it lean."""
         node, line = self._reached or self.handlers.node, self.markup.parser.CurrentLineNumber
         within, validating = self._within, self.validating
         events: list[Event] = []
@@ -196,7 +196,7 @@ class Patterns:
             self._learn(piece, outer.level, RECORD, last, first_line, lines)
 
     def _gap(self, field: Field, text: str) -> tuple[str, Callable[[str], Any]]:
-        """A reference is new each time, so the pattern itself checks it."""
+        """Return the regex and converter of one value. A reference is new each time, so the regex itself checks it."""
         kind = field.format
         is_reference = field.identifies is Identifies.REFERENCE and isinstance(kind, Text) and not field.values
         if is_reference and not (kind.has_own_check and self.validating):
@@ -206,7 +206,7 @@ class Patterns:
         return "([^<]*+)", self._values_by(self.handlers.converters.of(field).convert).__getitem__
 
     def _source(self, piece: str, columns: tuple[str, ...]) -> tuple[str, list[Callable[[str], Any]]] | None:
-        """None unless the piece is plain tags, and its fields are these columns."""
+        """Return a piece's regex and converters, or None unless it is plain tags whose fields are these columns."""
         parts, converters, position = [], list[Callable[[str], Any]](), 0
         while tag := _TAG.match(piece, position):
             position, (space, name, text) = tag.end(), tag.groups()

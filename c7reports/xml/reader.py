@@ -182,7 +182,7 @@ class _Reader:
         self.into = node.totals if self.spec.is_total else node.values
 
     def _childless(self) -> None:
-        """An unknown group in a group without children may hold the records, under names that we do not know."""
+        """Open a group without children. Report an unknown group in it, which may hold renamed records."""
         node = self.node
         after_keys = node.value_boundaries[-1][0] if node.value_boundaries else 0
         for column in list(node.values)[after_keys:]:
@@ -196,7 +196,7 @@ class _Reader:
         self.events.append((OPEN, node))
 
     def _is_structure(self, name: str) -> bool:
-        """Kept as an unknown field, a group or record would be missing from the rows without a word."""
+        """Tell whether a name is a group's or record's. Kept as an unknown field, it would silently lose its rows."""
         return local(name) in self.structure or conventions.is_structure_name(local(name))
 
     def _capture(self, element: Element) -> Capture:
@@ -258,11 +258,11 @@ class _Reader:
         self._note(kind, column, line, cause)
 
     def _line_of(self, column: str) -> int:
-        """0 where it is not known."""
+        """Return a column's line, or 0 if it is not known."""
         return self.node.line_of(column) if column in self.node.line_offsets else 0
 
     def _check_gap(self, last_part: str) -> None:
-        """Only white space may stand between elements."""
+        """Report any text between elements that is not white space."""
         stray = "".join([*self.text, last_part]).lstrip(XML_SPACE)
         self.text.clear()
         if stray:
@@ -277,7 +277,7 @@ class _Reader:
                 self._note(Fault.MISPLACED, part.column, node.line_of(part.column), message)
 
     def _check_not_too_late(self, part: Part, column: str, line: int) -> None:
-        """For a field that belongs between two kinds of group or record."""
+        """Report a field that belongs between two kinds of group or record, and comes after the second."""
         node, content = self.node, self.node.level.content
         if self.validating and node.level.ordered and part in content:
             later = [each for each in content[content.index(part) :] if each in node.child_counts]
@@ -285,7 +285,7 @@ class _Reader:
                 self._note(Fault.MISPLACED, column, line, f"{column} should come before the first {later[0].name}")
 
     def is_between_nodes(self) -> bool:
-        """Whether a group's next child or its end may come now, and names mean what they meant at the root."""
+        """Tell whether a group's next child or its end may come now, and prefixes mean what they meant at the root."""
         return (
             self.leaf is None
             and not (self.spec.group or self.spec.level.is_record)
@@ -294,7 +294,7 @@ class _Reader:
         )
 
     def go_on_in(self, node: Node) -> None:
-        """As if the handlers had read all up to there."""
+        """Resume in `node`, with the state that the handlers would have if they had read up to there."""
         self.stack.clear()
         for each in node.lineage():
             spec = self.specs.by_level[each.level]
@@ -334,7 +334,7 @@ class _Reader:
 def read_document(
     entry: ArchiveEntry, catalog: Catalog, validating: bool = False, encoding: str | None = None
 ) -> Document:
-    """Reads as far as the header. When validating, nodes get lines, and a bad value is a fault and not an error."""
+    """Read a report up to its header. When validating, nodes get lines, and a bad value is a fault, not an error."""
     reader = _Reader(entry.name, catalog, validating)
     batches = reader.batches(entry, encoding)
     first = next(batches)

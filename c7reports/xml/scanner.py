@@ -50,7 +50,7 @@ Scanned = Found | MessageFile | ReportError | Skipped
 
 
 class Scanner:
-    """Reads files for one call, and says once what the user should know of their namespaces and of the layouts."""
+    """The reader of one call's files. It notifies the user once of each foreign namespace and unused layout."""
 
     def __init__(self, catalog: Catalog, encoding: str | None = None) -> None:
         self.catalog, self.encoding = catalog, checked_encoding(encoding)
@@ -70,7 +70,7 @@ class Scanner:
     def scan(
         self, source: Source | SpooledCopy, named: bool, header_only: bool = False
     ) -> Generator[Scanned, None, None]:
-        """What one file holds. A document's events must be taken before the next item is.
+        """Yield what one file holds. A document's events must be consumed before the next item is.
 
         With `header_only` they will not be, and a bad value is left for whoever reads the report.
         """
@@ -98,7 +98,7 @@ class Scanner:
         yield failure if named or self._should_be_a_report(name, failure) else Skipped(name)
 
     def only_document(self, source: Source) -> Document:
-        """The one report of a source. Its file is open until its last event is taken."""
+        """Return the one report of a source. Its file stays open until its last event is consumed."""
         refuse_a_store(source)
         return self.only_document_among(self.scan(source, named=True), name_of(source))
 
@@ -122,11 +122,11 @@ class Scanner:
         return replace(document, events=chain(document.events, nothing_more()))
 
     def claimed_code(self, error: ReportError) -> str | None:
-        """Which report a broken file was meant to be: by its root element, or else by its name."""
+        """Return the code of the report that a broken file was meant to be: by its root, or else by its name."""
         return getattr(error, "code", None) or self._code_in_name(error.file or "")
 
     def note_unused_layouts(self) -> None:
-        """To be called when the headers of all files have been read."""
+        """Notify the user of each layout that fits no file. Call it after reading the headers of all files."""
         for layout in self._layouts:
             declared = [each for each in self.catalog.definitions if each.layout == layout]
             if self._used.isdisjoint(declared):
@@ -150,7 +150,7 @@ class Scanner:
         return found[2] if found else None
 
     def _should_be_a_report(self, name: str, error: ReportError) -> bool:
-        """Whether a file that gave no report is a failed download, and not just some other file."""
+        """Tell whether a file that gave no report is a failed download, and not just some other file."""
         if getattr(error, "code", None) or isinstance(error, Unopenable):
             return True
         base = base_name(name)

@@ -39,7 +39,7 @@ def _unpack(entry: ArchiveEntry, target: Path, room: int) -> int:
 
 
 def _schemas_in(path: str, named: bool, folder: Path) -> Iterator[SchemaFile]:
-    """A schema finds the files that it includes by their paths, so those of an archive go into a temporary folder."""
+    """Yield a file's schemas. Those of an archive are unpacked into `folder`, since includes are found by path."""
     room = limits.SCHEMA_BYTES
     with opened(path) as stream:
         for entry in entries(path, stream):
@@ -71,7 +71,7 @@ def schema_files(path: str) -> Iterator[list[SchemaFile]]:
 
 
 def top_elements(file: SchemaFile) -> tuple[list[str], str]:
-    """The names of the elements that a file itself declares at its top, and its namespace. This is quick."""
+    """Return the names of a file's own top-level elements, and its namespace, without compiling the schema."""
     try:
         with open(file.path, "rb") as stream:
             root = etree.parse(stream, etree.XMLParser(resolve_entities=False, no_network=True)).getroot()

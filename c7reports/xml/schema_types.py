@@ -1,4 +1,4 @@
-"""Turns the simple types of a member's XSD into fields, whose values that XSD judges."""
+"""The elements and simple types of a member's XSD, and how they become fields whose values that XSD checks."""
 
 import re
 from collections.abc import Iterator
@@ -94,7 +94,7 @@ class SchemaText(_XsdChecked, Text):
 class SchemaNumber(_XsdChecked, Number):
     @property
     def most_whole_digits(self) -> int:
-        """To a schema, totalDigits counts only the decimals that a value has."""
+        """The most digits before the point. A schema's totalDigits counts only the decimals that a value has."""
         return self.whole if self.loose else self.digits
 
     def parse(self, text: str) -> Decimal:
@@ -107,7 +107,7 @@ class SchemaNumber(_XsdChecked, Number):
         return value or value.copy_abs()
 
     def to_text(self, value: Decimal) -> str:
-        """Where the schema has a pattern, in a spelling that it allows."""
+        """Format a number in a spelling that the schema's pattern allows, if it has one."""
         text = super().to_text(value)
         if not self.xsd_type.patterns or self.is_valid_as_written(text):
             return text
@@ -128,7 +128,7 @@ class SchemaNumber(_XsdChecked, Number):
 
 @dataclass(frozen=True)
 class _TextWhereNeeded(_XsdChecked):
-    """What Python's date or time cannot hold whole, such as a zone or nanoseconds, stays text."""
+    """A type whose values stay text where Python's date or time would lose a part, such as a zone or nanoseconds."""
 
     def parse(self, text: str) -> Any:
         with suppress(BadValue):
@@ -171,7 +171,7 @@ _XSD_CHECKED: dict[type[ValueType], Any] = {
 
 
 def _checked_by(xsd_type: Any, value_type: Any) -> ValueType:
-    """The same type, with the XSD's check in place of its own."""
+    """Return the same type, with the XSD's check in place of its own."""
     settings = {each.name: getattr(value_type, each.name) for each in fields(value_type)}
     checked: ValueType = _XSD_CHECKED[type(value_type)](**settings, xsd_type=xsd_type)
     return checked
@@ -184,7 +184,7 @@ def _ancestry(kind: Any) -> Iterator[Any]:
 
 
 def _facet(kind: Any, *names: str) -> Any:
-    """The nearest restriction's. Built-in types have bounds too."""
+    """Return the first of these facets in the nearest restriction that has one. Built-in types have bounds too."""
     facets = (getattr(each, "facets", {}).get(XS + name) for each in _ancestry(kind) for name in names)
     return next((facet for facet in facets if facet is not None), None)
 
@@ -198,7 +198,7 @@ def _derives_from(kind: Any, name: str) -> bool:
 
 
 def _members(kind: Any) -> list[Any]:
-    """The types of a union, without the one that only allows an empty element."""
+    """Return the types of a union, without the one that only allows an empty element."""
     union = next((each for each in _ancestry(kind) if getattr(each, "member_types", None)), None)
     if union is None:
         return [kind]
@@ -212,7 +212,7 @@ def _enumeration(kind: Any) -> list[str]:
 
 
 def _length(kind: Any) -> int | None:
-    """From a facet, or from a pattern as plain as [0-9]{1,20}."""
+    """Return the maximum length from a facet, or from a pattern as plain as [0-9]{1,20}."""
     pattern = "|".join(getattr(_facet(kind, "pattern"), "regexps", ()))
     plain = re.fullmatch(r"(?:\.|\\\w|\[[^\]]*\])\{(?:[0-9]+,)?([0-9]+)\}", pattern)
     return _limit(kind, "length", "maxLength", "totalDigits") or (int(plain[1]) if plain else None)
@@ -253,7 +253,7 @@ def _value_type(kind: Any, known: ValueType | None) -> ValueType:
 
 
 def _value_type_as_listed(kind: Any, known: ValueType | None) -> ValueType:
-    """What the schema alone says. Only the sign, and the size of a code, are ours where it is silent."""
+    """Return the type as the schema alone states it. Only the sign and a code's size fall back to ours."""
     value_type, main = _value_type(kind, None), _members(kind)[0]
     if isinstance(value_type, Number):
         return replace(value_type, signed=known.signed) if isinstance(known, Number) else value_type
@@ -265,14 +265,14 @@ def _documentation(component: Any) -> str:
 
 
 def holds_anything(kind: Any) -> bool:
-    """Whether a complex type names no element: it is xs:anyType, empty, or only an xs:any."""
+    """Tell whether a complex type names no element: it is xs:anyType, empty, or only an xs:any."""
     return not (
         kind.is_simple() or kind.has_simple_content() or any(each.name for each in kind.content.iter_elements())
     )
 
 
 def _facets(kind: Any) -> dict[str, str]:
-    """All that the schema says of a type, apart from its list of values."""
+    """Return all that the schema says of a type, apart from its list of values."""
     found: dict[str, list[str]] = {}
     for member in _members(kind):
         ancestry = list(_ancestry(member))
@@ -302,7 +302,7 @@ def _restricts_sign(kind: Any) -> bool:
 
 
 class FieldMaker:
-    """Makes the fields of one report. With `as_listed`, they say only what the schema says, for comparing schemas."""
+    """The factory of one report's fields. With `as_listed`, they say only what the schema says, to compare schemas."""
 
     def __init__(self, catalog: Catalog, ours: Definition | None, root: Declared, as_listed: bool) -> None:
         self.known = {name: field for field in catalog.fields.values() for name in (field.tag, *field.aliases)}

@@ -1,4 +1,4 @@
-"""From a definition to its XSD 1.0."""
+"""Writes a definition as an XSD 1.0."""
 
 import re
 from itertools import count
@@ -72,7 +72,7 @@ def _simple_type(schema: etree._Element, name: str, field: Field, later: bool) -
 
 
 class _Types:
-    """Gives each element a named type. Fields that share a column share their type."""
+    """The named types of one schema. Fields that share a column share their type."""
 
     def __init__(self, schema: etree._Element) -> None:
         self.schema = schema
