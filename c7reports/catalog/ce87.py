@@ -30,7 +30,7 @@ def settled(per: str, total: Field) -> list[Slot]:
 
 
 def in_time(rows: list[Row]) -> tuple[Any, ...]:
-    """A settlement has no time of day, but a delivery's only trade counts up what has settled so far."""
+    """Return a settlement's sort key. It has no time of day, but a delivery's only trade has a running total."""
     row = rows[0]
     only_trade = row.get("totQtyTrdPerDlvId") == row.get("totInstQtyDlvId")
     so_far = ascending(row, "settlQty") if only_trade else ()

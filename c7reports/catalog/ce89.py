@@ -15,7 +15,7 @@ CASH_MARKETS, CASH_MARKETS_NAME = ("XETR", "XFRA", "ECAG"), "Net Clearing Report
 
 
 def part_of_trade(row: Row) -> tuple[object, ...] | None:
-    """Return what the records share that repeat one part of a trade."""
+    """Return the key under which repeated records of one part of a trade count once, or None without a trade number."""
     leg = numbered_leg_of(row)
     tags = ("netPosTrdId", "recTypTrd", "trdLoc", "buySellInd", "surplusFlg", "totQty", "totAmnt")
     return leg and (leg, *map(row.get, tags))
@@ -26,7 +26,7 @@ def is_single(row: Row) -> bool:
 
 
 def net_first(rows: list[Row]) -> tuple[Any, ...]:
-    """Net trades with a quantity, then cash-only net trades, then single trades."""
+    """Return a sort key: net trades with a quantity, then cash-only net trades, then single trades."""
     single = is_single(rows[0])
     return single, not single and not any(row.get("totQty") for row in rows)
 

@@ -63,7 +63,7 @@ def net_gross_buy_in(rows: list[Row]) -> tuple[Any, ...]:
 
 
 def has_corporate_action(row: Row) -> bool:
-    """Whether a record shows that a corporate action may have changed its trade's figures."""
+    """Tell whether a record shows that a corporate action may have changed its trade's figures."""
     return (
         row.get("corpActnInd") not in (None, "N")
         or has_value(row.get("corpActnRef"))
@@ -72,7 +72,7 @@ def has_corporate_action(row: Row) -> bool:
 
 
 def _net(rows: Iterable[Row], part: Field, side: str) -> Decimal | None:
-    """What is on this side, less what is on the other."""
+    """Return the field's sum on this side less that on the other, or None if a row lacks the figure or a known side."""
     net = ZERO
     for row in rows:
         if row.get(part.tag) is None or row.get("buySellInd") not in f.buySellInd.values:
@@ -82,7 +82,7 @@ def _net(rows: Iterable[Row], part: Field, side: str) -> Decimal | None:
 
 
 def _each_trade_once(rows: list[Row]) -> list[Row]:
-    """A trade stands under each of its settlements."""
+    """Return one row for each trade, which the report repeats under each of its settlements."""
     return list({(row.get("trdDat"), row.get("trdNum"), row.get("buySellInd")): row for row in rows}.values())
 
 
@@ -91,13 +91,13 @@ def _settlement_of(row: Row) -> tuple[object, ...]:
 
 
 def is_covered(rows: list[Row]) -> bool:
-    """Whether the rows' trades are all that their delivery was instructed for."""
+    """Tell whether the rows' trades are all that their delivery was instructed for."""
     instructed, side = rows[0].get("totInstQtyDlvId"), rows[0].get("buySellIndDlvId", "")
     return instructed is None or instructed == _net(_each_trade_once(rows), f.totQtyTrdPerDlvId, side)
 
 
 def _fits_the_fields(shares: list[dict[Field, Decimal | None]]) -> bool:
-    """The fields have no sign, and no more can remain or settle than was instructed."""
+    """Tell whether all figures are known and not negative, and no more remains or settles than was instructed."""
     known = [{whole: net for whole, net in share.items() if net is not None and net >= 0} for share in shares]
     if known != shares:
         return False
@@ -109,7 +109,7 @@ def _fits_the_fields(shares: list[dict[Field, Decimal | None]]) -> bool:
 
 
 def own_share(rows: list[Row]) -> list[Row]:
-    """For each of one member's rows of a delivery, the delivery's fields as if it had no other member's trades.
+    """Return, for each of one member's rows of a delivery, the delivery's fields without other members' trades.
 
     Where sales and purchases net to something that the fields cannot hold, the figures are 0, as without a delivery.
     """

@@ -81,7 +81,7 @@ LATENESS = Field(
 
 
 class LegId(NamedTuple):
-    """What tells one trade from another in all reports. A part is None where its record leaves it empty."""
+    """A trade's identity, which is the same in all reports. A part is None where its record leaves it empty."""
 
     member: str | None
     isin: str | None
@@ -108,7 +108,7 @@ def leg_of(row: Row) -> LegId:
 
 
 def numbered_leg_of(row: Row) -> LegId | None:
-    """Return None for a record without a trade's number, which stands for itself."""
+    """Return the identity of a record's trade, or None if it has no trade number and so stands for itself."""
     return leg_of(row) if has_value(row.get("trdNum")) else None
 
 

@@ -1,1 +1,1 @@
-"""Makes data for tests: simulated days, filled reports and masked copies."""
+"""Data for tests: simulated days, filled reports and masked copies."""

@@ -1,6 +1,7 @@
-"""Copies a report with stand-ins for all that is not known to be a code, a date or a figure.
+"""Copies of reports with stand-ins for all that is not known to be a code, a date or a figure.
 
-Writing the copy from the reader's events would mend faults, such as a leading zero or a repeated key group.
+A copy is written from the markup, since the reader's events would mend faults such as a repeated key group or a
+leading zero.
 """
 
 from collections import Counter
@@ -36,12 +37,12 @@ _MOST_LINES_AT_ONCE = 1 << 16
 
 
 def _is_among(text: str, codes: Iterable[str]) -> bool:
-    """In a code, any run of white space counts as one space."""
+    """Tell whether the text is one of the codes. Any run of white space counts as one space."""
     return " ".join(text.split()) in codes
 
 
 def _is_date_or_figure(field: Field, text: str) -> bool:
-    """A misspelt one such as 1,50 counts. Words do not, since they may be a name in the wrong field."""
+    """Tell whether the text is a date or figure, even misspelt like 1,50. Words are not: they may be a stray name."""
     try:
         field.format.parse(text)
     except BadValue:
@@ -103,21 +104,24 @@ class Places:
                 self._anywhere[name] = UNKNOWN
 
     def inside(self, parent: Place, name: str) -> Place:
-        """An element in the wrong group is known by its name, unless that has two meanings."""
+        """Return a child element's place. One in the wrong group is found by its name, unless that is ambiguous."""
         if not parent.inner:
             return UNKNOWN
         return parent.inner.get(name) or self._anywhere.get(name, UNKNOWN)
 
 
 class CopyNames:
-    """Gives each copy of one run a name of its own, in which nothing is left of a folder or an archive."""
+    """The file names of one run's copies. Each is unique, and shows nothing of a folder or an archive."""
 
     def __init__(self, stand_ins: StandIns) -> None:
         self._stand_ins = stand_ins
         self._given: Counter[str] = Counter()
 
     def new(self, original: str, code: str, member: str, day: date | None) -> str:
-        """`code`, `member` and `day` are the content's. A name in Eurex's form keeps its own, even if it is wrong."""
+        """Return the copy's name. One in Eurex's form keeps its own code, member and day, even if they are wrong.
+
+        `code`, `member` and `day` come from the content, and serve for any other name.
+        """
         base = base_name(original)
         if named := FileName.parse(base):
             name = str(named._replace(member=named.member and self._stand_ins.of(named.member)))
@@ -131,7 +135,7 @@ class CopyNames:
 
 
 class Masker:
-    """Masks the files of one run, and gathers what the user should know of their values."""
+    """The masking of one run's files, with the notes that the user should get on their values."""
 
     def __init__(self, stand_ins: StandIns, encoding: str | None) -> None:
         self.stand_ins, self._encoding = stand_ins, encoding
@@ -147,7 +151,7 @@ class Masker:
         copy.flush()
 
     def masked(self, field: Field | None, text: str) -> str:
-        """`text` is trimmed and not empty."""
+        """Return the text or its stand-in. `text` is trimmed and not empty."""
         if field is None:
             return self.stand_ins.of(text)
         if _is_left_unmasked(field, text):
@@ -198,7 +202,7 @@ class _Copy:
         self.parts.append(f"</{name}>")
 
     def _move_to_the_same_line(self) -> None:
-        """Makes up for the lines of comments and long tags, so that a finding has the same line in both files."""
+        """Add the line breaks lost with comments and long tags, so that a finding has the same line in both files."""
         while (missing := min(self.markup.parser.CurrentLineNumber - self.line, _MOST_LINES_AT_ONCE)) > 0:
             self._write_space("\n" * missing)
             self.flush()

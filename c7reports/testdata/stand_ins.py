@@ -1,4 +1,4 @@
-"""Gives each value a stand-in, which depends on the key and the value alone. No two values share one."""
+"""Stand-ins for values, and the secret key. A stand-in depends on key and value alone, and no two values share one."""
 
 import hmac
 import os
@@ -46,7 +46,7 @@ def _of_category(category: str, codes: range) -> str:
 
 
 def alphabet_of(character: str) -> str:
-    """The characters of its kind. Punctuation and spaces stay, so each of them is alone in its alphabet."""
+    """Return the characters that may replace this one. Punctuation and spaces stay, so each is its own alphabet."""
     for alphabet in (string.digits, string.ascii_uppercase, string.ascii_lowercase):
         if character in alphabet:
             return alphabet
@@ -70,7 +70,7 @@ class KeyedCycle:
     """
 
     def __init__(self, key: bytes, label: bytes, size: int) -> None:
-        """Cycles with different labels have nothing in common."""
+        """Set up the cycle. Cycles with different labels are unrelated."""
         self._size, self._side = size, isqrt(size - 1) + 1
         self._width = self._side.bit_length() // 8 + 1
         self._hash = shake_256(b"%d:%b%d:%b" % (len(key), key, len(label), label))
@@ -127,12 +127,12 @@ def _make_key(path: str) -> bytes:
 
 
 def key_in(path: str) -> bytes:
-    """If the file is absent, it is made, for its owner alone to read."""
+    """Return the key in the file. If the file is absent, create it with a new key, readable by its owner alone."""
     return _read_key(path) if os.path.lexists(path) else _make_key(path)
 
 
 def _kind(text: str) -> tuple[bool, bool, bool]:
-    """What a stand-in has in common with its original, beside the shape."""
+    """Return what a stand-in must have in common with its original, beside the shape."""
     return has_value(text), is_isin(text), is_bic(text)
 
 
@@ -142,11 +142,11 @@ class StandIns:
         self._cached = lru_cache(_CACHE_SIZE)(self._stand_in)
 
     def of(self, value: str) -> str:
-        """Digit for digit and letter for letter. Punctuation, leading zeros, NA and an ISIN's country stay."""
+        """Replace digit for digit and letter for letter. Punctuation, leading zeros, NA and an ISIN's country stay."""
         return self._cached(value) if len(value) <= _LONGEST_CACHED else self._stand_in(value)
 
     def digest(self, text: str) -> str:
-        """For text of which not even the shape should stay."""
+        """Return a short keyed hash, for text of which not even the shape should stay."""
         return hmac.digest(self._key, text.encode(errors="backslashreplace"), "sha256")[:5].hex()
 
     def _stand_in(self, value: str) -> str:
@@ -168,7 +168,7 @@ class StandIns:
                 return zeros + rest
 
     def _next(self, text: str, alphabets: list[str], purpose: str) -> str:
-        """The text that follows in the cycle of its shape."""
+        """Return the text that follows in the cycle of all texts of its shape."""
         number = 0
         for character, alphabet in zip(text, alphabets, strict=True):
             number = number * len(alphabet) + alphabet.index(character)

@@ -44,7 +44,7 @@ def always(row: Row) -> list[Row]:
 
 
 def take_apart(row: Row, column: str, pattern: str) -> None:
-    """Fills the columns that the pattern names with their parts of a reference."""
+    """Fill the columns that the pattern names with their parts of a reference."""
     if found := re.fullmatch(pattern, row[column] or ""):
         row |= found.groupdict()
 
@@ -275,7 +275,7 @@ _TRADE: Content = [
 
 
 def _parties(row: Row) -> list[str]:
-    """The member, and then the clearing house. The manual's examples have them the other way round."""
+    """Return "buyer" and "seller", with the member's role first. The manual's examples have the parties swapped."""
     by_side = ["buyer", "seller"] if row.get("side") == "B" else ["seller", "buyer"]
     return sorted(by_side, key=lambda name: (row.get(name) or "").startswith(BANK))
 

@@ -107,7 +107,7 @@ DEPOSITORIES = {
 
 
 def short_account(account: str) -> str:
-    """The main account, of one at Clearstream in Frankfurt."""
+    """Return the main account, which is the first four digits of an account at Clearstream in Frankfurt."""
     return account[:4]
 
 

@@ -240,7 +240,7 @@ IN_HUNDREDTHS = replace(COLUMNS["trade_time"], format=TIME)
 
 
 def _cash(row: Row) -> tuple[Decimal | None, ...]:
-    """A negative amount moves the other way, and so does one that is taken back."""
+    """Return the cash received, paid and net. A negative, cancelled or reversed amount counts inversely."""
     if (side := row.get("side")) is None:
         return None, None, None
     amount = row.get("amount") or NO_AMOUNT
@@ -250,7 +250,10 @@ def _cash(row: Row) -> tuple[Decimal | None, ...]:
 
 
 def _kind(row: Row) -> str:
-    """Net and single trades are the same business, and so are a statement's postings and the confirmations."""
+    """Return the heading under which a row is summed. Kinds that report the same business must not be added up.
+
+    Net trades repeat the single trades, and confirmations repeat a statement's postings.
+    """
     number, kind = row["message_type"], row.get("record_type") or ""
     if number in ("544", "545", "546", "547"):
         return "confirmations"
@@ -266,7 +269,7 @@ def rows_of(
     derived: Sequence[str] = (),
     own: Sequence[Field] = (),
 ) -> Definition:
-    """The columns of some messages in their order, and then the derived ones. `own` replace the usual fields."""
+    """Define the messages' table: their columns in order, then the derived ones. `own` replace the usual fields."""
     known = COLUMNS | {each.tag: each for each in own}
     read = (column for content in contents for column in messages.Sequence("", content).columns)
     names = dict.fromkeys([messages.MESSAGE_TYPE, *(column for column in read if column[0] != "_"), *derived])

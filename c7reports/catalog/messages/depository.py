@@ -39,7 +39,7 @@ def account(column: str) -> list[str]:
 
 
 def quantity(qualifier: str) -> list[Tag]:
-    """Some senders add the amortised quantity, which is not the one that counts."""
+    """Return the tags of a quantity. Some senders add the amortised quantity, which is read and ignored."""
     return [
         optional(f":36B::{qualifier}//AMOR/{{:15d}}"),
         essential(f":36B::{qualifier}//{{quantity_type:4!c UNIT FAMT}}/{{quantity:15d}}"),
@@ -74,7 +74,7 @@ def settlement_party(qualifier: str, column: str = "", its_account: str = "", ne
     ]
 
     def written_for(row: Row) -> list[Row]:
-        """The reference stands under the other side's agent, and the declaration under the place of settlement."""
+        """Return the party's row, if any. Only the other side's agent has the reference, only PSET the declaration."""
         is_theirs = qualifier == ("DEAG" if row.get("direction") == "RECE" else "REAG")
         own = row | {
             reference: row.get("counterparty_ref") if is_theirs else None,
@@ -126,7 +126,7 @@ _STATUSES = {
 
 
 def _each_status(row: Row) -> Iterator[Row]:
-    """A reason stands under the status whose code it starts with, or else under the last."""
+    """Yield each status with its reasons. A reason goes to the status whose code it starts with, or to the last."""
     given = [column for column in _STATUSES.values() if row.get(column)]
     reasons = (row.get("reasons") or "").split()
     text = row.get("reason_text")
@@ -178,7 +178,7 @@ HAS_CONTENT = mandatory(":17B::ACTI//{_has_content:Y=true|N=false}")
 
 
 def function(codes: str) -> Tag:
-    """DUPL, COPY and CODU may follow the code."""
+    """Return the tag of the message's function. DUPL, COPY and CODU may follow the code."""
     return essential(f":23G:{{function:9x {codes} DUPL COPY CODU}}")
 
 

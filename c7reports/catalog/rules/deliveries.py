@@ -1,4 +1,4 @@
-"""Rules for CE86x and CE87x, which share those on deliveries."""
+"""Rules for pending (CE86x) and settled (CE87x) deliveries."""
 
 from operator import gt, lt
 

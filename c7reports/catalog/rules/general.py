@@ -22,7 +22,7 @@ CORPORATE_ACTION = Skip(trades_where=has_corporate_action)
 
 
 def signed_sum(rows: Sequence[Row], tag: str) -> Decimal:
-    """Sales less purchases."""
+    """Return the field's sum over the sales less that over the purchases."""
     total = ZERO
     for row in rows:
         total += row[tag] if row["buySellInd"] == "S" else -row[tag]

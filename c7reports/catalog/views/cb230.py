@@ -18,7 +18,7 @@ _RISE = "rise of qtyBlock"
 
 
 def _with_rises(source: Source) -> list[Row]:
-    """Gives each record the rise of the blocked quantity since its trade's previous record."""
+    """Return the records, each with the rise of the blocked quantity since its trade's previous record."""
     if source.is_filtered:
         if any(row.get("actnTyp") not in WHOLE_TRADE_ACTIONS for row in source.rows):
             source.note(

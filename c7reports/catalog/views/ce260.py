@@ -32,7 +32,7 @@ PART_OF = {"remQty": "remQtyTrdPerDlvId", "remAmnt": "remAmntTrdPerDlvId"}
 
 
 def _lacks_its_part(row: Row) -> bool:
-    """Without a delivery, a record may give 0 as its part of a trade that is still open."""
+    """Tell whether a record without a delivery gives 0 as its part of a trade that is still open."""
     parts_are_zero = all(row.get(part) == 0 for part in PART_OF.values())
     return not has_delivery(row) and parts_are_zero and any(row.get(whole) != 0 for whole in PART_OF)
 
@@ -71,7 +71,7 @@ def _with_parts_outside_deliveries(source: Source) -> list[Row]:
 
 
 def _late_if_overdue(row: Row, status: str) -> Any:
-    """The report is made at the end of its day, so what was due on that day is late."""
+    """Return LATE if the trade was due by the report's day, or else `status`. The report is made as that day ends."""
     due, today = row.get("settlDatCtrct"), row.get("rptPrntEffDat")
     if due is None or today is None:
         return row.get("trdStat")

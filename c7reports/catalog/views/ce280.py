@@ -22,7 +22,7 @@ DELIVERY = [
 
 
 def _one_row_per_delivery(source: Source) -> list[Row]:
-    """A delivery that serves several accounts or members stands under each of them, with its whole figures."""
+    """Return one row for each delivery, which the report repeats in full under each account or member it serves."""
     instructed = [row for row in source.rows if has_delivery(row)]
     deliveries: dict[tuple[Any, ...], Row] = {}
     for row in instructed:

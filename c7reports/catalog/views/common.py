@@ -24,12 +24,12 @@ DELIVERY_REMARKS = [
 
 
 def quantity(label: str, source: Field, side: Field, width: int, decimals: int = 3) -> Item:
-    """Securities leave with a sale."""
+    """Return an item for a quantity. A sale has a minus, since securities leave."""
     return Item(label, source, width, decimals=decimals, sign=Sign(side, plus=PURCHASE, minus=SALE))
 
 
 def amount(label: str, source: Field, side: Field, width: int, decimals: int = 2) -> Item:
-    """Cash leaves with a purchase."""
+    """Return an item for an amount. A purchase has a minus, since cash leaves."""
     return Item(label, source, width, decimals=decimals, sign=Sign(side, plus=SALE, minus=PURCHASE))
 
 
@@ -97,7 +97,7 @@ def _is_net(row: Row) -> bool:
 
 
 def delivery_footers(of_delivery: Sequence[Field], of_trade: Sequence[Field]) -> list[Footer]:
-    """Each argument is a quantity and an amount."""
+    """Return the lines below a delivery. Each argument is a quantity field and an amount field."""
     net_id = Item("TOTAL QTY/AMT OF NET DELIVERY ID:", f.dlvId)
     quantities = Sum(of_trade[0], signed_by=f.buySellInd, plus=PURCHASE, minus=SALE)
     amounts = Sum(of_trade[1], signed_by=f.buySellInd)

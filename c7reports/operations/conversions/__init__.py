@@ -1,1 +1,1 @@
-"""Writes the messages of the clearing house's earlier interface: reports as messages, and a member's instructions."""
+"""Writers of the messages of the clearing house's earlier interface: converted reports, and a member's instructions."""

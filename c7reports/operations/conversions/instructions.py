@@ -1,4 +1,4 @@
-"""Writes the holds, releases and links of a table as MT543 and MT541."""
+"""The conversion of a table of holds, releases and links into MT543 and MT541."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -102,7 +102,7 @@ def _message_type(row: Row, action: str) -> MessageType:
 
 
 def _quantity(row: Row, action: str) -> Decimal:
-    """The change, and not the new total. Without one, all that the row's own figures allow."""
+    """Return the quantity to hold or release, not the new total. By default it is all that the row's figures allow."""
     given: Decimal | None = row.get("quantity")
     remaining: Decimal | None = row.get("remQty")
     if action not in ("hold", "release"):
@@ -145,7 +145,7 @@ def _isin(row: Row) -> str:
 
 
 def _instructor(row: Row, settings: Settings) -> str:
-    """Only an account at Clearstream in Frankfurt starts with the sender's."""
+    """Return the sender's account. It can be derived only from an account at Clearstream in Frankfurt."""
     if row.get("settlLoc") == _CREST:
         raise ReportError("these instructions are not for trades that settle in CREST", field="settlLoc")
     own = short_account(row["settlAcct"]) if row.get("settlLoc") in (None, FRANKFURT) else _NO_SENDER
@@ -153,7 +153,7 @@ def _instructor(row: Row, settings: Settings) -> str:
 
 
 def _asks_for_nothing(row: Row) -> bool:
-    """In an export of pending trades, only the rows that ask for something are instructions."""
+    """Tell whether this row of an export of pending trades has no action, quantity or link, so is no instruction."""
     return "action" in row and "trdStat" in row and not any(map(row.get, ("action", "quantity", "linkRef")))
 
 
@@ -162,7 +162,7 @@ def _is_for_tests(bic: str) -> bool:
 
 
 def _check_against_settings(row: Row, settings: Settings) -> None:
-    """A row that was meant for the simulation must never reach production."""
+    """Refuse an amount, or another channel or environment, so that a row meant for tests never reaches production."""
     for column, own in (("channel", settings.channel), ("environment", values.environment(settings.env))):
         if row.get(column) not in (None, own):
             option = "--channel" if column == "channel" else "--env"
@@ -215,7 +215,7 @@ def _in_a_file(texts: list[str], account: str, settings: Settings) -> Iterator[s
 
 
 class _Instructions:
-    """One for each trade and action, although an export has a row for each of a trade's deliveries."""
+    """The messages so far: one for each trade and action, although an export has a row for each delivery."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -242,7 +242,7 @@ class _Instructions:
 
 
 def instruction_file(rows: Iterable[tuple[int, Row]], settings: Settings, name: str | None) -> bytes:
-    """`rows` have their numbers. Raises ReportError with every row that is wrong."""
+    """Return the file of messages for the numbered rows. Raise one ReportError that names every wrong row."""
     if settings.env == SIMULATION and settings.channel == SWIFT and not _is_for_tests(settings.bic):
         cause = (
             "over SWIFT only the BIC marks an instruction as a test, so the simulation needs 0 as its eighth character"

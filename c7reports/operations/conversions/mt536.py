@@ -45,7 +45,7 @@ _PARTS = {"remQtyTrdPerDlvId": "remQty", "remAmntTrdPerDlvId": "remAmnt"}
 
 
 def _with_parts_outside_deliveries(records: Iterable[Row]) -> Iterator[Row]:
-    """Without a delivery a record may have zeros. Its part is then what the trade's other records leave."""
+    """Yield the records. One with no delivery and zeros as its part gets what the trade's other records leave."""
     for _, of_one_isin in groupby(records, itemgetter("membClgIdCod", "isin")):
         trades: dict[object, list[Row]] = {}
         for record in (listed := list(of_one_isin)):

@@ -1,4 +1,4 @@
-"""Writes a report as a file of the clearing house's messages, and gives MT518 and MT512 the trades of a CE89x."""
+"""The file of messages that a report becomes, and the CE89x positions and columns that MT518 and MT512 share."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def require_family(document: Document, message: MessageType, *families: str) -> 
 
 class ReportFile:
     def __init__(self, document: Document, out: IO[bytes], code: str, bic: object) -> None:
-        """`code` is that of the earlier report, such as CE260."""
+        """Write the file's header. `code` is that of the earlier report, such as CE260."""
         self.document, self.code, self.bic, self._out = document, code, checked_bic(bic), out
         header = document.header
         if not (header.get("rptPrntEffDat") and header.get("envText")):
@@ -52,7 +52,7 @@ class ReportFile:
 
     @contextmanager
     def converting(self, records: Sequence[Row]) -> Iterator[None]:
-        """Names the file and the trades in an error."""
+        """Add the file's name and the records' trades to any ReportError."""
         try:
             yield
         except ReportError as error:
@@ -69,7 +69,7 @@ class ReportFile:
 
 
 class Position(NamedTuple):
-    """A net trade may lack its single trades, and single trades their net trade."""
+    """A net trade with its single trades. The report may lack either."""
 
     net: Row | None
     singles: list[Row]
@@ -79,7 +79,7 @@ class Position(NamedTuple):
         return (self.net["trdNum"] if self.net else self.singles[0]["netPosTrdId"]) or ""
 
     def net_interest(self) -> Decimal | None:
-        """The report has only that of the single trades. A trade that is cash only has none."""
+        """Return the net trade's interest. The report has only the single trades', and a cash-only trade has none."""
         bearing = [each for each in self.singles if each["accrIntAmnt"] is not None]
         if not (self.net and self.net["totQty"] and bearing):
             return None
@@ -108,7 +108,7 @@ def positions_of(document: Document) -> list[Position]:
 
 
 def in_order(rows: Iterable[Row], *tags: str) -> list[Row]:
-    """Numbers are compared as messages spell them, so 9 comes before 10."""
+    """Sort the rows by the fields. Trade and order numbers are padded with zeros, so 9 comes before 10."""
     widths = {"trdNum": 14, "ordrNum": 20}
     return sorted(rows, key=lambda row: [str(row[tag] or "").zfill(widths.get(tag, 0)) for tag in tags])
 
@@ -122,7 +122,7 @@ def reference(record: Row, number: str | None) -> str:
 
 
 def clearing_house_account(record: Row) -> str:
-    """Its first four digits. The report does not have it."""
+    """Return the first four digits of the clearing house's account, which the report does not have."""
     if values.is_bond(record):
         return "7530" if record["trdLoc"] == "XEUR" else "7525"
     return "8501" if record["settlLoc"] == FRANKFURT else "7525"

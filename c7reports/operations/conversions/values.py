@@ -1,4 +1,4 @@
-"""A report's values as messages need them. A number that does not fit is refused."""
+"""A report's values in the form that messages need. A trade number that does not fit is refused."""
 
 import re
 from decimal import ROUND_HALF_UP, Decimal
@@ -31,7 +31,7 @@ class Changes:
 
 
 def checked_bic(bic: object) -> str:
-    """With its branch."""
+    """Return the BIC in capitals and with its branch code. Raise if it is missing or malformed."""
     if bic is None:
         raise ReportError("messages need the member's BIC; give it with --bic (bic= in the library)")
     if not BIC_PATTERN.fullmatch(text := str(bic).strip().upper()):
@@ -50,7 +50,7 @@ def venue_of(row: Row) -> Venue:
 
 
 def trade_number(number: str | None) -> str:
-    """Cutting it would join different trades."""
+    """Return the number in seven digits. Refuse a longer one, since cutting it could merge different trades."""
     digits = number.lstrip("0") if number and has_value(number) else ""
     if not re.fullmatch("[0-9]{0,7}", digits):
         raise ReportError(f"{quoted(number)} does not fit the seven digits of a message", field="trdNum")

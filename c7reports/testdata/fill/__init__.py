@@ -1,4 +1,4 @@
-"""Builds a report from rows that give only some of its fields. Each family has a file that invents the rest."""
+"""The building of a report from rows that give only some fields. Each family has a module that invents the rest."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -32,7 +32,7 @@ def _dates(rows: Drafts, *tags: str) -> list[date]:
 
 
 def _business_day(rows: Drafts, run_date: date | None) -> date:
-    """A fixed day, unless the rows or the run date rule that day out."""
+    """Return the report's day: FIRST_DAY, unless the rows' dates or the run date rule that day out."""
     if same_day := _dates(rows, "cashValDat", "settlDatActual"):
         return same_day[0]
     not_before = _dates(rows, "trdDat", "trdUpdDat", "cashTranDat")
@@ -90,7 +90,7 @@ def _coerced(definition: Definition, row: Mapping[str, Any]) -> Row:
 
 
 def _record_of(definition: Definition, row: Row) -> Level:
-    """The one that the row names, or else the first that has all of its values."""
+    """Return the kind of record that the row names, or else the first kind that has all of the row's fields."""
     records = sorted(definition.records, key=lambda record: record is not own_record(definition))
     if (named := row.get(RECORD_KIND.tag)) is not None and len(records) > 1:
         kinds = {definition.unique_names[record]: record for record in definition.records}
@@ -126,7 +126,7 @@ def _drafts(definition: Definition, rows: Iterable[Mapping[str, Any]]) -> list[D
 
 
 def _filled(drafts: list[Draft], setting: Setting) -> list[Draft]:
-    """Those of a family that we know get its rules. Any other record gets only its members, security and accounts."""
+    """Fill a known family's own records by its rules. Other records get only members, security and accounts."""
     fill = _FAMILIES.get(setting.definition.family)
     record = own_record(setting.definition) if fill else None
     ours = [draft for draft in drafts if draft.record is record]

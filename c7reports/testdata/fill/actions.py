@@ -1,4 +1,4 @@
-"""Fills CB83x. Rows with one trdNum are actions on one trade."""
+"""The filling of CB83x. Rows with the same trdNum are actions on one trade."""
 
 from datetime import time
 

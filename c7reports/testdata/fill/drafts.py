@@ -1,4 +1,4 @@
-"""Rows while they are being filled, and the members, security, accounts, dates and deliveries that families share."""
+"""Rows that are being filled, and what families fill alike: members, security, accounts, trades and deliveries."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ _FIGURES = (  # of a delivery
 
 
 class Draft(dict[str, Any]):
-    """The values that are known so far. One that was given as empty is worked out too, and `given` then wins."""
+    """A row's values so far. A field that was given as empty is worked out too, but `given` wins in the end."""
 
     def __init__(self, given: Row, record: Level) -> None:
         super().__init__({tag: value for tag, value in given.items() if value is not None})
@@ -36,7 +36,7 @@ class Draft(dict[str, Any]):
         self.record = record
 
     def has(self, *tags: str) -> bool:
-        """Whether any of the fields is known, and is not NA or zero."""
+        """Tell whether any of the fields is known, and is not NA or zero."""
         return any(has_value(self.get(tag)) for tag in tags)
 
 
@@ -45,7 +45,7 @@ Drafts = list[Draft]
 
 @dataclass
 class Setting:
-    """What holds for all rows of the report."""
+    """The facts that all rows of the report share."""
 
     definition: Definition
     header: Row
@@ -55,7 +55,7 @@ class Setting:
     last_number: int = field(default=100_000, init=False)
 
     def number(self, prefix: str = "", digits: int = 14) -> str:
-        """A reference that no row has yet."""
+        """Return a new reference that no row has yet."""
         while True:
             self.last_number += 1
             if (text := f"{prefix}{self.last_number:0{digits}}") not in self.taken:
@@ -65,7 +65,7 @@ class Setting:
         return min(add_business_days(due, -SETTLEMENT_CYCLE), last_business_day(self.day))
 
     def columns_down_to(self, tag: str, record: Level) -> list[str]:
-        """Those of the group that has the field, and of the groups around it."""
+        """Return the columns of the group that has the field, and of the groups around it."""
         depths = self.definition.depths[record]
         return [column for column, depth in depths.items() if 0 < depth <= depths.get(tag, 0)]
 
@@ -75,7 +75,7 @@ def first(rows: Iterable[Draft], tag: str, default: Any = None) -> Any:
 
 
 def put(rows: Iterable[Draft], **values: Any) -> None:
-    """Gives each row those of the values that it lacks."""
+    """Give each row those of the values that it lacks."""
     for row in rows:
         for tag, value in values.items():
             row.setdefault(tag, value)
@@ -86,7 +86,7 @@ def agree(row: Draft, others: Sequence[Draft], tags: Iterable[str]) -> bool:
 
 
 def grouped(rows: Drafts, by: Sequence[str], unless_different: Sequence[str] = ()) -> list[Drafts]:
-    """Rows with one value in the first field of `by` that they have. A row that has none stands alone."""
+    """Group rows by the first field of `by` that they have a value in. A row that has none stands alone."""
     groups: list[Drafts] = []
     by_value: dict[tuple[str, Any], list[Drafts]] = {}
     for row in rows:
@@ -101,7 +101,7 @@ def grouped(rows: Drafts, by: Sequence[str], unless_different: Sequence[str] = (
 
 
 def share(groups: Iterable[Drafts], tags: Collection[str]) -> bool:
-    """What one row of a group has, the others get, even where it was given as empty. Tells whether any got a value."""
+    """Copy each field, even one given as empty, to the group's rows that lack it. Tell whether any got a value."""
     changed = False
     for group in (each for each in groups if len(each) > 1):
         for tag in tags:
@@ -117,7 +117,7 @@ def share(groups: Iterable[Drafts], tags: Collection[str]) -> bool:
 
 
 def connected(rows: Drafts, groups: Iterable[Drafts]) -> list[Drafts]:
-    """Joins the groups that have a row in common."""
+    """Merge the groups that have a row in common."""
     joined = {id(row): [row] for row in rows}
     for group in groups:
         target = joined[id(group[0])]
@@ -157,7 +157,7 @@ def fill_keys(rows: Drafts, setting: Setting) -> None:
 
 
 def _market_of(trade: Drafts) -> str:
-    """Eurex if the trade has anything that only Eurex has."""
+    """Return XEUR if the trade has anything that only Eurex trades have, or else XETR."""
     only_eurex = any(
         row.has("acctPos")
         or row.get("acctTyp", "PP") not in ("PP", "A1")
@@ -172,7 +172,7 @@ def last_business_day(day: date) -> date:
 
 
 def fill_trade(trade: Drafts, setting: Setting, day: date) -> None:
-    """Its numbers, market and side, and `day` as its date."""
+    """Fill the trade's numbers, market and side, and `day` as its trade date."""
     put(trade, trdNum=first(trade, "trdNum") or setting.number(), ordrNum=setting.number(digits=20))
     put(trade, trdLoc=_market_of(trade), trdDat=day, buySellInd="S")
 
@@ -180,7 +180,7 @@ def fill_trade(trade: Drafts, setting: Setting, day: date) -> None:
 def trades_and_deliveries(
     rows: Drafts, setting: Setting, more_trade_tags: Sequence[str] = ()
 ) -> tuple[list[Drafts], list[Drafts]]:
-    """Each has passed what it was given to all of its rows, and has its members, security and accounts."""
+    """Group the rows by trade and by delivery, share the given values within each group, and fill the keys."""
     trades = trades_in(rows)
     deliveries = grouped(rows, ["dlvId", "dlvRef"], ["membClgIdCod", "isin"])
     if rows:
@@ -197,7 +197,7 @@ def is_real(delivery: Drafts) -> bool:
 
 
 def decide_whether_real(delivery: Drafts, likely_none: bool) -> None:
-    """Makes dlvId NA where nothing speaks of a delivery, and something speaks against one."""
+    """Set dlvId to NA if no field implies a delivery, and `likely_none`, a zero or the side suggests there is none."""
     if any(row.has("dlvId", "dlvRef", "csdRef", *_FIGURES) or row.get("buySellIndDlvId") == "S" for row in delivery):
         return
     row = delivery[0]
@@ -208,7 +208,7 @@ def decide_whether_real(delivery: Drafts, likely_none: bool) -> None:
 
 
 def fill_sides(trades: list[Drafts], deliveries: list[Drafts]) -> None:
-    """A trade has its delivery's side. A delivery with both sides gets its own once its figures are known."""
+    """Give each trade its delivery's side. A delivery with both sides gets its own once its figures are known."""
     for delivery in filter(is_real, deliveries):
         if side := first(delivery, "buySellIndDlvId") or first(delivery, "buySellInd"):
             put(delivery, buySellInd=side)
@@ -217,7 +217,7 @@ def fill_sides(trades: list[Drafts], deliveries: list[Drafts]) -> None:
 
 
 def fill_references(delivery: Drafts, setting: Setting) -> None:
-    """A flat trade needs no delivery, and a cash-only one is not sent to the depository."""
+    """Fill dlvId, dlvRef and infoList. A trade of zeros has no delivery, and a cash-only one has no dlvRef."""
     decide_whether_real(delivery, likely_none=not any(row["totQty"] or row["totAmnt"] for row in delivery))
     put(delivery, infoList=first(delivery, "infoList", "NET DELIVERY INFORMATION"))
     if not is_real(delivery):

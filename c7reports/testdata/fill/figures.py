@@ -16,7 +16,7 @@ _UNLIMITED = Decimal("Infinity")
 
 
 def scaled(value: Decimal, times: Decimal | int, over: Decimal | int, decimals: int = 2) -> Decimal:
-    """`value` * `times` / `over`, rounded down."""
+    """Return `value` * `times` / `over`, rounded down."""
     if times == over:
         return value
     exact = Fraction(value) * Fraction(times) / Fraction(over or 1)
@@ -24,7 +24,7 @@ def scaled(value: Decimal, times: Decimal | int, over: Decimal | int, decimals: 
 
 
 def portion(value: Decimal, times: Decimal | int, over: Decimal | int, decimals: int) -> Decimal:
-    """The same, but a whole number where that leaves anything."""
+    """Scale like `scaled`, but round down to a whole number unless that gives zero."""
     return scaled(value, times, over, 0) or scaled(value, times, over, decimals)
 
 
@@ -33,12 +33,12 @@ def half(quantity: Decimal) -> Decimal:
 
 
 def more_than(quantity: Decimal) -> Decimal:
-    """Twice as much, where there is room for that."""
+    """Return a larger quantity: twice as much, where the fields have room for that."""
     return quantity + (min(quantity, _LARGEST) or QUANTITY)
 
 
 def amount_of(quantity: Decimal, row: Draft, pairs: Iterable[tuple[str, str]] = ()) -> Decimal:
-    """At the price of the first pair of a quantity and an amount that the row has."""
+    """Return the quantity's worth, at the price of the first (quantity, amount) pair of fields that the row has."""
     for quantity_tag, amount_tag in pairs:
         if row.get(quantity_tag) and amount_tag in row:
             return min(scaled(row[amount_tag], quantity, row[quantity_tag]), max(row[amount_tag], _LARGEST))
@@ -83,7 +83,7 @@ class Whole:
 
 
 def deduce(wholes: Sequence[Whole], tag: str) -> None:
-    """Fills each part that is the only unknown one of a known whole. Earlier wholes go first."""
+    """Fill each part that is the only unknown one of a known whole. Earlier wholes go first."""
     changed = True
     while changed:
         changed = False
@@ -111,7 +111,7 @@ class Part:
 
 
 def _divide(whole: Whole, value: Decimal, part: Part) -> None:
-    """Each unknown part gets its least, and the rest goes to those of one side, in proportion to their guesses."""
+    """Give each unknown part its minimum, and divide the rest among one side's parts in proportion to their guesses."""
     tag, lacking = part.tag, whole.lacking(part.tag)
     guesses = {id(row): part.guess(row) for row in lacking}
     has_both_sides = len(set(map(whole.sign, lacking))) > 1
@@ -134,7 +134,7 @@ def _divide(whole: Whole, value: Decimal, part: Part) -> None:
 
 
 def fill_parts(wholes: Sequence[Whole], part: Part) -> None:
-    """Fills the field in every row of the wholes, so that it adds up to those that are known."""
+    """Fill the field in every row of the wholes, so that it adds up to each whole whose value is known."""
     tag = part.tag
     deduce(wholes, tag)
     for whole in wholes:

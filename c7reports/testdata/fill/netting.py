@@ -1,4 +1,4 @@
-"""Fills CE89x. In each position, sales less purchases are the same over its single trades and its net trades."""
+"""The filling of CE89x. In each position, sales less purchases are the same over its single and its net trades."""
 
 from copy import copy
 from datetime import time
@@ -33,7 +33,7 @@ def _sold(rows: Drafts, tag: str) -> Decimal:
 
 
 def _units_per_price(row: Draft) -> int:
-    """How many a price is for. That of a bond is in percent."""
+    """Return 100 for a bond, whose price is in percent, or else 1."""
     return 100 if row["instTypCod"] == "BON" else 1
 
 
@@ -44,7 +44,7 @@ def _quantity(row: Draft) -> Decimal:
 
 
 def _try_figures(nets: Drafts, singles: Drafts) -> bool:
-    """Fills the figures of rows whose sides are known, and tells whether they add up."""
+    """Fill the figures of rows whose sides are known, and tell whether they add up."""
     main, side = nets[0], nets[0]["buySellInd"]
     # A further net trade takes away from what the single trades leave for the first.
     further = [Draft(net | {"buySellInd": _OTHER_SIDE[net["buySellInd"]]}, net.record) for net in nets[1:]]
@@ -72,7 +72,7 @@ def _try_figures(nets: Drafts, singles: Drafts) -> bool:
 
 
 def _fill_sides(nets: Drafts, singles: Drafts) -> None:
-    """The first sides with which the figures add up, or else with which the quantities do.
+    """Fill in the first choice of sides with which the figures add up, or else with which the quantities do.
 
     Where a single trade is given as offset, the choice includes which others offset it.
     """
@@ -99,7 +99,7 @@ def _fill_sides(nets: Drafts, singles: Drafts) -> None:
 
 
 def _fill_surplus(nets: Drafts, singles: Drafts) -> None:
-    """Single trades that cancel each other exactly are offset, and the others are surplus."""
+    """Mark single trades that cancel each other exactly as offset and the others as surplus, and fill the method."""
     unknown = [row for row in singles if "surplusFlg" not in row]
     offset = _sold([row for row in singles if row.get("surplusFlg") == "N"], "totQty")
     if nets[0]["recTypTrd"] == "NET" and first(nets, "processingMethod", "N") == "N":
@@ -115,7 +115,7 @@ def _fill_surplus(nets: Drafts, singles: Drafts) -> None:
 
 
 def _fill_figures(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
-    """Gives the net trades. There is one more where the cash and the securities go the same way."""
+    """Fill a position's figures and return its net trades, with one more if cash and securities go the same way."""
     amount_is_free = len(nets) == 1 and "totAmnt" not in nets[0]
     _fill_sides(nets, singles)
     _try_figures(nets, singles)
@@ -135,7 +135,7 @@ def _fill_figures(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
 
 
 def _record_type(row: Draft) -> str | None:
-    """As far as the row's own fields tell."""
+    """Return the recTypTrd that the row's own fields imply, or None."""
     net = "GRS" if row.get("processingMethod") == "G" else "NET"
     if row.has(*_NET_TRADE_TAGS) or row.get("trdLoc") == "ECAG":
         return net
@@ -151,7 +151,7 @@ def _is_single(row: Draft) -> bool:
 
 
 def _joins(row: Draft, position: Drafts, keys: list[str]) -> bool:
-    """Whether a row that names no position belongs to that of the row above it."""
+    """Tell whether a row that names no position belongs to that of the row above it."""
     if not agree(row, position, keys):
         return False
     if _is_single(position[0]):  # then its net trade ends the position
@@ -181,7 +181,7 @@ def _positions(rows: Drafts, keys: list[str]) -> list[Drafts]:
 
 
 def _nets_and_singles(position: Drafts) -> tuple[Drafts, Drafts]:
-    """The net trades and the single trades."""
+    """Split a position into its net trades and its single trades, and invent the kind that is missing."""
     record = position[0].record
     undecided = [row for row in position if "recTypTrd" not in row]
     if all(_is_single(row) for row in position if "recTypTrd" in row):

@@ -1,4 +1,4 @@
-"""Fills CD85x."""
+"""The filling of CD85x. Each row is one payment."""
 
 from datetime import time
 

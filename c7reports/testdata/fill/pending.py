@@ -1,4 +1,4 @@
-"""Fills CE86x. A record is one trade's part in one delivery, so the parts add up to both."""
+"""The filling of CE86x. A record is one trade's part in one delivery, so the parts add up to both."""
 
 from collections.abc import Callable
 from datetime import date
@@ -49,7 +49,7 @@ _MOST_DAYS_LATE = 999  # that the field holds
 
 
 class _PendingFigures:
-    """Quantities come first, and amounts follow them. In both, what remains comes before the total."""
+    """The filler of the figures: quantities before amounts, and in both what remains before the total."""
 
     def __init__(self, trades: list[Drafts], deliveries: list[Drafts]) -> None:
         self.trades, self.deliveries = trades, deliveries
@@ -100,7 +100,7 @@ class _PendingFigures:
             put(delivery, **{f"totInst{measure}DlvId": max(summed, delivery[0][f"rem{measure}DlvId"])})
 
     def _limit(self, row: Draft, measure: str) -> Decimal | None:
-        """The most that can remain of this part, as far as the given totals tell."""
+        """Return the most that can remain of this part by the given totals, or None if they set no limit."""
         part, remaining = f"tot{measure}TrdPerDlvId", f"rem{measure}TrdPerDlvId"
         limits = [row[part]] if part in row else []
         for tag, rows in (
@@ -148,7 +148,7 @@ class _PendingFigures:
 
 
 def _lacks_a_part(trade: Drafts) -> bool:
-    """Whether the given parts are less than the trade. That is right only if one of them has no delivery."""
+    """Tell whether the given parts add up to less than the trade, which is valid only if one has no delivery."""
     return any(
         whole in trade[0] and all(part in row for row in trade) and total(trade, part) < trade[0][whole]
         for whole, part in (("remQty", "remQtyTrdPerDlvId"), ("remAmnt", "remAmntTrdPerDlvId"))
@@ -185,7 +185,7 @@ def _held(status: str | None, left: Decimal) -> Decimal:
 
 
 def _fill_hold(rows: Drafts, status_tag: str, quantity_tag: str, left: Decimal, held_below: Decimal) -> None:
-    """`held_below` is what the holds of its deliveries, or of its trades, come to."""
+    """Fill the release status and the held quantity. `held_below` is the sum held by the rows' deliveries or trades."""
     status = first(rows, status_tag)
     held = first(rows, quantity_tag)
     if held is None:

@@ -1,4 +1,4 @@
-"""Fills CE87x. The rows of one delivery are one settlement, unless they differ in it or repeat a trade."""
+"""The filling of CE87x. A delivery's rows are one settlement, unless they differ in its fields or repeat a trade."""
 
 from decimal import Decimal
 from itertools import count
@@ -76,14 +76,14 @@ def _settlements(delivery: Drafts) -> list[Drafts]:
 
 
 def _stays_open(trade: Drafts) -> bool:
-    """Whether the given statuses say that some of it is still left at the end of the day."""
+    """Tell whether the given statuses say that some of the trade is left at the end of the day."""
     last = trade[-1]
     is_closed = any(row.get("settlStat") in _CLOSING for row in trade)
     return not is_closed and last.get("settlStat", last.get("settlStatDlvId")) == _PARTLY
 
 
 def _fill_trade_quantities(trade: Drafts, instructed: Decimal) -> None:
-    """`instructed` is the least that its deliveries say of its size."""
+    """Fill totQty, settlQty and settlStat. `instructed` is the trade's least size according to its deliveries."""
     today = total(trade, _QUANTITY)
     so_far = max([today, *(row["settlQty"] for row in trade if "settlQty" in row)])
     closing = [row for row in trade if row.get("settlStat") in _CLOSING]
@@ -100,7 +100,7 @@ def _fill_trade_quantities(trade: Drafts, instructed: Decimal) -> None:
 
 
 def _amount(quantity: Decimal, trade: Drafts) -> Decimal:
-    """At the trade's price. A cash-only trade has one amount throughout."""
+    """Return the quantity's worth at the trade's price. A cash-only trade has one amount throughout."""
     tags = [amount for _, amount in _PRICE_PAIRS]
     if not trade[0]["totQty"]:
         known = [tag for tag in tags[:-1] if any(tag in row for row in trade)]
@@ -110,7 +110,7 @@ def _amount(quantity: Decimal, trade: Drafts) -> Decimal:
 
 
 class _SettledFigures:
-    """Quantities come first, and amounts follow them. In both, what settled today comes before the totals."""
+    """The filler of the figures: quantities before amounts, and in both what settled today before the totals."""
 
     def __init__(self, trades: list[Drafts], deliveries: list[Drafts]) -> None:
         self.trades, self.deliveries = trades, deliveries
@@ -127,7 +127,7 @@ class _SettledFigures:
         ]
 
     def _parts(self, trade: Drafts) -> list[Drafts]:
-        """Its rows, by delivery."""
+        """Group the trade's rows by delivery."""
         parts: dict[int, Drafts] = {}
         for row in trade:
             parts.setdefault(id(self.delivery_of[id(row)]), []).append(row)
@@ -138,7 +138,7 @@ class _SettledFigures:
         return Decimal(first(part, "totQtyTrdPerDlvId", first(part, "totInstQtyDlvId", ZERO) if is_alone else ZERO))
 
     def _likely_quantity(self, row: Draft) -> Decimal:
-        """As much as the given totals leave room for, or half of that if the trade is only partly settled."""
+        """Return as much as the given totals leave room for, or half of that if the trade is only partly settled."""
         trade, delivery = self.trade_of[id(row)], self.delivery_of[id(row)]
         in_this_delivery = [each for each in trade if any(each is other for other in delivery)]
         limits = []

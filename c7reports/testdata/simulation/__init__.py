@@ -1,1 +1,1 @@
-"""One invented member's business days. `lifecycle` tells what happens to a trade, and `rows` writes it down."""
+"""One invented member's business days. `lifecycle` simulates them, and `reports` and `messages` write them down."""

@@ -40,7 +40,7 @@ class Market:
         return f"{prefix}{next(self.numbers):0{digits}}"
 
     def keys(self, security: Security, eurex: bool, member: str) -> dict[str, str]:
-        """Whose trade it is. Only Eurex has the account types from A2, and position accounts."""
+        """Pick an account type, and return a trade's key fields. Only Eurex has A2 and position accounts."""
         account = self.random.choice(["PP", "A1", "A2"] if eurex else ["PP", "A1"])
         case = security.keys["isin"], eurex, member, account
         if case not in self._keys:
@@ -66,7 +66,7 @@ class Market:
         return Single(self.number(), self.number(digits=20), market, kind, at, side, quantity, price, amount, interest)
 
     def net(self, singles: list[Single], keys: dict[str, str], method: str, day: date, due: date) -> NetTrade:
-        """Sales less purchases. With no quantity left, the side is that of the cash."""
+        """Net the single trades as sales less purchases. With no quantity left, the side is that of the cash."""
         quantity = sum(each.quantity if each.side == "S" else -each.quantity for each in singles)
         amount = sum(each.amount if each.side == "S" else -each.amount for each in singles)
         side = "S" if (quantity or amount) > 0 else "B"
@@ -78,7 +78,7 @@ class Market:
 
 
 def _with_surplus(singles: list[Single], side: str) -> Iterator[Single]:
-    """The other side's quantity offsets this side's trades, one after the other. The rest is the surplus."""
+    """Yield the trades marked as offset or surplus. The other side offsets this side's in order, and may split one."""
     to_offset = sum(each.quantity for each in singles if each.side != side)
     for single in singles:
         if single.side != side or single.quantity <= to_offset:
@@ -143,7 +143,7 @@ class Simulation:
                 self._trade(scenario, self.securities[0], False, member, due)
 
     def _trade(self, scenario: str, security: Security, eurex: bool, member: str, due: date) -> int:
-        """Gives the number of single trades that it made."""
+        """Make the trades and deliveries of one scenario, and return the number of single trades."""
         keys = self.market.keys(security, eurex, member)
         singles = self._singles(scenario, security, eurex)
         gross = scenario in ("gross", "one delivery for two")
@@ -232,7 +232,7 @@ class Simulation:
         self._act(delivery, "RELEASE", 9, 0, "R")
 
     def block(self, delivery: Delivery) -> None:
-        """The seller has not delivered, so Eurex cancels the delivery in order to buy the securities itself."""
+        """Cancel the delivery for a buy-in: the seller has not delivered, so Eurex buys the securities itself."""
         delivery.id, delivery.blocked = None, True
         self._act(delivery, "BIBL", 18, delivery.quantity_left)
 
@@ -241,7 +241,7 @@ class Simulation:
         self._act(delivery, "BIRL", 7, 0)
 
     def split(self, delivery: Delivery) -> None:
-        """Each share becomes two, so the depository replaces the delivery. The amounts stay."""
+        """Split each share in two, for which the depository replaces the delivery. The amounts stay."""
         delivery.replaces, delivery.id = delivery.id, self.market.number("D", 9)
         for part in delivery.parts:
             part.trade.corporate_action = self.market.number("CA", 9)

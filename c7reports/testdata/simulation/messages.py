@@ -1,4 +1,4 @@
-"""What the exchange and the depository say of a simulated day, in agreement with its reports."""
+"""The exchange's and the depository's SWIFT messages for a simulated day, in agreement with its reports."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, time
@@ -36,7 +36,7 @@ def _base_36(number: int) -> str:
 
 
 def _note(trade: NetTrade, parts: list[Single]) -> Row:
-    """Netting may have split the trade that the exchange confirms."""
+    """Return the row of one single trade's contract note. `parts` are the pieces into which netting split it."""
     single, keys, venue = parts[0], trade.keys, VENUES[parts[0].market]
     amount, interest = sum(each.amount for each in parts), sum(each.interest or 0 for each in parts)
     is_bond, is_purchase, is_regular = keys["instTypCod"] == "BON", single.side == "B", single.kind == "REGULAR"
@@ -185,7 +185,7 @@ def _confirmations(day: Day, settled: list[Row]) -> Iterator[str]:
 
 
 def files_of(day: Day) -> dict[str, Iterator[str]]:
-    """The texts of each file, by its path. They are to be taken before the next day is simulated."""
+    """Return each file's messages, by its path. They must be read before the next day is simulated."""
     stamp = f"{day.date:%Y%m%d}"
     files = {f"notes/{venue}-{stamp}.txt": _notes_file(day, venue) for venue in _PREFIXES}
     pending = [_pending(delivery) for delivery in day.pending if _is_at_the_depository(delivery)]

@@ -1,4 +1,4 @@
-"""Writes each simulated day down as reports, with the codes that a member's schema adds."""
+"""The reports of each simulated day, with the codes that a member's schema adds."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -19,7 +19,7 @@ _NEVER_REPLACED = ("DEL", "SGL", "NET", "GRS")  # `reconcile` needs these
 
 class NewCodes:
     def __init__(self, definitions: Sequence[Definition]) -> None:
-        """`definitions` are those of all the reports that have to fit each other."""
+        """Collect the codes that schemas add. `definitions` are all the reports that have to fit each other."""
         self.codes: dict[Definition, dict[str, list[str]]] = {each: {} for each in definitions}
         unused: set[str] = set()
         for definition in definitions:
@@ -37,7 +37,7 @@ class NewCodes:
             notify(f"{display_list(sorted(unused))} is not used, since only some of these reports allow it")
 
     def applied(self, definition: Definition, row: Row) -> Row:
-        """Every other batch of trades gets new codes, the same ones in every report and on every day."""
+        """Return the row, with new codes in every other batch of trades. They are the same in all reports and days."""
         changes = {}
         for column, codes in self.codes[definition].items():
             # A security has one type, whichever trade it is in.
@@ -48,7 +48,7 @@ class NewCodes:
 
 
 def _visible(definition: Definition, rows: Iterable[Row], member: str) -> Iterator[Row]:
-    """The member is its own settlement institution. As a trading member it sees only its own trades."""
+    """Yield the rows that the report covers. The member settles for all, but as a trading member sees only its own."""
     sees_all = definition.recipient_role is not RecipientRole.TRADING_MEMBER
     for row in rows:
         in_market = not definition.markets or row["trdLoc"] in definition.markets
@@ -57,7 +57,7 @@ def _visible(definition: Definition, rows: Iterable[Row], member: str) -> Iterat
 
 
 def _built_in_report(definition: Definition, day: Day, header: Row) -> Document:
-    """Its events are to be taken before the next day is simulated."""
+    """Build one of our own reports lazily. Its events must be read before the next day is simulated."""
     columns, rows_of, key_of = definition.columns, ROWS_OF[definition.family], batch_key(definition)
     batches: dict[tuple[object, ...], list[int]] = {}
     for index in range(len(rows_of.things(day))):
@@ -71,7 +71,7 @@ def _built_in_report(definition: Definition, day: Day, header: Row) -> Document:
 
 
 def _extended_rows(record: Level, day: Day, member: str, unknown: UnknownParts, new_codes: NewCodes) -> Iterator[Row]:
-    """For one of our reports in a member's schema."""
+    """Yield the rows of one of our reports, with the fields and codes that a member's schema adds."""
     definition = unknown.definition
     blank = dict.fromkeys(REPORTS[definition.code].columns)  # what the simulation leaves empty stays empty
     for number, row in enumerate(_visible(definition, ROWS_OF[definition.family](day), member)):
@@ -79,7 +79,7 @@ def _extended_rows(record: Level, day: Day, member: str, unknown: UnknownParts, 
 
 
 def _unknown_rows(day: Day, member: str, unknown: UnknownParts) -> Iterator[Row]:
-    """For a report that we do not know: a record for each net trade, as far as the report has room."""
+    """Return rows for a report that we do not know: one for each net trade, as far as the report has room."""
     definition = unknown.definition
     trades = enumerate(_visible(definition, map(trade_row, day.traded), member))
     rows = (unknown.row(definition.records[0], row, number, variant=number % 3) for number, row in trades)
@@ -87,7 +87,7 @@ def _unknown_rows(day: Day, member: str, unknown: UnknownParts) -> Iterator[Row]
 
 
 def _custom_report(definition: Definition, day: Day, header: Row, new_codes: NewCodes) -> Document:
-    """One from a member's schema or own family."""
+    """Build a report that a member's schema or own family defines."""
     record = own_record(definition)
     if record and definition.family in ROWS_OF and definition.code in REPORTS:
         unknown = UnknownParts(definition, day.date, set(definition.added_columns), every_kind=True)
@@ -102,7 +102,7 @@ def _custom_report(definition: Definition, day: Day, header: Row, new_codes: New
 
 
 def reports_of(definitions: Sequence[Definition], days: Iterable[Day], member: str, env: str) -> Iterator[Document]:
-    """Day by day, a report for each definition."""
+    """Yield a report for each definition, day by day."""
     new_codes = NewCodes(definitions)
     for day in days:
         header = {"envText": env, "membId": member, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}

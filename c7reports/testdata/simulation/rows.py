@@ -45,7 +45,7 @@ def _single_row(single: Single) -> Row:
 
 
 def references(delivery: Delivery) -> Row:
-    """A cash-only delivery never goes to the depository, so it has no reference."""
+    """Return the delivery's id and references. A cash-only one never goes to the depository, so it has only an id."""
     trade = delivery.parts[0].trade
     sent = delivery.id and trade.quantity and delivery.id[1:]
     frankfurt = trade.keys["settlLoc"] == "CBF"
@@ -189,7 +189,7 @@ def _payments(day: Day, index: int) -> Iterator[Row]:
 
 
 class FamilyRows(NamedTuple):
-    """A family tells of one kind of thing, such as the day's payments. One thing's rows share account and ISIN."""
+    """The source of a family's rows: a list of the day, such as its payments. An item's rows share account and ISIN."""
 
     things: Callable[[Day], Sized]
     rows_of_one: Callable[[Day, int], Iterator[Row]]

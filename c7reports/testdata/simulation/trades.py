@@ -47,7 +47,7 @@ class Security:
 
 
 def trading_members(member: str) -> dict[str, str]:
-    """The member itself and the two for which it clears, each with its name."""
+    """Return the names, by id, of the member itself and of the two members for which it clears."""
     others = {"KLMFR": "Muster & Söhne Beispiel KG", "XYZFR": "Fictional Brokers Ltd"}
     return {member: MEMBER_NAME} | {MEMBER if other == member else other: name for other, name in others.items()}
 
@@ -92,7 +92,7 @@ class Single:
 
 @dataclass(slots=True)
 class NetTrade:
-    """What is left of single trades at the end of their day. Only this settles."""
+    """The result of netting single trades at the end of their day. Only net trades settle."""
 
     number: str
     order: str
@@ -144,7 +144,7 @@ class Delivery:
 
 @dataclass(slots=True)
 class Settled:
-    """One part's share in one settlement, and where that left its trade."""
+    """One part's share in one settlement, with its trade's running totals and status after it."""
 
     part: Part
     quantity: int
@@ -156,7 +156,7 @@ class Settled:
 
 @dataclass
 class Day:
-    """All that a business day brought. Its `pending` is true only until the next day is simulated."""
+    """The events of one business day. Its `pending` is valid only until the next day is simulated."""
 
     date: date
     traded: list[NetTrade] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Invents the fields, records and totals that only a member's schema or own family has."""
+"""Invented values for the fields, records and totals that only a member's schema or own family has."""
 
 import re
 import string
@@ -25,7 +25,7 @@ _CHARACTERS = string.ascii_uppercase + string.digits + string.ascii_lowercase + 
 
 
 def _repeat_count(quantifier: str | None) -> int:
-    """As few as it allows, but at least one."""
+    """Return the fewest repeats that a pattern's quantifier allows, but at least one."""
     least = re.match(r"\{([0-9]+)", quantifier or "")
     return max(int(least[1]), 1) if least else 1
 
@@ -39,7 +39,7 @@ def _character(pattern: str) -> str:
 
 
 def _text_matching(pattern: str) -> str:
-    """Text that a schema's pattern is likely to allow. Of several alternatives it takes the first."""
+    """Return text that a schema's pattern is likely to allow. Of several alternatives, take the first."""
     while group := _INNERMOST_GROUP.search(pattern):
         pattern = pattern[: group.start()] + group[1].split("|")[0] * _repeat_count(group[2]) + pattern[group.end() :]
     found = _REPEATED_CHARACTER.findall(pattern.split("|")[0])
@@ -87,7 +87,7 @@ def _candidates(field: Field, day: date, random: Random) -> Iterator[object]:
 
 
 def invented_value(field: Field, day: date, seed: str) -> Any:
-    """One that fits the field, or else None."""
+    """Return a value that fits the field, or None if no candidate does."""
     for candidate in _candidates(field, day, Random(seed)):
         with suppress(BadValue):
             return field.coerce(candidate)
@@ -97,7 +97,7 @@ def invented_value(field: Field, day: date, seed: str) -> Any:
 def choose(
     choices: Iterable[Choice], present: Set[str], wanted: Set[str], empty: Set[str]
 ) -> tuple[set[str], set[str]]:
-    """The names of the elements that have to be there, and of those that must not.
+    """Resolve a schema's choices, and return the names of the elements that are needed and of those that are barred.
 
     It takes the alternative that is present, or else the first that is wanted, or else the first that can be filled.
     """
@@ -123,7 +123,7 @@ def choose(
 def slots_to_fill(
     holder: Level | FieldGroup, parts: Sequence[Part], known: Row, wanted_columns: Container[str]
 ) -> Iterator[Slot]:
-    """Among these parts of the holder, what is mandatory or wanted, as far as its choices allow."""
+    """Yield the fields among these parts that are mandatory or wanted, as far as the holder's choices allow."""
     present = {each.name for each in holder.content if isinstance(each, Level)}
     wanted, empty = set(), set()
     for part in parts:
@@ -146,7 +146,7 @@ def slots_to_fill(
 
 
 def own_record(definition: Definition) -> Level | None:
-    """The kind of record that our own definitions have."""
+    """Return the kind of record that is named as in our own definitions, such as ce860Rec, or None."""
     return next((each for each in definition.records if each.name == f"{definition.root.name}Rec"), None)
 
 
@@ -156,7 +156,7 @@ def belongs_to(level: Level, column: str) -> bool:
 
 
 def keys_along(definition: Definition, row: Row) -> Iterator[tuple[Level, tuple[object, ...]]]:
-    """From the root down to the row's record, each level with all the values that lead to it."""
+    """Yield each level from the root down to the row's record, with all the key values that lead to it."""
     named = (each for each in definition.records if definition.unique_names[each] == row.get(RECORD_KIND.tag))
     key: tuple[object, ...] = ()
     yield definition.root, key
@@ -167,7 +167,7 @@ def keys_along(definition: Definition, row: Row) -> Iterator[tuple[Level, tuple[
 
 
 class UnknownParts:
-    """It invents what is mandatory, the columns in `wanted`, and with `every_kind` each optional kind of record."""
+    """The inventor of mandatory parts, of the `wanted` columns, and with `every_kind` of each optional record."""
 
     def __init__(
         self, definition: Definition, day: date, wanted: Container[str] = (), every_kind: bool = False
@@ -175,12 +175,12 @@ class UnknownParts:
         self.definition, self.day, self.wanted, self.every_kind = definition, day, wanted, every_kind
 
     def header(self, given: Row) -> Row:
-        """Without the fields that have a role, since `build` has its own defaults for those."""
+        """Return the completed header. Fields with a role are not invented, since `build` has defaults for them."""
         values = self._values(self.definition.root, self.definition.root.before_children, given, "")
         return given | {column: value for column, value in values.items() if not self.definition.field(column).role}
 
     def row(self, record: Level, known: Row, number: int, given: Row | None = None, variant: int = 0) -> Row:
-        """A row with the record's columns. Values of `known` that do not fit are replaced, and those `given` stay.
+        """Return a row with the record's columns. Values of `known` that do not fit are replaced; `given` ones stay.
 
         Rows of another `variant` get other keys, and so stand in other groups.
         """
@@ -202,7 +202,7 @@ class UnknownParts:
         return row | given
 
     def with_missing_records(self, rows: list[Row], defaults: Row) -> list[Row]:
-        """Adds a record wherever a group lacks one of a kind that it should hold."""
+        """Return the rows, with a record added wherever a group lacks one of a kind that it should hold."""
         rows = list(rows)
         while missing := list(self._missing(rows)):
             for level, neighbour in missing:
@@ -214,7 +214,7 @@ class UnknownParts:
         return rows
 
     def within_limits(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Without the rows that would give a group more of something than it may hold."""
+        """Yield the rows, except those that would give a group more children than it may hold."""
         held: dict[tuple[object, Level], set[object]] = {}
         for number, row in enumerate(rows):
             places = [
@@ -227,7 +227,7 @@ class UnknownParts:
                 yield row
 
     def add_totals(self, document: Document) -> None:
-        """Those that we cannot compute. Their values are no sums."""
+        """Invent the totals that we cannot compute. Their values are not real sums."""
         for number, (kind, node) in enumerate(document.events):
             if kind is CLOSE and any(not slot.sum for slot in node.level.totals):
                 computed = {slot.column: node.totals.get(slot.column) for slot in node.level.totals if slot.sum}
@@ -235,7 +235,7 @@ class UnknownParts:
                 node.totals, node.total_boundaries = arranged(node.level.after_children, totals)
 
     def fitting(self, level: Level, known: Row) -> Iterator[tuple[str, object]]:
-        """Our own values for the level's fields. One that a member's schema refuses is replaced."""
+        """Yield the level's columns with their known values, and replace any value that a member's schema refuses."""
         for slot in level.fields:
             if slot.column in known:
                 try:
@@ -253,7 +253,7 @@ class UnknownParts:
         return {column: self._invent(column, seed) for column in mandatory if column not in values} | values
 
     def _missing(self, rows: Iterable[Row]) -> Iterator[tuple[Level, Row]]:
-        """Each level that a group lacks, with one of that group's rows."""
+        """Yield each level that a group lacks, with one of that group's rows."""
         groups: dict[tuple[object, ...], tuple[Level, Row, Counter[Level]]] = {}
         for row in rows:
             for (level, key), (child, _) in pairwise(keys_along(self.definition, row)):
