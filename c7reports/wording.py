@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 
 def quoted(value: object) -> str:
-    """A user's text for a message: on one line, and short."""
+    """Quote a user's text for a message, on one line and short."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def printable(text: str) -> str:
-    """The text without line breaks or terminal controls, which could forge a line of output."""
+    """Escape line breaks and terminal controls, which could forge a line of output."""
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
@@ -19,13 +19,13 @@ def plural(number: int, noun: str) -> str:
 
 
 def display_list(names: Iterable[object], most: int = 3) -> str:
-    """The first few of many names."""
+    """List the first few of many names."""
     listed = list(dict.fromkeys(map(str, names)))
     return ", ".join(listed[:most]) + (", ..." if listed[most:] else "")
 
 
 def did_you_mean(name: object, names: Iterable[str], cutoff: float = 0.4) -> str:
-    """A hint to append to a message about an unknown name."""
+    """Return a hint with the nearest name, to append to a message about an unknown one."""
     from difflib import get_close_matches
 
     by_lower = {known.lower(): known for known in names}
@@ -34,13 +34,13 @@ def did_you_mean(name: object, names: Iterable[str], cutoff: float = 0.4) -> str
 
 
 def split_names(names: str | Iterable[str]) -> list[str]:
-    """From a list, or from text with commas."""
+    """Return the names in a list, or in text with commas, each once."""
     parts = (part.strip() for name in ([names] if isinstance(names, str) else names) for part in name.split(","))
     return list(dict.fromkeys(filter(None, parts)))
 
 
 def notify(message: str) -> None:
-    """For what the user should know of a job that was done. It reaches standard error unless logging is set up."""
+    """Tell the user something about a job that was done. It reaches standard error unless logging is set up."""
     import logging
 
     logging.getLogger("c7reports").warning("c7reports: note: %s", printable(message))

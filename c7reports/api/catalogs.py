@@ -25,7 +25,7 @@ class Plugin(NamedTuple):
 
 
 def load_plugin(path: str) -> Plugin:
-    """Its families and rules are those that it has given a name at its top level."""
+    """Run a plugin, and return the families and rules that it names at its top level."""
     with opened(path) as stream:
         source = stream.read()
     module = ModuleType(f"c7reports_plugin_{os.path.splitext(os.path.basename(path))[0]}")
@@ -92,7 +92,7 @@ class CatalogRecipe:
 
     @staticmethod
     def of(layout: Layout, plugin: Paths = None, rules: Rule | Iterable[Rule] | None = None) -> "CatalogRecipe":
-        """With `rules`, even none, the catalog has ours too."""
+        """Make a recipe from a call's arguments. With `rules`, even an empty list, the catalog has ours too."""
         paths: list[str] = []
         definitions: list[Definition] = []
         is_one = isinstance(layout, str | bytes | Mapping) or not isinstance(layout, Iterable)
@@ -109,7 +109,7 @@ class CatalogRecipe:
         return CatalogRecipe(tuple(paths), paths_of(plugin), tuple(definitions), own_rules, rules is not None)
 
     def is_for_workers(self, addresses: Sequence["Address"], jobs: int) -> bool:
-        """Whether these files are to be read in several processes."""
+        """Tell whether these files are to be read in several processes."""
         from c7reports.files.workers import is_worth_a_pool
 
         if jobs < 2 or not is_worth_a_pool(addresses):
@@ -145,7 +145,7 @@ def load_catalog(layout: Layout = None, plugin: Paths = None) -> Catalog:
 
 
 def definition_to_write(catalog: Catalog, code: str) -> Definition:
-    """No file's namespace can pick among the layouts here, so a note says which is used."""
+    """Return a report's definition for writing. Say so if a layout is unused, or if several declare it."""
     definition = catalog.definition(code)
     layouts = dict.fromkeys(each.layout for each in catalog.definitions if each.layout)
     declaring = [each for each in catalog.definitions if each.layout and each.code == definition.code]
@@ -157,7 +157,7 @@ def definition_to_write(catalog: Catalog, code: str) -> Definition:
 
 
 def _check_reports_of(rule: Rule, catalog: Catalog) -> None:
-    """A rule that can never run would look like one that found nothing."""
+    """Refuse a rule that can never run, since it would look like one that found nothing."""
     from c7reports.checks.engine import bind
 
     known = {name for each in catalog.definitions for name in (each.code, each.family)}

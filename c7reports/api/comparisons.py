@@ -66,7 +66,7 @@ def _is_code(side: object, catalog: Catalog) -> bool:
 
 
 def _is_schema(side: object, catalog: Catalog) -> bool:
-    """A report's code, an XSD, or a folder or zip that holds XSDs and no report."""
+    """Tell whether a side is a report's code, an XSD, or a folder or zip that holds XSDs and no report."""
     if not isinstance(side, str | os.PathLike):
         return False
     path = os.fspath(side)
@@ -82,7 +82,7 @@ def _is_schema(side: object, catalog: Catalog) -> bool:
 
 
 def diff_schemas(old: Schema, new: Schema, *, ignore: str | Iterable[str] = (), plugin: Paths = None) -> SchemaDiff:
-    """What a release changes. Each side is a report's code, an XSD, a folder of XSDs or a zip of them."""
+    """Compare two releases. Each side is a report's code, an XSD, a folder of XSDs or a zip of them."""
     from c7reports.checks.schema_changes import release_of
 
     catalog = load_catalog(plugin=plugin)
@@ -107,7 +107,7 @@ def diff(
     plugin: Paths = None,
     input_encoding: str | None = None,
 ) -> Diff:
-    """What changed between two reports. For two schemas it gives what `diff_schemas` does, which has the right type."""
+    """Compare two reports. For two schemas it gives what `diff_schemas` does, which has the right type."""
     catalog = load_catalog(layout, plugin)
     if _is_schema(old, catalog) != _is_schema(new, catalog):
         cause = "a schema or a report code compares only with another, and not with a report"

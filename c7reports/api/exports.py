@@ -111,7 +111,7 @@ def iter_rows(
     input_encoding: str | None = None,
     message_type: str | None = None,
 ) -> Iterator[Any]:
-    """The rows of a file, an archive or a folder, in constant memory. A fault in a file is raised when it is reached.
+    """Yield the rows of a file, an archive or a folder, in constant memory. A fault is raised when it is reached.
 
     Of several files of one report, only the one that counts is read. `header` adds the header's fields to each row.
     A file of SWIFT messages is read where it is named, or where `report` is a code such as MT536.
@@ -133,7 +133,7 @@ def iter_rows(
 
 
 def _check_target(target: Target, inbox: FolderInbox, files: list[ReportFile], keeps_all: bool) -> None:
-    """A report may be written over its own plain file only as XML, and whole."""
+    """Refuse to replace an input. A report may be written over its own plain file only as XML, and whole."""
     own = files[0].address if keeps_all else None
     inputs = [each.address.source for each in inbox.reports if each.address is not own or each.address.position]
     refuse_to_replace(target, [*inputs, *(each.name for each in inbox.broken)])
@@ -161,7 +161,7 @@ def render(
     message_type: str | None = None,
     **options: Any,
 ) -> None:
-    """Converts without holding a report in memory, unless it is sorted. A table or a list takes several of one family.
+    """Convert reports without holding one in memory, unless it is sorted. A table or a list takes several.
 
     With `split_by`, `target` is a folder, which gets a file for each value of that tag.
     """

@@ -49,7 +49,7 @@ def _typed_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[tuple[int, Row]]:
 
 
 def _environment(given: str | None, in_rows: set[str], name: str | None) -> str:
-    """An export says where its trades are from, and nothing overrides that."""
+    """Return the environment of the instructions. An export says where its trades are from, and that holds."""
     if len(named := in_rows | ({given} if given else set())) > 1:
         raise ReportError("the rows and --env name both production and simulation", name, field="envText")
     return min(named, default=PRODUCTION)
@@ -70,7 +70,7 @@ def instruct(
     locale: str | None = None,
     input_encoding: str | None = None,
 ) -> bytes:
-    """Holds, releases and links as MT543 and MT541. `rows` are dicts or a table file. Nothing is sent."""
+    """Write holds, releases and links as MT543 and MT541. `rows` are dicts or a table file. Nothing is sent."""
     _check_settings(
         channel=channel,
         env=env,

@@ -31,7 +31,7 @@ def _messages_in(inbox: FolderInbox, wanted: Wanted) -> Iterator[Message]:
 
 
 def _rows(messages: Iterable[Message], header: bool) -> Iterator[Row]:
-    """`header` adds what the MT598 at the start of the file says."""
+    """Yield the messages' rows. `header` adds what the MT598 at the start of the file says."""
     for message in messages:
         yield from (message.file_header | row for row in message.rows) if header else message.rows
 
@@ -54,7 +54,7 @@ def rows_of_stream(
 
 
 def _documents(inbox: FolderInbox, wanted: Wanted, only_one: str | None) -> Iterator[Document]:
-    """One for each run of messages that share their columns."""
+    """Yield a document for each run of messages that share their columns."""
     first = None
     for definition, messages in groupby(_messages_in(inbox, wanted), lambda message: message.type.rows):
         if first and only_one:

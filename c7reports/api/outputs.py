@@ -84,7 +84,7 @@ SUFFIXES = {suffix: name for name, output in OUTPUTS.items() for suffix in outpu
 
 
 def output_for(target: Target | None, to: str | None, default: str | None = None) -> str:
-    """`to` wins, and otherwise the suffix decides."""
+    """Return the format in which a target is written: `to`, or else the one that its suffix names."""
     suffix = suffix_of(target)
     if to is None and (suffix or not default) and suffix not in SUFFIXES:
         cause = (
@@ -128,7 +128,7 @@ class Rendering:
         self._options = options | arranging
 
     def checking_columns(self, documents: Iterable[Document]) -> Iterable[Document]:
-        """Refuses an unknown name in `columns` or `sort_by`. It needs whole reports, before any filter."""
+        """Refuse an unknown name in `columns` or `sort_by`. This needs whole reports, before any filter."""
         if not any(option in self._options for option in _ARRANGING):
             return documents
         from c7reports.model.rows import checking_columns
@@ -138,7 +138,7 @@ class Rendering:
         return checking_columns(documents, names, bool(self._options.get("totals")))
 
     def write(self, documents: Iterable[Document], out: IO[bytes], place: str = "<output>") -> None:
-        """`place` names the output in messages."""
+        """Write documents in this format. `place` names the output in messages."""
         if not self._recoding:
             self._write(documents, out)
             return

@@ -35,7 +35,7 @@ def _readable(text: str) -> str:
 
 
 def stems_of(values: Iterable[object]) -> dict[object, str]:
-    """A value that had to be changed, or that differs from another only by case, gets a digest of itself."""
+    """Return a file name for each value. One that is changed, or differs only by case, gets a digest of itself."""
     texts = {value: display(value) for value in values if value is not None}
     counts = Counter(text.lower() for text in texts.values())
     stems: dict[object, str] = {None: _EMPTY}
@@ -47,14 +47,14 @@ def stems_of(values: Iterable[object]) -> dict[object, str]:
 
 
 def report_label(document: Document) -> str:
-    """Such as CE862-20210929, for a file that holds one report."""
+    """Return a label such as CE862-20210929, for a file that holds one report."""
     day, clock = (document.header_value(role) for role in (FieldRole.BUSINESS_DAY, FieldRole.TIME_OF_DAY))
     moments = [re.sub("[^0-9]", "", display(each)) for each in (day, clock) if each is not None]
     return "-".join([_readable(document.definition.code), *moments])
 
 
 def _editions(parts: Split, rendering: Rendering, catalog: Catalog) -> list[Definition | None]:
-    """For each report, what a part of it becomes. A table's header columns say where its rows came from, and stay."""
+    """Return the report that a part of each report becomes. In a table, the header's columns stay as they are."""
     editions = []
     lacking = {}
     for report in parts.reports:
@@ -70,7 +70,7 @@ def _editions(parts: Split, rendering: Rendering, catalog: Catalog) -> list[Defi
 def _files(
     parts: Split, rendering: Rendering, keep: Filter | None, catalog: Catalog
 ) -> Iterator[tuple[str, Iterable[Document]]]:
-    """Each file's name, and what goes into it."""
+    """Yield each file's name, and what goes into it."""
     editions, stems = _editions(parts, rendering, catalog), stems_of(parts.parts)
     suffix = rendering.output.own_suffix
 
@@ -93,7 +93,7 @@ def _files(
 def _stage(
     files: Iterable[tuple[str, Iterable[Document]]], rendering: Rendering, keep: Filter | None, staged: IO[bytes]
 ) -> dict[str, int]:
-    """Writes the files one after the other into `staged`, and gives their sizes. One without records is left out."""
+    """Write the files one after the other into `staged`, and return their sizes. One without records is left out."""
     sizes: dict[str, int] = {}
     taken = set()
     for name, documents in files:
@@ -148,7 +148,7 @@ def write_parts(
     inputs: list[object],
     after_reading: Callable[[], object],
 ) -> None:
-    """The filter comes after the split, which has to see every member that a delivery has."""
+    """Split, filter and write reports. The split comes first, since it has to see every member of a delivery."""
     figures = DeliveryFigures(own_share, is_covered)
     with split(documents, column, figures) as parts, tempfile.TemporaryFile() as staged:
         after_reading()

@@ -49,7 +49,7 @@ class Presentation:
             self.filter = Filter(where)
 
     def for_plain_rows(self, what: str) -> None:
-        """Rows that are no report have no XML, and their text is a list."""
+        """Prepare for rows that are no report. They have no XML, and their text is a list."""
         name = self.rendering.name
         if name not in PLAIN_OUTPUTS:
             raise ReportError(f"{what} are written as a table, a list or a page, and not as {name.upper()}")
@@ -69,7 +69,7 @@ class Presentation:
         inputs: Iterable[object] = (),
         after_reading: Callable[[], object] = lambda: None,
     ) -> None:
-        """No part replaces one of `inputs`. `after_reading` may close them, before any file is replaced."""
+        """Write documents. No part replaces one of `inputs`, which `after_reading` may close."""
         documents = self.rendering.checking_columns(documents)
         if self.split_by:
             from c7reports.api.parts import write_parts

@@ -40,18 +40,18 @@ class Report:
         return self._document.namespace
 
     def rows(self) -> list[Row]:
-        """One dict per record, by tag, with the keys of every group around it."""
+        """Return a dict per record, by tag, with the keys of every group around it."""
         return list(rows_with_notes(self._document, totals_shown=True))
 
     def totals(self) -> list[Row]:
-        """One dict per total: its group's keys, "tag", "stated" and "computed"."""
+        """Return a dict per total: its group's keys, "tag", "stated" and "computed"."""
         totals: list[Row] = []
         for _ in noting_totals(self._document, totals.append).events:
             pass
         return totals
 
     def filter(self, where: Mapping[str, Any] | Iterable[str] | None = None, /, **tags: Any) -> "Report":
-        """The records that have the value, or one of a list of values, for every tag. Totals are computed anew.
+        """Keep the records that have the value, or one of a list of values, for every tag. Totals are computed anew.
 
         `where` may also be conditions as the command takes them: `["trdStat=LATE", "remAmnt>100000"]`.
         """
@@ -79,7 +79,7 @@ class Report:
         columns: str | Iterable[str] | None = None,
         sort_by: str | Iterable[str] | None = None,
     ) -> str:
-        """`view="list"` gives one line per record, and so do `columns` and `sort_by`.
+        """Return the text report. `view="list"` gives one line per record, and so do `columns` and `sort_by`.
 
         Any other view is an earlier print layout, which has its own place for a sign.
         """
@@ -89,14 +89,14 @@ class Report:
         return self._rendered("text", **options, view=view, columns=columns, sort_by=sort_by).decode()
 
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
-        """Writes a file whole or not at all. Its suffix picks the format, unless `to` does. Options are `render`'s."""
+        """Write a file whole or not at all. Its suffix picks the format, unless `to` does. Options are `render`'s."""
         Presentation(target, to, OURS, **options).write([self._document], inputs=[self._document.name])
 
     def __eq__(self, other: object) -> bool:
         return self.to_xml() == other.to_xml() if isinstance(other, Report) else NotImplemented
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """As XML, which is smaller than the nodes and opens in later versions."""
+        """Pickle the report as XML, which is smaller than the nodes and opens in later versions."""
         definition = self._document.definition
         return _restored, (
             self.to_xml(),
@@ -119,7 +119,7 @@ def _restored(xml: bytes, name: str, layout: Definition | None) -> Report:
 
 
 def read(source: Source, *, layout: Layout = None, plugin: Paths = None, input_encoding: str | None = None) -> Report:
-    """The report in a path, bytes or a binary file; plain, zip or gzip. It keeps what the file says, right or wrong."""
+    """Read the report in a path, bytes or a binary file. It keeps what the file says, right or wrong."""
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     report = Report(scanner.only_document(source))
     scanner.note_unused_layouts()
@@ -127,7 +127,7 @@ def read(source: Source, *, layout: Layout = None, plugin: Paths = None, input_e
 
 
 def _header(definition: Definition, in_table: Row, given: Row) -> Row:
-    """What is given wins over a table's columns, and takes with it those that it outdates."""
+    """Return the header to build with. What is given replaces a table's columns, and those that depend on them."""
     roles, kept = definition.roles, dict(in_table)
     wanted = {roles.get(FieldRole.REPORT_CODE, ""): definition.code} | given
     for changed, outdated in (
@@ -143,7 +143,7 @@ def _header(definition: Definition, in_table: Row, given: Row) -> Row:
 
 
 def _note_totals_without_sum(definition: Definition) -> None:
-    """A schema names its totals, but does not say what they add up."""
+    """Say which totals stay empty, because a schema names them and does not say what they add up."""
     if columns := [slot.column for level in definition.levels for slot in level.totals if not slot.sum]:
         notify(f"{display_list(columns, 5)}: left empty, since no row holds that and it is not known how to compute it")
 
@@ -160,7 +160,7 @@ def build(
     plugin: Paths = None,
     input_encoding: str | None = None,
 ) -> Report:
-    """A report with every total computed. `rows` are dicts by tag, or a table file, which `locale` helps to read.
+    """Build a report, computing every total. `rows` are dicts by tag, or a table file, which `locale` helps to read.
 
     With `fill`, what the rows and the header leave out is invented to fit what they give.
     """

@@ -22,12 +22,12 @@ def _report(data: Any) -> Report:
 
 
 def _lf(text: object) -> str:
-    """A checkout on Windows may have changed the stored line ends."""
+    """Undo the line ends that a checkout on Windows may have given a stored snapshot."""
     return str(text).replace("\r\n", "\n")
 
 
 def _columns(document: Document) -> list[str]:
-    """All that a comparison looks at, unknown fields too."""
+    """Return all columns that a comparison looks at, unknown fields too."""
     in_file = (column for _, node in document.events for column in (*node.values, *node.totals))
     return list(dict.fromkeys([*document.definition.slots, *in_file]))
 
@@ -75,7 +75,7 @@ class XmlSnapshot(_Exact):
 
     @classmethod
     def get_snapshot_name(cls, *, test_location: Any, index: Any = 0) -> str:
-        """Apart from those of `c7_snapshot` in the same test."""
+        """Name a snapshot so that it stays apart from those of `c7_snapshot` in the same test."""
         return super().get_snapshot_name(test_location=test_location, index=f"exact-{index}" if index else "exact")
 
     def text_of(self, data: Any) -> str:
@@ -104,7 +104,7 @@ class RecordSnapshot(_Snapshot):
         return self._report.to_xml().decode()
 
     def _is_compared(self, column: str) -> bool:
-        """A filter may name a column, the column that it repeats, or a group around it."""
+        """Tell whether the filters keep a column. They may name it, the column that it repeats, or its group."""
         name = parse_column(column)
         names = {column, name.first, *(step.name for step in name.steps)}
 

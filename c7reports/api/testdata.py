@@ -69,7 +69,7 @@ def sample(
     layout: Layout = None,
     plugin: Paths = None,
 ) -> Report:
-    """One report of an invented business day. The same arguments give the same report, and other codes fit it."""
+    """Invent one report of a business day. The same arguments give the same report, and other codes fit it."""
     definition = definition_to_write(load_catalog(layout, plugin), code)
     first = _first_day(date, 1, trades)
     _check_recipient(member, env)
@@ -78,7 +78,7 @@ def sample(
 
 
 def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> None:
-    """Only a file that shows itself to be a simulation's may be replaced."""
+    """Refuse to replace any file that does not show itself to be a simulation's."""
     scanner = Scanner(catalog)
     for path in filter(Path.is_file, paths):
         for item in scanner.scan(path, named=True, header_only=True):
@@ -122,7 +122,7 @@ def write_samples(
     plugin: Paths = None,
     progress: Progress | None = None,
 ) -> list[Path]:
-    """Writes the reports of invented business days, named as Eurex names them. Without codes, every report.
+    """Write the reports of invented business days, named as Eurex names them. Without codes, write every report.
 
     If the folder's name ends in .zip, they go into one archive, and the paths are `archive/name`.
     The folder `messages` gets what the exchange and the depository say of the same days.
@@ -162,7 +162,7 @@ def _is_within(path: str, folder: str) -> bool:
 
 
 def _refuse_to_mix(folder: str, key_file: str, sources: list[str]) -> None:
-    """Copies among the originals would be masked again by the next run, or sent off with them."""
+    """Refuse a place for the copies where they would be masked again, or sent off with originals or the key."""
     if _is_within(key_file, folder):
         raise ReportError(f"the key would be passed on with the copies; keep it outside {folder}", key_file)
     for source in sources:
@@ -197,7 +197,7 @@ def _chosen_reports(chosen: FolderInbox) -> list[ReportFile]:
 
 
 def _read_to_the_end(inbox: FolderInbox, file: ReportFile) -> None:
-    """Raises for what `validate` calls malformed. Lesser faults go into the copy."""
+    """Raise for a file that `validate` calls malformed. Lesser faults go into the copy."""
     document = inbox.scanner.read(inbox.opener.open(file.address), validating=True)
     for _ in document.events:
         document.faults.clear()
@@ -218,7 +218,7 @@ def mask(
     input_encoding: str | None = None,
     progress: Progress | None = None,
 ) -> list[Path]:
-    """Writes copies with stand-ins for names, accounts and references. Codes, dates and figures stay.
+    """Write copies with stand-ins for names, accounts and references. Codes, dates and figures stay.
 
     The same key gives the same stand-ins, and `key_file` is made if it is absent. If one report cannot be read whole,
     nothing is written. If the folder's name ends in .zip, the copies go into one archive, and the paths are

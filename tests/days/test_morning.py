@@ -322,7 +322,7 @@ def test_it_does_not_guess_between_members_or_environments(folder, other, option
     assert faults(c7.morning(folder, member="ABCFR", env="S")) == []
 
 
-def test_old_files_are_not_opened(tmp_path):
+def test_an_old_broken_file_does_not_concern_the_night(tmp_path):
     c7.write_samples(tmp_path, OWN, days=14, trades=2)
     for path in tmp_path.glob("*20210927*"):
         os.truncate(path, 0)
