@@ -9,15 +9,17 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum
-from typing import Generic
+from typing import TYPE_CHECKING, Generic
 
-from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry, EntryOpener
 from c7reports.inbox.index import AnyCopy, BrokenFile, Copy, ReportFile, ReportKey
 from c7reports.model.events import CLOSE, OPEN, Document, EventKind, Node
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.xml.scanner import Scanner
+
+if TYPE_CHECKING:
+    from c7reports.checks.problems import Problem
 
 BROKEN_FILE = Kind("broken-file", UNCHECKED, "a file is broken: {error}")
 BROKEN_COPY = Kind(
@@ -61,7 +63,7 @@ class Entry(Generic[AnyCopy]):
     superseded: list[str] = field(default_factory=list)  # the names of copies that differ, and were made earlier
     repeats: int = 0  # how many further files have the content of another
     is_overruled: bool = False  # by a broken copy that is later, or different
-    problems: list[Problem] | None = None  # what the rules found, if it was checked when it was read
+    problems: "list[Problem] | None" = None  # what the rules found, if it was checked when it was read
 
     @property
     def status(self) -> Status:

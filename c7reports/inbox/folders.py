@@ -6,9 +6,8 @@ from contextlib import ExitStack, closing, contextmanager
 from decimal import localcontext
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
-from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError, RuleFailed
 from c7reports.files.archives import Address, EntryOpener
 from c7reports.files.progress import Progress
@@ -24,6 +23,9 @@ from c7reports.model.rows import flatten
 from c7reports.model.rules import ERROR
 from c7reports.model.values import EXACT
 from c7reports.xml.scanner import Scanner
+
+if TYPE_CHECKING:
+    from c7reports.checks.problems import Problem
 
 Content = TypeVar("Content", covariant=True)
 
@@ -48,7 +50,7 @@ class _Request(NamedTuple):
 
 class _Reading(NamedTuple):
     content: Any  # a ReportError if the file is broken, so that a worker goes on with the next one
-    problems: list[Problem] | None
+    problems: "list[Problem] | None"
 
 
 def _read(make: MakeCollector[Any], scanner: Scanner, opener: EntryOpener, request: _Request) -> _Reading:

@@ -36,6 +36,10 @@ def add(one: Decimal | None, other: Decimal | None) -> Decimal | None:
     return None if one is None or other is None else EXACT.add(one, other)
 
 
+def subtract(one: Decimal | None, other: Decimal | None) -> Decimal | None:
+    return None if one is None or other is None else EXACT.subtract(one, other)
+
+
 class Size(NamedTuple):
     """A quantity and its amount. A figure is None where the report has it empty."""
 
@@ -46,7 +50,7 @@ class Size(NamedTuple):
         return Size(add(self.quantity, other.quantity), add(self.amount, other.amount))
 
     def minus(self, other: "Size") -> "Size":
-        return self.plus(Size(*(None if figure is None else EXACT.minus(figure) for figure in other)))
+        return Size(subtract(self.quantity, other.quantity), subtract(self.amount, other.amount))
 
 
 NOTHING, UNKNOWN_SIZE = Size(NO_QUANTITY, NO_AMOUNT), Size(None, None)
@@ -86,9 +90,12 @@ TERM_TAGS = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class TradeEvent:
-    """One record. This class itself stands for a kind of record whose meaning we do not know."""
+    """One record. This class itself stands for a kind of record whose meaning we do not know.
+
+    No event is ever changed. They are not frozen only because that makes them slow to create.
+    """
 
     report: ReportKey
     line: int  # 0 where the report was not checked as it was read
@@ -97,7 +104,7 @@ class TradeEvent:
     record: Row  # the further fields that the reader was asked to keep
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Traded(TradeEvent):
     """A single trade was made, or a net trade came out of netting."""
 
@@ -114,7 +121,7 @@ class Traded(TradeEvent):
         return self.kind.known in (RecordType.NET, RecordType.GROSS)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Pending(TradeEvent):
     """A trade is still to settle. It has such an event for each of its deliveries."""
 
@@ -131,7 +138,7 @@ class Pending(TradeEvent):
         return self.release.known in (ReleaseStatus.HELD, ReleaseStatus.PARTLY_HELD)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Settled(TradeEvent):
     """A trade settled, in whole or in part."""
 
@@ -143,7 +150,7 @@ class Settled(TradeEvent):
     has_corporate_action: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Action(TradeEvent):
     """Someone held, released, linked, entered or deleted a trade."""
 
@@ -152,7 +159,7 @@ class Action(TradeEvent):
     performed_by: str | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Payment(TradeEvent):
     """Cash moved outside a delivery. It may belong to no trade, and never changes an open quantity."""
 

@@ -262,7 +262,7 @@ def own_records(definition: Definition) -> Level | None:
 class EventCollector:
     """Turns the records of one report into events as they are read.
 
-    Each event keeps the `tags` of its record, or with None all of it. Only the events that are `wanted` are kept.
+    Each event keeps the `tags` of its record, or with None all of it. Only `wanted` records become events.
     """
 
     def __init__(
@@ -270,7 +270,7 @@ class EventCollector:
         document: Document,
         key: ReportKey,
         tags: Collection[str] | None = (),
-        wanted: Callable[[TradeEvent], bool] | None = None,
+        wanted: Callable[[Row], bool] | None = None,
     ) -> None:
         definition = self._definition = document.definition
         self._report, self._wanted = ReportEvents(key, document.name), wanted
@@ -278,16 +278,14 @@ class EventCollector:
         self._tags = None if tags is None else tuple(dict.fromkeys(tags))
 
     def add(self, kind: EventKind, node: Node, row: Row) -> None:
-        if kind is not RECORD:
+        if kind is not RECORD or (self._wanted and not self._wanted(row)):
             return
         event_of = self._event_of
         if node.level is not self._own:
             event_of = unknown_event
             self._report.unknown_kinds.add(self._definition.unique_names[node.level])
         kept = row if self._tags is None else {tag: value for tag in self._tags if (value := row.get(tag)) is not None}
-        event = event_of(self._report.key, node.line, row, kept)
-        if self._wanted is None or self._wanted(event):
-            self._report.events.append(event)
+        self._report.events.append(event_of(self._report.key, node.line, row, kept))
 
     def result(self) -> ReportEvents:
         return self._report

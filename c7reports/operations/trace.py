@@ -1,7 +1,7 @@
 """`trace`: follows one trade through all reports and days, and puts each event into words."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -139,11 +139,20 @@ def _undated(trade: _Trade) -> _Trade:
     return trade[0], trade[1]._replace(trade_date=None)
 
 
+def _bare(number: object) -> str:
+    return str(number or "").strip().lstrip("0").upper()
+
+
 def _events(
-    inbox: FolderInbox, wanted: Callable[[TradeEvent], bool], progress: Progress | None, family: str | None = None
+    inbox: FolderInbox, numbers: Iterable[object], progress: Progress | None, family: str | None = None
 ) -> Iterator[list[TradeEvent]]:
-    """Yield the wanted events of each report that counts, with their whole records."""
-    read = ReportReader(inbox, partial(EventCollector, tags=None, wanted=wanted))
+    """Yield, for each report that counts, the events whose records have one of some numbers in any field."""
+    wanted = set(map(_bare, numbers)) - {""}
+
+    def has_a_number(record: Row) -> bool:
+        return any(_bare(value) in wanted for value in map(record.get, (*_NUMBERS, "cashNetPosTrdId")) if value)
+
+    read = ReportReader(inbox, partial(EventCollector, tags=None, wanted=has_a_number))
     entries = [entry for entry in inbox.entries() if family in (None, inbox.catalog.reports[entry.key.code].family)]
     for done, entry in enumerate(sorted(entries, key=lambda entry: entry.key.recipient.sort_key()), 1):
         if report := read(entry):
@@ -178,8 +187,7 @@ def _story(inbox: FolderInbox, reports: Iterator[list[TradeEvent]]) -> list[Row]
 
 def trace_trade(inbox: FolderInbox, number: str, progress: Progress | None = None) -> Trace:
     """Return the events of the trades that the number of a trade, an order, a delivery or a payment leads to."""
-    bare = number.strip().lstrip("0").upper()
-    if not has_value(bare):
+    if not has_value(_bare(number)):
         raise ReportError(f"{quoted(number)} is not the number of a trade, order, delivery or payment")
     if not inbox.reports:
         raise inbox.nothing_readable()
@@ -187,9 +195,11 @@ def trace_trade(inbox: FolderInbox, number: str, progress: Progress | None = Non
     announce(note for entry in inbox.entries() for note in entry.notes())
 
     def has_the_number(event: TradeEvent) -> bool:
-        return any(value and str(value).lstrip("0").upper() == bare for value in map(event.record.get, _NUMBERS))
+        return _bare(number) in map(_bare, map(event.record.get, _NUMBERS))
 
-    if not (hits := [event for events in _events(inbox, has_the_number, progress) for event in events]):
+    if not (
+        hits := [event for events in _events(inbox, [number], progress) for event in filter(has_the_number, events)]
+    ):
         unread = Trace(findings=_faults(inbox)).unread
         cause = f"no trade, order, delivery or payment has the number {quoted(number)}"
         raise ReportError(f"{cause}; not read: {'; '.join(unread)}" if unread else cause)
@@ -200,7 +210,8 @@ def trace_trade(inbox: FolderInbox, number: str, progress: Progress | None = Non
         trade = _trade(event)
         return trade in trades or _undated(trade) in (trades if event.leg.trade_date else undated)
 
-    for events in list(_events(inbox, is_of_the_trades, progress, TRADED)):
+    traded = _events(inbox, [leg.number for _, leg in trades], progress, TRADED)
+    for events in [list(filter(is_of_the_trades, each)) for each in traded]:
         asked |= set(map(_trade, events))
         trades |= set(filter(None, map(_net_trade, events)))
     undated |= set(map(_undated, trades))
@@ -208,4 +219,5 @@ def trace_trade(inbox: FolderInbox, number: str, progress: Progress | None = Non
     def belongs(event: TradeEvent) -> bool:
         return is_of_the_trades(event) or _net_trade(event) in asked or has_the_number(event)
 
-    return Trace(_story(inbox, _events(inbox, belongs, progress)), _faults(inbox))
+    reports = _events(inbox, [number, *(leg.number for _, leg in trades | asked)], progress)
+    return Trace(_story(inbox, (list(filter(belongs, events)) for events in reports)), _faults(inbox))
