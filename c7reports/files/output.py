@@ -3,10 +3,13 @@
 import io
 import os
 import re
+import signal
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from datetime import datetime
+from itertools import takewhile
+from pathlib import Path
 from typing import IO, Any
 
 from c7reports.errors import ReportError
@@ -52,7 +55,7 @@ def _cannot_write(error: OSError, name: str | os.PathLike[str]) -> ReportError:
     return ReportError(f"cannot be written: {error.strerror or error}", os.fspath(name))
 
 
-class _Draft(io.FileIO):
+class _OutputFile(io.FileIO):
     """An output file being written. Its own write errors name the target; other errors keep their cause."""
 
     target: str
@@ -62,6 +65,17 @@ class _Draft(io.FileIO):
             return super().write(data)
         except OSError as error:
             raise _cannot_write(error, self.target) from None
+
+
+@contextmanager
+def _opened(path: str, mode: str, target: str) -> Iterator[IO[bytes]]:
+    try:
+        file = _OutputFile(path, mode)
+    except OSError as error:
+        raise _cannot_write(error, target) from None
+    file.target = target
+    with io.BufferedWriter(file) as out:
+        yield out
 
 
 @contextmanager
@@ -82,32 +96,101 @@ def _copied_to(stream: Any) -> AbstractContextManager[IO[bytes]]:
     return _spooled(lambda spool, size: shutil.copyfileobj(spool, stream))
 
 
+def _remove(path: str) -> None:
+    with suppress(OSError):
+        os.remove(path)
+
+
+class _Draft:
+    """A file under a hidden name beside its target. Each step can be undone, wherever it was interrupted."""
+
+    def __init__(self, target: str) -> None:
+        self.target, self.real = target, os.path.realpath(target)
+        hidden = os.path.join(os.path.dirname(self.real), f"{DRAFT_PREFIX}{os.urandom(6).hex()}")
+        self.path, self.earlier = f"{hidden}.tmp", f"{hidden}.old"
+        self.is_complete = self.is_new = False
+
+    def put_in_place(self, keep_earlier: bool) -> None:
+        self.is_new = not os.path.exists(self.real)
+        try:
+            if keep_earlier and not self.is_new:
+                try:
+                    os.link(self.real, self.earlier)  # so that a reader never misses the file
+                except OSError:
+                    os.replace(self.real, self.earlier)
+            os.replace(self.path, self.real)
+        except OSError as error:
+            raise _cannot_write(error, self.target) from None
+
+    def undo(self) -> None:
+        if self.is_new and not os.path.exists(self.path):
+            _remove(self.real)
+        with suppress(OSError):  # if this fails too, the earlier file at least stays under its hidden name
+            os.replace(self.earlier, self.real)
+            os.remove(self.earlier)  # a link to the same file survives `replace`
+        _remove(self.path)
+
+
 @contextmanager
-def _replacing(path: str) -> Iterator[IO[bytes]]:
-    real = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(real), f"{DRAFT_PREFIX}{os.urandom(6).hex()}.tmp")
-    is_device = os.path.exists(path) and not os.path.isfile(path)  # a pipe or a device must not be replaced
-    try:
+def _uninterrupted() -> Iterator[None]:
+    """Hold back the signals that end a process until the block is over. Windows cannot."""
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            blocked_before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, blocked_before)
+            signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM, signal.SIGHUP))
+        yield
+
+
+class _Transaction:
+    """Files that all take their places when the block ends. After an exception, everything is as it was."""
+
+    def __init__(self) -> None:
+        self._drafts: list[_Draft] = []
+        self._new_folders: list[Path] = []  # from the outside in
+
+    def make_folder(self, folder: str | os.PathLike[str]) -> None:
+        upwards = (Path(folder), *Path(folder).parents)
+        self._new_folders += reversed(list(takewhile(lambda each: not os.path.lexists(each), upwards)))
         try:
-            file = _Draft(path if is_device else draft, "w" if is_device else "x")
+            os.makedirs(folder, exist_ok=True)
         except OSError as error:
-            raise _cannot_write(error, path) from None
-        file.target = path
-        with io.BufferedWriter(file) as out:
-            if is_device:
-                with _copied_to(out) as spool:
-                    yield spool
-                return
+            raise ReportError(f"the folder cannot be made: {error.strerror}", os.fspath(folder)) from None
+
+    @contextmanager
+    def file(self, path: str) -> Iterator[IO[bytes]]:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
+            with _opened(path, "w", path) as out, _copied_to(out) as spool:
+                yield spool
+            return
+        self._drafts.append(draft := _Draft(path))
+        with _opened(draft.path, "x", path) as out:
             with suppress(OSError):
-                os.chmod(draft, stat.S_IMODE(os.stat(real).st_mode))
+                os.chmod(draft.path, stat.S_IMODE(os.stat(draft.real).st_mode))
             yield out
-        try:
-            os.replace(draft, real)
-        except OSError as error:
-            raise _cannot_write(error, path) from None
-    finally:
-        with suppress(OSError):
-            os.remove(draft)
+        draft.is_complete = True
+
+    def __enter__(self) -> "_Transaction":
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        with _uninterrupted(), ExitStack() as rollback:
+            rollback.callback(self._undo)
+            if not failure:
+                for draft in self._drafts:
+                    if draft.is_complete:  # the caller may have caught one file's error
+                        draft.put_in_place(keep_earlier=len(self._drafts) > 1)
+                rollback.pop_all()
+                for draft in self._drafts:
+                    _remove(draft.earlier)
+                    _remove(draft.path)
+
+    def _undo(self) -> None:
+        for draft in reversed(self._drafts):
+            draft.undo()
+        for folder in reversed(self._new_folders):
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def _zip_entry(archive: Any, name: str, made: datetime) -> AbstractContextManager[IO[bytes]]:
@@ -125,12 +208,11 @@ def _zip_entry(archive: Any, name: str, made: datetime) -> AbstractContextManage
 
 
 @contextmanager
-def atomic_write(target: Target, made: datetime = NO_TIME) -> Iterator[IO[bytes]]:
-    """Yield a stream whose bytes reach the target only if the block ends without an exception."""
+def _packed(target: Target, made: datetime, files: _Transaction) -> Iterator[IO[bytes]]:
     name, packing = split_packing(target)
     with ExitStack() as stack:
-        is_path = isinstance(target, str | os.PathLike)
-        out = stack.enter_context(_replacing(os.fspath(target)) if is_path else _copied_to(target))  # type: ignore[arg-type]
+        opening = files.file(os.fspath(target)) if isinstance(target, str | os.PathLike) else _copied_to(target)
+        out = stack.enter_context(opening)
         if packing == ZIP:
             import zipfile
 
@@ -145,21 +227,35 @@ def atomic_write(target: Target, made: datetime = NO_TIME) -> Iterator[IO[bytes]
 
 
 @contextmanager
-def output_folder(folder: str | os.PathLike[str], file_count: int) -> Iterator[Create]:
-    """Yield a function that creates a file in the folder, by name and time. A .zip folder is one archive."""
-    packing = packing_of_folder(folder)
-    if packing == ZIP:
-        import zipfile
+def atomic_write(target: Target, made: datetime = NO_TIME) -> Iterator[IO[bytes]]:
+    """Yield a stream whose bytes reach the target only if the block ends without an exception."""
+    with _Transaction() as files, _packed(target, made, files) as out:
+        yield out
 
-        with _replacing(os.fspath(folder)) as out, zipfile.ZipFile(out, "w") as archive:
-            yield lambda name, made: _zip_entry(archive, name, made)
-    elif packing == GZIP:
-        if file_count > 1:
-            raise ReportError(f"gzip holds one file, and these are {file_count}; use a folder or a zip", str(folder))
-        yield lambda name, made: atomic_write(folder)
-    else:
-        try:
-            os.makedirs(folder, exist_ok=True)
-        except OSError as error:
-            raise ReportError(f"the folder cannot be made: {error.strerror}", os.fspath(folder)) from None
-        yield lambda name, made: atomic_write(os.path.join(folder, name), made)
+
+@contextmanager
+def output_folder(folder: str | os.PathLike[str], file_count: int) -> Iterator[Create]:
+    """Yield a function that creates a file in the folder, by name and time. A .zip folder is one archive.
+
+    The files appear together when the block ends. After an exception none does, and no earlier file has changed.
+    """
+    packing = packing_of_folder(folder)
+    if packing == GZIP and file_count > 1:
+        raise ReportError(f"gzip holds one file, and these are {file_count}; use a folder or a zip", str(folder))
+    with _Transaction() as files:
+
+        def create(name: str, made: datetime) -> AbstractContextManager[IO[bytes]]:
+            path = os.path.join(folder, name)
+            files.make_folder(os.path.dirname(path))  # the name may start with a subfolder
+            return _packed(path, made, files)
+
+        if packing == ZIP:
+            import zipfile
+
+            with files.file(os.fspath(folder)) as out, zipfile.ZipFile(out, "w") as archive:
+                yield lambda name, made: _zip_entry(archive, name, made)
+        elif packing == GZIP:
+            yield lambda name, made: _packed(folder, NO_TIME, files)
+        else:
+            files.make_folder(folder)
+            yield create
