@@ -69,6 +69,7 @@ def _check_header(document: Document, root: Node, options: Options, collector: P
 def check(document: Document, rules: Sequence[Rule], options: Options, watch: Watch | None = None) -> FileResult:
     """Check a document that was read for validation. `watch` sees each event with its row, in the same pass."""
     definition, collector = document.definition, ProblemCollector(document, options.strict)
+    rules = [rule for rule in rules if options.strict or not rule.only_if_strict]
     structure, engine = Structure(definition, collector), Engine(definition, rules, collector)
     events = walk(document.events, dict.fromkeys([*definition.header, *definition.columns]) | document.header)
     faults, waiting, broken = document.faults, collector.waiting, []

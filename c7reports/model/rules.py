@@ -93,6 +93,7 @@ class Rule:
     meaning: str
     clauses: list[Clause] = field(default_factory=list, repr=False)
     clause_makers: list[Callable[["Rule", Definition], None]] = field(default_factory=list, repr=False)
+    only_if_strict: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if not (isinstance(self.id, str) and re.fullmatch(r"[A-Za-z0-9][\w.-]*", self.id, re.ASCII)):
@@ -137,7 +138,7 @@ class Rule:
         self.add(ClauseKind.ORDER, _descends, reads, only=only, among=among)
 
     def for_each_report(self, make: Callable[["Rule", Definition], None]) -> None:
-        """Register a function that adds the clauses which follow from a definition to the rule that it is given."""
+        """Register a function that adds the clauses which follow from a definition. It runs anew for each file."""
         self.clause_makers.append(make)
 
 

@@ -133,6 +133,7 @@ FIRING = [
     ("net-sum", "CE895", ["totQty=99", SINGLE], ""),
     ("net-sum", "CE895", ["totAmnt=1000.03", SINGLE], ""),
     ("surplus-sum", "CE895", ["", SINGLE + "surplusFlg=N"], ""),
+    ("repeated-record", "CE862", [NA_PENDING + "trdNum=NA"] * 2, ""),
     ("repeated-net-trade", "CE895", ["", "", SINGLE], ""),
     ("sort-order", "CB830", ["membTrdngIdCod=CCCFR", "membTrdngIdCod=BBBFR", "membTrdngIdCod=AAAFR"], ""),
     ("sort-order", "CB830", [f"isin={LATER_ISIN}", ""], ""),
@@ -178,7 +179,11 @@ def validate_without(name, xml):
         return c7.validate(xml)
 
 
-RULES_WITH_CLAUSES = [rule for rule in RULES if rule.id in manual.LEVELS and (rule.clauses or rule.clause_makers)]
+RULES_WITH_CLAUSES = [
+    rule
+    for rule in RULES
+    if rule.id in manual.LEVELS and (rule.clauses or rule.clause_makers) and not rule.only_if_strict
+]
 
 
 @pytest.mark.parametrize("rule", RULES_WITH_CLAUSES, ids=lambda rule: rule.id)

@@ -1,6 +1,6 @@
 """Eurex's rules. Within a level they take precedence in the order of `RULES`."""
 
-from c7reports.catalog.rules import actions_and_cash, deliveries, general, messages, netting
+from c7reports.catalog.rules import actions_and_cash, deliveries, general, messages, netting, records
 from c7reports.checks import file_rules, message_rules
 
 RULES = (
@@ -11,6 +11,7 @@ RULES = (
     file_rules.TOTAL_MISMATCH,
     *netting.RULES,
     general.SORT_ORDER,
+    *records.RULES,
     *dict.fromkeys(message_rules.RULES.values()),
     *messages.RULES,
 )
