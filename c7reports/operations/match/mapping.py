@@ -3,17 +3,16 @@
 import json
 import os
 import re
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.files.encodings import decoded
 from c7reports.files.sheets import HEADER_WITHIN, sheets_in
 from c7reports.files.sources import Source, name_of, opened
 from c7reports.files.table_cells import Remarks, Sheet, blank, filled
+from c7reports.files.toml_files import read_toml
 from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table
 from c7reports.model.locales import Region
 from c7reports.model.values import EXACT, ZERO
@@ -87,14 +86,7 @@ def _checked(settings: Mapping[str, Any], name: str) -> BooksMapping:
 def load_mapping(source: MappingSource | None) -> BooksMapping:
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "<mapping>"
     try:
-        if source is None or isinstance(source, Mapping):
-            return _checked(source or {}, name)
-        with opened(source) as stream:
-            text, _ = decoded(stream.read(), "cp1252")
-        return _checked(tomllib.loads(text, parse_float=Decimal), name)
-    except tomllib.TOMLDecodeError as error:
-        advice = "a name with an umlaut, a blank or a slash needs quotes"
-        raise ReportError(f"this is not TOML: {error}; {advice}", name) from None
+        return _checked((source or {}) if source is None or isinstance(source, Mapping) else read_toml(source), name)
     except ReportError as error:
         error.file = error.file or name
         raise
