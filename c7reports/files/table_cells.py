@@ -1,12 +1,13 @@
 """The raw sheets and cells of a table, the escaping of text for spreadsheets, and a table's errors and notes."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from c7reports.errors import ReportError
+from c7reports.files import limits
 from c7reports.wording import display_list, notify, plural
 
 Lines = list[tuple[int, list[Any]]]  # each row with the number that a spreadsheet gives it
@@ -32,6 +33,7 @@ class Sheet:
     delimiter: str = ""  # only a CSV has one
     hidden: bool = False
     hidden_rows: Collection[int] = ()
+    may_be_cut_off: bool = False  # a CSV whose last line has no line break
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +75,25 @@ def blank(cell: Any) -> bool:
 
 def filled(cells: list[Any]) -> list[Any]:
     return [cell for cell in cells if not blank(cell)]
+
+
+def without_empty_rows(rows: Iterable[tuple[int, list[Any]]]) -> Lines:
+    """Return the rows that hold something. Raise as soon as there are more columns or empty rows than any table has."""
+    lines = []
+    for count, (number, cells) in enumerate(rows, 1):
+        if len(cells) > limits.TABLE_COLUMNS:
+            raise ReportError(f"the row has more than {limits.TABLE_COLUMNS:,} cells", row=number)
+        if cells and not all(map(blank, cells)):
+            lines.append((number, cells))
+        elif count - len(lines) > limits.EMPTY_ROWS:
+            raise ReportError(f"the table has more than {limits.EMPTY_ROWS:,} empty rows; remove them", row=number)
+    return lines
+
+
+def check_empty_cells(empty: int, given: int) -> None:
+    """Refuse a table that is mostly gaps, before they are filled in."""
+    if empty > max(limits.EMPTY_CELLS, 10 * given):
+        raise ReportError(f"the table has more than {limits.EMPTY_CELLS:,} empty cells; remove the stray columns")
 
 
 def escape_formula(text: str) -> str:

@@ -1,25 +1,22 @@
-"""Finds a table's header row and its records, and notes or refuses the titles, sums and other sheets around them."""
+"""Finds a table's header row and its columns, and notes or refuses the titles and other sheets around them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from c7reports.errors import ReportError, UnknownColumn
 from c7reports.files.cell_values import without_invisibles
 from c7reports.files.sheets import HEADER_WITHIN
-from c7reports.files.table_cells import Lines, Remarks, Sheet, blank, filled
+from c7reports.files.table_cells import Lines, Merged, Remarks, Sheet, blank, filled
 from c7reports.model.builder import check_columns
 from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import OCCURRENCE, RECORD_KIND, TOTAL_COLUMNS
-from c7reports.model.values import Number
-from c7reports.wording import did_you_mean, plural, quoted
+from c7reports.model.fields import OCCURRENCE, TOTAL_COLUMNS, FieldRole
+from c7reports.wording import did_you_mean, quoted
 
 _FRAME_INDEX = re.compile(r"__index_level_[0-9]+__|Unnamed: 0(\.[0-9]+)?|index")
 _RESEMBLES = 0.7  # by difflib's measure
-_SUM = re.compile(r"(grand |sub)?totals?:?|sum:?|(gesamt|zwischen)?(summe|ergebnis):?|gesamt:?", re.IGNORECASE)
-_FIGURE = re.compile(r"[0-9]+([.,][0-9]+)?")  # a sum that is dragged across a row adds up ids too
 
 
 def squeezed(name: str) -> str:
@@ -30,12 +27,16 @@ def _first_like_a_record(lines: Lines, width: int) -> int | None:
     """Return the number of the first row that looks like a record. Titles have few cells, and labels no digits."""
     for number, cells in lines:
         values = filled(cells)
+        if values and str(values[0]).rstrip().endswith(":"):  # a label, as in "Account:", "7001"
+            continue
         if len(values) >= max(2, width / 3) and any(re.search("[0-9]", str(value)) for value in values):
             return number
     return None
 
 
 class Headers:
+    are_only_compared = False  # nothing is written from the rows, and one that is missed shows as a difference
+
     def __init__(self, definition: Definition, remarks: Remarks) -> None:
         self.definition, self.remarks = definition, remarks
         known = {alias: column for column, slot in definition.slots.items() for alias in slot.field.aliases}
@@ -57,6 +58,11 @@ class Headers:
     def score(self, cells: Sequence[Any]) -> int:
         return sum(self.column(cell) is not None for cell in cells)
 
+    def currency_in(self, cells: dict[str, Any]) -> str:
+        """Return a row's own currency, which may stand beside its amounts."""
+        cell = self.definition.value_of(FieldRole.CURRENCY, cells)
+        return str(cell.value if isinstance(cell, Merged) else cell or "").strip().upper()
+
     def in_report_header(self, column: str) -> bool:
         return parse_column(column).first in self.definition.header
 
@@ -73,6 +79,7 @@ class Headers:
         candidates = []
         for sheet in sheets:
             if sheet.lines and sheet.hidden:
+                self._check_hidden(sheet)
                 self.remarks.note("the sheet is hidden, and was left out", sheet)
             elif sheet.title and sheet.lines and set(TOTAL_COLUMNS) <= set(map(str, sheet.lines[0][1])):
                 self.remarks.note("the sheet was left out, since totals are computed anew", sheet)
@@ -95,9 +102,15 @@ class Headers:
             raise ReportError(f"the sheets {' and '.join(each.title for each in tables)} all hold rows; keep one")
         return tables
 
+    def _check_hidden(self, sheet: Sheet) -> None:
+        """Refuse a hidden sheet that has a header and rows below it, since they may or may not be meant."""
+        rows = (filled(cells) for _, cells in sheet.lines[:-1][:HEADER_WITHIN])
+        if not self.are_only_compared and any(2 * self.score(cells) > max(len(cells), 2) for cells in rows):
+            raise self.remarks.error("the sheet is hidden, but holds records; unhide or delete it", sheet)
+
     def _below_titles(self, sheet: Sheet, start: int, width: int) -> Sheet:
         header_row, names = sheet.lines[start]
-        if row := _first_like_a_record(sheet.lines[:start], width):
+        if row := _first_like_a_record(sheet.lines[:start], max(width, len(filled(names)))):
             cause = f"records stand above the header, which is row {header_row}; move it to the top"
             raise self.remarks.error(cause, sheet, row)
         for number, cells in sheet.lines[:start]:
@@ -139,86 +152,3 @@ class Headers:
             return False
         values = filled([cells[index] for _, cells in table.lines if index < len(cells)])
         return bool(values) and all(str(value).isdecimal() for value in values)
-
-
-class Records:
-    def __init__(self, table: Sheet, headers: Headers, partial: bool) -> None:
-        self.table, self.headers, self.remarks, self.partial = table, headers, headers.remarks, partial
-        self.definition = definition = headers.definition
-        self.names = table.names or []
-        self.columns, self.left_out = headers.columns_of(table, partial)
-        self.named = {*self.columns.values(), *self.left_out}
-        self.numbers = {column for column in self.columns if isinstance(definition.field(column).format, Number)}
-        self.paths = {definition.unique_names[kind]: definition.paths[kind] for kind in definition.records}
-        needed = [
-            {slot.column for level in path[1:] for slot in level.fields if level.is_mandatory(slot)}
-            for path in self.paths.values()
-        ]
-        self.mandatory = set(self.columns).intersection(*needed)
-        self.from_header = set(filter(headers.in_report_header, self.columns))
-
-    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Yield each record's row number, and its cells by column."""
-        table, remarks = self.table, self.remarks
-        shortest = min((len(cells) for _, cells in table.lines if len(cells) >= len(self.names)), default=0)
-        for number, cells in table.lines:
-            row = {column: cells[index] if index < len(cells) else None for column, index in self.columns.items()}
-            given = {column for column, cell in row.items() if not blank(cell)}
-            if self._is_header(cells):
-                if list(map(self.headers.column, cells)) != list(map(self.headers.column, self.names)):
-                    raise remarks.error("a second table with other columns starts here; make them one", table, number)
-                remarks.note("the header stands here again, and was left out", table, number)
-            elif self._is_sum(cells, row, given):
-                if self.mandatory <= given:
-                    remarks.refuse("the row may be a sum or a record; remove it if it is a sum", table, number)
-                remarks.note("a sum was left out, since totals are computed anew", table, number)
-            elif fault := self._fault_in_shape(cells, shortest) or self._fault_in_content(given):
-                remarks.refuse(fault, table, number)
-            elif given:
-                self._check_kind(number, row, given)
-                if number in table.hidden_rows:
-                    remarks.note("hidden, but read like any other row", table, number)
-                yield number, row
-            else:
-                remarks.note("no field has a value, so the row was left out", table, number)
-
-    def _is_header(self, cells: list[Any]) -> bool:
-        values = filled(cells)
-        return any(map(self.headers.column, values[:2])) and 2 * self.headers.score(values) > max(len(values), 2)
-
-    def _is_sum(self, cells: list[Any], row: dict[str, Any], given: set[str]) -> bool:
-        """Tell whether a row starts with a word such as "Total", and has only numbers besides."""
-        label = next((cell for cell in cells if not blank(cell)), None)
-        if not (isinstance(label, str) and _SUM.fullmatch(label.strip())):
-            return False
-        return all(row[column] is label or _FIGURE.fullmatch(str(row[column])) for column in given - self.numbers)
-
-    def _fault_in_shape(self, cells: list[Any], shortest: int) -> str | None:
-        if delimiter := self.table.delimiter:
-            if len(cells) <= max(self.named):
-                return f"the row has only {plural(len(cells), 'cell')} for {len(self.names)} columns"
-            if len(cells) > shortest:  # even an empty cell too many may have moved the others
-                return f"the row has {len(cells)} cells for {len(self.names)} columns"
-            if any("\n" in cells[i] and 2 * cells[i].count(delimiter) > len(self.names) for i in self.left_out):
-                return "a cell holds the rows after it, perhaps because of an open quote"
-        for index, cell in enumerate(cells):
-            if index not in self.named and not blank(cell):
-                return f"{quoted(cell)} stands in column {index + 1}, which has no name"
-        return None
-
-    def _fault_in_content(self, given: set[str]) -> str | None:
-        sparse = 2 * len(given & self.mandatory) < len(self.mandatory)
-        if given and sparse and not (self.partial or len(given & self.from_header) > 1):
-            return "most mandatory cells are empty, so the row looks like a note or a sum; remove it"
-        return None
-
-    def _check_kind(self, number: int, row: dict[str, Any], given: set[str]) -> None:
-        if len(self.paths) == 1 or (self.partial and RECORD_KIND.tag not in given):
-            return
-        if not (path := self.paths.get(str(row[RECORD_KIND.tag]).strip())):
-            cause = f"it has to name the kind of record: {', '.join(self.paths)}"
-            self.remarks.refuse(cause, self.table, number, RECORD_KIND.tag)
-            return
-        for column in sorted(given):
-            if self.definition.slot(column) and not any(level.has_room_for(column) for level in path):
-                self.remarks.refuse(f"a {path[-1].name} has no such field", self.table, number, column)

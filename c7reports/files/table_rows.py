@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date, timedelta
 from typing import Any
 
 from c7reports.errors import EmptyFile, ReportError
@@ -11,13 +12,18 @@ from c7reports.files.encodings import checked_encoding
 from c7reports.files.sheets import sheets_in
 from c7reports.files.sources import Source, name_of, opened
 from c7reports.files.table_cells import Merged, ProtectedText, Remarks, Sheet, Unusable, blank
-from c7reports.files.table_headers import Headers, Records
+from c7reports.files.table_headers import Headers
+from c7reports.files.table_records import Records
 from c7reports.model.builder import coercer
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Identifies, Row
 from c7reports.model.locales import Region
 from c7reports.model.values import BadValue, Date, LongTime, Number, Time, display
 from c7reports.wording import quoted
+
+_PAST = (FieldRole.BUSINESS_DAY, FieldRole.RUN_DATE, FieldRole.TRADE_DATE)
+_IN_CAPITALS = (Identifies.MEMBER, Identifies.BANK, Identifies.SECURITY)
+_today = date.today
 
 
 def _is_id_or_code(field: Field) -> bool:
@@ -26,15 +32,20 @@ def _is_id_or_code(field: Field) -> bool:
     return bool(field.values or field.role or field.identifies)
 
 
+def _group_keys(definition: Definition) -> list[str]:
+    return list({slot.column: None for level in definition.levels[1:] for slot in level.keys})
+
+
 class _Table:
     """The rows of one sheet, with their cells converted to the types of their fields."""
 
     def __init__(self, sheet: Sheet, headers: Headers, conventions: Conventions, partial: bool) -> None:
-        self.sheet, self.conventions = sheet, conventions
+        self.sheet, self.headers, self.conventions = sheet, headers, conventions
         self.definition, self.remarks = headers.definition, headers.remarks
         self.records = Records(sheet, headers, partial)
         self.is_our_export = headers.is_our_export(sheet)
         self.fields = {column: self.definition.field(column) for column in self.records.columns}
+        self.quantities = {column for column in self.fields if re.search("qty|quantity", column, re.IGNORECASE)}
         self.coercers = {column: coercer(field) for column, field in self.fields.items()}
         sums = [slot.sum for slot in self.definition.slots.values() if slot.sum]
         may_be_empty = {each.amount.tag for each in sums if each.empty_is_zero}
@@ -45,8 +56,7 @@ class _Table:
 
     def _read(self) -> Iterator[tuple[int, Row]]:
         for number, cells in self.records:
-            currency = self.definition.value_of(FieldRole.CURRENCY, cells)
-            currency = str(currency.value if isinstance(currency, Merged) else currency or "").strip()
+            currency = self.headers.currency_in(cells)
             row = {}
             for column, cell in cells.items():
                 try:
@@ -67,19 +77,31 @@ class _Table:
         if isinstance(cell, list | dict):
             raise BadValue("a cell holds one value")
         if isinstance(cell, str) and not isinstance(value_type, Number | Date | Time | LongTime):
-            return self._text(cell, number, column)
+            return self._as_a_code(self._text(cell, number, column), self.fields[column])
         if blank(cell):
             return None
         if isinstance(value_type, Number):
-            return cell_values.number_of(cell, value_type, currency)
+            if self.headers.are_only_compared and cell_values.is_dash(cell):
+                return None
+            return cell_values.number_of(cell, value_type, currency, column in self.quantities)
         if isinstance(cell, str) and value_type.is_valid_as_written(cell):  # with a zone, perhaps
             return str(cell)
         if isinstance(value_type, Date):
-            return cell_values.date_of(cell)
+            day, had_a_time = cell_values.date_of(cell)
+            if had_a_time:
+                self.remarks.note("the time of day was left out", self.sheet, number, column)
+            return day
         is_own_text = self.is_our_export and isinstance(cell, str)
         if is_own_text and isinstance(value_type, LongTime) and re.fullmatch(value_type.pattern, cell):
             return str(cell)  # its values are text, so 22:00:00 is not 22:00:00.00
         return cell_values.time_of(cell) if isinstance(value_type, Time | LongTime) else cell_values.text_of(cell)
+
+    def _as_a_code(self, text: str, field: Field) -> str:
+        """Put a code into capitals, if it can have no small letters."""
+        if not text.isascii() or (capitals := text.strip().upper()) == text:
+            return text
+        is_code = capitals in field.values and text.strip() not in field.values
+        return capitals if is_code or (field.identifies in _IN_CAPITALS and not self.is_our_export) else text
 
     def _text(self, cell: str, number: int, column: str) -> str:
         """Clean and check a text cell. In our own export, text that is no id or code is kept as it is."""
@@ -93,31 +115,59 @@ class _Table:
             self.remarks.note("no-break spaces or invisible characters were tidied", self.sheet, number, column)
             text = visible
         is_typed = isinstance(cell, ProtectedText) or not self.sheet.delimiter
-        if not (is_typed and self.is_our_export) and (damage := cell_values.damage_in(text.strip(), is_typed)):
+        damage = None if is_typed and self.is_our_export else cell_values.damage_in(text.strip(), is_typed)
+        may_be_a_number = self.headers.are_only_compared or (not is_typed and (damage or not self.is_our_export))
+        if is_id and may_be_a_number and (digits := cell_values.id_in(text.strip())):
+            self.remarks.note("ids that were saved as numbers were read as their digits", self.sheet, column=column)
+            return digits
+        if damage:
             if not is_kept:
                 raise BadValue(f"{quoted(text)} {damage}")
             self.remarks.note(f"{quoted(text)} was kept, but may be a spreadsheet's work", self.sheet, number, column)
         return text
 
-    def settle(self) -> None:
+    def _latest(self, column: str, row: Row, day: date | None) -> date:
+        """Return the last day that a date with a two-digit year may be taken for. `day` is the report's, if given."""
+        role, today = self.fields[column].role, _today()
+        if role is FieldRole.TRADE_DATE:
+            stated = day or self.definition.value_of(FieldRole.BUSINESS_DAY, row)
+            return stated if isinstance(stated, date) else today
+        if role in _PAST:
+            return today
+        # A due date may well lie ahead, so it has to tell only if no other date can.
+        return date.max if any(field.role in _PAST for field in self.fields.values()) else today + timedelta(365)
+
+    def settle(self, day: date | None) -> None:
         """Resolve the ambiguous cells and check every value. Call this once the whole file is read."""
         sheet, remarks = self.sheet, self.remarks
         plain_point = self.is_our_export and sheet.delimiter in ("", ",") and not sheet.title
+        day_column = self.definition.roles.get(FieldRole.BUSINESS_DAY)
+        columns = sorted(self.fields, key=lambda column: column != day_column)  # other dates are held against it
+        keys = {column for column in _group_keys(self.definition) if self.definition.field(column).role}
+        above: Row = {}
         for number, row in self.rows:
-            for column, value in list(row.items()):
+            for column in filter(row.__contains__, columns):
+                value = row[column]
                 try:
                     if isinstance(value, Candidates):
                         if self.conventions.assumes_day_first(value):
                             remarks.note("dates with a two-digit year were read as day, month, year", sheet)
-                        value = self.conventions.resolve(value, plain_point)
+                        latest = self._latest(column, row, day) if value.short_year else date.max
+                        value = self.conventions.resolve(value, plain_point, latest)
                     row[column] = value = self.coercers[column](value)
                     if column == OCCURRENCE.tag and value == 0:
                         raise BadValue("it counts from 1")
                 except BadValue as error:
                     del row[column]
                     remarks.refuse(str(error), sheet, number, column)
-                if value is None and column in self.needed:
+                if value is not None or column not in self.needed:
+                    continue
+                if column in keys and above.get(column):  # as in a pivot table, which names each group once
+                    cause = "the cell is empty, so the row would leave the group above; fill the column in every row"
+                    remarks.refuse(cause, sheet, number, column)
+                else:
                     remarks.note("the cell is empty, although the field is mandatory", sheet, number, column)
+            above = row
 
 
 def _take_header(tables: list[_Table], remarks: Remarks) -> Row:
@@ -135,25 +185,37 @@ def _take_header(tables: list[_Table], remarks: Remarks) -> Row:
     return header
 
 
-def _join_lookalikes(definition: Definition, rows: list[Row], remarks: Remarks) -> None:
-    """Unify group keys that differ only invisibly and would split a group. Note those that merely look alike."""
-    for column in {slot.column: None for level in definition.levels[1:] for slot in level.keys}:
+def _join_lookalikes(tables: list[_Table], definition: Definition, remarks: Remarks) -> None:
+    """Unify group keys that differ only invisibly and would split a group. Refuse ids that merely look alike."""
+    rows = [(table, number, row) for table in tables for number, row in table.rows]
+    for column in _group_keys(definition):
         seen: dict[str, str] = {}
         joined: dict[str, str] = {}
-        for value in dict.fromkeys(row[column] for row in rows if isinstance(row.get(column), str)):
+        places: dict[str, tuple[_Table, int]] = {}
+        for table, number, row in rows:
+            if isinstance(row.get(column), str):
+                places.setdefault(row[column], (table, number))
+        for value, (table, number) in places.items():
             visible = cell_values.without_invisibles(value).strip()
-            first = seen.setdefault("".join(visible.split()).lstrip("0").casefold(), value)
-            if first != value and visible == cell_values.without_invisibles(first).strip():
+            if (first := seen.setdefault("".join(visible.split()).lstrip("0").casefold(), value)) == value:
+                continue
+            both = f"{quoted(first)} and {quoted(value)}"
+            if visible == cell_values.without_invisibles(first).strip():
                 joined |= {first: visible, value: visible}
-                remarks.note(f"{quoted(first)} and {quoted(value)} were read as {quoted(visible)}", column=column)
-            elif first != value:
-                remarks.note(f"{quoted(first)} and {quoted(value)} look alike, but make two groups", column=column)
-        for row in rows if joined else ():
+                remarks.note(f"{both} were read as {quoted(visible)}", column=column)
+            elif _is_id_or_code(definition.field(column)) and not table.is_our_export:
+                cause = f"{both} look alike, and would make two groups; write them alike"
+                remarks.refuse(cause, table.sheet, number, column)
+            else:
+                remarks.note(f"{both} look alike, but make two groups", column=column)
+        for _, _, row in rows if joined else ():
             if row.get(column) in joined:
                 row[column] = joined[row[column]]
 
 
-def _tables(source: Source, headers: Headers, locale: str | None, encoding: str | None, partial: bool) -> list[_Table]:
+def _tables(
+    source: Source, headers: Headers, locale: str | None, encoding: str | None, partial: bool, day: date | None = None
+) -> list[_Table]:
     region, encoding, remarks = Region(locale) if locale else None, checked_encoding(encoding), headers.remarks
     conventions = Conventions(region)
     with opened(source) as stream:
@@ -167,7 +229,7 @@ def _tables(source: Source, headers: Headers, locale: str | None, encoding: str 
             raise
         tables = []  # JSON Lines has no row of names, so this is our export of a report without records
     for table in tables:
-        table.settle()
+        table.settle(day)
     return tables
 
 
@@ -178,16 +240,18 @@ def load_table(
     encoding: str | None = None,
     *,
     partial: bool = False,
+    day: date | None = None,
 ) -> tuple[Row, list[Row]]:
     """Return the report header's fields, as far as the table has columns for them, and the rows.
 
-    With `partial`, mandatory columns may be absent and their cells empty.
+    With `partial`, mandatory columns may be absent and their cells empty. `day` is the report's day, if the caller
+    names it apart from the table.
     """
     remarks = Remarks(name_of(source))
-    tables = _tables(source, Headers(definition, remarks), locale, encoding, partial)
+    tables = _tables(source, Headers(definition, remarks), locale, encoding, partial, day)
     header = _take_header(tables, remarks)
     rows = [row for table in tables for _, row in table.rows]
-    _join_lookalikes(definition, rows, remarks)
+    _join_lookalikes(tables, definition, remarks)
     if not rows:
         remarks.note("the table has no records, so the report says NO DATA")
     remarks.tell()

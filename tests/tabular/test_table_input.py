@@ -12,6 +12,7 @@ import xlsxwriter
 from support import CE860, DATA, HEADER, row
 
 import c7reports as c7
+from c7reports.files import limits
 from c7reports.files.table_rows import load_table
 
 CLEAN = list(csv.reader((DATA / "ce860-rows.csv").read_text("utf-8").splitlines()))
@@ -59,6 +60,10 @@ FORMS = {
     "title and empty rows": saved([["sep=;"], ["Pending, by ISIN"], [], CLEAN[0], [""] * 49, *CLEAN[1:], []], ";"),
     "untidy names": saved([[f" {name.upper()} " for name in CLEAN[0]] + [""], *([*line, ""] for line in CLEAN[1:])]),
     "a sum below": saved([*CLEAN, ["Total", *[""] * 40, "52603452.32", *[""] * 7]]),
+    "subtotals": saved([*CLEAN[:3], ["EUR Total", *[""] * 40, "5.00", *[""] * 7], *CLEAN[3:]]),
+    "closing lines": saved([*CLEAN, ["-----"], ["Ende", *[""] * 48], ["Created on 29.09.2021 by AB"]]),
+    "a delimiter after the header": saved([[*CLEAN[0], ""], *CLEAN[1:]]),
+    "times of day": saved(respelt(day="{:%d.%m.%Y} 09:15:02".format)),
     "data frame": saved([["", *CLEAN[0]], *([number, *line] for number, line in enumerate(CLEAN[1:]))]),
     "long dates": saved(respelt(day="{:%A, %B %d, %Y}".format)),
     "merged cells": workbook([*CLEAN[:2], *(["", *line[1:]] for line in CLEAN[2:])], merged="A2:A12"),
@@ -116,7 +121,12 @@ def test_times(text):
         (saved, {"instLngNam": "#N/A"}, "spreadsheet's error"),
         (saved, {"trdDat": "44463"}, "not a date"),
         (saved, {"trdDat": "31/09/21"}, "four digits"),
-        (workbook, {"trdDat": 44463.5}, "does not fit date"),
+        (saved, {"trdDat": "2021-09-27T23:30:00Z"}, "time zone"),
+        (saved, {"trdDat": "27.09.2021 25:00"}, "not a date"),
+        (saved, {"trdNum": "1.004E+05"}, "ruined"),
+        (saved, {"trdNum": "100.000"}, "formatted as a number"),
+        (saved, {"remQty": "7.7E+02"}, "dropped digits"),
+        (saved, {"remAmnt": "7.68E+02"}, "dropped digits"),
         (workbook, {"remAmnt": 22.125}, "3 decimals"),
         (workbook, {"remAmnt": 1 / 3}, "more digits"),
         (saved, {"remAmnt": "0.005"}, "3 decimals"),
@@ -158,7 +168,11 @@ def test_all_bad_cells_are_listed_at_once():
         (b'{"isin": }\n', "one object per line"),
         (b"PK\x03\x04", "damaged"),
         (b"PAR1", "damaged"),
-        (saved([*CLEAN, ["Ende", *[""] * 48]]), "looks like a note"),
+        (saved([*CLEAN[:3], ["Not these", *[""] * 48], *CLEAN[3:]]), "looks like a note"),
+        (saved([*CLEAN, CLEAN[1][:1]]), "only 1 cell"),
+        (b"<html><body><table><tr><td>isin</td></tr>", "a web page"),
+        (b'<?xml version="1.0"?><Workbook/>', "this is XML"),
+        (b"%PDF-1.7", "a PDF"),
         (saved(CLEAN, encoding="cp850"), "save it as UTF-8"),
         (saved(CLEAN, encoding="utf-16-le"), "--input-encoding"),
         (b"\xef\xbb\xbf" + saved(CLEAN, encoding="cp1252"), "not utf-8;"),
@@ -166,7 +180,7 @@ def test_all_bad_cells_are_listed_at_once():
         (saved([[*CLEAN[0], "remAmnt (EUR)"]]), "nearest is remAmnt"),
         (saved([[*CLEAN[0], "totalRemAmntIsin"]]), "totals are computed"),
         (saved([[*CLEAN[0], "Note"], [*CLEAN[1], "\n" + ",".join(CLEAN[2])]]), "holds the rows after it"),
-        (saved([*CLEAN, ["EUR Total", *[""] * 40, "5.00", *[""] * 7]]), "looks like a note or a sum"),
+        (saved([*CLEAN, [*[""] * 41, "5.00", *[""] * 7]]), "looks like a note or a sum"),
         (b'[{"isin": "A"}]', "one object per line"),
         (b"{}\n", "no row names the columns"),
     ],
@@ -200,6 +214,8 @@ def hide_a_row(book):
     [
         (FORMS["title and empty rows"], "row 2: 'Pending, by ISIN' stands above the header"),
         (FORMS["a sum below"], "row 13: a sum was left out"),
+        (FORMS["closing lines"], "row 14: 'Ende' is no record"),
+        (FORMS["times of day"], "trdDat: the time of day was left out"),
         (FORMS["data frame"], "column 1 only numbers the rows"),
         (FORMS["German Excel"], "cp1252 was assumed, which gives 'Müller', 'Söhne'"),
         (FORMS["Swiss"], "read as day, month, year"),
@@ -227,11 +243,74 @@ def test_a_last_cell_that_may_be_cut_off_is_named(caplog):
     assert "row 2: the file ends in '66' without a line break" in caplog.text
 
 
-def test_keys_that_look_alike_or_are_empty_are_named(caplog):
-    records = [row("CB830", change) for change in ("settlAcct=07001", "", "settlAcct=")]
-    c7.build("CB830", saved([list(records[0]), *(each.values() for each in records)]), HEADER)
-    assert "settlAcct: '07001' and '7001' look alike" in caplog.text
-    assert "row 4: settlAcct: the cell is empty" in caplog.text
+def table_of(*changes):
+    records = [row("CB830", change) for change in changes]
+    return saved([list(records[0]), *(each.values() for each in records)])
+
+
+def test_a_last_cell_that_is_shorter_than_all_others_is_refused():
+    with pytest.raises(c7.ReportError, match=r"row 5: qtyBlock: .*'668\.2'.*cut off"):
+        c7.build("CB830", table_of(*["qtyBlock=668.25"] * 4)[:-3], HEADER)
+
+
+@pytest.mark.parametrize(("second", "cause"), [("07001", "'7001' and '07001' look alike"), ("", "the cell is empty")])
+def test_a_key_that_would_split_its_group_is_refused(second, cause):
+    with pytest.raises(c7.ReportError, match=f"row 3: settlAcct: {cause}"):
+        c7.build("CB830", table_of("settlAcct=7001", f"settlAcct={second}"), HEADER)
+
+
+def test_a_hidden_sheet_with_records_is_refused():
+    def add(book):
+        (sheet := book.copy_worksheet(book.active)).sheet_state = "hidden"
+        sheet.title = "More"
+
+    with pytest.raises(c7.ReportError, match="sheet More: the sheet is hidden, but holds records"):
+        c7.build("CE860", workbook(CLEAN, change=add), HEADER)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "value"),
+    [
+        ("remQty", "7.68E+02", 768),
+        ("remQty", "7,68E+02", 768),
+        ("remAmnt", "7.6825E+02", Decimal("768.25")),
+        ("trdNum", "100404.0", "100404"),
+        ("trdNum", "100404,00", "100404"),
+        ("trdNum", "1.00404E+05", "100404"),
+        ("trdLoc", "xetr", "XETR"),
+        ("settlCurrency", "Eur", "EUR"),
+        ("isin", "de0005140008", "DE0005140008"),
+        ("trdDat", "30.09.21", date(2021, 9, 30)),
+    ],
+)
+def test_what_can_mean_only_one_thing_is_read(column, cell, value):
+    assert built(**{column: cell})[column] == value
+
+
+@pytest.mark.parametrize("locale", [None, "de_DE"])
+@pytest.mark.parametrize("column", ["rptPrntEffDat", "trdDat"])
+def test_a_two_digit_year_puts_no_past_day_into_the_future(column, locale, monkeypatch):
+    monkeypatch.setattr("c7reports.files.table_rows._today", lambda: date(2029, 1, 1))
+    with pytest.raises(c7.ReportError, match=r"'21\.09\.30' is ambiguous.*four digits"):
+        built(locale, **{"rptPrntEffDat": "2021-09-30", column: "21.09.30"})
+
+
+def test_dates_that_are_close_only_with_the_year_first_are_refused():
+    with pytest.raises(c7.ReportError, match="ambiguous"):
+        c7.build("CB830", table_of("trdDat=21.09.13", "trdDat=21.09.17"), HEADER)
+
+
+def test_empty_rows_are_skipped_at_the_end_and_limited_elsewhere(monkeypatch):
+    monkeypatch.setattr(limits, "EMPTY_ROWS", 100)
+    assert c7.build("CE860", saved(CLEAN) + b",,\r\n" * 1000, HEADER).to_xml() == CE860.read_bytes()
+    with pytest.raises(c7.ReportError, match="row 104: the table has more than 100 empty rows"):
+        c7.build("CE860", saved([*CLEAN[:3], *[[]] * 1000, *CLEAN[3:]]), HEADER)
+
+
+def test_rows_that_are_only_formatted_leave_the_others_their_numbers():
+    lines = [CLEAN[0], [], [], [*CLEAN[1][:13], "soon", *CLEAN[1][14:]]]
+    with pytest.raises(c7.ReportError, match="row 4: settlDatCtrct"):
+        c7.build("CE860", workbook(lines, A2="0.00", B3="0.00", A9="0.00"), HEADER)
 
 
 @pytest.mark.parametrize("text", ["EUR 1.234,50", "1.234,50 €", "€1,234.50", "1\xa0234,50\xa0EUR"])
