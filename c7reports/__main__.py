@@ -9,10 +9,15 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 def run() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    from c7reports.cli import main
-
     try:
+        from c7reports.cli import main
+
         main()
+    except Exception:  # such as a library that is not installed. Python's own status would be 1, which means a finding
+        import traceback
+
+        traceback.print_exc()
+        raise SystemExit(2) from None
     finally:
         gc.freeze()  # or Python would go through all objects once more as it ends
 

@@ -16,7 +16,7 @@ from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.declarations import definitions_in
 from c7reports.model.definitions import Definition
 from c7reports.model.rules import Rule
-from c7reports.wording import did_you_mean, display_list, notify, quoted
+from c7reports.wording import did_you_mean, display_list, notify, quoted, split_names
 
 
 class Plugin(NamedTuple):
@@ -138,6 +138,14 @@ class CatalogRecipe:
         for rule in rules:
             _check_reports_of(rule, catalog)
         return catalog.extended(rules=[*RULES, *rules])
+
+
+def ignored_rules(catalog: Catalog, ignore: str | Iterable[str]) -> list[str]:
+    """Return the ids of the rules that a user wants to pass over. Refuse one that does not exist."""
+    for name in (names := split_names(ignore)):
+        if name not in catalog.rules_by_id:
+            raise ReportError(f"{quoted(name)} is no rule{did_you_mean(name, catalog.rules_by_id)}")
+    return names
 
 
 def load_catalog(layout: Layout = None, plugin: Paths = None) -> Catalog:

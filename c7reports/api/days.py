@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, load_catalog
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, ignored_rules, load_catalog
 from c7reports.api.message_choice import Wanted
 from c7reports.errors import NoSuchPath, ReportError
 from c7reports.files.progress import Progress
@@ -34,10 +34,10 @@ NOTHING_MATCHED = Kind("nothing-matched", UNCHECKED, "nothing was matched: {erro
 def reconcile(
     sources: Sources,
     *,
-    fail_on: str = "break",
+    fail_on: str = "unchecked",
     jobs: int = 1,
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,
@@ -61,7 +61,7 @@ def trace(
     number: str | int,
     *,
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,
@@ -103,7 +103,7 @@ def match(
     map: "MappingSource | None" = None,
     trading_member: Names | None = None,
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,
@@ -149,10 +149,11 @@ def morning(
     day: Day | None = None,
     expect: Names = (),
     buy_in_days: int = 4,
+    ignore: Names = (),
     match: Sources = (),
     map: "MappingSource | None" = None,
     jobs: int = 1,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,
@@ -180,7 +181,7 @@ def morning(
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     expected = [scanner.catalog.definition(code).code for code in split_names(expect)]
     with open_inbox(sources, scanner) as inbox:
-        night = Night(inbox, selection, expected)
+        night = Night(inbox, selection, expected, ignored_rules(scanner.catalog, ignore))
         ledger = read_night(night, tags, Workers(recipe, jobs), progress)
         result = build_morning(night, ledger, selection, buy_in_days)
         if mapping:

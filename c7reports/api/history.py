@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
-from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, load_catalog
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ignored_rules
 from c7reports.api.outputs import names_of_columns, output_for
 from c7reports.api.presentation import Presentation
 from c7reports.files.output import Target
@@ -19,11 +19,11 @@ from c7reports.ledger.sources import kind_of_store, open_ledger
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.filters import Filter, comparisons_in
-from c7reports.model.findings import NOTE, Finding, announce
+from c7reports.model.findings import UNCHECKED, Finding, announce
 from c7reports.model.rows import flat_document, flatten
 from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.operations.load import Load, Loader, with_tables
-from c7reports.operations.result import Result, dated_reasons
+from c7reports.operations.result import Result, dated_reasons, errors_in
 from c7reports.operations.stats import Stats, settlement_rates
 from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_trades
 from c7reports.wording import display_list, notify
@@ -41,7 +41,12 @@ class Trades(list[Row], Result):
     @property
     def unchecked(self) -> list[Row]:
         """What is lacking among the days on hand, so that a figure or a state may be wrong."""
-        return dated_reasons(each for each in self.findings if each.severity in self.fail_on)
+        return dated_reasons(self._with_severity(UNCHECKED))
+
+    @property
+    def errors(self) -> list[Row]:
+        """The errors in the reports, each laid out like a `Problem`."""
+        return errors_in(self.findings)
 
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Write the rows. The options are those of `render` for that format, such as `locale`."""
@@ -60,8 +65,9 @@ def trades(
     where: Mapping[str, Any] | Iterable[str] | None = None,
     columns: Names | None = None,
     sort_by: Names | None = None,
+    ignore: Names = (),
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,
@@ -76,20 +82,20 @@ def trades(
     checked_columns([*map(column_of, order), *(each.column for each in comparisons_in(where or ()))])
     chosen = Filter(where or ())
     chosen.prepare(TRADES)
-    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
-    with open_ledger(sources, scanner, Selection.of(scanner.catalog, day, report, role, member, env)) as ledger:
+    scanner = Scanner(CatalogRecipe.of(layout, plugin, rules=())(), input_encoding)
+    selection = Selection.of(scanner.catalog, day, report, role, member, env)
+    with open_ledger(sources, scanner, selection, ignored_rules(scanner.catalog, ignore)) as ledger:
         header, rows, findings = list_trades(ledger, progress)
     place = ledger.inbox.inbox.place
-    announce(each for each in findings if each.severity is NOTE)
-    notify(f"{place}: these are the trades of {ledger.inbox.recipient}, from the reports of {ledger.inbox.days}")
     about = flat_document(TRADES, header, rows, place)
     if where:
         about = chosen.apply(about)
         rows = list(flatten(about))
         chosen.finish(place)
-    if lacking := display_list((each for each in findings if each.severity is not NOTE), 5):
+    if lacking := display_list(findings, 5):
         about.remarks = [f"Figures and states may be wrong: {lacking}."]
         notify(f"{place}: figures and states may be wrong: {lacking}")
+    notify(f"{place}: these are the trades of {ledger.inbox.recipient}, from the reports of {ledger.inbox.days}")
     return Trades(sorted_rows(rows, order, dict.get), about, shown, findings)
 
 
@@ -98,8 +104,9 @@ def stats(
     *,
     due: Day | None = None,
     by: Names | None = None,
+    ignore: Names = (),
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,
@@ -114,8 +121,9 @@ def stats(
     """
     columns = checked_columns(names_of_columns("by", by) if by else ())
     due_dates = None if due is None else day_range(due, "due")
-    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
-    with open_ledger(sources, scanner, Selection.of(scanner.catalog, day, report, role, member, env)) as ledger:
+    scanner = Scanner(CatalogRecipe.of(layout, plugin, rules=())(), input_encoding)
+    selection = Selection.of(scanner.catalog, day, report, role, member, env)
+    with open_ledger(sources, scanner, selection, ignored_rules(scanner.catalog, ignore)) as ledger:
         if due is not None and due_dates is None:
             due_dates = DayRange(ledger.inbox.days.last, ledger.inbox.days.last)
         return settlement_rates(ledger, due_dates, columns, progress)
@@ -138,8 +146,9 @@ def load(
     replace: bool = False,
     jobs: int = 1,
     progress: Progress | None = None,
+    ignore: Names = (),
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,
@@ -151,10 +160,11 @@ def load(
 
     A different file takes the place of a stored report only if it was made later, or with `replace`.
     """
-    path, recipe = os.fspath(into), CatalogRecipe.of(layout, plugin)
+    path, recipe = os.fspath(into), CatalogRecipe.of(layout, plugin, rules=())
     open_store, result = kind_of_store(path), Load(path)
     scanner = Scanner(recipe(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
+    ignored = ignored_rules(scanner.catalog, ignore)
     with open_inbox(sources, scanner, left_out=_FilesOf(path)) as inbox:
         chosen = inbox.select(selection)
         if not chosen.files:
@@ -162,5 +172,5 @@ def load(
         announce(chosen.left_out())
         chosen = with_tables(chosen, result)
         with closing(open_store(path, writing=True)) as store:
-            Loader(store, chosen, replace, result).run(Workers(recipe, jobs), progress)
+            Loader(store, chosen, replace, ignored, result).run(Workers(recipe, jobs), progress)
     return result

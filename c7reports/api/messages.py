@@ -77,6 +77,6 @@ def check_messages(inbox: FolderInbox, wanted: Wanted, options: Options, selecti
     results = checker.check(map(inbox.opener.open, inbox.message_files))
     if not results and not wanted.reports:
         raise nothing_found(checker.reader, inbox.place)
-    if results and (options.header or selection.days or selection.latest or selection.role):
+    if results and (options.header or selection.days or selection.latest or selection.roles):
         notify("--date, --env, --member, --day and --role are for XML reports, and were not applied to messages")
     return results

@@ -209,7 +209,7 @@ def mask(
     *,
     key_file: str | os.PathLike[str],
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     member: Names | None = None,
     env: str | None = None,

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterable, Iterator
 
-from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, paths_of
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, ignored_rules, paths_of
 from c7reports.api.message_choice import Wanted
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
@@ -20,7 +20,7 @@ from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.model.values import BadValue
 from c7reports.operations.validate import Problems, check_files, missing_reports
 from c7reports.renderers.results.problems import ValidationResult
-from c7reports.wording import did_you_mean, quoted, split_names
+from c7reports.wording import quoted, split_names
 from c7reports.xml.scanner import Scanner
 
 
@@ -52,7 +52,7 @@ def validate(
     jobs: int = 1,
     progress: Progress | None = None,
     day: Day | None = None,
-    role: str | None = None,
+    role: Names | None = None,
     report: Names | None = None,
     rules: Iterable[Rule] = (),
     plugin: Paths = None,
@@ -70,9 +70,7 @@ def validate(
     documents = [document_of(each) for each in given if isinstance(each, Report)]
     own = [each.definition for each in documents if each.definition not in OURS.definitions]
     recipe = CatalogRecipe.of(layout or own, plugin, rules)
-    catalog, ignored = recipe(), split_names(ignore)
-    if unknown := [rule for rule in ignored if rule not in catalog.rules_by_id]:
-        raise ReportError(f"{quoted(unknown[0])} is no rule{did_you_mean(unknown[0], catalog.rules_by_id)}")
+    ignored = ignored_rules(catalog := recipe(), ignore)
     expected = [catalog.definition(code).code for code in split_names(expect)]
     options = Options(strict, tuple(_expected_header(date, env, member)))
     checker = FileChecker(catalog, Settings(options, paths_of(xsd), input_encoding))

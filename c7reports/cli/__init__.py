@@ -3,6 +3,7 @@
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -15,15 +16,19 @@ _SECTIONS = {
     "Days": (days.morning, days.sample, days.reconcile, days.trace, days.trades, days.stats, days.load),
     "Counterparts": (days.match, days.instruct),
 }
-_FAILED, _INTERRUPTED, _TERMINATED = 2, 130, 143
+_FAILED, _AFTER_A_SIGNAL = 2, 128
 
 
-class _Terminated(BaseException):
-    """Raised on SIGTERM, so that drafts and workers are cleaned up as after Ctrl-C."""
+class _Stopped(BaseException):
+    """Raised on a signal, so that drafts and workers are cleaned up."""
 
 
-def _terminate(*_: object) -> None:
-    raise _Terminated
+_signals: list[int] = []  # those that came. A library may turn the exception into one of its own
+
+
+def _stop(number: int, _: object) -> None:
+    _signals.append(number)
+    raise _Stopped
 
 
 class _Commands(click.Group):
@@ -38,7 +43,8 @@ class _Commands(click.Group):
 def command() -> None:
     """Read, check, compare and write the XML reports of Eurex Clearing's C7 SCS.
 
-    Exit status: 0 fine; 1 findings, differences or breaks; 2 could not do the job. A file called - is standard input.
+    Exit status: 0 fine; 1 findings, or something was not checked; 2 could not do the job. A file called - is
+    standard input.
 
     \b
     Example:
@@ -52,26 +58,37 @@ for section in _SECTIONS.values():
         command.add_command(subcommand)
 
 
-def run_command(arguments: Sequence[str] | None = None) -> int:
-    """Run the command, tell what went wrong, and return the exit status."""
-    try:
-        status = command.main(arguments, prog_name="c7reports", standalone_mode=False)
-    except click.ClickException as error:
+def _complain(error: BaseException) -> None:
+    if isinstance(error, click.ClickException):
         error.show()
-        status = _FAILED
-    except click.Abort:
-        status = _INTERRUPTED
-    except _Terminated:
-        status = _TERMINATED
-    except (ReportError, OSError, MemoryError) as error:
+    elif isinstance(error, ReportError | OSError | MemoryError):
         for line in (str(error) or "there is not enough memory").split("\n"):
             click.echo(f"c7reports: {line}", err=True)
         if to_copy := getattr(error, "mapping", None):
             click.echo(f"\n{to_copy}", err=True)
+    else:
+        import traceback
+
+        traceback.print_exception(error)
+        click.echo("c7reports: this is a fault in c7reports or a plugin, and the job was not done", err=True)
+
+
+def run_command(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, tell what went wrong, and return the exit status. Only a finding gives 1."""
+    try:
+        status = command.main(arguments, prog_name="c7reports", standalone_mode=False)
+    except click.Abort:
+        status = _AFTER_A_SIGNAL + signal.SIGINT
+    except (Exception, SystemExit, _Stopped) as error:
         status = _FAILED
-    return status or 0
+        if not _signals:
+            with suppress(OSError):  # standard error may be closed too
+                _complain(error)
+    return _AFTER_A_SIGNAL + _signals[0] if _signals else status or 0
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, _terminate)
+    signal.signal(signal.SIGTERM, _stop)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:  # as it is in a shell's background
+        signal.signal(signal.SIGINT, _stop)
     sys.exit(run_command())

@@ -16,6 +16,7 @@ from c7reports.cli.options import (
     command,
     format_option,
     given_options,
+    ignore_option,
     input_encoding_option,
     jobs_option,
     list_options,
@@ -52,6 +53,7 @@ from c7reports.wording import plural
 @map_option
 @jobs_option
 @briefing_options
+@ignore_option
 @choosing_options
 @reading_options
 def morning(paths: tuple[str, ...], output: str | None, form: str | None, locale: str | None, **options: Any) -> int:
@@ -109,9 +111,9 @@ def sample(codes: tuple[str, ...], output: str, **options: Any) -> None:
 @click.option(
     "--fail-on",
     type=click.Choice(["break", "unchecked"]),
-    default="break",
+    default="unchecked",
     show_default=True,
-    help="With unchecked, a day that could not be checked gives status 1 too.",
+    help="With break, a day that could not be checked gives status 0.",
 )
 @jobs_option
 @choosing_options
@@ -123,7 +125,7 @@ def reconcile(paths: tuple[str, ...], form: str | None, fail_on: str, **options:
     \b
     Examples:
       c7reports reconcile days
-      c7reports reconcile downloads --day previous --env P --fail-on unchecked
+      c7reports reconcile downloads --day previous --env P
     """
     with progress("reconciling") as update:
         result = c7reports.reconcile(list(map(source, paths)), fail_on=fail_on, progress=update, **options)
@@ -138,7 +140,7 @@ def reconcile(paths: tuple[str, ...], form: str | None, fail_on: str, **options:
 @reading_options
 def trace(folder: str, trade: str, form: str | None, **options: Any) -> int:
     """Tell what happened to a trade. TRADE is its number, or an ordrNum, netPosTrdId, dlvId, dlvRef,
-    underlyingDlvRef, csdRef, cashRef or linkRef.
+    underlyingDlvRef, csdRef, cashRef or linkRef. A report that is lacking while it was open gives status 1.
 
     \b
     Example:
@@ -162,11 +164,12 @@ _FOR_THE_OUTPUT = ("locale", "no_separators", "page_length", "encoding", "newlin
 )
 @row_options
 @list_options
+@ignore_option
 @choosing_options
 @reading_options
 def trades(paths: tuple[str, ...], output: str | None, to: str | None, **options: Any) -> int:
     """Tell what became of each net trade: what settled, what is open, and how late it is. DIR may be a store that
-    load has filled. A report that is lacking among the days on hand gives status 1.
+    load has filled. A report that is lacking or has an error gives status 1.
 
     \b
     Examples:
@@ -186,11 +189,12 @@ def trades(paths: tuple[str, ...], output: str | None, to: str | None, **options
 @click.option("--due", metavar="FIRST..LAST", help="Count only the trades that were due on these days.")
 @click.option("--by", multiple=True, metavar="TAG", help="Also group by a column of trades, such as membTrdngIdCod.")
 @briefing_options
+@ignore_option
 @choosing_options
 @reading_options
 def stats(paths: tuple[str, ...], output: str | None, form: str | None, locale: str | None, **options: Any) -> int:
     """Tell how many net trades settled by their due date, by number and by value. DIR may be a store that load has
-    filled. Only a gap among the days on hand gives status 1.
+    filled. A report that is lacking or has an error gives status 1, and its due dates are left out.
 
     \b
     Example:
@@ -213,6 +217,7 @@ def stats(paths: tuple[str, ...], output: str | None, form: str | None, locale: 
 @click.option("--replace", is_flag=True, help="Let a different file replace a stored report, even a later one.")
 @jobs_option
 @format_option("text", "json")
+@ignore_option
 @choosing_options
 @reading_options
 def load(paths: tuple[str, ...], form: str | None, **options: Any) -> int:

@@ -15,6 +15,7 @@ from c7reports.cli.options import (
     day_role_and_report_options,
     format_option,
     given_options,
+    ignore_option,
     jobs_option,
     message_type_option,
     output_options,
@@ -124,7 +125,7 @@ def explain(name: str, layout: tuple[str, ...], plugin: tuple[str, ...]) -> None
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--strict", is_flag=True, help="Make unknown fields and codes, and all that the XSD refuses, errors.")
 @click.option("--fail-on", type=click.Choice(["error", "warning"]), default="error", show_default=True)
-@click.option("--ignore", multiple=True, metavar="RULE", help="Leave out a rule's findings. May be repeated.")
+@ignore_option
 @format_option("text", "json", "junit", "github")
 @click.option("--date", metavar="YYYY-MM-DD", help="The business day that every report should have.")
 @click.option("--env", type=ENVIRONMENTS, help="The environment that every report should come from.")

@@ -50,6 +50,9 @@ input_encoding_option = click.option(
     "--input-encoding", metavar="NAME", help="The input's encoding, such as cp1252, if it states none or a wrong one."
 )
 reading_options = together(catalog_options, input_encoding_option)
+ignore_option = click.option(
+    "--ignore", multiple=True, metavar="RULE", help="Pass over a rule that raises a false alarm. May be repeated."
+)
 map_option = click.option("--map", metavar="TOML", help="How the columns of your books line up with the reports.")
 message_type_option = click.option(
     "--message-type", metavar="MT", help="The type of SWIFT messages without an envelope, such as MT545."
@@ -58,8 +61,10 @@ day_role_and_report_options = together(
     click.option("--day", metavar="DAY", help="Take only this day: YYYY-MM-DD, FIRST..LAST, latest or previous."),
     click.option(
         "--role",
-        type=click.Choice(["cm", "si", "tm"], case_sensitive=False),
-        help="Take only the reports for a clearing member, a settlement institution or a trading member.",
+        multiple=True,
+        metavar="cm|si|tm",
+        help="Take only the reports for a clearing member, a settlement institution or a trading member. May be "
+        "repeated.",
     ),
     click.option("--report", multiple=True, metavar="CODE,CODE", help="Take only these reports. May be repeated."),
 )

@@ -4,7 +4,7 @@ Equal content counts once, a later run date wins, and other differences are a co
 one is named, and overrules it only if it shows a later run date or differs before the place where it breaks.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,7 +15,7 @@ from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry, EntryOpener
 from c7reports.inbox.index import AnyCopy, BrokenFile, Copy, ReportFile, ReportKey
 from c7reports.model.events import CLOSE, OPEN, Document, EventKind, Node
-from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
+from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind
 from c7reports.xml.scanner import Scanner
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ OVERRULED = Kind(
     "overruled", NOTE, "{subject} is left out too, since a broken file of its report is later or different"
 )
 SUPERSEDED = Kind("superseded", NOTE, "{subject} is left out: {later} was made later, on {run_date}, and replaces it")
+UNSOUND = Kind("unsound-report", ERROR, "{subject} has {count:count error}: {problems:list}")
 LACKING = Kind("lacking-report", UNCHECKED, "{subject} {status.value}")
 UNUSABLE = Kind("unusable-report", UNCHECKED, "{subject} {status.value}: {cause}")
 
@@ -99,6 +100,11 @@ class Entry(Generic[AnyCopy]):
     def brief_gap(self) -> Finding:
         """The same without the files, for a result that names those elsewhere."""
         return LACKING(self.key, day=self.key.day, status=self.status)
+
+    def errors(self, ignored: Collection[str] = ()) -> Finding | None:
+        """Return a finding with the errors that checking the report found, apart from those of some rules."""
+        found = [each for each in self.problems or () if each.level == ERROR and each.rule not in ignored]
+        return UNSOUND(self.key, day=self.key.day, count=len(found), problems=found) if found else None
 
     def broken_copies(self) -> list[Finding]:
         """Return a finding for each broken file beside the copy that counts."""

@@ -93,6 +93,10 @@ class Inbox(Generic[AnyCopy]):
         """Make the error for a selection without a report that a job can use."""
         return self.broken[0].error if self.broken else self.nothing_found()
 
+    def several_environments(self) -> ReportError:
+        cause = f"there are reports of several environments; pick one with --env {PRODUCTION} or --env {SIMULATION}"
+        return ReportError(cause, self.place)
+
     def left_out(self) -> Iterator[Finding]:
         """Yield notes on files that are no reports, broken ones that were not chosen, and names that chose nothing."""
         if self.skipped:
@@ -120,6 +124,9 @@ class Inbox(Generic[AnyCopy]):
             self._entries[key] = self._resolve(key, self._copies[key], self._headless_copies(key))
         return self._entries[key]
 
+    def copies_of(self, key: ReportKey) -> list[AnyCopy]:
+        return self._copies[key]
+
     def entries(self) -> list[Entry[AnyCopy]]:
         """Return the entry of each report that has a readable header, in order of name."""
         return [self.entry(key) for key in self._copies]
@@ -135,8 +142,8 @@ class Inbox(Generic[AnyCopy]):
             [each for one in entries for each in one.whole],
             [each for one in entries for each in one.broken],
         )
-        # One that is broken may be the day's last, so no other can stand in for it.
-        return Entry(key, whole, broken, is_overruled=any(each.status is Status.BROKEN for each in entries))
+        # One that does not count may be the day's last, so no other can stand in for it.
+        return next((each for each in entries if not each.file), None) or Entry(key, whole, broken)
 
     def strays(self) -> list[BrokenFile]:
         """Return the broken files that are in no entry of `entries`, and so may be a report that is not on hand."""
@@ -149,8 +156,7 @@ class Inbox(Generic[AnyCopy]):
         if not found:
             raise self.nothing_readable()
         if len(environments := {each.env for each in found} - {""}) > 1:
-            cause = f"there are reports of several environments; pick one with --env {PRODUCTION} or --env {SIMULATION}"
-            raise ReportError(cause, self.place)
+            raise self.several_environments()
         role = next(role for role in RecipientRole if any(each.role is role for each in found))
         in_role = {each._replace(env=min(environments, default="")) for each in found if each.role is role}
         if len(members := sorted({each.member or "no member" for each in in_role})) > 1:
@@ -189,8 +195,9 @@ class RecipientInbox:
         """Return the reports of the one recipient that a selection leaves."""
         recipient = inbox.select(replace(selection, days=None, latest=False)).one_recipient()
         members = (recipient.member.upper(),) if recipient.member else ()
+        assert recipient.role
         own = RecipientInbox(
-            inbox.select(replace(selection, role=recipient.role, members=members)), recipient, families
+            inbox.select(replace(selection, roles=(recipient.role,), members=members)), recipient, families
         )
         if not own.days_of(own.codes(*families)):
             raise own.inbox.nothing_readable()

@@ -63,7 +63,7 @@ class Selection:
     days: DayRange | None = None
     latest: bool = False
     codes: tuple[str, ...] = ()
-    role: RecipientRole | None = None
+    roles: tuple[RecipientRole, ...] = ()
     members: tuple[str, ...] = ()
     env: str | None = None
 
@@ -72,14 +72,15 @@ class Selection:
         catalog: Catalog,
         day: Day | None = None,
         report: Names | None = None,
-        role: str | None = None,
+        role: Names | None = None,
         member: Names | None = None,
         env: str | None = None,
     ) -> "Selection":
         """Check what a user typed, and make a selection of it."""
         roles = {each.value: each for each in RecipientRole}
-        if role is not None and str(role).lower() not in roles:
-            raise ReportError(f"{quoted(role)} is not one of {', '.join(roles)}", field="role")
+        for name in (named := [each.lower() for each in split_names(role or ())]):
+            if name not in roles:
+                raise ReportError(f"{quoted(name)} is not one of {', '.join(roles)}", field="role")
         if env is not None and str(env).upper() not in (PRODUCTION, SIMULATION):
             raise ReportError(f"{quoted(env)} is not {PRODUCTION} or {SIMULATION}", field="env")
         days = None if day is None else day_range(day)
@@ -87,7 +88,7 @@ class Selection:
             days,
             latest=day is not None and days is None,
             codes=tuple(catalog.definition(code).code for code in split_names(report or ())),
-            role=roles[role.lower()] if role else None,
+            roles=tuple(roles[name] for name in named),
             members=tuple(each.upper() for each in split_names(member or ())),
             env=env and env.upper(),
         )
@@ -96,7 +97,7 @@ class Selection:
         parts = [" or ".join(self.codes) or "C7 SCS report"]
         parts += [f"of {self.days}"] if self.days else []
         parts += [f"for {' or '.join(self.members)}"] if self.members else []
-        parts += [f"for a {self.role}"] if self.role else []
+        parts += [f"for a {' or a '.join(map(str, self.roles))}"] if self.roles else []
         parts += [f"from environment {self.env}"] if self.env else []
         return " ".join(parts)
 
@@ -109,13 +110,13 @@ class Selection:
                 (not self.codes or file.code in self.codes)
                 and (not self.days or day_is_unreadable or self.days.holds(file.day))
                 and (not self.members or member.upper() in self.members)
-                and self.role in (None, role)
+                and (not self.roles or role in self.roles)
                 and self.env in (None, env)
             )
         return (
             (not self.codes or file.code in (None, *self.codes))
             and (not self.days or file.day is None or self.days.holds(file.day))
             and (not self.members or file.member in (None, *self.members))
-            and (not file.code or self.role in (None, catalog.reports[file.code].recipient_role))
+            and (not (file.code and self.roles) or catalog.reports[file.code].recipient_role in self.roles)
             and (not self.env or file.env in (None, self.env))
         )

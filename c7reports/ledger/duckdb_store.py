@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager, suppress
 from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import DRAFT_PREFIX, is_duckdb_file
 from c7reports.ledger.store import (
+    ADDED_IN_VERSION_2,
     FILES,
     ROW_NUMBER,
     VERSION,
@@ -14,6 +15,7 @@ from c7reports.ledger.store import (
     Column,
     StoredReport,
     StoreKey,
+    cannot_use,
     check_version,
     first_columns,
     no_store,
@@ -69,7 +71,18 @@ def _first_statements() -> Iterator[str]:
 
 def _connect(path: str, read_only: bool = False) -> duckdb.DuckDBPyConnection:
     """Connect by the whole path, since DuckDB takes a name such as `md:x` for a service."""
-    return duckdb.connect(os.path.abspath(path), read_only, _SETTINGS)
+    connection = duckdb.connect(os.path.abspath(path), read_only, _SETTINGS)
+    connection.execute(f"SET memory_limit = '{_CACHE}'")
+    return connection
+
+
+def _connect_to_read(path: str) -> duckdb.DuckDBPyConnection:
+    """Connect for reading. If this process has the store open already, DuckDB demands the same settings."""
+    with suppress(duckdb.ConnectionException):
+        return _connect(path, read_only=True)
+    with suppress(duckdb.ConnectionException):
+        return duckdb.connect(os.path.abspath(path), read_only=True)
+    return duckdb.connect(os.path.abspath(path))
 
 
 def _create(path: str) -> None:
@@ -78,14 +91,15 @@ def _create(path: str) -> None:
     draft = os.path.join(folder, f"{DRAFT_PREFIX}{os.urandom(6).hex()}.tmp")
     try:
         with closing(_connect(draft)) as connection:
-            connection.execute(";".join(["BEGIN", *_first_statements(), "COMMIT"]))
+            connection.execute(";".join(["BEGIN", *_first_statements(), "COMMIT", "CHECKPOINT"]))
         with suppress(OSError):
             os.link(draft, path)  # unlike a rename, it never replaces what another writer has just made
         if not os.path.lexists(path):  # the file system has no links
             os.rename(draft, path)
     finally:
-        with suppress(OSError):
-            os.remove(draft)
+        for name in (draft, f"{draft}.wal"):
+            with suppress(OSError):
+                os.remove(name)
 
 
 class DuckDBStore:
@@ -96,14 +110,16 @@ class DuckDBStore:
                 _create(path)
             if not is_duckdb_file(path):
                 raise no_store(path, "this is another kind of file")
-            self._connection = _connect(path, read_only=True)  # a writer could change a file that is not ours
+            self._connection = _connect_to_read(path)  # a writer could change a file that is not ours
             try:
-                self._check_marker()
+                version = self._version()
                 if writing:
                     self._connection.close()
                     self._connection = _connect(path)
-                self._connection.execute(f"SET memory_limit = '{_CACHE}'; SET enable_progress_bar = false")
+                self._connection.execute("SET enable_progress_bar = false")
                 self.columns = self._read_columns()
+                if writing and version < VERSION:
+                    self._migrate()
             except BaseException:
                 self._connection.close()
                 raise
@@ -117,14 +133,22 @@ class DuckDBStore:
             if any(words in said for words in _IN_USE):  # DuckDB has no class for this
                 cause = "the store is in use, by another load or a program that has it open; try again after that"
                 raise ReportError(f"{cause}. DuckDB says: {said}", self.path) from None
-            raise ReportError(f"the store cannot be used: {said}", self.path) from None
+            raise cannot_use(said, self.path) from None
         except RuntimeError as error:  # DuckDB wraps a Ctrl-C
             raise (error.__cause__ or error) from None
 
-    def _check_marker(self) -> None:
+    def _version(self) -> int:
         if _MARKER not in self._read_columns():
             raise no_store(self.path, "this is another DuckDB database")
-        check_version(self._connection.execute(f"SELECT max(version) FROM {_MARKER}").fetchall()[0][0], self.path)
+        (version,), *_ = self._connection.execute(f"SELECT max(version) FROM {_MARKER}").fetchall()
+        return check_version(version, self.path)
+
+    def _migrate(self) -> None:
+        self._connection.begin()
+        for column in ADDED_IN_VERSION_2:
+            self._change(FILES, column)
+        self._connection.execute(f"UPDATE {_MARKER} SET version = {VERSION}")
+        self._connection.commit()
 
     def _read_columns(self) -> dict[str, dict[str, Column]]:
         columns: dict[str, dict[str, Column]] = {}

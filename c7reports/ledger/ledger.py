@@ -1,7 +1,7 @@
 """The ledger: one recipient's events by report, and the state of each trade. A folder and a store give the same."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -64,8 +64,19 @@ class LegState:
     last_settled: date | None = None
     settled_on: date | None = None  # when nothing was left
     closed_by: State | None = None  # a buy-in or a cash settlement
-    is_deleted: bool = False
-    was_pending: bool = False
+    deleted_on: date | None = None
+    last_pending: date | None = None  # the last day on whose evening it was pending
+    latest: tuple[date, Size] | None = None  # its size as of the last report that has it; a corporate action changes it
+
+    def note_size(self, day: date, size: Size) -> None:
+        if None not in size and (self.latest is None or day >= self.latest[0]):
+            self.latest = day, size
+            if None in self.terms.size:  # the report that made it left them open
+                self.terms = self.terms._replace(quantity=size.quantity, amount=size.amount)
+
+    @property
+    def size(self) -> Size:
+        return self.latest[1] if self.latest else self.terms.size
 
     def add_settlement(self, event: Settled) -> None:
         assert event.day
@@ -97,7 +108,7 @@ class LegState:
             return self.closed_by
         if self.settled_on:
             return State.SETTLED_LATE if self.terms.due and self.settled_on > self.terms.due else State.SETTLED
-        return State.DELETED if self.is_deleted else State.UNKNOWN
+        return State.DELETED if self.deleted_on else State.UNKNOWN
 
     @property
     def is_on_time(self) -> bool:
@@ -130,7 +141,7 @@ class States:
 
     legs: dict[LegId, LegState] = field(default_factory=dict)
     as_of: date | None = None  # the day of the pending report that gives the open figures
-    notes: list[Finding] = field(default_factory=list)
+    needing_unsound: dict[date, set[ReportKey]] = field(default_factory=dict)  # by due date
     _without_number: Counter[ReportKey] = field(default_factory=Counter)
 
     def _state_of(self, event: TradeEvent) -> LegState | None:
@@ -151,32 +162,46 @@ class States:
         """Add a pending report, the latest first. That one gives the open figures, and settles the due date."""
         self.as_of = self.as_of or report.day
         for leg in report.open_legs:
-            if (state := self._state_of(leg.first)) and not state.was_pending:
+            if (state := self._state_of(leg.first)) and not state.last_pending:
                 due = leg.first.terms.due
                 if due and due != state.terms.due:
                     state.terms = state.terms._replace(due=due)
-                state.was_pending, state.open = True, leg if report.day == self.as_of else None
+                state.last_pending, state.open = report.day, leg if report.day == self.as_of else None
+                state.note_size(report.day, leg.terms.size)
 
     def add_settled(self, report: ReportEvents) -> None:
-        for event in report.settlements:
-            if state := self._state_of(event):
-                state.add_settlement(event)
+        for settlements in report.settled_legs:
+            if state := self._state_of(settlements[0]):
+                state.note_size(report.day, settlements[0].terms.size)
+                for event in settlements:
+                    state.add_settlement(event)
 
     def add_actions(self, report: ReportEvents) -> None:
         for event in report.actions:
             if event.kind.known is ActionType.DELETE and (state := self.legs.get(event.leg)):
-                state.is_deleted = True
+                state.deleted_on = state.deleted_on or report.day
+
+    def add_unsound(self, report: ReportEvents) -> None:
+        """Record which due dates need a report that is left out, because it settles a part of a trade by then."""
+        for event in report.settlements:
+            if (state := self.legs.get(event.leg)) and state.terms.due and report.day <= state.terms.due:
+                self.needing_unsound.setdefault(state.terms.due, set()).add(report.key)
 
     def left_out(self) -> Iterator[Finding]:
         return (WITHOUT_NUMBER(key, day=key.day, count=count) for key, count in self._without_number.items())
 
 
 class Ledger:
-    """With `keep`, it holds on to each report that it has read, so that no file is read twice."""
+    """Reads one recipient's reports, and collects what is wrong with those that it has read.
 
-    def __init__(self, inbox: RecipientInbox, read: Reader, keep: bool = False) -> None:
-        self.inbox, self._read, self._keep = inbox, read, keep
+    With `keep`, it holds on to each report, so that no file is read twice. The errors of `ignored` rules do not count.
+    """
+
+    def __init__(self, inbox: RecipientInbox, read: Reader, keep: bool = False, ignored: Collection[str] = ()) -> None:
+        self.inbox, self._read, self._keep, self.ignored = inbox, read, keep, ignored
         self._kept: dict[ReportKey, ReportEvents] = {}
+        self.errors: dict[ReportKey, Finding] = {}  # for each report in which the rules found any
+        self.doubts: list[Finding] = []  # of the reports that `states` has read
 
     def read(self, entry: Entry[Any]) -> ReportEvents | None:
         """Return a report's events. If it gives None, the entry says why."""
@@ -185,13 +210,15 @@ class Ledger:
         report = self._kept.get(entry.key) or self._read(entry)
         if report and self._keep:
             self._kept[entry.key] = report
+        if report and (errors := entry.errors(self.ignored)):
+            self.errors[entry.key] = errors
         return report
 
     def report(self, code: str, day: date) -> ReportEvents | None:
         return self.read(self.inbox.entry(code, day))
 
-    def states(self, progress: Progress | None = None) -> States:
-        """Follow each net trade through all reports on hand."""
+    def states(self, progress: Progress | None = None, only_sound: bool = False) -> States:
+        """Follow each net trade through all reports on hand, or through those without an error."""
         states, entries = States(), self.inbox.entries
         steps = [(states.add_traded, entry) for entry in entries(TRADED)]
         steps += [(states.add_pending, entry) for entry in reversed(entries(PENDING))]
@@ -199,8 +226,14 @@ class Ledger:
         steps += [(states.add_actions, entry) for entry in entries(ACTIONS)]
         for done, (add_report, entry) in enumerate(steps, 1):
             if report := self.read(entry):
-                add_report(report)
-                states.notes += report.notes()
+                self.doubts += report.doubts()
+                if only_sound and entry.key in self.errors:
+                    states.add_unsound(report)
+                else:
+                    add_report(report)
             if progress:
                 progress(done, len(steps))
         return states
+
+    def errors_in_order(self) -> list[Finding]:
+        return [self.errors[key] for key in sorted(self.errors, key=lambda key: (key.day, key.code))]

@@ -20,6 +20,7 @@ from typing import IO, Any
 from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import MARKER
 from c7reports.ledger.store import (
+    ADDED_IN_VERSION_2,
     DAY,
     FILES,
     TEXT,
@@ -28,6 +29,7 @@ from c7reports.ledger.store import (
     Column,
     StoredReport,
     StoreKey,
+    cannot_use,
     check_version,
     first_columns,
     no_store,
@@ -107,7 +109,7 @@ def _explained(path: Path, advice: str = "") -> Iterator[None]:
         yield
     except (OSError, sqlite3.Error, ValueError, KeyError, TypeError, *_FAULTS) as error:
         said = getattr(error, "strerror", None) or error
-        raise ReportError(f"the store cannot be used: {said}{advice}", str(path)) from None
+        raise cannot_use(said, str(path), advice) from None
 
 
 def _in_a_file(path: Path) -> AbstractContextManager[None]:
@@ -159,6 +161,11 @@ class ParquetStore:
             self._move_drafts(report.key)
         for draft in self._drafts.iterdir():
             draft.unlink()
+        if missing := {each.name: each for each in ADDED_IN_VERSION_2 if each.name not in self.columns[FILES.name]}:
+            # The marker alone migrates a store of version 1. A reader takes a column that a file lacks for null.
+            self.columns[FILES.name] |= missing
+            self._rewriting.append(FILES.name)
+            self._write_marker()
         self._rewrite()
 
     @contextmanager
@@ -203,7 +210,7 @@ class ParquetStore:
 
     def _rewrite(self) -> None:
         """Give all files of a table the same columns. An engine goes by one file's, and would round the others."""
-        for table in (each for each in TABLES if each.name in self._rewriting):
+        for table in (each for each in (*TABLES, FILES) if each.name in self._rewriting):
             for path in self._files_of(table):
                 with _in_a_file(path):
                     self._write(path, table, *_read_rows(path))

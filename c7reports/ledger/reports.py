@@ -1,10 +1,11 @@
 """The events of one report, and the trades and deliveries that they add up to. No other code folds records."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, reduce
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from c7reports.catalog import trades
@@ -27,30 +28,38 @@ from c7reports.ledger.events import (
 from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document, EventKind, Node
 from c7reports.model.fields import Row
-from c7reports.model.findings import NOTE, Finding, Kind
+from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.levels import Level
 from c7reports.model.rows import flatten
 from c7reports.model.values import EXACT
 
 AnyEvent = TypeVar("AnyEvent", bound=TradeEvent)
 
+# The subject of each is the file's name.
 REPEATED_NET_TRADES = Kind(
     "repeated-net-trades",
-    NOTE,
-    "{subject}: net trades stand several times ({numbers:list}); equal figures count once, and others are added",
+    UNCHECKED,
+    "{subject}: a net trade stands several times with different figures, so those are not known: {numbers:list}",
 )
 UNKNOWN_RECORD_TYPES = Kind(
     "unknown-record-types",
-    NOTE,
+    UNCHECKED,
     "{subject}: {count:count record} left out, since their recTypTrd is neither a net nor a single trade's: "
     "{types:list}",
 )
 DISAGREEING_RECORDS = Kind(
-    "disagreeing-records",
-    NOTE,
-    "{subject}: a trade's records disagree on what remains, and the first counts: {numbers:list}",
+    "disagreeing-records", UNCHECKED, "{subject}: a trade's records disagree on what remains of it: {numbers:list}"
 )
-UNKNOWN_RECORDS = Kind("unknown-records", NOTE, "{subject}: no table holds records of the kind {kinds:list}")
+UNKNOWN_RECORDS = Kind("unknown-records", UNCHECKED, "{subject}: no table holds records of the kind {kinds:list}")
+
+
+def _agreed(sizes: Iterable[Size]) -> Size:
+    """Return the figures that all records repeat. One in which they differ is not known."""
+    return Size(*(first if set(others) <= {first} else None for first, *others in zip(*sizes, strict=True)))
+
+
+def _differ(events: Iterable[TradeEvent], attribute: str) -> bool:
+    return len(set(map(attrgetter(attribute), events))) > 1
 
 
 def _grouped(events: Iterable[AnyEvent], key: Callable[[AnyEvent], Hashable | None]) -> Iterable[list[AnyEvent]]:
@@ -76,19 +85,19 @@ class Trade(NamedTuple):
 
     @property
     def parts(self) -> list[Traded]:
-        """The events that are added up. Of a net trade's records, those with equal figures count once."""
-        if self.first.is_single:
-            return self.events
-        return [same[0] for same in _grouped(self.events, lambda each: each.terms.size)]
+        """The events that are added up. A net trade's records repeat it, so only its first is a part."""
+        return self.events if self.first.is_single else self.events[:1]
 
     @property
     def size(self) -> Size:
-        return sum_of(part.terms.size for part in self.parts) if self.events[1:] else self.first.terms.size
+        sizes = [each.terms.size for each in self.events]
+        return sizes[0] if len(sizes) == 1 else sum_of(sizes) if self.first.is_single else _agreed(sizes)
 
     @property
     def possible_sizes(self) -> list[Size]:
-        """Its size, and then the size if each of its records were a part. The manual allows both readings."""
-        return list(dict.fromkeys([self.size, sum_of(each.terms.size for each in self.events)]))
+        """A net trade's size if equal records count once, and if all are parts. Other reports may confirm one."""
+        sizes = [each.terms.size for each in self.events]
+        return list(dict.fromkeys([sum_of(dict.fromkeys(sizes)), sum_of(sizes)]))
 
     @property
     def record(self) -> Row:
@@ -120,7 +129,7 @@ class OpenLeg(NamedTuple):
 
     @property
     def remaining(self) -> Size:
-        return self.first.remaining
+        return _agreed(each.remaining for each in self.events) if self.events[1:] else self.first.remaining
 
     @property
     def status(self) -> Code[TradeStatus]:
@@ -158,7 +167,9 @@ class OpenLeg(NamedTuple):
             return self.first.record
         release = self.hold or self.first
         statuses = {"trdStat": self.status.text, "releaseStat": release.release.text}
-        return self.first.record | statuses | {"qtyHold": release.quantity_on_hold}
+        quantity, amount = self.remaining
+        figures = {"qtyHold": release.quantity_on_hold, "remQty": quantity, "remAmnt": amount}
+        return self.first.record | statuses | figures
 
 
 class Delivery(NamedTuple):
@@ -191,11 +202,15 @@ class ReportEvents:
     name: str
     events: list[TradeEvent] = field(default_factory=list)
     unknown_kinds: set[str] = field(default_factory=set)  # of record, which a later release added
+    stored_doubts: Sequence[Finding] = ()  # a store's tables are folded already, so it keeps these apart
 
     @property
     def day(self) -> date:
         assert self.key.day
         return self.key.day
+
+    def notes(self) -> Iterator[Finding]:
+        return self.doubts()
 
     def of_kind(self, kind: type[AnyEvent]) -> list[AnyEvent]:
         return [each for each in self.events if isinstance(each, kind)]
@@ -239,14 +254,16 @@ class ReportEvents:
     def payments(self) -> list[Payment]:
         return self.of_kind(Payment)
 
-    def notes(self) -> Iterator[Finding]:
-        """Yield what folding the records had to leave out or decide."""
-        if repeated := [trade.first.leg.number for trade in self.net_trades if trade.events[1:]]:
-            yield REPEATED_NET_TRADES(self.name, numbers=repeated)
+    def doubts(self) -> Iterator[Finding]:
+        """Yield what folding the records had to leave out or leave open."""
+        yield from self.stored_doubts
+        repeated = (trade for trade in self.net_trades if trade.events[1:])
+        if numbers := [trade.first.leg.number for trade in repeated if _differ(trade.events, "terms.size")]:
+            yield REPEATED_NET_TRADES(self.name, numbers=numbers)
         if types := [each.kind.text for each in self.of_kind(Traded) if not each.kind.known]:
             yield UNKNOWN_RECORD_TYPES(self.name, count=len(types), types=types)
         split = (leg for leg in self.open_legs if leg.events[1:])
-        if numbers := [leg.first.leg.number for leg in split if len({each.remaining for each in leg.events}) > 1]:
+        if numbers := [leg.first.leg.number for leg in split if _differ(leg.events, "remaining")]:
             yield DISAGREEING_RECORDS(self.name, numbers=numbers)
         if self.unknown_kinds:
             yield UNKNOWN_RECORDS(self.name, kinds=sorted(self.unknown_kinds))

@@ -1,6 +1,8 @@
 """What the two stores have in common: their columns, their record of each report, and what they can do."""
 
+import errno
 import json
+import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from itertools import count
@@ -44,13 +46,19 @@ OF_THE_REPORT = (
 ROW_NUMBER = Column("row_in_report", INTEGER, "Counts a report's rows of this table in the report's order, from 1.")
 _OURS = frozenset(column.name for column in (*OF_THE_REPORT, ROW_NUMBER))
 
-FILES = Table("files", "", "One row per report that was loaded.")
+FILES = Table("files", "", "One row per report. It has no digest if no copy of it could be loaded.")
 _OF_THE_FILE = (
     Column(f.rptPrntRunDat.tag, DATE, "The day on which the report was made. A later one replaces it."),
     Column("file", TEXT, "The file that it was loaded from."),
     Column("digest", TEXT, "BLAKE2b of the content below the header, however it was packed or spelled."),
     Column("bytes_digest", TEXT, "BLAKE2b of the unpacked bytes."),
     Column("scales", TEXT, "As JSON, the number of decimals that each number had in the report."),
+)
+ADDED_IN_VERSION_2 = (
+    Column(
+        "findings", TEXT, "As JSON, the report's errors and what its tables leave open. Null if it was not checked."
+    ),
+    Column("unusable", TEXT, "As JSON, why the report does not count: a conflict, or a broken resend. Otherwise null."),
 )
 
 
@@ -73,7 +81,7 @@ def first_columns() -> dict[Table, list[Column]]:
         definition = next(each for each in REPORTS.values() if each.family == table.family)
         fields = fields_of(table, definition)
         columns[table] = [*OF_THE_REPORT, *map(column_of, fields, fields.values()), ROW_NUMBER]
-    return columns | {FILES: [*OF_THE_REPORT, *_OF_THE_FILE]}
+    return columns | {FILES: [*OF_THE_REPORT, *_OF_THE_FILE, *ADDED_IN_VERSION_2]}
 
 
 def stored_name(tag: str, names: Collection[str]) -> str:
@@ -97,7 +105,7 @@ def widened(stored: Column, new: Column) -> Column:
     return stored._replace(type=_decimal(max(whole, min(new_whole, _MOST_DIGITS - scale)), scale))
 
 
-VERSION = 1
+VERSION = 2
 ArrowTable = Any  # pyarrow has no type annotations
 
 
@@ -118,24 +126,26 @@ class StoredReport(NamedTuple):
     key: StoreKey
     run_date: date | None
     file: str
-    digest: str
-    bytes_digest: str
+    digest: str | None  # None if only `unusable` is known of it
+    bytes_digest: str | None
     scales: Mapping[str, int]  # a column may be widened later, and its values have to come back as they were
+    findings: Row | None  # "errors" and "doubts"; version 1 has none, since it did not check
+    unusable: Row | None = None  # "status", "cause" and "run_date"
 
     @staticmethod
     def of(row: Row) -> "StoredReport":
         key = StoreKey(*(row[name] for name in StoreKey._fields))
+        scales, findings, unusable = (
+            json.loads(row.get(name) or "null") for name in ("scales", "findings", "unusable")
+        )
         digests = row["digest"], row["bytes_digest"]
-        return StoredReport(key, row["rptPrntRunDat"], row["file"], *digests, json.loads(row["scales"]))
+        return StoredReport(key, row["rptPrntRunDat"], row["file"], *digests, scales, findings, unusable)
 
     def row(self) -> Row:
-        return self.key._asdict() | {
-            "rptPrntRunDat": self.run_date,
-            "file": self.file,
-            "digest": self.digest,
-            "bytes_digest": self.bytes_digest,
-            "scales": json.dumps(self.scales),
-        }
+        plain = {"rptPrntRunDat": self.run_date, "file": self.file, "digest": self.digest}
+        as_json = {"scales": self.scales, "findings": self.findings, "unusable": self.unusable}
+        encoded = {name: None if value is None else json.dumps(value) for name, value in as_json.items()}
+        return self.key._asdict() | plain | {"bytes_digest": self.bytes_digest} | encoded
 
 
 class Store(Protocol):
@@ -144,7 +154,7 @@ class Store(Protocol):
     columns: dict[str, dict[str, Column]]  # by the names of the table and the column
 
     def __init__(self, path: str, writing: bool) -> None:
-        """Open the store. For writing, it is made if it is absent, and no other writer can open it."""
+        """Open the store. For writing, it is made or brought to this version, and no other writer can open it."""
 
     def reports(self) -> list[StoredReport]: ...
 
@@ -169,9 +179,18 @@ def no_store(path: str, what: str) -> ReportError:
     return ReportError(f"{what}, and no store that c7reports load has made; it was left as it is", path)
 
 
-def check_version(version: object, path: str) -> None:
+def check_version(version: object, path: str) -> int:
     if type(version) is not int or version < 1:
         raise ReportError(f"the store is damaged: its version is {quoted(version)}", path)
     if version > VERSION:
         cause = f"the store has version {version}, and this c7reports reads up to version {VERSION}; upgrade c7reports"
         raise ReportError(cause, path)
+    return version
+
+
+def cannot_use(said: object, path: str, advice: str = "") -> ReportError:
+    """Make the error for a fault of the file system or the engine. They word a full disk in several ways."""
+    is_full = any(os.strerror(number) in str(said) for number in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT))
+    return ReportError(
+        f"No space is left for the store: {said}" if is_full else f"the store cannot be used: {said}{advice}", path
+    )

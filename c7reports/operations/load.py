@@ -1,26 +1,28 @@
 """`load`: decides which reports go into a store, and puts them there."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from typing import NamedTuple
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.trades import FAMILIES
+from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError
 from c7reports.files.progress import Progress
 from c7reports.files.workers import Workers
-from c7reports.inbox.copies import CONFLICT, ContentDigest, Entry, bytes_digest
+from c7reports.inbox.copies import CONFLICT, ContentDigest, Entry, Status, bytes_digest
 from c7reports.inbox.folders import FolderInbox, ReportReader
 from c7reports.inbox.index import ReportFile, ReportKey
 from c7reports.ledger.reports import EventCollector
+from c7reports.ledger.sources import stored_doubts, stored_errors
 from c7reports.ledger.store import ArrowTable, Column, Store, StoredReport, StoreKey, column_of
 from c7reports.ledger.tables import fields_of, rows_of, tables_of
 from c7reports.model.events import OPEN, Document, EventKind, Node
 from c7reports.model.fields import Row
-from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
-from c7reports.operations.result import Result
+from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind
+from c7reports.operations.result import Result, dated_reasons, errors_in
 from c7reports.wording import display_list, plural, printable
 
 # The subject of these three is the name of a file that is left out.
@@ -32,6 +34,8 @@ NOT_LATER = Kind(
     "{subject}: the store has a different {report}, which was made {made}, from {stored}; "
     "--replace takes this one instead",
 )
+_LEFT_OUT = (REFUSED, IN_CONFLICT, NOT_LATER)
+STILL_UNUSABLE = Kind("still-in-conflict", UNCHECKED, "{subject} is still in conflict: {cause}; --replace settles that")
 NO_TABLE = Kind("no-table", NOTE, "no table holds these reports, so they are skipped: {codes:list 10}")
 REPEATS = Kind("repeats", NOTE, "{count:count other file} with the content of {subject} skipped")
 SEVERAL_A_DAY = Kind(
@@ -46,7 +50,7 @@ _AHEAD = 3  # reports that may wait for each worker
 class Load(Result):
     """A report has "file", "report", "day", "membId", "role" and "envText"."""
 
-    KEYS = ("store", "loaded", "replaced", "unchanged", "refused", "notes")
+    KEYS = ("store", "loaded", "replaced", "unchanged", "refused", "errors", "unchecked", "notes")
     FORMATS = ("text", "json")
 
     store: str
@@ -58,25 +62,41 @@ class Load(Result):
     @property
     def refused(self) -> list[Row]:
         """The files that are broken, in conflict, or have a value that does not fit, with "file" and "reason"."""
-        return [{"file": each.subject, "reason": str(each)} for each in self._with_severity(UNCHECKED)]
+        return [{"file": each.subject, "reason": str(each)} for each in self._of_kind(*_LEFT_OUT)]
+
+    @property
+    def errors(self) -> list[Row]:
+        """The errors in the reports, which the store has all the same. Each is laid out like a `Problem`."""
+        return errors_in(self.findings)
+
+    @property
+    def unchecked(self) -> list[Row]:
+        """What the tables leave open, and the conflicts that the store still has."""
+        return dated_reasons(self._with_severity(UNCHECKED, apart_from=_LEFT_OUT))
 
     @property
     def notes(self) -> list[str]:
         return list(map(str, dict.fromkeys(self._with_severity(NOTE))))
 
     def to_text(self) -> str:
-        lines = [f"left out: {each['reason']}" for each in self.refused]
+        lines = list(map(str, self._with_severity(ERROR)))
+        lines += [f"left out: {each['reason']}" for each in self.refused]
+        lines += [f"not checked: {each['reason']}" for each in self.unchecked]
         lines += [f"replaced: {each['report']} of {each['day']} by {each['file']}" for each in self.replaced]
         lines += [f"note: {note}" for note in self.notes]
         counts = f"{len(self.replaced):,} replaced, {len(self.unchanged):,} unchanged, {len(self.refused):,} left out"
+        counts += f"; {plural(len(self.errors), 'error')}" if self.errors else ""
         lines.append(f"{self.store}: {plural(len(self.loaded), 'report')} loaded, {counts}")
         return "\n".join(map(printable, lines))
 
 
+_Tables = dict[str, tuple[list[Column], ArrowTable]]  # by name, which survives the way from a worker
+
+
 class _Converted(NamedTuple):
     digest: str
-    tables: dict[str, tuple[list[Column], ArrowTable]]  # by name, which survives the way from a worker
-    notes: list[Finding]
+    tables: _Tables
+    doubts: list[Finding]
 
 
 class _Converter:
@@ -102,11 +122,19 @@ class _Converter:
             fields = fields_of(table, self._definition, self._unknown_depths)
             columns = list(map(column_of, fields, fields.values()))
             tables[table.name] = columns, arrow_table(rows_of(table, report), columns, fields)
-        return _Converted(self._digest.hexdigest(), tables, list(report.notes()))
+        return _Converted(self._digest.hexdigest(), tables, list(report.doubts()))
 
 
 def _is_later(one: date | None, other: date | None) -> bool:
     return (one or date.min) > (other or date.min)
+
+
+def _unusable(status: Status, cause: object, run_date: date | None) -> Row:
+    return {"status": status.name, "cause": str(cause), "run_date": run_date and run_date.isoformat()}
+
+
+def _run_date_of(unusable: Row) -> date | None:
+    return date.fromisoformat(unusable["run_date"]) if unusable["run_date"] else None
 
 
 def _described(file: ReportFile, key: StoreKey) -> Row:
@@ -127,11 +155,13 @@ def with_tables(inbox: FolderInbox, result: Load) -> FolderInbox:
 
 
 class Loader:
-    def __init__(self, store: Store, inbox: FolderInbox, replace: bool, result: Load) -> None:
-        self.store, self.inbox, self.replace, self.result = store, inbox, replace, result
+    """The errors of `ignored` rules go into the store too, and do not count for the load's status."""
+
+    def __init__(self, store: Store, inbox: FolderInbox, replace: bool, ignored: Collection[str], result: Load) -> None:
+        self.store, self.inbox, self.replace, self.ignored, self.result = store, inbox, replace, ignored, result
         self.stored = {report.key: report for report in store.reports()}
         self._recipients = {(key.membId, key.role, key.envText) for key in self.stored if key.membId}
-        self._keys: dict[ReportFile, StoreKey] = {}
+        self._keys = {file.key: self._key(file.key) for file in inbox.reports if file.day}
         self._bytes_digests: dict[ReportFile, str] = {}
 
     def run(self, workers: Workers, progress: Progress | None) -> None:
@@ -139,11 +169,13 @@ class Loader:
         self._refuse(each.error for each in self.inbox.strays())
         entries = sorted(self.inbox.entries(), key=lambda entry: entry.key.day or date.min)
         to_read = dict.fromkeys(entry for entry in entries if self._needs_reading(entry))
-        read = ReportReader(self.inbox, _Converter)
+        read = ReportReader(self.inbox, _Converter, is_checked=lambda _: True)
         with read.reading_ahead(to_read, workers, _AHEAD):
             for done, entry in enumerate(entries, 1):
                 if entry in to_read and (file := entry.file) and (converted := read(entry)):
-                    self._add(file, converted)
+                    self._add(file, converted, entry.problems or [])
+                if entry.key.day and not entry.file:
+                    self._record_unusable(entry)
                 self.result.findings += self._left_out(entry)
                 if progress:
                     progress(done, len(entries))
@@ -162,9 +194,9 @@ class Loader:
         if entry.repeats and entry.file:
             yield REPEATS(entry.file.name, count=entry.repeats)
 
-    def _key(self, file: ReportFile) -> StoreKey:
+    def _key(self, report: ReportKey) -> StoreKey:
         """Return a report's key in the store. One without the recipient's id is the one member's, as in a folder."""
-        (member, role, env), code, day, at = file.key
+        (member, role, env), code, day, at = report
         assert day and role
         time = at if at is None or isinstance(at, str) else f.rptPrntEffTim.to_text(at)
         key = StoreKey(day, member or None, role.value, env or None, code, time)
@@ -182,59 +214,100 @@ class Loader:
             return False
         if not (file := entry.file):
             return False
-        key = self._keys[file] = self._key(file)
         try:
             self._bytes_digests[file] = bytes_digest(self.inbox.opener.open(file.address))
         except ReportError as error:
             entry.mark_broken(error)
             return False
-        stored = self.stored.get(key)
-        if stored and stored.bytes_digest == self._bytes_digests[file] and self._is_whole(stored, file):
-            self.result.unchanged.append(_described(file, key))
-            return False
-        return True
+        stored = self.stored.get(self._keys[file.key])
+        if not stored or stored.bytes_digest != self._bytes_digests[file] or self._needs_renewal(stored, file):
+            return True
+        self._unchanged(file, stored)
+        return False
 
-    def _is_whole(self, stored: StoredReport, file: ReportFile) -> bool:
-        return self.store.has_rows_of(stored, tables_of(file.definition.family))
+    def _needs_renewal(self, stored: StoredReport, file: ReportFile) -> bool:
+        """Tell whether a report has to be written again, although its content is the same."""
+        is_whole = self.store.has_rows_of(stored, tables_of(file.definition.family))
+        return not is_whole or stored.findings is None or (bool(stored.unusable) and self._settles(file, stored))
 
-    def _add(self, file: ReportFile, converted: _Converted) -> None:
-        stored = self.stored.get(key := self._keys[file])
-        outcome = self.result.replaced if stored else self.result.loaded
-        if stored:
+    def _settles(self, file: ReportFile, stored: StoredReport) -> bool:
+        """Tell whether a file makes a report count again. Only a conflict needs a later file, or `replace`."""
+        if not stored.unusable or Status[stored.unusable["status"]] is not Status.CONFLICT:
+            return True
+        return self.replace or _is_later(file.run_date, _run_date_of(stored.unusable))
+
+    def _unchanged(self, file: ReportFile, stored: StoredReport) -> None:
+        self.result.unchanged.append(_described(file, stored.key))
+        self._name_findings(file, stored)
+
+    def _name_findings(self, file: ReportFile, stored: StoredReport) -> None:
+        errors = Entry[ReportFile](file.key, problems=stored_errors(stored)).errors(self.ignored)
+        self.result.findings += [*filter(None, [errors]), *stored_doubts(stored)]
+        if stored.unusable:
+            self.result.findings.append(STILL_UNUSABLE(file.key, day=file.day, cause=stored.unusable["cause"]))
+
+    def _add(self, file: ReportFile, converted: _Converted, problems: list[Problem]) -> None:
+        stored = self.stored.get(key := self._keys[file.key])
+        outcome = self.result.replaced if stored and stored.digest else self.result.loaded
+        if stored and stored.digest:
             is_later = _is_later(file.run_date, stored.run_date)
-            if stored.digest != converted.digest:
-                if not (is_later or self.replace):
-                    made = "later" if _is_later(stored.run_date, file.run_date) else "on the same day"
-                    self.result.findings.append(NOT_LATER(file.name, report=file.key, made=made, stored=stored.file))
-                    return
-            elif self._is_whole(stored, file):
-                outcome = self.result.unchanged
+            if stored.digest != converted.digest and not (is_later or self.replace):
+                self._refuse_rival(file, stored)
+                return
+            if stored.digest == converted.digest and not self._needs_renewal(stored, file):
                 if not is_later:  # a later run date is kept, since it decides against the next resend
-                    outcome.append(_described(file, key))
+                    self._unchanged(file, stored)
                     return
-        if self._put(file, key, converted):
-            outcome.append(_described(file, key))
-
-    def _put(self, file: ReportFile, key: StoreKey, converted: _Converted) -> bool:
-        from c7reports.ledger.arrow_tables import fit
-
+                outcome = self.result.unchanged
         columns = (column for own, _ in converted.tables.values() for column in own)
         scales = {column.name: column.digits[1] for column in columns if column.digits}
+        errors = [asdict(problem) for problem in problems if problem.level == ERROR]
+        findings = {"errors": errors, "doubts": list(map(str, converted.doubts))}
+        unusable = None if not stored or self._settles(file, stored) else stored.unusable
         digests = converted.digest, self._bytes_digests[file]
-        report = StoredReport(key, file.run_date, printable(file.name), *digests, scales)
+        report = StoredReport(key, file.run_date, printable(file.name), *digests, scales, findings, unusable)
+        if self._put(report, converted.tables, file.name):
+            outcome.append(_described(file, key))
+            self._name_findings(file, report)
+
+    def _refuse_rival(self, file: ReportFile, stored: StoredReport) -> None:
+        is_older = _is_later(stored.run_date, file.run_date)
+        made = "later" if is_older else "on the same day"
+        self.result.findings.append(NOT_LATER(file.name, report=file.key, made=made, stored=stored.file))
+        if not (is_older or stored.unusable):
+            conflict = CONFLICT(file.key, files=[stored.file, file.name])
+            self._put(stored._replace(unusable=_unusable(Status.CONFLICT, conflict, file.run_date)), {}, file.name)
+
+    def _record_unusable(self, entry: Entry[ReportFile]) -> None:
+        """Record a conflict or a broken file in the store, unless the store has a copy that goes before it."""
+        latest = max(self.inbox.copies_of(entry.key), key=lambda file: file.run_date or date.min)
+        stored = self.stored.get(key := self._keys[entry.key])
+        if stored and (stored.digest or stored.unusable):
+            known = _run_date_of(stored.unusable) if stored.unusable else stored.run_date
+            is_rival = not stored.unusable and (entry.status is Status.CONFLICT or entry.is_overruled)
+            if not (_is_later(latest.run_date, known) or (is_rival and latest.run_date == known)):
+                return
+        assert entry.gap
+        unusable = _unusable(entry.status, entry.gap.values["cause"], latest.run_date)
+        blank = StoredReport(key, latest.run_date, printable(latest.name), None, None, {}, None)
+        self._put((stored or blank)._replace(unusable=unusable), {}, latest.name)
+
+    def _put(self, report: StoredReport, tables: _Tables, name: str) -> bool:
+        from c7reports.ledger.arrow_tables import fit
+
         try:
-            fitted = fit(self.store, report, converted.tables)
+            fitted = fit(self.store, report, tables)
         except ReportError as error:
-            error.file = file.name
+            error.file = name
             self._refuse([error])
             return False
         self.store.put(report, fitted.rows, fitted.changes)
-        self.stored[key] = report
-        self.result.findings += [*converted.notes, *fitted.notes]
+        self.stored[report.key] = report
+        self.result.findings += fitted.notes
         return True
 
     def _note_days_with_several_reports(self) -> None:
         counts = Counter(key._replace(rptPrntEffTim=None) for key in self.stored)
-        several = [file.key for file, key in self._keys.items() if counts[key._replace(rptPrntEffTim=None)] > 1]
+        several = [report for report, key in self._keys.items() if counts[key._replace(rptPrntEffTim=None)] > 1]
         if several:
             self.result.findings.append(SEVERAL_A_DAY(reports=several))

@@ -4,7 +4,7 @@ import io
 import json
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import IO, Any, ClassVar
 
@@ -132,3 +132,8 @@ def sentences(findings: Iterable[Finding]) -> list[str]:
 def dated_reasons(findings: Iterable[Finding]) -> list[Row]:
     """Lay findings out as the JSON lists what was not checked."""
     return [{"date": finding.day, "reason": str(finding)} for finding in findings]
+
+
+def errors_in(findings: Iterable[Finding]) -> list[Row]:
+    """Lay the errors of reports out as the JSON lists them, which is like a `Problem`."""
+    return [asdict(problem) for finding in findings for problem in finding.values.get("problems", ())]

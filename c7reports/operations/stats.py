@@ -1,6 +1,6 @@
 """`stats`: how many trades, and how much of their value, settled by the due date."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -12,17 +12,17 @@ from c7reports.catalog.trades import PENDING, SETTLED
 from c7reports.files.progress import Progress
 from c7reports.inbox.inbox import RecipientInbox
 from c7reports.inbox.selection import DayRange
-from c7reports.ledger.ledger import MEANINGS, Ledger, LegState, State
+from c7reports.ledger.ledger import Ledger, LegState, State, States
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
 from c7reports.model.fields import SIMULATION, Field, Row
-from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind, announce
+from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.market import previous_business_day
 from c7reports.model.sort_order import sorted_rows
 from c7reports.model.values import DATE, EXACT, NO_AMOUNT, ZERO, Integer, Number, Text
 from c7reports.model.views import RowSums
-from c7reports.operations.result import Result, sentences
+from c7reports.operations.result import Result, errors_in, sentences
 from c7reports.operations.trades import TRADES, row_of
-from c7reports.wording import plural
+from c7reports.wording import display_list, plural
 
 CURRENCY, DUE = "settlCurrency", "settlDatCtrct"
 MEASURE = (
@@ -34,11 +34,17 @@ MEASURE = (
 LACKS_REPORTS = Kind("due-date-lacks-reports", UNCHECKED, "{gaps:join ; }")
 AFTER_THE_DAYS = Kind("due-after-the-days", NOTE, "it is after the last day on hand")
 BEFORE_THE_DAYS = Kind("due-before-the-days", NOTE, "the day before it is not on hand")
+HAS_ERRORS = Kind("has-errors", UNCHECKED, "{subject} has an error")
 _NOT_COUNTED = (LACKS_REPORTS, AFTER_THE_DAYS, BEFORE_THE_DAYS)
 EMPTY_FIGURE = Kind(
     "trades-with-empty-figure", UNCHECKED, "{count:count trade} left out for an empty figure: {numbers:list}"
 )
-NEVER_SETTLED = Kind("never-settled", NOTE, "Counted as not on time: {count:count trade} {meaning}")
+UNKNOWN_FATE = Kind(
+    "trades-of-unknown-fate",
+    UNCHECKED,
+    "{count:count trade} left out, since no report on hand says how they went before they were due: {numbers:list}",
+)
+DELETED_IN_TIME = Kind("deleted-in-time", NOTE, "Left out: {count:count trade} that Eurex deleted by the due date")
 
 
 @dataclass(repr=False, eq=False)
@@ -50,7 +56,7 @@ class Stats(Result):
 
     KEYS = (
         *("membId", "role", "envText", "by", "days", "groups", "by_currency", "by_day", "by_isin", "unchecked"),
-        *("measure", "notes"),
+        *("errors", "measure", "notes"),
     )
 
     membId: str
@@ -71,12 +77,17 @@ class Stats(Result):
         return [
             {"date": _due_date(each), "reason": str(each), "gap": each.severity in self.fail_on}
             for each in self.findings
-            if each.kind != NEVER_SETTLED
+            if each.kind != DELETED_IN_TIME and each.severity is not ERROR
         ]
 
     @property
     def notes(self) -> list[str]:
-        return sentences(self._of_kind(NEVER_SETTLED))
+        return sentences(self._of_kind(DELETED_IN_TIME))
+
+    @property
+    def errors(self) -> list[Row]:
+        """The errors in the reports, each laid out like a `Problem`."""
+        return errors_in(self.findings)
 
     def briefing(self) -> Briefing:
         return _briefing(self)
@@ -128,14 +139,17 @@ class _Counts:
         return sorted_rows(rows, columns, dict.get)
 
 
-def _why_not_counted(inbox: RecipientInbox, due: date) -> Finding | None:
+def _why_not_counted(ledger: Ledger, states: States, due: date) -> Finding | None:
     """Return why a due date cannot be counted, or None.
 
     Without its settlements and the pending report of the business day before, only its fails would be seen.
     """
-    settled, pending = inbox.codes(SETTLED, PENDING)
+    inbox, (settled, pending) = ledger.inbox, ledger.inbox.codes(SETTLED, PENDING)
     needed = inbox.entry(settled, due), inbox.entry(pending, previous_business_day(due))
-    if not (lacking := [entry.gap for entry in needed if entry.gap]):
+    unsound = {entry.key for entry in needed} & ledger.errors.keys() | states.needing_unsound.get(due, set())
+    lacking = [entry.gap for entry in needed if entry.gap]
+    lacking += (HAS_ERRORS(key, day=key.day) for key in sorted(unsound, key=str))
+    if not lacking:
         return None
     if gaps := [gap for gap in lacking if inbox.days.holds(gap.day)]:
         return LACKS_REPORTS(due, day=due, gaps=gaps)
@@ -153,31 +167,37 @@ def _faults_of_files(inbox: RecipientInbox, not_counted: Iterable[Finding]) -> I
 
 def _count(legs: Iterable[LegState], counts: _Counts) -> Iterator[Finding]:
     """Add the trades that have a quantity to the counts, and yield what has to be said of them."""
-    incomplete, never_settled = [], Counter[State]()
+    incomplete, vanished, deleted = [], [], 0
     for leg in legs:
-        quantity, amount = leg.terms.size
+        (quantity, amount), due = leg.size, leg.terms.due
+        assert due
         if quantity is None or amount is None or leg.terms.currency is None or leg.amount_on_time is None:
             incomplete.append(leg.leg.number)
-        elif quantity > ZERO:
-            counts.add(row_of(leg), _Sums(1, int(leg.is_on_time), amount, leg.amount_on_time))
-            never_settled[leg.state] += 1
-    if incomplete:
-        yield EMPTY_FIGURE(count=len(incomplete), numbers=incomplete)
-    for state in (State.DELETED, State.UNKNOWN):
-        if never_settled[state]:
-            yield NEVER_SETTLED(state, count=never_settled[state], meaning=MEANINGS[state])
+        elif quantity <= ZERO:
+            continue
+        elif leg.state is State.DELETED and leg.deleted_on and leg.deleted_on <= due:
+            deleted += 1
+        elif leg.state is State.UNKNOWN and (leg.last_pending or date.min) < previous_business_day(due):
+            vanished.append(leg.leg.number)
+        else:  # a settlement may bring a little more than was due
+            counts.add(row_of(leg), _Sums(1, int(leg.is_on_time), amount, min(leg.amount_on_time, amount)))
+    for kind, numbers in ((EMPTY_FIGURE, incomplete), (UNKNOWN_FATE, vanished)):
+        if numbers:
+            yield kind(count=len(numbers), numbers=numbers)
+    if deleted:
+        yield DELETED_IN_TIME(count=deleted)
 
 
 def settlement_rates(ledger: Ledger, due: DayRange | None, by: Sequence[str], progress: Progress | None) -> Stats:
     """Count the trades that were due on some days, or else on all days on hand."""
-    states, inbox, counts = ledger.states(progress), ledger.inbox, _Counts(by)
-    announce(states.notes)
+    states, inbox, counts = ledger.states(progress, only_sound=True), ledger.inbox, _Counts(by)
     due_dates = {day for leg in states.legs.values() if (day := leg.terms.due) and (not due or due.holds(day))}
     reasons = {
-        day: _why_not_counted(inbox, day) for day in sorted({*due_dates, *(due or inbox.days).days_with_reports()})
+        day: _why_not_counted(ledger, states, day)
+        for day in sorted({*due_dates, *(due or inbox.days).days_with_reports()})
     }
-    findings = list(filter(None, reasons.values()))
-    findings += [*_faults_of_files(inbox, findings), *states.left_out()]
+    findings = [*ledger.errors_in_order(), *filter(None, reasons.values())]
+    findings += [*_faults_of_files(inbox, findings), *states.left_out(), *ledger.doubts]
     counted = {day for day, reason in reasons.items() if not reason}
     findings += _count((leg for leg in states.legs.values() if leg.terms.due in counted), counts)
     member, role, env = inbox.recipient
@@ -269,6 +289,8 @@ def _in_words(findings: Iterable[Finding]) -> Iterator[str]:
 
 
 def _verdict(result: Stats) -> str:
+    if unsound := [finding.subject for finding in result.findings if finding.severity is ERROR]:
+        return f"There are errors in {display_list(unsound)}, so the due dates that need them are not counted."
     trades, on_time = (sum(each[name] for each in result.by_currency) for name in ("trades", "on_time"))
     if not trades:
         return "No trade could be counted."

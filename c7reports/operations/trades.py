@@ -122,5 +122,6 @@ def list_trades(ledger: Ledger, progress: Progress | None = None) -> TradeList:
         "first_day": inbox.days.first,
         "rptPrntEffDat": states.as_of or inbox.days.last,
     }
-    findings = [*inbox.gaps(FOLLOWED, needed=(PENDING, SETTLED)), *states.left_out(), *states.notes]
+    gaps = inbox.gaps(FOLLOWED, needed=(PENDING, SETTLED))
+    findings = [*ledger.errors_in_order(), *gaps, *states.left_out(), *ledger.doubts]
     return TradeList(header, list(map(row_of, states.legs.values())), findings)

@@ -91,7 +91,8 @@ def test_all_commands_agree(clean, tmp_path, seed):
     rolled = [each["date"] for each in c7.reconcile(folder, role="cm").checked if "since" in each]
     assert rolled == [day for day, reports in needed if reports <= usable]
     trades, rates = c7.trades(folder), c7.stats(folder)
-    counted = [day for before, day in pairwise(days) if {("CE860", before), ("CE870", day)} <= usable]
+    sound = {report for report in usable if all(each.level != "error" for each in c7.validate(counting[report]))}
+    counted = [day for before, day in pairwise(days) if {("CE860", before), ("CE870", day)} <= sound]
     assert rates.days == counted
     assert (c7.trades(store), c7.stats(store).groups) == (trades, rates.groups)
     for day in days:

@@ -90,15 +90,22 @@ def test_a_later_releases_intraday_reports_are_no_copies(tmp_path, namespace, fo
         assert len(list(c7.iter_rows(tmp_path))) == 11 + 3
 
 
-def test_a_table_that_mixes_roles_or_environments_names_the_option(days):
+def test_a_table_has_the_widest_role_unless_several_are_named(days):
     xml = (days / PENDING).read_bytes()
     (days / "institution.xml").write_bytes(xml.replace(b"ce860", b"ce861").replace(b"CE860", b"CE861"))
-    (days / "simulation.xml").write_bytes(edit(xml, "<envText>P", "<envText>S"))
-    chosen = ["--report", "CE860,CE861", "--day", "2021-09-29"]
-    rows, said = table(days, *chosen)
-    assert (len(rows), "--role" in said, "--env" in said) == (3 * RECORDS[29], True, True)
-    rows, said = table(days, *chosen, "--role", "cm", "--env", "P")
-    assert (len(rows), "twice" in said) == (RECORDS[29], False)
+    both = [days / PENDING, days / "institution.xml"]
+    assert {row["rptCod"] for row in c7.iter_rows(both)} == {"CE860"}
+    assert len(list(c7.iter_rows(both, role="cm,si"))) == 2 * RECORDS[29]
+    rows, _ = table(days, "--report", "CE860,CE861", "--day", "2021-09-29")
+    assert len(rows) == 2 * RECORDS[29]
+
+
+def test_a_table_never_mixes_production_and_simulation(days):
+    (days / "simulation.xml").write_bytes(edit((days / PENDING).read_bytes(), "<envText>P", "<envText>S"))
+    chosen = ["--report", "CE860", "--day", "2021-09-29"]
+    status, out, said = run_here("render", days, *chosen, "--to", "csv")
+    assert (status, out, "--env" in said) == (2, "", True)
+    assert len(table(days, *chosen, "--env", "P")[0]) == RECORDS[29]
 
 
 @pytest.mark.parametrize(
@@ -262,8 +269,8 @@ def test_reconcile_for_one_day(days):
         [("2021-09-29", "2021-09-28")],
     )
     (days / "00RPTCE890ABCFR20211001.XML").unlink()
-    statuses = [run_here("reconcile", days, *more)[0] for more in ([], ["--fail-on", "unchecked"])]
-    assert statuses == [0, 1]
+    statuses = [run_here("reconcile", days, *more)[0] for more in ([], ["--fail-on", "break"])]
+    assert statuses == [1, 0]
     assert not c7.reconcile(days, day="2021-09-28..2021-09-30", fail_on="unchecked").failed
 
 

@@ -127,10 +127,11 @@ def test_a_copy_counts_once_and_a_rival_is_named(days):
     assert "00RPTCE870ABCFR20210929.XML and " in unchecked(days)[1]
 
 
-def test_nothing_to_check_is_status_2(tmp_path):
+def test_nothing_to_check_is_never_fine(tmp_path):
     assert run_here("reconcile", tmp_path)[0] == 2
     status, out, _ = run_here("reconcile", DAYS / "00RPTCE860ABCFR20210929.XML")
-    assert (status, out.splitlines()[-1]) == (2, "Nothing could be checked.")
+    assert (status, out.splitlines()[-1]) == (1, "Nothing could be checked.")
+    assert run_here("reconcile", DAYS / "00RPTCE860ABCFR20210929.XML", "--fail-on", "break")[0] == 2
 
 
 EQUATION = {

@@ -59,6 +59,11 @@ def states(folder):
     return found
 
 
+def latest_amounts(folder):
+    rows = [(day, row) for code in ("CE860", "CE870") for day, own in by_day(folder, code).items() for row in own]
+    return {key(row): Decimal(row["totAmnt"]) for _, row in sorted(rows, key=lambda each: each[0])}
+
+
 def weekday_before(day):
     day = date.fromisoformat(day)
     return str(day - timedelta(3 if day.weekday() == 0 else 1))
@@ -68,9 +73,13 @@ def rates(folder, *tags):
     """Trades, those on time, value and value on time, by currency and some tags."""
     pending_days, settled_days = by_day(folder, "CE860"), by_day(folder, "CE870")
     sums = defaultdict(lambda: [0, 0, 0, 0])
+    amounts, actions = latest_amounts(folder), by_day(folder, "CB830")
+    deleted = {key(row): day for day, rows in actions.items() for row in rows if row["actnTyp"] == "DEL"}
     for trade, settlements, _ in known_trades(folder):
         due = trade.get("settlDatCtrct")
         if due not in settled_days or weekday_before(due) not in pending_days or not Decimal(trade["totQty"]):
+            continue
+        if deleted.get(key(trade), "never") <= due:
             continue
         in_time = [
             row
@@ -80,6 +89,6 @@ def rates(folder, *tags):
         entry = sums[tuple(trade[tag] for tag in ("settlCurrency", *tags))]
         entry[0] += 1
         entry[1] += any(row["settlStat"] == "SETTLED" for row in in_time)
-        entry[2] += Decimal(trade["totAmnt"])
+        entry[2] += amounts[key(trade)]
         entry[3] += sum(Decimal(row["settlAmntTrdPerStlmnt"]) for row in in_time)
     return dict(sums)

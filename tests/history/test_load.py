@@ -172,7 +172,7 @@ def test_a_value_that_would_overflow_leaves_the_whole_report_out(store):
     too_long = edit(made(1000), "<remAmntDlvId>1000.00", f"<remAmntDlvId>{'9' * 14}.00")
     result = c7.load([too_long, report("CE870", "").to_xml()], into=store)
     assert "remAmntDlvId: '99999999999999.00' (trdNum 4711) does not fit its column, DECIMAL(15,2)" in str(result)
-    assert sql(store, "SELECT rptCod FROM files") == [("CE870",)]
+    assert sql(store, "SELECT rptCod FROM files WHERE unusable IS NULL") == [("CE870",)]
     assert [row["open_amount"] for row in c7.trades(store)] == [0]
 
 

@@ -41,7 +41,8 @@ def test_a_store_of_version_1_opens_knows_its_reports_and_takes_more(store):
     figures = [str(trade[name]) for name in ("trdNum", "totQty", "settled_amount", "open_amount", "state")]
     assert figures == ["4711", "100.000000", "400.00", "600.00", "open"]
     saved_again = [edit(path.read_bytes(), "\n<", "\n <", -1) for path in reports]
-    assert len(c7.load(saved_again, into=store).unchanged) == 3
+    assert len(c7.load(saved_again, into=store).replaced) == 3
+    assert len(c7.load(reports, into=store).unchanged) == 3
     assert len(c7.load(report("CD850", "").to_xml(), into=store).loaded) == 1
 
 
@@ -53,7 +54,7 @@ def test_a_newer_version_is_refused_by_name(store):
             connection.execute("UPDATE c7reports_store SET version = 7")
     before = contents(store)
     for call in (lambda: c7.stats(store), lambda: c7.load(CE860, into=store)):
-        with pytest.raises(c7.ReportError, match="has version 7, and this c7reports reads up to version 1"):
+        with pytest.raises(c7.ReportError, match="has version 7, and this c7reports reads up to version 2"):
             call()
     assert contents(store) == before
 
@@ -108,7 +109,7 @@ def test_a_second_writer_is_told(store):
 
 
 def test_a_damaged_parquet_file_is_named_and_can_be_loaded_again(tmp_path):
-    store = first_version(tmp_path / "history")
+    c7.load(VERSION_1 / "reports", into=(store := tmp_path / "history"))
     (path,) = store.glob("settlements/*/*")
     path.write_bytes(path.read_bytes()[:-20])
     assert path.name in str(c7.trades(store).unchecked)

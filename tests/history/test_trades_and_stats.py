@@ -90,7 +90,7 @@ HALF = "settlQtyTrdPerStlmnt=50 settlAmntTrdPerStlmnt=500 "
         ),
         ([("09-30", "CE870", "settlStat='BUY-IN SETTLED'")], "bought in", 0, 0, 0),
         ([("09-30", "CE870", "settlStat='CASH SETTLED'")], "cash settled", 0, 0, 0),
-        ([("09-30", "CE870"), ("09-30", "CB830", "actnTyp=DEL")], "deleted", None, 0, 0),
+        ([("09-30", "CE870"), ("10-01", "CB830", "actnTyp=DEL")], "deleted", None, 0, 0),
         ([("09-30", "CE870")], "unknown", None, 0, 0),
         ([("09-30", "CE870"), ("10-05", "CE860", "releaseStat=H")], "late", 3, 0, 0),
         ([("09-30", "CE870"), ("10-05", "CE860", part(60, 600), NA_PENDING + "trdStat=BIBL")], "buy-in", 3, 0, 0),
@@ -129,10 +129,11 @@ def test_the_latest_due_date_counts():
     assert [(row["state"], row["settlDatCtrct"]) for row in c7.trades(files)] == [("open", date(2021, 10, 1))]
 
 
-@pytest.mark.parametrize(("second", "amount"), [("dlvId=D2", 1000), ("dlvId=D2 totQty=5 totAmnt=50", 1050)])
-def test_a_net_trade_that_stands_twice_is_one_row_and_single_trades_are_none(second, amount, caplog):
-    assert [row["totAmnt"] for row in c7.trades(on("09-28", "CE895", "", second, SINGLE))] == [amount]
-    assert "net trades stand several times (4711)" in caplog.text
+@pytest.mark.parametrize(("second", "amount"), [("", 1000), ("totAmnt=1000.01", None)])
+def test_a_net_trade_that_stands_twice_is_one_row_and_is_never_added_up(second, amount):
+    result = c7.trades(on("09-28", "CE895", "", second, SINGLE))
+    assert [(row["totQty"], row["totAmnt"]) for row in result] == [(100, amount)]
+    assert ("4711" in str(result.unchecked)) == (amount is None)
 
 
 def test_rates_are_rounded_down_and_cash_only_trades_do_not_count():

@@ -84,7 +84,7 @@ class Reports:
         entry = self.inbox.entry(code, day)
         if not (report := self.ledger.read(entry)):
             return ReportEvents(entry.key, "")
-        self.findings += [*entry.broken_copies(), *report.notes()]
+        self.findings += [*entry.broken_copies(), *report.doubts()]
         return report
 
     def other_member(self, row: Row) -> Finding | None:

@@ -20,7 +20,7 @@ from c7reports.model.market import business_days, is_business_day, previous_busi
 from c7reports.operations.day_checks import NO_BUSINESS_DAY, Day
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.briefing import briefing_of
-from c7reports.operations.morning.night import CheckedDay, Night
+from c7reports.operations.morning.night import CheckedReports, Night
 from c7reports.operations.morning.result import STALE, MorningFigures
 from c7reports.operations.reconcile import TRADING_MEMBERS
 
@@ -169,8 +169,9 @@ def _add_yesterday(morning: Morning, ledger: Ledger) -> None:
 
 def read_night(night: Night, tags: Sequence[str], workers: Workers, progress: Progress | None) -> Ledger:
     """Read and validate a night's files, each once, into a ledger whose events also keep the given tags."""
-    reader = ReportReader(night.of_the_member, Keeping((*figures.TAGS, *tags)), CheckedDay(night.day))
-    ledger = Ledger(night.inbox, reader, keep=True)
+    checked = CheckedReports({entry.key for entry in night.entries})
+    reader = ReportReader(night.of_the_member, Keeping((*figures.TAGS, *tags)), checked)
+    ledger = Ledger(night.inbox, reader, keep=True, ignored=night.ignored)
     # All that is read is kept, so the workers may run ahead to the end.
     with reader.reading_ahead(night.entries, workers, len(night.entries), progress):
         for entry in night.entries:
@@ -184,7 +185,7 @@ def build_morning(night: Night, ledger: Ledger, selection: Selection, buy_in_day
     morning = Morning(night.day, next_day, member, str(role), env, buy_in_days, list(night.findings()))
     morning.files = night.validated_files()
     due = previous_business_day(date.today())
-    if env != SIMULATION and night.day < due and not (selection.days or selection.latest):
+    if env != SIMULATION and night.day < due and not selection.days:
         morning.findings.append(STALE(day=night.day, due=due))
     _check_the_day(morning, night, ledger)
     if not is_business_day(night.day):

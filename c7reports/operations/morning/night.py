@@ -6,7 +6,6 @@ from datetime import date
 
 from c7reports.catalog.trades import FAMILIES, PENDING
 from c7reports.checks.checker import unreadable
-from c7reports.checks.problems import Problem
 from c7reports.errors import ReportError
 from c7reports.files.sources import base_name
 from c7reports.inbox.copies import BROKEN_FILE, Entry
@@ -29,22 +28,24 @@ NO_REPORTS = Kind("skipped-files", NOTE, "Files that are no reports are skipped:
 
 
 @dataclass(frozen=True)
-class CheckedDay:
-    """Says which reports are validated: the night's own, and not the earlier ones that it rests on."""
+class CheckedReports:
+    """Says which reports are validated: those that figures rest on, and not those that are searched for holds."""
 
-    day: date
+    keys: Collection[ReportKey]
 
     def __call__(self, key: ReportKey) -> bool:
-        return key.day == self.day
+        return key in self.keys
 
 
 class Night:
     """One recipient's reports of one day, and the pending report of the business day before."""
 
-    def __init__(self, inbox: FolderInbox, selection: Selection, expected: Sequence[str]) -> None:
+    def __init__(
+        self, inbox: FolderInbox, selection: Selection, expected: Sequence[str], ignored: Collection[str]
+    ) -> None:
         if selection.days and selection.days.first != selection.days.last:
             raise ReportError(f"a morning is about one day, and {selection.days} is a range", field="day")
-        self._all, self._selection, self._expected = inbox, selection, expected
+        self._all, self._selection, self._expected, self.ignored = inbox, selection, expected, ignored
         self.recipient = recipient = inbox.select(replace(selection, days=None, latest=False)).one_recipient()
         self._member = Selection(members=(recipient.member.upper(),) if recipient.member else ())
         self.of_the_member = inbox.select(replace(self._member, env=recipient.env))
@@ -109,7 +110,9 @@ class Night:
         yield from (self._as_problem(stray_finding(file)) for file in strays)
         yield from self._header_faults()
         for entry in self.entries:
-            problems: list[Problem] = entry.problems or []
+            problems = [each for each in entry.problems or () if each.rule not in self.ignored]
+            if entry.key.day != self.day:  # its warnings were that morning's
+                problems = [each for each in problems if each.level == ERROR]
             has_an_error = any(problem.level == ERROR for problem in problems)
             for number, fault in enumerate(entry.faults()):
                 if not (has_an_error and number == 0 and fault.kind == BROKEN_FILE):  # the problems say where it breaks
@@ -125,4 +128,4 @@ class Night:
             yield NO_REPORTS(names=self._all.skipped)
 
     def validated_files(self) -> list[str]:
-        return [entry.file.name for entry in self.entries if entry.file and entry.problems is not None]
+        return [entry.file.name for entry in self.entries if entry.file and entry.key.day == self.day]
