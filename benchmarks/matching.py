@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from run import PYTHON, measure
 
 import c7reports as c7
-from c7reports.operations.match.books import checked_fields
+from c7reports.operations.match.books_fields import checked_fields
 from c7reports.operations.match.books_table import books_in
 from c7reports.operations.match.mapping import load_mapping
 

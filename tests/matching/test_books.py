@@ -173,7 +173,8 @@ def test_books_of_another_day_get_a_hint_above_their_differences():
     assert {row["trdNum"] for row in result.only_other} == {row["trdNum"] for row in books} - left
     assert result.unchecked == []
     assert classes(match_books(reports, books, day="2021-09-30")) == {"matched": len(books)}
-    assert "only 2021-09-30 was held" in str(match_books(reports, books, day="2021-09-27..2021-09-30"))
+    result = match_books(reports, books, day="2021-09-27..2021-09-30")
+    assert (result.failed, "only 2021-09-30 was held" in reasons(result.unchecked)) == (True, True)
 
 
 def test_the_newest_trade_tells_of_another_day_whose_report_is_not_on_hand(week):

@@ -1,24 +1,23 @@
 """Holds the bank's own books against the pending trades, the settlements, or the net or single trades."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 from c7reports.errors import ReportError
 from c7reports.files.sources import Source, name_of
 from c7reports.files.table_headers import squeezed
-from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table, fields_of, rows_of
+from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table, rows_of
 from c7reports.model.conventions import without_zeros
-from c7reports.model.definitions import Definition
-from c7reports.model.fields import Field, Identifies, Row
-from c7reports.model.findings import BREAK, NOTE, WARNING, Finding, Kind
+from c7reports.model.fields import Field, Identifies
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.values import EXACT, ZERO, LongTime, Number, Text
-from c7reports.operations.match.books_table import books_in
+from c7reports.operations.match.bookings import SIDE, Booking, Netting, in_the_other_column, unsigned
+from c7reports.operations.match.books_fields import FIGURES, checked_fields, figures_of
+from c7reports.operations.match.books_hints import lacking_setting, other_day
+from c7reports.operations.match.books_table import CURRENCY, BooksRow, books_in, is_amount
 from c7reports.operations.match.engine import (
-    MATCHED,
-    SET_ASIDE,
     Compared,
     Comparison,
     Counterpart,
@@ -32,54 +31,24 @@ from c7reports.operations.match.engine import (
     outcomes,
 )
 from c7reports.operations.match.mapping import BooksMapping
-from c7reports.operations.match.reports import Reports, span_of
-from c7reports.wording import did_you_mean, quoted
+from c7reports.operations.match.reports import Reports
 
 TITLE = "the books"
 STRAY_ROWS = Kind("stray-rows", BREAK, "the books have only {count:count row} of {day}, which may be misdated")
+WRONG_SIGN = Kind("wrong-sign", BREAK, "the sign of {headings:join  and } does not fit the side")
+ONLY_LAST_DAY = Kind(
+    "only-last-day", UNCHECKED, "the books have no column for the day, so only {day} was held against them"
+)
+OTHER_COLUMN = Kind(
+    "other-sides-column",
+    NOTE,
+    "In {places:list 3}, the figure stands in the other side's column of {headings:join  and }.",
+)
 
-
-class _Figures(NamedTuple):
-    item: str
-    day: str  # the tag that gives a row's day, if the books have it
-    quantity: str
-    amount: str
-
-
-_FIGURES = {
-    PENDING_TRADES: _Figures("pending trade", "rptPrntEffDat", "remQty", "remAmnt"),
-    SETTLEMENTS: _Figures("settlement", "settlDatActual", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt"),
-    NET_TRADES: _Figures("net trade", "trdDat", "totQty", "totAmnt"),
-    SINGLE_TRADES: _Figures("single trade", "trdDat", "totQty", "totAmnt"),
-}
+_IDENTITY = ("trdNum", "trdDat", "isin")
+_DAILY = (PENDING_TRADES, SETTLEMENTS)  # these have a trade on several days
+_AnyItem = TypeVar("_AnyItem", bound=Item)
 _SHOWN = ("trdNum", "trdDat", "isin", "buySellInd", "settlCurrency", "membTrdngIdCod", "membTrdngIdNam", "settlAcct")
-
-
-def checked_fields(mapping: BooksMapping, table: Table, definition: Definition) -> Mapping[str, Field]:
-    """Return the fields that the mapping may name. Raise if it names another."""
-    fields = fields_of(table, definition)
-    if table is PENDING_TRADES:
-        fields["rptPrntEffDat"] = definition.field("rptPrntEffDat")
-    if table is SETTLEMENTS:  # a trade's own figures stand in only one of its rows
-        del fields["totQty"], fields["totAmnt"]
-    kind, headings = _FIGURES[table], dict[str, str]()
-    for tag, heading in mapping.columns.items():
-        if tag not in fields:
-            figures = f"; its figures are {kind.quantity} and {kind.amount}" if "Qty" in tag or "Amnt" in tag else ""
-            raise mapping.error(f"{table.name} has no such tag{did_you_mean(tag, fields)}{figures}", f"columns.{tag}")
-        if (other := headings.setdefault(squeezed(heading), tag)) != tag:
-            raise mapping.error(f"{quoted(heading)} is the heading of {other} too", f"columns.{tag}")
-    for tag in ("trdNum", "buySellInd") if table is SINGLE_TRADES else ("trdNum",):
-        if tag not in mapping.columns:
-            raise mapping.error(f"{tag} is needed, since it is part of the key", "columns")
-    for tag, values in mapping.values.items():
-        if tag not in mapping.columns or not isinstance(fields[tag].format, Text):
-            cause = f"it is no text column of [columns]{did_you_mean(tag, set(mapping.columns) - {tag})}"
-            raise mapping.error(cause, f"values.{tag}")
-        for theirs, ours in values.items():
-            if fields[tag].values and ours not in {**fields[tag].values, **fields[tag].later_values}:
-                raise mapping.error(fields[tag].not_a_value(ours), f"values.{tag}.{theirs}")
-    return fields
 
 
 def _plain(field: Field) -> Callable[[Any], Any] | None:
@@ -93,12 +62,14 @@ def _plain(field: Field) -> Callable[[Any], Any] | None:
     return lambda text: without_zeros(text and text.upper())
 
 
-def _compared(field: Field, tolerance: Decimal) -> Compared:
+def _compared(field: Field, mapping: BooksMapping) -> Compared:
     tag, plain, kind = field.tag, _plain(field), field.format
-    allowed = tolerance if isinstance(kind, Number) and kind.tolerance else ZERO  # only amounts have one
+    allowed = mapping.tolerance if is_amount(field) else ZERO
 
     def agree(report: Item, books: Item) -> bool:
         own, theirs = report.row.get(tag), books.row.get(tag)
+        if theirs is None and tag not in mapping.columns:  # a zero has no sign, and an amount may lack its currency
+            return True
         if isinstance(kind, Number):
             return EXACT.subtract(own or ZERO, theirs or ZERO).copy_abs() <= allowed
         # A day's settlements of one trade may differ, for example in their delivery.
@@ -118,24 +89,43 @@ def _key_of(tags: Sequence[str], fields: Mapping[str, Field], with_day: bool) ->
     return key_of
 
 
-def _counterpart(mapping: BooksMapping, table: Table, fields: Mapping[str, Field]) -> Counterpart:
-    kind, mapped = _FIGURES[table], mapping.columns
+def _grouped(items: Iterable[_AnyItem], key_of: Callable[[Item], Hashable]) -> dict[Hashable, list[_AnyItem]]:
+    groups: dict[Hashable, list[_AnyItem]] = {}
+    for item in items:
+        groups.setdefault(key_of(item), []).append(item)
+    return groups
+
+
+def _headings(mapping: BooksMapping, rows: Sequence[BooksRow]) -> dict[str, str]:
+    """Return what the books call each tag that they give, with or without a column for it."""
+    headings = {tag: mapping.heading(tag) for tag in mapping.columns}
+    if mapping.negative:
+        headings.setdefault(SIDE, "the side by its sign")
+    if any(CURRENCY in row.values for row in rows):
+        headings.setdefault(CURRENCY, "the amount's currency")
+    return headings
+
+
+def _counterpart(
+    mapping: BooksMapping, table: Table, fields: Mapping[str, Field], mapped: Mapping[str, str]
+) -> Counterpart:
+    kind = FIGURES[table]
 
     def key(tags: Sequence[str], with_day: bool = True, **rest: bool) -> Key:
         key_of = _key_of(own := [tag for tag in tags if tag in mapped], fields, with_day)
         return Key(", ".join(own), key_of, key_of, **rest)  # type: ignore[arg-type]
 
-    identity = ["trdNum", "trdDat", "isin", *(["buySellInd"] if table is SINGLE_TRADES else [])]
+    identity = [*_IDENTITY, *([SIDE] if table is SINGLE_TRADES else [])]
     figures = [tag for tag in (kind.quantity, kind.amount) if tag in mapped]
-    is_daily = table in (PENDING_TRADES, SETTLEMENTS)  # a trade is in the reports of several days
-    keys = [key(identity, is_daily)]
+    keys = [key(identity, table in _DAILY)]
     if table is SETTLEMENTS:
         keys.append(key(identity, False, must_be_unique=True))
     if figures:
         keys.append(key(["trdNum", *figures], table is PENDING_TRADES, must_be_unique=True, is_probable=True))
         keys.append(key(["isin", "buySellInd", *figures], must_be_unique=True, is_probable=True))
-    side = Side(["trdNum"], "buySellInd", kind.quantity, kind.amount, "settlCurrency", (kind.quantity, kind.amount))
-    compared = [_compared(fields[tag], mapping.tolerance) for tag in mapped if tag != "rptPrntEffDat"]
+    added = (kind.quantity, kind.amount) if table is SETTLEMENTS else figures_of(mapping, table)
+    side = Side(["trdNum"], SIDE, kind.quantity, kind.amount, CURRENCY, added)
+    compared = [_compared(fields[tag], mapping) for tag in mapped if tag != "rptPrntEffDat"]
     whom = "whoever keeps the books, and then the trading member"
     return Counterpart("books", TITLE, kind.item, whom, side, side, identity, keys, compared, mapped)
 
@@ -148,36 +138,44 @@ class BooksComparison(Comparison):
         reports: Reports,
         mapping: BooksMapping,
         fields: Mapping[str, Field],
-        rows: Sequence[tuple[int, Row]],
+        rows: Sequence[BooksRow],
         file: str,
         days: Sequence[date],
     ) -> None:
         assert mapping.against
-        super().__init__(_counterpart(mapping, mapping.against, fields), reports.codes(mapping.against.family))
-        self.reports, self.mapping, self.table = reports, mapping, mapping.against
-        self.kind = _FIGURES[self.table]
+        counterpart = _counterpart(mapping, mapping.against, fields, _headings(mapping, rows))
+        super().__init__(counterpart, reports.codes(mapping.against.family))
+        self.reports, self.mapping, self.fields, self.table = reports, mapping, fields, mapping.against
+        self.kind = FIGURES[self.table]
         self._instruction = self.counterpart.keys[0].of_report
         # Eurex's own market's report alone does not prove that a trade is lacking.
         self._needed = [*self.codes, reports.inbox.codes(self.table.family)[-1]]
-        self.other = list(self._books(rows, file, days))
+        bookings = list(self._bookings(rows, file, days))
         if is_dated(mapping):
             if rows:
-                common = reports.days_in_common(TITLE, {item.day for item in self.other}, self.codes)
+                common = reports.days_in_common(TITLE, {item.day for item in bookings}, self.codes)
                 days = reports.days_around(common, self.codes)
-            self.other = [item for item in self.other if reports.is_asked(item.day)]
-        self.days = list(days)
+            bookings = [item for item in bookings if reports.is_asked(item.day)]
+        self.days, self.other = list(days), list(bookings)
         self.report = [item for day in days for code in self.codes for item in self._trades(code, day)]
         self._add_currencies()
         if self.table is SETTLEMENTS:
-            self.report, self.other = self._per_trade_and_day(self.report), self._per_trade_and_day(self.other)
+            crosses = self._keys_with_both_sides()
+            self.report = self._per_trade_and_day(self.report, crosses)
+        if mapping.add_rows:
+            self.other = list(self._netted(bookings))
+        if self.table is SETTLEMENTS:
+            self.other = self._per_trade_and_day(self.other, crosses)
 
-    def _books(self, rows: Sequence[tuple[int, Row]], file: str, days: Sequence[date]) -> Iterator[Item]:
-        needed = [tag for tag in ("trdNum", self.kind.day) if tag in self.mapping.columns]
-        for number, row in rows:
-            if empty := [tag for tag in needed if tag not in row]:
-                cause = "the cell is empty; a note or a sum below the table has to be removed"
-                raise ReportError(cause, file, row=number, field=self.mapping.columns[empty[0]])
-            yield Item(row, row[self.kind.day] if len(needed) > 1 else days[-1], f"{file}, row {number}")
+    def _bookings(self, rows: Sequence[BooksRow], file: str, days: Sequence[date]) -> Iterator[Booking]:
+        mapping, day_tag, has_day = self.mapping, self.kind.day, is_dated(self.mapping)
+        # The quantity's sign comes first in giving the side.
+        negative = dict(sorted(mapping.negative.items(), key=lambda each: each[0] != self.kind.quantity))
+        for number, row, chosen in rows:
+            if has_day and day_tag not in row:
+                raise ReportError("the cell is empty", file, row=number, field=mapping.heading(day_tag))
+            values = unsigned(row, negative, gives_side=SIDE not in mapping.columns)
+            yield Booking(values, row[day_tag] if has_day else days[-1], f"{file}, row {number}", chosen=chosen)
 
     def _trades(self, code: str, day: date) -> Iterator[Item]:
         report, tags = self.reports.read(code, day), tags_for(self.mapping)
@@ -187,30 +185,75 @@ class BooksComparison(Comparison):
 
     def _add_currencies(self) -> None:
         """Give books without a currency that of the trade or the ISIN, where the reports have only one."""
-        if "settlCurrency" in self.mapping.columns:
+        if CURRENCY in self.mapping.columns:
             return
         found: dict[Hashable, set[str | None]] = {}
         for item in self.report:
             for key in (self._instruction(item), item.row.get("isin")):
-                found.setdefault(key, set()).add(item.row.get("settlCurrency"))
+                found.setdefault(key, set()).add(item.row.get(CURRENCY))
         for item in self.other:
             currencies = found.get(self._instruction(item)) or found.get(item.row.get("isin", ""), set())
             if len(currencies) == 1 and None not in currencies:
-                (item.row["settlCurrency"],) = currencies
+                item.row.setdefault(CURRENCY, *currencies)
 
-    def _per_trade_and_day(self, items: list[Item]) -> list[Item]:
+    def _keys_with_both_sides(self) -> set[Hashable]:
+        """Return the keys under which the reports have a purchase and a sale, if the books can tell them apart."""
+        sides = {(self._instruction(item), item.row.get(SIDE)) for item in self.report}
+        return {key for key, side in sides if side == "B" and (key, "S") in sides and SIDE in self.counterpart.headings}
+
+    def _per_trade_and_day(self, items: list[Item], crosses: set[Hashable]) -> list[Item]:
         """Add up each trade's settlements of a day. Without the ISIN, the side keeps two of one number apart."""
         groups: dict[Hashable, list[Item]] = {}
-        tags = ["isin", "trdDat", "settlCurrency", *([] if "isin" in self.mapping.columns else ["buySellInd"])]
         for item in items:
-            apart = map(item.row.get, tags)
-            groups.setdefault(item if item.ruling else (self._instruction(item), *apart), []).append(item)
+            key = self._instruction(item)
+            side = item.row.get(SIDE) if key in crosses or "isin" not in self.mapping.columns else None
+            apart = map(item.row.get, ("isin", "trdDat", CURRENCY))
+            groups.setdefault(item if item.ruling else (key, side, *apart), []).append(item)
         return [added_up(parts, self.counterpart.other.added) for parts in groups.values()]
+
+    def _rows_by_item(
+        self, bookings: Sequence[Booking], tags: Sequence[str]
+    ) -> Iterator[tuple[list[Item], list[Booking]]]:
+        """Yield the reports' items and the books' rows of each key. Several items are told apart by `tags`."""
+        key_of = _key_of([tag for tag in _IDENTITY if tag in self.mapping.columns], self.fields, self.table in _DAILY)
+        own = _grouped((item for item in self.report if not item.ruling), key_of)
+        for key, rows in _grouped(bookings, key_of).items():
+            if not (items := own.get(key, []))[1:]:
+                yield items, rows
+                continue
+            telling = [tag for tag in tags if len({item.row.get(tag) for item in items}) > 1]
+            apart = _key_of(telling, self.fields, False)
+            alike = _grouped(items, apart)
+            yield from ((alike.get(values, []), each) for values, each in _grouped(rows, apart).items())
+
+    def _netted(self, bookings: Sequence[Booking]) -> Iterator[Item]:
+        """Yield one item for the rows of each key, and the rows that cancel each other. Settlements are added later."""
+        mapping, figures = self.mapping, figures_of(self.mapping, self.table)
+        tags = [tag for tag in self.counterpart.headings if tag not in (*figures, "rptPrntEffDat")]
+        without_sign = [] if SIDE in mapping.columns else [tag for tag in figures if tag not in mapping.negative]
+        netting = Netting(figures, _key_of([tag for tag in tags if tag != SIDE], self.fields, False), without_sign)
+        for items, rows in self._rows_by_item(bookings, tags):
+            counting = netting.net(rows)
+            yield from (each for each in rows if each.ruling)
+            if self.table is SETTLEMENTS or len(counting) < 2 or items[1:]:
+                yield from counting
+                continue
+            whole = added_up(counting, figures)
+            for tag in set(figures) - {self.kind.quantity, self.kind.amount}:
+                # Each part may repeat a figure of the whole trade, such as its original quantity.
+                if items and {each.row.get(tag) for each in counting} == {items[0].row.get(tag)}:
+                    whole.row[tag] = items[0].row.get(tag)
+            yield whole
 
     def take_note_of(self, pairs: Sequence[Pair]) -> None:
         self.days_with_rows = self.days_of_other(pairs)
         self.days_with_pairs = {pair.report.day for pair in pairs if pair.other.day == pair.report.day}
         self.rows_of, self.trades_of = (Counter(item.day for item in side) for side in (self.other, self.report))
+
+    def classify_difference(self, pair: Pair) -> Finding | None:
+        row, differing = pair.other.row, {each.name for each in pair.differences}
+        wrong = [self.mapping.heading(tag) for tag in self.mapping.negative if tag in differing and row.get(tag, 0) < 0]
+        return WRONG_SIGN(headings=wrong) if wrong else None
 
     def classify_report_item(self, item: Item) -> Finding | None:
         if is_dated(self.mapping) and self.days_with_rows and item.day not in self.days_with_rows:
@@ -226,57 +269,14 @@ class BooksComparison(Comparison):
 
 
 def is_dated(mapping: BooksMapping) -> bool:
-    return bool(mapping.against and _FIGURES[mapping.against].day in mapping.columns)
+    return bool(mapping.against and FIGURES[mapping.against].day in mapping.columns)
 
 
 def tags_for(mapping: BooksMapping) -> list[str]:
     """Return the tags of the reports that a comparison with the books needs."""
     if not mapping.against:
         return []
-    return [*_SHOWN, _FIGURES[mapping.against].quantity, _FIGURES[mapping.against].amount, *mapping.columns]
-
-
-_FEWEST_BREAKS, _SHARE_OF_BREAKS = 2, 4  # it takes so many, and one item in so many
-_MANY_BREAKS = 5  # with fewer, only a day that fits exactly counts
-_DAYS_TRIED = 5
-
-# These are guesses, so they stand beside the differences and never in their place.
-FIT_ANOTHER_DAY = Kind(
-    "books-fit-another-day",
-    WARNING,
-    "the books fit the reports of {other}, and not those of {day}; say so with --day {other}",
-)
-OTHER_NEWEST_TRADE = Kind(
-    "books-have-another-newest-trade",
-    WARNING,
-    "the books seem not to be of {day}: their newest trade is of {theirs}, and the report's of {own}",
-)
-MOST_DISAGREE = Kind("most-disagree", WARNING, "most items disagree, so check that the books are of {days}")
-ONLY_LAST_DAY = Kind(
-    "only-last-day", NOTE, "The books have no column for the day, so only {day} was held against them."
-)
-
-
-def _breaks(found: Sequence[Outcome]) -> int:
-    return sum(each.outcome not in (MATCHED, SET_ASIDE) for each in found)
-
-
-def _newest_trade_date(items: Sequence[Item]) -> date | None:
-    return max((day for item in items if isinstance(day := item.row.get("trdDat"), date)), default=None)
-
-
-def _other_day(first: BooksComparison, breaks: int, against: Callable[[Sequence[date]], Comparison]) -> Finding | None:
-    """Return why the books seem to be of another day, or None."""
-    day = first.days[-1]
-    on_hand = (each for each in first.reports.days_of(first.codes) if each not in first.days)
-    for other in sorted(on_hand, key=lambda each: abs(each - day))[:_DAYS_TRIED]:
-        left = _breaks(outcomes(against([other])))
-        if not left or (breaks >= _MANY_BREAKS and 2 * left < breaks):
-            return FIT_ANOTHER_DAY(day=day, other=other)
-    theirs, own = _newest_trade_date(first.other), _newest_trade_date(first.report)
-    if breaks >= _MANY_BREAKS and first.table is PENDING_TRADES and theirs and own and theirs != own:
-        return OTHER_NEWEST_TRADE(day=day, theirs=theirs, own=own)
-    return None
+    return [*_SHOWN, FIGURES[mapping.against].quantity, FIGURES[mapping.against].amount, *mapping.columns]
 
 
 def match_books(
@@ -296,17 +296,23 @@ def match_books(
             reports.findings.append(ONLY_LAST_DAY(day=days[-1]))
         days = days[-1:]
 
-    def against(days: Sequence[date], reports: Reports = reports) -> BooksComparison:
-        return BooksComparison(reports, mapping, fields, rows, name_of(source), days)
+    file = name_of(source)
+    found = outcomes(comparison := BooksComparison(reports, mapping, fields, rows, file, days))
+    for tag, headings in mapping.columns.items():
+        single = [item for item in comparison.other if not item.ruling]
+        if len(headings) == 2 and (odd := in_the_other_column(single, tag, headings)):
+            reports.findings.append(OTHER_COLUMN(places=[item.place for item in odd], headings=headings))
 
-    found = outcomes(comparison := against(days))
-    breaks = _breaks(found)
-    is_unusable = any(reports.gap(codes, day) for day in days)
-    if is_dated(mapping) or is_unusable or not rows or breaks < max(_FEWEST_BREAKS, len(found) / _SHARE_OF_BREAKS):
-        return comparison, found
-    trial = Reports(reports.ledger, reports.asked, reports.trading_members)  # so that its findings stay apart
-    if hint := _other_day(comparison, breaks, lambda days: against(days, trial)):
-        reports.said_first.append(hint)
-    elif breaks >= _MANY_BREAKS and 2 * breaks > len(found):
-        reports.said_first.append(MOST_DISAGREE(days=span_of(days)))
+    def tried(mapping: BooksMapping, days: Sequence[date]) -> list[Outcome]:
+        apart = Reports(reports.ledger, reports.asked, reports.trading_members)  # so that its findings stay apart
+        return outcomes(BooksComparison(apart, mapping, fields, rows, file, days))
+
+    can_add = bool({comparison.kind.quantity, comparison.kind.amount} & mapping.columns.keys())
+    if setting := lacking_setting(mapping, rows, found, can_add, lambda each: tried(each, days)):
+        reports.findings.append(setting)
+    is_explained = setting and 2 * setting.values["left"] <= setting.values["count"]
+    if rows and not (is_explained or is_dated(mapping) or any(reports.gap(codes, day) for day in days)):
+        is_pending = mapping.against is PENDING_TRADES
+        if hint := other_day(comparison, found, reports.days_of(codes), is_pending, lambda day: tried(mapping, [day])):
+            reports.said_first.append(hint)
     return comparison, found

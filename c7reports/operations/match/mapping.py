@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
@@ -12,6 +13,7 @@ from c7reports.errors import ReportError
 from c7reports.files.sheets import HEADER_WITHIN, sheets_in
 from c7reports.files.sources import Source, name_of, opened
 from c7reports.files.table_cells import Remarks, Sheet, blank, filled
+from c7reports.files.table_headers import squeezed
 from c7reports.files.toml_files import read_toml
 from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table
 from c7reports.model.locales import Region
@@ -20,7 +22,7 @@ from c7reports.wording import did_you_mean, quoted
 
 MappingSource = str | os.PathLike[str] | Mapping[str, Any]
 TABLES = {table.name: table for table in (PENDING_TRADES, SETTLEMENTS, NET_TRADES, SINGLE_TRADES)}
-_SETTINGS = ("against", "locale", "tolerance", "columns", "values", "accounts")
+_SETTINGS = ("against", "locale", "tolerance", "negative", "add_rows", "columns", "values", "accounts")
 
 
 @dataclass(frozen=True)
@@ -29,22 +31,53 @@ class BooksMapping:
     against: Table | None = None
     locale: str | None = None
     tolerance: Decimal = ZERO
-    columns: Mapping[str, str] = field(default_factory=dict)  # the bank's heading, by tag
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the bank's headings, by tag
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by tag, ours for each of the bank's
     accounts: Mapping[str, str] = field(default_factory=dict)  # the reports' account for each of the depository's
+    negative: Mapping[str, str] = field(default_factory=dict)  # by tag, the side on which the figure has a minus
+    add_rows: bool = False
+
+    def heading(self, tag: str) -> str:
+        return " or ".join(self.columns[tag])
 
     def error(self, cause: str, setting: str) -> ReportError:
         return ReportError(cause, self.name, field=setting)
 
 
-def _texts(given: object, setting: str) -> dict[str, str]:
+def _section(given: object, setting: str) -> Mapping[Any, Any]:
     if not isinstance(given, Mapping):
         raise ReportError(f"it has to be a section, [{setting}]", field=setting)
-    for name, value in given.items():
-        if not (isinstance(value, str) and value.strip()):
-            advice = "; a name with a dot needs quotes too" if isinstance(value, Mapping) else ""
-            raise ReportError(f"it needs text in quotes{advice}", field=f"{setting}.{name}")
-    return {str(name).strip(): value.strip() for name, value in given.items()}
+    for name in ("negative", "add_rows"):
+        if not isinstance(given.get(name, ""), str):
+            raise ReportError("this setting has to stand above the first [section]", field=f"{setting}.{name}")
+    return given
+
+
+def _given_text(value: object, setting: str) -> str:
+    if not (isinstance(value, str) and value.strip()):
+        advice = "; a name with a dot needs quotes too" if isinstance(value, Mapping) else ""
+        raise ReportError(f"it needs text in quotes{advice}", field=setting)
+    return value.strip()
+
+
+def _texts(given: object, setting: str) -> dict[str, str]:
+    return {
+        str(name).strip(): _given_text(text, f"{setting}.{name}") for name, text in _section(given, setting).items()
+    }
+
+
+def _columns(given: object) -> dict[str, list[str]]:
+    columns = {}
+    for tag, value in _section(given, "columns").items():
+        headings = value if isinstance(value, list | tuple) and value else [value]
+        columns[str(tag).strip()] = [_given_text(heading, f"columns.{tag}") for heading in headings]
+    return columns
+
+
+def _negative(given: object) -> dict[str, str]:
+    if not isinstance(given, Mapping) or any(side not in ("B", "S") for side in given.values()):
+        raise ReportError('it has to give each figure\'s side, B or S, as in { remQty = "S" }', field="negative")
+    return dict(given)
 
 
 def _tolerance(given: object) -> Decimal:
@@ -72,14 +105,18 @@ def _checked(settings: Mapping[str, Any], name: str) -> BooksMapping:
         Region(str(locale))
     if not isinstance(values, Mapping):
         raise ReportError("it has to be a section such as [values.buySellInd]", field="values")
+    if not isinstance(add_rows := settings.get("add_rows", False), bool):
+        raise ReportError("it has to be true or false, without quotes", field="add_rows")
     return BooksMapping(
         name,
         TABLES.get(str(against)),
         locale,
         _tolerance(settings.get("tolerance", 0)),
-        _texts(settings.get("columns", {}), "columns"),
-        {tag: _texts(each, f"values.{tag}") for tag, each in values.items()},
+        _columns(settings.get("columns", {})),
+        {tag: _texts(each, f"values.{tag}") for tag, each in _section(values, "values").items()},
         _texts(settings.get("accounts", {}), "accounts"),
+        _negative(settings.get("negative", {})),
+        add_rows,
     )
 
 
@@ -178,7 +215,17 @@ def _sides(headings: Headings, name: str) -> Iterator[str]:
             yield f'{_text(value)} = "{side}"'
 
 
+def _numbered(names: list[str]) -> list[str]:
+    """Tell the columns that share a heading apart, as in Währung[1] and Währung[2]."""
+    counts, seen, numbered = Counter(map(squeezed, names)), Counter[str](), []
+    for name in names:
+        seen[key := squeezed(name)] += 1
+        numbered.append(f"{name}[{seen[key]}]" if name and counts[key] > 1 else name)
+    return numbered
+
+
 def _lines(headings: Headings) -> Iterator[str]:
+    headings = headings._replace(names=_numbered(headings.names))
     against = next((table for table, (quantity, _) in _FIGURES.items() if quantity in headings.names), "pending")
     columns = _guessed_columns(headings.names, against)
     yield f'against = "{against}"  # one of pending, settlements, net_trades and single_trades'
