@@ -179,6 +179,37 @@ def test_a_rule_broken_on_purpose_stays_broken(code, rows, rule):
     assert all(keeps(report, fields(row)) for row in rows)
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [
+            "buySellInd=B trdPrc=12.345",
+            "recTypTrd=SGL trdPrc=12.345",
+            "buySellInd=S trdPrc=0.001",
+            "recTypTrd=SGL buySellInd=B totQty=40",
+        ],
+        ["totQty=40", "recTypTrd=SGL totQty=100"],
+        ["recTypTrd=NET buySellInd=S", "recTypTrd=SGL buySellInd=B"],
+        ["buySellInd=S totQty=50 totAmnt=5", "recTypTrd=SGL buySellInd=S totQty=40 totAmnt=400"],
+    ],
+)
+def test_a_position_gets_the_single_trades_that_it_needs_to_add_up(rows):
+    report = filled("CE895", *rows)
+    assert problems(report) == [] and all(keeps(report, fields(row)) for row in rows)
+
+
+def test_positions_add_up_whatever_figures_their_rows_give():
+    random = Random(1)
+    choices = {"buySellInd": "BS", "totQty": [0, 1, 40, "0.5"], "trdPrc": [0, "0.001", 12], "totAmnt": [0, "0.01", 500]}
+    for _ in range(100):
+        rows = [
+            {tag: random.choice(values) for tag, values in choices.items() if random.random() < 0.5} | kind
+            for kind in random.choices([{}, {"recTypTrd": "SGL"}], k=random.randint(2, 4))
+        ]
+        report = filled("CE895", *rows)
+        assert problems(report) == [] and all(keeps(report, row) for row in rows), rows
+
+
 @pytest.mark.parametrize("row", [{"remQtty": 1}, {"remQty": 1.5}, {"trdStat": "LAET"}, {"totalRemAmntIsin": 1}])
 def test_bad_input_is_refused_with_its_place(row):
     with pytest.raises(c7.ReportError) as caught:

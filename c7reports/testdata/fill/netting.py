@@ -134,6 +134,33 @@ def _fill_figures(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
     return nets
 
 
+def _unequal_sums(nets: Drafts, singles: Drafts, setting: Setting) -> list[str]:
+    """Return the figures in which the net trades would differ from the single trades. Nothing is filled."""
+    singles = list(map(copy, singles))
+    nets = _fill_figures(list(map(copy, nets)), singles, copy(setting))
+    return [tag for tag in ("totQty", "totAmnt") if _sold(nets, tag) != _sold(singles, tag)]
+
+
+def _balancing_singles(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
+    """Return the further single trades that a position needs to add up, unless its given values say that it does not."""
+    unequal = _unequal_sums(nets, singles, setting)
+    names_its_nets = all("recTypTrd" in net.given or _record_type(Draft(net.given, net.record)) for net in nets)
+    if not unequal or (names_its_nets and any(all(tag in row for row in nets + singles) for tag in unequal)):
+        return []
+    if nets[0]["recTypTrd"] == "GRS" and nets[0]["trdLoc"] == "XEUR":  # it can have only one single trade
+        return []
+    model = singles[0]
+    keys = setting.columns_down_to("trdLoc", model.record)
+    values = {tag: model.given.get(tag, model.get(tag)) for tag in keys if tag in model}
+    for how_many in (1, 2):  # with one on each side, any sums can be met
+        added = [Draft(values, model.record) for _ in range(how_many)]
+        put(added, **{tag: model[tag] for tag in keys if tag in model})
+        fill_keys(added, setting)
+        if not _unequal_sums(nets, singles + added, setting):
+            return added
+    return []
+
+
 def _record_type(row: Draft) -> str | None:
     """Return the recTypTrd that the row's own fields imply, or None."""
     net = "GRS" if row.get("processingMethod") == "G" else "NET"
@@ -251,6 +278,7 @@ def fill(rows: Drafts, setting: Setting) -> Drafts:
         put(position, settlDatCtrct=add_business_days(nets[0]["trdDat"], SETTLEMENT_CYCLE))
         put(position, netPosTrdId=setting.number())
         _fill_markets(nets, singles, setting)
+        singles += _balancing_singles(nets, singles, setting)
         nets = _fill_figures(nets, singles, setting)
         for net in nets:
             _fill_net(net, setting)
