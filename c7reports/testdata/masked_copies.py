@@ -4,35 +4,34 @@ A copy is written from the markup, since the reader's events would mend faults s
 leading zero.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import IO
 
+from c7reports.catalog import REPORTS
 from c7reports.files.archives import ArchiveEntry
 from c7reports.files.sources import base_name
 from c7reports.model.conventions import LATER_NAMESPACE, NAMESPACE, FileName
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, FieldRole
 from c7reports.model.levels import Level, Part, Slot
-from c7reports.model.values import XML_SPACE, BadValue, Text
+from c7reports.model.values import XML_SPACE, BadValue, Number, Text
 from c7reports.testdata.stand_ins import StandIns
-from c7reports.wording import notify, quoted
+from c7reports.wording import display_list, notify
 from c7reports.xml.element_specs import SCHEMA_INSTANCE, Prefixes, local
 from c7reports.xml.markup import ATTRIBUTE_ESCAPES, TEXT_ESCAPES, Element, Markup
 
-_HARMLESS_ROLES = {
-    FieldRole.SENDER,
-    FieldRole.ENVIRONMENT,
-    FieldRole.REPORT_CODE,
-    FieldRole.REPORT_NAME,
-    FieldRole.CURRENCY,
-}
+_OUR_TAGS = {slot.name for definition in REPORTS.values() for slot in definition.slots.values()}
+_LIKE_A_FIGURE = re.compile(r"[-+(]?[0-9.,' ]+[-)]?")
+_LIKE_A_DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-./:, ][0-9]{1,4}){1,6}")
+_LIKE_AN_ID = re.compile("[0-9]{4,}")  # the shortest account has four digits
+_WORD = re.compile(r"\S+")
 # A schema's flags, dates and figures that we hold as text.
 _HARMLESS_SCHEMA_TYPES = {"boolean", "date", "dateTime", "time", "duration", "gYear", "gYearMonth", "double", "float"}
 _PUBLIC_NAMESPACES = {NAMESPACE, LATER_NAMESPACE, SCHEMA_INSTANCE, "http://www.w3.org/2001/XMLSchema"}
-_MOST_NOTED = 5  # unknown codes of one field
 _MOST_LINES_AT_ONCE = 1 << 16
 
 
@@ -42,30 +41,50 @@ def _is_among(text: str, codes: Iterable[str]) -> bool:
 
 
 def _is_date_or_figure(field: Field, text: str) -> bool:
-    """Tell whether the text is a date or figure, even misspelt like 1,50. Words are not: they may be a stray name."""
+    """Tell whether the text is a date or figure, even misspelt like 1,50. Anything else may be a stray name or id."""
+    if isinstance(field.format, Number):
+        may_be_an_id = field.facets and field.tag not in _OUR_TAGS and not _has_decimals(field.format)
+        return bool(_LIKE_A_FIGURE.fullmatch(text)) and not (may_be_an_id and _LIKE_AN_ID.fullmatch(text))
     try:
         field.format.parse(text)
     except BadValue:
-        return not any(character.isalpha() for character in text)
+        return bool(_LIKE_A_DATE_OR_TIME.fullmatch(text))
     return True
 
 
+def _has_decimals(number: Number) -> bool:
+    """Tell whether a schema fixes decimals. One that leaves them open may well describe an id."""
+    return bool(number.scale) and not number.loose
+
+
+def _holds_codes(field: Field) -> bool:
+    # A schema that lists no values takes our list away, but the field still holds codes.
+    has_list = field.values or field.understood_values or field.role in (FieldRole.CURRENCY, FieldRole.REPORT_CODE)
+    return bool(has_list) and not field.identifies and isinstance(field.format, Text)
+
+
+def _is_known_code(field: Field, text: str, definition: Definition) -> bool:
+    if any(_is_among(text, codes) for codes in (field.values, field.understood_values, field.later_values)):
+        return True
+    if field.role is FieldRole.CURRENCY:
+        from babel.numbers import is_currency
+
+        return is_currency(text)
+    return field.role is FieldRole.REPORT_CODE and text.upper() in (*REPORTS, definition.code.upper())
+
+
 def _is_left_unmasked(field: Field, text: str) -> bool:
+    """Tell whether the value of a field without codes is known to name nobody."""
     if field.identifies:
         return _is_among(text, field.understood_values)
     if not isinstance(field.format, Text):
         return _is_date_or_figure(field, text)
-    # A schema that lists no values takes our list away, but the field still holds codes.
-    if field.values or field.understood_values or field.role in _HARMLESS_ROLES:
-        return True
     types = field.facets.get("type", "").split(" or ")
     return _HARMLESS_SCHEMA_TYPES.issuperset(types) and not field.format.fault(text)
 
 
-def _is_unknown_code(field: Field, text: str) -> bool:
-    if not (field.values or field.understood_values):
-        return False
-    return not any(_is_among(text, codes) for codes in (field.values, field.understood_values, field.later_values))
+def _stem(word: str) -> str:
+    return word.lower().removesuffix("s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +158,7 @@ class Masker:
 
     def __init__(self, stand_ins: StandIns, encoding: str | None) -> None:
         self.stand_ins, self._encoding = stand_ins, encoding
-        self._unknown_codes: dict[str, dict[str, None]] = {}  # by tag
+        self._tags_with_unknown_codes: dict[str, None] = {}
         self._tags_with_other_faults: dict[str, None] = {}
 
     def copy(self, entry: ArchiveEntry, definition: Definition, out: IO[bytes]) -> None:
@@ -150,25 +169,39 @@ class Masker:
         copy.parts.append("\n")
         copy.flush()
 
-    def masked(self, field: Field | None, text: str) -> str:
+    def masked(self, field: Field | None, text: str, definition: Definition) -> str:
         """Return the text or its stand-in. `text` is trimmed and not empty."""
         if field is None:
             return self.stand_ins.of(text)
+        if field.role is FieldRole.REPORT_NAME:
+            return self._report_name(text, definition)
+        if _holds_codes(field):
+            return self._code(field, text, definition)
         if _is_left_unmasked(field, text):
-            if _is_unknown_code(field, text):
-                codes = self._unknown_codes.setdefault(field.tag, {})
-                if len(codes) <= _MOST_NOTED:
-                    codes[text] = None
             return text
         stand_in = self.stand_ins.of(text)
         if field.format.has_own_check and bool(field.format.fault(text)) != bool(field.format.fault(stand_in)):
             self._tags_with_other_faults[field.tag] = None
         return stand_in
 
+    def _report_name(self, text: str, definition: Definition) -> str:
+        """Keep the words of the report's own name, and replace any others."""
+        own = set(map(_stem, definition.name.split()))
+        return _WORD.sub(lambda word: word[0] if _stem(word[0]) in own else self.stand_ins.of(word[0]), text)
+
+    def _code(self, field: Field, text: str, definition: Definition) -> str:
+        """Keep a known code. An unknown one gets a stand-in that is unknown too, so that it gains no meaning."""
+        if _is_known_code(field, text, definition):
+            return text
+        self._tags_with_unknown_codes[field.tag] = None
+        stand_in = self.stand_ins.of(text)
+        while _is_known_code(field, stand_in, definition):
+            stand_in = self.stand_ins.of(stand_in)
+        return stand_in
+
     def give_notes(self) -> None:
-        for tag, codes in self._unknown_codes.items():
-            listed = ", ".join(map(quoted, list(codes)[:_MOST_NOTED])) + (", ..." if len(codes) > _MOST_NOTED else "")
-            notify(f"{tag} has codes that we do not know. They stay, so see that they name nobody: {listed}")
+        if tags := self._tags_with_unknown_codes:
+            notify(f"codes that we do not know got stand-ins in {display_list(tags)}; those of a --layout stay")
         for tag in self._tags_with_other_faults:
             notify(f"the layout judges some stand-ins in {tag} unlike their originals, so bad-format findings differ")
 
@@ -177,7 +210,7 @@ class _Copy:
     """The parser's handlers for one file. It has none for comments and processing instructions, which are dropped."""
 
     def __init__(self, masker: Masker, markup: Markup, definition: Definition, out: IO[bytes]) -> None:
-        self.masker, self.markup, self.out = masker, markup, out
+        self.masker, self.markup, self.definition, self.out = masker, markup, definition, out
         self.places, self.prefixes = Places(definition), Prefixes()
         self.namespaces = {*_PUBLIC_NAMESPACES, definition.namespace}
         self.open: list[Place] = []
@@ -220,7 +253,7 @@ class _Copy:
         before, _, after = raw.partition(text)
         if before:
             self._write_space(before)
-        self.parts.append(self.masker.masked(self.open[-1].field, text).translate(TEXT_ESCAPES))
+        self.parts.append(self.masker.masked(self.open[-1].field, text, self.definition).translate(TEXT_ESCAPES))
         if after:
             self._write_space(after)
 
@@ -230,7 +263,7 @@ class _Copy:
         for name, value in zip(attributes[::2], attributes[1::2], strict=True):
             text = value.strip(XML_SPACE)
             if text and not self._attribute_stays(name, value):
-                value = value.replace(text, self.masker.masked(None, text), 1)
+                value = value.replace(text, self.masker.stand_ins.of(text), 1)
             written.append(f' {name}="{value.translate(ATTRIBUTE_ESCAPES)}"')
         return "".join(written)
 

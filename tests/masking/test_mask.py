@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import stat
+import string
 import tracemalloc
 import zipfile
 
@@ -130,9 +131,33 @@ def test_the_other_spelling_of_a_tag_keeps_its_code(mask):
     assert codes[0] and codes[0] == codes[1] and findings(copy) == findings(xml)
 
 
-def test_an_unknown_code_stays_and_is_shown(mask, caplog):
-    [copy] = mask(edit(GOOD, "<trdLoc>XETR", "<trdLoc>XNEW"))
-    assert b"XNEW" in copy.read_bytes() and re.search("trdLoc has codes .* 'XNEW'", caplog.text)
+@pytest.mark.parametrize(
+    "tag", ["exchNam", "envText", "rptCod", "settlLoc", "settlCurrency", "acctTyp", "trdLoc", "infoList", "trdDat"]
+)
+@pytest.mark.parametrize("secret", ["QRSFR", "98765"])
+def test_text_in_place_of_a_code_or_date_is_masked(tag, secret, mask):
+    faulty = re.sub(f"<{tag}>[^<]*".encode(), f"<{tag}>{secret}".encode(), GOOD, count=1)
+    [copy] = mask(faulty)
+    assert secret not in copy.read_text() and findings(copy) == findings(faulty) != []
+
+
+def test_an_unknown_code_never_becomes_a_known_one(mask, caplog):
+    unknown = sorted(set(string.ascii_uppercase) - set("BS"))
+    copies = mask([edit(GOOD, "<buySellInd>", f"<buySellInd>{letter}</buySellInd><buySellInd>") for letter in unknown])
+    stand_ins = [re.search("<buySellInd>(.)", copy.read_text())[1] for copy in copies]
+    assert sorted(stand_ins) == unknown != stand_ins and "stand-ins in buySellInd" in caplog.text
+
+
+def test_a_currency_of_iso_4217_stays(mask):
+    [copy] = mask(edit(GOOD, "<settlCurrency>EUR", "<settlCurrency>MXN"))
+    assert b"<settlCurrency>MXN" in copy.read_bytes()
+
+
+def test_a_reports_name_keeps_only_its_own_words(mask):
+    [copy] = mask(edit(GOOD, "Delivery Report<", "Delivery Report ABCFR Clearing Bank<"))
+    values = dict(leaves(copy.read_bytes()))
+    assert re.fullmatch(f"Pending Delivery Report {values['membId']} [A-Za-z]{{8}} [A-Za-z]{{4}}", values["rptNam"])
+    assert not re.search("ABCFR|Clearing|Bank", values["rptNam"]) and findings(copy) == []
 
 
 def test_a_foreign_namespace_and_a_schema_path_are_masked(mask):
@@ -175,6 +200,13 @@ def with_field(tmp_path, declared_type, value):
 def test_a_layouts_flags_dates_and_figures_stay(kind, value, tmp_path, mask):
     [copy] = mask(with_field(tmp_path, f'<xs:restriction base="xs:{kind}"/>', value), layout=tmp_path / "new.xsd")
     assert ("added", value) in leaves(copy.read_bytes())
+
+
+@pytest.mark.parametrize("kind", ["long", "decimal"])
+def test_a_layouts_whole_number_that_may_be_an_id_is_masked(kind, tmp_path, mask):
+    xml = with_field(tmp_path, f'<xs:restriction base="xs:{kind}"/>', "98765432")
+    [copy] = mask(xml, layout=tmp_path / "new.xsd")
+    assert re.fullmatch("(?!98765432)[0-9]{8}", dict(leaves(copy.read_bytes()))["added"])
 
 
 def test_a_pattern_that_stand_ins_break_is_noted(tmp_path, mask, caplog):
