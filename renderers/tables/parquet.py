@@ -1,14 +1,13 @@
-"""Reports as Parquet, with decimal, date and time types."""
+"""Reports as Parquet, with decimal and date types. Times are text, since Spark cannot read Parquet's."""
 
 from collections.abc import Iterable
-from datetime import time
 from decimal import Decimal
 from itertools import islice
 from typing import IO, Any
 
 from c7reports.errors import ReportError, missing_extra
 from c7reports.model.events import Document
-from c7reports.model.values import Boolean, Date, Integer, Number, Time, ValueType
+from c7reports.model.values import Boolean, Date, Integer, Number, ValueType
 from c7reports.renderers.tables.table import Column, table_of
 from c7reports.wording import quoted
 
@@ -28,14 +27,10 @@ def _type(value_type: ValueType) -> Any:
         return pyarrow.bool_()
     if isinstance(value_type, Number) and (digits := value_type.most_whole_digits + value_type.scale) <= 76:
         return (pyarrow.decimal128 if digits <= 38 else pyarrow.decimal256)(digits, value_type.scale)
-    if isinstance(value_type, Date):
-        return pyarrow.date32()
-    return pyarrow.time64("us") if isinstance(value_type, Time) else pyarrow.string()
+    return pyarrow.date32() if isinstance(value_type, Date) else pyarrow.string()
 
 
 def _array(field: Any, cells: Column) -> Any:
-    if pyarrow.types.is_time(field.type):
-        return pyarrow.array([cell and time.fromisoformat(cell) for cell in cells], field.type)
     if pyarrow.types.is_decimal(field.type):
         whole = field.type.precision - field.type.scale
         if long := [cell for cell in cells if cell and len(cell) > whole and Decimal(cell).copy_abs() >= 10**whole]:

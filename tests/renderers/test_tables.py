@@ -92,7 +92,7 @@ def test_rows_past_the_last_go_on_to_another_sheet(monkeypatch):
 def test_parquet_is_typed():
     table = pyarrow.parquet.read_table(io.BytesIO(exported(EXAMPLES[1], "parquet")))
     kinds = [str(table.schema.field(tag).type) for tag in ("cashAmntDebit", "cashValDat", "cashTranTim", "trdNum")]
-    assert kinds == ["decimal128(15, 2)", "date32[day]", "time64[us]", "string"]
+    assert kinds == ["decimal128(15, 2)", "date32[day]", "string", "string"]
     assert table["cashAmntDebit"].to_pylist() == [Decimal("791900.84"), None]
 
 
@@ -256,3 +256,10 @@ def test_a_member_s_name_is_not_taken_for_an_id(caplog):
     original = c7.build("CE860", [row("CE860") | {"membTrdngIdNam": name}], HEADER | {"membLglNam": name})
     assert c7.build("CE860", exported(original, "csv")) == original
     assert caplog.messages == []
+
+
+def test_parquet_has_times_as_text_with_their_hundredths():
+    source = report("CB830", "trdUpdTim=10:00:00.25")
+    data = exported(source.to_xml(), "parquet")
+    assert pyarrow.parquet.read_table(io.BytesIO(data))["trdUpdTim"].to_pylist() == ["10:00:00.25"]
+    assert c7.build("CB830", data) == source
