@@ -161,7 +161,8 @@ def tables(
                     of_totals.add(document, noted)
                 if not batch:
                     break
-        of_totals.finish()
+        if totals:
+            of_totals.finish()
         arranged = of_records if records else of_totals.table
         arranged.chosen, arranged.sort_by = columns, sort_by
         yield Tables(of_records, of_totals.table)

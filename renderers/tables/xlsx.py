@@ -111,7 +111,8 @@ def write(
     columns: tuple[str, ...] = (),
     sort_by: tuple[str, ...] = (),
 ) -> None:
-    with tables(documents, not totals, True, columns, sort_by) as both, new_book(out) as book:
+    """Write the records and the totals. With `columns`, the totals would show the others, and are left out."""
+    with tables(documents, not totals, totals or not columns, columns, sort_by) as both, new_book(out) as book:
         named = zip(("Records", "Totals"), both, strict=True)
         for sheet, table in [(book.add_sheet(name), table) for name, table in named if table.columns]:
             book.fill(sheet, table)

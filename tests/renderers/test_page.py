@@ -151,7 +151,9 @@ def test_amounts_that_a_float_cannot_tell_apart_sort_and_add_exactly(show):
     assert [list(each.values())[1:] for each in page.rows()] == [
         [n, f"9,999,999,999,999.00000{m}"] for n, m in ("23", "32", "11")
     ]
-    assert page.sums() == {("EUR",): [3, Decimal("29999999999997.06"), 0]}
+    page = show(report("CE860", *rows), sort_by="-remQty", columns="trdNum")
+    assert [each["Trade"] for each in page.rows()] == ["2", "3", "1"]
+    assert show(report("CE860", *rows)).sums() == {("EUR",): [3, Decimal("29999999999997.06"), 0]}
 
 
 def test_the_search_knows_codes_meanings_and_amounts_and_sums_each_trade_once(show, week):
