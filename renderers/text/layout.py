@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import groupby
 from typing import IO, Any, NamedTuple
 
+from c7reports.errors import ReportError
 from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document
@@ -26,6 +27,14 @@ Formatter = Callable[[Any], str]
 
 def one_line(text: str) -> str:
     return text if text.isprintable() else _BREAKS.sub(" ", text)
+
+
+def folded(lines: list[str], indent: int = 2) -> list[str]:
+    """Return the lines, with each that is too long continued on further ones. It breaks at a space where it can."""
+    if max(map(len, lines), default=0) <= WIDTH:
+        return lines
+    fold = textwrap.TextWrapper(WIDTH, subsequent_indent=" " * indent, break_on_hyphens=False).wrap
+    return [part for line in lines for part in (fold(line) if len(line) > WIDTH else [line])]
 
 
 def formatter(field: Field, suffix: bool = False, separators: bool = True) -> Formatter:
@@ -61,10 +70,9 @@ def formatter(field: Field, suffix: bool = False, separators: bool = True) -> Fo
 class Pages:
     def __init__(self, document: Document, out: IO[bytes], length: int | None) -> None:
         self.document, self.out, self.length = document, out, length
-        self.may_overflow = bool(document.definition.layout)  # a member's schema may allow values of any length
         self.block = [""]  # the key lines and headings, with the blank lines around them
         self.block_shown = False
-        self.number = self.used = 0
+        self.number = self.used = self.frame_lines = 0
         self.lines: list[str] = []
         self._new_page()
 
@@ -88,27 +96,28 @@ class Pages:
             (environment, centre[2], f"RUN DATE: {shown(FieldRole.RUN_DATE)}"),
         ]
         lines = [f"{left:<22}{middle.strip():^{WIDTH - 44}}{right:>22}".rstrip() for left, middle, right in frame]
-        first, *others = self._folded(lines)
+        first, *others = folded(lines)
         self.lines += ["\f" * (self.number > 1) + first, *others]
-        self.used, self.block_shown = 1 + len(others), False
-
-    def _folded(self, lines: list[str]) -> list[str]:
-        if not self.may_overflow or max(map(len, lines), default=0) <= WIDTH:
-            return lines
-        fold = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_on_hyphens=False).wrap
-        return [part for line in lines for part in (fold(line) if len(line) > WIDTH else [line])]
+        self.used = self.frame_lines = 1 + len(others)
+        self.block_shown = False
 
     def start_block(self, lines: list[str]) -> None:
-        self.block, self.block_shown = self._folded(lines), False
+        self.block, self.block_shown = folded(lines), False
 
     def add(self, lines: list[str], apart: bool = False) -> None:
-        """Add lines that have to stay on one page."""
-        if self.may_overflow:
-            lines = self._folded(lines)
+        """Add lines that stay on one page, unless no page has room for them."""
+        lines = folded(lines)
         before = self.block if not self.block_shown else [""] if apart else []
-        if self.length and self.used + len(before) + len(lines) > self.length and self.used > FRAME_LINES:
+        if self.length and self.used + len(before) + len(lines) > self.length and self.used > self.frame_lines:
             self._new_page()
             before = self.block
+        while self.length and len(lines) > (room := self.length - self.used - len(before)):
+            if room < 1:
+                cause = f"a page of {self.length} lines has no room below headings of {self.used + len(before)}"
+                raise ReportError(cause, self.document.name)
+            self.lines += before + lines[:room]
+            self._new_page()
+            before, lines = self.block, lines[room:]
         self.lines += before + lines
         self.used += len(before) + len(lines)
         self.block_shown = True

@@ -3,7 +3,6 @@
 import pickle
 import re
 import tempfile
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import IO
@@ -15,10 +14,11 @@ from c7reports.model.fields import SIMULATION, FieldRole, Row
 from c7reports.model.rows import rows_with_notes
 from c7reports.model.sort_order import DESCENDING, column_of, sorted_rows
 from c7reports.model.values import Integer, LongTime, Number, Time, display
-from c7reports.renderers.text.layout import WIDTH, Formatter, formatter, one_line
+from c7reports.renderers.text.layout import WIDTH, Formatter, folded, formatter, one_line
 from c7reports.wording import plural, quoted
 
 _INDENT = 4  # of a record's further lines
+_FOLD_INDENT = 6  # of the rest of a value that no line holds
 _MOST_GENERIC_COLUMNS = 8
 _TELL_REPORTS_APART = (FieldRole.BUSINESS_DAY, FieldRole.REPORT_CODE, FieldRole.RECIPIENT, FieldRole.ENVIRONMENT)
 _OF_A_GROUP = "a group's figure stands in the line of each of its records"
@@ -34,7 +34,7 @@ class _Column:
 
     @property
     def width(self) -> int:
-        return max(self.longest, *map(len, self.heading))
+        return min(max(self.longest, *map(len, self.heading)), WIDTH - _INDENT)
 
     def justified(self, text: str) -> str:
         return text.rjust(self.width) if self.right else text.ljust(self.width)
@@ -66,10 +66,6 @@ def _why_not_to_add(definition: Definition, column: str) -> str | None:
     is_figure = isinstance(kind := definition.field(column).format, Number) and not isinstance(kind, Integer)
     of_a_group = any(column in level.slots for level in definition.levels if not level.is_record)
     return stated.get(column) or (_OF_A_GROUP if is_figure and of_a_group else None)
-
-
-def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(one_line(text), WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
 class _List:
@@ -144,7 +140,7 @@ class _List:
         if sort_by:
             keys = [column_of(key) + (" descending" if key.startswith(DESCENDING) else "") for key in sort_by]
             count += f", sorted by {', then '.join(keys)}"
-        return [line for text in (", ".join(filter(None, facts)), count, *self.remarks) for line in _wrapped(text)]
+        return folded([one_line(text) for text in (", ".join(filter(None, facts)), count, *self.remarks) if text])
 
     def warnings(self, columns: list[_Column]) -> list[str]:
         by_reason: dict[str, dict[str, None]] = {}
@@ -155,7 +151,7 @@ class _List:
         notes = [f"Do not add up {', '.join(headings)}: {reason}." for reason, headings in by_reason.items()]
         if self.reports > 1 and any(column.right for column in columns):
             notes.append(f"The list joins {self.reports} reports. What stands in several of them is listed for each.")
-        return [line for note in notes for line in _wrapped(note)]
+        return folded(notes)
 
 
 def _lines_of(columns: list[_Column]) -> list[list[_Column]]:
@@ -171,9 +167,6 @@ def _lines_of(columns: list[_Column]) -> list[list[_Column]]:
             end = _INDENT - 1
         lines[-1].append(column)
         end += 1 + column.width
-        if end > WIDTH:
-            cause = f"{column.width} characters do not fit a list of {WIDTH}; leave this column out, or write a table"
-            raise ReportError(cause, field=column.name)
     return lines
 
 
@@ -188,11 +181,12 @@ def _heading_lines(lines: list[list[_Column]]) -> list[str]:
         for row in range(max(len(column.heading) for column in line)):
             texts = {column.name: column.heading[row] for column in line if row < len(column.heading)}
             headings.append(_printed(lines, texts)[number])
-    return headings + _printed(lines, {column.name: "-" * column.width for line in lines for column in line})
+    dashes = _printed(lines, {column.name: "-" * column.width for line in lines for column in line})
+    return folded(headings + dashes, _FOLD_INDENT)
 
 
 def _write_pages(out: IO[bytes], top: list[str], blocks: Iterable[list[str]], length: int | None) -> None:
-    """Write blocks of lines, with `top` at the head of each page. No block is split between pages."""
+    """Write blocks of lines, with `top` at the head of each page. Only one that no page holds is split."""
 
     def put(lines: list[str]) -> None:
         out.write("\n".join([*lines, ""]).encode())
@@ -200,11 +194,13 @@ def _write_pages(out: IO[bytes], top: list[str], blocks: Iterable[list[str]], le
     put(top)
     used = len(top)
     for block in blocks:
-        if length and used + len(block) > length:
-            put([f"\f{top[0]}", *top[1:]])
-            used = len(top)
-        put(block)
-        used += len(block)
+        room = length - len(top) if length else len(block)
+        for piece in (block[start : start + room] for start in range(0, len(block), room)):
+            if length and used + len(piece) > length:
+                put([f"\f{top[0]}", *top[1:]])
+                used = len(top)
+            put(piece)
+            used += len(piece)
 
 
 def write(
@@ -238,7 +234,7 @@ def write(
         def blocks() -> Iterator[list[str]]:
             spool.seek(0)
             for _ in range(listed.records):
-                yield _printed(lines, pickle.load(spool))
+                yield folded(_printed(lines, pickle.load(spool)), _FOLD_INDENT)
             yield end
 
         _write_pages(out, top, blocks(), page_length)

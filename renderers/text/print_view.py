@@ -170,7 +170,6 @@ class ViewPages(Pages):
 
     def __init__(self, document: Document, out: IO[bytes], length: int | None, notes: list[str]) -> None:
         super().__init__(document, out, length)
-        self.may_overflow = True
         for line in self._cover(notes):
             self.add([line])
 

@@ -72,9 +72,10 @@ def test_columns_that_do_not_fit_go_on_in_further_lines():
     assert all(f"{row[tag]}" in text for row in example.rows() for tag in ("remAmnt", "instLngNam", "totInstQtyDlvId"))
 
 
-def test_a_value_that_no_line_holds_is_refused():
-    with pytest.raises(c7.ReportError, match="memo: 140 characters do not fit"):
-        listed(edit(CE860.read_bytes(), "</ce860Rec>", f"<memo>{'x' * 140}</memo></ce860Rec>"), columns="memo")
+def test_a_value_that_no_line_holds_goes_on_in_the_next():
+    xml = edit(report("CE860", ""), "</ce860Rec>", f"<memo>{'x' * 157}</memo></ce860Rec>")
+    lines = listed(xml, columns="trdNum,memo,remAmnt").splitlines()
+    assert lines[-7:-3] == ["4711", "    " + "x" * 128, "      " + "x" * 29, "    1,000.00"]
 
 
 def test_a_time_keeps_its_hundredths():
