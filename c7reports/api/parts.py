@@ -2,31 +2,32 @@
 
 import os
 import re
-import shutil
-import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from hashlib import blake2b
-from typing import IO
+from typing import NamedTuple
 
-from c7reports.api.outputs import Rendering
-from c7reports.catalog.common import is_covered, own_share
+from c7reports.api.outputs import OUTPUTS, Rendering
+from c7reports.catalog.common import is_covered, is_delivery, own_share
 from c7reports.errors import ReportError
-from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder, refuse_to_replace
+from c7reports.files.output import GZIP, NO_TIME, file_identity, output_folder, packing_of_folder, refuse_to_replace
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
-from c7reports.model.events import Document
+from c7reports.model.events import RECORD, Document
 from c7reports.model.fields import FieldRole
 from c7reports.model.filters import Filter
 from c7reports.model.parts import DeliveryFigures, Part, Split, as_edition, split, trading_edition
 from c7reports.model.values import display
-from c7reports.wording import display_list, notify, plural
+from c7reports.wording import display_list, notify
 
 _EMPTY = "(empty)"  # no value gives it, since brackets are replaced
 _LONGEST = 80
 _UNSAFE = re.compile(r"[^A-Za-z0-9_. -]|^[. -]|[. ]\Z|(?<=\.)\.")
 _RESERVED = re.compile(r"(CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9]) *(\.|\Z)", re.IGNORECASE)  # by Windows
+_LABEL = re.compile(r"-[A-Z][A-Z0-9]+-[0-9]{8}(-[0-9]+)?\Z")  # as `report_label` makes it
+_SUFFIXES = {output.own_suffix for output in OUTPUTS.values()}
+_TABLE_SUFFIXES = {output.own_suffix for output in OUTPUTS.values() if output.is_table}
 
 
 def _readable(text: str) -> str:
@@ -67,75 +68,73 @@ def _editions(parts: Split, rendering: Rendering, catalog: Catalog) -> list[Defi
     return editions
 
 
-def _files(
-    parts: Split, rendering: Rendering, keep: Filter | None, catalog: Catalog
-) -> Iterator[tuple[str, Iterable[Document]]]:
-    """Yield each file's name, and what goes into it."""
-    editions, stems = _editions(parts, rendering, catalog), stems_of(parts.parts)
-    suffix = rendering.output.own_suffix
+class _File(NamedTuple):
+    part: Part
+    reports: list[int]
 
-    def document_of(part: Part, report: int) -> Document:
-        document = parts.document(part, report)
-        edition = editions[report] if part.value is not None else None
-        if edition and not parts.reports[report].excerpt:
+
+class _Parts:
+    """The files of a split. The split comes before the filter, since it has to see every member of a delivery."""
+
+    def __init__(self, parts: Split, rendering: Rendering, keep: Filter | None, catalog: Catalog) -> None:
+        self._parts, self._rendering, self._keep = parts, rendering, keep
+        self._editions, self._stems = _editions(parts, rendering, catalog), stems_of(parts.parts)
+
+    def document(self, part: Part, report: int) -> Document:
+        document = self._parts.document(part, report)
+        edition = self._editions[report] if part.value is not None else None
+        if edition and not self._parts.reports[report].excerpt:
             document = replace(document, excerpt=None)  # it is the member's whole report
-        document = keep.apply(document) if keep else document
+        document = self._keep.apply(document, self._parts.column) if self._keep else document
         return as_edition(document, edition, part.value, part.member_names.get(report)) if edition else document
 
-    for part in parts.parts.values():
-        documents = (document_of(part, report) for report in part.records)
-        if rendering.takes_several:
-            yield f"{stems[part.value]}{suffix}", documents
-        else:
-            yield from ((f"{stems[part.value]}-{report_label(each)}{suffix}", [each]) for each in documents)
+    def _has_records(self, file: _File) -> bool:
+        events = (event for report in file.reports for event in self.document(file.part, report).events)
+        return not self._keep or any(kind is RECORD for kind, _ in events)
+
+    def _name(self, file: _File) -> str:
+        label = "" if self._rendering.takes_several else f"-{report_label(self.document(file.part, *file.reports))}"
+        return f"{self._stems[file.part.value]}{label}{self._rendering.output.own_suffix}"
+
+    def files(self) -> dict[str, _File]:
+        """Return the files that have records, by name."""
+        every = [_File(part, list(part.records)) for part in self._parts.parts.values()]
+        if not self._rendering.takes_several:
+            every = [_File(file.part, [report]) for file in every for report in file.reports]
+        named = [(self._name(file), file) for file in filter(self._has_records, every)]
+        for name, count in Counter(name for name, _ in named).items():
+            if count > 1:
+                advice = "choose one with --role, --member, --env or --report"
+                raise ReportError(f"two reports would give a part of this name; {advice}", name)
+        return dict(named)
+
+    def looks_like_a_part(self, name: str) -> bool:
+        """Tell whether a split may have written a file. The name of a table is only a value, so it may be anything."""
+        stem, suffix = os.path.splitext(name)
+        if suffix in _TABLE_SUFFIXES or (self._rendering.takes_several and suffix == self._rendering.output.own_suffix):
+            return True
+        return suffix in _SUFFIXES and (stem in self._stems.values() or bool(_LABEL.search(stem)))
 
 
-def _stage(
-    files: Iterable[tuple[str, Iterable[Document]]], rendering: Rendering, keep: Filter | None, staged: IO[bytes]
-) -> dict[str, int]:
-    """Write the files one after the other into `staged`, and return their sizes. One without records is left out."""
-    sizes: dict[str, int] = {}
-    taken = set()
-    for name, documents in files:
-        kept_before = keep.kept if keep else 0
-        with tempfile.TemporaryFile() as out:
-            rendering.write(documents, out, name)
-            if keep and keep.kept == kept_before:
-                continue
-            if name.lower() in taken:
-                cause = (
-                    "two reports would give a part of this name; choose one with --role, --member, --env or --report"
-                )
-                raise ReportError(cause, name)
-            taken.add(name.lower())
-            sizes[name] = out.seek(0, os.SEEK_END)
-            out.seek(0)
-            shutil.copyfileobj(out, staged)
-    return sizes
-
-
-def _deliver(staged: IO[bytes], sizes: dict[str, int], folder: str, inputs: list[object]) -> None:
+def _check_folder(folder: str, names: list[str], inputs: list[object], is_a_part: Callable[[str], bool]) -> None:
+    """Refuse to replace an input, and to put new parts among earlier ones, which would pass for this run's."""
     refuse_to_replace(folder, inputs)
-    paths = [] if packing_of_folder(folder) else [os.path.join(folder, name) for name in sizes]
+    if packing_of_folder(folder) == GZIP and os.path.exists(folder) and not names:
+        raise ReportError("this run has no part to replace this file with; move it away", folder)
+    if not os.path.isdir(folder):
+        return
+    paths = [os.path.join(folder, name) for name in names]
     protected = set(map(file_identity, inputs)) - {None}
     for path in paths:
         if file_identity(path) in protected:
             raise ReportError("this is an input, and a part would replace it; name another folder", path)
         if os.path.isdir(path):
             raise ReportError("cannot be written: a folder has this name", path)
-    staged.seek(0)
-    with output_folder(folder, len(sizes)) as create:
-        for name, size in sizes.items():
-            with create(name, NO_TIME) as out:
-                for start in range(0, size, 1 << 20):
-                    out.write(staged.read(min(size - start, 1 << 20)))
-    if os.path.isdir(folder):
-        known = protected | set(map(file_identity, paths))
-        files = (each for each in os.scandir(folder) if each.is_file() and not each.name.startswith("."))
-        if stale := sorted(each.name for each in files if file_identity(each.path) not in known):
-            notify(
-                f"{folder} also holds {plural(len(stale), 'file')} that this run did not write: {display_list(stale)}"
-            )
+    known = protected | set(map(file_identity, paths))
+    files = (each for each in os.scandir(folder) if each.is_file() and not each.name.startswith("."))
+    if stale := sorted(each.name for each in files if is_a_part(each.name) and file_identity(each.path) not in known):
+        cause = f"{display_list(stale)} would stay among the new parts, and may be of an earlier split"
+        raise ReportError(f"{cause}; name an empty folder, or move the earlier files away", folder)
 
 
 def write_parts(
@@ -148,18 +147,22 @@ def write_parts(
     inputs: list[object],
     after_reading: Callable[[], object],
 ) -> None:
-    """Split, filter and write reports. The split comes first, since it has to see every member of a delivery."""
-    figures = DeliveryFigures(own_share, is_covered)
-    with split(documents, column, figures) as parts, tempfile.TemporaryFile() as staged:
+    """Split, filter and write reports. Either all parts are written, or none."""
+    with split(documents, column, DeliveryFigures(is_delivery, own_share, is_covered)) as whole:
         after_reading()
-        place = display_list(report.name for report in parts.reports)
+        place = display_list(report.name for report in whole.reports)
         if keep:
-            for report in parts.reports:
+            for report in whole.reports:
                 keep.prepare(report.definition)  # so that the filter is checked even where there is no record
-        sizes = _stage(_files(parts, rendering, keep, catalog), rendering, keep, staged)
-        if keep:
-            keep.finish(place)
-        parts.give_notes(place)
-        if not sizes:
+        parts = _Parts(whole, rendering, keep, catalog)
+        files = parts.files()
+        _check_folder(folder, list(files), inputs, parts.looks_like_a_part)
+        with output_folder(folder, len(files)) as create:
+            for name, (part, reports) in files.items():
+                with create(name, NO_TIME) as out:
+                    rendering.write((parts.document(part, report) for report in reports), out, name)
+            if keep:
+                keep.finish(place)
+        whole.give_notes(place)
+        if not files:
             notify(f"{place}: there is no record to split, so no part is written")
-        _deliver(staged, sizes, folder, inputs)

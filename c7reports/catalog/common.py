@@ -1,5 +1,6 @@
 """What several families share: the header, the keys and order of deliveries, and one member's share of a delivery."""
 
+from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
@@ -10,7 +11,7 @@ from c7reports.model.declarations import Group, optional
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import OCCURRENCE, Field, Row
 from c7reports.model.levels import Ascending
-from c7reports.model.values import EXACT, ZERO
+from c7reports.model.values import EXACT, ZERO, Number
 from c7reports.model.views import KeyLine
 
 HEADER = Group(
@@ -53,6 +54,10 @@ TRADE_COLUMNS = [f.buySellInd, f.trdNum, f.ordrNum, f.trdLoc, f.trdDat]
 INSTRUCTED = {f.totInstQtyDlvId: f.totQtyTrdPerDlvId, f.totInstAmntDlvId: f.totAmntTrdPerDlvId}
 REMAINING = {f.remQtyDlvId: f.remQtyTrdPerDlvId, f.remAmntDlvId: f.remAmntTrdPerDlvId}
 SETTLED = {f.settlQtyDlvIdPerStlmnt: f.settlQtyTrdPerStlmnt, f.settlAmntDlvIdPerStlmnt: f.settlAmntTrdPerStlmnt}
+SETTLED_TODAY = {
+    f.totalSettlQtyDlvIdRptTdy: f.settlQtyTrdPerStlmnt,
+    f.totalSettlAmntDlvIdRptTdy: f.settlAmntTrdPerStlmnt,
+}
 # These are optional, and one member's records do not give them.
 LEFT_OUT = (f.releaseStatDlvId, f.qtyHoldDlvId, f.settlStatDlvId)
 
@@ -81,43 +86,27 @@ def _net(rows: Iterable[Row], part: Field, side: str) -> Decimal | None:
     return net
 
 
-def _each_trade_once(rows: list[Row]) -> list[Row]:
-    """Return one row for each trade, which the report repeats under each of its settlements."""
-    return list({(row.get("trdDat"), row.get("trdNum"), row.get("buySellInd")): row for row in rows}.values())
-
-
 def _settlement_of(row: Row) -> tuple[object, ...]:
     return row.get("settlDatActual"), row.get(OCCURRENCE.tag), *(row.get(whole.tag) for whole in SETTLED)
 
 
-def is_covered(rows: list[Row]) -> bool:
-    """Tell whether the rows' trades are all that their delivery was instructed for."""
-    instructed, side = rows[0].get("totInstQtyDlvId"), rows[0].get("buySellIndDlvId", "")
-    return instructed is None or instructed == _net(_each_trade_once(rows), f.totQtyTrdPerDlvId, side)
+def _each_trade_once(rows: list[Row]) -> list[Row]:
+    """Return one row for each trade, which the report repeats under each settlement. Numbers may be equal or NA."""
+    trades, seen = {}, Counter[object]()
+    for row in rows:
+        trade = row.get("trdDat"), row.get("trdNum"), row.get("buySellInd"), row.get("totQtyTrdPerDlvId")
+        seen[trade, _settlement_of(row)] += 1
+        trades[trade, seen[trade, _settlement_of(row)]] = row
+    return list(trades.values())
 
 
-def _fits_the_fields(shares: list[dict[Field, Decimal | None]]) -> bool:
-    """Tell whether all figures are known and not negative, and no more remains or settles than was instructed."""
-    known = [{whole: net for whole, net in share.items() if net is not None and net >= 0} for share in shares]
-    if known != shares:
-        return False
-    first, settled = known[0], ZERO
-    for share in known:
-        settled = EXACT.add(settled, share.get(f.settlQtyDlvIdPerStlmnt, ZERO))
-    quantity = max(settled, first.get(f.remQtyDlvId, ZERO))
-    return quantity <= first[f.totInstQtyDlvId] and first.get(f.remAmntDlvId, ZERO) <= first[f.totInstAmntDlvId]
-
-
-def own_share(rows: list[Row]) -> list[Row]:
-    """Return, for each of one member's rows of a delivery, the delivery's fields without other members' trades.
-
-    Where sales and purchases net to something that the fields cannot hold, the figures are 0, as without a delivery.
-    """
+def _shares(rows: list[Row], side: str) -> list[dict[Field, Decimal | None]]:
+    """Return, for each row, the figures of its delivery and its settlement as these rows alone make them."""
     trades = _each_trade_once(rows)
-    sold = _net(trades, f.totQtyTrdPerDlvId, "S") or _net(trades, f.totAmntTrdPerDlvId, "S") or ZERO
-    side = "S" if sold > 0 else "B"
     common = {whole: _net(trades, part, side) for whole, part in INSTRUCTED.items()}
-    common |= {whole: _net(rows, part, side) for whole, part in REMAINING.items() if whole.tag in rows[0]}
+    for whole, part in (REMAINING | SETTLED_TODAY).items():
+        if any(whole.tag in row for row in rows):
+            common[whole] = _net(rows, part, side)
     settlements: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
         settlements.setdefault(_settlement_of(row), []).append(row)
@@ -125,9 +114,45 @@ def own_share(rows: list[Row]) -> list[Row]:
         key: common | {whole: _net(own, part, side) for whole, part in SETTLED.items() if whole.tag in own[0]}
         for key, own in settlements.items()
     }
-    fits = _fits_the_fields(list(shares.values()))
-    others: Row = {"buySellIndDlvId": side} | dict.fromkeys(each.tag for each in LEFT_OUT)
-    return [
-        others | {whole.tag: net if fits else whole.coerce(0) for whole, net in shares[_settlement_of(row)].items()}
-        for row in rows
-    ]
+    return [shares[_settlement_of(row)] for row in rows]
+
+
+def is_delivery(row: Row) -> bool:
+    """Tell whether a group of the deliveries' level is one. Without an id, its figures should all be 0."""
+    return has_value(row.get("dlvId")) or any(row.get(whole.tag) for whole in INSTRUCTED | REMAINING)
+
+
+def is_covered(rows: list[Row]) -> bool:
+    """Tell whether the rows' trades account for every figure of their delivery, apart from rounding."""
+
+    def agrees(whole: Field, stated: Decimal | None, own: Decimal | None) -> bool:
+        if stated is None or stated == own:
+            return True
+        slack = EXACT.multiply(whole.format.tolerance, len(rows)) if isinstance(whole.format, Number) else ZERO
+        return own is not None and EXACT.subtract(stated, own).copy_abs() <= slack
+
+    shares = zip(rows, _shares(rows, rows[0].get("buySellIndDlvId", "")), strict=True)
+    return all(agrees(whole, row.get(whole.tag), own) for row, share in shares for whole, own in share.items())
+
+
+def _fits_the_fields(share: dict[Field, Decimal | None]) -> bool:
+    """Tell whether all figures are known and not negative, and no more remains or settles than was instructed."""
+    known = {whole: net for whole, net in share.items() if net is not None and net >= 0}
+    if known != share:
+        return False
+    quantities = (f.remQtyDlvId, f.settlQtyDlvIdPerStlmnt, f.totalSettlQtyDlvIdRptTdy)
+    most = max(known.get(whole, ZERO) for whole in quantities)
+    return most <= known[f.totInstQtyDlvId] and known.get(f.remAmntDlvId, ZERO) <= known[f.totInstAmntDlvId]
+
+
+def own_share(rows: list[Row]) -> list[Row]:
+    """Return, for each of one member's rows of a delivery, the delivery's fields without other members' trades.
+
+    Where sales and purchases net to something that the fields cannot hold, the side and the figures are empty.
+    """
+    trades = _each_trade_once(rows)
+    sold = _net(trades, f.totQtyTrdPerDlvId, "S") or _net(trades, f.totAmntTrdPerDlvId, "S") or ZERO
+    shares = _shares(rows, side := "S" if sold > 0 else "B")
+    fits = all(map(_fits_the_fields, shares))
+    others: Row = {"buySellIndDlvId": side if fits else None} | dict.fromkeys(each.tag for each in LEFT_OUT)
+    return [others | {whole.tag: net if fits else None for whole, net in share.items()} for share in shares]

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from c7reports.errors import ReportError
 from c7reports.model.conventions import without_zeros
 from c7reports.model.definitions import Definition
-from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Excerpt, Node, arranged, walk
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, arranged, walk
+from c7reports.model.excerpts import ChosenRecords, DividedTrades
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import mandatory_columns
 from c7reports.model.rows import with_own_columns
@@ -30,6 +31,7 @@ _ORDERS = {
 _CONDITION = re.compile(r"\s*([^=!<>\s]+)\s*(=|(?:!=|>=|<=|>|<)(?!\s*[=<>]))(.*)", re.DOTALL)
 _DIGITS_WITH_SEPARATORS = re.compile(r"[+-]?[0-9.,'/ ]+")
 _POINT_OR_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_NUMBER_IN_ANOTHER_FORM = re.compile(r"[+-]?[.,]?[0-9][0-9.,'\s]*([eE][+-]?[0-9]+|[+-])?")
 _PROSE = (Identifies.NAME, Identifies.FREE_TEXT)
 
 
@@ -153,6 +155,9 @@ class Limit:
             value = self._comparable_time(value)
         elif not isinstance(self.limit, str):
             if (number := number_in(value)) is None:
+                if _NUMBER_IN_ANOTHER_FORM.fullmatch(str(value)):
+                    cause = f"{quoted(value)} is not written like 100000.50, so it cannot be compared with {self.text}"
+                    raise ReportError(cause, field=self.column)
                 self.passed_over = self.passed_over or value
                 return False
             value = number
@@ -182,14 +187,20 @@ class Filter:
             listed = [condition_of(each, definition.field(each.column)) for each in self._comparisons]
             self._conditions[definition] = listed
 
-    def apply(self, document: Document) -> Document:
-        """Return the document with only the matching records, and with its totals recomputed."""
+    def apply(self, document: Document, split_by: str | None = None) -> Document:
+        """Return the document with only the matching records, and with its totals recomputed.
+
+        In a part of a split, a condition on the column `split_by` is not described, since it may name other parts.
+        """
         definition, earlier = document.definition, document.excerpt
         self.prepare(definition)
-        own = Excerpt(" and ".join(map(str, self._conditions[definition])))
-        excerpt = Excerpt(f"{earlier.description} and {own.description}", earlier.records) if earlier else own
+        said = " and ".join(str(each) for each in self._conditions[definition] if each.column != split_by)
+        own = ChosenRecords(said, divided=DividedTrades(document))
+        excerpt = own
+        if earlier:
+            excerpt = replace(own, description=f"{earlier.description} and {said}", records=earlier.records)
         events = totalled(definition, self._events(document, own))
-        return replace(document, events=events, excerpt=excerpt if self._columns else earlier)
+        return replace(document, events=events, excerpt=excerpt if said else earlier)
 
     def apply_to_all(self, documents: Iterable[Document]) -> Iterator[Document]:
         names = []
@@ -229,14 +240,18 @@ class Filter:
         for column, text in passed_over.items():
             notify(f"{place}: records are left out whose {column} is no number, such as {quoted(text)}")
 
-    def _keeps(self, conditions: list[OneOf | Limit], row: Row) -> bool:
-        results = [condition.holds(row) for condition in conditions]  # each notes what it finds, so none is skipped
+    def _keeps(self, document: Document, row: Row) -> bool:
+        try:  # each condition notes what it finds, so none is skipped
+            results = [condition.holds(row) for condition in self._conditions[document.definition]]
+        except ReportError as error:
+            error.file = document.name
+            raise
         kept = all(results)
         self._records += 1
         self.kept += kept
         return kept
 
-    def _events(self, document: Document, excerpt: Excerpt) -> Iterator[Event]:
+    def _events(self, document: Document, excerpt: ChosenRecords) -> Iterator[Event]:
         definition = document.definition
         opened: list[Node] = []  # a group opens only when its first record is kept
         thinned: set[Node] = set()  # open groups that have lost a record
@@ -251,7 +266,8 @@ class Filter:
                 if unseen:
                     unseen = {column for column in unseen if column not in row}
                     expected |= mandatory[node.level]
-                if self._keeps(self._conditions[definition], row):
+                excerpt.divided.add(row, is_kept := self._keeps(document, row))
+                if is_kept:
                     yield from _kept_record(node, opened, thinned)
                 else:
                     thinned.update(node.lineage()[:-1])

@@ -16,12 +16,14 @@ from c7reports.errors import ReportError
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition, RecipientRole
-from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Document, Event, Excerpt, Node, arranged, walk
-from c7reports.model.fields import OCCURRENCE, FieldRole, Row
+from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Document, Event, Node, arranged, walk
+from c7reports.model.excerpts import ChosenRecords, DividedTrades
+from c7reports.model.fields import OCCURRENCE, FieldRole, Identifies, Row
 from c7reports.model.levels import FieldGroup, Level, Slot
 from c7reports.model.rows import with_own_columns
+from c7reports.model.sort_order import number_in
 from c7reports.model.totals import totalled
-from c7reports.model.values import Number, display
+from c7reports.model.values import display
 from c7reports.wording import display_list, notify
 
 _TABLES = """
@@ -100,27 +102,19 @@ class NodeStore:
     def mark_as_not_covered(self, delivery: str) -> None:
         self._execute("UPDATE deliveries SET is_covered = 0 WHERE delivery = ?", (delivery,))
 
-    def is_shared(self, delivery: str) -> bool:
-        """Tell whether several parts have records of the delivery, in any of the reports."""
-        (parts,) = self._execute("SELECT count(*) FROM deliveries WHERE delivery = ?", (delivery,)).fetchone()
-        return bool(parts > 1)
-
-    def shared_deliveries(self) -> list[str]:
-        return self._deliveries("count(*) > 1")
-
-    def uncovered_deliveries(self) -> list[str]:
-        return self._deliveries("count(*) = 1 AND min(is_covered) = 0")
-
-    def _deliveries(self, condition: str) -> list[str]:
-        query = f"SELECT delivery FROM deliveries GROUP BY delivery HAVING {condition}"
-        return [key for (key,) in self._execute(query)]
+    def sharing(self, delivery: str) -> tuple[bool, bool]:
+        """Tell whether several parts have records of the delivery, in any report, and whether each group covers it."""
+        query = "SELECT count(*), min(is_covered) FROM deliveries WHERE delivery = ?"
+        parts, is_covered = self._execute(query, (delivery,)).fetchone()
+        return parts > 1, bool(is_covered)
 
 
 class DeliveryFigures(NamedTuple):
-    """The catalog's functions on a delivery's figures. Both get one member's rows of one delivery."""
+    """The catalog's functions on a delivery's figures. The rows are those of one part, with the delivery's totals."""
 
+    is_delivery: Callable[[Row], bool]  # from a group's keys
     own_share: Callable[[list[Row]], list[Row]]  # for each row, the values that replace the whole delivery's
-    is_covered: Callable[[list[Row]], bool]  # whether these trades are all that the delivery was instructed for
+    is_covered: Callable[[list[Row]], bool]  # whether these trades account for all of the delivery's figures
 
 
 @dataclass
@@ -138,6 +132,7 @@ class _OpenGroup:
     id: int
     part: Part | None = None  # of its first record
     is_mixed: bool = False  # it has records of several parts
+    delivery: str | None = None  # its key, if the group is a delivery
     rows: list[Row] = field(default_factory=list)  # only of a delivery
 
 
@@ -152,12 +147,19 @@ class Split:
         self._ids = count()
         self._record_counts: list[int] = []
         self._mixed_reports: set[int] = set()
+        self._divided: list[DividedTrades] = []
         self._left_out: dict[str, None] = {}
+        self._replaced: dict[str, None] = {}  # the deliveries of which a part has only its share
         self._shares = lru_cache(maxsize=1)(self._own_shares)
 
-    def is_by_member(self, definition: Definition) -> bool:
-        """Tell whether the split is by a trading member's id or name. A part is then likely to go to that member."""
-        return self.is_by_member_id(definition) or definition.roles.get(FieldRole.TRADING_MEMBER_NAME) == self.column
+    def is_by_party(self, definition: Definition) -> bool:
+        """Tell whether the split is by a member's id or name, or by an account. A part may then go to its owner."""
+        for level in (each for each in definition.levels[1:] if self.column in each.slots):
+            kind = definition.field(self.column).identifies
+            if kind is Identifies.NAME:
+                return any(slot.field.identifies is Identifies.MEMBER for slot in level.fields)
+            return kind in (Identifies.MEMBER, Identifies.ACCOUNT)
+        return False
 
     def is_by_member_id(self, definition: Definition) -> bool:
         return definition.roles.get(FieldRole.TRADING_MEMBER) == self.column
@@ -166,26 +168,28 @@ class Split:
         definition, report = document.definition, len(self.reports)
         self.reports.append(replace(document, events=()))
         self._record_counts.append(0)
-        delivery_level = _delivery_level(definition) if self.is_by_member(definition) else None
+        self._divided.append(DividedTrades(document))
+        delivery_level = _delivery_level(definition) if self.is_by_party(definition) else None
         opened: list[_OpenGroup] = []
         delivery: _OpenGroup | None = None
         has_column = False
         for kind, node, row in with_own_columns(walk(document.events, document.header), definition):
             if kind is OPEN:
                 opened.append(_OpenGroup(next(self._ids)))
-                if node.level is delivery_level and has_value(definition.value_of(FieldRole.DELIVERY, row)):
+                if node.level is delivery_level and self._figures.is_delivery(row):
                     delivery = opened[-1]
+                    delivery.delivery = _delivery_key(definition, row, delivery.id)
             elif kind is RECORD:
                 has_column = has_column or self.column in row
-                self._add_record(node, row, opened, _delivery_key(definition, row) if delivery else None)
+                self._add_record(node, row, opened, delivery.delivery if delivery else None)
                 if delivery:
                     delivery.rows.append(row)
             else:
                 group = opened.pop()
                 self._store.add_group(group.id, node, group.is_mixed)
-                if group is delivery:
-                    if group.rows and not self._figures.is_covered(group.rows):
-                        self._store.mark_as_not_covered(_delivery_key(definition, group.rows[0]))
+                if group.delivery:
+                    if group.rows and not self._figures.is_covered([each | node.totals for each in group.rows]):
+                        self._store.mark_as_not_covered(group.delivery)
                     delivery = None
                 if group.is_mixed and not node.depth:
                     self._mixed_reports.add(report)
@@ -200,6 +204,7 @@ class Split:
         part = self.parts[value]
         part.records[report] = part.records.get(report, 0) + 1
         self._record_counts[report] += 1
+        self._divided[report].add(row, part.number)
         if name := self.reports[report].definition.value_of(FieldRole.TRADING_MEMBER_NAME, row):
             part.member_names.setdefault(report, str(name))
         for group in opened:
@@ -209,16 +214,20 @@ class Split:
         self._store.add_record(part.number, report, place, node)
 
     def _own_shares(self, delivery: str, part: int, report: int) -> dict[int, Row]:
-        """Return a part's share of the figures, by group id, if any report shows the delivery under several members."""
-        if not self._store.is_shared(delivery):
+        """Return a part's share of the figures, by group id, unless its records account for the whole delivery."""
+        is_shared, is_covered = self._store.sharing(delivery)
+        if is_covered and not is_shared:
             return {}
         rows, paths = [], []
         for place, record in self._store.records(part, report, delivery):
             row: Row = {OCCURRENCE.tag: place.occurrence}
-            for id in place.groups:
-                row |= self._store.group(id)[0].values
+            for group, _ in map(self._store.group, place.groups):
+                row |= group.values | group.totals
             rows.append(row | record.values)
             paths.append(place.groups)
+        if not is_shared and self._figures.is_covered(rows):  # it stands in several groups of this part
+            return {}
+        self._replaced[delivery] = None
         definition = self.reports[report].definition
         level = _delivery_level(definition)
         assert level
@@ -233,11 +242,15 @@ class Split:
         description = f"{self.column} is {display(part.value)}"
         records = earlier.records if earlier else self._record_counts[report]
         header = whole.header
-        if self.is_by_member(definition):
+        if self.is_by_party(definition):
             records = part.records[report]
             if report in self._mixed_reports:
-                header = {column: value for column, value in header.items() if definition.slot(column)}
-        excerpt = Excerpt(f"{earlier.description} and {description}" if earlier else description, records)
+                header = {
+                    column: value for column, value in header.items() if not _may_reveal(definition, column, value)
+                }
+        if earlier:
+            description = f"{earlier.description} and {description}"
+        excerpt = ChosenRecords(description, records, divided=self._divided[report])
         stated: dict[Node, Row] = {}
         events = _with_stated_totals(totalled(definition, self._events(part, report, stated)), stated)
         return replace(whole, header=header, events=events, excerpt=excerpt)
@@ -264,14 +277,12 @@ class Split:
             yield CLOSE, opened.pop()[1]
 
     def _without_others(self, definition: Definition, group: StoredNode, share: Row | None) -> StoredNode:
-        """Drop what may reveal other parts' records: the totals, and for a member the fields that we do not know."""
+        """Drop what may reveal other parts' records: the totals, and for a party the fields that may hold them."""
         unknown = [column for column in group.totals if not ((slot := definition.slot(column)) and slot.sum)]
         values, boundaries = group.values, group.value_boundaries
-        if self.is_by_member(definition):
-            doubtful = [column for column in values if not definition.slot(column)]
-            if share is not None:
-                added = (column for column in values if column in definition.added_columns)
-                doubtful += (column for column in added if isinstance(definition.field(column).format, Number))
+        if self.is_by_party(definition):
+            others = {column: value for column, value in values.items() if column not in (share or ())}
+            doubtful = [column for column, value in others.items() if _may_reveal(definition, column, value)]
             if doubtful or share:
                 own = {column: (share or {}).get(column, value) for column, value in values.items()}
                 values, boundaries = arranged(group.level.before_children, own | dict.fromkeys(doubtful))
@@ -280,16 +291,11 @@ class Split:
         return StoredNode(group.level, values, boundaries, *arranged(group.level.after_children, {}))
 
     def give_notes(self, place: str) -> None:
-        """Notify the user of figures that were replaced, doubted or left out. Call it after reading the parts."""
-        if shared := self._store.shared_deliveries():
+        """Notify the user of figures that were replaced or left out. Call it after reading the parts."""
+        if self._replaced:
             notify(
-                f"{place}: {_deliveries(shared)} trades of several members; each part has its member's share in place "
-                "of the whole delivery's figures, and no status of the delivery"
-            )
-        if doubtful := self._store.uncovered_deliveries():
-            notify(
-                f"{place}: {_deliveries(doubtful)} an instructed quantity that the trades beside it do not add up to; "
-                "it is kept as stated, and may include a trade of another member that the report does not show"
+                f"{place}: {_deliveries(list(self._replaced))} trades of several parts, or trades that the report does "
+                "not show; each part has its own share in place of the whole delivery's figures, and no status of it"
             )
         if self._left_out:
             notify(
@@ -309,8 +315,20 @@ def _delivery_level(definition: Definition) -> Level | None:
     return next((level for level in definition.levels if column in level.slots and not level.is_record), None)
 
 
-def _delivery_key(definition: Definition, row: Row) -> str:
-    return f"{definition.value_of(FieldRole.DELIVERY, row)}\n{definition.value_of(FieldRole.INSTRUMENT, row)}"
+def _delivery_key(definition: Definition, row: Row, group_id: int) -> str:
+    """Return what identifies a delivery in all reports. One without an id stands for itself."""
+    id = definition.value_of(FieldRole.DELIVERY, row)
+    return f"{display(id)}\n{definition.value_of(FieldRole.INSTRUMENT, row) if has_value(id) else group_id}"
+
+
+def _may_reveal(definition: Definition, column: str, value: object) -> bool:
+    """Tell whether a group's field may cover all its records: an unknown one, or a figure that only a schema names."""
+    if not (slot := definition.slot(column)):
+        return True
+    has_only_a_schema = bool(definition.layout) and definition.family == definition.code
+    is_a_key = slot.field.role or slot.field.identifies or slot.field.values
+    is_new = has_only_a_schema or slot.column in definition.added_columns
+    return is_new and not is_a_key and number_in(value) is not None
 
 
 def _is_mandatory(definition: Definition, column: str) -> bool:

@@ -9,6 +9,7 @@ from c7reports.errors import ReportError
 from c7reports.model.conventions import repeated
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
+from c7reports.model.excerpts import divided_in
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level, Slot, Sum, ascending
 from c7reports.model.rows import rows_with_notes
@@ -72,7 +73,7 @@ class Source(NamedTuple):
     """A report's rows, for the steps that need more than one of them."""
 
     rows: list[Row]
-    is_filtered: bool
+    is_divided: Callable[[Row], bool]  # whether a filter or a split took other records of a row's trade
     note: Callable[[str], object]  # tells the reader what the view could not show as usual
 
 
@@ -240,7 +241,7 @@ def regrouped(document: Document, view: PrintView) -> tuple[Document, list[str]]
     notes: list[str] = []
     _check_fit(view, document.definition, notes)
     records = _rows(view, document, notes)
-    rows = view.prepare(Source(records, document.excerpt is not None, notes.append))
+    rows = view.prepare(Source(records, divided_in(document), notes.append))
     for field in view.fields():
         if isinstance(field, Computed) and field.compute:
             for row in rows:

@@ -261,9 +261,41 @@ def test_a_file_for_each_trading_member(tmp_path):
     assert len(list(tmp_path.iterdir())) == len({member for member, _ in whole})
 
 
-def test_a_filter_is_said(caplog):
-    assert set(columns(CE860, "mt536", "side", where=["buySellInd=B"])) == {("B",)}
-    assert "hold only the records with" in caplog.text
+def test_a_filtered_statement_does_not_say_that_it_is_complete(caplog):
+    assert set(columns(CE860, "mt536", "side update_type", where=["buySellInd=B"])) == {("B", None)}
+    assert "hold only the records where buySellInd is B" in caplog.text
+    assert set(columns(CE860, "mt536", "update_type")) == {("COMP",)}
+
+
+@pytest.mark.parametrize(
+    ("code", "to", "changes", "where", "cause"),
+    [
+        ("CE860", "mt536", [part(60, 600), part(0, 0) + NA_PENDING], ["dlvId=NA"], "without a delivery is not known"),
+        ("CE860", "mt536", ["remAmntTrdPerDlvId="], None, "remAmntTrdPerDlvId: it is empty"),
+        ("CE870", "mt536", ["settlAmntTrdPerStlmnt="], None, "settlAmntTrdPerStlmnt: it is empty"),
+        ("CE895", "mt518", ["totAmnt="], None, "totAmnt: it is empty"),
+        ("CE895", "mt518", ["buySellInd="], None, "neither a sale nor a purchase"),
+        ("CE895", "mt518", ["recTypTrd="], None, "neither a net nor a single trade"),
+        ("CE895", "mt518", ["", "dlvId=D2 totAmnt=2000"], None, "with 1000.00 and with 2000.00"),
+        ("CE895", "mt518", ["", SINGLE], ["recTypTrd=SGL"], "its net trade, which was not chosen"),
+        ("CE895", "mt512", [BOND, BOND + SINGLE + "accrIntAmnt=5"], ["recTypTrd=NET"], "not all were chosen"),
+        ("CE895", "mt512", [SINGLE], None, "a single trade has none"),
+        ("CE890", "mt512", [""], None, "a net trade has none"),
+    ],
+)
+def test_no_message_states_what_is_not_known_and_no_trade_is_lost(code, to, changes, where, cause):
+    with pytest.raises(c7.ReportError, match=cause):
+        converted(report(code, *changes), to, where=where)
+
+
+def test_a_net_trade_that_is_repeated_is_written_once(caplog):
+    assert columns(report("CE895", "", "dlvId=D2"), "mt518", "amount") == [(1000,)]
+    assert "written once" in caplog.text
+
+
+def test_an_unknown_field_is_named_as_left_out(caplog):
+    converted(edit(report("CE860", ""), "</ce860Rec>", "<fee>1.50</fee></ce860Rec>"), "mt536")
+    assert ", or for fee" in caplog.text
 
 
 @pytest.mark.parametrize(

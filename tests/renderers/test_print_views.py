@@ -282,6 +282,8 @@ def test_a_filtered_cb230_gives_no_change_that_it_cannot_know():
     text = printed(report("CB830", *ACTIONS).filter(actnTyp=["BLOCK", "RELEASE"]), "CB230")
     assert starting(text, "XETR 28-09-21 4711 13:00:00") == ["1 100.00- REL STL-INS-DAT"]
     assert "QUANTITY is blank for blocks and releases" in cover(text)
+    whole_trade = printed(report("CB830", *ACTIONS).filter(trdNum="4711"), "CB230")
+    assert starting(whole_trade, "XETR 28-09-21 4711 13:00:00") == ["1 100.00- REL 70.00 STL-INS-DAT"]
 
 
 ACCOUNT = ["settlLoc=CBL", "settlAcct=7002", "membClgIdCod=XYZFR"]
@@ -359,8 +361,11 @@ def test_a_part_of_zero_without_a_delivery_shows_the_rest_of_the_trade(caplog):
     assert "Its totals include that" in cover(text)
     assert "Its totals include that" in caplog.text
     filtered = printed(source.filter(dlvId="NA"), "CE260")
-    assert starting(filtered, "28-09-21 30-09-21 XETR 4711 1") == ["0.000 0.00 PEND N"]
-    assert "the totals may lack an amount" in cover(filtered)
+    assert starting(filtered, "28-09-21 30-09-21 XETR 4711 1") == ["PEND N"]
+    assert starting(filtered, "TOTAL AMOUNT PER ISIN") == ["UNKNOWN"]
+    assert "a figure is blank" in cover(filtered)
+    whole_trade = printed(source.filter(trdNum="4711"), "CE260")
+    assert starting(whole_trade, "TOTAL AMOUNT PER ISIN") == ["1,000.00"]
 
 
 def test_ce280_lists_each_delivery_once_by_isin_and_id():

@@ -92,6 +92,13 @@ def test_an_unknown_field_compares_by_number_and_says_what_is_none(caplog):
     assert table(xml, columns="fee,membId", sort_by="fee")[0] == {"fee": "99.5", "membId": "ABCFR"}
 
 
+@pytest.mark.parametrize("fee", ["1.000,50", "1,000.50", "1.5E+3", "150.00-"])
+def test_a_figure_in_another_form_is_not_passed_over(fee):
+    xml = edit(REPORT, "</ce860Rec>", f"<fee>{fee}</fee></ce860Rec>")
+    with pytest.raises(c7.ReportError, match="cannot be compared with 100"):
+        c7.read(xml).filter(["fee>100"])
+
+
 @pytest.mark.parametrize(
     ("sort_by", "order"),
     [

@@ -2,11 +2,12 @@
 
 import csv
 import os
+import sys
 import zipfile
 from decimal import Decimal
 
 import pytest
-from support import CE860, DATA, DAYS, LATER, edit, pending, report, row
+from support import CE860, DATA, DAYS, LATER, edit, pending, report, row, run
 
 import c7reports as c7
 
@@ -59,7 +60,7 @@ def test_a_pending_delivery_of_two_members_gives_each_its_share(tmp_path, caplog
     assert b"777" not in first + second
     assert b"333" not in second
     assert c7.validate(tmp_path, strict=True) == []
-    assert "delivery D1 has trades of several members" in caplog.text
+    assert "delivery D1 has trades of several parts" in caplog.text
 
 
 def test_a_split_by_the_members_name_gives_each_its_share_too(tmp_path):
@@ -80,14 +81,14 @@ def test_a_filter_does_not_hide_that_a_delivery_is_shared(tmp_path):
     assert b"\n123.000000\n" in written["BBBFR.txt"]
 
 
-def test_a_share_that_the_fields_cannot_hold_is_zero(tmp_path):
+def test_a_share_that_the_fields_cannot_hold_is_empty(tmp_path):
     whole = report(
         "CE860",
         pending(100, 1000) + WHOLE + "remQtyDlvId=777 remAmntDlvId=7770 trdNum=1",
         pending(90, 1100) + WHOLE + "remQtyDlvId=777 remAmntDlvId=7770 trdNum=2 buySellInd=B",
         pending(767, 7870) + WHOLE + "remQtyDlvId=777 remAmntDlvId=7770 trdNum=3 membTrdngIdCod=BBBFR",
     )
-    assert figures(next(iter(parts(whole, tmp_path).values())), "remQtyDlvId remAmntDlvId") == [(0, 0)] * 2
+    assert figures(next(iter(parts(whole, tmp_path).values())), "remQtyDlvId remAmntDlvId") == [(None, None)] * 2
     assert c7.validate(tmp_path, strict=True) == []
 
 
@@ -110,10 +111,50 @@ def test_settlements_of_a_shared_delivery(tmp_path):
     assert c7.validate(tmp_path, strict=True) == []
 
 
-def test_a_delivery_that_its_trades_do_not_cover_is_kept_and_named(tmp_path, caplog):
-    (xml,) = parts(report("CE860", WHOLE), tmp_path).values()
-    assert figures(xml, "totInstQtyDlvId") == [(777,)]
-    assert "may include a trade of another member" in caplog.text
+@pytest.mark.parametrize("to", ["xml", "text", "csv", "html"])
+@pytest.mark.parametrize(
+    ("code", "whole"),
+    [
+        ("CE860", WHOLE + "remQtyDlvId=777 remAmntDlvId=7770"),
+        ("CE860", "remQtyDlvId=777"),
+        ("CE860", "totInstAmntDlvId=7770"),
+        ("CE860", WHOLE + "dlvId=NA"),
+        ("CE870", WHOLE),
+        ("CE870", "settlQtyDlvIdPerStlmnt=777 settlAmntDlvIdPerStlmnt=7770"),
+    ],
+)
+def test_a_delivery_with_trades_that_the_report_does_not_show_gives_the_share(code, whole, to, tmp_path, caplog):
+    (data,) = parts(report(code, whole), tmp_path, to=to).values()
+    own = b"".join(line for line in data.splitlines() if len(line) < 5000)  # without the page's library
+    assert not [figure for figure in (b"777.0", b"7770.0", b"7,770.0") if figure in own]
+    assert "trades that the report does not show" in caplog.text
+    if to == "xml":
+        assert figures(data, "totInstQtyDlvId totInstAmntDlvId") == [(100, 1000)]
+
+
+def test_a_settlement_with_trades_that_the_report_does_not_show_has_the_members_totals(tmp_path):
+    xml = edit(report("CE870", ""), "DlvIdRptTdy>100.000000<", "DlvIdRptTdy>777.000000<")
+    (part,) = parts(xml, tmp_path).values()
+    assert {each["stated"] for each in c7.read(part).totals()} == {100, 1000}
+
+
+def test_a_delivery_that_is_all_one_members_stays_as_it_is(tmp_path, caplog):
+    delivery = "totInstQtyDlvId=200 totInstAmntDlvId=2000 remQtyDlvId=200 remAmntDlvId=2000 releaseStatDlvId=R "
+    (xml,) = parts(report("CE860", delivery, delivery + "trdNum=2 acctTyp=A1"), tmp_path).values()
+    assert figures(xml, "remQtyDlvId releaseStatDlvId") == [(200, "R")] * 2
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(("tag", "other"), [("membClgIdCod", "BBBFR"), ("settlAcct", "7002")])
+def test_a_split_by_clearing_member_or_account_gives_each_its_share(tag, other, tmp_path):
+    delivery = WHOLE + "remQtyDlvId=777 remAmntDlvId=7770 "
+    whole = report("CE861", pending(31, 310) + delivery, pending(746, 7460) + delivery + f"trdNum=2 {tag}={other}")
+    assert [figures(xml, "remQtyDlvId") for xml in parts(whole, tmp_path, tag).values()] == [[(31,)], [(746,)]]
+
+
+def test_a_part_does_not_name_the_other_members_of_a_filter(tmp_path):
+    written = parts(shared_pending(), tmp_path, to="text", view="list", where=[f"{MEMBER}=AAAFR", f"{MEMBER}=BBBFR"])
+    assert b"BBBFR" not in written["AAAFR.txt"]
 
 
 def test_unknown_fields_stay_only_where_they_are_one_members(tmp_path, caplog):
@@ -129,6 +170,14 @@ def test_unknown_fields_stay_only_where_they_are_one_members(tmp_path, caplog):
     assert b'<ce862Rec source="own">\n<isin>mine</isin>' in first
     assert "totalFee" in caplog.text
     assert "members" in caplog.text
+
+
+def test_a_figure_that_only_a_layout_names_is_left_out_of_a_group_of_several_members(tmp_path):
+    layout, element = tmp_path / "ce860.xsd", '<xs:element name="instTypCod"'
+    layout.write_bytes(edit(c7.xsd("CE860"), element, f'<xs:element name="open" type="xs:decimal"/>{element}'))
+    xml = edit(shared_pending(), "<instTypCod>", "<open>4242</open><instTypCod>")
+    written = parts(xml, tmp_path / "out", to="csv", layout=layout)
+    assert [b"4242" in data for data in written.values()] == [False, False]
 
 
 def test_a_family_without_a_members_edition_keeps_its_header(tmp_path, caplog):
@@ -196,12 +245,55 @@ def test_no_file_is_written_if_one_cannot_be(tmp_path):
     assert os.listdir(tmp_path) == []
 
 
-def test_no_input_is_replaced_and_other_files_are_named(tmp_path, caplog):
-    (tmp_path / "OLDFR.csv").write_text("")
+def test_no_input_is_replaced(tmp_path):
     name = list(parts(CE860, tmp_path))[-1]
-    assert "also holds 1 file that this run did not write: OLDFR.csv" in caplog.text
     with pytest.raises(c7.ReportError, match="this is an input"):
         parts(tmp_path / name, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("earlier", "options"),
+    [
+        ("OLDFR.csv", {"to": "csv"}),
+        ("OLDFR.xlsx", {"to": "csv"}),
+        ("OLDFR.txt", {"to": "text", "view": "list"}),
+        ("XYZFR-CE862-20210928.xml", {}),
+        ("KLMFR.csv", {"to": "csv", "where": {MEMBER: "XYZFR"}}),
+        ("KLMFR.csv", {"to": "csv", "where": ["remAmnt<0"]}),
+    ],
+)
+def test_a_folder_with_a_part_of_an_earlier_split_is_refused(earlier, options, tmp_path):
+    (tmp_path / earlier).write_text("yesterday")
+    with pytest.raises(c7.ReportError, match=f"{earlier} would stay among the new parts"):
+        parts(CE860, tmp_path, **options)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {earlier: "yesterday"}
+
+
+def test_parts_of_the_same_names_are_replaced_and_other_files_stay(tmp_path):
+    for name in ("KLMFR.csv", "XYZFR.csv", "README.txt"):
+        (tmp_path / name).write_text("yesterday")
+    written = parts(CE860, tmp_path, to="csv")
+    assert [name for name, data in written.items() if data == b"yesterday"] == ["README.txt"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
+@pytest.mark.parametrize("to", ["csv", "xlsx", "parquet", "xml"])
+def test_a_full_disk_leaves_the_earlier_parts(to, tmp_path):
+    import resource
+
+    rows = [f"{MEMBER}=BBBFR trdNum={n} dlvId=D{n} " + pending(n, n * 7) for n in range(2, 300)]
+    (source := tmp_path / "report.xml").write_bytes(report("CE860", f"{MEMBER}=AAAFR", *rows).to_xml())
+    folder = tmp_path / "parts"
+    small, large = parts(source, folder, to=to).values()
+    for path in folder.iterdir():
+        path.write_text("yesterday")
+
+    def limit_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, ((len(small) + len(large)) // 2,) * 2)
+
+    status, _, errors = run("render", source, "--split-by", MEMBER, "--to", to, "-o", folder, preexec_fn=limit_size)
+    assert (status, "File too large" in errors) == (2, True)
+    assert [path.read_text() for path in folder.iterdir()] == ["yesterday"] * 2
 
 
 def test_two_reports_never_share_a_file(tmp_path):

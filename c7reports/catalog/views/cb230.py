@@ -19,17 +19,13 @@ _RISE = "rise of qtyBlock"
 
 def _with_rises(source: Source) -> list[Row]:
     """Return the records, each with the rise of the blocked quantity since its trade's previous record."""
-    if source.is_filtered:
-        if any(row.get("actnTyp") not in WHOLE_TRADE_ACTIONS for row in source.rows):
-            source.note(
-                "QUANTITY is blank for blocks and releases, since the filter may hide a trade's previous record"
-            )
-        return source.rows
+    if any(source.is_divided(row) and row.get("actnTyp") not in WHOLE_TRADE_ACTIONS for row in source.rows):
+        source.note("QUANTITY is blank for blocks and releases of a trade whose other records were not chosen")
     blocked: dict[tuple[Any, ...], Decimal | None] = {}
     for row in sorted(source.rows, key=lambda row: ascending(row, "trdUpdDat", "trdUpdTim")):
         trade = tuple(row.get(field.tag) for field in (*TRADE_KEY, f.trdLoc, f.buySellInd))
         before, after = blocked.get(trade), row.get("qtyBlock")
-        if before is not None and after is not None and has_value(row.get("trdNum")):
+        if before is not None and after is not None and has_value(row.get("trdNum")) and not source.is_divided(row):
             row[_RISE] = EXACT.subtract(after, before)
         blocked[trade] = after
     return source.rows

@@ -1,11 +1,11 @@
 """CE260 Pending Delivery and CE265 Pending Delivery Before NTP, from CE86x."""
 
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.trades import PURCHASE, SALE, LegId, leg_of
+from c7reports.catalog.trades import PURCHASE, SALE
+from c7reports.catalog.uninstructed import WHOLE_OF, fill_in_uninstructed_parts
 from c7reports.catalog.views.common import (
     DELIVERY_REMARKS,
     HEAD_ACCOUNT,
@@ -17,55 +17,29 @@ from c7reports.catalog.views.common import (
     amount,
     delivery_footers,
     delivery_pages,
-    has_delivery,
     quantity,
 )
-from c7reports.model.conventions import has_value
 from c7reports.model.fields import Row
 from c7reports.model.levels import Sum
 from c7reports.model.print_views import Computed, Item, PrintView, Section, Source
-from c7reports.model.values import EXACT, ZERO, Text
+from c7reports.model.values import Text
 from c7reports.wording import plural
 
 LONG_TYPES = {"EQU": "EQUITY", "BON": "BOND", "FUN": "FUND", "SUB": "SUBSCRIPTION RIGHT"}
-PART_OF = {"remQty": "remQtyTrdPerDlvId", "remAmnt": "remAmntTrdPerDlvId"}
 
 
-def _lacks_its_part(row: Row) -> bool:
-    """Tell whether a record without a delivery gives 0 as its part of a trade that is still open."""
-    parts_are_zero = all(row.get(part) == 0 for part in PART_OF.values())
-    return not has_delivery(row) and parts_are_zero and any(row.get(whole) != 0 for whole in PART_OF)
-
-
-def _rest(row: Row, whole: str, of_trade: list[Row]) -> Decimal | None:
-    rest: Decimal | None = row.get(whole)
-    for part in (each.get(PART_OF[whole]) for each in of_trade):
-        rest = None if rest is None or part is None else EXACT.subtract(rest, part)
-    return None if rest is None else EXACT.max(rest, ZERO)
-
-
-def _with_parts_outside_deliveries(source: Source) -> list[Row]:
-    lacking = [row for row in source.rows if _lacks_its_part(row)]
-    if not lacking:
-        return source.rows
-    if source.is_filtered:
+def _with_uninstructed_parts(source: Source) -> list[Row]:
+    changed = fill_in_uninstructed_parts(source.rows, source.is_divided)
+    unknown = sum(any(row[part] is None for part in WHOLE_OF) for row in changed)
+    if known := len(changed) - unknown:
         source.note(
-            f"in {plural(len(lacking), 'row')} without a delivery, the report gives 0 for a trade that is still open. "
-            "The filter may hide the trade's other rows, so the 0 stays, and the totals may lack an amount"
-        )
-        return source.rows
-    trades: dict[LegId, list[Row]] = {}
-    for row in source.rows:
-        trades.setdefault(leg_of(row), []).append(row)
-    changed = 0
-    for row in lacking:
-        of_trade = trades[leg_of(row)] if has_value(row.get("trdNum")) else []
-        row.update({part: _rest(row, whole, of_trade) for whole, part in PART_OF.items()})
-        changed += not _lacks_its_part(row)
-    if changed:
-        source.note(
-            f"in {plural(changed, 'row')} without a delivery, the report gives 0, and the view prints what no delivery "
+            f"in {plural(known, 'row')} without a delivery, the report gives 0, and the view prints what no delivery "
             "carries of the trade. Its totals include that, which the report's own may not"
+        )
+    if unknown:
+        source.note(
+            f"in {plural(unknown, 'row')} without a delivery, a figure is blank, since it depends on other records of "
+            "the trade that were not chosen, lack a figure or disagree"
         )
     return source.rows
 
@@ -180,7 +154,7 @@ CE260 = PrintView(
         Item("C|A", f.corpActnInd),
     ],
     totals=[Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd)],
-    prepare=_with_parts_outside_deliveries,
+    prepare=_with_uninstructed_parts,
     remarks=[
         *DELIVERY_REMARKS,
         "A row that has no delivery and gives 0 as its part shows remQty and remAmnt less the trade's other rows.",

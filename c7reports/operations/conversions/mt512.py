@@ -13,7 +13,7 @@ from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.values import ZERO
 from c7reports.operations.conversions import report_file, values
-from c7reports.operations.conversions.report_file import ReportFile, require_family
+from c7reports.operations.conversions.report_file import Position, ReportFile, require_family
 
 _ORDER = (
     *("settlLoc", "settlAcct", "settlCurrency", "isin", "membClgIdCod", "membTrdngIdCod", "acctTyp"),
@@ -68,14 +68,29 @@ def _row(record: Row, file: ReportFile, ccp_account: str | None) -> Row:
     }
 
 
+def _single_trades(position: Position, file: ReportFile) -> list[Row]:
+    net = position.net
+    if net and net["totQty"] != 0 and not (position.singles or position.is_divided):
+        raise file.refusal("MT512 holds this report's single trades, and a net trade has none; write MT518", [net])
+    return position.singles
+
+
+def _net_trade(position: Position, file: ReportFile) -> list[Row]:
+    if position.net:
+        with file.converting([position.net]):
+            return [position.net | {"accrIntAmnt": position.net_interest()}]
+    if not position.is_divided:
+        cause = "MT512 holds this report's net trades, and a single trade has none; write MT518"
+        raise file.refusal(cause, position.singles[:1])
+    return []
+
+
 def write(document: Document, out: IO[bytes], bic: Any = None, ccp_account: str | None = None) -> None:
     require_family(document, MT512, TRADED)
     file = ReportFile(document, out, f"CE2{document.definition.code[3:]}", bic)
-    every = report_file.positions_of(document)
-    if is_of_eurex := document.definition.markets == EUREX:
-        records = [single for position in every for single in position.singles]
-    else:
-        records = [each.net | {"accrIntAmnt": each.net_interest()} for each in every if each.net]
+    is_of_eurex = document.definition.markets == EUREX
+    records_of = _single_trades if is_of_eurex else _net_trade
+    records = [record for position in report_file.positions_of(file) for record in records_of(position, file)]
     for record in report_file.in_order(records, *_ORDER):
         with file.converting([record]):
             file.write(MT512, [_row(record, file, ccp_account)])

@@ -5,6 +5,7 @@ from typing import IO, Any
 
 from c7reports.catalog.messages.clearing_house import BIC, MT518
 from c7reports.catalog.trades import TRADED
+from c7reports.errors import ReportError
 from c7reports.model.conventions import has_value
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
@@ -18,6 +19,8 @@ def _position_columns(record: Row, position: Position, file: ReportFile) -> Row:
     if record is position.net:
         return {"record_type": "NETT", "accrued_interest": position.net_interest()}
     net = position.net
+    if position.is_divided and not net:
+        raise ReportError("a single trade's message refers to its net trade, which was not chosen")
     return {
         "record_type": "SING",
         "accrued_interest": record["accrIntAmnt"],
@@ -55,7 +58,7 @@ def _row(record: Row, position: Position, file: ReportFile, ccp_account: str | N
 def write(document: Document, out: IO[bytes], bic: Any = None, ccp_account: str | None = None) -> None:
     require_family(document, MT518, TRADED)
     file = ReportFile(document, out, f"CE3{document.definition.code[3:]}", bic)
-    for position in sorted(report_file.positions_of(document), key=lambda position: position.number.zfill(14)):
+    for position in sorted(report_file.positions_of(file), key=lambda position: position.number.zfill(14)):
         for record in filter(None, [position.net, *position.singles]):
             with file.converting([record]):
                 file.write(MT518, [_row(record, position, file, ccp_account)])

@@ -1,14 +1,14 @@
 """CE86x and CE87x as MT536: one posting for each record, with the figures that do not repeat."""
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
 from itertools import count, groupby, islice
 from operator import itemgetter
 from typing import IO, Any
 
 from c7reports.catalog.messages.clearing_house import BIC, MT536
 from c7reports.catalog.messages.codes import DEPOSITORIES, wkn_of
-from c7reports.catalog.trades import PENDING, SETTLED, leg_of
+from c7reports.catalog.trades import PENDING, SETTLED
+from c7reports.catalog.uninstructed import WHOLE_OF, fill_in_uninstructed_parts
 from c7reports.errors import ReportError
 from c7reports.ledger.reports import own_records
 from c7reports.model.conventions import has_value
@@ -16,9 +16,8 @@ from c7reports.model.events import Document
 from c7reports.model.fields import RECORD_KIND, Row
 from c7reports.model.print_views import PrintView
 from c7reports.model.rows import flatten
-from c7reports.model.values import EXACT
 from c7reports.operations.conversions import values
-from c7reports.operations.conversions.report_file import ReportFile, require_family
+from c7reports.operations.conversions.report_file import LEAVE_OUT, ReportFile, require_family
 
 POSTINGS_PER_PAGE = 4
 _NO_ACCOUNT = "00000000"
@@ -41,22 +40,17 @@ _LOST_IN_BOTH = (
     "underlyingDlvRef, acctPos, the members' names"
 )
 _LOST = {PENDING: f"qtyHold, a purchase's hold, {_LOST_IN_BOTH}", SETTLED: _LOST_IN_BOTH}
-_PARTS = {"remQtyTrdPerDlvId": "remQty", "remAmntTrdPerDlvId": "remAmnt"}
+_NEEDED = {PENDING: tuple(WHOLE_OF), SETTLED: ("settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt")}
+_RELEASE_STATUSES = {"R": "RELEASED", "H": "BLOCKED", "P": "BLOCKED"}
 
 
-def _with_parts_outside_deliveries(records: Iterable[Row]) -> Iterator[Row]:
-    """Yield the records. One with no delivery and zeros as its part gets what the trade's other records leave."""
+def _with_uninstructed_parts(records: Iterable[Row], file: ReportFile) -> Iterator[Row]:
     for _, of_one_isin in groupby(records, itemgetter("membClgIdCod", "isin")):
-        trades: dict[object, list[Row]] = {}
-        for record in (listed := list(of_one_isin)):
-            trades.setdefault(leg_of(record), []).append(record)
-        for record in listed:
-            if not has_value(record["dlvId"]) and all(record[part] == 0 for part in _PARTS):
-                own = trades[leg_of(record)] if has_value(record["trdNum"]) else [record]
-                for part, whole in _PARTS.items():
-                    figures = [record[whole], *(each[part] for each in own)]
-                    record[part] = None if None in figures else reduce(EXACT.subtract, figures)
-            yield record
+        for record in fill_in_uninstructed_parts(listed := list(of_one_isin), file.is_divided):
+            if any(record[part] is None for part in WHOLE_OF):
+                cause = "it depends on other records of the trade, which were not chosen, lack a figure or disagree"
+                raise file.refusal(f"the part without a delivery is not known: {cause}", [record])
+        yield from listed
 
 
 def _parties(record: Row, file: ReportFile) -> Row:
@@ -75,11 +69,11 @@ def _parties(record: Row, file: ReportFile) -> Row:
     }
 
 
-def _customer_status(record: Row) -> str:
+def _customer_status(record: Row) -> str | None:
     if record["trdStat"] == "BIBL":
         return "BIBL"
     if record["buySellInd"] == "S":
-        return "RELEASED" if record["releaseStat"] == "R" else "BLOCKED"
+        return _RELEASE_STATUSES.get(record["releaseStat"])
     return "LATE" if record["trdStat"] == "LATE" or record["numbOfDaysLate"] else "PENDING"
 
 
@@ -117,9 +111,10 @@ def _settled(record: Row, file: ReportFile, number: int) -> Row:
 
 
 def _posting(record: Row, file: ReportFile, number: int) -> Row:
-    venue, is_pending = values.venue_of(record), file.document.definition.family == PENDING
+    venue, family = values.venue_of(record), file.document.definition.family
+    values.require_terms(record, *_NEEDED[family])
     reference = f"C{values.environment(file.env)}{venue.originator}10{values.trade_number(record['trdNum'])}"
-    own = _pending(record, file) if is_pending else _settled(record, file, number)
+    own = _pending(record, file) if family == PENDING else _settled(record, file, number)
     return {
         **own,
         **_parties(record, file),
@@ -154,6 +149,8 @@ def _posting(record: Row, file: ReportFile, number: int) -> Row:
 def _write_pages(file: ReportFile, account: str, records: Iterator[Row], numbers: Iterator[int]) -> None:
     statement = _STATEMENTS[file.document.definition.family] | {"main_account": account}
     statement |= {"prepared_date": file.prepared.date(), "period_from": file.day, "period_to": file.day}
+    if file.document.excerpt and statement["update_type"] == "COMP":
+        statement["update_type"] = None  # a reader would take what is missing for settled
     following = list(islice(records, POSTINGS_PER_PAGE))
     for page in count(1):
         own, following, postings = following, list(islice(records, POSTINGS_PER_PAGE)), []
@@ -167,14 +164,13 @@ def _write_pages(file: ReportFile, account: str, records: Iterator[Row], numbers
             return
 
 
-def _own_rows(document: Document, other_kinds: set[str]) -> Iterator[Row]:
-    """Yield the rows of the family's own kind of record. The kinds that are left out go into `other_kinds`."""
+def _own_rows(document: Document) -> Iterator[Row]:
+    """Yield the rows. Refuse a kind of record that a later release added, since no posting would hold it."""
     own = own_records(document.definition)
     for row in flatten(document):
-        if (kind := row.get(RECORD_KIND.tag)) is None or (own and kind == document.definition.unique_names[own]):
-            yield row
-        else:
-            other_kinds.add(kind)
+        if (kind := row.get(RECORD_KIND.tag)) and not (own and kind == document.definition.unique_names[own]):
+            raise ReportError(f"MT536 has no place for records of the kind {kind}; {LEAVE_OUT}", document.name)
+        yield row
 
 
 def write(document: Document, out: IO[bytes], bic: Any = None, view: PrintView | None = None) -> None:
@@ -182,14 +178,12 @@ def write(document: Document, out: IO[bytes], bic: Any = None, view: PrintView |
     family, code = document.definition.family, f"CE2{document.definition.code[3:]}"
     if view and view.code not in (code, *_EVENING_CODES):
         raise ReportError(f"{view.code} is not written as MT536; the one other form is CE265", document.name)
-    file, other_kinds, numbers = ReportFile(document, out, view.code if view else code, bic), set[str](), count(1)
-    records = _own_rows(document, other_kinds)
+    file, numbers = ReportFile(document, out, view.code if view else code, bic), count(1)
+    records = _own_rows(document)
     if family == PENDING:
-        records = _with_parts_outside_deliveries(records)
+        records = _with_uninstructed_parts(records, file)
     for (_, account), own in groupby(records, itemgetter("settlLoc", "settlAcct")):
         _write_pages(file, account, own, numbers)
     if file.count == 1:
         _write_pages(file, _NO_ACCOUNT, iter(()), numbers)
-    for kind in other_kinds:
-        file.changes.add("records of another kind are left out", kind)
     file.finish(MT536, _LOST[family])

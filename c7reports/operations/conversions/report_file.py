@@ -9,20 +9,22 @@ from typing import IO, NamedTuple
 from c7reports.catalog.messages import clearing_house
 from c7reports.catalog.messages.codes import FRANKFURT
 from c7reports.errors import ReportError
-from c7reports.ledger.reports import events_of
+from c7reports.ledger.events import Traded
+from c7reports.ledger.reports import ReportEvents, events_of
 from c7reports.model.events import Document
-from c7reports.model.fields import Row
-from c7reports.model.findings import announce
+from c7reports.model.excerpts import divided_in
+from c7reports.model.fields import PRODUCTION, SIMULATION, Row
 from c7reports.model.messages import MessageType
-from c7reports.model.values import EXACT, ZERO
+from c7reports.model.values import EXACT, ZERO, display
 from c7reports.operations.conversions import values
 from c7reports.operations.conversions.values import Changes, checked_bic
 from c7reports.swift.writer import message_text, output_header
-from c7reports.wording import notify
+from c7reports.wording import display_list, notify, quoted
 
 _NO_ACCOUNT = _NO_TRANSFER = "9999"
 _COUNTER = 999_999  # the same in every report
 LOST = "surplusFlg, processingMethod, linkRef, acctPos, releaseStat, the deliveries"  # in MT518 and MT512
+LEAVE_OUT = "to convert the others, leave these out with --where"
 
 
 def require_family(document: Document, message: MessageType, *families: str) -> None:
@@ -36,12 +38,14 @@ class ReportFile:
         """Write the file's header. `code` is that of the earlier report, such as CE260."""
         self.document, self.code, self.bic, self._out = document, code, checked_bic(bic), out
         header = document.header
-        if not (header.get("rptPrntEffDat") and header.get("envText")):
+        if not (header.get("rptPrntEffDat") and header.get("envText") in (PRODUCTION, SIMULATION)):
             raise ReportError("messages need the header's rptPrntEffDat and envText", document.name)
         self.day, self.env = header["rptPrntEffDat"], header["envText"]
         clock = time.fromisoformat(str(header.get("rptPrntEffTim") or time())[:8])
         self.prepared = datetime.combine(header.get("rptPrntRunDat") or self.day, clock)
-        self.changes, self.count = Changes(), 0
+        self.changes, self.count, self.is_divided = Changes(), 0, divided_in(document)
+        self._other_columns = dict.fromkeys(document.definition.added_columns)
+        self._own_columns = frozenset(document.definition.columns)
         self._about = {"file_account": _NO_ACCOUNT, "file_date": self.day, "transfer_number": _NO_TRANSFER}
         self.write(clearing_house.HEADER, [self._about | {"report": code}])
 
@@ -50,21 +54,26 @@ class ReportFile:
         self._out.write(message_text(message, header, rows, values).encode("ascii"))
         self.count += 1
 
+    def refusal(self, cause: str, records: Sequence[Row], field: str | None = None) -> ReportError:
+        trades = " or ".join(dict.fromkeys(f"trade {each['trdNum']} in {each['isin']}" for each in records))
+        return ReportError(f"{cause} ({trades})", self.document.name, field=field)
+
     @contextmanager
     def converting(self, records: Sequence[Row]) -> Iterator[None]:
-        """Add the file's name and the records' trades to any ReportError."""
+        """Add the file's name and the records' trades to any ReportError, and note the records' unknown fields."""
+        for record in records:
+            self._other_columns |= dict.fromkeys(sorted(record.keys() - self._own_columns))
         try:
             yield
         except ReportError as error:
-            trades = " or ".join(dict.fromkeys(f"trade {each['trdNum']} in {each['isin']}" for each in records))
-            raise ReportError(f"{error.cause} ({trades})", self.document.name, field=error.field) from None
+            raise self.refusal(error.cause, records, error.field) from None
 
     def finish(self, message: MessageType, lost: str) -> None:
         self.write(clearing_house.TRAILER, [self._about | {"count": self.count}])
-        name, added = self.document.name, ", ".join(self.document.definition.added_columns)
-        notify(f"{name}: {message.code} has no place for {lost}{f', or for {added}' if added else ''}")
+        name, others = self.document.name, ", ".join(self._other_columns)
+        notify(f"{name}: {message.code} has no place for {lost}{f', or for {others}' if others else ''}")
         if excerpt := self.document.excerpt:
-            notify(f"{name}: the messages hold only the records with {excerpt.description}, and do not say so")
+            notify(f"{name}: the messages hold only the records where {excerpt.description}")
         self.changes.tell(name)
 
 
@@ -73,36 +82,58 @@ class Position(NamedTuple):
 
     net: Row | None
     singles: list[Row]
+    is_divided: bool  # a filter or a split took some of its records
 
     @property
     def number(self) -> str:
         return (self.net["trdNum"] if self.net else self.singles[0]["netPosTrdId"]) or ""
 
     def net_interest(self) -> Decimal | None:
-        """Return the net trade's interest. The report has only the single trades', and a cash-only trade has none."""
+        """Return the net trade's interest. A report usually has only the single trades'. A cash-only trade has none."""
+        if not (self.net and self.net["totQty"]) or self.net["accrIntAmnt"] is not None:
+            return self.net["accrIntAmnt"] if self.net else None
         bearing = [each for each in self.singles if each["accrIntAmnt"] is not None]
-        if not (self.net and self.net["totQty"] and bearing):
-            return None
+        if self.is_divided and (bearing or values.is_bond(self.net)):
+            raise ReportError("a net trade's interest is the sum over its single trades, and not all were chosen")
         total = ZERO
         for single in bearing:
+            values.require_side(single)
             add = EXACT.add if single["buySellInd"] == self.net["buySellInd"] else EXACT.subtract
             total = add(total, single["accrIntAmnt"])
-        return total
+        return total if bearing else None
 
 
 def _key(row: Row, number_tag: str) -> tuple[object, ...]:
     return row["membClgIdCod"], row["isin"], row["trdDat"], row[number_tag]
 
 
-def positions_of(document: Document) -> list[Position]:
+def _check_records(report: ReportEvents, file: ReportFile) -> None:
+    """Refuse records that no message would hold, and a net trade whose figures are not known."""
+    if report.unknown_kinds:
+        cause = f"messages have no place for records of the kind {display_list(sorted(report.unknown_kinds))}"
+        raise ReportError(f"{cause}; {LEAVE_OUT}", report.name)
+    for event in report.of_kind(Traded):
+        if not (event.is_net or event.is_single):
+            cause = f"{quoted(event.record['recTypTrd'] or '')} is neither a net nor a single trade; {LEAVE_OUT}"
+            raise file.refusal(cause, [event.record], "recTypTrd")
+    for net in report.net_trades:
+        for tag in ("buySellInd", "totQty", "totAmnt"):
+            if len(stated := dict.fromkeys(each.record[tag] for each in net.events)) > 1:
+                cause = f"the net trade stands several times, with {' and with '.join(map(display, stated))}"
+                raise file.refusal(f"{cause}, so we cannot tell which holds", [net.first.record], tag)
+        if net.events[1:]:
+            file.changes.add("a net trade that is repeated with equal figures is written once", net.first.leg.number)
+
+
+def positions_of(file: ReportFile) -> list[Position]:
     """Return each net trade with its single trades. The report is held in memory, since messages have another order."""
-    report = events_of(document)
-    announce(report.notes())
-    positions = [Position(net.record, []) for net in report.net_trades]
+    report = events_of(file.document)
+    _check_records(report, file)
+    positions = [Position(net, [], file.is_divided(net)) for net in (trade.record for trade in report.net_trades)]
     by_key = {_key(net, "trdNum"): position for position in positions if (net := position.net)}
     for single in (trade.record for trade in report.single_trades):
         if (key := _key(single, "netPosTrdId")) not in by_key:
-            positions.append(by_key.setdefault(key, Position(None, [])))
+            positions.append(by_key.setdefault(key, Position(None, [], file.is_divided(single))))
         by_key[key].singles.append(single)
     return positions
 
@@ -129,6 +160,7 @@ def clearing_house_account(record: Row) -> str:
 
 
 def trade_columns(record: Row) -> Row:
+    values.require_terms(record, "totQty", "totAmnt")
     return {
         "message_ref": reference(record, record["trdNum"]),
         "trade_date": record["trdDat"],

@@ -4,6 +4,7 @@ import re
 from decimal import ROUND_HALF_UP, Decimal
 
 from c7reports.catalog.messages.codes import VENUES, Venue
+from c7reports.catalog.trades import PURCHASE, SALE
 from c7reports.errors import ReportError
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import SIMULATION, Row
@@ -41,6 +42,19 @@ def checked_bic(bic: object) -> str:
 
 def environment(env: str | None) -> str:
     return "T" if env == SIMULATION else "P"
+
+
+def require_side(row: Row) -> None:
+    if row["buySellInd"] not in (SALE, PURCHASE):
+        raise ReportError("it is neither a sale nor a purchase", field="buySellInd")
+
+
+def require_terms(row: Row, *figures: str) -> None:
+    """Refuse a record that lacks what a message would otherwise state by default, such as "free of payment"."""
+    require_side(row)
+    for tag in (*figures, "settlCurrency", "instTypCod", "acctTyp"):
+        if row[tag] is None:
+            raise ReportError("it is empty, and the message needs a value", field=tag)
 
 
 def venue_of(row: Row) -> Venue:
@@ -93,5 +107,5 @@ def quantity_type(row: Row) -> str:
     return "FAMT" if is_bond(row) else "UNIT"
 
 
-def payment(amount: Decimal | None) -> str:
+def payment(amount: Decimal) -> str:
     return "APMT" if amount else "FREE"

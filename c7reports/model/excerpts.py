@@ -1,0 +1,41 @@
+"""Tells which trades a filter or a split has divided, so that nothing is worked out from a part of their records."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+from c7reports.model.events import Document, Excerpt
+from c7reports.model.fields import FieldRole, Row
+
+
+class DividedTrades:
+    """The trades of a report whose records went different ways. Where it has positions, each counts as one trade."""
+
+    def __init__(self, document: Document) -> None:
+        roles, trade = document.definition.roles, document.definition.trade_columns
+        self._columns = (*trade[:-1], roles.get(FieldRole.POSITION, trade[-1])) if trade else ()
+        self._instrument_column = roles.get(FieldRole.INSTRUMENT, "")
+        self._was_divided = divided_in(document)
+        self._instrument: object = None
+        self._ways: dict[Hashable, object] = {}  # of one instrument, since a trade's records stand within it
+        self._divided: set[Hashable] = set()
+
+    def add(self, row: Row, way: object) -> None:
+        if (instrument := row.get(self._instrument_column)) != self._instrument:
+            self._instrument, self._ways = instrument, {}
+        trade = tuple(map(row.get, self._columns))
+        if self._ways.setdefault(trade, way) != way:
+            self._divided.add(trade)
+
+    def include(self, row: Row) -> bool:
+        return tuple(map(row.get, self._columns)) in self._divided or self._was_divided(row)
+
+
+@dataclass(kw_only=True)
+class ChosenRecords(Excerpt):
+    divided: DividedTrades
+
+
+def divided_in(document: Document) -> Callable[[Row], bool]:
+    """Return a test of whether the document lacks records of a row's trade. It holds once the instrument is read."""
+    excerpt = document.excerpt
+    return excerpt.divided.include if isinstance(excerpt, ChosenRecords) else lambda row: False
