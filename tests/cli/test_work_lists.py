@@ -34,7 +34,7 @@ def test_typed_tables_have_the_chosen_columns(tmp_path):
     }
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert list(book["Records"].values) == [("remAmnt", "membId"), *((float(each), "ABCFR") for each in amounts)]
-    assert book["Totals"].max_row == 1 + len(EXAMPLE.totals())
+    assert book.sheetnames == ["Records"]
 
 
 def test_a_valid_report_for_each_member(tmp_path):

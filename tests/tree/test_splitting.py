@@ -298,7 +298,7 @@ def test_a_full_disk_leaves_the_earlier_parts(to, tmp_path):
 
 def test_two_reports_never_share_a_file(tmp_path):
     with pytest.raises(c7.ReportError, match="two reports would give a part of this name"):
-        parts([report(code, "").to_xml() for code in ("CE860", "CE861")], tmp_path)
+        parts([report(code, "").to_xml() for code in ("CE860", "CE861")], tmp_path, report="CE860,CE861")
 
 
 def test_parts_in_a_zip(tmp_path):
