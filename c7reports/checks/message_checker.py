@@ -17,8 +17,8 @@ from c7reports.swift.faults import Flaw, MessageFault
 from c7reports.swift.reader import Message, MessageReader
 from c7reports.wording import printable
 
-# A sender with one of these flaws has it in every message, so each is reported once, with its count.
-_TOLD_ONCE = (Flaw.ABSENT, Flaw.UNKNOWN_PART, Flaw.UNKNOWN_CODE, Flaw.ORDER, Flaw.LAX, Flaw.ENCODING, Flaw.CHARACTERS)
+# These are a sender's habits, which `strict` makes errors.
+_HABITS = (Flaw.ABSENT, Flaw.UNKNOWN_PART, Flaw.UNKNOWN_CODE, Flaw.ORDER, Flaw.LAX, Flaw.ENCODING, Flaw.CHARACTERS)
 
 
 class MessageChecker:
@@ -34,16 +34,18 @@ class MessageChecker:
         self.results: dict[str, FileResult] = {}
         self._counts: Counter[tuple[str, str, str]] = Counter()
 
+    def _add(self, rule: Rule, level: str, file: str, line: int, path: str, text: str) -> None:
+        """Record a problem. A warning that repeats in a file is recorded once, and counted."""
+        text = printable(text)
+        if rule.level != ERROR:
+            self._counts[file, rule.id, text] += 1
+        if self._counts[file, rule.id, text] <= 1:
+            self.results[file].problems.append(Problem(rule.id, level, line, path, text, file))
+
     def _add_fault(self, fault: MessageFault) -> None:
-        rule, text = message_rules.RULES[fault.flaw], printable(fault.text)
-        if fault.flaw in _TOLD_ONCE:
-            self._counts[fault.file, rule.id, text] += 1
-            if self._counts[fault.file, rule.id, text] > 1:
-                return
-        level = ERROR if self.strict and fault.flaw in _TOLD_ONCE else rule.level
-        self.results[fault.file].problems.append(
-            Problem(rule.id, level, fault.line, fault.path or "/", text, fault.file)
-        )
+        rule = message_rules.RULES[fault.flaw]
+        level = ERROR if self.strict and fault.flaw in _HABITS else rule.level
+        self._add(rule, level, fault.file, fault.line, fault.path or "/", fault.text)
 
     def _run(self, rule: Rule, message: Message) -> None:
         for clause in (each for each in rule.clauses if each.kind is ClauseKind.ROW):
@@ -54,10 +56,8 @@ class MessageChecker:
                     cause = f"the rule {rule.id} failed with {type(error).__name__}: {error}"
                     raise RuleFailed(cause, message.file, message.line_of_row(number)) from error
                 if said:
-                    text, line = printable(f"{message.type.code}: {said}"), message.line_of_row(number)
-                    self.results[message.file].problems.append(
-                        Problem(rule.id, rule.level, line, "/", text, message.file)
-                    )
+                    text = f"{message.type.code}: {said}"
+                    self._add(rule, rule.level, message.file, message.line_of_row(number), "/", text)
 
     def _check_file(self, entry: ArchiveEntry) -> None:
         result = self.results.setdefault(entry.name, FileResult(entry.name, None))

@@ -20,7 +20,9 @@ RULES = {
         ERROR,
         "A message is cut off, wrongly nested or past a limit, or its file lacks the header or the trailer.",
     ),
-    Flaw.UNDEFINED: _rule("unknown-message", ERROR, "We do not define this type of message, so it was not checked."),
+    Flaw.UNDEFINED: _rule(
+        "unknown-message", ERROR, "We do not define this type or form of message, so it was not checked."
+    ),
     Flaw.BAD_VALUE: _FORMAT,
     Flaw.BAD_TEXT: _FORMAT,
     Flaw.INCOMPLETE: _rule(

@@ -1,4 +1,4 @@
-"""Facts of the market that belong to no report: business days, trading days, ISINs and BICs."""
+"""Facts of the market that belong to no report: business days, trading days, currencies, ISINs and BICs."""
 
 import re
 from collections.abc import Container, Iterator
@@ -8,6 +8,15 @@ from itertools import islice
 
 ISIN_PATTERN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 BIC_PATTERN = re.compile("[A-Z0-9]{4}(?P<country>[A-Z]{2})[A-Z0-9]{2}(?:[A-Z0-9]{3})?")
+BANK_NAMES = {"EUXCDEFF": "Eurex Clearing", "DWZXDEFF": "Deutsche Börse"}
+# ISO 4217 as of 2026-01-01, where it gives other than two decimals. None is for metals and units of account.
+_CURRENCIES = {
+    0: "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF",
+    3: "BHD IQD JOD KWD LYD OMR TND",
+    4: "CLF UYW",
+    None: "XAG XAU XBA XBB XBC XBD XDR XPD XPT XSU XTS XUA XXX",
+}
+_DECIMALS = {currency: decimals for decimals, listed in _CURRENCIES.items() for currency in listed.split()}
 
 
 @cache
@@ -53,6 +62,11 @@ def business_days_between(first: date, last: date) -> Iterator[date]:
         if day >= last:
             return
         yield day
+
+
+def decimals_of(currency: str) -> int | None:
+    """Return how many decimals an amount in a currency may have, or None if there is no limit."""
+    return _DECIMALS.get(currency, 2)
 
 
 def isin_check_digit(first_eleven: str) -> str:

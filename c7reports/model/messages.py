@@ -7,7 +7,7 @@ A field's notation is the line as it is sent, with a part in braces for each val
 A part names its column and its format. `[...]` is optional, within a part or around any text. Known codes may follow
 the format, `none=NONREF` says what stands for no value, and `prefix=RAW` what stands before one. `BOUGHT=B|SOLD=S`
 translates. A part without a column is checked and not kept. A column that starts with `_` is in no row, and serves
-only to work out others.
+only to work out others. A definition has the options of its sender's manual, and `swift.options` adds the rest.
 """
 
 import re
@@ -23,6 +23,7 @@ from c7reports.model.fields import Field, Row
 PART = re.compile(r"\{(\w*):([^{}]*)\}")
 # The columns that the envelope gives.
 MESSAGE_TYPE, SENDER, RECEIVER, POSSIBLE_DUPLICATE = "message_type", "sender", "receiver", "possible_duplicate"
+EARLIER = "earlier_"  # starts the column that keeps the first value of a field that stands twice
 
 
 class Need(Enum):
@@ -82,6 +83,7 @@ class Sequence:
     repeats: bool = False
     is_row: bool = False
     keys: Iterable[str] = ()  # a tag with its qualifier, or a whole field
+    gives_way_with: Iterable[str] = ()  # whole fields with which a repeat of it is only kept, and the first counts
     written_for: Callable[[Row], Iterable[Row]] | None = None  # the values of each time that it is written
 
     @cached_property

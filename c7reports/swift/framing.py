@@ -5,7 +5,9 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 
 from c7reports.errors import ReportError
 from c7reports.files import limits
@@ -21,12 +23,14 @@ _LATER_HEADER = re.compile(r"\s*\{([23]):" + _BLOCK)  # a block 1 starts the nex
 _SERVICE = re.compile(r"\s*\{4:(?=\{)" + _BLOCK)
 _TEXT = re.compile(r"\s*\{4:\s*")
 _TRAILER = re.compile(r"\s*\{([5S]):" + _BLOCK)
-_OUTPUT = re.compile("O([0-9]{3})(?:[0-9]{10})?([A-Z0-9]{12})")
+_OUTPUT = re.compile("O([0-9]{3})(?:([0-9]{4})([0-9]{6}))?([A-Z0-9]{12})")
 _INPUT = re.compile("I([0-9]{3})([A-Z0-9]{12})")
 _LONGEST_BLOCKS = 4096  # of all that stands before a message's text, or after it
 _END = "\n-}"
 _TEXT_END = re.compile(r"\n?-\}")
-_PIECE = re.compile(r"^(:[0-9]{2}[A-Z]?:|-\}|\{[5S]:)|\{[0-9S]?$", re.MULTILINE)
+_PIECE = re.compile(r"^[ \t]*(:[0-9]{2}[A-Z]?:|-\}|\{[5S]:)|\{[0-9S]?$", re.MULTILINE)
+_TWO_FIELDS_IN_A_LINE = re.compile(r"[^\n]{0,20}?:[0-9]{2}[A-Z]?:[A-Z0-9]*+([^\n]{0,20}?):[0-9]{2}[A-Z]?:")
+_INDENTED = re.compile(r"[^\n]*\n\s*[^\S\n]:[0-9]{2}[A-Z]?:")
 _TOO_LONG = (
     Flaw.BROKEN,
     f"the message is longer than our limit of {limits.MESSAGE_CHARACTERS:,} characters; the file is not read further",
@@ -43,6 +47,7 @@ class Frame:
     number: str | None = None
     sender: str | None = None
     receiver: str | None = None
+    sent_at: datetime | None = None  # in the sender's time
     may_be_duplicate: bool = False
     fault: FieldFault | None = None
 
@@ -127,11 +132,25 @@ def _take_headers(buffer: _Buffer, frame: Frame) -> None:
         blocks[found[1]] = found[2]
     own = _bic(blocks["1"][3:15]) if "1" in blocks else None
     if found := _OUTPUT.match(blocks.get("2", "")):
-        frame.number, frame.sender, frame.receiver = found[1], _bic(found[2]), own
+        frame.number, frame.sender, frame.receiver = found[1], _bic(found[4]), own
+        with suppress(ValueError):  # the time may be absent, or a placeholder
+            frame.sent_at = datetime.fromisoformat(f"20{found[3]}T{found[2]}")
     elif found := _INPUT.match(blocks.get("2", "")):
         frame.number, frame.sender, frame.receiver = found[1], own, _bic(found[2])
     elif "2" in blocks:
         frame.fault = Flaw.BROKEN, f"block 2 is neither an input nor an output header: {quoted(blocks['2'])}"
+
+
+def _fault_of_layout(text: str) -> FieldFault | None:
+    """Return why a text's fields cannot be told apart, as far as its first two show that."""
+    if found := _TWO_FIELDS_IN_A_LINE.match(text):
+        instead = (
+            f"{quoted(found[1])} stands in place of its line breaks" if found[1] else "its line breaks are missing"
+        )
+        return Flaw.BROKEN, f"{instead}; each field has to start a line"
+    if _INDENTED.match(text):
+        return Flaw.BROKEN, "its fields are indented; each field has to start a line"
+    return None
 
 
 def _take_text(buffer: _Buffer, frame: Frame, *ends: str) -> None:
@@ -147,6 +166,8 @@ def _take_text(buffer: _Buffer, frame: Frame, *ends: str) -> None:
         except ReportError as error:
             frame.fault = Flaw.BROKEN, error.cause
     frame.text = text.rstrip(_BETWEEN)
+    if frame.fault is not _TOO_LONG:
+        frame.fault = _fault_of_layout(frame.text) or frame.fault
 
 
 def _enveloped(buffer: _Buffer) -> tuple[Frame | None, str | None]:
@@ -166,8 +187,10 @@ def _enveloped(buffer: _Buffer) -> tuple[Frame | None, str | None]:
         return frame, None
     _take_text(buffer, frame, _END, "{1:")
     if not buffer.match(_TEXT_END):
-        cut_off = Flaw.BROKEN, f"the message is cut off: its text ends in line {buffer.line} without -}}"
-        frame.fault = frame.fault if frame.fault and frame.fault[0] is Flaw.BROKEN else cut_off
+        cause = f"the message is cut off: its text ends in line {buffer.line} without -}}"
+        if "-}" in (frame.text or ""):
+            cause = "the -} at the end of its text has to start a line"
+        frame.fault = frame.fault if frame.fault and frame.fault[0] is Flaw.BROKEN else (Flaw.BROKEN, cause)
     while found := buffer.match(_TRAILER):
         frame.may_be_duplicate |= found[1] == "5" and ("{PDE:" in found[2] or "{PDM:" in found[2])
     return frame, None
@@ -186,7 +209,8 @@ def frames(read: Read, encoding: str | None) -> Iterator[Frame]:
     while True:
         line, stray = buffer.skip_to_a_message()
         if _PIECE.search(stray):
-            yield Frame(line, fault=(Flaw.BROKEN, f"a piece of a message stands alone: {quoted(stray)}"))
+            alone = Flaw.BROKEN, f"a piece of a message stands alone: {quoted(stray)}"
+            yield Frame(line, fault=_fault_of_layout(stray) or alone)
         elif stray:
             yield Frame(line, fault=(Flaw.STRAY, f"text outside any message is skipped: {quoted(stray)}"))
         if buffer.start == len(buffer.text):

@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from hashlib import blake2b
 
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
+from c7reports.model.market import BANK_NAMES
 from c7reports.model.messages import MESSAGE_TYPE, POSSIBLE_DUPLICATE, RECEIVER, SENDER, MessageType
 from c7reports.swift.faults import FATAL, FileTotals, Flaw, MessageFault, Statement, Statements
 from c7reports.swift.framing import Frame, frames
@@ -16,6 +18,7 @@ from c7reports.swift.sequences import Broken, Content, TextReader
 from c7reports.wording import display_list, notify
 
 _COPY = re.compile("(\n:23G:[A-Z]{4})/(?:DUPL|COPY|CODU)")
+_PREPARED = re.compile("\n:98[ACE]::PREP/.*")
 _FILE_REFERENCE = re.compile("^:20:(.*)", re.MULTILINE)
 _ONLY_FOR_VALIDATION = (Flaw.ABSENT, Flaw.ORDER, Flaw.UNKNOWN_PART, Flaw.LAX)
 # With these, no rows does not mean no business.
@@ -31,6 +34,7 @@ class Message:
     rows: list[Row]
     file_header: Row
     line_of_row: Callable[[int], int]
+    sent_at: datetime | None  # by its envelope
     is_duplicate: bool = False  # it has come before, so its rows must not count
     statement: Statement | None = None
 
@@ -89,6 +93,14 @@ class MessageReader:
         marked = [each for each in of_the_bank or same if re.search(each.mark, text)]
         return marked or [each for each in same if number and not (each.bank or of_the_bank)]
 
+    def _why_undefined(self, code: str | None) -> str:
+        if not code:
+            return "it has no envelope, and its text is that of no message that we define"
+        banks = dict.fromkeys(BANK_NAMES[each.bank] for each in self.types if each.code == code and each.bank)
+        if not banks:
+            return "we do not define this message"
+        return f"only the form that {' or '.join(banks)} uses is read, and this is another"
+
     def _message(self, frame: Frame) -> Message | None:
         found, number = self._candidates(frame, frame.text or ""), frame.number or self.number
         codes = list(dict.fromkeys(each.code for each in found)) or ([f"MT{number}"] if number else [])
@@ -108,8 +120,7 @@ class MessageReader:
             self._fault(Flaw.INCOMPLETE, frame.line, None, cause)
             return None
         if not message_type:
-            cause = f"we do not define {'this' if code else 'the type of this'} message"
-            self._fault(Flaw.UNDEFINED, frame.line, code, cause)
+            self._fault(Flaw.UNDEFINED, frame.line, code, self._why_undefined(code))
             return None
         if not (content := self._content(frame, message_type)):
             return None
@@ -162,11 +173,14 @@ class MessageReader:
             return frame.text_line + content.line_of(content.rows[number][0]) if content.has_content else frame.line
 
         header = self._totals.header if self._totals else {}
-        return Message(message_type, self._file, frame.line, values, rows, header, line_of_row)
+        return Message(message_type, self._file, frame.line, values, rows, header, line_of_row, frame.sent_at)
 
     def _has_come_before(self, frame: Frame, message: Message) -> bool:
-        digest = blake2b(_COPY.sub(r"\1", frame.text or "").encode(errors="replace"), digest_size=16).digest()
         reference = message.values.get(message.type.reference)
+        text = _COPY.sub(r"\1", frame.text or "")
+        if reference:  # a copy may have been prepared anew
+            text = _PREPARED.sub("", text)
+        digest = blake2b(text.encode(errors="replace"), digest_size=16).digest()
         identity = (frame.sender, reference) if reference else (frame.sender, frame.receiver, digest)
         own = digest, self._file, self._file_number, frame.line
         if (first := self._seen.setdefault(identity, own)) is own:
@@ -174,8 +188,8 @@ class MessageReader:
         first_digest, file, file_number, line = first
         is_marked, code = POSSIBLE_DUPLICATE in message.values, message.type.code
         earlier = f"line {line}" if file_number == self._file_number else f"{file}:{line}"
-        if digest != first_digest and not is_marked:
-            cause = f"its reference {reference} is that of {earlier}, which has another text; both count"
+        if digest != first_digest:
+            cause = f"its reference {reference} is that of {earlier}, which has another text"
             self._fault(Flaw.CONFLICT, frame.line, code, cause)
             return False
         # Without a reference of its own, an unmarked message in the same file may be true business.
@@ -210,12 +224,13 @@ class MessageReader:
 class FaultNotes:
     """A fault handler that raises fatal faults. Of the others it keeps the first and a count, by kind and file."""
 
-    def __init__(self) -> None:
+    def __init__(self, fatal: Collection[Flaw] = FATAL) -> None:
+        self.fatal = fatal
         self.first: dict[tuple[object, ...], MessageFault] = {}
         self.counts: Counter[tuple[object, ...]] = Counter()
 
     def __call__(self, fault: MessageFault) -> None:
-        if fault.flaw in FATAL:
+        if fault.flaw in self.fatal:
             raise fault.error()
         if fault.flaw not in _ONLY_FOR_VALIDATION:
             key = fault.flaw, fault.file, fault.code
@@ -242,7 +257,7 @@ def messages_with_notes(
     wanted: Collection[str],
 ) -> Iterator[Message]:
     """Yield the messages without duplicates, then log faults. A file's header and trailer give rows only if wanted."""
-    notes = FaultNotes()
+    notes = FaultNotes(FATAL | {Flaw.CONFLICT})  # the rows of both would count, and only one can be right
     reader = MessageReader(types, notes, encoding=encoding, number=number, wanted=wanted)
     count, header = 0, None
     for message in (message for entry in entries for message in reader.messages(entry)):

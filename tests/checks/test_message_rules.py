@@ -206,6 +206,29 @@ def test_a_senders_habit_is_told_once_and_strict_makes_it_an_error():
     assert findings(own, ignore="unknown-message-field") == []
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "rule"),
+    [
+        (":16S:SETDET\n", ":16S:SETDET\n:16R:PENA\n:16S:PENA\n", "stray-text"),
+        (":23G:NEWM\n", ":23G:NEWM\n" * 2, "repeated-message-field"),
+        ("DE000X000013", "DE000X000014", "message-isin"),
+    ],
+)
+def test_any_warning_that_repeats_is_given_once_with_its_count(old, new, rule):
+    (problem,) = problems("".join(text(PART, old, new, "SEME//EX", f"SEME//{number}") for number in range(12)))
+    assert (problem.rule, problem.message[-10:]) == (rule, "(12 times)")
+
+
+@pytest.mark.parametrize(
+    ("amount", "is_right"),
+    [("HUF1000,5", True), ("IDR1,25", True), ("IQD1,125", True), ("XAU1,1234", True), ("HUF1,125", False)],
+)
+def test_a_currency_has_the_decimals_of_iso_4217(amount, is_right):
+    assert findings(text(PART, "ESTT//EUR2215628,64", f"ESTT//{amount}")) == [("currency-decimals", ERROR)] * (
+        not is_right
+    )
+
+
 def test_the_four_formats(tmp_path):
     (path := tmp_path / "a.fin").write_text(own := text(PART, "TRAD//20210927", "TRAD//20210230"))
     results = {

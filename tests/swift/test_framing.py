@@ -168,6 +168,44 @@ def test_a_cut_off_message_is_named_with_its_type_and_line(end, rest):
     assert findings(own) == [("malformed-message", "error")]
 
 
+@pytest.mark.parametrize("framed", [str, bare], ids=["FIN", "text alone"])
+@pytest.mark.parametrize(
+    ("line_break", "cause"),
+    [
+        ("@@", "'@@' stands in place of its line breaks"),
+        (" ", "' ' stands in place of its line breaks"),
+        ("<br>", "'<br>' stands in place of its line breaks"),
+        ("\\r\\n", "stands in place of its line breaks"),
+        ("", "its line breaks are missing"),
+        ("\n  ", "its fields are indented"),
+        ("\r\n\t", "its fields are indented"),
+    ],
+)
+def test_fields_that_start_no_line_are_refused_with_that_cause(framed, line_break, cause):
+    own = framed(PAGES[0]).strip().replace("\n", line_break)
+    with pytest.raises(c7.ReportError, match=cause) as error:
+        rows(own)
+    assert len(str(error.value)) < 132
+    assert findings(own) == [("malformed-message", "error")]
+
+
+def test_an_end_that_starts_no_line_is_not_called_cut_off():
+    with pytest.raises(c7.ReportError, match="the -} at the end of its text has to start a line"):
+        rows(text("mt547_part", "\n-}", "-}"))
+
+
+def test_a_sequence_with_a_garbled_name_is_named_shortly():
+    with pytest.raises(c7.ReportError, match="is open") as error:
+        rows(text("mt547_part", ":16R:FIAC", ":16R:FIAC" + " X" * 900))
+    assert len(str(error.value)) < 160
+
+
+@pytest.mark.parametrize("number", ["518", "541", "543"])
+def test_another_form_of_a_type_that_we_read_is_refused_as_that(number):
+    with pytest.raises(c7.ReportError, match=f"MT{number}: only the form that Eurex Clearing uses is read"):
+        rows(text("mt547_part", "O547", f"O{number}"))
+
+
 def test_a_file_without_its_trailer_is_cut_off():
     with pytest.raises(c7.ReportError, match="MT598: the file is cut off"):
         rows("".join(messages_in(text("contract-notes-xetra"))[:-2]))
@@ -221,6 +259,17 @@ def test_a_marked_duplicate_counts_only_without_its_original(mark):
     assert [row["possible_duplicate"] for row in rows(marked)] == [True]
     assert [row["possible_duplicate"] for row in rows(text("mt547_part") + marked)] == [None]
     assert len(rows(marked + text("mt547_part"))) == 1
+
+
+@pytest.mark.parametrize("function", ["NEWM", "NEWM/DUPL"])
+def test_two_texts_under_one_reference_are_refused(function):
+    with pytest.raises(c7.ReportError, match="is that of line 1, which has another text"):
+        rows(text("mt547_part") + text("mt547_part", "NEWM", function, "ESTT//UNIT/9936,", "ESTT//UNIT/1,"))
+
+
+def test_a_copy_may_have_been_prepared_later():
+    copy = text("mt547_part", "NEWM", "NEWM/DUPL", "PREP//20210929", "PREP//20210930")
+    assert len(rows(text("mt547_part") + copy)) == 1
 
 
 def test_an_unmarked_duplicate_is_dropped_only_where_that_is_safe(tmp_path, caplog):

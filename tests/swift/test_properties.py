@@ -64,7 +64,8 @@ def test_rows_to_messages_to_rows_is_the_identity(name):
     chance, message, examples = random.Random(name), TYPES[name], rows(FILES[name])
     made = []
     for number in range(25):
-        row = chance.choice(examples)
+        # What is only kept as it was sent has no column to be written from.
+        row = {column: value for column, value in chance.choice(examples).items() if "/" not in column}
         own = {"message_ref": f"M{number}", "possible_duplicate": None} if message.reference else {}
         made.append(row | extremes(message, row, chance) | own)
     assert [filled(row) for row in rows("".join(written(message, row) for row in made))] == list(map(filled, made))

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from c7reports.catalog.messages.columns import IN_CENTS, IN_HUNDREDTHS, rows_of
-from c7reports.catalog.messages.depository import amount
+from c7reports.catalog.messages.depository import PLACES, amount
 from c7reports.model.fields import Field, Row
 from c7reports.model.messages import (
     FileTrailer,
@@ -53,11 +53,11 @@ TRADE_REFERENCE = "(?P<exchange>[0-9]{3})[0-9]{6}(?P<trade_number>[0-9]{7})"
 SECURITY = essential(":35B:ISIN {isin:12c}[\n{instrument_name:4*35x}]")
 TRANSACTION = ":22F::SETR//{transaction_type:4!c TRAD REPU}"
 PAYMENT = mandatory(":22H::PAYM//{payment:4!c APMT FREE}")
-VENUE = optional(":94B::TRAD//EXCH/{venue:30x}")
+VENUE = PLACES[0]
 
 
 def quantity(qualifier: str) -> Tag:
-    return essential(f":36B::{qualifier}//{{quantity_type:4!c UNIT FAMT}}/{{quantity:15d}}")
+    return essential(f":36B::{qualifier}//{{quantity_type:4!c UNIT FAMT AMOR}}/{{quantity:15d}}")
 
 
 # MT598: the header and the trailer of a file.
@@ -130,7 +130,7 @@ _MOVEMENT: Content = [
 _TRANSACTION: Content = [
     link("POOL", "{pool_ref:16x}"),
     link("PREV", "{previous_ref:16x}", need=Need.MANDATORY),
-    link("RELA", "{:16x none=NONREF}", written_for=lambda row: [row] if row.get("trade_ref") else []),
+    link("RELA", "{related_ref:16x none=NONREF}", written_for=lambda row: [row] if row.get("trade_ref") else []),
     link("COMM", "{common_ref:16x none=NONREF}"),
     link("TRRF", "{trade_ref:16x}"),
     Sequence("TRANSDET", _MOVEMENT),
@@ -190,7 +190,7 @@ MT536 = message(
     _STATEMENT,
     ":70E::TRDE///CLGM",
     "report trading_member isin trade_number side quantity amount currency settlement_date settled_date status",
-    "environment originator trade_number",
+    "environment originator trade_number related_ref",
     hidden=[Field("_has_content", BOOLEAN)],
     complete=_complete_movement,
     prepare=_prepare_movement,
@@ -248,7 +248,7 @@ _TRADE: Content = [
             mandatory(":98C::TRAD//{trade_date:8!n}{trade_time:6!n}"),
             mandatory(":98A::SETT//{settlement_date:8!n}"),
             mandatory(
-                ":90A::DEAL//{price_type:4!c PRCT}/{price:15d}",
+                ":90A::DEAL//{price_type:4!c PRCT}/{price:[N]}{price:15d}",
                 ":90B::DEAL//{price_type:4!c ACTU}/{price_currency:3!a}{price:15d}",
             ),
             VENUE,

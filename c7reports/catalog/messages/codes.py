@@ -106,6 +106,11 @@ DEPOSITORIES = {
 }
 
 
+def code_of(value: str | None) -> str | None:
+    """Return a code without its issuer, so that DAKV/DELT is DELT."""
+    return value and value.rpartition("/")[2]
+
+
 def short_account(account: str) -> str:
     """Return the main account, which is the first four digits of an account at Clearstream in Frankfurt."""
     return account[:4]

@@ -79,6 +79,8 @@ _COLUMNS = [
     _reference("pool_ref", "Pool", "The set of instructions that settles all or none."),
     _text("pool_ref_owner", "Pool's owner", "The BIC of whoever gave pool_ref."),
     _reference("previous_ref", "Previous message", "The message that this one changes, withdraws or reverses."),
+    _reference("previous_statement_ref", "Previous statement", "The statement that this one withdraws or follows."),
+    _reference("request_ref", "Request", "The request that the statement answers."),
     _reference("related_ref", "Instruction", "The reference of the instruction that this is about."),
     _text("related_ref_owner", "Instructed by", "The BIC of whoever gave related_ref."),
     _reference("trade_ref", "Depository reference", "The sender's reference of this leg."),
@@ -115,7 +117,7 @@ _COLUMNS = [
     _text("factor_type", "Kind of factor", "PF for a pool factor, FS for a funding debenture, IK for an index."),
     _column("factor", FIGURE, "Factor", "The factor that scales the bond's value."),
     # Figures.
-    _text("quantity_type", "Counted in", "UNIT for units, FAMT for a face amount."),
+    _text("quantity_type", "Counted in", "UNIT for units, FAMT for a face amount, AMOR for an amortised one."),
     _column("quantity", FIGURE, "Quantity", "What settles, settled, was traded or is instructed."),
     _column("released_quantity", FIGURE, "Released", "The part of the quantity that is not on hold."),
     _column("previous_quantity", FIGURE, "Settled before", "What settled in earlier parts."),
@@ -266,13 +268,15 @@ def rows_of(
     name: str,
     contents: Iterable[Iterable[messages.Tag | messages.Sequence]],
     shown: str,
-    derived: Sequence[str] = (),
+    last: Sequence[str] = (),
     own: Sequence[Field] = (),
 ) -> Definition:
-    """Define the messages' table: their columns in order, then the derived ones. `own` replace the usual fields."""
+    """Define the messages' table: the columns in order, with those of `last` at the end. `own` replace usual fields."""
     known = COLUMNS | {each.tag: each for each in own}
     read = (column for content in contents for column in messages.Sequence("", content).columns)
-    names = dict.fromkeys([messages.MESSAGE_TYPE, *(column for column in read if column[0] != "_"), *derived])
+    names = dict.fromkeys(
+        [messages.MESSAGE_TYPE, *(column for column in read if column[0] != "_" and column not in last), *last]
+    )
     first = [known[column] for column in shown.split()]
     sums = RowSums(("In", "Out", "Net"), _cash, "row", kind_of=_kind) if "side" in names else None
     page = PageView(first_columns=first, sums=sums, alarms=("PENF", "NMAT", "REJT", "LATE", "BIBL"))

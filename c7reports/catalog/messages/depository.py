@@ -1,6 +1,6 @@
 """Clearstream's statements, confirmations and status messages, by its Connectivity Handbook Part 2 of December 2023.
 
-The handbook names one option for each field. Other senders use the others, so those are read too.
+Other senders' messages of these types are read by the same definitions.
 """
 
 from collections.abc import Iterator
@@ -13,7 +13,8 @@ from c7reports.model.values import BOOLEAN
 ISSUER = "depository"
 SIDES = {"RECE": "B", "DELI": "S"}
 CONFIRMED = {"544": ("RECE", "FREE"), "545": ("RECE", "APMT"), "546": ("DELI", "FREE"), "547": ("DELI", "APMT")}
-_AGENTS_REFERENCES = {"DEAG": "_deliverers_ref", "REAG": "_recipients_ref"}
+_PARTIES_REFERENCES = {"DEAG": "_deliverers_ref", "REAG": "_recipients_ref", "PSET": "counterparty_ref"}
+_THEIR_PARTIES = {"B": ("DEI2", "DEI1", "DECU", "SELL"), "S": ("REI2", "REI1", "RECU", "BUYR")}
 
 
 def moment(qualifier: str, name: str = "") -> list[str]:
@@ -21,8 +22,6 @@ def moment(qualifier: str, name: str = "") -> list[str]:
     return [
         f":98C::{qualifier}//{{{day}:8!n}}{{{time}:6!n}}",
         f":98A::{qualifier}//{{{day}:8!n}}",
-        f":98E::{qualifier}//{{{day}:8!n}}{{{time}:6!n}}[,{{:3n}}][/{{:5c}}]",
-        f":98B::{qualifier}/{{:[8c]/4!c}}",
     ]
 
 
@@ -35,15 +34,11 @@ def party(qualifier: str, column: str = "") -> list[str]:
 
 
 def account(column: str) -> list[str]:
-    return [f":97A::SAFE//{{{column}:35x}}", f":97B::SAFE/{{:[8c]/4!c}}/{{{column}:35x}}"]
+    return [f":97A::SAFE//{{{column}:35x}}"]
 
 
-def quantity(qualifier: str) -> list[Tag]:
-    """Return the tags of a quantity. Some senders add the amortised quantity, which is read and ignored."""
-    return [
-        optional(f":36B::{qualifier}//AMOR/{{:15d}}"),
-        essential(f":36B::{qualifier}//{{quantity_type:4!c UNIT FAMT}}/{{quantity:15d}}"),
-    ]
+def quantity(qualifier: str) -> Tag:
+    return essential(f":36B::{qualifier}//{{quantity_type:4!c UNIT FAMT AMOR}}/{{quantity:15d}}")
 
 
 def other_quantity(qualifier: str, column: str) -> Tag:
@@ -60,15 +55,17 @@ def link(qualifier: str, column: str, owner: str = "", need: Need = Need.OPTIONA
         optional(f":13B::LINK/{{:[8c] none=DAKV}}/{{{owner}:30x}}", f":13B::DAKV/{{{owner}:30x}}"),
         mandatory(f":20C::{qualifier}//{{{column}:16x none=NONREF}}"),
     ]
-    return Sequence("LINK", content, need, keys=[f"20C::{qualifier}"])
+    # With one of these, a second link of the kind names an instruction that this one waits for or goes with.
+    ordering = [f"22F::LINK//{code}" for code in ("WITH", "BEFO", "AFTE")]
+    return Sequence("LINK", content, need, keys=[f"20C::{qualifier}"], gives_way_with=ordering)
 
 
 def settlement_party(qualifier: str, column: str = "", its_account: str = "", need: Need = Need.OPTIONAL) -> Sequence:
-    reference = _AGENTS_REFERENCES.get(qualifier, "counterparty_ref")
+    reference = _PARTIES_REFERENCES.get(qualifier, "")
     content = [
         mandatory(*party(qualifier, column)),
         optional(*account(its_account)),
-        optional(f":20C::PROC//{{{reference}:16x}}"),
+        *([optional(f":20C::PROC//{{{reference}:16x}}")] if reference else []),
         repeated(":70E::DECL//{declaration:10*35x}", joined_by="\n"),
         optional(":70D::REGI//{:6*35x}"),
     ]
@@ -84,8 +81,7 @@ def settlement_party(qualifier: str, column: str = "", its_account: str = "", ne
             [own] if any(own.get(name) is not None for name in (column, its_account, reference, "declaration")) else []
         )
 
-    keys = [f"95{option}::{qualifier}" for option in "PQR"]
-    return Sequence("SETPRTY", content, need, keys=keys, written_for=written_for)
+    return Sequence("SETPRTY", content, need, keys=[f"95P::{qualifier}"], written_for=written_for)
 
 
 _OTHER_INSTRUCTION = ("WITH", "BEFO", "AFTE", "INFO", "DLNK", "UNLK")
@@ -99,13 +95,8 @@ LINKS = [
     link("MITI", "infrastructure_ref"),
     link("PCTI", "processor_ref", "processor_ref_owner"),
     link("CMIT", "counterparty_infrastructure_ref"),
-    # This one names another instruction, so its reference must not pass for ours.
-    Sequence(
-        "LINK",
-        [optional(":22F::{:35x}"), optional(":13A::{:35x}"), optional(":13B::{:44x}"), optional(":20C::{:22x}")],
-        repeats=True,
-        keys=[key for code in _OTHER_INSTRUCTION for key in (f"13B::LINK/DAKV/{code}", f"22F::LINK//{code}")],
-    ),
+    # This one names another instruction, so its reference is only kept, and must not pass for ours.
+    Sequence("LINK", [], repeats=True, keys=[f"13B::LINK/DAKV/{code}" for code in _OTHER_INSTRUCTION]),
 ]
 PARTIES = [
     settlement_party("DEAG", "delivering_agent", "delivering_account"),
@@ -193,7 +184,8 @@ def statement_start(*of_its_kind: Tag) -> list[Tag | Sequence]:
         optional(":22F::SFRE/{frequency:[8c]/4!c ADHO INDA DAIL WEEK MNTH}"),
         optional(":22F::CODE/{update_type:[8c]/4!c COMP DELT}"),
         *of_its_kind[1:],
-        *(Sequence("LINK", each.content, keys=each.keys, written_for=lambda row: []) for each in LINKS[1:3]),
+        link("PREV", "previous_statement_ref"),
+        link("RELA", "request_ref"),
         mandatory(*account("main_account")),
         HAS_CONTENT,
     ]
@@ -201,7 +193,7 @@ def statement_start(*of_its_kind: Tag) -> list[Tag | Sequence]:
 
 _POSTING: list[Tag | Sequence] = [
     *PLACES,
-    *quantity("PSTA"),
+    quantity("PSTA"),
     optional(":99A::DAAC//{:4c}"),
     optional(amount("PSTA")),
     ACTIVITY,
@@ -224,10 +216,7 @@ _SETTLED: list[Tag | Sequence] = [
         "GENL",
         [
             *statement_start(
-                mandatory(
-                    ":69A::STAT//{period_from:8!n}/{period_to:8!n}",
-                    ":69B::STAT//{period_from:8!n}{:6!n}/{period_to:8!n}{:6!n}",
-                ),
+                mandatory(":69A::STAT//{period_from:8!n}/{period_to:8!n}"),
                 mandatory(":22F::STBA//{:4!c SETT}"),
             ),
             mandatory(":17B::CONS//{:1!a Y N}"),
@@ -256,7 +245,7 @@ _PENDING_DETAILS = Sequence(
     [
         *PLACES,
         SECURITY,
-        *quantity("PSTA"),
+        quantity("PSTA"),
         other_quantity("PREL", "released_quantity"),
         optional(amount("PSTA")),
         ACTIVITY,
@@ -308,7 +297,7 @@ def _confirmation(is_paid: bool) -> list[Tag | Sequence]:
         optional(":70E::SPRO//{narrative:10*35x}"),
     ]
     figures = [
-        *quantity("ESTT"),
+        quantity("ESTT"),
         other_quantity("PSTT", "previous_quantity"),
         other_quantity("RSTT", "remaining_quantity"),
         optional(amount("PSTT", "previous_amount", "_currency")),
@@ -346,7 +335,7 @@ _STATUS_ADVICE: list[Tag | Sequence] = [
         [
             *PLACES[:2],
             SECURITY,
-            *quantity("SETT"),
+            quantity("SETT"),
             other_quantity("PREL", "released_quantity"),
             optional(amount("SETT")),
             mandatory(*account("account")),
@@ -355,7 +344,7 @@ _STATUS_ADVICE: list[Tag | Sequence] = [
             PAYMENT,
             OWNER_CHANGES,
             CONDITIONS,
-            mandatory(*moment("SETT", "settlement")[:3], ":98B::SETT//{:4!c UKWN}", moment("SETT")[3]),
+            mandatory(*moment("SETT", "settlement"), ":98B::SETT//{:4!c UKWN}"),
             optional(*moment("TRAD", "trade")),
             *ACCEPTED_AND_MATCHED,
             optional(":70E::SPRO//{narrative:10*35x}"),
@@ -365,15 +354,25 @@ _STATUS_ADVICE: list[Tag | Sequence] = [
 ]
 
 
+def _choose_counterparty_ref(row: Row) -> None:
+    """Take the reference of the other side's agent, or else the next best. The others are kept as they were sent."""
+    by_party = {party: row[column] for party, column in _PARTIES_REFERENCES.items()}
+    their_agent, our_agent = ("DEAG", "REAG") if row["side"] == "B" else ("REAG", "DEAG")
+    further = (row.get(f"{party}/20C::PROC") for party in _THEIR_PARTIES.get(row["side"], ()))
+    chosen = by_party[their_agent] or next(filter(None, further), None) or by_party[our_agent] or by_party["PSET"]
+    row["counterparty_ref"] = chosen
+    for party, reference in by_party.items():
+        if reference not in (None, chosen):
+            row[f"{party}/20C::PROC"] = reference
+
+
 def _complete(row: Row) -> None:
     number = row["message_type"]
     if number in CONFIRMED:
         row["direction"], row["payment"] = CONFIRMED[number]
     row["side"] = SIDES.get(row["direction"])
-    # Where both agents have a reference, only the other side's is the counterparty's.
-    deliverers, recipients = row["_deliverers_ref"], row["_recipients_ref"]
-    theirs = (deliverers or recipients) if row["side"] == "B" else (recipients or deliverers)
-    row["counterparty_ref"] = theirs or row["counterparty_ref"]
+    _choose_counterparty_ref(row)
+    row["previous_ref"] = row["previous_ref"] or row["previous_statement_ref"]
     if number == "537":  # it has no field for the sub-account
         row["account"] = row["receiving_account" if row["side"] == "B" else "delivering_account"]
     row["account"] = row["account"] or row["main_account"]
@@ -388,7 +387,7 @@ ROWS = rows_of(
     "Statements and confirmations of the depository",
     [_SETTLED, _PENDING, _confirmation(True), _STATUS_ADVICE],
     "message_type account isin side quantity amount currency settlement_date settled_date settlement_status reasons",
-    derived=["side", "sender", "receiver", "possible_duplicate"],
+    last=["side", "sender", "receiver", "possible_duplicate", "previous_statement_ref", "request_ref"],
 )
 _STATEMENT = ("statement_number", "update_type", "frequency")
 

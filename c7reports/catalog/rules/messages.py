@@ -3,9 +3,10 @@
 import re
 from decimal import Decimal
 
+from c7reports.catalog.messages.codes import code_of
 from c7reports.checks.message_rules import MESSAGES
 from c7reports.model.fields import Row
-from c7reports.model.market import ISIN_PATTERN, isin_check_digit
+from c7reports.model.market import ISIN_PATTERN, decimals_of, isin_check_digit
 from c7reports.model.rules import ERROR, WARNING, rule
 from c7reports.model.values import CENT, display
 from c7reports.wording import quoted
@@ -31,11 +32,8 @@ def isin(row: Row) -> str | None:
 def currency_decimals(row: Row) -> str | None:
     """An amount in a message has more decimals than its currency."""
     amount, currency = row.get("amount"), row.get("currency")
-    if amount is None or currency is None or (currency in ("EUR", "USD", "CHF", "GBP") and not amount % CENT):
+    if amount is None or currency is None or (decimals := decimals_of(currency)) is None:
         return None
-    from babel.numbers import get_currency_precision
-
-    decimals = get_currency_precision(currency)
     return (
         f"{amount} has more than the {decimals} decimals of {currency}" if amount != round(amount, decimals) else None
     )
@@ -73,7 +71,9 @@ def reason_status(row: Row) -> str | None:
 def part_without_rest(row: Row) -> str | None:
     """A confirmation says that more is open, and that nothing remains."""
     is_empty = not row["remaining_quantity"] and not row["remaining_amount"]
-    return "PAIN says that more is open, but nothing remains" if row["partial"] == "PAIN" and is_empty else None
+    return (
+        "PAIN says that more is open, but nothing remains" if code_of(row["partial"]) == "PAIN" and is_empty else None
+    )
 
 
 @rule("instruction-action", ERROR, reports=["MT541", "MT543"])
