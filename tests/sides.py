@@ -212,7 +212,8 @@ def _statuses(it):
 
 
 def _kind(it):
-    return lines(f"22H::REDE//{it['direction']}", f"22H::PAYM//{'APMT' if it['amount'] else 'FREE'}")
+    payment = it.get("payment", "APMT" if it["amount"] else "FREE")
+    return lines(f"22H::REDE//{it['direction']}", _optional("22H::PAYM//", payment))
 
 
 def _details(it, dates):

@@ -139,6 +139,7 @@ def test_a_posting_left_over_is_a_break_only_if_it_is_eurex_clearings(mark, outc
         (f"isin={LATER_ISIN}", "isin", (ISIN, LATER_ISIN)),
         ("direction=RECE", "direction", ("DELI", "RECE")),
         ("quantity=UNIT/99,", "quantity", (100, 99)),
+        ("amount=NEUR1000,", "amount", (1000, -1000)),
         ("amount=USD1000,", "currency", ("EUR", "USD")),
         ("amount=EUR1000,01", "amount", (1000, Decimal("1000.01"))),
     ],
@@ -157,7 +158,6 @@ def test_a_break_has_both_values(change, name, values):
         ("settlAcct=79990000", "", {}),
         ("buySellInd=B", "", {}),  # the delivery's side counts, and not the trade's
         ("", "theirs=75260000", {"counterparty_account": ("75250000", "75260000")}),
-        ("", "amount=NEUR1000,", {"sign": ("none", "N")}),
         ("instTypCod=BON", "quantity=FAMT/100,", {}),
         ("instTypCod=BON", "", {"quantity_type": ("FAMT", "UNIT")}),
         ("", "quantity=FAMT/100,", {"quantity_type": ("UNIT", "FAMT")}),
@@ -168,7 +168,6 @@ def test_a_break_has_both_values(change, name, values):
         ("releaseStatDlvId=H", "reason=PEND//FUTU", {"hold": ("H", "R")}),
         ("releaseStatDlvId=P qtyHoldDlvId=30", "reason=PEND//PREL released=UNIT/70,", {}),
         ("releaseStatDlvId=P qtyHoldDlvId=30", "reason=PEND//PREL released=UNIT/60,", {"quantity_on_hold": (30, 40)}),
-        ("remQtyDlvId=40 remAmntDlvId=400", "", {"quantity_before_parts": (40, 100)}),
         ("dlvSettlAcct=7001000", "", {}),
         ("csdRef=", "account=7001000", {}),
     ],
@@ -359,7 +358,7 @@ def test_confirmations_prove_a_lack_only_where_most_have_come():
 
 def test_the_instructed_quantity_does_not_excuse_a_wrong_amount():
     result = match(ce860("remQtyDlvId=40 remAmntDlvId=400"), mt537("amount=EUR999,"))
-    assert fields_of(result) == {"amount": (400, 999)}
+    assert fields_of(result) == {"quantity": (40, 100), "amount": (400, 999)}
 
 
 def test_a_day_without_settlements_needs_no_confirmation():
@@ -404,10 +403,32 @@ def test_a_part_may_have_settled_since_a_status():
     assert classes(match([left, ce870()], mt548(posted(70)))) == {"different": 1}
 
 
-def test_a_rejection_is_a_warning():
-    result = match(ce860(""), mt548("status=IPRC//REJT"))
-    assert notes_of(result) == {"processing_status": (None, "REJT")}
-    assert "Matched with a warning" in str(result)
+@pytest.mark.parametrize("status", ["IPRC//REJT", "IPRC/DAKV/REJT", "IPRC//REJT quantity="])
+def test_a_rejected_instruction_is_not_pending(status):
+    assert fields_of(match(ce860(""), mt548(f"status={status}"))) == {"status": ("pending", "rejected")}
+
+
+def test_a_refused_release_leaves_the_status_alone():
+    refusal = mt548("status=IPRC//REJT type=//RELE prepared=20210929130000")
+    assert classes(match(ce860(""), mt548(), refusal)) == {"matched": 1, "set_aside": 1}
+
+
+@pytest.mark.parametrize(
+    ("change", "names"),
+    [
+        ("account=75250000 direction=RECE quantity=UNIT/99,", ["quantity"]),
+        (f"isin={LATER_ISIN} amount=EUR5,", ["amount", "isin"]),
+        ("direction=RECE", ["direction"]),
+        ("account=70020000", ["account"]),
+    ],
+)
+def test_a_match_advice_is_compared_in_what_both_sides_share(change, names):
+    assert list(fields_of(match(ce860(""), mt548(f"status=MTCH//MACH {change}")))) == names
+
+
+def test_a_status_without_details_agrees_with_nothing():
+    result = match(ce860(""), mt548("quantity="))
+    assert (classes(result), "no details" in reasons(result.unchecked)) == ({"unchecked": 1}, True)
 
 
 # What cannot be checked

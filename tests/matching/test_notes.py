@@ -68,8 +68,8 @@ def test_the_example_agrees():
         ("trdDat=2021-09-28", "traded=210928", {}),  # agreed off the exchange on the day before
         ("", f"isin={LATER_ISIN} serial={ISIN}", {}),
         ("trdPrc=10.123456", "price=EUR10,1235", {}),
-        ("", "price=USD11,7 more=36:0,85", {}),
-        ("", "due=000000", {}),
+        ("", "price=USD11,7647 more=36:0,85", {}),  # 10 / 0.85
+        ("", "price=USD10, more=36:0,85", {}),
         ("instTypCod=BON totQty=100000 trdPrc=99.5 totAmnt=7", "quantity=BON100000, price=EUR99,5 amount=EUR7,", {}),
         ("accrIntAmnt=1.50", "more=34H:010EUR1,5", {}),
         ("accrIntAmnt=1.50", "", {"accrued_interest": "warning"}),
@@ -99,6 +99,7 @@ def test_what_is_no_break(trade, change, remarks):
     [
         ("quantity=SHS101,", "quantity", (100, 101)),
         ("price=EUR10,0001", "price", (10, Decimal("10.0001"))),
+        ("price=USD11,7 more=36:0,85", "price", (10, Decimal("11.7"))),
         ("amount=USD1000,", "currency", ("EUR", "USD")),
         ("amount=EUR1000,01", "amount", (1000, Decimal("1000.01"))),
         ("due=211004", "settlement_date", (date(2021, 10, 1), date(2021, 10, 4))),
@@ -117,6 +118,32 @@ def test_a_split_trade_is_added_up_with_a_cent_for_each_further_part(amount, out
     result = match(ce895(*parts), note(f"amount=EUR{amount} more=34G:010EUR{interest}"))
     assert classes(result) == {outcome: 1}
     assert not (result.pairs or result.different)[0]["notes"]
+
+
+@pytest.mark.parametrize(
+    ("own", "reason"),
+    [
+        (note("due=000000"), "has no settlement date"),
+        (note().replace(":30:211001/101112/194/////\n", ""), "has no settlement date"),
+        (note("more=35A:SHS7,"), "two values for quantity"),
+    ],
+)
+def test_a_field_that_cannot_be_compared_is_not_said_to_agree(own, reason):
+    result = match(ce895(""), own)
+    assert (classes(result), result.failed) == ({"unchecked": 1}, True)
+    assert reason in reasons(result.unchecked)
+
+
+def test_a_missing_date_hides_no_break():
+    assert classes(match(ce895(""), note("due=000000 amount=EUR5,"))) == {"different": 1}
+
+
+def test_a_note_in_a_form_that_we_do_not_read_is_not_checked():
+    foreign = envelope("512", lines("20:1", "23:SOLD/999"), "BROKZZF0AXXX")
+    result = c7.match(ce895("").to_xml(), (note() + foreign).encode())
+    assert classes(result) == {"matched": 1, "unchecked": 1}
+    with pytest.raises(c7.ReportError, match="only the form that Eurex Clearing or Deutsche Börse uses"):
+        c7.match(ce895("").to_xml(), foreign.encode())
 
 
 def test_a_number_is_unique_only_with_side_isin_and_venue():

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
+from c7reports.catalog.messages.codes import code_of
 from c7reports.catalog.trades import SETTLED
 from c7reports.errors import ReportError
+from c7reports.model.fields import Row
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
-from c7reports.model.market import business_days
 from c7reports.model.values import EXACT, ZERO
 from c7reports.operations.match.depository import (
     DAY_CHANGE,
@@ -15,11 +16,11 @@ from c7reports.operations.match.depository import (
     POSTING,
     SETTLED_SIDE,
     STATUS_COLUMNS,
-    STATUSES,
     Accounts,
+    business_day_of,
     deliveries_of,
     is_rejected,
-    is_status_only,
+    may_not_name_our_account,
     of_pending,
     of_settled,
 )
@@ -28,6 +29,7 @@ from c7reports.operations.match.messages import Received
 from c7reports.operations.match.postings import DepositoryComparison, instruction_of, only_figures_differ
 from c7reports.operations.match.reports import Reports
 
+_OF_ONE_SIDE = ("account", "direction", "counterparty_account")
 REVERSED = Kind("reversed", NOTE, "it was reversed on the same day (RVSL)")()
 FEW_CONFIRMATIONS = Kind(
     "few-confirmations",
@@ -52,10 +54,9 @@ def _day_of_settlement(message: Received) -> date:
     row = message.rows[0][1]
     if (day := row.get("settled_date")) is None:
         raise _no_day(message, "effective settlement date")
-    bears_the_evenings_date = (
-        row.get("settled_time", time()) >= DAY_CHANGE and message.values.get("prepared_date") == day
-    )
-    return next(business_days(day + timedelta(1))) if bears_the_evenings_date else day
+    moment = datetime.combine(day, row.get("settled_time", time()))
+    bears_the_evenings_date = moment.time() >= DAY_CHANGE and message.values.get("prepared_date") == day
+    return business_day_of(moment) if bears_the_evenings_date else moment.date()
 
 
 def _made_at(message: Received) -> datetime | None:
@@ -63,9 +64,14 @@ def _made_at(message: Received) -> datetime | None:
     return day and datetime.combine(day, message.values.get("prepared_time", time()))
 
 
+def _refuses_a_release(row: Row) -> bool:
+    return is_rejected(row) and code_of(row.get("transaction_type")) == "RELE"
+
+
 class ConfirmationComparison(DepositoryComparison):
     def __init__(self, received: list[Received], reports: Reports, accounts: Accounts) -> None:
-        super().__init__(of_settled("MT544-547", "the depository's confirmations", accounts, True), reports, accounts)
+        title, values = "the depository's confirmations", (message.values for message in received)
+        super().__init__(of_settled("MT544-547", title, values, accounts, True), reports, accounts)
         items = {message: message.items(_day_of_settlement(message))[0] for message in received}
         by_reference = {message.values["message_ref"]: item for message, item in items.items() if not item.ruling}
         for message, item in items.items():
@@ -107,10 +113,11 @@ class StatusComparison(DepositoryComparison):
     def __init__(
         self, received: list[Received], confirmations: list[Received], reports: Reports, accounts: Accounts
     ) -> None:
-        super().__init__(of_pending("MT548", "the depository's MT548", accounts), reports, accounts)
+        values = (message.values for message in received)
+        super().__init__(of_pending("MT548", "the depository's MT548", values, accounts), reports, accounts)
         self._settled: dict[date, dict[str, list[Item]]] = {}  # the settlements by day and reference
         confirmed = {
-            (instruction_of(message.rows[0][1]), made.date()): made
+            (instruction_of(message.rows[0][1]), business_day_of(made)): made
             for message in sorted(confirmations, key=lambda each: _made_at(each) or datetime.min)
             if (made := _made_at(message)) and not message.ruling
         }
@@ -118,11 +125,11 @@ class StatusComparison(DepositoryComparison):
         for message in sorted(received, key=lambda each: _made_at(each) or datetime.min):
             if not (made := _made_at(message)):
                 raise _no_day(message, "preparation date")
-            items.append(item := message.items(made.date())[0])
+            items.append(item := message.items(business_day_of(made))[0])
             key = instruction_of(item.row) or item, item.day
             if item.ruling:
                 continue
-            if item.row.keys().isdisjoint(STATUS_COLUMNS):
+            if item.row.keys().isdisjoint(STATUS_COLUMNS) or _refuses_a_release(item.row):
                 item.ruling = ANSWER
             elif confirmed.get(key, made) > made:
                 item.ruling = OVERTAKEN("confirmation")
@@ -134,7 +141,14 @@ class StatusComparison(DepositoryComparison):
         reports.note_silent_days(self.counterpart.title, self.days, self.codes)
 
     def compared(self, pair: Pair) -> Sequence[Compared]:
-        return STATUSES if is_status_only(pair.other.row) else self.counterpart.compared
+        """Return the fields to compare. Of the other side's instruction, those that both sides share are compared."""
+        own, theirs, usual = pair.report.row, pair.other.row, self.accounts.usual
+        shows_the_other_side = (
+            may_not_name_our_account(theirs)
+            and theirs.get("side") != own.get("buySellIndDlvId")
+            and usual(theirs.get("account")) != usual(own.get("dlvSettlAcct"))
+        )
+        return [each for each in super().compared(pair) if not (shows_the_other_side and each.name in _OF_ONE_SIDE)]
 
     def _settlements_of(self, item: Item) -> list[Item]:
         if item.day not in self._settled:

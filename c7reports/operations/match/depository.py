@@ -1,7 +1,7 @@
 """The reports' deliveries as the depository sees them, and the keys and compared fields for its messages."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from datetime import time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -11,8 +11,8 @@ from c7reports.catalog.messages.codes import FRANKFURT
 from c7reports.ledger.reports import Delivery, ReportEvents
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Row
-from c7reports.model.findings import BREAK, NOTE, UNCHECKED, WARNING, Finding, Kind
-from c7reports.model.market import previous_business_day
+from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
+from c7reports.model.market import business_days, previous_business_day
 from c7reports.model.values import EXACT, ZERO, display
 from c7reports.operations.match.engine import Compared, Counterpart, Item, Key, Side, added_up, compact, total
 
@@ -88,25 +88,42 @@ STATUS_COLUMNS = ("processing_status", "matching_status", "settlement_status")
 _DIRECTIONS = {"B": "RECE", "S": "DELI"}
 _OWNERS = ("related_ref_owner", "processor_ref_owner", "pool_ref_owner")
 _EXCHANGE_SYSTEM = "DAKVDEFFLIO"  # owns the references of exchange trades without a clearing house
+_CLEARSTREAM = "DAKVDEF"  # how its BICs start, in production and in tests
 _SENT_BY_EUREX = {"processor_ref": "PCTI", "related_ref": "RELA", "common_ref": "COMM"}
 _HOLD_REASONS = {"PREA": "H", "BOTH": "H", "PREL": "P"}
 
 
+def business_day_of(moment: datetime) -> date:
+    """Return the business day for which the depository works at a moment."""
+    is_evening = moment.time() >= DAY_CHANGE and moment.date() < date.max
+    return next(business_days(moment.date() + timedelta(is_evening)), moment.date())
+
+
+def custodian_of(row: Row) -> str | None:
+    """Return the BIC of a message's sender, unless that is Clearstream in Frankfurt or is not known."""
+    sender: str = row.get("sender") or _CLEARSTREAM
+    return None if sender.startswith(_CLEARSTREAM) else sender
+
+
+def _their(row: Row, what: str) -> str | None:
+    return row.get(f"receiving_{what}" if row.get("direction") == "DELI" else f"delivering_{what}")
+
+
 def their_account(row: Row) -> str | None:
-    return row.get("receiving_account" if row.get("direction") == "DELI" else "delivering_account")
+    return _their(row, "account")
 
 
-def is_status_only(row: Row) -> bool:
-    """Tell whether only the status can be compared. An MT548 of a match may show the other side's instruction."""
+def may_not_name_our_account(row: Row) -> bool:
+    """Tell whether it is an MT548 without details, or one of a match, which may show the other side's instruction."""
     return row["message_type"] == "548" and (row.get("matching_status") == "MACH" or "quantity" not in row)
 
 
 def is_cancelled(row: Row) -> bool:
-    return bool(row.get("processing_status", "").endswith("CAND"))
+    return row.get("processing_status") == "CAND"
 
 
 def is_rejected(row: Row) -> bool:
-    return bool(row.get("processing_status", "").endswith("REJT"))
+    return row.get("processing_status") == "REJT"
 
 
 class Accounts:
@@ -125,6 +142,7 @@ class Accounts:
         return (
             self.usual(their_account(row)) in self.of_clearing_house
             or row.get("venue") == "ECAG"
+            or (_their(row, "agent") or "").startswith(BANK)
             or any(row.get(column, "").startswith(BANK) for column in ("clearing_place", *_OWNERS))
         )
 
@@ -139,9 +157,10 @@ def _direction(delivery: Item) -> str | None:
     return _DIRECTIONS.get(delivery.row.get("buySellIndDlvId", ""))
 
 
-def _size_of_amount(posting: Item) -> Decimal:
-    size: Decimal = posting.row.get("amount", ZERO).copy_abs()
-    return size
+def _amount(posting: Item) -> Decimal:
+    """Return the amount with its sign. A report's cash always moves against the securities, so it has none."""
+    amount: Decimal = posting.row.get("amount", ZERO)
+    return amount
 
 
 def _references_contradict(delivery: Item, posting: Item) -> bool:
@@ -166,7 +185,7 @@ def _keys(accounts: Accounts, side: Side, across_days: bool) -> list[Key]:
 
         def of_posting(item: Item) -> Hashable | None:
             row, day = item.row, same_day and item.day
-            if column not in row or with_account is is_status_only(row):
+            if column not in row or with_account is may_not_name_our_account(row):
                 return None
             is_payment = side is SETTLED_SIDE and row.get("quantity") == 0
             return row[column], day, with_account and usual(row.get("account")), is_payment
@@ -192,8 +211,8 @@ def _keys(accounts: Accounts, side: Side, across_days: bool) -> list[Key]:
         return *delivery(item), due, quantity, amount or None, item.row.get("settlCurrency") if amount else None
 
     def figures_of_posting(item: Item) -> Hashable | None:
-        row, amount = item.row, _size_of_amount(item)
-        if is_status_only(row) or not accounts.is_with_eurex(row):
+        row, amount = item.row, _amount(item).copy_abs()
+        if may_not_name_our_account(row) or not accounts.is_with_eurex(row):
             return None
         due = row.get("settlement_date") if side is PENDING_SIDE else None
         return *posting(item), due, row.get("quantity"), amount or None, row.get("currency") if amount else None
@@ -232,7 +251,13 @@ def _in_common(accounts: Accounts, side: Side) -> list[Compared]:
         Compared("isin", BREAK, "isin", "isin"),
         Compared("direction", BREAK, _direction, "direction"),
         Compared("currency", BREAK, "settlCurrency", "currency", _has_no_cash(side)),
-        Compared("sign", WARNING, lambda _: "none", lambda item: "N" if item.row.get("amount", 0) < 0 else "none"),
+        Compared(
+            "payment",
+            BREAK,
+            lambda item: "APMT" if item.row.get(side.amount) else "FREE",
+            "payment",
+            lambda own, theirs: "payment" not in theirs.row or _has_no_cash(side)(own, theirs),
+        ),
         Compared(
             "counterparty_account",
             NOTE,
@@ -254,16 +279,6 @@ def _both_have_references(delivery: Item, posting: Item) -> bool:
     return "csdRef" in delivery.row and "trade_ref" in posting.row
 
 
-def _shows_all_that_was_instructed(delivery: Item, posting: Item) -> bool:
-    left, instructed = delivery.row.get("remQtyDlvId"), delivery.row.get("totInstQtyDlvId")
-    return left not in (None, instructed) and posting.row.get("quantity") == instructed
-
-
-def _shows_the_instructed_amount(delivery: Item, posting: Item) -> bool:
-    is_equal = _size_of_amount(posting) == delivery.row.get("totInstAmntDlvId")
-    return is_equal and _shows_all_that_was_instructed(delivery, posting)
-
-
 def _hold(posting: Item) -> str:
     for reason in posting.row.get("reasons", "").split():
         if hold := _HOLD_REASONS.get(reason[-4:]):
@@ -280,15 +295,12 @@ def _has_no_status(delivery: Item, posting: Item) -> bool:
     return "settlement_status" not in posting.row
 
 
+def _status(posting: Item) -> str:
+    return "cancelled" if is_cancelled(posting.row) else "rejected" if is_rejected(posting.row) else "pending"
+
+
 STATUSES = [
-    Compared("status", BREAK, lambda _: "pending", lambda item: "cancelled" if is_cancelled(item.row) else "pending"),
-    Compared(
-        "processing_status",
-        WARNING,
-        lambda _: None,
-        "processing_status",
-        lambda _, theirs: not is_rejected(theirs.row),
-    ),
+    Compared("status", BREAK, lambda _: "pending", _status),
     Compared(
         "settlement_status",
         NOTE,
@@ -298,28 +310,27 @@ STATUSES = [
     ),
     Compared("hold", NOTE, lambda item: item.row.get("releaseStatDlvId", "R"), _hold, _has_no_status),
 ]
-_WHOM = "Clearstream with the depository's reference, and Eurex Clearing with the delivery's id"
 _IDENTITY = ("dlvId", "dlvRef", "csdRef", "isin", "dlvSettlAcct")
 
 
-def of_pending(name: str, title: str, accounts: Accounts) -> Counterpart:
+def _whom_to_ask(messages: Iterable[Row]) -> str:
+    senders = dict.fromkeys(f"the custodian {bic}" if bic else "Clearstream" for bic in map(custodian_of, messages))
+    return f"{' or '.join(senders)} with the depository's reference, and Eurex Clearing with the delivery's id"
+
+
+def of_pending(name: str, title: str, messages: Iterable[Row], accounts: Accounts) -> Counterpart:
     compared = [
-        Compared("quantity", BREAK, "remQtyDlvId", "quantity", _shows_all_that_was_instructed),
-        Compared("amount", BREAK, "remAmntDlvId", _size_of_amount, _shows_the_instructed_amount),
+        Compared("quantity", BREAK, "remQtyDlvId", "quantity"),
+        Compared("amount", BREAK, "remAmntDlvId", _amount),
         Compared("settlement_date", BREAK, "settlDatCtrct", "settlement_date"),
         *_in_common(accounts, PENDING_SIDE),
-        Compared(
-            "quantity_before_parts",
-            NOTE,
-            "remQtyDlvId",
-            "quantity",
-            lambda own, theirs: not _shows_all_that_was_instructed(own, theirs),
-        ),
         Compared("quantity_on_hold", NOTE, "qtyHoldDlvId", _on_hold, lambda _, theirs: not _on_hold(theirs)),
         *STATUSES,
     ]
     keys = _keys(accounts, PENDING_SIDE, across_days=False)
-    return Counterpart(name, title, "delivery", _WHOM, PENDING_SIDE, POSTING, _IDENTITY, keys, compared)
+    return Counterpart(
+        name, title, "delivery", _whom_to_ask(messages), PENDING_SIDE, POSTING, _IDENTITY, keys, compared
+    )
 
 
 def _is_from_the_day_before(delivery: Item, posting: Item) -> bool:
@@ -352,11 +363,13 @@ def _is_complete(column: str, value: str) -> Callable[[Item], bool]:
     return lambda item: any(each.row.get(column) != value for each in item.each_part)
 
 
-def of_settled(name: str, title: str, accounts: Accounts, are_confirmations: bool) -> Counterpart:
+def of_settled(
+    name: str, title: str, messages: Iterable[Row], accounts: Accounts, are_confirmations: bool
+) -> Counterpart:
     whole_quantity, whole_amount = _whole("quantity"), _whole("amount")
     compared = [
         Compared("quantity", BREAK, "settlQtyDlvIdPerStlmnt", "quantity"),
-        Compared("amount", BREAK, "settlAmntDlvIdPerStlmnt", _size_of_amount),
+        Compared("amount", BREAK, "settlAmntDlvIdPerStlmnt", _amount),
         Compared("settled_date", BREAK, "settlDatActual", "settled_date", _is_from_the_day_before),
         *_in_common(accounts, SETTLED_SIDE),
         Compared(
@@ -381,4 +394,6 @@ def of_settled(name: str, title: str, accounts: Accounts, are_confirmations: boo
             ),
         ]
     keys = _keys(accounts, SETTLED_SIDE, across_days=are_confirmations)
-    return Counterpart(name, title, "settlement", _WHOM, SETTLED_SIDE, POSTING, _IDENTITY, keys, compared)
+    return Counterpart(
+        name, title, "settlement", _whom_to_ask(messages), SETTLED_SIDE, POSTING, _IDENTITY, keys, compared
+    )

@@ -117,6 +117,11 @@ class Pair:
     key: Key
     differences: Sequence[Difference] = ()
 
+    @property
+    def breaks(self) -> set[str]:
+        """The names of the fields that differ and count."""
+        return {each.name for each in self.differences if each.level == BREAK}
+
 
 class Comparison:
     """One counterpart's items and the reports' items of the same days. A subclass knows what each side covers."""
@@ -138,8 +143,12 @@ class Comparison:
     def compared(self, pair: Pair) -> Sequence[Compared]:
         return self.counterpart.compared
 
-    # Each of these three may give a reason. A note sets the item aside, one of the severity UNCHECKED leaves it
+    # Each of these four may give a reason. A note sets the item aside, one of the severity UNCHECKED leaves it
     # unchecked, and with a BREAK it stays a finding. A guess may only give the last.
+
+    def classify_agreement(self, pair: Pair) -> Finding | None:
+        """Return why a pair without a break is not matched all the same, such as a field that was not compared."""
+        return None
 
     def classify_difference(self, pair: Pair) -> Finding | None:
         return None
@@ -298,7 +307,8 @@ def _of_pair(pair: Pair, comparison: Comparison) -> Iterator[Outcome]:
         reason = comparison.classify_difference(pair)
         yield Outcome(_class_of(reason, DIFFERENT), pair.report, pair.other, pair, reason)
     else:
-        yield Outcome(MATCHED, pair.report, pair.other, pair)
+        reason = comparison.classify_agreement(pair)
+        yield Outcome(_class_of(reason, MATCHED), pair.report, pair.other, pair, reason)
 
 
 def outcomes(comparison: Comparison) -> list[Outcome]:

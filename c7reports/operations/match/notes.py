@@ -16,7 +16,7 @@ from c7reports.model.conventions import without_zeros
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, WARNING, Finding, Kind
 from c7reports.model.values import CENT, EXACT, ZERO
 from c7reports.operations.match.engine import Compared, Comparison, Counterpart, Item, Key, Pair, Side, compact
-from c7reports.operations.match.messages import Messages, Received
+from c7reports.operations.match.messages import NOT_COMPARED, Messages, Received, contradiction_in
 from c7reports.operations.match.reports import Reports
 
 _MARKETS = ("XETR", "XFRA")
@@ -104,9 +104,11 @@ def _is_near(one: Decimal | None, other: Decimal | None, allowed: Decimal) -> bo
 
 def _price_agrees(trade: Item, note: Item) -> bool:
     own, theirs = trade.row.get("trdPrc"), note.row["price"]
-    if "exchange_rate" in note.row:  # the note's price is in another currency
+    if own is not None and theirs in (_price(trade), own.quantize(_PRICE_STEP, "ROUND_DOWN", EXACT)):
         return True
-    return own is not None and theirs in (_price(trade), own.quantize(_PRICE_STEP, "ROUND_DOWN", EXACT))
+    # With a rate, the note's price is in the trading currency, and the report's may be in that of the settlement.
+    rate = note.row.get("exchange_rate", ZERO)
+    return bool(rate) and _is_near(own, EXACT.multiply(theirs, rate), EXACT.fma(_PRICE_STEP, rate, _PRICE_STEP))
 
 
 def _amount_agrees(trade: Item, note: Item) -> bool:
@@ -235,6 +237,13 @@ class NotesComparison(Comparison):
             if any(0 <= (day - own).days <= _DAYS_FOR_A_CORRECTION for own in self.days)
             for action in self.reports.read(code, day).actions
         }
+
+    def classify_agreement(self, pair: Pair) -> Finding | None:
+        lacks_date = "settlement_date" not in pair.other.row
+        return contradiction_in(pair) or (NOT_COMPARED("settlement date") if lacks_date else None)
+
+    def classify_difference(self, pair: Pair) -> Finding | None:
+        return contradiction_in(pair)
 
     def classify_report_item(self, item: Item) -> Finding | None:
         row = item.row

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from datetime import date, time
+from datetime import date, datetime, time
 from functools import cached_property
 
 from c7reports.catalog.messages.depository import MT536, MT537
@@ -16,6 +16,7 @@ from c7reports.operations.match.depository import (
     SETTLED_SIDE,
     STATUS_COLUMNS,
     Accounts,
+    custodian_of,
     of_pending,
     of_settled,
 )
@@ -56,12 +57,16 @@ class _Sent:
 
     @property
     def is_early(self) -> bool:
-        values = self.statement.values
-        if values.get("statement_number") in (*_EARLY_SLOTS, "800"):
+        """Whether it shows a moment before the end of its day. Only Clearstream's numbers are time slots."""
+        values, day = self.statement.values, self.days.last
+        if values.get("statement_number") in (*_EARLY_SLOTS, "800") and not custodian_of(values):
             return bool(values["statement_number"] != "800")
-        moment = values.get("statement_time") or values.get("prepared_time") or time()
-        is_same_day = values.get("prepared_date", self.days.last) <= self.days.last
-        return values.get("frequency") in ("INDA", "ADHO") and is_same_day and moment < _END_OF_SETTLEMENT
+        is_intraday = values.get("frequency") in ("INDA", "ADHO")
+        as_of = values.get("statement_time", time.max)
+        if as_of < _END_OF_SETTLEMENT and (is_intraday or as_of != time.min):  # a daily one's 00:00 is no moment
+            return True
+        made_at = values.get("prepared_time", time.min if is_intraday else time.max)
+        return datetime.combine(values.get("prepared_date", day), made_at) < datetime.combine(day, _END_OF_SETTLEMENT)
 
     @cached_property
     def faults(self) -> list[MessageFault]:
@@ -132,8 +137,11 @@ class StatementComparison(DepositoryComparison):
         self, message_type: MessageType, received: list[Received], reports: Reports, accounts: Accounts
     ) -> None:
         code, title = message_type.code, f"the depository's {message_type.code}"
-        is_settled = message_type is MT536
-        counterpart = of_settled(code, title, accounts, False) if is_settled else of_pending(code, title, accounts)
+        values = (message.values for message in received)
+        if message_type is MT536:
+            counterpart = of_settled(code, title, values, accounts, False)
+        else:
+            counterpart = of_pending(code, title, values, accounts)
         super().__init__(counterpart, reports, accounts)
         self.type = message_type
         self.gaps: dict[tuple[date, str | None], Finding | None] = {}  # by day and account: why it may lack something
@@ -234,7 +242,9 @@ class StatementComparison(DepositoryComparison):
 
     def _may_lack_parts(self, pair: Pair) -> bool:
         if self.type is MT537:  # a part may have settled since
-            return pair.other in self.early and pair.other.row["quantity"] > pair.report.row.get("remQtyDlvId", 0)
+            return pair.other in self.early and pair.other.row.get("quantity", 0) > pair.report.row.get(
+                "remQtyDlvId", 0
+            )
         theirs = Counter(_size(part, POSTING) for part in pair.other.each_part)
         return theirs <= Counter(_size(part, SETTLED_SIDE) for part in pair.report.each_part)
 
