@@ -22,7 +22,9 @@ _PREPARED = re.compile("\n:98[ACE]::PREP/.*")
 _FILE_REFERENCE = re.compile("^:20:(.*)", re.MULTILINE)
 _ONLY_FOR_VALIDATION = (Flaw.ABSENT, Flaw.ORDER, Flaw.UNKNOWN_PART, Flaw.LAX)
 # With these, no rows does not mean no business.
-_MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.COUNT, Flaw.SUM, Flaw.FOREIGN_TRAILER)
+_MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.SUM)
+# With these, a table would lack messages, or hold two of which only one can be right.
+_SPOIL_A_TABLE = FATAL | {Flaw.CONFLICT, Flaw.COUNT, Flaw.FOREIGN_TRAILER}
 
 
 @dataclass
@@ -257,7 +259,7 @@ def messages_with_notes(
     wanted: Collection[str],
 ) -> Iterator[Message]:
     """Yield the messages without duplicates, then log faults. A file's header and trailer give rows only if wanted."""
-    notes = FaultNotes(FATAL | {Flaw.CONFLICT})  # the rows of both would count, and only one can be right
+    notes = FaultNotes(_SPOIL_A_TABLE)
     reader = MessageReader(types, notes, encoding=encoding, number=number, wanted=wanted)
     count, header = 0, None
     for message in (message for entry in entries for message in reader.messages(entry)):

@@ -160,12 +160,18 @@ def test_the_trailers_sums_overflow():
     assert findings(text(NOTES, *changes)) == []
 
 
-def test_a_trailer_of_another_file_names_both_references_and_the_rows_come_with_a_note(caplog):
+def test_a_trailer_of_another_file_is_refused_with_both_references():
     own = text("mt543-file", "0003\n:12:099", "0004\n:12:099")
     cause = "MT598: the trailer's field 20 is '43212109300004', but the header in line 1 has '43212109300003'"
     assert [problem.message for problem in problems(own)] == [cause]
-    assert rows(own) == rows(FILES["mt543-file"])
-    assert cause in caplog.text
+    with pytest.raises(c7.ReportError, match=cause):
+        rows(own)
+
+
+def test_a_file_that_has_lost_a_message_gives_no_table():
+    header, _, *rest = messages_in(text(NOTES))
+    with pytest.raises(c7.ReportError, match="the trailer counts 4"):
+        rows("".join([header, *rest]))
 
 
 def test_a_trailer_may_have_lost_the_blanks_of_its_reference():

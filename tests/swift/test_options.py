@@ -68,7 +68,7 @@ def test_any_code_may_name_its_issuer(name):
         (PART, "RSTT//UNIT/9936,", "RSTT//FAMT/10,\n:36B::RSTT//AMOR/5,",
          {"remaining_quantity": 10, "FIAC/36B::RSTT": "AMOR/5,"}),
         ("mt536-pending", "22F::TRAN//SETT", "22F::TRAN/EUXC/SETT", {"activity": "EUXC/SETT"}),
-        ("mt518-bond", "", "95C::PSET//DE", {"place_of_settlement": "DE"}),
+        ("mt536-pending", "95P::PSET//DAKVDEFFDOM", "95C::PSET//DE", {"place_of_settlement": "DE"}),
     ],
 )  # fmt: skip
 def test_the_value_of_another_option(name, old, new, values):
