@@ -6,19 +6,22 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from c7reports.catalog import fields as f
+from c7reports.catalog.messages.instructions import SWIFT
 from c7reports.errors import ReportError
 from c7reports.files.output import Target, atomic_write, refuse_to_replace
 from c7reports.files.sources import Source, is_source, name_of
-from c7reports.files.table_cells import Remarks
+from c7reports.files.table_cells import Remarks, Sheet
 from c7reports.files.table_headers import Headers
 from c7reports.files.table_rows import load_numbered_rows
-from c7reports.model.fields import PRODUCTION, Row
+from c7reports.model.fields import Row
 from c7reports.model.values import BadValue
-from c7reports.operations.conversions.instructions import INSTRUCTIONS, Settings, instruction_file
+from c7reports.operations.conversions.instruction_table import INSTRUCTIONS, Settings, Table
+from c7reports.operations.conversions.instructions import TO_THE_DEPOSITORY, instruction_file
 from c7reports.operations.conversions.values import checked_bic
 from c7reports.wording import did_you_mean, quoted
 
 _SETTINGS = {
+    "to": ("mt543|mt530", "mt543 or mt530"),
     "channel": ("file|swift", "file or swift"),
     "env": ("P|S", "P or S"),
     "transfer": ("[0-9]{1,4}", "a number up to 9999"),
@@ -26,6 +29,7 @@ _SETTINGS = {
     "reference_prefix": ("[0-9A-Za-z]{1,15}", "up to 15 letters and digits"),
     "sender_account": ("[0-9]{4}", "four digits"),
 }
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9:]{5,8})?|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2,4}")
 
 
 def _check_settings(**given: object) -> None:
@@ -48,11 +52,31 @@ def _typed_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[tuple[int, Row]]:
         yield number, row
 
 
-def _environment(given: str | None, in_rows: set[str], name: str | None) -> str:
-    """Return the environment of the instructions. An export says where its trades are from, and that holds."""
-    if len(named := in_rows | ({given} if given else set())) > 1:
-        raise ReportError("the rows and --env name both production and simulation", name, field="envText")
-    return min(named, default=PRODUCTION)
+class _WatchfulHeaders(Headers):
+    """Headers that remember the hidden rows, and the unknown columns that may hold a quantity."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(INSTRUCTIONS, Remarks(name))
+        self.unknown_figures: list[str] = []
+        self.hidden_rows: set[int] = set()
+
+    def columns_of(self, table: Sheet, partial: bool) -> tuple[dict[str, int], set[int]]:
+        columns, left_out = super().columns_of(table, partial)
+        self.hidden_rows.update(table.hidden_rows)
+        for index, name in enumerate(table.names or ()):
+            if index in left_out and not self._is_frame_index(table, index, name):
+                texts = (_DATE.sub("", str(cells[index])) for _, cells in table.lines if index < len(cells))
+                if any(re.search(r"\d", text) for text in texts):
+                    self.unknown_figures.append(str(name))
+        return columns, left_out
+
+
+def _table(rows: Any, locale: str | None, encoding: str | None) -> Table:
+    if not is_source(rows):
+        return Table(list(_typed_rows(rows)))
+    headers = _WatchfulHeaders(name_of(rows))
+    numbered = load_numbered_rows(rows, headers, locale, encoding)
+    return Table(numbered, name_of(rows), headers.unknown_figures, headers.hidden_rows)
 
 
 def instruct(
@@ -60,6 +84,7 @@ def instruct(
     target: Target | None = None,
     *,
     bic: str,
+    to: str = "mt543",
     channel: str = "file",
     env: str | None = None,
     date: datetime.date | str | None = None,
@@ -70,8 +95,14 @@ def instruct(
     locale: str | None = None,
     input_encoding: str | None = None,
 ) -> bytes:
-    """Write holds, releases and links as MT543 and MT541. `rows` are dicts or a table file. Nothing is sent."""
+    """Write holds, releases and links as SWIFT messages. `rows` are dicts or a table file. Nothing is sent.
+
+    `to="mt530"` is today's way: it asks Clearstream to hold or release deliveries. `to="mt543"` writes MT543 and MT541
+    for Eurex Clearing, which has not passed on holds and releases since February 2022.
+    `env` is P or S, and is needed unless every row has `envText`.
+    """
     _check_settings(
+        to=str(to),
         channel=channel,
         env=env,
         transfer=transfer,
@@ -83,19 +114,13 @@ def instruct(
         day, member = f.rptPrntEffDat.coerce(date) or datetime.date.today(), checked_bic(bic)
     except BadValue as error:
         raise ReportError(str(error), field="date") from None
-    source: Any = rows
-    refuse_to_replace(target, [source])
-    if is_source(source):
-        name = name_of(source)
-        numbered = load_numbered_rows(source, Headers(INSTRUCTIONS, Remarks(name)), locale, input_encoding)
-    else:
-        numbered, name = list(_typed_rows(source)), None
-    in_rows = {row["envText"] for _, row in numbered if row.get("envText")}
-    prefix = reference_prefix or f"{day:%y%m%d}{int(transfer):04}"
-    settings = Settings(
-        member, channel, _environment(env, in_rows, name), day, int(transfer), function_code, prefix, sender_account
-    )
-    data = instruction_file(numbered, settings, name)
+    if to == TO_THE_DEPOSITORY:
+        channel = SWIFT  # it has no other
+        if sender_account:
+            raise ReportError("an MT530 has no sender's account; leave it out", field="sender_account")
+    refuse_to_replace(target, [rows])
+    settings = Settings(to, member, channel, day, int(transfer), function_code, reference_prefix, sender_account)
+    data = instruction_file(_table(rows, locale, input_encoding), settings, env)
     if target is not None:
         with atomic_write(target) as out:
             out.write(data)

@@ -3,7 +3,21 @@
 from c7reports.model.rules import ERROR, WARNING, Rule
 from c7reports.swift.faults import Flaw
 
-MESSAGES = ("MT512", "MT518", "MT536", "MT537", "MT541", "MT543", "MT544", "MT545", "MT546", "MT547", "MT548", "MT598")
+MESSAGES = (
+    "MT512",
+    "MT518",
+    "MT530",
+    "MT536",
+    "MT537",
+    "MT541",
+    "MT543",
+    "MT544",
+    "MT545",
+    "MT546",
+    "MT547",
+    "MT548",
+    "MT598",
+)
 
 
 def _rule(id: str, level: str, meaning: str) -> Rule:

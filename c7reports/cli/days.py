@@ -270,31 +270,42 @@ def match(
 @click.option("--bic", required=True, help="The member's BIC.")
 @click.option("-o", "--output", metavar="OUT", help="The file to write; standard output without it.")
 @click.option(
+    "--to",
+    type=click.Choice(["mt543", "mt530"], case_sensitive=False),
+    default="mt543",
+    show_default=True,
+    help="mt530 for Clearstream, which is today's way, or mt543 for Eurex Clearing.",
+)
+@click.option(
     "--channel",
     type=click.Choice(["file", "swift"]),
     default="file",
     show_default=True,
-    help="With file, an MT598 header and trailer go around the messages.",
+    help="With file, an MT598 header and trailer go around the messages. An MT530 has none.",
 )
-@click.option("--env", type=ENVIRONMENTS, help="Production or simulation.  [default: the table's envText, or P]")
+@click.option("--env", type=ENVIRONMENTS, help="Production or simulation.  [default: the table's envText]")
 @click.option("--date", metavar="YYYY-MM-DD", help="The file's day.  [default: today]")
 @click.option("--transfer", type=int, default=1, show_default=True, help="The file's number within the day.")
 @click.option("--function-code", default="0000", show_default=True, help="The last part of the header's /TRNA.")
-@click.option("--reference-prefix", metavar="TEXT", help="Starts each reference.  [default: day and transfer]")
+@click.option("--reference-prefix", metavar="TEXT", help="Starts each reference, and a counter follows.")
 @click.option(
     "--sender-account",
     metavar="NNNN",
-    help="The account that instructs.  [default: the first four digits of a trade's account at CBF, or 0000]",
+    help="The account that instructs.  [default: the first four digits of a trade's account at CBF]",
 )
 @click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
 @input_encoding_option
 def instruct(rows: str, output: str | None, **options: Any) -> None:
-    """Write instructions to the clearing house, for the bank's gateway. Nothing is sent. ROWS is a table with the
-    columns action, quantity, trdNum, trdDat, trdLoc, isin, settlAcct and settlDatCtrct.
+    """Write holds, releases and links from the table ROWS, for the bank's gateway. Nothing is sent.
+
+    Today's way to hold or release is --to mt530, for Clearstream. It needs the columns action, dlvSettlAcct and csdRef.
+
+    Without it, the messages are MT543 and MT541 for Eurex Clearing, which has not passed on holds and releases since
+    February 2022. They need action, quantity, trdNum, trdDat, trdLoc, isin, instTypCod, settlAcct and settlDatCtrct.
 
     \b
     Example:
-      c7reports instruct holds.csv --bic EXMPDEFFXXX -o holds.fin
+      c7reports instruct deliveries.csv --to mt530 --env P --bic EXMPDEFFXXX -o holds.fin
     """
     with target_of(output, "text") as target:
         c7reports.instruct(source(rows), target, **options)

@@ -1,6 +1,14 @@
 """Eurex's rules. Within a level they take precedence in the order of `RULES`."""
 
-from c7reports.catalog.rules import actions_and_cash, deliveries, general, messages, netting, records
+from c7reports.catalog.rules import (
+    actions_and_cash,
+    deliveries,
+    general,
+    messages,
+    netting,
+    processing_commands,
+    records,
+)
 from c7reports.checks import file_rules, message_rules
 
 RULES = (
@@ -14,4 +22,5 @@ RULES = (
     *records.RULES,
     *dict.fromkeys(message_rules.RULES.values()),
     *messages.RULES,
+    *processing_commands.RULES,
 )

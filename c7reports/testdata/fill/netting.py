@@ -142,7 +142,7 @@ def _unequal_sums(nets: Drafts, singles: Drafts, setting: Setting) -> list[str]:
 
 
 def _balancing_singles(nets: Drafts, singles: Drafts, setting: Setting) -> Drafts:
-    """Return the further single trades that a position needs to add up, unless its given values say that it does not."""
+    """Return the further single trades that a position needs to add up, unless its given values rule that out."""
     unequal = _unequal_sums(nets, singles, setting)
     names_its_nets = all("recTypTrd" in net.given or _record_type(Draft(net.given, net.record)) for net in nets)
     if not unequal or (names_its_nets and any(all(tag in row for row in nets + singles) for tag in unequal)):
