@@ -29,7 +29,11 @@ _ENTER_AGAIN = "is an id that a spreadsheet has ruined; format the column as tex
 _FEWEST_NOISY_DIGITS = 13
 _MIDNIGHT = r"[ T]0?0:00(:00([.,]0+)?)?(Z|[+-][0-9]{2}:?[0-9]{2})?$| 12:00(:00)? ?AM$"
 # Any other time must have no zone, since the day might be another one in Frankfurt.
-_TIME_OF_DAY = re.compile(r"(,? +|T)([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.,][0-9]+)?)?( ?[AaPp][Mm]| Uhr)?$")
+_TIME_OF_DAY = re.compile(
+    r"(,? +|T)([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.,][0-9]+)?)?( ?[AaPp][Mm]| Uhr)?$"
+    r"|(?<=^[0-9]{8})[ T]?([01][0-9]|2[0-3])([0-5][0-9]){2}$"  # 20210927091502
+    r"|(?<=^[0-9-]{10})-([01][0-9]|2[0-3])(\.[0-5][0-9]){2}(\.[0-9]+)?$"  # Db2's 2021-09-27-09.15.02
+)
 _YEAR = timedelta(365)
 _MONTHS = {
     name: number

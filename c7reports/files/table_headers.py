@@ -23,13 +23,13 @@ def squeezed(name: str) -> str:
     return "".join(without_invisibles(name).split()).lower()
 
 
-def _first_like_a_record(lines: Lines, width: int) -> int | None:
+def _first_like_a_record(lines: Lines, fewest_cells: float) -> int | None:
     """Return the number of the first row that looks like a record. Titles have few cells, and labels no digits."""
     for number, cells in lines:
         values = filled(cells)
         if values and str(values[0]).rstrip().endswith(":"):  # a label, as in "Account:", "7001"
             continue
-        if len(values) >= max(2, width / 3) and any(re.search("[0-9]", str(value)) for value in values):
+        if len(values) >= max(2, fewest_cells) and any(re.search("[0-9]", str(value)) for value in values):
             return number
     return None
 
@@ -93,7 +93,7 @@ class Headers:
             start = next((index for index, score in enumerate(scores) if 2 * score > width), None)
             if start is not None:
                 tables.append(sheet if sheet.names else self._below_titles(sheet, start, width))
-            elif row := _first_like_a_record(sheet.lines, width):
+            elif row := _first_like_a_record(sheet.lines, width / 3):
                 cause = "this looks like a record, but no row names the sheet's columns; keep all records on one sheet"
                 raise self.remarks.error(cause, sheet, row)
             else:
@@ -110,7 +110,8 @@ class Headers:
 
     def _below_titles(self, sheet: Sheet, start: int, width: int) -> Sheet:
         header_row, names = sheet.lines[start]
-        if row := _first_like_a_record(sheet.lines[:start], max(width, len(filled(names)))):
+        share = 2 / 3 if self.are_only_compared else 1 / 3
+        if row := _first_like_a_record(sheet.lines[:start], share * max(width, len(filled(names)))):
             cause = f"records stand above the header, which is row {header_row}; move it to the top"
             raise self.remarks.error(cause, sheet, row)
         for number, cells in sheet.lines[:start]:

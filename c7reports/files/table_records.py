@@ -104,7 +104,7 @@ class Records:
             if self._is_header(number, cells, values):
                 extras[number] = "the header stands here again, and was left out"
             elif self._is_sum(number, cells, values):
-                extras[number] = "a sum was left out, since totals are computed anew"
+                extras[number] = "a sum was left out"
             elif self._is_remark(number, cells, values, is_below_records):
                 extras[number] = f"{quoted(' '.join(map(str, values)))} is no record, and was left out"
             else:
@@ -149,6 +149,8 @@ class Records:
         """Tell whether a row is a rule of dashes or a few words, and cannot be a record or the start of one."""
         if not any(re.search(r"[^\W_]", str(value)) for value in values):
             return True
+        if is_below_records and self.headers.are_only_compared and self._has_words_for_a_number(number, cells):
+            return True
         # Words between the records might say that those below are not meant.
         if len(values) > 3 or not (is_below_records or self.headers.are_only_compared):
             return False
@@ -167,6 +169,16 @@ class Records:
             return False
         is_cut = self.table.may_be_cut_off and number == self.table.lines[-1][0]
         return (bool(forms) and all("9" in form for form in forms)) or (is_phrase and not is_cut)
+
+    def _has_words_for_a_number(self, number: int, cells: list[Any]) -> bool:
+        """Tell whether a row has no figure, and words where the records have a trade's number with digits."""
+        if not (self.trade and self.trade in self.columns and self.numbers):
+            return False
+        line = self._line(number, cells)
+        if self.trade not in line.given or line.given & self.numbers or "9" in (words := _form(line.row[self.trade])):
+            return False
+        forms = self._forms[self.columns[self.trade]] - {words}
+        return bool(forms) and all("9" in form and not form.startswith(words) for form in forms)
 
     def _holds_words(self, column: str | None) -> bool:
         return not column or self.definition.field(column).identifies in (Identifies.NAME, Identifies.FREE_TEXT)

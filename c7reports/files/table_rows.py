@@ -1,6 +1,7 @@
 """Loads a table file as a report's header and rows. Each cell is used, named in a note, or refused."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
@@ -109,6 +110,8 @@ class _Table:
             return str(cell)
         text, is_id = str(cell), _is_id_or_code(self.fields[column])
         is_kept = self.is_our_export and not is_id
+        if is_id and not self.is_our_export and (narrow := unicodedata.normalize("NFKC", text)).isascii():
+            text = text if cell_values.without_invisibles(text).isascii() else narrow  # full-width letters and digits
         if is_id and not text.isascii() and not cell_values.without_invisibles(text).isascii():
             self.remarks.note(f"{quoted(text)} has characters that are unusual in an id", self.sheet, number, column)
         if not is_kept and (visible := cell_values.without_invisibles(text)) != text:
@@ -233,6 +236,14 @@ def _tables(
     return tables
 
 
+def _as_a_day(given: object) -> date | None:
+    """Return the report's day, or None. One that is no date is refused later, with the rest of the header."""
+    try:
+        return date.fromisoformat(str(given))
+    except ValueError:
+        return None
+
+
 def load_table(
     source: Source,
     definition: Definition,
@@ -240,7 +251,7 @@ def load_table(
     encoding: str | None = None,
     *,
     partial: bool = False,
-    day: date | None = None,
+    day: object = None,
 ) -> tuple[Row, list[Row]]:
     """Return the report header's fields, as far as the table has columns for them, and the rows.
 
@@ -248,7 +259,7 @@ def load_table(
     names it apart from the table.
     """
     remarks = Remarks(name_of(source))
-    tables = _tables(source, Headers(definition, remarks), locale, encoding, partial, day)
+    tables = _tables(source, Headers(definition, remarks), locale, encoding, partial, _as_a_day(day))
     header = _take_header(tables, remarks)
     rows = [row for table in tables for _, row in table.rows]
     _join_lookalikes(tables, definition, remarks)

@@ -230,6 +230,11 @@ def test_any_ordinary_way_of_saving_works(week, name):
     assert is_just_the_planted_amount(c7.match(week, io.BytesIO(SAVED[name]), map=MAPPING))
 
 
+def test_empty_json_lines_lack_every_trade(week, tmp_path):
+    (path := tmp_path / "books.jsonl").touch()
+    assert classes(c7.match(week, path, map=MAPPING)) == {"only_report": 16}
+
+
 def test_columns_that_are_not_named_are_carried_along(week):
     result = c7.match(week, TEXT.replace("Sachbearbeiter", "place").encode(), map=MAPPING)
     assert result.different[0]["other"]["place (column 8)"] == "Weiß"

@@ -194,6 +194,7 @@ def test_a_heading_that_stands_twice_is_chosen_by_its_number():
         [SALE, PURCHASE, ";Summe;107;1.070,00;"],
         [SALE, "Zwischensumme;;100;1.000,00;EUR", PURCHASE, "EUR Ergebnis;;;1.070,00;"],
         [SALE, ";;;1.000,00;EUR", PURCHASE, ";;;70,00;EUR", ";;107;1.070,00;"],
+        [SALE, PURCHASE, "Sous-total;;107;1.070,00;", "EUR;;;1.070,00;", "TRAILER;2"],
         [SALE, "Seite 1 von 2", HEADER, PURCHASE],
     ],
 )
@@ -205,6 +206,21 @@ def test_sums_and_closing_lines_are_left_out_with_a_note(lines, caplog):
 @pytest.mark.parametrize("line", [";;;1.071,00;EUR", ";B;7;70,00;EUR", "3;B;7", "3"])
 def test_a_broken_row_is_not_taken_for_a_sum_or_a_closing_line(line):
     assert "row 4" in refusal(SALE, PURCHASE, line)
+
+
+def test_words_in_place_of_a_number_make_no_sum_of_other_figures():
+    assert classes(matched(SALE, PURCHASE, "offen;B;8;80,00;EUR")) == AGREE | {"only_other": 1}
+    assert classes(matched(SALE, PURCHASE, "offen;B;7;70,00;EUR")) == AGREE | {"only_other": 1}
+
+
+def test_a_title_may_have_several_cells_but_is_no_record():
+    def below(line):
+        table = f"{line}\n{HEADER}\n{SALE}\n{PURCHASE}\n".encode()
+        return c7.match(REPORT.to_xml(), table, map={"against": "pending", "locale": "de_DE", "columns": COLUMNS})
+
+    assert classes(below("Konto;7001;Example Bank")) == AGREE
+    with pytest.raises(c7.ReportError, match="records stand above the header"):
+        below(SALE)
 
 
 def test_books_that_are_cut_off_anywhere_do_not_agree():

@@ -277,9 +277,12 @@ def test_a_hidden_sheet_with_records_is_refused():
         ("trdNum", "100404.0", "100404"),
         ("trdNum", "100404,00", "100404"),
         ("trdNum", "1.00404E+05", "100404"),
+        ("trdNum", "\uff14711", "4711"),
         ("trdLoc", "xetr", "XETR"),
         ("settlCurrency", "Eur", "EUR"),
         ("isin", "de0005140008", "DE0005140008"),
+        ("trdDat", "20210927091502", date(2021, 9, 27)),
+        ("trdDat", "2021-09-27-09.15.02.000000", date(2021, 9, 27)),
         ("trdDat", "30.09.21", date(2021, 9, 30)),
     ],
 )
@@ -293,6 +296,11 @@ def test_a_two_digit_year_puts_no_past_day_into_the_future(column, locale, monke
     monkeypatch.setattr("c7reports.files.table_rows._today", lambda: date(2029, 1, 1))
     with pytest.raises(c7.ReportError, match=r"'21\.09\.30' is ambiguous.*four digits"):
         built(locale, **{"rptPrntEffDat": "2021-09-30", column: "21.09.30"})
+
+
+def test_a_two_digit_year_puts_no_trade_after_the_day_that_the_caller_names():
+    with pytest.raises(c7.ReportError, match="ambiguous"):
+        load_table(table_of("trdDat=21.09.24"), c7.REPORTS["CB830"], day="2021-09-29")
 
 
 def test_dates_that_are_close_only_with_the_year_first_are_refused():
@@ -404,6 +412,6 @@ def test_a_partial_table_needs_no_mandatory_column_but_has_no_wrong_one():
 
 
 def test_an_empty_amount_and_an_odd_id_are_named(caplog):
-    assert built(remAmnt="", trdNum="\uff14711")["remAmnt"] is None
+    assert built(remAmnt="", trdNum="Ä4711")["remAmnt"] is None
     assert "row 2: remAmnt: the cell is empty" in caplog.text
-    assert "row 2: trdNum: '\uff14711' has characters that are unusual" in caplog.text
+    assert "row 2: trdNum: 'Ä4711' has characters that are unusual" in caplog.text

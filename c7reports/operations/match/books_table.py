@@ -22,6 +22,8 @@ from c7reports.wording import did_you_mean, display_list, quoted
 CURRENCY = "settlCurrency"
 _MOST_DIGITS = 30
 _MOST_ERRORS = 20
+_MOST_LABELS = 100  # with more trade numbers that have no digit, those are no labels of sums
+_DIGIT = re.compile("[0-9]")
 _NUMBERED = re.compile(r"(.+)\[([1-9][0-9]{0,4})\]")  # Währung[2] is the second column with that heading
 
 
@@ -173,20 +175,28 @@ def _is_sum_of(row: Row, above: Sequence[Row], numbers: set[str]) -> bool:
 
 
 def _without_sums(rows: list[tuple[int, Row]], headers: _MappedHeaders) -> list[tuple[int, Row]]:
-    """Leave out the sums that have no label. Refuse any other row without a trade's number."""
+    """Leave out the sums that only their figures give away. Refuse any other row without a trade's number."""
     numbers = {column for column in headers.wanted if isinstance(headers.definition.field(column).format, Number)}
-    remarks, records, start = Remarks(headers.remarks.file), list[Row](), 0
+    remarks, kept, records, start = Remarks(headers.remarks.file), [], list[Row](), 0
+    in_words = [label for _, row in rows if (label := row.get("trdNum")) and not _DIGIT.search(label)]
+    labels = set(in_words) if len(in_words) <= min(_MOST_LABELS, len(rows) / 2) else set()
     for number, row in rows:
-        if "trdNum" in row:
-            records.append(row)
-        elif _is_sum_of(row, records[start:], numbers) or _is_sum_of(row, records, numbers):
-            remarks.note("a sum without a label was left out", headers.sheet, number)
-            start = len(records)
-        else:
+        label = row.get("trdNum")
+        if label is None or label in labels:
+            rest = {column: value for column, value in row.items() if column != "trdNum"}
+            if label in headers.currencies.values():
+                rest[CURRENCY] = label
+            if _is_sum_of(rest, records[start:], numbers) or _is_sum_of(rest, records, numbers):
+                remarks.note("a sum of the rows above was left out", headers.sheet, number)
+                start = len(records)
+                continue
+        if label is None:
             cause = "the cell is empty, and the row is no sum of those above it"
             raise headers.remarks.error(cause, headers.sheet, number, "trdNum")
+        kept.append((number, row))
+        records.append(row)
     remarks.tell()
-    return [(number, row) for number, row in rows if "trdNum" in row]
+    return kept
 
 
 def _choose_figures(number: int, row: Row, headers: _MappedHeaders) -> BooksRow:
@@ -210,7 +220,9 @@ def _add_other_cells(rows: Sequence[BooksRow], headers: _MappedHeaders, fields: 
     for index, name in headers.carried.items():
         carried[index] = f"{name} (column {index + 1})" if name in taken else name
         taken.add(name)
-    amounts = [] if CURRENCY in headers.indexes else [headers.indexes[column] for column in headers.amounts]
+    amounts = [
+        i for column, i in headers.indexes.items() if column in headers.amounts and CURRENCY not in headers.indexes
+    ]
     for number, row, _ in rows:
         cells = cells_of.pop(number)
         if currency := next(filter(None, (currency_beside(cells[i]) for i in amounts if i < len(cells))), None):
