@@ -19,13 +19,13 @@ from c7reports.ledger.sources import kind_of_store, open_ledger
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.filters import Filter, comparisons_in
-from c7reports.model.findings import UNCHECKED, Finding, announce
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, announce
 from c7reports.model.rows import flat_document, flatten
 from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.operations.load import Load, Loader, with_tables
-from c7reports.operations.result import Result, dated_reasons, errors_in
+from c7reports.operations.result import Result, dated_reasons, errors_in, sentences
 from c7reports.operations.stats import Stats, settlement_rates
-from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_trades
+from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_trades, listed_columns
 from c7reports.wording import display_list, notify
 from c7reports.xml.scanner import Scanner
 
@@ -51,7 +51,7 @@ class Trades(list[Row], Result):
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Write the rows. The options are those of `render` for that format, such as `locale`."""
         form = output_for(target, to)
-        columns = self._columns or (None if form in ("text", "html") else COLUMNS)
+        columns = self._columns or {"text": listed_columns(self._rows), "html": None}.get(form, COLUMNS)
         about = self._about
         document = dataclasses.replace(about, events=flat_document(TRADES, about.header, self._rows, about.name).events)
         presentation = Presentation(target, form, OURS, columns=columns, **options)
@@ -92,9 +92,12 @@ def trades(
         about = chosen.apply(about)
         rows = list(flatten(about))
         chosen.finish(place)
-    if lacking := display_list(findings, 5):
-        about.remarks = [f"Figures and states may be wrong: {lacking}."]
+    notes = [each for each in findings if each.severity is NOTE]
+    about.remarks = sentences(notes)
+    if lacking := display_list([each for each in findings if each.severity is not NOTE], 5):
+        about.remarks.insert(0, f"Figures and states may be wrong: {lacking}.")
         notify(f"{place}: figures and states may be wrong: {lacking}")
+    announce(notes)
     notify(f"{place}: these are the trades of {ledger.inbox.recipient}, from the reports of {ledger.inbox.days}")
     return Trades(sorted_rows(rows, order, dict.get), about, shown, findings)
 

@@ -194,7 +194,13 @@ YES_OR_NO = {"Y": "yes", "N": "no"}
 
 # Values that later releases are known to have added. We have no manual for them, so rules pass over them.
 LATER_CURRENCIES = {"NOK": "Norwegian krone"}
-LATER_DEPOSITORIES = {"EOC": "Euroclear"}
+LATER_DEPOSITORIES = {
+    "EOC": "Euroclear",
+    "SIC": "Euroclear France",
+    "NEC": "Euroclear Nederland",
+    "CIK": "Euroclear Belgium",
+    "MOT": "Euronext Securities Milan",
+}
 LATER_INFORMATION = dict.fromkeys(
     [
         "REPO NET DELIVERY INFORMATION",

@@ -11,11 +11,13 @@ from c7reports.catalog import fields as f
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, Row
 from c7reports.model.market import business_days_between, is_business_day
-from c7reports.model.values import EXACT, NO_AMOUNT, Integer, Text
+from c7reports.model.values import EXACT, NO_AMOUNT, Boolean, Integer, Text
 from c7reports.model.views import RowSums
 
 ACTIONS, PAYMENTS, PENDING, SETTLED, TRADED = FAMILIES = "CB83x", "CD85x", "CE86x", "CE87x", "CE89x"
 SALE, PURCHASE = "S", "B"
+REPO_VENUE, OFFSET_BLOCK = "XERE", "REPO OFFSET BLOCK INFORMATION"
+OPEN_END = date(2099, 12, 31)  # the due date of an open repo's term leg
 
 
 class TradeStatus(StrEnum):
@@ -78,6 +80,17 @@ LATENESS = Field(
     {NOT_DUE: "", **dict.fromkeys(LATE_BANDS, "a fail: failing, or overdue")},
     title="Lateness",
 )
+REPO = Field(
+    "repo",
+    Boolean(),
+    "Whether the trade is a leg of a repo.",
+    labels={"true": "yes", "false": "no"},
+    heading="Repo",
+    title="Repo",
+)
+
+# A repo's two legs share a number, and differ in the side. Where we clear both parties, four do.
+LEG_TAGS = ("buySellInd", "membTrdngIdCod", "acctTyp")
 
 
 class LegId(NamedTuple):
@@ -87,7 +100,11 @@ class LegId(NamedTuple):
     isin: str | None
     trade_date: date | None
     number: str | None
-    leg: tuple[str | None, ...] = ()  # tells apart the legs that share a number; a trade of one leg needs nothing
+    leg: tuple[str | None, ...] = ()  # a repo's values of `LEG_TAGS`; any other trade has one leg, and needs none
+
+    @property
+    def is_repo(self) -> bool:
+        return bool(self.leg)
 
     @property
     def has_number(self) -> bool:
@@ -98,13 +115,35 @@ class LegId(NamedTuple):
         return None not in self and self.has_number
 
     def row(self) -> Row:
-        return {"membClgIdCod": self.member, "isin": self.isin, "trdDat": self.trade_date, "trdNum": self.number}
+        row = {"membClgIdCod": self.member, "isin": self.isin, "trdDat": self.trade_date, "trdNum": self.number}
+        return row | dict(zip(LEG_TAGS, self.leg, strict=False))
+
+    @property
+    def other_leg(self) -> "LegId":
+        """The same party's other leg of a repo, which is on the opposite side."""
+        side, *party = self.leg
+        return self._replace(leg=(PURCHASE if side == SALE else SALE, *party))
+
+
+def is_repo(row: Row) -> bool:
+    return row.get("trdLoc") == REPO_VENUE or (row.get("infoList") or "")[:4] == "REPO"
+
+
+def repos_apart(row: Row) -> str:
+    """Return the word for the line of sums that a repo goes into, since its amounts would swamp the others."""
+    return "repos" if row.get("repo") or is_repo(row) else ""
+
+
+def currency_label(row: Row) -> str:
+    """Return the name of a line of figures, such as "EUR" or "EUR repos"."""
+    return f"{row['settlCurrency']} {repos_apart(row)}".strip()
 
 
 def leg_of(row: Row) -> LegId:
     """Return the identity of a record's trade. This is the one place that derives it."""
     get = row.get
-    return LegId(get("membClgIdCod"), get("isin"), get("trdDat"), get("trdNum"))
+    leg = tuple(map(get, LEG_TAGS)) if is_repo(row) else ()
+    return LegId(get("membClgIdCod"), get("isin"), get("trdDat"), get("trdNum"), leg)
 
 
 def numbered_leg_of(row: Row) -> LegId | None:
@@ -157,7 +196,12 @@ def payment(row: Row) -> tuple[Decimal | None, ...]:
 
 # A trade that is split over deliveries repeats its remaining amount in each.
 REMAINING_SUMS = RowSums(
-    ("To receive", "To pay", "Net"), lambda row: cash_flow(row, f.remAmnt), "trade", numbered_leg_of, is_per_trade=True
+    ("To receive", "To pay", "Net"),
+    lambda row: cash_flow(row, f.remAmnt),
+    "trade",
+    numbered_leg_of,
+    kind_of=repos_apart,
+    is_per_trade=True,
 )
 
 

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Container, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from decimal import localcontext
 from functools import partial
 from itertools import count
@@ -17,7 +17,7 @@ from c7reports.inbox.copies import Entry, resolve_copies
 from c7reports.inbox.inbox import Inbox
 from c7reports.inbox.index import BrokenFile, Index, MessageFiles, ReportFile, ReportKey, index_files
 from c7reports.model.catalog import Catalog
-from c7reports.model.events import Document, EventKind, Node
+from c7reports.model.events import RECORD, Document, EventKind, Node
 from c7reports.model.fields import Row
 from c7reports.model.rows import flatten
 from c7reports.model.rules import ERROR
@@ -88,6 +88,11 @@ class FolderInbox(Inbox[ReportFile]):
 
     def _resolve(self, key: ReportKey, files: list[ReportFile], headless: list[BrokenFile]) -> Entry[ReportFile]:
         return resolve_copies(key, files, headless, self.scanner, self.opener)
+
+    def has_records(self, copy: ReportFile) -> bool:
+        with closing(EntryOpener()) as opener, suppress(ReportError):
+            return any(kind is RECORD for kind, _ in self.scanner.read(opener.open(copy.address)).events)
+        return True
 
     def document(self, file: ReportFile) -> Document:
         """Open a report. Its events must be taken before the next document is."""

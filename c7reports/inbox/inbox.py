@@ -113,6 +113,10 @@ class Inbox(Generic[AnyCopy]):
     def _resolve(self, key: ReportKey, files: list[AnyCopy], headless: list[BrokenFile]) -> Entry[AnyCopy]:
         raise NotImplementedError
 
+    def has_records(self, copy: AnyCopy) -> bool:
+        """Tell whether a report holds anything. One that cannot be read may."""
+        raise NotImplementedError
+
     def _headless_copies(self, key: ReportKey) -> list[BrokenFile]:
         own = (each for each in self.broken if key.day and (each.code, each.day) == (key.code, key.day))
         return [each for each in own if each.may_be_for(key.recipient)]
@@ -214,6 +218,9 @@ class RecipientInbox:
         """Return the entries of all reports that came, whole or not, by day and code. No family means all."""
         codes = self.codes(*families or self._codes)
         return [self.entry(code, day) for day, code in self._came if code in codes]
+
+    def entries_of_day(self, day: date) -> list[Entry[Any]]:
+        return [self.entry(code, day) for came, code in self._came if came == day]
 
     def has_ever_come(self, code: str) -> bool:
         """Tell whether the recipient gets a report, going by all days, even those that were not chosen."""

@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from c7reports.catalog import trades
+from c7reports.catalog import codes, trades
 from c7reports.catalog.common import has_corporate_action
 from c7reports.catalog.trades import ActionType, LegId, RecordType, ReleaseStatus, SettlementStatus, TradeStatus, leg_of
 from c7reports.inbox.index import ReportKey
@@ -24,6 +24,10 @@ class Code(NamedTuple, Generic[Known]):
 
     text: str | None
     known: Known | None
+
+    @property
+    def is_unknown(self) -> bool:
+        return self.known is None and self.text is not None
 
 
 @lru_cache(maxsize=1024)
@@ -111,14 +115,15 @@ class Traded(TradeEvent):
     kind: Code[RecordType]
     net_number: str | None  # of the net trade that a single trade went into
     has_corporate_action: bool
+    has_own_position: bool  # a net trade's number is that of its position. This decides where its kind is unknown
 
     @property
     def is_single(self) -> bool:
-        return self.kind.known is RecordType.SINGLE
+        return not self.has_own_position if self.kind.is_unknown else self.kind.known is RecordType.SINGLE
 
     @property
     def is_net(self) -> bool:
-        return self.kind.known in (RecordType.NET, RecordType.GROSS)
+        return self.kind.text is not None and not self.is_single
 
 
 @dataclass(slots=True)
@@ -132,9 +137,12 @@ class Pending(TradeEvent):
     delivery: str | None
     delivery_account: str | None
     has_corporate_action: bool
+    listed_under: str | None  # the kind of delivery
 
     @property
     def is_held(self) -> bool:
+        if self.release.is_unknown:
+            return bool(self.quantity_on_hold)
         return self.release.known in (ReleaseStatus.HELD, ReleaseStatus.PARTLY_HELD)
 
 
@@ -148,6 +156,12 @@ class Settled(TradeEvent):
     delivery: str | None
     settlement: tuple[object, ...]  # tells a delivery's settlements of one day apart
     has_corporate_action: bool
+    listed_under: str | None  # the kind of delivery
+
+    @property
+    def is_delivered(self) -> bool:
+        """Whether it settled against its amount, and not by a buy-in, in cash or in a way that we do not know."""
+        return self.status.known in (SettlementStatus.SETTLED, SettlementStatus.PART)
 
 
 @dataclass(slots=True)
@@ -157,6 +171,7 @@ class Action(TradeEvent):
     kind: Code[ActionType]
     day: date | None
     performed_by: str | None
+    remaining: Size
 
 
 @dataclass(slots=True)
@@ -169,6 +184,10 @@ class Payment(TradeEvent):
     type: str | None
     description: str | None
     reference: str | None
+
+    @property
+    def has_unknown_type(self) -> bool:
+        return self.type is not None and self.type not in codes.CASH_TYPES
 
 
 def _date(value: Any) -> date | None:
@@ -198,8 +217,9 @@ def _basics(report: ReportKey, line: int, row: Row, kept: Row) -> tuple[ReportKe
 
 
 def _traded(report: ReportKey, line: int, row: Row, kept: Row) -> Traded:
-    kind, net_number = _code(RecordType, row.get("recTypTrd")), row.get("cashNetPosTrdId") or row.get("netPosTrdId")
-    return Traded(*_basics(report, line, row, kept), kind, net_number, has_corporate_action(row))
+    kind, positions = _code(RecordType, row.get("recTypTrd")), (row.get("cashNetPosTrdId"), row.get("netPosTrdId"))
+    net_number, is_own = positions[0] or positions[1], row.get("trdNum") in positions
+    return Traded(*_basics(report, line, row, kept), kind, net_number, has_corporate_action(row), is_own)
 
 
 def _pending(report: ReportKey, line: int, row: Row, kept: Row) -> Pending:
@@ -212,6 +232,7 @@ def _pending(report: ReportKey, line: int, row: Row, kept: Row) -> Pending:
         delivery=_given(row.get("dlvId")),
         delivery_account=_given(row.get("dlvSettlAcct")),
         has_corporate_action=has_corporate_action(row),
+        listed_under=row.get("infoList"),
     )
 
 
@@ -227,12 +248,14 @@ def _settled(report: ReportKey, line: int, row: Row, kept: Row) -> Settled:
         delivery=_given(row.get("dlvId")),
         settlement=tuple(map(row.get, _OF_THE_SETTLEMENT)),
         has_corporate_action=has_corporate_action(row),
+        listed_under=row.get("infoList"),
     )
 
 
 def _action(report: ReportKey, line: int, row: Row, kept: Row) -> Action:
     kind, day = _code(ActionType, row.get("actnTyp")), _date(row.get("trdUpdDat"))
-    return Action(*_basics(report, line, row, kept), kind, day, row.get("performedBy"))
+    remaining = Size(row.get("remQty"), row.get("remAmnt"))
+    return Action(*_basics(report, line, row, kept), kind, day, row.get("performedBy"), remaining)
 
 
 def _payment(report: ReportKey, line: int, row: Row, kept: Row) -> Payment:
@@ -258,4 +281,5 @@ EVENT_OF: dict[str, Callable[[ReportKey, int, Row, Row], TradeEvent]] = {
 STATE_TAGS = (
     *("membClgIdCod", "isin", "trdDat", "trdNum", *TERM_TAGS, "recTypTrd", "remQty", "remAmnt", "trdStat"),
     *("releaseStat", "settlDatActual", "settlStat", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt", "actnTyp"),
+    *("infoList", "qtyHold", "netPosTrdId", "cashNetPosTrdId"),
 )

@@ -1,8 +1,8 @@
 """The ledger: one recipient's events by report, and the state of each trade. A folder and a store give the same."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -11,12 +11,15 @@ from typing import Any
 from c7reports.catalog import trades
 from c7reports.catalog.trades import ACTIONS, PENDING, SETTLED, TRADED, ActionType, LegId, SettlementStatus, TradeStatus
 from c7reports.files.progress import Progress
-from c7reports.inbox.copies import Entry
+from c7reports.inbox.copies import Entry, Status
 from c7reports.inbox.inbox import RecipientInbox
 from c7reports.inbox.index import ReportKey
-from c7reports.ledger.events import NOTHING, Settled, Size, Terms, TradeEvent, add
-from c7reports.ledger.reports import OpenLeg, ReportEvents
+from c7reports.ledger.calendar import days_counting_for, is_passed_over
+from c7reports.ledger.events import NOTHING, Settled, Size, Terms, Traded, TradeEvent, add, subtract
+from c7reports.ledger.reports import OpenLeg, RepoLegs, ReportEvents
+from c7reports.ledger.unknown_codes import UnknownCode, UnknownCodes, codes_of
 from c7reports.model.findings import UNCHECKED, Finding, Kind
+from c7reports.model.market import is_business_day
 from c7reports.model.values import NO_AMOUNT
 
 
@@ -29,6 +32,7 @@ class State(StrEnum):
     OPEN = "open"
     BOUGHT_IN = "bought in"
     CASH_SETTLED = "cash settled"
+    SETTLED_OTHERWISE = "settled otherwise"
     SETTLED_LATE = "settled late"
     SETTLED = "settled"
     DELETED = "deleted"
@@ -42,6 +46,7 @@ MEANINGS = {
     State.OPEN: "pending, and not yet due",
     State.BOUGHT_IN: "closed by a buy-in",
     State.CASH_SETTLED: "closed by a payment in place of the delivery",
+    State.SETTLED_OTHERWISE: "closed in a way whose code we do not know, such as a pair-off",
     State.SETTLED_LATE: "settled after its due date",
     State.SETTLED: "settled, and not after its due date as far as that is known",
     State.DELETED: "deleted by Eurex",
@@ -67,6 +72,15 @@ class LegState:
     deleted_on: date | None = None
     last_pending: date | None = None  # the last day on whose evening it was pending
     latest: tuple[date, Size] | None = None  # its size as of the last report that has it; a corporate action changes it
+    left: Decimal | None = None  # the quantity that no settlement accounts for, if a report tells what there was
+    ends_unknown: bool = False  # whether we do not know the status of its last settlement
+    unknown_codes: tuple[UnknownCode, ...] = ()
+
+    def note_codes(self, events: Iterable[TradeEvent]) -> None:
+        for event in events:
+            for code in codes_of(event):
+                if code not in self.unknown_codes:
+                    self.unknown_codes += (code,)
 
     def note_size(self, day: date, size: Size) -> None:
         if None not in size and (self.latest is None or day >= self.latest[0]):
@@ -81,12 +95,15 @@ class LegState:
     def add_settlement(self, event: Settled) -> None:
         assert event.day
         self.settled = self.settled.plus(event.settled)
-        self.last_settled = max(event.day, self.last_settled or event.day)
+        if not self.last_settled or event.day >= self.last_settled:
+            self.last_settled, self.ends_unknown = event.day, not event.status.known
+        if event.report.day and event.report.day > (self.last_pending or date.min):
+            self.left = subtract(self.left, event.settled.quantity)
         if event.status.known is SettlementStatus.BOUGHT_IN:
             self.closed_by = State.BOUGHT_IN
         elif event.status.known is SettlementStatus.CASH_SETTLED:
             self.closed_by = self.closed_by or State.CASH_SETTLED
-        else:
+        elif event.is_delivered:
             if self.terms.due and event.day <= self.terms.due:
                 self.amount_on_time = add(self.amount_on_time, event.settled.amount)
             if event.status.known is SettlementStatus.SETTLED:
@@ -106,6 +123,8 @@ class LegState:
             return State.HELD if self.open.hold else State.OPEN
         if self.closed_by:
             return self.closed_by
+        if self.ends_unknown and not self.left:
+            return State.SETTLED_OTHERWISE
         if self.settled_on:
             return State.SETTLED_LATE if self.terms.due and self.settled_on > self.terms.due else State.SETTLED
         return State.DELETED if self.deleted_on else State.UNKNOWN
@@ -113,7 +132,7 @@ class LegState:
     @property
     def is_on_time(self) -> bool:
         due = self.terms.due
-        return bool(due and self.settled_on and self.settled_on <= due and not self.closed_by)
+        return bool(due and self.settled_on and self.settled_on <= due and not (self.closed_by or self.ends_unknown))
 
     @property
     def days_late(self) -> int | None:
@@ -142,6 +161,8 @@ class States:
     legs: dict[LegId, LegState] = field(default_factory=dict)
     as_of: date | None = None  # the day of the pending report that gives the open figures
     needing_unsound: dict[date, set[ReportKey]] = field(default_factory=dict)  # by due date
+    unknown_codes: UnknownCodes = field(default_factory=UnknownCodes)
+    _repos: list[LegState] = field(default_factory=list)
     _without_number: Counter[ReportKey] = field(default_factory=Counter)
 
     def _state_of(self, event: TradeEvent) -> LegState | None:
@@ -150,13 +171,24 @@ class States:
                 self._without_number[event.report] += 1
                 return None
             state = self.legs[event.leg] = LegState(event.leg, event.terms)
+            if event.leg.is_repo:
+                self._repos.append(state)
         return state
+
+    def _note_codes(self, state: LegState, events: Sequence[TradeEvent]) -> None:
+        state.note_codes(events)
+        if state.unknown_codes:
+            self.unknown_codes.add(events)
 
     def add_traded(self, report: ReportEvents) -> None:
         for trade in report.net_trades:
             is_new = trade.first.leg not in self.legs
-            if (state := self._state_of(trade.first)) and is_new and trade.events[1:]:
-                state.terms = state.terms._replace(quantity=trade.size.quantity, amount=trade.size.amount)
+            if (state := self._state_of(trade.first)) and is_new:
+                if trade.events[1:]:
+                    state.terms = state.terms._replace(quantity=trade.size.quantity, amount=trade.size.amount)
+                state.left = state.terms.quantity
+                self._note_codes(state, trade.events)
+        self.unknown_codes.add(each for each in report.of_kind(Traded) if each.kind.is_unknown)
 
     def add_pending(self, report: ReportEvents) -> None:
         """Add a pending report, the latest first. That one gives the open figures, and settles the due date."""
@@ -168,18 +200,27 @@ class States:
                     state.terms = state.terms._replace(due=due)
                 state.last_pending, state.open = report.day, leg if report.day == self.as_of else None
                 state.note_size(report.day, leg.terms.size)
+                state.left = leg.remaining.quantity
+                self._note_codes(state, leg.events)
 
     def add_settled(self, report: ReportEvents) -> None:
         for settlements in report.settled_legs:
             if state := self._state_of(settlements[0]):
                 state.note_size(report.day, settlements[0].terms.size)
+                self._note_codes(state, settlements)
+                if state.leg.is_repo and not state.terms.due and settlements[0].day == state.leg.trade_date:
+                    state.terms = state.terms._replace(due=settlements[0].day)  # so it was never pending
                 for event in settlements:
                     state.add_settlement(event)
 
     def add_actions(self, report: ReportEvents) -> None:
-        for event in report.actions:
-            if event.kind.known is ActionType.DELETE and (state := self.legs.get(event.leg)):
-                state.deleted_on = state.deleted_on or report.day
+        telling = [each for each in report.actions if each.kind.known is ActionType.DELETE or each.kind.is_unknown]
+        repos = RepoLegs((state.leg, state.terms) for state in self._repos if telling)
+        for event in telling:
+            if state := self.legs.get(repos.acted_on(event)):
+                self._note_codes(state, [event])
+                if event.kind.known:
+                    state.deleted_on = state.deleted_on or report.day
 
     def add_unsound(self, report: ReportEvents) -> None:
         """Record which due dates need a report that is left out, because it settles a part of a trade by then."""
@@ -217,11 +258,28 @@ class Ledger:
     def report(self, code: str, day: date) -> ReportEvents | None:
         return self.read(self.inbox.entry(code, day))
 
+    def since_the_day_before(self, code: str, day: date) -> ReportEvents | None:
+        """Return a day's report, with the events of the days that were passed over before it.
+
+        On a day off, a report that did not come is empty. A pending report shows one evening, and is given as it is.
+        """
+        entry = self.inbox.entry(code, day)
+        report = self.read(entry)
+        if code in self.inbox.codes(PENDING):
+            return report
+        if entry.status is Status.MISSING and not is_business_day(day):
+            report = ReportEvents(entry.key, str(entry.key))
+        earlier = [self.report(code, each) for each in days_counting_for(self.inbox, day)] if report else []
+        if report and (events := [event for each in earlier if each for event in each.events]):
+            return replace(report, events=events + report.events)
+        return report
+
     def states(self, progress: Progress | None = None, only_sound: bool = False) -> States:
         """Follow each net trade through all reports on hand, or through those without an error."""
         states, entries = States(), self.inbox.entries
         steps = [(states.add_traded, entry) for entry in entries(TRADED)]
-        steps += [(states.add_pending, entry) for entry in reversed(entries(PENDING))]
+        pending = [each for each in entries(PENDING) if each.key.day and not is_passed_over(self.inbox, each.key.day)]
+        steps += [(states.add_pending, entry) for entry in reversed(pending)]
         steps += [(states.add_settled, entry) for entry in entries(SETTLED)]
         steps += [(states.add_actions, entry) for entry in entries(ACTIONS)]
         for done, (add_report, entry) in enumerate(steps, 1):

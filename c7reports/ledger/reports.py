@@ -41,11 +41,8 @@ REPEATED_NET_TRADES = Kind(
     UNCHECKED,
     "{subject}: a net trade stands several times with different figures, so those are not known: {numbers:list}",
 )
-UNKNOWN_RECORD_TYPES = Kind(
-    "unknown-record-types",
-    UNCHECKED,
-    "{subject}: {count:count record} left out, since their recTypTrd is neither a net nor a single trade's: "
-    "{types:list}",
+NO_RECORD_TYPE = Kind(
+    "no-record-type", UNCHECKED, "{subject}: {count:count record} left out, since an empty recTypTrd may mean anything"
 )
 DISAGREEING_RECORDS = Kind(
     "disagreeing-records", UNCHECKED, "{subject}: a trade's records disagree on what remains of it: {numbers:list}"
@@ -110,6 +107,15 @@ class Trade(NamedTuple):
         return self.first.record | {"totQty": quantity, "totAmnt": amount, "accrIntAmnt": interest}
 
 
+def _is_block(status: Code[TradeStatus]) -> bool:
+    return status.is_unknown or status.known in (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED)
+
+
+def _gravity(status: Code[TradeStatus]) -> tuple[bool, bool]:
+    """Order statuses: a buy-in first, and then any other block."""
+    return status.known is not TradeStatus.BUY_IN, not _is_block(status)
+
+
 class OpenLeg(NamedTuple):
     """A pending trade with its event for each delivery. A block or a hold on any of them counts for the trade."""
 
@@ -133,7 +139,7 @@ class OpenLeg(NamedTuple):
 
     @property
     def status(self) -> Code[TradeStatus]:
-        return next((each for each in self.events if each.status.known is TradeStatus.BUY_IN), self.first).status
+        return min((each.status for each in self.events), key=_gravity) if self.events[1:] else self.first.status
 
     @property
     def hold(self) -> Pending | None:
@@ -142,9 +148,13 @@ class OpenLeg(NamedTuple):
 
     @property
     def is_stuck(self) -> bool:
-        """Whether it is held or blocked, so that it will not settle as things stand."""
-        blocked = (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED)
-        return bool(self.hold) or self.status.known in blocked
+        """Whether it is held or blocked, or has a status that may mean so, and so may not settle as things stand."""
+        return any(each.is_held or each.release.is_unknown or _is_block(each.status) for each in self.events)
+
+    @property
+    def is_offset(self) -> bool:
+        """Whether it is a repo's leg whose securities cancel against another's, so that none are delivered."""
+        return all(each.listed_under == trades.OFFSET_BLOCK for each in self.events)
 
     @property
     def age(self) -> int | None:
@@ -170,6 +180,25 @@ class OpenLeg(NamedTuple):
         quantity, amount = self.remaining
         figures = {"qtyHold": release.quantity_on_hold, "remQty": quantity, "remAmnt": amount}
         return self.first.record | statuses | figures
+
+
+class RepoLegs:
+    """Finds the leg that an action is on. An action report has no account type, which is part of a leg's identity."""
+
+    def __init__(self, legs: Iterable[tuple[LegId, Terms]]) -> None:
+        self._by_number: dict[LegId, dict[LegId, Terms]] = {}
+        for leg, terms in legs:
+            if leg.is_repo:
+                self._by_number.setdefault(leg._replace(leg=()), {})[leg] = terms
+
+    def acted_on(self, action: Action) -> LegId:
+        """Return the one leg that fits, or else the action's own identity, which is right for any other trade."""
+        party = attrgetter("venue", "side", "trading_member")
+        legs = self._by_number.get(action.leg._replace(leg=()), {})
+        fitting = [leg for leg, terms in legs.items() if party(terms) == party(action.terms)]
+        if fitting[1:]:  # one trading member is both parties
+            fitting = [leg for leg in fitting if legs[leg].amount == action.remaining.amount]
+        return fitting[0] if len(fitting) == 1 else action.leg
 
 
 class Delivery(NamedTuple):
@@ -260,8 +289,8 @@ class ReportEvents:
         repeated = (trade for trade in self.net_trades if trade.events[1:])
         if numbers := [trade.first.leg.number for trade in repeated if _differ(trade.events, "terms.size")]:
             yield REPEATED_NET_TRADES(self.name, numbers=numbers)
-        if types := [each.kind.text for each in self.of_kind(Traded) if not each.kind.known]:
-            yield UNKNOWN_RECORD_TYPES(self.name, count=len(types), types=types)
+        if count := sum(each.kind.text is None for each in self.of_kind(Traded)):
+            yield NO_RECORD_TYPE(self.name, count=count)
         split = (leg for leg in self.open_legs if leg.events[1:])
         if numbers := [leg.first.leg.number for leg in split if _differ(leg.events, "remaining")]:
             yield DISAGREEING_RECORDS(self.name, numbers=numbers)

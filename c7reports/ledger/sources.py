@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any
@@ -19,7 +19,7 @@ from c7reports.inbox.selection import Selection
 from c7reports.ledger.events import EVENT_OF, STATE_TAGS
 from c7reports.ledger.ledger import Ledger, Reader
 from c7reports.ledger.reports import Keeping, ReportEvents
-from c7reports.ledger.store import Store, StoredReport, stored_name
+from c7reports.ledger.store import ROW_NUMBER, Store, StoredReport, stored_name
 from c7reports.ledger.tables import tables_of
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole
@@ -108,6 +108,12 @@ class StoreInbox(Inbox[Copy]):
         if stored.unusable:
             return _StoredEntry(key, unusable=stored.unusable)
         return Entry(key, files, problems=stored_errors(stored))
+
+    def has_records(self, copy: Copy) -> bool:
+        with suppress(ReportError):
+            table = tables_of(copy.definition.family)[0]
+            return bool(len(self._store.read(self._stored[copy.key], table, [ROW_NUMBER.name])))
+        return True
 
     def read(self, entry: Entry[Copy]) -> ReportEvents | None:
         """Return the events that the states of trades are made from."""

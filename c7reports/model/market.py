@@ -51,6 +51,10 @@ def previous_business_day(day: date) -> date:
     return next(business_days(day - timedelta(1), -1))
 
 
+def next_business_day(day: date) -> date:
+    return next(business_days(day + timedelta(1)))
+
+
 def add_business_days(day: date, count: int) -> date:
     """Return the day `count` business days later, or earlier if negative. Stop at the limits of `date`."""
     others = (each for each in business_days(day, 1 if count > 0 else -1) if each != day)

@@ -1,10 +1,11 @@
 """The checks from one business day to the next, which `reconcile` and `morning` share.
 
 Yesterday's pending, plus today's trades, less today's settlements, is today's pending. A trade stays the same trade
-in all reports, unless a corporate action touches it. What a cash-only trade settled for is what was paid.
+in all reports, unless a corporate action touches it. What a cash-only trade settled for is what was paid. A repo is
+in no report of the day's trades, so each of its legs is new on its trade date.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import product
@@ -36,17 +37,19 @@ from c7reports.ledger.events import (
     Size,
     Traded,
     TradeEvent,
+    subtract,
     sum_of,
 )
 from c7reports.ledger.ledger import Ledger
-from c7reports.ledger.reports import ReportEvents, Trade
+from c7reports.ledger.reports import RepoLegs, ReportEvents, Trade
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.values import EXACT, NO_AMOUNT, display
 
-# Another value in a later report is a break in the first, and a note in the second.
-_FIXED_TAGS = ("buySellInd", "settlCurrency", "settlAcct", "totQty", "totAmnt")
+# Another value in a later report is a break in a fixed field, and a note in the others.
+_FIXED_IN_A_TERM_LEG = ("buySellInd", "settlCurrency", "settlAcct", "totQty")
+_FIXED_TAGS = (*_FIXED_IN_A_TERM_LEG, "totAmnt")
 _USUAL_TAGS = ("acctTyp", "membTrdngIdCod", "settlDatCtrct")
 
 Changes = dict[str, list[Row]]  # for a tag, each different value with the report that first gave it
@@ -117,7 +120,9 @@ _LACKING_YESTERDAY = Kind("lacking-yesterday", UNCHECKED, "{subject.code} is {st
 NO_ROLL_FORWARD = Kind("no-roll-forward", UNCHECKED, "no roll-forward: {lacking:join , }")
 NO_ACTIONS = Kind("no-actions", UNCHECKED, "deleted trades cannot be told from breaks: {lacking}")
 NO_CASH_CHECK = Kind("no-cash-check", UNCHECKED, "no cash check: {lacking:join , }")
-NO_BUSINESS_DAY = Kind("no-business-day", UNCHECKED, "it is no business day, and its reports have no data")
+ONE_LEG = Kind(
+    "one-leg", NOTE, "{subject.recipient}: only one leg of the new repo {subject.leg.number} is in the reports"
+)
 LATER_RECORDS = Kind("later-records", UNCHECKED, "{code} has records of a later release: {kinds:join , }")
 WITHOUT_KEY = Kind(
     "records-without-key", UNCHECKED, "{count:count record} without a trade's number, date, ISIN or member"
@@ -206,6 +211,17 @@ def _changed_trades(reports: Sequence[_Report]) -> Iterator[tuple[LegId, Changes
             yield leg, changes
 
 
+def _is_term_leg(leg: LegId, reports: Sequence[_Report]) -> bool:
+    """Tell whether a trade is a repo's later leg, whose amount follows the interest. The front leg is due first."""
+    if not leg.is_repo:
+        return False
+    own, other = (
+        max((event.terms.due or date.min for report in reports for event in report.of(each)), default=date.min)
+        for each in (leg, leg.other_leg)
+    )
+    return own > other
+
+
 class _RollForward:
     """The reports that lead from one business day to the next."""
 
@@ -228,8 +244,23 @@ class _RollForward:
         )
         return [
             [Equation(was, new, settled, was.plus(new).minus(settled), now) for was, now in product(before, after)]
-            for new in _new_sizes([event for report in self.traded for event in report.of(leg)])
+            for new in self._possible_new_sizes(leg)
         ]
+
+    def is_new_repo(self, leg: LegId) -> bool:
+        made = leg.trade_date
+        is_new = leg.is_repo and isinstance(made, date) and self.before.events.day < made <= self.after.events.day
+        return is_new and not self.before.of(leg)
+
+    def _possible_new_sizes(self, leg: LegId) -> list[Size]:
+        if not leg.is_repo:
+            return _new_sizes([event for report in self.traded for event in report.of(leg)])
+        was, now = self.before.of(leg), self.after.of(leg) or self.settled.of(leg)
+        if now and self.is_new_repo(leg):
+            return [now[0].terms.size]
+        if was and now and _is_term_leg(leg, self.reports):
+            return [Size(NOTHING.quantity, subtract(now[0].terms.amount, was[0].terms.amount) or NO_AMOUNT)]
+        return [NOTHING]
 
     def may_lack_a_record(self, leg: LegId) -> bool:
         return not self._partial_keys.isdisjoint(product(*((part, None) for part in leg)))
@@ -258,9 +289,13 @@ def _explanation_in(events: Iterable[TradeEvent]) -> Finding | None:
     return None
 
 
+def _undated(leg: LegId) -> LegId:
+    """Return a trade's identity as a payment has it."""
+    return leg._replace(trade_date=None, leg=())
+
+
 def _cash_key(event: TradeEvent) -> tuple[LegId, str | None]:
-    """Return a trade's identity as a payment has it, and the currency."""
-    return LegId(event.leg.member, event.leg.isin, None, event.leg.number), event.terms.currency
+    return _undated(event.leg), event.terms.currency
 
 
 def _cash_due(event: Settled) -> Decimal | None:
@@ -290,14 +325,14 @@ class Day:
         self._changed: dict[LegId, Changes] = {}  # trades that are not the same trade in all reports
         self._reports: dict[str, _Report] = {}
         for code in sorted(self.inbox.codes(*families)):
-            if report := ledger.report(code, day):
+            if report := ledger.since_the_day_before(code, day):
                 self._reports[code] = _Report(report)
                 if report.unknown_kinds:
                     self.add(LATER_RECORDS, code=code, kinds=sorted(report.unknown_kinds))
 
     @property
-    def has_records(self) -> bool:
-        return any(report.events.events for report in self._reports.values())
+    def events(self) -> Iterator[TradeEvent]:
+        return (event for report in self._reports.values() for event in report.events.events)
 
     def add(self, kind: Kind, leg: LegId | None = None, **values: Any) -> None:
         self.findings.append(kind(self.subject._replace(leg=leg), day=self.day, **values))
@@ -314,17 +349,19 @@ class Day:
     def check(self, yesterday: "Day | None", can_roll_forward: bool = True) -> None:
         """Run the checks. Afterwards only the pending report is held, which the next day needs."""
         before = yesterday._on_hand(PENDING) if yesterday else []
-        for leg, changes in _changed_trades([*before, *self._on_hand(TRADED, ACTIONS, SETTLED, PENDING)]):
-            if fixed := {tag: values for tag, values in changes.items() if tag in _FIXED_TAGS}:
+        reports = [*before, *self._on_hand(TRADED, ACTIONS, SETTLED, PENDING)]
+        for leg, changes in _changed_trades(reports):
+            fixed_tags = _FIXED_IN_A_TERM_LEG if _is_term_leg(leg, reports) else _FIXED_TAGS
+            if fixed := {tag: values for tag, values in changes.items() if tag in fixed_tags}:
                 self._changed[leg] = fixed
-            if usual := {tag: values for tag, values in changes.items() if tag not in _FIXED_TAGS}:
+            if usual := {tag: values for tag, values in changes.items() if tag not in fixed_tags}:
                 self.add(CHANGED_DETAIL, leg, changes=usual)
         if yesterday and can_roll_forward:
             self._roll_forward(yesterday)
         for leg, changes in self._changed.items():  # those that the roll-forward has not reported
             self.add(CHANGED_TRADE, leg, equation=None, changes=changes)
         if not self._is_trading_member:  # who gets no CD85x
-            self._check_cash()
+            self._check_cash({_undated(leg) for report in reports for leg in report.by_leg if leg.is_repo})
         self._reports = {report.events.key.code: report for report in self._on_hand(PENDING)}
 
     def _roll_forward(self, yesterday: "Day") -> None:
@@ -338,7 +375,11 @@ class Day:
         if no_actions := self._lacking(ACTIONS):
             self.add(NO_ACTIONS, lacking=no_actions[0])
         actions = (action for report in self._on_hand(ACTIONS) for action in report.events.actions)
-        deleted = {action.leg for action in actions if action.kind.known is ActionType.DELETE}
+        repos = RepoLegs((leg, events[0].terms) for leg, events in before.by_leg.items())
+        deleted = {repos.acted_on(action) for action in actions if action.kind.known is ActionType.DELETE}
+        for leg in step.legs:
+            if step.is_new_repo(leg) and leg.other_leg not in step.legs:
+                self.add(ONE_LEG, leg)
         compared = sum(self._roll_trade(step, leg, leg in deleted) for leg in step.legs)
         self.checked.append({**self.subject.row(), "check": SUM_BREAK.id, "since": yesterday.day, "trades": compared})
 
@@ -383,22 +424,25 @@ class Day:
                 return _ADJUSTED(code=report.events.key.code)
         return None
 
-    def _check_cash(self) -> None:
-        payments = [payment for report in self._on_hand(PAYMENTS) for payment in report.events.payments]
-        for each in (payment for payment in payments if not payment.leg.has_number):
+    def _check_cash(self, repos: Collection[LegId]) -> None:
+        """Compare the payments with the cash-only settlements, and list those that no other report could confirm."""
+        paid, due = dict[Any, list[Decimal | None]](), dict[Any, list[Decimal | None]]()
+        for event in (event for report in self._on_hand(SETTLED) for event in report.events.settlements):
+            if event.leg.has_number and not event.terms.quantity:
+                due.setdefault(_cash_key(event), []).append(_cash_due(event))
+        for each in (payment for report in self._on_hand(PAYMENTS) for payment in report.events.payments):
+            # A pair-off, or a repo's interest or offset, may be paid under the number of a trade with a quantity.
+            may_stand_alone = each.has_unknown_type or _undated(each.leg) in repos
+            if each.leg.has_number and (_cash_key(each) in due or not may_stand_alone):
+                paid.setdefault(_cash_key(each), []).append(each.net)
+                continue
             about = {"cashRef": each.reference, "cashTranTyp": each.type, "cashTranDesc": each.description}
             money = {"isin": each.leg.isin, "settlCurrency": each.terms.currency, "amount": each.net}
             self.manual.append(self.subject.row() | about | money)
         if lacking := self._lacking(PAYMENTS, SETTLED):
             self.add(NO_CASH_CHECK, lacking=lacking)
-            return
-        paid, due = dict[Any, list[Decimal | None]](), dict[Any, list[Decimal | None]]()
-        for payment in (each for each in payments if each.leg.has_number):
-            paid.setdefault(_cash_key(payment), []).append(payment.net)
-        for event in self._on_hand(SETTLED)[0].events.settlements:
-            if event.leg.has_number and not event.terms.quantity:
-                due.setdefault(_cash_key(event), []).append(_cash_due(event))
-        self._compare_cash(paid, due)
+        else:
+            self._compare_cash(paid, due)
 
     def _compare_cash(self, paid: Mapping[Any, list[Decimal | None]], due: Mapping[Any, list[Decimal | None]]) -> None:
         keys, compared = dict.fromkeys([*paid, *due]), 0

@@ -14,13 +14,15 @@ from c7reports.inbox.folders import FolderInbox, ReportReader
 from c7reports.inbox.inbox import NO_DAY, RecipientInbox, stray_finding
 from c7reports.inbox.index import Recipient, ReportFile
 from c7reports.inbox.selection import DayRange, Selection
+from c7reports.ledger.calendar import day_before, is_passed_over
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import Keeping
+from c7reports.ledger.unknown_codes import UnknownCodes
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.findings import BREAK, FATAL, NOTE, UNCHECKED, Finding, Kind, announce
-from c7reports.model.market import business_days_between, is_business_day, previous_business_day
-from c7reports.operations.day_checks import EXPLAINED, NO_BUSINESS_DAY, Day, Subject, entry_of, sums_in_words
+from c7reports.model.market import business_days_between, previous_business_day
+from c7reports.operations.day_checks import EXPLAINED, Day, Subject, entry_of, sums_in_words
 from c7reports.operations.result import Result, sentences
 from c7reports.wording import plural, printable
 
@@ -30,6 +32,9 @@ AFTER_A_GAP = Kind("after-a-missing-day", UNCHECKED, "no roll-forward: the busin
 ONLY_DAY = Kind("only-day", UNCHECKED, "no roll-forward: it needs the reports of the business day before")
 NOTHING_CHECKED = Kind("nothing-checked", FATAL, "Nothing could be checked")
 TAKEN_AS_GIVEN = Kind("taken-as-given", NOTE, "{subject}: what was pending on {day} is taken as given")
+PASSED_OVER = Kind(
+    "passed-over", NOTE, "{day} is no business day, so whatever its reports hold counts for the next one"
+)
 TRADING_MEMBERS = Kind(
     "trading-members",
     NOTE,
@@ -124,7 +129,7 @@ def _days_of(inbox: RecipientInbox) -> list[date]:
 def _entries_to_read(inbox: RecipientInbox, wanted: DayRange | None) -> Iterator[Entry[ReportFile]]:
     """Yield one recipient's reports in the order in which they are checked."""
     if wanted:
-        yield inbox.entry(inbox.codes(PENDING)[0], previous_business_day(wanted.first))
+        yield inbox.entry(inbox.codes(PENDING)[0], day_before(inbox, wanted.first))
     yield from (entry for entry in inbox.entries() if not wanted or wanted.holds(entry.key.day))
 
 
@@ -147,14 +152,16 @@ def _read_day(ledger: Ledger, day: date, families: tuple[str, ...] = FAMILIES) -
 
 def _check_recipient(ledger: Ledger, wanted: DayRange | None, result: Reconciliation) -> None:
     recipient, days, yesterday = ledger.inbox.recipient, _days_of(ledger.inbox), None
+    first, unknown_codes = day_before(ledger.inbox, wanted.first) if wanted else days[0], UnknownCodes()
     if wanted:
-        yesterday = _read_day(ledger, previous_business_day(wanted.first), (PENDING,))
+        yesterday = _read_day(ledger, first, (PENDING,))
         result.findings += yesterday.findings
     for day in (day for day in days if not wanted or wanted.holds(day)):
         today = _read_day(ledger, day)
-        if not is_business_day(day) and not today.has_records:
-            today.add(NO_BUSINESS_DAY)
+        if is_passed_over(ledger.inbox, day):
+            today.findings.append(PASSED_OVER(day=day))
         else:
+            unknown_codes.add(today.events)
             if missing := _missing_days(recipient, business_days_between(yesterday.day, day) if yesterday else ()):
                 today.findings += missing
                 today.add(AFTER_A_GAP, before=previous_business_day(day))
@@ -168,7 +175,8 @@ def _check_recipient(ledger: Ledger, wanted: DayRange | None, result: Reconcilia
     if wanted and yesterday:
         still_missing = (day for day in wanted.days_with_reports() if day > yesterday.day and day not in days)
         result.findings += _missing_days(recipient, still_missing)
-    if (first := previous_business_day(wanted.first) if wanted else days[0]) in days:
+    result.findings += unknown_codes.notes()
+    if first in days:
         result.findings.append(TAKEN_AS_GIVEN(recipient, day=first))
 
 

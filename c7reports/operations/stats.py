@@ -8,15 +8,18 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
-from c7reports.catalog.trades import PENDING, SETTLED
+from c7reports.catalog.trades import OPEN_END, PENDING, SETTLED, currency_label, repos_apart
 from c7reports.files.progress import Progress
+from c7reports.inbox.copies import Status
 from c7reports.inbox.inbox import RecipientInbox
 from c7reports.inbox.selection import DayRange
+from c7reports.ledger.calendar import day_before
 from c7reports.ledger.ledger import Ledger, LegState, State, States
+from c7reports.ledger.unknown_codes import UNKNOWN_CODE
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
 from c7reports.model.fields import SIMULATION, Field, Row
 from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind
-from c7reports.model.market import previous_business_day
+from c7reports.model.market import is_business_day, next_business_day, previous_business_day
 from c7reports.model.sort_order import sorted_rows
 from c7reports.model.values import DATE, EXACT, NO_AMOUNT, ZERO, Integer, Number, Text
 from c7reports.model.views import RowSums
@@ -24,7 +27,8 @@ from c7reports.operations.result import Result, errors_in, sentences
 from c7reports.operations.trades import TRADES, row_of
 from c7reports.wording import display_list, plural
 
-CURRENCY, DUE = "settlCurrency", "settlDatCtrct"
+CURRENCY, REPO, DUE = "settlCurrency", "repo", "settlDatCtrct"
+_APART = (CURRENCY, REPO)  # no figure adds currencies, or repos and other trades
 MEASURE = (
     "This is our own measure, which counts each net trade once. It is not the CSDR fail rate, which counts an "
     "instruction on each day that it fails."
@@ -45,6 +49,7 @@ UNKNOWN_FATE = Kind(
     "{count:count trade} left out, since no report on hand says how they went before they were due: {numbers:list}",
 )
 DELETED_IN_TIME = Kind("deleted-in-time", NOTE, "Left out: {count:count trade} that Eurex deleted by the due date")
+_REMARKS = (DELETED_IN_TIME, UNKNOWN_CODE)
 
 
 @dataclass(repr=False, eq=False)
@@ -77,12 +82,12 @@ class Stats(Result):
         return [
             {"date": _due_date(each), "reason": str(each), "gap": each.severity in self.fail_on}
             for each in self.findings
-            if each.kind != DELETED_IN_TIME and each.severity is not ERROR
+            if each.kind not in _REMARKS and each.severity is not ERROR
         ]
 
     @property
     def notes(self) -> list[str]:
-        return sentences(self._of_kind(DELETED_IN_TIME))
+        return sentences(self._of_kind(*_REMARKS))
 
     @property
     def errors(self) -> list[Row]:
@@ -123,7 +128,7 @@ class _Counts:
     """Sums by all the columns that any grouping needs, from which each grouping is then added up."""
 
     def __init__(self, by: Sequence[str]) -> None:
-        self.columns = list(dict.fromkeys([CURRENCY, DUE, "isin", *by]))
+        self.columns = list(dict.fromkeys([*_APART, DUE, "isin", *by]))
         self.sums: dict[tuple[object, ...], _Sums] = defaultdict(_Sums)
 
     def add(self, row: Row, sums: _Sums) -> None:
@@ -145,7 +150,9 @@ def _why_not_counted(ledger: Ledger, states: States, due: date) -> Finding | Non
     Without its settlements and the pending report of the business day before, only its fails would be seen.
     """
     inbox, (settled, pending) = ledger.inbox, ledger.inbox.codes(SETTLED, PENDING)
-    needed = inbox.entry(settled, due), inbox.entry(pending, previous_business_day(due))
+    needed = [inbox.entry(settled, due), inbox.entry(pending, day_before(inbox, due))]
+    if needed[0].status is Status.MISSING and not is_business_day(due):
+        needed[0] = inbox.entry(settled, next_business_day(due))  # which then tells what settled on the day off
     unsound = {entry.key for entry in needed} & ledger.errors.keys() | states.needing_unsound.get(due, set())
     lacking = [entry.gap for entry in needed if entry.gap]
     lacking += (HAS_ERRORS(key, day=key.day) for key in sorted(unsound, key=str))
@@ -192,21 +199,23 @@ def settlement_rates(ledger: Ledger, due: DayRange | None, by: Sequence[str], pr
     """Count the trades that were due on some days, or else on all days on hand."""
     states, inbox, counts = ledger.states(progress, only_sound=True), ledger.inbox, _Counts(by)
     due_dates = {day for leg in states.legs.values() if (day := leg.terms.due) and (not due or due.holds(day))}
+    due_dates.discard(OPEN_END)
     reasons = {
         day: _why_not_counted(ledger, states, day)
         for day in sorted({*due_dates, *(due or inbox.days).days_with_reports()})
     }
     findings = [*ledger.errors_in_order(), *filter(None, reasons.values())]
     findings += [*_faults_of_files(inbox, findings), *states.left_out(), *ledger.doubts]
+    findings += states.unknown_codes.notes()
     counted = {day for day, reason in reasons.items() if not reason}
     findings += _count((leg for leg in states.legs.values() if leg.terms.due in counted), counts)
     member, role, env = inbox.recipient
     return Stats(
         *(member, str(role), env, list(by), sorted(counted)),
-        groups=counts.grouped(*dict.fromkeys([CURRENCY, *by])),
-        by_currency=counts.grouped(CURRENCY),
-        by_day=counts.grouped(CURRENCY, DUE),
-        by_isin=sorted_rows(counts.grouped(CURRENCY, "isin"), [CURRENCY, "-value_not_on_time"], dict.get),
+        groups=counts.grouped(*dict.fromkeys([*_APART, *by])),
+        by_currency=counts.grouped(*_APART),
+        by_day=counts.grouped(*_APART, DUE),
+        by_isin=sorted_rows(counts.grouped(*_APART, "isin"), [*_APART, "-value_not_on_time"], dict.get),
         findings=findings,
     )
 
@@ -222,7 +231,13 @@ _FIGURES = [
     Field("value_not_on_time", _SUM, "The value, less what was on time.", title="Value not on time"),
 ]
 _VALUES = ("value", "value_on_time", "value_not_on_time")
-_SUMS = RowSums(("Value", "On time", "Not on time"), lambda row: [row[tag] for tag in _VALUES], "row", signed=())
+_SUMS = RowSums(
+    ("Value", "On time", "Not on time"),
+    lambda row: [row[tag] for tag in _VALUES],
+    "row",
+    kind_of=repos_apart,
+    signed=(),
+)
 _UNCHECKED = [
     Field("date", DATE, "The due date.", title="Due date"),
     Field("reason", Text(None), "What is lacking.", title="Why it is not counted"),
@@ -237,17 +252,18 @@ def _link(listing: str, row: Row, *columns: str) -> Link:
 def _rates(title: str, keys: Sequence[str], groups: Sequence[Row]) -> Panel:
     figures = _FIGURES[:-1]
     headings = [*(TRADES.field(key).title for key in keys), *(each.title for each in figures)]
-    rows = [[Cell(group[column]) for column in (*keys, *(each.tag for each in figures))] for group in groups]
+    columns = (*keys[1:], *(each.tag for each in figures))
+    rows = [[Cell(currency_label(group)), *(Cell(group[column]) for column in columns)] for group in groups]
     return Panel(title, (), headings, rows)
 
 
 def _trend(result: Stats) -> Iterator[Panel]:
-    for currency, group in groupby(result.by_day, lambda row: row[CURRENCY]):
+    for currency, group in groupby(result.by_day, currency_label):
         days = list(group)
         rows = [
             [
                 Cell(day[DUE]),
-                Cell(day["trades"], _link("by_day", day, CURRENCY, DUE)),
+                Cell(day["trades"], _link("by_day", day, *_APART, DUE)),
                 *(Cell(day[rate], bar=bar_length(day[rate] or 0, 100)) for rate in ("rate", "value_rate")),
             ]
             for day in days[-_TREND_DAYS:]
@@ -260,12 +276,12 @@ def _trend(result: Stats) -> Iterator[Panel]:
 def _worst_isins(result: Stats) -> Panel:
     rows = [
         [
-            Cell(each[CURRENCY]),
-            Cell(each["isin"], _link("by_isin", each, CURRENCY, "isin")),
+            Cell(currency_label(each)),
+            Cell(each["isin"], _link("by_isin", each, *_APART, "isin")),
             Cell(each["trades"] - each["on_time"]),
             Cell(each["value_not_on_time"]),
         ]
-        for _, group in groupby(result.by_isin, lambda row: row[CURRENCY])
+        for _, group in groupby(result.by_isin, currency_label)
         for each in list(group)[:_WORST]
         if each["on_time"] < each["trades"]
     ]
@@ -274,8 +290,9 @@ def _worst_isins(result: Stats) -> Panel:
 
 
 def _listing(name: str, title: str, keys: Sequence[str], rows: Sequence[Row]) -> Listing:
-    columns = {key: TRADES.field(key) for key in keys} | {each.tag: each for each in _FIGURES}
-    return Listing(name, title, columns, list(columns), rows, "row", _SUMS, keys, instead="No trade was counted.")
+    columns = {key: TRADES.field(key) for key in (*_APART, *keys)} | {each.tag: each for each in _FIGURES}
+    shown = [column for column in columns if column != REPO or any(row[REPO] for row in rows)]
+    return Listing(name, title, columns, shown, rows, "row", _SUMS, keys, instead="No trade was counted.")
 
 
 def _in_words(findings: Iterable[Finding]) -> Iterator[str]:
@@ -291,14 +308,18 @@ def _in_words(findings: Iterable[Finding]) -> Iterator[str]:
 def _verdict(result: Stats) -> str:
     if unsound := [finding.subject for finding in result.findings if finding.severity is ERROR]:
         return f"There are errors in {display_list(unsound)}, so the due dates that need them are not counted."
-    trades, on_time = (sum(each[name] for each in result.by_currency) for name in ("trades", "on_time"))
-    if not trades:
+    counts = []
+    for is_repo, noun in ((False, "trade"), (True, "repo leg")):
+        if groups := [each for each in result.by_currency if each[REPO] == is_repo]:
+            trades, on_time = (sum(each[name] for each in groups) for name in ("trades", "on_time"))
+            counts.append(f"{on_time:,} of {plural(trades, noun)}")
+    if not counts:
         return "No trade could be counted."
-    return f"{on_time:,} of {plural(trades, 'trade')} settled on time{', but something is lacking' * result.failed}."
+    return f"{' and '.join(counts)} settled on time{', but something is lacking' if result.failed else ''}."
 
 
 def _briefing(result: Stats) -> Briefing:
-    keys = list(dict.fromkeys([CURRENCY, *result.by]))
+    keys = [CURRENCY, *(column for column in result.by if column not in _APART)]
     columns = {each.tag: each for each in _UNCHECKED}
     listings = [
         Listing("unchecked", "Not counted", columns, list(columns), result.unchecked, "row", instead="There are none."),

@@ -15,13 +15,16 @@ from c7reports.inbox.copies import BROKEN_FILE
 from c7reports.inbox.folders import FolderInbox, ReportReader
 from c7reports.inbox.inbox import stray_finding
 from c7reports.ledger.events import EVENT_OF, Action, Payment, Pending, Settled, Traded, TradeEvent
+from c7reports.ledger.ledger import State
 from c7reports.ledger.reports import EventCollector
+from c7reports.ledger.unknown_codes import UNKNOWN_CODE, UnknownCodes, in_words
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, Severity, announce
+from c7reports.model.findings import Finding, announce
 from c7reports.model.values import display
-from c7reports.operations.result import Result
+from c7reports.operations.result import Result, sentences
+from c7reports.operations.story_gaps import BEGINS_LATER, GAP, what_a_story_lacks
 from c7reports.wording import plural, printable, quoted
 
 _NUMBERS = ("trdNum", "ordrNum", "dlvId", "dlvRef", "csdRef", "underlyingDlvRef", "cashRef", "linkRef", "netPosTrdId")
@@ -33,9 +36,8 @@ _Words = tuple[str, str]  # a word or two, and a template of the details
 class Trace(Result):
     """An event has "date", "report", "envText", the trade's keys, "event" and "detail"."""
 
-    KEYS = ("events", "unread")
+    KEYS = ("events", "gaps", "unread", "notes")
     FORMATS = ("text", "json")
-    fail_on = frozenset[Severity]()
 
     events: list[Row] = field(default_factory=list)  # in order of time
     findings: Sequence[Finding] = ()
@@ -43,15 +45,28 @@ class Trace(Result):
     @property
     def unread(self) -> list[str]:
         """What is wrong with each file whose events are missing."""
-        return [str(each.values["error"] if each.kind == BROKEN_FILE else each) for each in self.findings]
+        faults = (each for each in self.findings if each.kind not in (GAP, BEGINS_LATER, UNKNOWN_CODE))
+        return [str(each.values["error"] if each.kind == BROKEN_FILE else each) for each in faults]
+
+    @property
+    def gaps(self) -> list[Row]:
+        """The reports that are missing or unusable on days on which the trade was or may have been open."""
+        return [{"date": each.day, "report": each.subject.code, "reason": str(each)} for each in self._of_kind(GAP)]
+
+    @property
+    def notes(self) -> list[str]:
+        return sentences(self._of_kind(BEGINS_LATER, UNKNOWN_CODE))
 
     def to_text(self) -> str:
         several = len({event["envText"] for event in self.events}) > 1
+        width = max([16, *(len(event["event"]) for event in self.events)])
         lines = [
             f"{event['date']}  {event['report']}{' ' + event['envText'] if several else ''}  "
-            f"{event['trdNum'] or '':<14}  {event['event']:<16} {event['detail']}"
+            f"{event['trdNum'] or '':<14}  {event['event']:<{width}} {event['detail']}"
             for event in self.events
         ]
+        lines += (f"gap: {each['reason']}" for each in self.gaps)
+        lines += (f"note: {note}" for note in self.notes)
         lines += (f"not read, so events may be missing: {each}" for each in self.unread)
         return "\n".join(map(printable, lines))
 
@@ -78,7 +93,10 @@ def _acted(event: Action) -> _Words:
 
 def _settled(event: Settled) -> _Words:
     detail = "{settlQtyTrdPerStlmnt} for {settlAmntTrdPerStlmnt} {settlCurrency}, {settlQty} of {totQty} so far"
-    return codes.SETTLEMENT_EVENTS.get(event.status.text or "", "settled"), detail + _delivery(event)
+    if event.status.known:
+        return codes.SETTLEMENT_EVENTS[event.status.known], detail + _delivery(event)
+    is_closed = event.record.get("settlQty") == event.terms.quantity
+    return f"{State.SETTLED_OTHERWISE}{'' if is_closed else ' in part'}", detail + _delivery(event)
 
 
 def _paid(event: Payment) -> _Words:
@@ -92,6 +110,7 @@ def _pending(event: Pending) -> _Words:
     if status in (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED):
         detail += f", {codes.TRADE_STATUSES[status]}"
     detail += ", on hold" if event.release.known is ReleaseStatus.HELD else ""
+    detail += ", in part on hold" if event.is_held and event.release.known is not ReleaseStatus.HELD else ""
     detail += f", {plural(int(days), 'day')} late" if days else ""
     return "late" if status is TradeStatus.LATE else "pending", detail + _delivery(event)
 
@@ -113,8 +132,12 @@ def _describe(event: TradeEvent, definition: Definition) -> tuple[str, str, Row]
     record = event.record
     if words := _WORDS.get(type(event)):
         name, template = words(event)
+        if event.leg.is_repo:
+            template = "repo leg to {side} for {membTrdngIdCod}: " + template
         values = {tag: record.get(tag) for _, tag, _, _ in Formatter().parse(template) if tag}
-        return name, template, values | {"side": _SIDES.get(event.terms.side)}
+        if unknown := in_words([event]):
+            template += ", unknown code: {unknown}"
+        return name, template, values | {"side": _SIDES.get(event.terms.side), "unknown": unknown}
     tags = [each.tag for each in definition.summary_fields] or [tag for tag in record if tag not in event.leg.row()]
     listed = ", ".join(f"{tag} {display(record[tag])}" for tag in tags if record.get(tag) is not None)
     return "listed", "{fields}", {"fields": listed}
@@ -124,7 +147,8 @@ _Trade = tuple[str, LegId]  # with its environment
 
 
 def _trade(event: TradeEvent) -> _Trade:
-    return event.report.recipient.env, event.leg
+    """Return an event's trade. All legs of a repo are one story."""
+    return event.report.recipient.env, event.leg._replace(leg=())
 
 
 def _net_trade(event: TradeEvent) -> _Trade | None:
@@ -165,7 +189,7 @@ def _faults(inbox: FolderInbox) -> list[Finding]:
     return [*map(stray_finding, inbox.strays()), *(fault for entry in inbox.entries() for fault in entry.faults())]
 
 
-def _story(inbox: FolderInbox, reports: Iterator[list[TradeEvent]]) -> list[Row]:
+def _story(inbox: FolderInbox, reports: Iterable[list[TradeEvent]]) -> list[Row]:
     """Lay the events out in order of time. One that the reports of several roles have is listed once."""
     listed, story, families = Counter[Hashable](), [], list(EVENT_OF)
     for events in reports:
@@ -219,5 +243,8 @@ def trace_trade(inbox: FolderInbox, number: str, progress: Progress | None = Non
     def belongs(event: TradeEvent) -> bool:
         return is_of_the_trades(event) or _net_trade(event) in asked or has_the_number(event)
 
-    reports = _events(inbox, [number, *(leg.number for _, leg in trades | asked)], progress)
-    return Trace(_story(inbox, (list(filter(belongs, events)) for events in reports)), _faults(inbox))
+    numbers = [number, *(leg.number for _, leg in trades | asked)]
+    reports = [list(filter(belongs, events)) for events in _events(inbox, numbers, progress)]
+    story = [event for events in reports for event in events]
+    findings = [*what_a_story_lacks(inbox, story, _faults(inbox)), *UnknownCodes(story).notes()]
+    return Trace(_story(inbox, reports), findings)

@@ -1,6 +1,6 @@
 """`trades`: a row for each net trade with its state, and how these rows are shown."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,7 +27,11 @@ settled_quantity = Field(
     title="Settled quantity",
 )
 settled_amount = Field(
-    "settled_amount", _SUM, "What was paid on the days on hand.", heading="SettledAmount", title="Settled amount"
+    "settled_amount",
+    _SUM,
+    "The amount of what settled on the days on hand.",
+    heading="SettledAmount",
+    title="Settled amount",
 )
 open_quantity = Field(
     "open_quantity", QUANTITY, "What the last pending report has left.", heading="OpenQty", title="Open quantity"
@@ -44,17 +48,25 @@ days_late = replace(
 )
 state = Field(
     "state",
-    Text(12),
+    Text(17),
     "Where the trade stands.",
     {each.value: meaning for each, meaning in MEANINGS.items()},
     heading="State",
     title="State",
+)
+unknown_codes = Field(
+    "unknown_codes",
+    Text(None),
+    "The trade's codes that we do not know. Its quantities then decide what is open.",
+    heading="UnknownCodes",
+    title="Unknown codes",
 )
 
 FIELDS = (
     *(f.membClgIdCod, f.membTrdngIdCod, f.acctTyp, f.settlAcct, f.isin, f.settlCurrency, f.trdLoc, f.trdDat, f.trdNum),
     *(f.buySellInd, f.settlDatCtrct, f.totQty, f.totAmnt),
     *(settled_quantity, settled_amount, open_quantity, open_amount, last_settled, days_late, state),
+    *(trades.REPO, unknown_codes),
 )
 COLUMNS = tuple(each.tag for each in FIELDS)
 _ROLE = Field("role", Text(None), "The role in which the member gets the reports.", title="Role")
@@ -73,7 +85,12 @@ TRADES = flat_definition(
     list=ListView(_SHOWN),
     page=PageView(
         first_columns=_SHOWN,
-        sums=RowSums(("Sales", "Purchases", "Net"), lambda row: trades.cash_flow(row, f.totAmnt), "trade"),
+        sums=RowSums(
+            ("Sales", "Purchases", "Net"),
+            lambda row: trades.cash_flow(row, f.totAmnt),
+            "trade",
+            kind_of=trades.repos_apart,
+        ),
         highlights=[Highlight("Failing, with their whole value", state, _FAILING)],
         chart=Chart(
             "What became of them? Sales plus purchases", f.totAmnt, list(state.values), lambda row: row["state"]
@@ -93,9 +110,17 @@ def row_of(leg: LegState) -> Row:
         "last_settled": leg.last_settled,
         "days_late": leg.days_late,
         "state": leg.state.value,
+        "repo": leg.leg.is_repo,
+        "unknown_codes": ", ".join(map(str, leg.unknown_codes)) or None,
     }
     values = leg.leg.row() | leg.terms.row() | figures
     return {column: values[column] for column in COLUMNS}
+
+
+def listed_columns(rows: Sequence[Row]) -> list[str]:
+    """Return the columns of the text. Those that tell repos and unknown codes are added where a row needs them."""
+    rare = [each for each in (trades.REPO, unknown_codes) if any(row[each.tag] for row in rows)]
+    return [each.tag for each in (*_SHOWN, *rare)]
 
 
 def checked_columns(names: Iterable[str]) -> list[str]:
@@ -123,5 +148,5 @@ def list_trades(ledger: Ledger, progress: Progress | None = None) -> TradeList:
         "rptPrntEffDat": states.as_of or inbox.days.last,
     }
     gaps = inbox.gaps(FOLLOWED, needed=(PENDING, SETTLED))
-    findings = [*ledger.errors_in_order(), *gaps, *states.left_out(), *ledger.doubts]
+    findings = [*ledger.errors_in_order(), *gaps, *states.left_out(), *ledger.doubts, *states.unknown_codes.notes()]
     return TradeList(header, list(map(row_of, states.legs.values())), findings)

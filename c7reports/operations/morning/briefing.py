@@ -1,5 +1,6 @@
 """The morning's panels and lists, for its text, its page and its workbook. Each figure leads to the rows behind it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,10 +14,12 @@ from c7reports.operations.morning import figures
 from c7reports.operations.morning.figures import TAGS
 from c7reports.operations.morning.night import MISSING
 from c7reports.operations.morning.result import FAULTS, MorningFigures
+from c7reports.operations.trades import state, unknown_codes
 from c7reports.wording import plural
 
 SUM, SIGNED_SUM, QUANTITY_SUM = Number(30, 2), Number(30, 2, signed=True), Number(30, 6)
 OVERLAP = "Cash-only trades are among both the settlements and the payments, so do not add the two."
+NO_CASH = "These amounts were neither received nor paid. Any cash for them is among the payments."
 NEW, OLD = "new", "as before"
 
 
@@ -24,7 +27,22 @@ _OWN_FIELDS = [
     trades.AGE,
     trades.LATENESS,
     text_column("deliveries", "Deliveries", "The deliveries that carry the trade."),
-    text_column("due", "Cash due", "The due date, or overdue for all that is due by the reports' day."),
+    text_column(
+        "due", "Cash due", "The due date, overdue for all that is due by the reports' day, or open for an open repo."
+    ),
+    text_column(
+        "funding",
+        "In the funding",
+        "The figure of today's funding that has the trade.",
+        [figures.PAY, figures.RECEIVE, figures.DOUBTFUL],
+    ),
+    replace(state, tag="how", title="How"),
+    trades.REPO,
+    unknown_codes,
+    f.settlStat,
+    Field("quantity", QUANTITY_SUM, "The quantity that was closed.", title="Quantity"),
+    Field("amount", SUM, "Its amount, which was neither received nor paid.", title="Amount"),
+    Field("doubtful", SUM, "The sales that are overdue, held or blocked.", title="Not counted on"),
     text_column("new", "New?", "Whether the trade failed on the business day before too.", [NEW, OLD]),
     text_column(
         "stage", "Buy-in", "Blocked for a buy-in, or a sale about to be.", [figures.IN_BUY_IN, figures.NEAR_BUY_IN]
@@ -48,7 +66,7 @@ _OWN_FIELDS = [
     Field("net_held", SIGNED_SUM, "The net of held or blocked trades.", title="Net, held or blocked"),
 ]
 _FIELDS = {each.tag: each for each in [*(getattr(f, tag) for tag in TAGS), f.performedBy, *_OWN_FIELDS]}
-_TRADE = [*TAGS, "age", "lateness", "due", "deliveries", "account"]
+_TRADE = [*TAGS, "age", "lateness", "due", "deliveries", "account", "repo", "unknown_codes"]
 _TRADE_START = ["trdNum", "membTrdngIdCod", "isin", "buySellInd", "remQty", "remAmnt", "settlCurrency", "settlDatCtrct"]
 _CASH = ["receive", "pay", "net", "receive_held", "pay_held", "net_held"]
 _CASH_SUMS = RowSums(("To receive", "To pay", "Net"), lambda row: [row[tag] for tag in _CASH[:3]], "row")
@@ -62,8 +80,11 @@ def _listing(
     return Listing(name, title, columns, first, rows or (), "row", instead="There are none.", alarms=alarms)
 
 
-def _of_trades(name: str, title: str, last: Sequence[str], rows: Sequence[Row] | None, note: str = "") -> Listing:
-    listing = _listing(name, title, [*_TRADE_START, *last], rows, _TRADE)
+def _of_trades(
+    name: str, title: str, last: Sequence[str], rows: Sequence[Row] | None, note: str = "", more: Sequence[str] = ()
+) -> Listing:
+    rare = [column for column in ("repo", "unknown_codes") if any(row[column] for row in rows or ())]
+    listing = _listing(name, title, [*_TRADE_START, *last, *rare], rows, [*_TRADE, *more])
     return replace(listing, counts="trade", sums=trades.REMAINING_SUMS, note=note)
 
 
@@ -77,6 +98,12 @@ def _yesterday_listing(morning: MorningFigures) -> Listing:
     if all(lacking.values()) or (any(lacking.values()) and not rows):
         listing.note, listing.instead, listing.is_known = "", listing.note, False
     return listing
+
+
+def _without_delivery_listing(morning: MorningFigures) -> Iterator[Listing]:
+    if rows := morning.yesterday["without_delivery"]:
+        columns = ["trdNum", "membTrdngIdCod", "isin", "buySellInd", "quantity", "amount", "settlCurrency", "settlStat"]
+        yield replace(_listing("without_delivery", "Closed without a delivery", columns, rows), note=NO_CASH)
 
 
 def listings(morning: MorningFigures) -> list[Listing]:
@@ -104,7 +131,7 @@ def listings(morning: MorningFigures) -> list[Listing]:
         _of_trades(
             "cleared",
             "Cleared fails",
-            ["age", "trdStat"],
+            ["age", "trdStat", "how"],
             morning.cleared,
             "The fails of the business day before that are gone, as they stood then.",
         ),
@@ -117,6 +144,7 @@ def listings(morning: MorningFigures) -> list[Listing]:
             "business days late by tonight.",
         ),
         _of_trades("holds", "Holds", ["qtyHold", "releaseStat", "held_since", "performedBy"], morning.holds),
+        _listing("funding", "Funding", ["settlCurrency", "settlAcct", *_CASH[:3], "doubtful"], morning.funding),
         replace(
             _listing("cash", "Cash", ["settlCurrency", "due", *_CASH], morning.cash), sums=_CASH_SUMS, filters=["due"]
         ),
@@ -132,8 +160,11 @@ def listings(morning: MorningFigures) -> list[Listing]:
             note="All that is due by today, per account and ISIN.",
         ),
         _yesterday_listing(morning),
+        *_without_delivery_listing(morning),
         replace(
-            _of_trades("pending", "Pending trades", ["age", "trdStat", "releaseStat"], morning.pending),
+            _of_trades(
+                "pending", "Pending trades", ["age", "trdStat", "releaseStat"], morning.pending, more=["funding"]
+            ),
             filters=["settlDatCtrct"],
         ),
     ]
@@ -144,7 +175,7 @@ def listings(morning: MorningFigures) -> list[Listing]:
     return found
 
 
-_MOST_MEMBERS = 12  # the others are in the list's filter
+_MOST_LINES = 12  # of a panel; a list has the others
 
 
 def _link(listing: str, **where: object) -> Link:
@@ -154,11 +185,11 @@ def _link(listing: str, **where: object) -> Link:
 def _fails(morning: MorningFigures, fails: list[Row]) -> Panel:
     rows = []
     for each in morning.fails_by_currency or ():
-        currency = {"settlCurrency": each["settlCurrency"]}
+        currency = {"settlCurrency": each["settlCurrency"], "repo": each["repo"]}
         sales, purchases = (_link("fails", **currency, buySellInd=side) for side in (trades.SALE, trades.PURCHASE))
         rows.append(
             [
-                Cell(each["settlCurrency"]),
+                Cell(trades.currency_label(each)),
                 Cell(each["sales"], sales),
                 Cell(each["sales_amount"], sales),
                 Cell(each["purchases"], purchases),
@@ -166,13 +197,18 @@ def _fails(morning: MorningFigures, fails: list[Row]) -> Panel:
                 Cell(each["largest"], _link("fails", **currency, remAmnt=each["largest"])),
             ]
         )
-    panel = Panel("Failing", [Cell(plural(len(fails), "trade"), Link("fails"), alarm=bool(fails))])
+    repos = sum(fail["repo"] for fail in fails)
+    counts = [Cell(plural(len(fails) - repos, "trade"), _link("fails", repo=False), alarm=len(fails) > repos)]
+    counts += [Cell(plural(repos, "repo leg"), _link("fails", repo=True), alarm=True)] if repos else []
+    panel = Panel("Failing", counts)
     panel.headings, panel.rows = ["Currency", "Sales", "Their value", "Purchases", "Their value", "Largest"], rows
     if morning.cleared is None:
         panel.note = f"Which are new is not known: {morning.unavailable['cleared']}."
     else:
         new = Cell(f"{sum(fail['new'] for fail in fails):,} new", _link("fails", new=NEW))
         panel.headline = [*panel.headline, new, Cell(f"{len(morning.cleared):,} cleared", Link("cleared"))]
+        ways = Counter(each["how"] for each in morning.cleared)
+        panel.note = f"Cleared: {', '.join(f'{count:,} {how}' for how, count in ways.items())}." if ways else ""
     return panel
 
 
@@ -189,16 +225,22 @@ def _cash_cells(entry: Row) -> list[Cell]:
     ]
 
 
-def _cash_today(morning: MorningFigures, cash: list[Row]) -> Panel:
+def _funding(funding: list[Row]) -> Panel:
+    def cell(line: Row, name: str, *parts: str) -> Cell:
+        where = {"settlCurrency": [line["settlCurrency"]], "settlAcct": [line["settlAcct"]], "funding": parts or [name]}
+        return Cell(line[name], Link("pending", where), signed=name == "net")
+
     rows = [
-        [Cell(entry["settlCurrency"]), Cell(words), *_cash_cells(entry)]
-        for due, words in ((morning.next_day, "today"), (figures.OVERDUE, "overdue"))
-        for entry in cash
-        if entry["due"] == due
+        [
+            *(Cell(line["settlCurrency"]), Cell(line["settlAcct"])),
+            cell(line, "net", figures.PAY, figures.RECEIVE),
+            *(cell(line, part) for part in (figures.PAY, figures.RECEIVE, figures.DOUBTFUL)),
+        ]
+        for line in funding
     ]
-    note = "What is overdue may settle today too." if any(entry["due"] == figures.OVERDUE for entry in cash) else ""
-    headings = ["Currency", "Due", "To receive", "To pay", "Net"]
-    return Panel("Cash to fund today", (), headings, rows, note if rows else "Nothing is due today.")
+    note = "Sales that are overdue, held or blocked are not counted on." if rows else "Nothing is due today."
+    headings = ["Currency", "Account", "Net", "To pay", "To receive", "Not counted on"]
+    return Panel("Cash to fund today", (), headings, rows, note)
 
 
 def _buy_ins_and_holds(buy_ins: list[Row], holds: list[Row]) -> Panel:
@@ -211,7 +253,7 @@ def _buy_ins_and_holds(buy_ins: list[Row], holds: list[Row]) -> Panel:
     return Panel("Buy-ins and holds", (), ["", "Trades"], rows)
 
 
-def _fails_by_age(by_age: list[Row]) -> Panel:
+def _fails_by_age(by_age: list[Row], repo: bool) -> Panel:
     counts = {
         (band, side): sum(each[name] for each in by_age if each["lateness"] == band)
         for band in trades.LATE_BANDS
@@ -224,7 +266,7 @@ def _fails_by_age(by_age: list[Row]) -> Panel:
             *(
                 Cell(
                     counts[band, side],
-                    _link("fails", lateness=band, buySellInd=side),
+                    _link("fails", lateness=band, buySellInd=side, repo=repo),
                     alarm=True,
                     bar=bar_length(counts[band, side], longest),
                 )
@@ -233,7 +275,9 @@ def _fails_by_age(by_age: list[Row]) -> Panel:
         ]
         for band in trades.LATE_BANDS
     ]
-    return Panel("Fails by age", (), ["Age", "Sales", "Purchases"], rows, is_detail=True)
+    return Panel(
+        "Failing repo legs by age" if repo else "Fails by age", (), ["Age", "Sales", "Purchases"], rows, is_detail=True
+    )
 
 
 def _cash_by_day(cash: list[Row]) -> Panel:
@@ -257,7 +301,7 @@ def _members(members: list[Row]) -> Panel:
             Cell(each["membTrdngIdCod"], _link("pending", membTrdngIdCod=each["membTrdngIdCod"])),
             *(Cell(each[name], _link(name, membTrdngIdCod=each["membTrdngIdCod"])) for name in listings),
         ]
-        for each in sorted(members, key=lambda each: -each["pending"])[:_MOST_MEMBERS]
+        for each in sorted(members, key=lambda each: -each["pending"])[:_MOST_LINES]
     ]
     note = f"The list of pending trades has {len(members) - len(rows):,} more." if members[len(rows) :] else ""
     return Panel("Trading members", (), ["Member", "Pending", "Failing", "Held"], rows, note, is_detail=True)
@@ -272,6 +316,14 @@ def _yesterday(morning: MorningFigures) -> Iterator[Panel]:
         why = morning.unavailable.get(f"yesterday.{name}")
         note = f"Not known: {why}." if why else (OVERLAP if name == "cash" else "") if rows else "Nothing moved."
         yield Panel(title, (), ["Currency", "Received", "Paid", "Net"], rows, note, is_on_page=False)
+    if closed := morning.yesterday["without_delivery"]:
+        rows = [
+            [Cell(each[key]) for key in ("trdNum", "buySellInd", "quantity", "amount", "settlCurrency", "settlStat")]
+            for each in closed[:_MOST_LINES]
+        ]
+        more = f" The page and the JSON list {len(closed) - len(rows):,} more." if closed[len(rows) :] else ""
+        headings = ["Trade", "Side", "Quantity", "Amount", "Currency", "Status"]
+        yield Panel("Closed without a delivery", (), headings, rows, NO_CASH + more, is_on_page=False)
 
 
 def _with_warning(morning: MorningFigures, panel: Panel) -> Panel:
@@ -283,13 +335,14 @@ def _with_warning(morning: MorningFigures, panel: Panel) -> Panel:
 
 def _panels(morning: MorningFigures) -> Iterator[Panel]:
     if morning.fails is None:
-        yield Panel("Fails, buy-ins, holds and cash", note=f"Not known: {morning.unavailable['fails']}.")
+        yield Panel("Funding, fails, buy-ins and holds", note=f"Not known: {morning.unavailable['fails']}.")
     else:
+        yield _with_warning(morning, _funding(morning.funding or []))
         yield _with_warning(morning, _fails(morning, morning.fails))
-        yield _with_warning(morning, _cash_today(morning, morning.cash or []))
         yield _buy_ins_and_holds(morning.buy_ins or [], morning.holds or [])
-        if morning.fails_by_age:
-            yield _fails_by_age(morning.fails_by_age)
+        for repo in (False, True):
+            if by_age := [each for each in morning.fails_by_age or () if each["repo"] == repo]:
+                yield _fails_by_age(by_age, repo)
         if morning.pending:
             yield _members(morning.trading_members or [])
             yield _with_warning(morning, _cash_by_day(morning.cash or []))

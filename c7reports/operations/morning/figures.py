@@ -7,24 +7,33 @@ from typing import Any
 
 from c7reports.catalog import trades
 from c7reports.catalog.trades import PURCHASE, SALE, TradeStatus
-from c7reports.ledger.events import Payment, Settled, Size, sum_of
+from c7reports.ledger import unknown_codes
+from c7reports.ledger.events import Payment, Settled, Size, subtract, sum_of
 from c7reports.ledger.reports import OpenLeg
 from c7reports.model.briefings import Subtotal
 from c7reports.model.fields import Row
 from c7reports.model.values import NO_AMOUNT
 
-OVERDUE = "overdue"
+OVERDUE, OPEN = "overdue", "open"
+PAY, RECEIVE, DOUBTFUL = "pay", "receive", "doubtful"
 IN_BUY_IN, NEAR_BUY_IN = "in buy-in", "near a buy-in"
-# A trade's row has these fields, and also its `age`, `deliveries`, `account`, `lateness` and `due`.
+# A trade's row has these fields, and what `row_of` derives.
 TAGS = (
     *("trdNum", "trdDat", "trdLoc", "isin", "instLngNam", "membClgIdCod", "membTrdngIdCod", "acctTyp", "settlAcct"),
     *("settlCurrency", "buySellInd", "settlDatCtrct", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold"),
-    "membTrdngIdNam",
+    *("membTrdngIdNam", "instTypCod", "settlLoc"),
 )
+_OF_A_SETTLEMENT = ("membTrdngIdCod", "settlAcct", "settlCurrency", "buySellInd")
 
 
 def _due(leg: OpenLeg) -> date | str | None:
+    if leg.terms.due == trades.OPEN_END:
+        return OPEN
     return leg.terms.due if leg.age is None else OVERDUE
+
+
+def _is_repo(leg: OpenLeg) -> bool:
+    return leg.id.is_repo
 
 
 def _lateness(leg: OpenLeg) -> str | None:
@@ -33,8 +42,9 @@ def _lateness(leg: OpenLeg) -> str | None:
 
 def row_of(leg: OpenLeg) -> Row:
     record = leg.record
-    derived = {"age": leg.age, "deliveries": leg.deliveries, "account": leg.account}
-    return {tag: record.get(tag) for tag in TAGS} | derived | {"lateness": _lateness(leg), "due": _due(leg)}
+    derived: Row = {"age": leg.age, "deliveries": leg.deliveries, "account": leg.account}
+    derived |= {"lateness": _lateness(leg), "due": _due(leg), "repo": _is_repo(leg)}
+    return {tag: record.get(tag) for tag in TAGS} | derived | {"unknown_codes": unknown_codes.in_words(leg.events)}
 
 
 def is_complete(leg: OpenLeg) -> bool:
@@ -60,6 +70,10 @@ def _currency(leg: OpenLeg) -> str | None:
     return leg.terms.currency
 
 
+def _own_account(leg: OpenLeg) -> str | None:
+    return leg.terms.account
+
+
 def _on_side(legs: Iterable[OpenLeg], side: str) -> list[OpenLeg]:
     return [leg for leg in legs if leg.terms.side == side]
 
@@ -80,12 +94,13 @@ def _by_side(legs: list[OpenLeg]) -> Row:
 def fails_by_currency(fails: list[OpenLeg]) -> list[Row]:
     return [
         keys | _by_side(legs) | {"largest": max(leg.remaining.amount or NO_AMOUNT for leg in legs)}
-        for keys, legs in _grouped(fails, settlCurrency=_currency)
+        for keys, legs in _grouped(fails, repo=_is_repo, settlCurrency=_currency)
     ]
 
 
 def fails_by_age(fails: list[OpenLeg]) -> list[Row]:
-    groups = [keys | _by_side(legs) for keys, legs in _grouped(fails, lateness=_lateness, settlCurrency=_currency)]
+    grouped = _grouped(fails, lateness=_lateness, repo=_is_repo, settlCurrency=_currency)
+    groups = [keys | _by_side(legs) for keys, legs in grouped]
     return sorted(groups, key=lambda group: trades.LATE_BANDS.index(group["lateness"]))
 
 
@@ -94,7 +109,7 @@ def buy_ins(pending: list[OpenLeg], next_day: date, buy_in_days: int) -> list[Ro
     failing = (
         leg for leg in _on_side(pending, SALE) if leg.age is not None and leg.status.known is not TradeStatus.BUY_IN
     )
-    near = [leg for leg in failing if (trades.age(leg.terms.due, next_day) or 0) >= buy_in_days]
+    near = [leg for leg in failing if not _is_repo(leg) and (trades.age(leg.terms.due, next_day) or 0) >= buy_in_days]
     return [
         row_of(leg) | {"stage": stage} for stage, legs in ((IN_BUY_IN, blocked), (NEAR_BUY_IN, near)) for leg in legs
     ]
@@ -112,13 +127,38 @@ def _cash_of(legs: list[OpenLeg]) -> Row:
 def cash(pending: list[OpenLeg]) -> list[Row]:
     entries = []
     for keys, legs in _grouped(pending, settlCurrency=_currency, due=_due):
-        accounts = [key | _cash_of(own) for key, own in _grouped(legs, settlAcct=lambda leg: leg.terms.account)]
+        accounts = [key | _cash_of(own) for key, own in _grouped(legs, settlAcct=_own_account)]
         entries.append(keys | _cash_of(legs) | {"accounts": accounts})
     return sorted(entries, key=lambda entry: (entry["settlCurrency"], entry["due"] != OVERDUE))
 
 
+def is_due_by(leg: OpenLeg, day: date) -> bool:
+    return leg.terms.due is not None and leg.terms.due <= day
+
+
+def part_in_funding(leg: OpenLeg, next_day: date) -> str | None:
+    """Return the figure of the funding that a trade goes into. Any purchase may settle, but not any sale will."""
+    if not (is_complete(leg) and is_due_by(leg, next_day)):
+        return None
+    if leg.terms.side == PURCHASE:
+        return PAY
+    return RECEIVE if leg.age is None and not leg.is_stuck else DOUBTFUL
+
+
+def funding(pending: list[OpenLeg], next_day: date) -> list[Row]:
+    lines = []
+    due = (leg for leg in pending if part_in_funding(leg, next_day))
+    for keys, legs in _grouped(due, settlCurrency=_currency, settlAcct=_own_account):
+        sums = {
+            part: sum_of(leg.remaining for leg in legs if part_in_funding(leg, next_day) == part).amount
+            for part in (PAY, RECEIVE, DOUBTFUL)
+        }
+        lines.append(keys | sums | {"net": subtract(sums[RECEIVE], sums[PAY])})
+    return lines
+
+
 def securities(pending: list[OpenLeg], next_day: date) -> list[Row]:
-    due = (leg for leg in pending if leg.terms.due and leg.terms.due <= next_day and leg.remaining.quantity)
+    due = (leg for leg in pending if is_due_by(leg, next_day) and leg.remaining.quantity and not leg.is_offset)
     return [
         keys
         | {
@@ -159,3 +199,10 @@ def moved(events: Iterable[Settled | Payment]) -> tuple[list[Row], int]:
         for currency, total in sorted(totals.items(), key=lambda item: item[0] or "")
     ]
     return rows, sum(total.unknown for total in totals.values())
+
+
+def without_delivery(event: Settled) -> Row:
+    """Lay out a settlement whose amount is no cash that was received or paid: a buy-in, for example."""
+    terms = {tag: value for tag, value in event.terms.row().items() if tag in _OF_A_SETTLEMENT}
+    figures = {"quantity": event.settled.quantity, "amount": event.settled.amount}
+    return event.leg.row() | terms | figures | {"settlStat": event.status.text, "repo": event.leg.is_repo}

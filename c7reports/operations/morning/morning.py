@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from typing import TYPE_CHECKING
 
 from c7reports.catalog.trades import ACTIONS, PAYMENTS, PENDING, SETTLED, ActionType, LegId
@@ -10,14 +10,16 @@ from c7reports.files.progress import Progress
 from c7reports.files.workers import Workers
 from c7reports.inbox.folders import ReportReader
 from c7reports.inbox.selection import Selection
+from c7reports.ledger.calendar import is_passed_over
 from c7reports.ledger.events import Action
-from c7reports.ledger.ledger import Ledger
-from c7reports.ledger.reports import Keeping, OpenLeg, ReportEvents
+from c7reports.ledger.ledger import Ledger, State, States
+from c7reports.ledger.reports import Keeping, OpenLeg, RepoLegs, ReportEvents
+from c7reports.ledger.unknown_codes import UnknownCodes
 from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.fields import SIMULATION
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
-from c7reports.model.market import business_days, is_business_day, previous_business_day
-from c7reports.operations.day_checks import NO_BUSINESS_DAY, Day
+from c7reports.model.market import is_business_day, next_business_day, previous_business_day
+from c7reports.operations.day_checks import Day
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.briefing import briefing_of
 from c7reports.operations.morning.night import CheckedReports, Night
@@ -41,11 +43,12 @@ INCOMPLETE_RECORDS = Kind(
     "the sums of {subject} leave out {count:count record} without side or amount",
 )
 NO_DATA = Kind("no-data", NOTE, "The pending report of {day} holds no data")
+NO_BUSINESS_DAY = Kind("no-business-day", UNCHECKED, "it is no business day, and has no pending report with data")
 DAY_OFF = Kind("day-off", NOTE, "{day} is no business day")
 HOLDS_NOT_TRACED = Kind("holds-not-traced", NOTE, "Holds were not traced further back: {gap}")
 IN_THE_HOLDS = Kind("broken-copy-of-actions", NOTE, "In the search for holds, {fault}")
 
-_FROM_PENDING = ("fails", "cleared", "buy_ins", "holds", "cash", "securities", "pending")
+_FROM_PENDING = ("fails", "cleared", "buy_ins", "holds", "funding", "cash", "securities", "pending")
 
 
 @dataclass(repr=False, eq=False)
@@ -77,7 +80,7 @@ def _report(ledger: Ledger, family: str, day: date) -> ReportEvents | Finding:
     """Return a report's events, or why there are none."""
     if not (codes := ledger.inbox.codes(family)):
         return NOT_FOR_THE_ROLE(family, role=ledger.inbox.recipient.role)
-    return ledger.report(codes[0], day) or ledger.inbox.entry(codes[0], day).brief_gap
+    return ledger.since_the_day_before(codes[0], day) or ledger.inbox.entry(codes[0], day).brief_gap
 
 
 def _check_the_day(morning: Morning, night: Night, ledger: Ledger) -> None:
@@ -85,7 +88,8 @@ def _check_the_day(morning: Morning, night: Night, ledger: Ledger) -> None:
         morning.findings.append(NOTHING_READABLE(day=night.day))
         return
     yesterday, today = Day(ledger, night.day_before, (PENDING,)), Day(ledger, night.day)
-    if not is_business_day(night.day) and not today.has_records:
+    morning.findings += UnknownCodes(today.events).notes()
+    if is_passed_over(night.inbox, night.day):
         today.add(NO_BUSINESS_DAY)
     else:
         today.check(yesterday)
@@ -95,9 +99,10 @@ def _check_the_day(morning: Morning, night: Night, ledger: Ledger) -> None:
         morning.findings.append(TRADING_MEMBERS())
 
 
-def _hold_actions(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> Iterator[Action]:
+def _hold_actions(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> Iterator[tuple[LegId, Action]]:
     """Yield the action that put each trade on hold, from the action reports back to the day of the trade."""
-    unexplained: set[LegId] = {leg.id for leg in holds if leg.id.has_number}
+    unexplained = {leg.id for leg in holds if leg.id.has_number}
+    repos = RepoLegs((leg.id, leg.terms) for leg in holds)
     for entry in reversed(ledger.inbox.entries(ACTIONS) if ledger.inbox.codes(ACTIONS) else []):
         day = entry.key.day
         assert day
@@ -111,15 +116,17 @@ def _hold_actions(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> Ite
         if day < morning.day:  # the verdict names those of its own day
             morning.findings += (IN_THE_HOLDS(fault=fault) for fault in entry.broken_copies())
         for action in reversed(report.actions):  # a trade's actions stand in order of time
-            if action.leg in unexplained and action.kind.known in (ActionType.HOLD, ActionType.RELEASE):
-                unexplained.remove(action.leg)
-                # After a release, the hold must stem from a day whose report we lack.
-                if action.kind.known is ActionType.HOLD:
-                    yield action
+            if (leg := repos.acted_on(action)) not in unexplained:
+                continue
+            if action.kind.known in (ActionType.HOLD, ActionType.PARTIAL_RELEASE):
+                yield leg, action
+            # A partial release starts the hold only if none came before it. After a release, no earlier hold counts.
+            if action.kind.known in (ActionType.HOLD, ActionType.RELEASE):
+                unexplained.remove(leg)
 
 
 def _add_holds(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> None:
-    actions = {action.leg: action for action in _hold_actions(morning, ledger, holds)}
+    actions = dict(_hold_actions(morning, ledger, holds))  # the earliest of each trade
     morning.holds = []
     for leg in holds:
         action = actions.get(leg.id)
@@ -127,14 +134,30 @@ def _add_holds(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> None:
         morning.holds.append(figures.row_of(leg) | since)
 
 
-def _add_fails(morning: Morning, fails: list[OpenLeg], before: ReportEvents | Finding) -> None:
-    if isinstance(before, Finding):
+def _states(ledger: Ledger, today: ReportEvents, before: ReportEvents) -> States:
+    """Return what the day made of the trades that were pending the day before."""
+    states = States()
+    states.add_pending(today)
+    states.add_pending(before)
+    for family, add in ((SETTLED, states.add_settled), (ACTIONS, states.add_actions)):
+        if isinstance(report := _report(ledger, family, today.day), ReportEvents):
+            add(report)
+    return states
+
+
+def _add_fails(morning: Morning, ledger: Ledger, today: ReportEvents, fails: list[OpenLeg], day_before: date) -> None:
+    if isinstance(before := _report(ledger, PENDING, day_before), Finding):
         morning.fails, morning.gaps["cleared"] = [figures.row_of(leg) | {"new": None} for leg in fails], before
         return
     failed_before = figures.oldest_and_largest_first(leg for leg in before.open_legs if leg.age is not None)
     old, current = {leg.id for leg in failed_before}, {leg.id for leg in fails}
     morning.fails = [figures.row_of(leg) | {"new": leg.id not in old} for leg in fails]
-    morning.cleared = [figures.row_of(leg) for leg in failed_before if leg.id not in current]
+    cleared = [leg for leg in failed_before if leg.id not in current]
+    states = _states(ledger, today, before).legs if cleared else {}
+    morning.cleared = [
+        figures.row_of(leg) | {"how": (states[leg.id].state if leg.id in states else State.UNKNOWN).value}
+        for leg in cleared
+    ]
 
 
 def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date) -> None:
@@ -143,14 +166,17 @@ def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date) -> No
         return
     if not (pending := figures.oldest_and_largest_first(today.open_legs)):
         morning.findings.append(NO_DATA(day=morning.day))
-    morning.pending = list(map(figures.row_of, pending))
-    _add_fails(morning, [leg for leg in pending if leg.age is not None], _report(ledger, PENDING, day_before))
+    morning.pending = [
+        figures.row_of(leg) | {"funding": figures.part_in_funding(leg, morning.next_day)} for leg in pending
+    ]
+    _add_fails(morning, ledger, today, [leg for leg in pending if leg.age is not None], day_before)
     _add_holds(morning, ledger, [leg for leg in pending if leg.hold])
     morning.buy_ins = figures.buy_ins(pending, morning.next_day, morning.buy_in_days)
     morning.trading_members = figures.trading_members(pending)
     complete = list(filter(figures.is_complete, pending))
     fails = [leg for leg in complete if leg.age is not None]
     morning.fails_by_currency, morning.fails_by_age = figures.fails_by_currency(fails), figures.fails_by_age(fails)
+    morning.funding = figures.funding(complete, morning.next_day)
     morning.cash, morning.securities = figures.cash(complete), figures.securities(complete, morning.next_day)
     if incomplete := [leg.id.number for leg in pending if not figures.is_complete(leg)]:
         morning.in_no_sum = len(incomplete)
@@ -162,7 +188,11 @@ def _add_yesterday(morning: Morning, ledger: Ledger) -> None:
         if isinstance(report := _report(ledger, family, morning.day), Finding):
             morning.gaps[f"yesterday.{name}"] = report
             continue
-        morning.yesterday[name], incomplete = figures.moved([*report.settlements, *report.payments])
+        delivered = [each for each in report.settlements if each.is_delivered]
+        morning.yesterday[name], incomplete = figures.moved([*delivered, *report.payments])
+        if family == SETTLED:
+            others = (each for each in report.settlements if not each.is_delivered)
+            morning.yesterday["without_delivery"] = list(map(figures.without_delivery, others))
         if incomplete:
             morning.findings.append(INCOMPLETE_RECORDS(report.key.code, day=morning.day, count=incomplete))
 
@@ -181,7 +211,7 @@ def read_night(night: Night, tags: Sequence[str], workers: Workers, progress: Pr
 
 def build_morning(night: Night, ledger: Ledger, selection: Selection, buy_in_days: int) -> Morning:
     member, role, env = night.recipient
-    next_day = next(business_days(night.day + timedelta(1)))
+    next_day = next_business_day(night.day)
     morning = Morning(night.day, next_day, member, str(role), env, buy_in_days, list(night.findings()))
     morning.files = night.validated_files()
     due = previous_business_day(date.today())

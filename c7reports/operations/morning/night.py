@@ -13,9 +13,10 @@ from c7reports.inbox.folders import FolderInbox
 from c7reports.inbox.inbox import RecipientInbox, header_fault, stray_finding
 from c7reports.inbox.index import BrokenFile, ReportFile, ReportKey
 from c7reports.inbox.selection import DayRange, Selection
+from c7reports.ledger.calendar import day_before, days_counting_for, is_passed_over
 from c7reports.model.conventions import FileName
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind, Severity
-from c7reports.model.market import previous_business_day
+from c7reports.model.market import is_business_day
 from c7reports.model.rules import ERROR
 
 EARLIER_DAYS = 10  # a report that came on one of these is expected again
@@ -38,7 +39,7 @@ class CheckedReports:
 
 
 class Night:
-    """One recipient's reports of one day, and the pending report of the business day before."""
+    """One recipient's reports of one day, and the pending report of the day before."""
 
     def __init__(
         self, inbox: FolderInbox, selection: Selection, expected: Sequence[str], ignored: Collection[str]
@@ -49,14 +50,18 @@ class Night:
         self.recipient = recipient = inbox.select(replace(selection, days=None, latest=False)).one_recipient()
         self._member = Selection(members=(recipient.member.upper(),) if recipient.member else ())
         self.of_the_member = inbox.select(replace(self._member, env=recipient.env))
-        # Any role tells the day, or a feed that stopped for this role alone would hide a day.
-        days = (each.day for each in self.of_the_member.files or inbox.files if each.day)
-        self.day = selection.days.first if selection.days else max(days)
-        self.day_before = previous_business_day(self.day)
         self._own = self.of_the_member.narrow(filter(self._is_own, self.of_the_member.files))
         self.inbox = RecipientInbox(self._own, recipient, FAMILIES)
+        self.day = selection.days.first if selection.days else self._newest_day()
+        self.day_before = day_before(self.inbox, self.day)
+        self._days_off = days_counting_for(self.inbox, self.day)
         keys = (file.key for file in self.of_the_member.reports if self._is_needed(file))
         self.entries = list({key._replace(time=None): self._entry(key) for key in keys}.values())
+
+    def _newest_day(self) -> date:
+        """Go by any role, or a feed that stopped for this role alone would hide a day."""
+        days = sorted({each.day for each in self.of_the_member.files or self._all.files if each.day}, reverse=True)
+        return next((day for day in days if not is_passed_over(self.inbox, day)), days[0])
 
     def _entry(self, key: ReportKey) -> Entry[ReportFile]:
         assert key.day
@@ -70,6 +75,8 @@ class Night:
     def _is_needed(self, file: ReportFile | BrokenFile) -> bool:
         if file.day == self.day:
             return self._is_own(file) or file.code in self._expected
+        if file.day in self._days_off:
+            return self._is_own(file)
         may_be_pending = file.code is None or self._all.catalog.reports[file.code].family == PENDING
         is_undated = file.day is None and isinstance(file, BrokenFile)
         return self._is_own(file) and (is_undated or (file.day == self.day_before and may_be_pending))
@@ -103,9 +110,8 @@ class Night:
     def findings(self) -> Iterator[Finding]:
         """Yield what is missing, broken or wrong among the files. It is complete once the `entries` are read."""
         present = {each.code for each in self.of_the_member.files if each.day == self.day}  # in any role, even broken
-        yield from (
-            MISSING(code, day=self.day) for code in self._expected or self._usual_codes() if code not in present
-        )
+        expected = (self._expected or self._usual_codes()) if is_business_day(self.day) else ()
+        yield from (MISSING(code, day=self.day) for code in expected if code not in present)
         strays = [file for file in self.of_the_member.strays() if self._is_needed(file)]
         yield from (self._as_problem(stray_finding(file)) for file in strays)
         yield from self._header_faults()

@@ -29,7 +29,7 @@ class MorningFigures(Result):
     KEYS = (
         *("day", "next_day", "membId", "role", "envText", "buy_in_days", "verdict", "fails", "fails_by_currency"),
         *("fails_by_age", "cleared", "buy_ins", "holds", "cash", "securities", "pending", "trading_members"),
-        *("in_no_sum", "yesterday", "unavailable", "notes", "match"),
+        *("funding", "in_no_sum", "yesterday", "unavailable", "notes", "match"),
     )
 
     day: date
@@ -47,12 +47,13 @@ class MorningFigures(Result):
     cleared: list[Row] | None = None  # the fails of the business day before that are gone
     buy_ins: list[Row] | None = None
     holds: list[Row] | None = None
+    funding: list[Row] | None = None
     cash: list[Row] | None = None
     securities: list[Row] | None = None
     pending: list[Row] | None = None
     trading_members: list[Row] | None = None
     in_no_sum: int = 0  # pending trades that lack a value which the sums need
-    yesterday: Row = field(default_factory=lambda: {"settled": None, "cash": None})
+    yesterday: Row = field(default_factory=lambda: dict.fromkeys(("settled", "without_delivery", "cash")))
     gaps: dict[str, Finding] = field(default_factory=dict)  # for each part without figures, the reason
     match: Result | None = None
 

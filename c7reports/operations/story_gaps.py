@@ -1,0 +1,67 @@
+"""Tells which reports a trade's story lacks: those of the days on which it was or may have been open."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from c7reports.catalog.trades import FAMILIES, PENDING, SETTLED, ActionType, SettlementStatus
+from c7reports.inbox.inbox import Inbox, RecipientInbox
+from c7reports.inbox.index import Recipient, ReportKey
+from c7reports.inbox.selection import DayRange
+from c7reports.ledger.events import Action, Pending, Settled, Traded, TradeEvent
+from c7reports.model.definitions import RecipientRole
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
+
+GAP = Kind("gap-in-a-story", UNCHECKED, "{why}")
+BEGINS_LATER = Kind(
+    "story-begins-later", NOTE, "The trade was made on {made}, and its story begins with the reports of {day}"
+)
+_CLOSING = (SettlementStatus.SETTLED, SettlementStatus.BOUGHT_IN, SettlementStatus.CASH_SETTLED)
+
+
+def _is_closing(event: TradeEvent) -> bool:
+    if isinstance(event, Action):
+        return event.kind.known is ActionType.DELETE
+    return isinstance(event, Settled) and event.status.known in _CLOSING
+
+
+def _last_open_day(inbox: RecipientInbox, events: Sequence[TradeEvent]) -> date:
+    """Return the day on which the last leg was closed, or the first whose pending report has none of them."""
+    last = max(each.report.day for each in events if each.report.day)
+    still_open = {each.leg for each in events if isinstance(each, Traded) and each.is_net}
+    still_open |= {each.leg for each in events if isinstance(each, Pending | Settled)}
+    if still_open and not still_open - {each.leg for each in events if _is_closing(each)}:
+        return last
+    pending_on = {each.report.day for each in events if isinstance(each, Pending)}
+    evenings = (entry.key.day for entry in inbox.entries(PENDING) if entry.file)
+    return next((day for day in evenings if day and day >= last and day not in pending_on), inbox.days.last)
+
+
+def _widest_recipients(story: Sequence[TradeEvent]) -> list[Recipient]:
+    """Return, for each environment, the recipients in the widest role that was told of the trade."""
+    told = {each.report.recipient for each in story if each.report.day}
+    widest: dict[str, RecipientRole] = {}
+    for role in reversed(RecipientRole):
+        widest |= {each.env: role for each in told if each.role is role}
+    return sorted((each for each in told if each.role and widest[each.env] is each.role), key=Recipient.sort_key)
+
+
+def what_a_story_lacks(inbox: Inbox[Any], story: Sequence[TradeEvent], faults: Sequence[Finding]) -> Iterator[Finding]:
+    """Yield the gaps, and the faults of files. A fault on a day on which the trade was not open is only a note."""
+    spans = []
+    for recipient in _widest_recipients(story):
+        own = RecipientInbox(inbox, recipient, FAMILIES)
+        events = [each for each in story if each.report.recipient.env == recipient.env and each.report.day]
+        if not own.days_of(own.codes(*FAMILIES)):  # only a report of a member's own has the trade
+            continue
+        first = min(day for each in events for day in (each.leg.trade_date, each.report.day) if isinstance(day, date))
+        spans.append(span := DayRange(first, _last_open_day(own, events)))
+        if first < own.days.first:
+            yield BEGINS_LATER(made=first, day=own.days.first)
+        for gap in own.gaps(FAMILIES, needed=() if inbox.selection.codes else (PENDING, SETTLED)):
+            if isinstance(gap.subject, ReportKey) and span.holds(gap.day):
+                yield GAP(gap.subject, day=gap.day, why=gap)
+    for fault in faults:
+        matters = not (fault.day and spans) or any(span.holds(fault.day) for span in spans)
+        yield fault if matters else replace(fault, severity=NOTE)
