@@ -51,7 +51,8 @@ class Trades(list[Row], Result):
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Write the rows. The options are those of `render` for that format, such as `locale`."""
         form = output_for(target, to)
-        columns = self._columns or {"text": listed_columns(self._rows), "html": None}.get(form, COLUMNS)
+        usual = listed_columns(self._rows) if form == "text" else None if form == "html" else COLUMNS
+        columns = self._columns or usual
         about = self._about
         document = dataclasses.replace(about, events=flat_document(TRADES, about.header, self._rows, about.name).events)
         presentation = Presentation(target, form, OURS, columns=columns, **options)

@@ -70,7 +70,7 @@ def net_gross_buy_in(rows: list[Row]) -> tuple[Any, ...]:
 def has_corporate_action(row: Row) -> bool:
     """Tell whether a record shows that a corporate action may have changed its trade's figures."""
     return (
-        row.get("corpActnInd") not in (None, "N")
+        row.get("corpActnInd") in ("Y", "I", "C")
         or has_value(row.get("corpActnRef"))
         or has_value(row.get("underlyingDlvRef"))
     )

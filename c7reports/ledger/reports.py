@@ -238,9 +238,6 @@ class ReportEvents:
         assert self.key.day
         return self.key.day
 
-    def notes(self) -> Iterator[Finding]:
-        return self.doubts()
-
     def of_kind(self, kind: type[AnyEvent]) -> list[AnyEvent]:
         return [each for each in self.events if isinstance(each, kind)]
 
