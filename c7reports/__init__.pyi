@@ -3,9 +3,7 @@ from .api.comparisons import SchemaDiff as SchemaDiff
 from .api.comparisons import diff as diff
 from .api.comparisons import diff_schemas as diff_schemas
 from .api.days import match as match
-from .api.days import morning as morning
 from .api.days import reconcile as reconcile
-from .api.days import trace as trace
 from .api.definitions import xsd as xsd
 from .api.exports import iter_rows as iter_rows
 from .api.exports import render as render
@@ -14,12 +12,14 @@ from .api.history import load as load
 from .api.history import stats as stats
 from .api.history import trades as trades
 from .api.instructions import instruct as instruct
+from .api.morning import morning as morning
 from .api.report import Report as Report
 from .api.report import build as build
 from .api.report import read as read
 from .api.testdata import mask as mask
 from .api.testdata import sample as sample
 from .api.testdata import write_samples as write_samples
+from .api.trace import trace as trace
 from .api.validation import validate as validate
 from .catalog import REPORTS as REPORTS
 from .checks.problems import Problem as Problem

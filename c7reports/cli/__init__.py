@@ -8,12 +8,15 @@ from contextlib import suppress
 import click
 
 from c7reports import __version__
-from c7reports.cli import days, files
+from c7reports.cli import days, files, history, morning
 from c7reports.errors import ReportError
 
 _SECTIONS = {
     "Files": (files.render, files.build, files.xsd, files.explain, files.validate, files.diff, files.mask),
-    "Days": (days.morning, days.sample, days.reconcile, days.trace, days.trades, days.stats, days.load),
+    "Days": (
+        *(morning.morning, days.sample, days.reconcile),
+        *(history.trace, history.trades, history.stats, history.load),
+    ),
     "Counterparts": (days.match, days.instruct),
 }
 _FAILED, _AFTER_A_SIGNAL = 2, 128
