@@ -101,4 +101,5 @@ CB83 = family(
     ),
     summary_fields=[f.actnTyp, f.trdUpdTim, f.buySellInd, f.remQty, f.qtyBlock],
     match_key=[*TRADE_KEY, f.trdLoc, f.buySellInd, f.trdUpdDat, f.trdUpdTim, f.actnTyp],
+    leg_columns=trades.leg_columns,
 )

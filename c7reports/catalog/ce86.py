@@ -180,4 +180,5 @@ CE86 = family(
     summary_fields=[f.buySellInd, f.remQty, f.remAmnt, f.settlCurrency, f.trdStat],
     match_key=[*TRADE_KEY, f.dlvId],
     fallback_key=TRADE_KEY,
+    leg_columns=trades.leg_columns,
 )

@@ -1,8 +1,10 @@
 """CE87x: what settled today."""
 
+from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import fields as f
+from c7reports.catalog import trades
 from c7reports.catalog.common import (
     BY_DELIVERY,
     CLEARING_MEMBER,
@@ -16,10 +18,10 @@ from c7reports.catalog.common import (
     TRADING_MEMBER,
     net_gross_buy_in,
 )
-from c7reports.catalog.trades import cash_flow
 from c7reports.model.declarations import Edition, Group, Records, Total, family, optional
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Slot, Sum, ascending
+from c7reports.model.values import NO_AMOUNT
 from c7reports.model.views import Chart, Columns, KeyLine, ListView, PageView, RowSums, TextView
 
 SETTLED = Sum(f.settlAmntTrdPerStlmnt, signed_by=f.buySellInd)
@@ -27,6 +29,14 @@ SETTLED = Sum(f.settlAmntTrdPerStlmnt, signed_by=f.buySellInd)
 
 def settled(per: str, total: Field) -> list[Slot]:
     return [Total(total, SETTLED, f"Total Settled Amount per {per}")]
+
+
+def cash(row: Row) -> tuple[Decimal | None, ...]:
+    """Return what was received, paid, settled otherwise, and the net. Only a delivery moves a trade's amount."""
+    if row.get("settlStat") not in (trades.SettlementStatus.SETTLED, trades.SettlementStatus.PART):
+        return NO_AMOUNT, NO_AMOUNT, row.get("settlAmntTrdPerStlmnt"), NO_AMOUNT
+    received, paid, net = trades.cash_flow(row, f.settlAmntTrdPerStlmnt)
+    return received, paid, NO_AMOUNT, net
 
 
 def in_time(rows: list[Row]) -> tuple[Any, ...]:
@@ -141,7 +151,7 @@ CE87 = family(
             f.settlDatActual,
             f.settlStat,
         ],
-        sums=RowSums(("Received", "Paid", "Net"), lambda row: cash_flow(row, f.settlAmntTrdPerStlmnt), "settlement"),
+        sums=RowSums(("Received", "Paid", "Settled otherwise", "Net"), cash, "settlement", kind_of=trades.repos_apart),
         chart=Chart(
             "How did it settle? Sales plus purchases",
             f.settlAmntTrdPerStlmnt,
@@ -176,4 +186,5 @@ CE87 = family(
     ),
     summary_fields=[f.buySellInd, f.settlQtyTrdPerStlmnt, f.settlAmntTrdPerStlmnt, f.settlCurrency, f.settlStat],
     match_key=[*TRADE_KEY, f.dlvId, f.settlDatActual],
+    leg_columns=trades.leg_columns,
 )

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import fields as f
+from c7reports.catalog.trades import leg_of
 from c7reports.model.conventions import NOT_APPLICABLE, has_value
 from c7reports.model.declarations import Group, optional
 from c7reports.model.definitions import RecipientRole
@@ -94,7 +95,7 @@ def _each_trade_once(rows: list[Row]) -> list[Row]:
     """Return one row for each trade, which the report repeats under each settlement. Numbers may be equal or NA."""
     trades, seen = {}, Counter[object]()
     for row in rows:
-        trade = row.get("trdDat"), row.get("trdNum"), row.get("buySellInd"), row.get("totQtyTrdPerDlvId")
+        trade = leg_of(row), row.get("buySellInd"), row.get("totQtyTrdPerDlvId")
         seen[trade, _settlement_of(row)] += 1
         trades[trade, seen[trade, _settlement_of(row)]] = row
     return list(trades.values())

@@ -129,6 +129,14 @@ def is_repo(row: Row) -> bool:
     return row.get("trdLoc") == REPO_VENUE or (row.get("infoList") or "")[:4] == "REPO"
 
 
+def leg_columns(row: Row) -> tuple[str, ...]:
+    return LEG_TAGS if is_repo(row) else ()
+
+
+def is_in_offset_block(row: Row) -> bool:
+    return row.get("infoList") == OFFSET_BLOCK
+
+
 def repos_apart(row: Row) -> str:
     """Return the word for the line of sums that a repo goes into, since its amounts would swamp the others."""
     return "repos" if row.get("repo") or is_repo(row) else ""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import reduce
 
-from c7reports.catalog.trades import numbered_leg_of
+from c7reports.catalog.trades import is_in_offset_block, numbered_leg_of
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Row
 from c7reports.model.values import EXACT, ZERO
@@ -15,7 +15,8 @@ WHOLE_OF = {"remQtyTrdPerDlvId": "remQty", "remAmntTrdPerDlvId": "remAmnt"}
 def _lacks_its_part(row: Row) -> bool:
     """Tell whether a record without a delivery gives 0 as its part of a trade that is still open."""
     parts_are_zero = all(row.get(part) == 0 for part in WHOLE_OF)
-    return not has_value(row.get("dlvId")) and parts_are_zero and any(row.get(tag) != 0 for tag in WHOLE_OF.values())
+    has_no_delivery = not has_value(row.get("dlvId")) or is_in_offset_block(row)
+    return has_no_delivery and parts_are_zero and any(row.get(tag) != 0 for tag in WHOLE_OF.values())
 
 
 def _rest(part: str, of_trade: list[Row]) -> Decimal | None:

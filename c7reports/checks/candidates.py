@@ -81,6 +81,7 @@ class CheckScope:
         entries, skip = candidate.entries, candidate.skip
         return (
             any(self._is_unreliable(*entry, candidate.compared) for entry in entries)
+            or any(test(entries[0][1]) for test in skip.where)
             or (skip.no_delivery and self._has_no_delivery(*entries[0]))
             or (skip.split_delivery and self._is_partly_seen(candidate))
             or any(node in self._nodes_of_trades(skip.trades_where) for node, _ in entries)
@@ -97,14 +98,11 @@ class CheckScope:
             return set()
         if test not in self._skipped_nodes:
             records = [entry for level in self.definition.records for entry in self.entries[level]]
-            trades = {self._trade(row) for _, row in records if test(row)} - {None}
-            passing = (node for node, row in records if test(row) or self._trade(row) in trades)
+            trade_of = self.definition.trade_of
+            trades = {trade_of(row) for _, row in records if test(row)} - {None}
+            passing = (node for node, row in records if test(row) or trade_of(row) in trades)
             self._skipped_nodes[test] = {around for node in passing for around in node.lineage()}
         return self._skipped_nodes[test]
-
-    def _trade(self, row: Row) -> tuple[object, object] | None:
-        number = self.definition.value_of(FieldRole.TRADE_NUMBER, row)
-        return (self.definition.value_of(FieldRole.TRADE_DATE, row), number) if has_value(number) else None
 
     @cached_property
     def _deliveries(self) -> Counter[object]:
@@ -153,4 +151,5 @@ class CheckScope:
             keys: list[object] = [FieldRole.DELIVERY, value_of(FieldRole.DELIVERY, row)]
         else:
             keys = [(tag, row.get(tag)) for tag in candidate.joined_by]
+            keys += self.definition.leg_of(row).items() if keys else ()
         return (value_of(FieldRole.CLEARING_MEMBER, row), value_of(FieldRole.INSTRUMENT, row), *keys) if keys else ()

@@ -14,7 +14,7 @@ from c7reports.errors import RuleFailed
 from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Node
-from c7reports.model.fields import Field, Row
+from c7reports.model.fields import Field, FieldRole, Row
 from c7reports.model.levels import Level, Sum
 from c7reports.model.rules import ERROR, NEVER, NO_DELIVERY, SPLIT_DELIVERY, Clause, ClauseKind, Rule
 from c7reports.model.totals import ComputedTotal, Tally
@@ -285,7 +285,10 @@ class Engine:
         for (level, grouping), clauses in self.across.items():
             joined_by = () if isinstance(grouping, int) else grouping
             runnable: dict[tuple[frozenset[str], int], list[tuple[Any, BoundClause]]] = {}
-            for entries in _grouped(self.scope.entries[level], grouping):
+            groups = _grouped(self.scope.entries[level], grouping)
+            if self.definition.roles.get(FieldRole.TRADE_NUMBER) in joined_by:
+                groups = _each_leg_apart(groups, self.definition)
+            for entries in groups:
                 if len(entries) == 1:
                     rows, gaps = [entries[0][1]], self.empty[entries[0][0]]
                 else:
@@ -308,6 +311,19 @@ def _grouping(bound: BoundClause) -> Grouping:
     if isinstance(scope, Field):
         return bound.definition.depths[bound.level][scope.tag]
     return tuple(each.tag for each in scope)
+
+
+def _each_leg_apart(groups: list[list[Entry]], definition: Definition) -> list[list[Entry]]:
+    apart = []
+    for group in groups:
+        if len(group) == 1:
+            apart.append(group)
+            continue
+        legs: dict[tuple[object, ...], list[Entry]] = {}
+        for entry in group:
+            legs.setdefault(tuple(definition.leg_of(entry[1]).values()), []).append(entry)
+        apart += legs.values()
+    return apart
 
 
 def _grouped(entries: list[Entry], grouping: Grouping) -> list[list[Entry]]:

@@ -9,7 +9,6 @@ from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
 from c7reports.errors import ReportError
-from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, Document, EventKind, Node
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Row
@@ -115,12 +114,6 @@ def changed_empty_groups(old: GroupFacts, new: GroupFacts) -> Iterator[dict[str,
             yield {"change": change, "group": side.names[name], "key": dict(keys)}
 
 
-def trade_of(definition: Definition) -> Callable[[Row], Hashable]:
-    """Return a function that gives the key of a row's trade, or None for a row that belongs to no trade."""
-    columns = definition.trade_columns
-    return lambda row: tuple(map(row.get, columns)) if columns and has_value(row.get(columns[-1])) else None
-
-
 class _Side:
     """One of the two reports, while it is read."""
 
@@ -154,7 +147,7 @@ def _cancel_equal(old: _Side, new: _Side, trades: set[Hashable]) -> int:
 
     `trades` gets the trade of each pair.
     """
-    pairs, trade = 0, trade_of(new.document.definition)
+    pairs, trade = 0, new.document.definition.trade_of
     for number, (one, other) in enumerate(zip_longest(old.rows(), new.rows())):
         if one and other and one[0] == other[0]:
             pairs += 1
@@ -195,6 +188,11 @@ def _pair(
 
 def _values_of(tags: Sequence[str]) -> Callable[[Row], Hashable]:
     return lambda row: tuple(map(row.get, tags))
+
+
+def _pairing_key(definition: Definition, tags: Sequence[str], hidden: Collection[str]) -> Callable[[Row], Hashable]:
+    """Return a function that gives a row's values of the tags and its leg, without those that are not compared."""
+    return lambda row: tuple(row.get(tag) for tag in (*tags, *definition.leg_of(row)) if tag not in hidden)
 
 
 @dataclass
@@ -266,9 +264,10 @@ class Changes:
         kind = [RECORD_KIND.tag] if len(definition.records) > 1 else []
         match_key = [*kind, *(each.tag for each in definition.match_key)]
         for key_fields in filter(None, (definition.match_key, definition.fallback_key)):
-            tags = [tag for tag in (*kind, *(each.tag for each in key_fields)) if tag not in hidden]
-            pairs, self.removed, self.added = _pair(self.removed, self.added, _values_of(tags))
+            key_of = _pairing_key(definition, [*kind, *(each.tag for each in key_fields)], hidden)
+            pairs, self.removed, self.added = _pair(self.removed, self.added, key_of)
             self.pairs += pairs
             for was, now in pairs:
-                key = {tag: now.get(tag) for tag in match_key if was.get(tag) == now.get(tag)}
+                tags = (*match_key, *definition.leg_of(now))
+                key = {tag: now.get(tag) for tag in tags if was.get(tag) == now.get(tag)}
                 self.changed.append({"key": key, "fields": _fields(was, now, compared)})

@@ -132,7 +132,7 @@ def family(name: str, reports: Mapping[str, str | Edition], tree: Tree, **rest: 
     """Return a definition for each code, with its elements named by Eurex's convention.
 
     `tree` starts with the header. The keywords are those of a definition: `text`, `page`, `list`, `match_key`,
-    `fallback_key`, `summary_fields` and `namespace`.
+    `fallback_key`, `summary_fields`, `leg_columns` and `namespace`.
     """
     definitions = Family()
     for code, given in reports.items():

@@ -1,13 +1,13 @@
 """A report's definition: its tree, who gets it, and how it is compared and shown."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 
 from c7reports.errors import DefinitionError
-from c7reports.model.conventions import NAMESPACE, inside, parse_column
+from c7reports.model.conventions import NAMESPACE, has_value, inside, parse_column
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot
 from c7reports.model.values import Number, Text
@@ -39,6 +39,8 @@ class Definition:
     match_key: Sequence[Field] = ()  # pairs the records of two reports; none means every field
     fallback_key: Sequence[Field] = ()  # pairs what `match_key` left over
     summary_fields: Sequence[Field] = ()  # what one line says of a record; none means every field
+    # The columns that tell a row's trade from the others of its number, such as a repo's legs. Most trades need none.
+    leg_columns: Callable[[Row], Sequence[str]] | None = None
     namespace: str = NAMESPACE
     # Only a member's schema gives these three.
     layout: str = ""  # the file, folder or zip that it came from
@@ -114,10 +116,20 @@ class Definition:
         }
 
     @cached_property
-    def trade_columns(self) -> tuple[str, ...]:
-        """The columns that identify a trade, ending with its number. Empty if the report has no trades."""
-        roles = (FieldRole.CLEARING_MEMBER, FieldRole.INSTRUMENT, FieldRole.TRADE_DATE, FieldRole.TRADE_NUMBER)
-        return tuple(self.roles[role] for role in roles if role in self.roles) if roles[-1] in self.roles else ()
+    def _trade_columns(self) -> tuple[str, ...]:
+        roles = (FieldRole.TRADE_NUMBER, FieldRole.TRADE_DATE, FieldRole.INSTRUMENT, FieldRole.CLEARING_MEMBER)
+        return tuple(self.roles.get(role, "") for role in roles)
+
+    def trade_of(self, row: Row) -> tuple[object, ...] | None:
+        """Return the key of a row's trade, or None if it has no trade number. Each leg of a repo is a trade."""
+        key = tuple(map(row.get, self._trade_columns))
+        if not has_value(key[0]):
+            return None
+        return (*key, *map(row.get, columns)) if self.leg_columns and (columns := self.leg_columns(row)) else key
+
+    def leg_of(self, row: Row) -> Row:
+        """Return the values that tell a row's trade from the others of its number, as far as the row has them."""
+        return {column: row[column] for column in self.leg_columns(row) if column in row} if self.leg_columns else {}
 
     def value_of(self, role: FieldRole, row: Row) -> object:
         return row.get(self.roles[role]) if role in self.roles else None

@@ -11,23 +11,28 @@ class DividedTrades:
     """The trades of a report whose records went different ways. Where it has positions, each counts as one trade."""
 
     def __init__(self, document: Document) -> None:
-        roles, trade = document.definition.roles, document.definition.trade_columns
-        self._columns = (*trade[:-1], roles.get(FieldRole.POSITION, trade[-1])) if trade else ()
+        roles, self._trade_of = document.definition.roles, document.definition.trade_of
+        self._number_column, self._position_column = roles.get(FieldRole.TRADE_NUMBER), roles.get(FieldRole.POSITION)
         self._instrument_column = roles.get(FieldRole.INSTRUMENT, "")
         self._was_divided = divided_in(document)
         self._instrument: object = None
         self._ways: dict[Hashable, object] = {}  # of one instrument, since a trade's records stand within it
         self._divided: set[Hashable] = set()
 
+    def _key(self, row: Row) -> Hashable:
+        if self._number_column and self._position_column:
+            row = row | {self._number_column: row.get(self._position_column)}
+        return self._trade_of(row) or row.get(self._instrument_column)  # records without a number may be one trade
+
     def add(self, row: Row, way: object) -> None:
         if (instrument := row.get(self._instrument_column)) != self._instrument:
             self._instrument, self._ways = instrument, {}
-        trade = tuple(map(row.get, self._columns))
+        trade = self._key(row)
         if self._ways.setdefault(trade, way) != way:
             self._divided.add(trade)
 
     def include(self, row: Row) -> bool:
-        return tuple(map(row.get, self._columns)) in self._divided or self._was_divided(row)
+        return self._key(row) in self._divided or self._was_divided(row)
 
 
 @dataclass(kw_only=True)

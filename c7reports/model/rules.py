@@ -28,12 +28,14 @@ class Skip:
     no_delivery: bool = False
     split_delivery: bool = False  # the delivery is under several key groups
     trades_where: Callable[[Row], object] | None = None  # any record of the trade passes this
+    where: tuple[Callable[[Row], object], ...] = ()  # the row that it points at passes one of these
 
     def __or__(self, other: "Skip") -> "Skip":
         return Skip(
             self.no_delivery or other.no_delivery,
             self.split_delivery or other.split_delivery,
             self.trades_where or other.trades_where,
+            self.where + other.where,
         )
 
 

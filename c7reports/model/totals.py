@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from c7reports.errors import ReportError
-from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, Document, Event, Node, arranged, walk
 from c7reports.model.fields import Field, FieldRole, Row
@@ -62,10 +61,10 @@ class _RunningSum:
 class _OncePerTrade(_RunningSum):
     """A running sum that counts a trade once in each group that has it."""
 
-    def __init__(self, of: Sum, amount: Field, faulty: Faulty, roles: Mapping[FieldRole, str]) -> None:
+    def __init__(self, of: Sum, amount: Field, faulty: Faulty, definition: Definition) -> None:
         super().__init__(of, amount, faulty)
-        self.instrument_tag = roles.get(FieldRole.INSTRUMENT, "")
-        self.date_tag, self.number_tag = roles.get(FieldRole.TRADE_DATE, ""), roles.get(FieldRole.TRADE_NUMBER, "")
+        self.instrument_tag = definition.roles.get(FieldRole.INSTRUMENT, "")
+        self.trade_of = definition.trade_of
         self.instrument: object = None
         self.last_seen: dict[object, int] = {}
 
@@ -74,8 +73,8 @@ class _OncePerTrade(_RunningSum):
             self.instrument = row.get(self.instrument_tag)
             self.last_seen.clear()
         amount = _RunningSum.add(self, node, row)
-        trade = row.get(self.date_tag), row.get(self.number_tag)
-        if (before := self.last_seen.get(trade)) and has_value(trade[1]):
+        trade = self.trade_of(row)
+        if trade and (before := self.last_seen.get(trade)):
             for start in self.starts:
                 if start[2] < before:  # this group has the trade already
                     start[0] = EXACT.add(start[0], amount)
@@ -98,7 +97,7 @@ class Tally:
                 if of not in running:
                     running[of] = [_RunningSum(of, of.amount, faulty)]
                     if alternatives and of.or_once_per_trade:
-                        running[of].append(_OncePerTrade(of, of.or_once_per_trade, faulty, definition.roles))
+                        running[of].append(_OncePerTrade(of, of.or_once_per_trade, faulty, definition))
                     for holder in definition.levels:
                         self.adding[holder] += running[of] if of.amount.tag in holder.slots else ()
                 self.closing[level].append((slot, running[of]))

@@ -291,7 +291,11 @@ def definition_of(root: Declared, catalog: Catalog, layout: str, as_listed: bool
     attributes = frozenset((each.name, name) for each in root.descendants() for name in each.attributes)
     if maker.ours is None:
         code = root.name.upper()
-        return Definition(code, code, code, tree, namespace=namespace, layout=layout, attributes=attributes)
+        # It has our fields where it has our tags, so its trades are told apart as ours are.
+        legs = next((each.leg_columns for each in catalog.definitions if each.leg_columns), None)
+        return Definition(
+            code, code, code, tree, leg_columns=legs, namespace=namespace, layout=layout, attributes=attributes
+        )
     added = [column for level in tree.descendants() for column in level.slots if column not in maker.ours.slots]
     return replace(
         maker.ours, root=tree, namespace=namespace, layout=layout, attributes=attributes, added_columns=added

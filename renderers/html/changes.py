@@ -4,8 +4,9 @@ import io
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
+from typing import Any
 
-from c7reports.checks.report_changes import Changes, trade_of
+from c7reports.checks.report_changes import Changes
 from c7reports.checks.schema_changes import SchemaChanges
 from c7reports.model.briefings import Cell, Link, Listing, Panel, bar_length, text_column
 from c7reports.model.fields import OCCURRENCE, FieldRole, Row
@@ -27,7 +28,7 @@ class _Records:
     def __init__(self, changes: Changes, style: Style) -> None:
         self.changes, self.style, self.definition = changes, style, changes.new.definition
         self.view, self.sums = self.definition.page, row_sums(self.definition)
-        self.trade_of = trade_of(self.definition)
+        self.trade_of = self.definition.trade_of
         olds = [*(old for old, _ in changes.pairs), *changes.removed]
         news = [*(new for _, new in changes.pairs), *changes.added]
         # Each trade's record on either side, as far as it has one that differs.
@@ -36,7 +37,7 @@ class _Records:
     def _net(self, row: Row | None) -> Decimal | None:
         return self.sums.amounts(row)[-1] if self.sums and row else NO_AMOUNT
 
-    def _on_the_other_side(self, row: Row, trades: dict[Hashable, Row]) -> Row | None:
+    def _on_the_other_side(self, row: Row, trades: dict[Any, Row]) -> Row | None:
         """Return the other report's record of the same trade, or None. `row` stands in for an unchanged one."""
         if (trade := self.trade_of(row)) is None:
             return None
@@ -121,7 +122,8 @@ class _Records:
             link, is_alarm = Link(RECORDS, {_HAPPENED.tag: [words]}), words in self.view.alarms
             bar = Cell("", alarm=is_alarm, bar=bar_length(count, counts[0][0]))
             lines.append([Cell(f"{self.style.text(count)} {words}", link, alarm=is_alarm), bar])
-        return Panel(f"What happened to the {'trades' if self.definition.trade_columns else 'records'}", rows=lines)
+        things = "trades" if FieldRole.TRADE_NUMBER in self.definition.roles else "records"
+        return Panel(f"What happened to the {things}", rows=lines)
 
 
 def _before_and_after(row: Row) -> list[Decimal | None]:

@@ -37,10 +37,10 @@ def summary(changes: Changes) -> str:
     return "; ".join([f"Records: {counts}", *more]) + "."
 
 
-def _name(definition: Definition, row: Row) -> str:
+def _name(definition: Definition, row: Row, leg: Row) -> str:
     roles, number = definition.roles, definition.value_of(FieldRole.TRADE_NUMBER, row)
     tags = [roles[role] for role in LABEL_ROLES if role in roles and role is not FieldRole.TRADE_NUMBER]
-    keys = ", ".join(f"{tag} {row[tag]}" for tag in tags if row.get(tag))
+    keys = ", ".join(f"{tag} {row[tag]}" for tag in (*tags, *leg) if row.get(tag))
     return (f"trade {number}" if number else "record") + (f" ({keys})" if keys else "")
 
 
@@ -56,11 +56,13 @@ def _sections(changes: Changes) -> Iterator[tuple[str, str, list[Item]]]:
         has_summary = any(row.get(tag) is not None for tag in summary_tags) and not definition.records[1:]
         tags = summary_tags if has_summary else list(row)
         fields = {tag: row[tag] for tag in tags if row.get(tag) is not None and tag != OCCURRENCE.tag}
-        return _name(definition, row), fields
+        return _name(definition, row, definition.leg_of(row)), fields
 
-    def changed(change: Row) -> Item:  # a record's own fields come before its groups'
+    def changed(change: Row, pair: tuple[Row, Row]) -> Item:  # a record's own fields come before its groups'
         tags = sorted(change["fields"], key=lambda tag: (tag not in summary_tags, tag in of_groups))
-        return _name(definition, change["key"]), {tag: change["fields"][tag] for tag in tags}
+        return _name(definition, change["key"], definition.leg_of(pair[1])), {
+            tag: change["fields"][tag] for tag in tags
+        }
 
     def total(change: Row) -> Item:
         keys = change["key"].items()
@@ -71,7 +73,7 @@ def _sections(changes: Changes) -> Iterator[tuple[str, str, list[Item]]]:
         return [(each["group"], each["key"]) for each in changes.empty_groups if each["change"] == change]
 
     yield "Header", "~", [("header", changes.header)] if changes.header else []
-    yield "Changed", "~", list(map(changed, changes.changed))
+    yield "Changed", "~", list(map(changed, changes.changed, changes.pairs))
     yield "Added", "+", list(map(whole, changes.added))
     yield "Removed", "-", list(map(whole, changes.removed))
     yield "Added groups without records", "+", empty_groups("added")

@@ -5,12 +5,19 @@ from operator import gt, lt
 from c7reports.catalog import CB83, CE86, CE87, CE89
 from c7reports.catalog import fields as f
 from c7reports.catalog.rules.general import CORPORATE_ACTION, TRADE_IN_ISIN, signed_sum, tolerance
+from c7reports.catalog.trades import OPEN_END, is_in_offset_block
 from c7reports.model.conventions import has_value
 from c7reports.model.declarations import optional
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Field, Row
-from c7reports.model.rules import ERROR, NO_DELIVERY, SPLIT_DELIVERY, WARNING, Rule, rule
+from c7reports.model.rules import ERROR, SPLIT_DELIVERY, WARNING, Rule, Skip, rule
 from c7reports.wording import plural
+
+# An offset block delivers nothing, and we do not know what it has in a delivery's fields.
+OFFSET_BLOCK = Skip(where=(is_in_offset_block,))
+NO_DELIVERY = Skip(no_delivery=True) | OFFSET_BLOCK
+# Interest is added to an open repo's amount each day.
+OPEN_REPO = Skip(where=(lambda row: row.get("settlDatCtrct") == OPEN_END,))
 
 INFO_LIST = Rule(
     "info-list", ERROR, [*CE86], "4.3.1, 6.31", "A pending report has the group that is for settled buy-ins."
@@ -25,7 +32,10 @@ NA_DELIVERY_DEFAULTS = Rule(
     "dlvId is NA, but the delivery's side is not B or its figures are not 0.",
 )
 NA_DELIVERY_DEFAULTS.when(
-    [f.buySellIndDlvId, f.dlvId], lambda side, delivery: delivery == "NA" and side == "S", "{0} should be B with {1}"
+    [f.buySellIndDlvId, f.dlvId],
+    lambda side, delivery: delivery == "NA" and side == "S",
+    "{0} should be B with {1}",
+    OFFSET_BLOCK,
 )
 for field in (
     f.totInstQtyDlvId,
@@ -36,7 +46,7 @@ for field in (
     f.settlAmntDlvIdPerStlmnt,
 ):
     NA_DELIVERY_DEFAULTS.when(
-        [field, f.dlvId], lambda figure, delivery: delivery == "NA" and figure, "{0} should be 0 with {1}"
+        [field, f.dlvId], lambda figure, delivery: delivery == "NA" and figure, "{0} should be 0 with {1}", OFFSET_BLOCK
     )
 
 DELIVERY_NOT_EXPECTED = Rule(
@@ -94,10 +104,10 @@ for exceeds, part, whole, skip in (
     (REMAINING_EXCEEDS_TOTAL, f.remQtyTrdPerDlvId, f.remQty, CORPORATE_ACTION),
     (REMAINING_EXCEEDS_TOTAL, f.remQtyTrdPerDlvId, f.totQtyTrdPerDlvId, CORPORATE_ACTION | NO_DELIVERY),
     (REMAINING_EXCEEDS_TOTAL, f.totQtyTrdPerDlvId, f.totQty, CORPORATE_ACTION),
-    (AMOUNT_EXCEEDS_TOTAL, f.remAmnt, f.totAmnt, CORPORATE_ACTION),
-    (AMOUNT_EXCEEDS_TOTAL, f.remAmntDlvId, f.totInstAmntDlvId, CORPORATE_ACTION),
+    (AMOUNT_EXCEEDS_TOTAL, f.remAmnt, f.totAmnt, CORPORATE_ACTION | OPEN_REPO),
+    (AMOUNT_EXCEEDS_TOTAL, f.remAmntDlvId, f.totInstAmntDlvId, CORPORATE_ACTION | OPEN_REPO),
     (AMOUNT_EXCEEDS_TOTAL, f.remAmntTrdPerDlvId, f.remAmnt, CORPORATE_ACTION),
-    (AMOUNT_EXCEEDS_TOTAL, f.remAmntTrdPerDlvId, f.totAmntTrdPerDlvId, CORPORATE_ACTION | NO_DELIVERY),
+    (AMOUNT_EXCEEDS_TOTAL, f.remAmntTrdPerDlvId, f.totAmntTrdPerDlvId, CORPORATE_ACTION | NO_DELIVERY | OPEN_REPO),
     (AMOUNT_EXCEEDS_TOTAL, f.totAmntTrdPerDlvId, f.totAmnt, CORPORATE_ACTION),
 ):
     exceeds.when([part, whole], gt, "{0} is above {1}", skip)
@@ -220,7 +230,7 @@ def _add_parts_sum_check(whole: Field, part: Field) -> None:
         parts = rows[0][part.tag] if len(rows) == 1 else sum(row[part.tag] for row in rows)
         if stated == parts or abs(stated - parts) <= slack * len(rows):
             return None
-        if parts < stated and not all(has_value(row["dlvId"]) for row in rows):
+        if parts < stated and any(not has_value(row["dlvId"]) or is_in_offset_block(row) for row in rows):
             return None
         return f"{whole.tag} is {stated}, {part.tag} of the trade's {plural(len(rows), 'record')} gives {parts}"
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.common import TRADE_KEY
+from c7reports.catalog.trades import leg_of
 from c7reports.catalog.views.common import TRADE_TYPE, quantity
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Row
@@ -23,7 +23,7 @@ def _with_rises(source: Source) -> list[Row]:
         source.note("QUANTITY is blank for blocks and releases of a trade whose other records were not chosen")
     blocked: dict[tuple[Any, ...], Decimal | None] = {}
     for row in sorted(source.rows, key=lambda row: ascending(row, "trdUpdDat", "trdUpdTim")):
-        trade = tuple(row.get(field.tag) for field in (*TRADE_KEY, f.trdLoc, f.buySellInd))
+        trade = leg_of(row), row.get("trdLoc"), row.get("buySellInd")
         before, after = blocked.get(trade), row.get("qtyBlock")
         if before is not None and after is not None and has_value(row.get("trdNum")) and not source.is_divided(row):
             row[_RISE] = EXACT.subtract(after, before)
