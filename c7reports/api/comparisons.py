@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import IO, Any
 
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.report import Report, document_of
 from c7reports.checks.report_changes import Changes
 from c7reports.checks.schema_changes import SchemaChanges
@@ -81,7 +82,15 @@ def _is_schema(side: object, catalog: Catalog) -> bool:
     return _is_code(side, catalog) or (".xsd" in suffixes and ".xml" not in suffixes)
 
 
-def diff_schemas(old: Schema, new: Schema, *, ignore: str | Iterable[str] = (), plugin: Paths = None) -> SchemaDiff:
+@configurable
+def diff_schemas(
+    old: Schema = REQUIRED,
+    new: Schema = REQUIRED,
+    *,
+    ignore: str | Iterable[str] = (),
+    plugin: Paths = None,
+    config: Config = None,
+) -> SchemaDiff:
     """Compare two releases. Each side is a report's code, an XSD, a folder of XSDs or a zip of them."""
     from c7reports.checks.schema_changes import release_of
 
@@ -97,15 +106,17 @@ def diff_schemas(old: Schema, new: Schema, *, ignore: str | Iterable[str] = (), 
     return SchemaDiff.between(releases[0], releases[1], split_names(ignore))
 
 
+@configurable
 def diff(
-    old: Report | Source,
-    new: Report | Source,
+    old: Report | Source = REQUIRED,
+    new: Report | Source = REQUIRED,
     *,
     all: bool = False,
     ignore: str | Iterable[str] = (),
     layout: Layout = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
+    config: Config = None,
 ) -> Diff:
     """Compare two reports. For two schemas it gives what `diff_schemas` does, which has the right type."""
     catalog = load_catalog(layout, plugin)

@@ -4,6 +4,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, load_catalog
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
 from c7reports.errors import ReportError
 from c7reports.files.progress import Progress
@@ -22,8 +23,9 @@ if TYPE_CHECKING:  # the code that matches is slow to load, and is imported wher
     from c7reports.operations.match.match import Match
 
 
+@configurable
 def reconcile(
-    sources: Sources,
+    sources: Sources = REQUIRED,
     *,
     fail_on: str = "unchecked",
     jobs: int = 1,
@@ -36,6 +38,7 @@ def reconcile(
     plugin: Paths = None,
     input_encoding: str | None = None,
     progress: Progress | None = None,
+    config: Config = None,
 ) -> Reconciliation:
     """Roll each trade forward from one business day to the next, and check that it stays the same and is paid."""
     if fail_on not in ("break", "unchecked"):
@@ -66,9 +69,10 @@ def match_ledger(
         return match_all(Reports(ledger, asked, trading_members), counterparts, mapping)
 
 
+@configurable
 def match(
-    reports: Sources,
-    other: Sources,
+    reports: Sources = REQUIRED,
+    other: Sources = REQUIRED,
     *,
     map: "MappingSource | None" = None,
     trading_member: Names | None = None,
@@ -81,6 +85,7 @@ def match(
     plugin: Paths = None,
     input_encoding: str | None = None,
     message_type: str | None = None,
+    config: Config = None,
 ) -> "Match":
     """Compare one recipient's reports with `other`: files or folders of messages, and a table with its `map`.
 

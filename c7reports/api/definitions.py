@@ -4,13 +4,17 @@ import os
 from collections.abc import Sequence
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog, paths_of
+from c7reports.api.configurable import Config, configurable
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, Target, atomic_write, output_folder, refuse_to_replace, suffix_of
 from c7reports.files.sources import files
 from c7reports.xml.schema_writer import schema_of
 
 
-def xsd(code: str, *, namespace: str | None = None, layout: Layout = None, plugin: Paths = None) -> bytes:
+@configurable
+def xsd(
+    code: str, *, namespace: str | None = None, layout: Layout = None, plugin: Paths = None, config: Config = None
+) -> bytes:
     """Return a report's XML Schema, complete in one file."""
     return schema_of(load_catalog(layout, plugin).definition(code, namespace), namespace)
 

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
 from c7reports.api.presentation import Presentation
 from c7reports.files.output import Target, refuse_to_replace
@@ -139,9 +140,10 @@ def _check_target(target: Target, inbox: FolderInbox, files: list[ReportFile], k
     refuse_to_replace(target, [*inputs, *(each.name for each in inbox.broken)])
 
 
+@configurable
 def render(
-    sources: Sources,
-    target: Target,
+    sources: Sources = REQUIRED,
+    target: Target = REQUIRED,
     to: str | None = None,
     *,
     report: Names | None = None,
@@ -159,6 +161,7 @@ def render(
     plugin: Paths = None,
     input_encoding: str | None = None,
     message_type: str | None = None,
+    config: Config = None,
     **options: Any,
 ) -> None:
     """Convert reports without holding one in memory, unless it is sorted. A table or a list takes several.

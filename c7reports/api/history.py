@@ -7,6 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ignored_rules
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import names_of_columns, output_for
 from c7reports.api.presentation import Presentation
 from c7reports.files.output import Target
@@ -60,8 +61,9 @@ class Trades(list[Row], Result):
         presentation.write([document])
 
 
+@configurable
 def trades(
-    sources: Sources,
+    sources: Sources = REQUIRED,
     *,
     where: Mapping[str, Any] | Iterable[str] | None = None,
     columns: Names | None = None,
@@ -76,6 +78,7 @@ def trades(
     plugin: Paths = None,
     input_encoding: str | None = None,
     progress: Progress | None = None,
+    config: Config = None,
 ) -> Trades:
     """Tell what became of each of one recipient's net trades. `sources` are reports, or a store."""
     shown = checked_columns(names_of_columns("columns", columns) if columns else ())
@@ -103,8 +106,9 @@ def trades(
     return Trades(sorted_rows(rows, order, dict.get), about, shown, findings)
 
 
+@configurable
 def stats(
-    sources: Sources,
+    sources: Sources = REQUIRED,
     *,
     due: Day | None = None,
     by: Names | None = None,
@@ -118,6 +122,7 @@ def stats(
     plugin: Paths = None,
     input_encoding: str | None = None,
     progress: Progress | None = None,
+    config: Config = None,
 ) -> Stats:
     """Tell how many net trades settled by their due date, per currency and by any columns of `trades`.
 
@@ -143,9 +148,10 @@ class _FilesOf:
         return f"{os.path.abspath(str(path))}{os.sep}".startswith((self.store + os.sep, f"{self.store}.wal{os.sep}"))
 
 
+@configurable
 def load(
-    sources: Sources,
-    into: Path,
+    sources: Sources = REQUIRED,
+    into: Path = REQUIRED,
     *,
     replace: bool = False,
     jobs: int = 1,
@@ -159,6 +165,7 @@ def load(
     layout: Layout = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
+    config: Config = None,
 ) -> Load:
     """Add reports to a DuckDB file, such as `history.duckdb`, or to a folder of Parquet files, such as `history/`.
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.catalog import fields as f
 from c7reports.catalog.messages.instructions import SWIFT
 from c7reports.errors import ReportError
@@ -79,11 +80,12 @@ def _table(rows: Any, locale: str | None, encoding: str | None) -> Table:
     return Table(numbered, name_of(rows), headers.unknown_figures, headers.hidden_rows)
 
 
+@configurable
 def instruct(
-    rows: Iterable[Mapping[str, Any]] | Source,
+    rows: Iterable[Mapping[str, Any]] | Source = REQUIRED,
     target: Target | None = None,
     *,
-    bic: str,
+    bic: str = REQUIRED,
     to: str = "mt543",
     channel: str = "file",
     env: str | None = None,
@@ -94,6 +96,7 @@ def instruct(
     sender_account: str | None = None,
     locale: str | None = None,
     input_encoding: str | None = None,
+    config: Config = None,
 ) -> bytes:
     """Write holds, releases and links as SWIFT messages. `rows` are dicts or a table file. Nothing is sent.
 

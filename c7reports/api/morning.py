@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, ignored_rules
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.days import match_ledger
 from c7reports.errors import NoSuchPath, ReportError
 from c7reports.files.progress import Progress
@@ -41,8 +42,9 @@ def _add_match(result: Morning, ledger: Ledger, other: Sources, mapping: "BooksM
         result.findings.append(MATCH_FAILED(summary=in_short(result.match)))
 
 
+@configurable
 def morning(
-    sources: Sources,
+    sources: Sources = REQUIRED,
     *,
     day: Day | None = None,
     expect: Names = (),
@@ -60,6 +62,7 @@ def morning(
     plugin: Paths = None,
     input_encoding: str | None = None,
     progress: Progress | None = None,
+    config: Config = None,
 ) -> Morning:
     """Tell whether one recipient's reports of a day are all there and sound, and what needs action on the next.
 

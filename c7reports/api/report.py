@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from c7reports.api.catalogs import OURS, Layout, Paths, definition_to_write, load_catalog
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import Rendering
 from c7reports.api.presentation import Presentation
 from c7reports.errors import ReportError
@@ -148,8 +149,9 @@ def _note_totals_without_sum(definition: Definition) -> None:
         notify(f"{display_list(columns, 5)}: left empty, since no row holds that and it is not known how to compute it")
 
 
+@configurable
 def build(
-    code: str,
+    code: str = REQUIRED,
     rows: Iterable[Mapping[str, Any]] | Source = (),
     header: Mapping[str, Any] | None = None,
     *,
@@ -159,6 +161,7 @@ def build(
     locale: str | None = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
+    config: Config = None,
 ) -> Report:
     """Build a report, computing every total. `rows` are dicts by tag, or a table file, which `locale` helps to read.
 

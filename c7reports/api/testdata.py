@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, definition_to_write, load_catalog
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import write_documents
 from c7reports.api.report import Report
 from c7reports.catalog import fields as f
@@ -57,6 +58,7 @@ def _check_recipient(member: str, env: str) -> None:
         raise ReportError(f.envText.not_a_value(env), field="env")
 
 
+@configurable
 def sample(
     code: str,
     seed: int = 1,
@@ -68,6 +70,7 @@ def sample(
     rare_cases: bool = False,
     layout: Layout = None,
     plugin: Paths = None,
+    config: Config = None,
 ) -> Report:
     """Invent one report of a business day. The same arguments give the same report, and other codes fit it."""
     definition = definition_to_write(load_catalog(layout, plugin), code)
@@ -105,8 +108,9 @@ def _writing_messages(days: Iterable[SimulatedDay], folder: Path) -> Iterator[Si
         yield day
 
 
+@configurable
 def write_samples(
-    folder: str | os.PathLike[str],
+    folder: str | os.PathLike[str] = REQUIRED,
     codes: str | Iterable[str] = (),
     *,
     seed: int = 1,
@@ -121,6 +125,7 @@ def write_samples(
     layout: Layout = None,
     plugin: Paths = None,
     progress: Progress | None = None,
+    config: Config = None,
 ) -> list[Path]:
     """Write the reports of invented business days, named as Eurex names them. Without codes, write every report.
 
@@ -203,11 +208,12 @@ def _read_to_the_end(inbox: FolderInbox, file: ReportFile) -> None:
         document.faults.clear()
 
 
+@configurable
 def mask(
-    sources: Sources,
-    folder: str | os.PathLike[str],
+    sources: Sources = REQUIRED,
+    folder: str | os.PathLike[str] = REQUIRED,
     *,
-    key_file: str | os.PathLike[str],
+    key_file: str | os.PathLike[str] = REQUIRED,
     day: Day | None = None,
     role: Names | None = None,
     report: Names | None = None,
@@ -217,6 +223,7 @@ def mask(
     plugin: Paths = None,
     input_encoding: str | None = None,
     progress: Progress | None = None,
+    config: Config = None,
 ) -> list[Path]:
     """Write copies with stand-ins for names, accounts and references. Codes, dates and figures stay.
 

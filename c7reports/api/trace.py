@@ -1,6 +1,7 @@
 """The call `trace`."""
 
 from c7reports.api.catalogs import Layout, Paths, load_catalog
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources
 from c7reports.inbox.folders import open_inbox
@@ -9,9 +10,10 @@ from c7reports.operations.trace import Trace, trace_trade
 from c7reports.xml.scanner import Scanner
 
 
+@configurable
 def trace(
-    sources: Sources,
-    number: str | int,
+    sources: Sources = REQUIRED,
+    number: str | int = REQUIRED,
     *,
     day: Day | None = None,
     role: Names | None = None,
@@ -22,6 +24,7 @@ def trace(
     plugin: Paths = None,
     input_encoding: str | None = None,
     progress: Progress | None = None,
+    config: Config = None,
 ) -> Trace:
     """Tell what happened to the trade behind the number of a trade, an order, a delivery or a payment."""
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)

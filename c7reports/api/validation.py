@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterable, Iterator
 
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, ignored_rules, paths_of
+from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
 from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
@@ -37,8 +38,9 @@ def _expected_header(date: object, env: object, member: object) -> Iterator[tupl
         yield field.role, expected
 
 
+@configurable
 def validate(
-    source: Report | Source | Iterable[Report | Source],
+    source: Report | Source | Iterable[Report | Source] = REQUIRED,
     *,
     strict: bool = False,
     ignore: str | Iterable[str] = (),
@@ -58,6 +60,7 @@ def validate(
     plugin: Paths = None,
     input_encoding: str | None = None,
     message_type: str | None = None,
+    config: Config = None,
 ) -> Problems:
     """Return every problem of a Report, a file, an archive, a folder or a list of them. Raise if there is no report.
 

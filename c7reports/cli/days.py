@@ -134,7 +134,9 @@ def match(
 @click.option("--env", type=ENVIRONMENTS, help="Production or simulation.  [default: the table's envText]")
 @click.option("--date", metavar="YYYY-MM-DD", help="The file's day.  [default: today]")
 @click.option("--transfer", type=int, default=1, show_default=True, help="The file's number within the day.")
-@click.option("--function-code", default="0000", show_default=True, help="The last part of the header's /TRNA.")
+@click.option(
+    "--function-code", metavar="NNNN", default="0000", show_default=True, help="The last part of the header's /TRNA."
+)
 @click.option("--reference-prefix", metavar="TEXT", help="Starts each reference, and a counter follows.")
 @click.option(
     "--sender-account",

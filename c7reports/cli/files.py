@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import c7reports
+from c7reports.api.configurable import HEADER_TAGS
 from c7reports.api.outputs import SUFFIXES, output_for
 from c7reports.cli.console import deliver, deliver_to, progress, show, source, target_of
 from c7reports.cli.options import (
@@ -73,7 +74,7 @@ def build(code: str, rows: str, output: str | None, to: str | None, **options: A
     """
     form = output_for(output, to, "xml")
     refuse_to_replace(output, [rows, *options["layout"], *options["plugin"]])
-    header = {"rptPrntEffDat": options.pop("date"), "membId": options.pop("member"), "envText": options.pop("env")}
+    header = {tag: options.pop(name) for name, tag in HEADER_TAGS.items()}
     building = {name: options.pop(name) for name in ("fill", "sort", "layout", "plugin", "input_encoding", "locale")}
     locale = building["locale"] if form in ("csv", "html") else None
     with target_of(output, form) as target:

@@ -7,21 +7,33 @@ from typing import Any
 
 import click
 
+from c7reports.api.configurable import may_be_a_pattern
 from c7reports.api.outputs import OUTPUTS
 from c7reports.files.output import refuse_to_replace
 
 Decorator = Callable[[Any], Any]
+_CONFIG_VARIABLE = "C7REPORTS_CONFIG"
 
 
 class Command(click.Command):
-    """Refuses a second value for an option that takes one. Left alone, click would keep the last."""
+    """A subcommand. It takes a settings file, and refuses a second value for an option that takes one."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        about = f"Take paths and options from this TOML file.  [default: ${_CONFIG_VARIABLE}]"
+        self.params.append(click.Option(["--config"], metavar="FILE", expose_value=False, help=about))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        parsed, _, given = self.make_parser(ctx).parse_args(list(args))
         for option, count in Counter(given).items():
             if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
                 raise click.UsageError(f"{'/'.join(option.opts)} takes one value, and is given {count} times", ctx)
-        return super().parse_args(ctx, args)
+        file = parsed.get("config", os.environ.get(_CONFIG_VARIABLE) or None)
+        if self.get_help_option(ctx) in given or (file is None and not may_be_a_pattern(args)):
+            return super().parse_args(ctx, args)
+        from c7reports.cli.settings import parse_with_settings
+
+        return parse_with_settings(ctx, args, parsed, file, super().parse_args)
 
 
 def command(short_help: str) -> Callable[[Callable[..., Any]], Command]:

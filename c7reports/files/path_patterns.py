@@ -10,6 +10,8 @@ from c7reports.errors import ReportError
 _PLACEHOLDER = re.compile(r"\{(?:(?P<member>member)|day(?::(?P<format>[^{}]*))?)\}")
 _PLAIN_NAME = re.compile("[A-Za-z0-9][A-Za-z0-9_-]*")
 
+_DIGITS = {"%Y": 4, "%y": 2, "%m": 2, "%d": 2, "%j": 3}
+
 
 def names_the_day(path: object) -> bool:
     return isinstance(path, str | os.PathLike) and any(not each["member"] for each in _placeholders(path))
@@ -17,6 +19,10 @@ def names_the_day(path: object) -> bool:
 
 def names_the_member(path: str | os.PathLike[str]) -> bool:
     return any(each["member"] for each in _placeholders(path))
+
+
+def has_other_braces(path: str) -> bool:
+    return bool(re.search("[{}]", _PLACEHOLDER.sub("", path)))
 
 
 def _placeholders(path: str | os.PathLike[str]) -> list[re.Match[str]]:
@@ -34,3 +40,16 @@ def filled(path: str | os.PathLike[str], day: date | None, member: str | None = 
         return member or found[0]
 
     return _PLACEHOLDER.sub(value, os.fspath(path))
+
+
+def days_on_hand(path: str | os.PathLike[str]) -> list[str]:
+    """Return the files and folders that a path stands for on any day, in order of name."""
+    import glob
+
+    def any_day(found: re.Match[str]) -> str:
+        if found["member"]:
+            return found[0]
+        form = (found["format"] or "%F").replace("%F", "%Y-%m-%d")
+        return re.sub("%[-#]?.", lambda part: "[0-9]" * _DIGITS.get(part[0], 0) or "*", form)
+
+    return sorted(glob.glob(_PLACEHOLDER.sub(any_day, glob.escape(os.fspath(path)))))

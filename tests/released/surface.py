@@ -7,6 +7,7 @@ from pathlib import Path
 
 import c7reports as c7
 from c7reports import define
+from c7reports.api.configurable import REQUIRED
 from c7reports.cli import command
 from c7reports.model.rules import Rule
 
@@ -22,7 +23,7 @@ def parameters(function):
     for position, each in enumerate(inspect.signature(function).parameters.values()):
         if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
             plain = isinstance(each.default, str | int | None) or each.default == ()
-            default = "required" if each.default is each.empty else repr(each.default) if plain else "given"
+            default = "required" if each.default in (each.empty, REQUIRED) else repr(each.default) if plain else "given"
             found[each.name] = [None if each.kind is each.KEYWORD_ONLY else position, default]
     return found
 
