@@ -102,6 +102,14 @@ class Settings:
             self._sources += paths_in(value)
         return value
 
+    def _taken(self, given: Mapping[str, Any], paths_in_use: Container[str]) -> dict[str, Any]:
+        """Return the file's values that count beside those that are given."""
+        overruled = {*given, *(name for name, key in self.keys.items() if key.is_path and name not in paths_in_use)}
+        if any(suffix_of(path) in (*SUFFIXES, ".json") for path in paths_in(given.get("output"))):
+            overruled.add(self._format_key)  # or `-o x.xlsx` would get the file's `to = "csv"`
+        offered = {name: each.value for name, each in self.found.items() if name not in overruled}
+        return {name: value for name, value in offered.items() if self._has_a_use(name, {**offered, **given})}
+
     def _has_a_use(self, name: str, values: Mapping[str, Any]) -> bool:
         """Tell whether a setting fits this run. One that is meant for another kind of output is no error."""
         if name == "locale" and name not in _NOT_FROM_THE_TOP.get(self._command, ()):
@@ -110,18 +118,21 @@ class Settings:
             return True
         if name == "map" and "match" in self.keys:
             return bool(values.get("match"))
-        if name in _OF_SOME_FORMATS and self._chooses_a_format():
+        if name in _OF_SOME_FORMATS and self._format_key == "to":
             forms = self._formats(values)
             of_a_list = name in ("no_separators", "columns", "sort_by") and "text" in forms
             return of_a_list or any(name in OUTPUTS[form].options for form in forms)
         return True
 
-    def _chooses_a_format(self) -> bool:
-        return "to" in self.keys and "csv" in getattr(self.keys["to"].parameter.type, "choices", ())
+    @property
+    def _format_key(self) -> str:
+        """The key that names the format of `output` in place of its suffix, or nothing if the command has none."""
+        choices = {name: getattr(key.parameter.type, "choices", ()) for name, key in self.keys.items()}
+        return next((name for name in ("to", "format") if {"html", "csv"}.intersection(choices.get(name, ()))), "")
 
     def _formats(self, values: Mapping[str, Any]) -> list[str]:
         """Return those of `OUTPUTS` that this run writes."""
-        if named := values.get("to") or (values.get("format") if self._command == "diff" else None):
+        if named := values.get(self._format_key):
             return [named] if named in OUTPUTS else []
         paths = [*paths_in(values.get("output")), *paths_in(values.get("notices"))]
         by_suffix = [SUFFIXES[suffix] for suffix in map(suffix_of, paths) if suffix in SUFFIXES]
@@ -152,12 +163,9 @@ class Settings:
 
         The folders of the outputs are there while the block runs.
         """
-        offered = {name: each.value for name, each in self.found.items() if name not in given}
-        offered = {name: each for name, each in offered.items() if name in paths_in_use or not self.keys[name].is_path}
-        taken = {name: value for name, value in offered.items() if self._has_a_use(name, {**offered, **given})}
-        unfilled = {**taken, **given}
+        taken = self._taken(given, paths_in_use)
         try:
-            values = with_days(self._command, self.keys, unfilled)
+            values = with_days(self._command, self.keys, {**taken, **given})
             if "output" in taken and self.found["output"].is_at_the_top:
                 self._refuse_to_write_among_reports(values["output"], values.get(SOURCES))
             written = [name for name in values if name in self.keys and self.keys[name].is_written]
