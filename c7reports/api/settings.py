@@ -152,10 +152,13 @@ class Settings:
 
     def _name_the_key(self, error: ReportError, taken: Mapping[str, Any]) -> None:
         """Add the file and the key to a call's refusal of a value that came from the file."""
+        if error.file or error.row:
+            return
         for name, value in taken.items():
             parts = [part.strip() for each in listed(value) if isinstance(each, str) for part in each.split(",")]
-            if not error.file and (error.field == name or any(quoted(part) in error.cause for part in parts)):
+            if error.field == name or any(quoted(part) in error.cause for part in parts):
                 error.file, error.field = self._file, self.found[name].place
+                return
 
     @contextmanager
     def applied(self, given: Mapping[str, Any], paths_in_use: Container[str]) -> Iterator[dict[str, Any]]:
