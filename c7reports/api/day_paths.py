@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -14,9 +14,7 @@ from c7reports.api.message_choice import Wanted
 from c7reports.api.settings_keys import SOURCES, Key
 from c7reports.errors import NoSuchPath, ReportError
 from c7reports.files.path_patterns import days_on_hand, filled, names_the_day, names_the_member
-from c7reports.files.sources import is_source, is_store, is_stream
-from c7reports.inbox.folders import open_inbox
-from c7reports.inbox.inbox import Inbox
+from c7reports.files.sources import is_source, is_stream
 from c7reports.inbox.selection import Selection, day_range
 from c7reports.xml.scanner import Scanner
 
@@ -54,16 +52,9 @@ def _newest_day(values: Mapping[str, Any]) -> date | None:
         return None
     day, role, member, env = map(values.get, ("day", "role", "member", "env"))
     selection = replace(Selection.of(scanner.catalog, day, wanted.reports, role, member, env), latest=False)
-    with ExitStack() as cleanup:
-        inbox: Inbox[Any]
-        if len(sources) == 1 and is_store(sources[0]):
-            from c7reports.ledger.sources import StoreInbox, kind_of_store
+    from c7reports.ledger.sources import open_reports  # which `render` need not load
 
-            path = os.fspath(sources[0])
-            store = cleanup.enter_context(closing(kind_of_store(path)(path, writing=False)))
-            inbox = StoreInbox(path, scanner.catalog, store)
-        else:
-            inbox = cleanup.enter_context(open_inbox(sources, scanner))
+    with open_reports(sources, scanner) as inbox:
         if not (chosen := inbox.select(selection)).files:
             raise chosen.nothing_found()
         return max((each.day for each in chosen.files if each.day), default=None)

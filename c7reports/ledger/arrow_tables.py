@@ -1,6 +1,6 @@
 """Converts between a report's rows and Arrow's tables, in which both stores take and give them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ import pyarrow
 
 from c7reports.errors import ReportError
 from c7reports.ledger.store import (
+    ALL_TABLES,
     DATE,
     FILES,
     INTEGER,
@@ -21,7 +22,7 @@ from c7reports.ledger.store import (
     stored_name,
     widened,
 )
-from c7reports.ledger.tables import TABLES, Table
+from c7reports.ledger.tables import Table
 from c7reports.model.fields import Field, Row
 from c7reports.model.findings import NOTE, Finding, Kind
 from c7reports.model.values import EXACT, LongTime, Time
@@ -107,6 +108,12 @@ def python_values(values: Any, scale: int | None) -> list[Any]:
     return list(map(distinct.__getitem__, encoded.indices.to_pylist()))
 
 
+def with_columns(rows: ArrowTable, columns: Sequence[Column], values: Iterable[Sequence[object]]) -> ArrowTable:
+    for column, own in zip(columns, values, strict=True):
+        rows = rows.append_column(column.name, pyarrow.array(own, arrow_type(column)))
+    return rows
+
+
 class Fitted(NamedTuple):
     rows: dict[Table, ArrowTable]
     changes: dict[Table, list[Column]]  # the new and the widened columns
@@ -122,7 +129,7 @@ def _change(table: Table, tag: str, stored: Column | None, column: Column) -> Fi
 def fit(store: Store, report: StoredReport, tables: Mapping[str, tuple[Sequence[Column], ArrowTable]]) -> Fitted:
     """Fit a report's tables to a store's columns, before anything is written. Raise for a value that does not fit."""
     result = Fitted({}, {}, [])
-    for table in (each for each in TABLES if each.name in tables):
+    for table in (each for each in ALL_TABLES if each.name in tables):
         (columns, rows), known = tables[table.name], dict(store.columns[table.name])
         arrays = {
             column.name: pyarrow.repeat(pyarrow.scalar(value, arrow_type(column)), len(rows))

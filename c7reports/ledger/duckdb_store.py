@@ -11,16 +11,18 @@ from c7reports.ledger.store import (
     FILES,
     ROW_NUMBER,
     VERSION,
+    Among,
     ArrowTable,
     Column,
     StoredReport,
     StoreKey,
+    Where,
     cannot_use,
     check_version,
     first_columns,
     no_store,
 )
-from c7reports.ledger.tables import Table
+from c7reports.ledger.tables import RECORDS, Table
 
 try:
     import duckdb
@@ -60,13 +62,17 @@ def _is_of(key: StoreKey) -> str:
     return " AND ".join(parts)
 
 
+def _creating(table: Table, columns: Sequence[Column]) -> Iterator[str]:
+    yield f"CREATE TABLE {table.name} ({', '.join(f'{_name(each.name)} {each.type}' for each in columns)})"
+    yield f"COMMENT ON TABLE {table.name} IS {_text(table.meaning)}"
+    yield from (_comment(table, column) for column in columns)
+
+
 def _first_statements() -> Iterator[str]:
     yield f"CREATE TABLE {_MARKER} AS SELECT {VERSION} AS version"
     yield f"COMMENT ON TABLE {_MARKER} IS 'The version of the format of this store.'"
     for table, columns in first_columns().items():
-        yield f"CREATE TABLE {table.name} ({', '.join(f'{_name(each.name)} {each.type}' for each in columns)})"
-        yield f"COMMENT ON TABLE {table.name} IS {_text(table.meaning)}"
-        yield from (_comment(table, column) for column in columns)
+        yield from _creating(table, columns)
 
 
 def _connect(path: str, read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -147,8 +153,10 @@ class DuckDBStore:
         self._connection.begin()
         for column in ADDED_IN_VERSION_2:
             self._change(FILES, column)
+        self._connection.execute(";".join(_creating(RECORDS, first_columns()[RECORDS])))
         self._connection.execute(f"UPDATE {_MARKER} SET version = {VERSION}")
         self._connection.commit()
+        self.columns = self._read_columns()
 
     def _read_columns(self) -> dict[str, dict[str, Column]]:
         columns: dict[str, dict[str, Column]] = {}
@@ -168,9 +176,19 @@ class DuckDBStore:
     def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
         return True  # rows that a user has deleted cannot be told from rows that never were
 
-    def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
-        names = ", ".join(map(_name, columns))
-        return self._select(f"SELECT {names} FROM {table.name} WHERE {_is_of(report.key)} ORDER BY {ROW_NUMBER.name}")
+    def _condition(self, where: Where) -> str:
+        if where is None:
+            return "true"
+        if isinstance(where, Among):  # there may be too many values to spell out
+            self._connection.register("wanted", pyarrow.table({"value": list(where.values)}))
+            return f"{_name(where.column)} IN (FROM wanted)"
+        numbers = ", ".join(map(_text, where.numbers))
+        return " OR ".join(f"upper(ltrim(trim({_name(name)}), '0')) IN ({numbers})" for name in where.columns)
+
+    def read(self, report: StoredReport, table: Table, columns: Sequence[str], where: Where = None) -> ArrowTable:
+        with self._explained():
+            names, condition = ", ".join(map(_name, columns)), f"{_is_of(report.key)} AND ({self._condition(where)})"
+        return self._select(f"SELECT {names} FROM {table.name} WHERE {condition} ORDER BY {ROW_NUMBER.name}")
 
     def _change(self, table: Table, column: Column) -> None:
         if column.name in self.columns[table.name]:

@@ -102,7 +102,7 @@ class TradeEvent:
     """
 
     report: ReportKey
-    line: int  # 0 where the report was not checked as it was read
+    line: int  # in its file; 0 where that is not known
     leg: LegId
     terms: Terms
     record: Row  # the further fields that the reader was asked to keep

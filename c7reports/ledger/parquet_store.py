@@ -12,7 +12,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, reduce
 from hashlib import blake2b
 from pathlib import Path
 from typing import IO, Any
@@ -21,23 +21,28 @@ from c7reports.errors import ReportError, missing_extra
 from c7reports.files.sources import MARKER
 from c7reports.ledger.store import (
     ADDED_IN_VERSION_2,
+    ALL_TABLES,
     DAY,
     FILES,
     TEXT,
     VERSION,
+    Among,
     ArrowTable,
     Column,
     StoredReport,
     StoreKey,
+    Where,
+    WithNumber,
     cannot_use,
     check_version,
     first_columns,
     no_store,
 )
-from c7reports.ledger.tables import TABLES, Table
+from c7reports.ledger.tables import RECORDS, Table
 
 try:
     import pyarrow
+    import pyarrow.compute
     import pyarrow.parquet
 
     from c7reports.ledger.arrow_tables import arrow_type
@@ -75,10 +80,28 @@ def _write_rows(out: IO[bytes], rows: ArrowTable, columns: Sequence[Column], mea
     pyarrow.parquet.write_table(table, out, write_page_checksum=True)
 
 
-def _read_rows(path: Path, columns: Sequence[str] | None = None) -> tuple[ArrowTable, str]:
+def _is_among(values: Any, wanted: Iterable[object]) -> Any:
+    return pyarrow.compute.is_in(values, pyarrow.array(list(wanted), values.type))
+
+
+def _matches(file: Any, where: Among | WithNumber) -> Any:
+    """Tell for each row of a file whether it is wanted. Only the columns that decide are read."""
+    if isinstance(where, Among):
+        return _is_among(file.read([where.column], use_threads=False).column(0), where.values)
+    compute, columns = pyarrow.compute, file.read(where.columns, use_threads=False).columns
+    bare = (compute.utf8_upper(compute.utf8_ltrim(compute.utf8_trim_whitespace(each), "0")) for each in columns)
+    return reduce(compute.or_, (_is_among(each, where.numbers) for each in bare))
+
+
+def _read_rows(path: Path, columns: Sequence[str] | None = None, where: Where = None) -> tuple[ArrowTable, str]:
     with open(path, "rb") as stream:
         file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
-        return file.read(columns, use_threads=False), file.metadata.metadata[_STAMP.encode()].decode()
+        stamp = file.metadata.metadata[_STAMP.encode()].decode()
+        if where is None:
+            return file.read(columns, use_threads=False), stamp
+        if not pyarrow.compute.any(matches := _matches(file, where)).as_py():
+            return pyarrow.table(dict.fromkeys(columns or (), pyarrow.nulls(0))), stamp
+        return file.read(columns, use_threads=False).filter(matches), stamp
 
 
 def _file_name(key: StoreKey) -> str:
@@ -140,7 +163,7 @@ class ParquetStore:
             marker = json.loads((self.path / MARKER).read_bytes())
             check_version(marker["version"], str(self.path))
             self._rewriting = marker["rewriting"]
-            for table in (*TABLES, FILES):
+            for table in (each for each in ALL_TABLES if each is not RECORDS or marker["version"] > 1):
                 self.columns[table.name] = {each["name"]: Column(**each) for each in marker["tables"][table.name]}
 
     def _write_marker(self) -> None:
@@ -164,6 +187,7 @@ class ParquetStore:
         if missing := {each.name: each for each in ADDED_IN_VERSION_2 if each.name not in self.columns[FILES.name]}:
             # The marker alone migrates a store of version 1. A reader takes a column that a file lacks for null.
             self.columns[FILES.name] |= missing
+            self.columns[RECORDS.name] = {each.name: each for each in first_columns()[RECORDS]}
             self._rewriting.append(FILES.name)
             self._write_marker()
         self._rewrite()
@@ -197,7 +221,7 @@ class ParquetStore:
         return None
 
     def _move_drafts(self, key: StoreKey) -> None:
-        for table in (*TABLES, FILES):
+        for table in ALL_TABLES:
             if self._draft(table).exists():
                 self._place(table, key).parent.mkdir(parents=True, exist_ok=True)
                 os.replace(self._draft(table), self._place(table, key))
@@ -210,7 +234,7 @@ class ParquetStore:
 
     def _rewrite(self) -> None:
         """Give all files of a table the same columns. An engine goes by one file's, and would round the others."""
-        for table in (each for each in (*TABLES, FILES) if each.name in self._rewriting):
+        for table in (each for each in ALL_TABLES if each.name in self._rewriting):
             for path in self._files_of(table):
                 with _in_a_file(path):
                     self._write(path, table, *_read_rows(path))
@@ -231,14 +255,14 @@ class ParquetStore:
     def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
         return all(self._place(table, report.key).exists() for table in tables)
 
-    def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
+    def read(self, report: StoredReport, table: Table, columns: Sequence[str], where: Where = None) -> ArrowTable:
         """Read some columns, trying the draft first, since a writer may move it at any moment."""
         with suppress(OSError, *_FAULTS):
-            rows, stamp = _read_rows(self._draft(table), columns)
+            rows, stamp = _read_rows(self._draft(table), columns, where)
             if stamp == _stamp(report):
                 return rows
         with _in_a_file(place := self._place(table, report.key)):
-            rows, stamp = _read_rows(place, columns)
+            rows, stamp = _read_rows(place, columns, where)
         if stamp != _stamp(report):
             raise ReportError("a load has replaced this file since the store was opened; try again", str(place))
         return rows

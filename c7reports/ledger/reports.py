@@ -231,7 +231,7 @@ class ReportEvents:
     name: str
     events: list[TradeEvent] = field(default_factory=list)
     unknown_kinds: set[str] = field(default_factory=set)  # of record, which a later release added
-    stored_doubts: Sequence[Finding] = ()  # a store's tables are folded already, so it keeps these apart
+    stored_doubts: Sequence[Finding] | None = None  # a store keeps these, since it may give only some of the records
 
     @property
     def day(self) -> date:
@@ -282,7 +282,9 @@ class ReportEvents:
 
     def doubts(self) -> Iterator[Finding]:
         """Yield what folding the records had to leave out or leave open."""
-        yield from self.stored_doubts
+        if self.stored_doubts is not None:
+            yield from self.stored_doubts
+            return
         repeated = (trade for trade in self.net_trades if trade.events[1:])
         if numbers := [trade.first.leg.number for trade in repeated if _differ(trade.events, "terms.size")]:
             yield REPEATED_NET_TRADES(self.name, numbers=numbers)
@@ -300,6 +302,11 @@ def own_records(definition: Definition) -> Level | None:
     if len(definition.records) == 1:
         return definition.records[0]
     return next((each for each in definition.records if each.name == f"{definition.root.name}Rec"), None)
+
+
+def kept_of(row: Row, tags: Collection[str] | None) -> Row:
+    """Return the values of some tags, or with None the whole record."""
+    return row if tags is None else {tag: value for tag in tags if (value := row.get(tag)) is not None}
 
 
 class EventCollector:
@@ -327,8 +334,7 @@ class EventCollector:
         if node.level is not self._own:
             event_of = unknown_event
             self._report.unknown_kinds.add(self._definition.unique_names[node.level])
-        kept = row if self._tags is None else {tag: value for tag in self._tags if (value := row.get(tag)) is not None}
-        self._report.events.append(event_of(self._report.key, node.line, row, kept))
+        self._report.events.append(event_of(self._report.key, node.line, row, kept_of(row, self._tags)))
 
     def result(self) -> ReportEvents:
         return self._report

@@ -8,10 +8,10 @@ from datetime import date
 from itertools import count
 from typing import Any, NamedTuple, Protocol
 
-from c7reports.catalog import REPORTS
 from c7reports.catalog import fields as f
+from c7reports.catalog.trades import FAMILIES
 from c7reports.errors import ReportError
-from c7reports.ledger.tables import TABLES, Table, fields_of
+from c7reports.ledger.tables import RECORDS, TABLES, Table, fields_of, first_definition, record_fields
 from c7reports.model.fields import Field, Row
 from c7reports.model.values import Date, Number
 from c7reports.wording import quoted
@@ -59,6 +59,15 @@ ADDED_IN_VERSION_2 = (
         "findings", TEXT, "As JSON, the report's errors and what its tables leave open. Null if it was not checked."
     ),
     Column("unusable", TEXT, "As JSON, why the report does not count: a conflict, or a broken resend. Otherwise null."),
+    Column("contents", TEXT, "As JSON, its trade dates and due dates. Null if it has no rows in the table records."),
+)
+ALL_TABLES = (*TABLES, RECORDS, FILES)
+
+LINE, IN_TABLE, ROW_IN_TABLE, OWN_VALUES = OF_THE_RECORD = (
+    Column("line_in_file", INTEGER, "The line on which the record starts, in the file that the table files names."),
+    Column("in_table", TEXT, "The table that the record was folded into, if any."),
+    Column("row_in_table", INTEGER, "The row_in_report of its row in that table."),
+    Column("own_values", TEXT, "As JSON, any further values of the record that its row in that table does not have."),
 )
 
 
@@ -78,9 +87,10 @@ def first_columns() -> dict[Table, list[Column]]:
     """Return the columns of a new store, which are Release 1.0's."""
     columns = {}
     for table in TABLES:
-        definition = next(each for each in REPORTS.values() if each.family == table.family)
-        fields = fields_of(table, definition)
+        fields = fields_of(table, first_definition(table.family))
         columns[table] = [*OF_THE_REPORT, *map(column_of, fields, fields.values()), ROW_NUMBER]
+    fields = {tag: field for family in FAMILIES for tag, field in record_fields(family).items()}
+    columns[RECORDS] = [*OF_THE_REPORT, *OF_THE_RECORD, *map(column_of, fields, fields.values()), ROW_NUMBER]
     return columns | {FILES: [*OF_THE_REPORT, *_OF_THE_FILE, *ADDED_IN_VERSION_2]}
 
 
@@ -120,6 +130,9 @@ class StoreKey(NamedTuple):
     rptPrntEffTim: str | None
 
 
+_AS_JSON = ("scales", "findings", "unusable", "contents")
+
+
 class StoredReport(NamedTuple):
     """A row of the table `files`."""
 
@@ -131,21 +144,37 @@ class StoredReport(NamedTuple):
     scales: Mapping[str, int]  # a column may be widened later, and its values have to come back as they were
     findings: Row | None  # "errors" and "doubts"; version 1 has none, since it did not check
     unusable: Row | None = None  # "status", "cause" and "run_date"
+    contents: Row | None = None  # see `contents_of`; version 1 has none, and no rows in `records`
 
     @staticmethod
     def of(row: Row) -> "StoredReport":
         key = StoreKey(*(row[name] for name in StoreKey._fields))
-        scales, findings, unusable = (
-            json.loads(row.get(name) or "null") for name in ("scales", "findings", "unusable")
-        )
+        decoded = (json.loads(row.get(name) or "null") for name in _AS_JSON)
         digests = row["digest"], row["bytes_digest"]
-        return StoredReport(key, row["rptPrntRunDat"], row["file"], *digests, scales, findings, unusable)
+        return StoredReport(key, row["rptPrntRunDat"], row["file"], *digests, *decoded)
 
     def row(self) -> Row:
         plain = {"rptPrntRunDat": self.run_date, "file": self.file, "digest": self.digest}
-        as_json = {"scales": self.scales, "findings": self.findings, "unusable": self.unusable}
+        as_json = {name: getattr(self, name) for name in _AS_JSON}
         encoded = {name: None if value is None else json.dumps(value) for name, value in as_json.items()}
         return self.key._asdict() | plain | {"bytes_digest": self.bytes_digest} | encoded
+
+
+class Among(NamedTuple):
+    """The rows that have one of some values in a column."""
+
+    column: str
+    values: Collection[object]
+
+
+class WithNumber(NamedTuple):
+    """The rows that have one of some numbers in any of some columns, whatever its case and its leading zeros."""
+
+    columns: Sequence[str]
+    numbers: Collection[str]  # in capitals, and without leading zeros
+
+
+Where = Among | WithNumber | None
 
 
 class Store(Protocol):
@@ -161,8 +190,8 @@ class Store(Protocol):
     def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
         """Return false if a user has removed a part of it, which a load then puts back."""
 
-    def read(self, report: StoredReport, table: Table, columns: Sequence[str]) -> ArrowTable:
-        """Return some of the table's columns, with the report's rows in their order."""
+    def read(self, report: StoredReport, table: Table, columns: Sequence[str], where: Where = None) -> ArrowTable:
+        """Return some of the table's columns, with the report's rows in their order. The engine does the filtering."""
 
     def put(
         self, report: StoredReport, rows: Mapping[Table, ArrowTable], changes: Mapping[Table, list[Column]]

@@ -126,7 +126,7 @@ class Node:
         self.totals: Row = {}  # complete when the group closes
         self.total_boundaries: Boundaries = ()
         self.child_counts: dict[Level, int] = {}
-        self.line = 0  # lines are known only where a file is read to be validated
+        self.line = 0  # 0 unless it was read from a file; its fields have lines only where that was to validate it
         self.line_offsets: dict[str, int] = {}  # of its fields and field groups from that line, by column
         if parent is None:
             self.depth, self.number = 0, 1

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import date
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.trades import FAMILIES
@@ -16,14 +16,17 @@ from c7reports.inbox.copies import CONFLICT, ContentDigest, Entry, Status, bytes
 from c7reports.inbox.folders import FolderInbox, ReportReader
 from c7reports.inbox.index import ReportFile, ReportKey
 from c7reports.ledger.reports import EventCollector
-from c7reports.ledger.sources import stored_doubts, stored_errors
-from c7reports.ledger.store import ArrowTable, Column, Store, StoredReport, StoreKey, column_of
-from c7reports.ledger.tables import fields_of, rows_of, tables_of
+from c7reports.ledger.store import Store, StoredReport, StoreKey
+from c7reports.ledger.store_inbox import stored_doubts, stored_errors
+from c7reports.ledger.tables import RECORDS, tables_of
 from c7reports.model.events import OPEN, Document, EventKind, Node
 from c7reports.model.fields import Row
 from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind
 from c7reports.operations.result import Result, dated_reasons, errors_in
 from c7reports.wording import display_list, plural, printable
+
+if TYPE_CHECKING:
+    from c7reports.ledger.records import Tables
 
 # The subject of these three is the name of a file that is left out.
 REFUSED = Kind("refused", UNCHECKED, "{error}")
@@ -90,13 +93,11 @@ class Load(Result):
         return "\n".join(map(printable, lines))
 
 
-_Tables = dict[str, tuple[list[Column], ArrowTable]]  # by name, which survives the way from a worker
-
-
 class _Converted(NamedTuple):
     digest: str
-    tables: _Tables
+    tables: "Tables"
     doubts: list[Finding]
+    contents: Row
 
 
 class _Converter:
@@ -115,14 +116,11 @@ class _Converter:
             self._unknown_depths |= {tag: node.depth for tag in node.values if tag not in self._definition.slots}
 
     def result(self) -> _Converted:
-        from c7reports.ledger.arrow_tables import arrow_table  # needs the extra, which the store has asked for
+        from c7reports.ledger.records import contents_of, take_apart  # needs the extra, which the store has asked for
 
-        report, tables = self._events.result(), {}
-        for table in tables_of(self._definition.family):
-            fields = fields_of(table, self._definition, self._unknown_depths)
-            columns = list(map(column_of, fields, fields.values()))
-            tables[table.name] = columns, arrow_table(rows_of(table, report), columns, fields)
-        return _Converted(self._digest.hexdigest(), tables, list(report.doubts()))
+        report = self._events.result()
+        tables = take_apart(report, self._definition, self._unknown_depths)
+        return _Converted(self._digest.hexdigest(), tables, list(report.doubts()), contents_of(report))
 
 
 def _is_later(one: date | None, other: date | None) -> bool:
@@ -227,8 +225,8 @@ class Loader:
 
     def _needs_renewal(self, stored: StoredReport, file: ReportFile) -> bool:
         """Tell whether a report has to be written again, although its content is the same."""
-        is_whole = self.store.has_rows_of(stored, tables_of(file.definition.family))
-        return not is_whole or stored.findings is None or (bool(stored.unusable) and self._settles(file, stored))
+        is_whole = self.store.has_rows_of(stored, [*tables_of(file.definition.family), RECORDS])
+        return not is_whole or stored.contents is None or (bool(stored.unusable) and self._settles(file, stored))
 
     def _settles(self, file: ReportFile, stored: StoredReport) -> bool:
         """Tell whether a file makes a report count again. Only a conflict needs a later file, or `replace`."""
@@ -265,7 +263,8 @@ class Loader:
         findings = {"errors": errors, "doubts": list(map(str, converted.doubts))}
         unusable = None if not stored or self._settles(file, stored) else stored.unusable
         digests = converted.digest, self._bytes_digests[file]
-        report = StoredReport(key, file.run_date, printable(file.name), *digests, scales, findings, unusable)
+        name = printable(file.name)
+        report = StoredReport(key, file.run_date, name, *digests, scales, findings, unusable, converted.contents)
         if self._put(report, converted.tables, file.name):
             outcome.append(_described(file, key))
             self._name_findings(file, report)
@@ -292,7 +291,7 @@ class Loader:
         blank = StoredReport(key, latest.run_date, printable(latest.name), None, None, {}, None)
         self._put((stored or blank)._replace(unusable=unusable), {}, latest.name)
 
-    def _put(self, report: StoredReport, tables: _Tables, name: str) -> bool:
+    def _put(self, report: StoredReport, tables: "Tables", name: str) -> bool:
         from c7reports.ledger.arrow_tables import fit
 
         try:

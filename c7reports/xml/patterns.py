@@ -158,8 +158,9 @@ class Patterns:
                 if not node.child_counts:
                     events.append((OPEN, node))
                 child = Node(node, pattern.level, values, pattern.boundaries)
+                child.line = line + pattern.lines_before
                 if validating:
-                    child.line, child.line_offsets = line + pattern.lines_before, pattern.line_offsets.copy()
+                    child.line_offsets = pattern.line_offsets.copy()
                 if pattern.kind is RECORD:
                     events.append((RECORD, child))
                 else:

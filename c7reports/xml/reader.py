@@ -134,8 +134,7 @@ class _Reader:
             self._totals_too_early(spec.level)
         node = self.node = Node(parent, spec.level, {})
         self.into = node.values
-        if self.validating:
-            node.line = self.parser.CurrentLineNumber
+        node.line = self.parser.CurrentLineNumber
         return spec
 
     def _enter_field_group(self, spec: ElementSpec) -> ElementSpec | None:
@@ -334,7 +333,7 @@ class _Reader:
 def read_document(
     entry: ArchiveEntry, catalog: Catalog, validating: bool = False, encoding: str | None = None
 ) -> Document:
-    """Read a report up to its header. When validating, nodes get lines, and a bad value is a fault, not an error."""
+    """Read a report up to its header. When validating, fields get lines, and a bad value is a fault, not an error."""
     reader = _Reader(entry.name, catalog, validating)
     batches = reader.batches(entry, encoding)
     first = next(batches)

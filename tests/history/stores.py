@@ -4,7 +4,7 @@ from contextlib import closing
 
 import duckdb
 
-TABLES = ["net_trades", "single_trades", "pending", "deliveries", "settlements", "cash", "actions", "files"]
+TABLES = ["net_trades", "single_trades", "pending", "deliveries", "settlements", "cash", "actions", "records", "files"]
 KINDS = ["history.duckdb", "history"]
 
 
@@ -22,4 +22,5 @@ def contents(store):
     if store.is_dir():
         return {path.relative_to(store): path.read_bytes() for path in store.rglob("*") if path.is_file()}
     with closing(duckdb.connect(store, read_only=True)) as connection:
-        return [repr(connection.execute(f"FROM {table} ORDER BY ALL").fetchall()) for table in TABLES]
+        tables = sorted(table for (table,) in connection.execute("SHOW TABLES").fetchall())
+        return [repr(connection.execute(f"FROM {table} ORDER BY ALL").fetchall()) for table in tables]
