@@ -1,45 +1,110 @@
 """The call `morning`."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, ignored_rules
+from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, ignored_rules, paths_of
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.days import match_ledger
+from c7reports.api.morning_files import MorningFiles
+from c7reports.catalog import fail_terms
+from c7reports.catalog.fail_terms import BuyInDays, DatedRates, PenaltyRates
 from c7reports.errors import NoSuchPath, ReportError
+from c7reports.files.path_patterns import filled, names_the_day
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources, each_source
 from c7reports.files.workers import Workers
 from c7reports.inbox.folders import open_inbox
 from c7reports.inbox.selection import Day, DayRange, Names, Selection
 from c7reports.ledger.ledger import Ledger
-from c7reports.model.findings import UNCHECKED, Kind
+from c7reports.model.conventions import MESSAGE_CODE
+from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.rules import Rule
+from c7reports.operations.morning.fails import DeskTerms, Reasons
 from c7reports.operations.morning.morning import Morning, build_morning, read_night
 from c7reports.operations.morning.night import Night
-from c7reports.operations.morning.result import MATCH_FAILED
-from c7reports.wording import quoted, split_names
+from c7reports.operations.morning.notices import make_notices
+from c7reports.operations.morning.result import MATCH_FAILED, MISSING_COUNTERPART
+from c7reports.wording import split_names
 from c7reports.xml.scanner import Scanner
 
 if TYPE_CHECKING:  # the code that matches is slow to load, and is imported where it is used
     from c7reports.operations.match.mapping import BooksMapping, MappingSource
+    from c7reports.operations.match.match import Match
 
 NOTHING_MATCHED = Kind("nothing-matched", UNCHECKED, "nothing was matched: {error}")
 
 
-def _add_match(result: Morning, ledger: Ledger, other: Sources, mapping: "BooksMapping", encoding: str | None) -> None:
-    """Match the morning's day. A counterpart that cannot be read fails the verdict, and the rest still appears."""
-    from c7reports.operations.match.briefing import in_short
-    from c7reports.operations.match.mapping import MappingNeeded
+def _of_the_day(given: Any, day: date) -> Any:
+    return filled(given, day) if names_the_day(given) else given
 
-    try:
-        result.match = match_ledger(ledger, DayRange(result.day, result.day), other, mapping, encoding)
-    except (NoSuchPath, MappingNeeded):
-        raise
-    except ReportError as error:
-        result.findings.append(NOTHING_MATCHED(day=result.day, error=error))
-    if result.match is not None and result.match.failed:
-        result.findings.append(MATCH_FAILED(summary=in_short(result.match)))
+
+def _has_not_come(path: str) -> bool:
+    return not os.path.exists(path) or (os.path.isdir(path) and not any(Path(path).iterdir()))
+
+
+@dataclass
+class _Counterparts:
+    """The counterparts of one day. One that did not come or cannot be read fails the verdict, and ends nothing."""
+
+    day: date
+    sources: list[Any] = field(default_factory=list)
+    absent: list[str] = field(default_factory=list)  # the day's files and folders
+    mapping: "BooksMapping | None" = None
+    tags: Sequence[str] = ()
+    match: "Match | None" = None
+    findings: list[Finding] = field(default_factory=list)
+
+    def find(self, given: Sequence[Any], mapping: "MappingSource | None") -> None:
+        from c7reports.operations.match.mapping import load_mapping
+        from c7reports.operations.match.match import tags_to_keep
+
+        for each in given:
+            source = _of_the_day(each, self.day)
+            (self.absent if names_the_day(each) and _has_not_come(source) else self.sources).append(source)
+        self.findings += (MISSING_COUNTERPART(path, day=self.day) for path in self.absent)
+        self.mapping = load_mapping(_of_the_day(mapping, self.day))
+        self.tags = tags_to_keep(self.mapping)
+
+    def compare(self, ledger: Ledger, encoding: str | None) -> Reasons:
+        """Match the day, and return the depository's reasons for its deliveries."""
+        if not (self.sources and self.mapping):
+            return {}
+        from c7reports.operations.match.briefing import in_short
+        from c7reports.operations.match.mapping import MappingNeeded
+        from c7reports.operations.morning.counterparts import reasons_in
+
+        try:
+            self.match = match_ledger(ledger, DayRange(self.day, self.day), self.sources, self.mapping, encoding)
+        except (NoSuchPath, MappingNeeded):
+            raise
+        except ReportError as error:
+            if self.absent and self.mapping.columns and (error.file, error.field) == (self.mapping.name, "columns"):
+                self.mapping = replace(self.mapping, columns={})  # it is the books that did not come
+                return self.compare(ledger, encoding)
+            self.findings.append(NOTHING_MATCHED(day=self.day, error=error))
+            return {}
+        if self.match.failed:
+            self.findings.append(MATCH_FAILED(summary=in_short(self.match)))
+        return reasons_in(self.match)
+
+    def expect(self, types: Sequence[str]) -> None:
+        from c7reports.operations.morning.counterparts import missing_types
+
+        missing = missing_types(types, self.match, self.day)
+        self.findings[:0] = (MISSING_COUNTERPART(code, day=self.day) for code in missing)
+
+
+def _expected_types(names: Iterable[str]) -> list[str]:
+    if not (types := [name for name in names if MESSAGE_CODE.fullmatch(name)]):
+        return []
+    from c7reports.operations.morning.counterparts import checked_types
+
+    return checked_types(types)
 
 
 @configurable
@@ -48,10 +113,16 @@ def morning(
     *,
     day: Day | None = None,
     expect: Names = (),
-    buy_in_days: int = 4,
+    buy_in_days: BuyInDays | None = None,
+    penalty_rates: PenaltyRates | None = None,
     ignore: Names = (),
     match: Sources = (),
     map: "MappingSource | None" = None,
+    output: Paths = None,
+    list: str | None = None,
+    notices: str | os.PathLike[str] | None = None,
+    trading_member: Names = (),
+    locale: str | None = None,
     jobs: int = 1,
     role: Names | None = None,
     report: Names | None = None,
@@ -66,25 +137,32 @@ def morning(
 ) -> Morning:
     """Tell whether one recipient's reports of a day are all there and sound, and what needs action on the next.
 
-    With `match` and `map`, the day is also held against counterparts, as `c7reports.match` does.
+    With `match` and `map`, the day is also held against counterparts, as `c7reports.match` does. `output` names files
+    to write, and `notices` is a pattern such as `out/{day}/{member}.html` for a notice to each trading member.
     """
-    if not isinstance(buy_in_days, int) or buy_in_days < 1:
-        raise ReportError(f"{quoted(buy_in_days)} is not a number of days from 1 up", field="buy_in_days")
+    terms = DeskTerms(fail_terms.buy_in_days(buy_in_days), DatedRates(penalty_rates))
+    files = MorningFiles(paths_of(output), list, os.fspath(notices) if notices else None, locale)
     if not (others := each_source(match or ())) and map is not None:
         raise ReportError("a mapping is for --match, which names the books", field="map")
-    recipe, mapping, tags = CatalogRecipe.of(layout, plugin, rules), None, []
-    if others:
-        from c7reports.operations.match.mapping import load_mapping
-        from c7reports.operations.match.match import tags_to_keep
-
-        tags = tags_to_keep(mapping := load_mapping(map))
+    recipe, sources = CatalogRecipe.of(layout, plugin, rules), each_source(sources)
     scanner = Scanner(recipe(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
-    expected = [scanner.catalog.definition(code).code for code in split_names(expect)]
+    types = _expected_types(names := [name.upper() for name in split_names(expect)])
+    codes = [scanner.catalog.definition(name).code for name in names if name not in types]
     with open_inbox(sources, scanner) as inbox:
-        night = Night(inbox, selection, expected, ignored_rules(scanner.catalog, ignore))
-        ledger = read_night(night, tags, Workers(recipe, jobs), progress)
-        result = build_morning(night, ledger, selection, buy_in_days)
-        if mapping:
-            _add_match(result, ledger, others, mapping, scanner.encoding)
+        night = Night(inbox, selection, codes, ignored_rules(scanner.catalog, ignore))
+        theirs = _Counterparts(night.day)
+        if others:
+            theirs.find(others, map)
+        inputs = [*sources, *theirs.sources, _of_the_day(map, night.day), *recipe.layouts, *recipe.plugins]
+        files.refuse_to_replace(inputs, night.day)
+        ledger = read_night(night, theirs.tags, Workers(recipe, jobs), progress)
+        result = build_morning(night, ledger, selection, terms, theirs.compare(ledger, scanner.encoding))
+        if types:
+            theirs.expect(types)
+        result.match = theirs.match
+        result.findings += theirs.findings
+        named = [name.upper() for name in split_names(trading_member)]
+        own_notices = make_notices(result, night, ledger, terms, named) if notices else []
+    files.write(result, own_notices)
     return result

@@ -71,7 +71,7 @@ AGE = Field(
     "age",
     Integer(9),
     "Business days from the due date to the report's day. A trade fails from its due date on, at age 0.",
-    title="Days late",
+    title="Age",
 )
 LATENESS = Field(
     "lateness",

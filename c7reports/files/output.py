@@ -259,3 +259,15 @@ def output_folder(folder: str | os.PathLike[str], file_count: int) -> Iterator[C
         else:
             files.make_folder(folder)
             yield create
+
+
+@contextmanager
+def files_together() -> Iterator[Callable[[str], AbstractContextManager[IO[bytes]]]]:
+    """Yield a function that creates a file by its path, with its folder. All appear when the block ends, or none."""
+    with _Transaction() as files:
+
+        def create(path: str) -> AbstractContextManager[IO[bytes]]:
+            files.make_folder(os.path.dirname(path) or os.curdir)
+            return _packed(path, NO_TIME, files)
+
+        yield create

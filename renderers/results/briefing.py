@@ -17,15 +17,15 @@ def is_number(cell: Cell) -> bool:
 def _text(cell: Cell) -> str:
     if is_number(cell):
         return format(Decimal(display(cell.value)), "+,f" if cell.signed and cell.value else ",f")
-    return printable(display(cell.value))
+    return "" if cell.value is None else printable(display(cell.value))
 
 
 def _panel_lines(panel: Panel) -> Iterator[str]:
     yield f"{panel.title}: {', '.join(map(_text, panel.headline))}".rstrip()
     if panel.rows:
         table = [list(panel.headings), *([_text(cell) for cell in row] for row in panel.rows)]
-        columns = zip(panel.rows[0], zip(*table, strict=True), strict=True)
-        specs = [f"{'>' if is_number(cell) else '<'}{max(map(len, texts))}" for cell, texts in columns]
+        columns = zip(zip(*panel.rows, strict=True), zip(*table, strict=True), strict=True)
+        specs = [f"{'>' if any(map(is_number, cells)) else '<'}{max(map(len, texts))}" for cells, texts in columns]
         yield from ("  " + "  ".join(map(format, line, specs)).rstrip() for line in table)
     if panel.note:
         yield f"  {panel.note}"

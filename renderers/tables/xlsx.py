@@ -123,7 +123,9 @@ def _type_of(value: object) -> ValueType:
 
 
 def _shown(field: Field, value: object) -> object:
-    return ", ".join(value) if isinstance(value, list) else field.labels.get(display(value), value)
+    if isinstance(value, list):
+        return ", ".join(field.labels.get(each, each) for each in value) or None
+    return field.labels.get(display(value), value)
 
 
 def _summary(briefing: Briefing) -> Iterator[tuple[bool, Sequence[object]]]:

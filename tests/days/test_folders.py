@@ -94,7 +94,7 @@ def test_a_table_has_the_widest_role_unless_several_are_named(days):
     xml = (days / PENDING).read_bytes()
     (days / "institution.xml").write_bytes(xml.replace(b"ce860", b"ce861").replace(b"CE860", b"CE861"))
     both = [days / PENDING, days / "institution.xml"]
-    assert {row["rptCod"] for row in c7.iter_rows(both)} == {"CE860"}
+    assert len(list(c7.iter_rows(both))) == RECORDS[29]
     assert len(list(c7.iter_rows(both, role="cm,si"))) == 2 * RECORDS[29]
     rows, _ = table(days, "--report", "CE860,CE861", "--day", "2021-09-29")
     assert len(rows) == 2 * RECORDS[29]

@@ -66,8 +66,11 @@ def test_every_fail_with_its_age_and_whether_it_is_new(week):
     ]
     assert sorted(tuple(fail[key] for key in (*tags, "age", "new")) for fail in morning["fails"]) == sorted(expected)
     assert numbers(morning["cleared"]) == sorted(set(before) - set(numbers(today))) != []
-    order = [(fail["age"], Decimal(fail["remAmnt"])) for fail in morning["fails"]]
-    assert order == sorted(order, reverse=True)
+    order = [
+        (fail["trdStat"] != "BIBL", fail["buy_in_on"] or "never", -fail["age"], -Decimal(fail["remAmnt"]))
+        for fail in morning["fails"]
+    ]
+    assert order == sorted(order)
     assert {
         (each["settlCurrency"],): [
             each["sales"] + each["purchases"],
@@ -148,7 +151,10 @@ def test_yesterday_adds_settlements_and_not_running_totals(week):
         }
         for listed in (morning["yesterday"]["settled"], morning["yesterday"]["cash"])
     )
-    assert settled == by_side(records(file(folder, "CE870")), "settlAmntTrdPerStlmnt", "settlCurrency")
+    delivered = [row for row in records(file(folder, "CE870")) if row["settlStat"] in ("SETTLED", "PARTIALLY SETTLED")]
+    assert settled == by_side(delivered, "settlAmntTrdPerStlmnt", "settlCurrency")
+    others = [row for row in records(file(folder, "CE870")) if row not in delivered]
+    assert numbers(morning["yesterday"]["without_delivery"]) == numbers(others) != []
     payments = [
         row
         | {"buySellInd": "S" if row["cashAmntCredit"] else "B", "amount": row["cashAmntCredit"] or row["cashAmntDebit"]}
@@ -183,7 +189,7 @@ def test_an_empty_amount_is_in_no_sum_and_that_is_said():
     morning = c7.morning(report("CE860", "", "trdNum=2 dlvId=D2 remAmnt=").to_xml())
     assert [entry["receive"] for entry in morning.cash] == [1000]
     assert any("leave out 1 pending trade" in each["reason"] for each in morning.verdict["unchecked"])
-    assert "Cash to fund today" in str(morning).partition("The sums leave out 1 pending trade")[2]
+    assert "The sums leave out 1 pending trade" in str(morning).partition("Cash to fund today")[2].partition("Failing")[0]
 
 
 def test_a_good_night_with_fails_has_status_0_and_takes_the_widest_role(folder):
@@ -309,6 +315,7 @@ def test_without_the_day_before_the_night_is_unchecked(folder):
 def test_only_production_without_a_day_can_be_stale(tmp_path):
     c7.write_samples(old := tmp_path / "old", OWN, days=2, trades=4, env="P")
     assert (faults(c7.morning(old)), faults(c7.morning(old, day="2021-09-28"))) == (["stale"], [])
+    assert faults(c7.morning(old, day="latest")) == ["stale"]
     first = previous_business_day(previous_business_day(date.today()))
     c7.write_samples(fresh := tmp_path / "fresh", OWN, days=2, trades=4, env="P", date=first)
     assert faults(c7.morning(fresh)) == []
@@ -334,8 +341,8 @@ def test_an_old_broken_file_does_not_concern_the_night(tmp_path):
 def test_text_and_workbook_show_the_figures_of_the_json(week):
     folder, figures = week
     morning = c7.morning(folder)
-    for entry in (each for each in figures["cash"] if each["due"] in (NEXT, "overdue")):
-        assert f"{Decimal(entry['receive']):,} {Decimal(entry['pay']):,}" in " ".join(str(morning).split())
+    for entry in figures["funding"]:
+        assert f"{Decimal(entry['pay']):,} {Decimal(entry['receive']):,}" in " ".join(str(morning).split())
     morning.write(workbook := io.BytesIO(), "xlsx")
     book = openpyxl.load_workbook(workbook)
     for title, key in (("Fails", "fails"), ("Holds", "holds"), ("Buy-ins", "buy_ins"), ("Pending trades", "pending")):
@@ -350,7 +357,7 @@ def test_text_and_workbook_show_the_figures_of_the_json(week):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["-o", "x.csv"], ".html, .xlsx"),
+        (["-o", "x.pdf"], ".html, .xlsx"),
         (["--day", "2021-10-04..2021-10-05"], "one day"),
         (["--expect", "CE999"], "CE999"),
     ],

@@ -168,7 +168,10 @@ def test_empty_reports_of_a_saturday_and_a_header_without_a_member(days):
     (path := days / "00RPTCE870ABCFR20210929.XML").write_bytes(
         path.read_bytes().replace(b"<membId>ABCFR</membId>", b"")
     )
-    assert unchecked(days) == ({2}, "it is no business day, and its reports have no data")
+    result = c7.reconcile(days)
+    assert (result.failed, "2021-10-02 is no business day" in str(result.notes)) == (False, True)
+    assert str(c7.morning(days, env="P").day) == "2021-10-01"
+    assert c7.trades(days) == c7.trades(DAYS)
 
 
 OTHER_VALUES = {

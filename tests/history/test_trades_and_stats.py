@@ -18,7 +18,8 @@ import c7reports as c7
 CODES = "CB830,CE860,CE870,CE890,CE895"
 COLUMNS = (
     "membClgIdCod membTrdngIdCod acctTyp settlAcct isin settlCurrency trdLoc trdDat trdNum buySellInd settlDatCtrct "
-    "totQty totAmnt settled_quantity settled_amount open_quantity open_amount last_settled days_late state"
+    "totQty totAmnt settled_quantity settled_amount open_quantity open_amount last_settled days_late state "
+    "repo unknown_codes"
 )
 
 

@@ -14,6 +14,10 @@ STORED = DATA / "release-2.0.0"
 RELEASED = json.loads((STORED / "surface.json").read_text("utf-8"))
 
 
+# The changelog has the upgrade step of each.
+CHANGED_DEFAULTS = {"reconcile": {"fail_on": [None, "'unchecked'"]}, "morning": {"buy_in_days": [None, "None"]}}
+
+
 @pytest.mark.parametrize("module", RELEASED["names"])
 def test_public_names(module):
     assert set(RELEASED["names"][module]) <= set(surface_2.names()[module])
@@ -22,8 +26,7 @@ def test_public_names(module):
 @pytest.mark.parametrize("name", RELEASED["calls"])
 def test_arguments_keep_their_names_places_and_defaults(name):
     released, now = RELEASED["calls"][name], surface_2.calls()[name]
-    if name == "reconcile":  # the changelog has its upgrade step
-        released = released | {"fail_on": [None, "'unchecked'"]}
+    released = released | CHANGED_DEFAULTS.get(name, {})
     assert {argument: now.get(argument) for argument in released} == released
     assert [argument for argument in now if argument not in released and now[argument][1] == "required"] == []
 
@@ -48,8 +51,17 @@ def test_a_seed_gives_the_same_reports_and_messages(tmp_path):
     assert surface_2.sample_digests(tmp_path) == RELEASED["samples"]
 
 
+def without_later_keys(now, released):
+    if isinstance(released, dict):
+        return {key: without_later_keys(now[key], value) for key, value in released.items()}
+    if isinstance(released, list):
+        return [without_later_keys(*pair) for pair in zip(now, released, strict=True)]
+    return now
+
+
 def test_the_morning_gives_the_same_json():
-    assert surface_2.morning_json() == json.loads((STORED / "morning.json").read_text("utf-8"))
+    released = json.loads((STORED / "morning.json").read_text("utf-8"))
+    assert without_later_keys(surface_2.morning_json(), released) == released
 
 
 @pytest.fixture(params=["history.duckdb", "history"])
@@ -60,7 +72,9 @@ def store(request, tmp_path):
 
 
 def test_a_store_gives_the_trades_that_it_gave(store, tmp_path):
-    c7.trades(store).write(tmp_path / "trades.csv")
+    columns = (STORED / "trades.csv").read_text().splitlines()[0]
+    assert list(c7.trades(store)[0])[: columns.count(",") + 1] == columns.split(",")
+    c7.trades(store, columns=columns).write(tmp_path / "trades.csv")
     assert (tmp_path / "trades.csv").read_bytes() == (STORED / "trades.csv").read_bytes()
     assert c7.stats(store).groups == c7.stats(DAYS).groups
 

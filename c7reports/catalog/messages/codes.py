@@ -118,3 +118,13 @@ def short_account(account: str) -> str:
 
 def wkn_of(isin: str | None) -> str | None:
     return isin[5:11] if isin and isin.startswith("DE000") else None
+
+
+def reason_codes(reasons: str | None) -> list[str]:
+    """Return the codes in a row's reasons, so that "PENF//LACK PENF//LINK" gives LACK and LINK."""
+    return list(dict.fromkeys(each.rpartition("/")[2] for each in (reasons or "").split()))
+
+
+def reasons_in_words(reasons: str | None) -> str | None:
+    """Put a row's reasons into words. A code that we do not know stays as it is."""
+    return ", ".join(REASONS.get(code, code) for code in reason_codes(reasons)) or None

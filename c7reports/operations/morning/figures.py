@@ -21,7 +21,7 @@ IN_BUY_IN, NEAR_BUY_IN = "in buy-in", "near a buy-in"
 TAGS = (
     *("trdNum", "trdDat", "trdLoc", "isin", "instLngNam", "membClgIdCod", "membTrdngIdCod", "acctTyp", "settlAcct"),
     *("settlCurrency", "buySellInd", "settlDatCtrct", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold"),
-    *("membTrdngIdNam", "instTypCod", "settlLoc"),
+    *("membTrdngIdNam", "instTypCod", "settlLoc", "dlvSettlLoc", "numbOfDaysLate"),
 )
 _OF_A_SETTLEMENT = ("membTrdngIdCod", "settlAcct", "settlCurrency", "buySellInd")
 
@@ -104,15 +104,12 @@ def fails_by_age(fails: list[OpenLeg]) -> list[Row]:
     return sorted(groups, key=lambda group: trades.LATE_BANDS.index(group["lateness"]))
 
 
-def buy_ins(pending: list[OpenLeg], next_day: date, buy_in_days: int) -> list[Row]:
+def buy_ins(pending: list[OpenLeg], buy_in_on: Callable[[OpenLeg], date | None], next_day: date) -> list[Row]:
     blocked = [leg for leg in pending if leg.status.known is TradeStatus.BUY_IN]
-    failing = (
-        leg for leg in _on_side(pending, SALE) if leg.age is not None and leg.status.known is not TradeStatus.BUY_IN
-    )
-    near = [leg for leg in failing if not _is_repo(leg) and (trades.age(leg.terms.due, next_day) or 0) >= buy_in_days]
-    return [
-        row_of(leg) | {"stage": stage} for stage, legs in ((IN_BUY_IN, blocked), (NEAR_BUY_IN, near)) for leg in legs
-    ]
+    failing = (leg for leg in pending if leg.age is not None and leg.status.known is not TradeStatus.BUY_IN)
+    near = [leg for leg in failing if (buy_in_on(leg) or date.max) <= next_day]
+    stages = (IN_BUY_IN, blocked), (NEAR_BUY_IN, near)
+    return [row_of(leg) | {"stage": stage, "buy_in_on": buy_in_on(leg)} for stage, legs in stages for leg in legs]
 
 
 def _cash_of(legs: list[OpenLeg]) -> Row:

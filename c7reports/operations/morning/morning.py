@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING
 
 from c7reports.catalog.trades import ACTIONS, PAYMENTS, PENDING, SETTLED, ActionType, LegId
@@ -22,6 +23,7 @@ from c7reports.model.market import is_business_day, next_business_day, previous_
 from c7reports.operations.day_checks import Day
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.briefing import briefing_of
+from c7reports.operations.morning.fails import DeskTerms, Fail, Reasons, buy_in_on, fails_among, pair_offs
 from c7reports.operations.morning.night import CheckedReports, Night
 from c7reports.operations.morning.result import STALE, MorningFigures
 from c7reports.operations.reconcile import TRADING_MEMBERS
@@ -48,7 +50,7 @@ DAY_OFF = Kind("day-off", NOTE, "{day} is no business day")
 HOLDS_NOT_TRACED = Kind("holds-not-traced", NOTE, "Holds were not traced further back: {gap}")
 IN_THE_HOLDS = Kind("broken-copy-of-actions", NOTE, "In the search for holds, {fault}")
 
-_FROM_PENDING = ("fails", "cleared", "buy_ins", "holds", "funding", "cash", "securities", "pending")
+_FROM_PENDING = ("fails", "cleared", "buy_ins", "pair_offs", "holds", "funding", "cash", "securities", "pending")
 
 
 @dataclass(repr=False, eq=False)
@@ -145,13 +147,14 @@ def _states(ledger: Ledger, today: ReportEvents, before: ReportEvents) -> States
     return states
 
 
-def _add_fails(morning: Morning, ledger: Ledger, today: ReportEvents, fails: list[OpenLeg], day_before: date) -> None:
+def _add_fails(morning: Morning, ledger: Ledger, today: ReportEvents, fails: list[Fail], day_before: date) -> None:
+    morning.pair_offs = pair_offs(fails, morning.next_day)
     if isinstance(before := _report(ledger, PENDING, day_before), Finding):
-        morning.fails, morning.gaps["cleared"] = [figures.row_of(leg) | {"new": None} for leg in fails], before
+        morning.fails, morning.gaps["cleared"] = [fail.row() | {"new": None} for fail in fails], before
         return
     failed_before = figures.oldest_and_largest_first(leg for leg in before.open_legs if leg.age is not None)
-    old, current = {leg.id for leg in failed_before}, {leg.id for leg in fails}
-    morning.fails = [figures.row_of(leg) | {"new": leg.id not in old} for leg in fails]
+    old, current = {leg.id for leg in failed_before}, {fail.leg.id for fail in fails}
+    morning.fails = [fail.row() | {"new": fail.leg.id not in old} for fail in fails]
     cleared = [leg for leg in failed_before if leg.id not in current]
     states = _states(ledger, today, before).legs if cleared else {}
     morning.cleared = [
@@ -160,7 +163,7 @@ def _add_fails(morning: Morning, ledger: Ledger, today: ReportEvents, fails: lis
     ]
 
 
-def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date) -> None:
+def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date, terms: DeskTerms, reasons: Reasons) -> None:
     if isinstance(today := _report(ledger, PENDING, morning.day), Finding):
         morning.gaps |= dict.fromkeys(_FROM_PENDING, today)
         return
@@ -169,9 +172,9 @@ def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date) -> No
     morning.pending = [
         figures.row_of(leg) | {"funding": figures.part_in_funding(leg, morning.next_day)} for leg in pending
     ]
-    _add_fails(morning, ledger, today, [leg for leg in pending if leg.age is not None], day_before)
+    _add_fails(morning, ledger, today, fails_among(pending, reasons, terms, morning.next_day), day_before)
     _add_holds(morning, ledger, [leg for leg in pending if leg.hold])
-    morning.buy_ins = figures.buy_ins(pending, morning.next_day, morning.buy_in_days)
+    morning.buy_ins = figures.buy_ins(pending, partial(buy_in_on, terms=terms), morning.next_day)
     morning.trading_members = figures.trading_members(pending)
     complete = list(filter(figures.is_complete, pending))
     fails = [leg for leg in complete if leg.age is not None]
@@ -209,10 +212,11 @@ def read_night(night: Night, tags: Sequence[str], workers: Workers, progress: Pr
     return ledger
 
 
-def build_morning(night: Night, ledger: Ledger, selection: Selection, buy_in_days: int) -> Morning:
+def build_morning(night: Night, ledger: Ledger, selection: Selection, terms: DeskTerms, reasons: Reasons) -> Morning:
     member, role, env = night.recipient
     next_day = next_business_day(night.day)
-    morning = Morning(night.day, next_day, member, str(role), env, buy_in_days, list(night.findings()))
+    for_a_share = terms.buy_in_days.of({"instTypCod": "EQU"})
+    morning = Morning(night.day, next_day, member, str(role), env, for_a_share, list(night.findings()))
     morning.files = night.validated_files()
     due = previous_business_day(date.today())
     if env != SIMULATION and night.day < due and not selection.days:
@@ -220,6 +224,6 @@ def build_morning(night: Night, ledger: Ledger, selection: Selection, buy_in_day
     _check_the_day(morning, night, ledger)
     if not is_business_day(night.day):
         morning.findings.append(DAY_OFF(day=night.day))
-    _add_pending_parts(morning, ledger, night.day_before)
+    _add_pending_parts(morning, ledger, night.day_before, terms, reasons)
     _add_yesterday(morning, ledger)
     return morning

@@ -16,6 +16,8 @@ from c7reports.operations.result import Result, sentences
 from c7reports.wording import plural
 
 STALE = Kind("stale", ERROR, "these are the newest reports, but those of {due} are due")
+MISSING_COUNTERPART = Kind("missing-counterpart", ERROR, "this counterpart did not come for {day}")
+MISSING_KINDS = (MISSING, MISSING_COUNTERPART)
 MATCH_FAILED = Kind("match-failed", ERROR, "{summary}")
 
 # The words for the findings that fail the verdict.
@@ -29,7 +31,7 @@ class MorningFigures(Result):
     KEYS = (
         *("day", "next_day", "membId", "role", "envText", "buy_in_days", "verdict", "fails", "fails_by_currency"),
         *("fails_by_age", "cleared", "buy_ins", "holds", "cash", "securities", "pending", "trading_members"),
-        *("funding", "in_no_sum", "yesterday", "unavailable", "notes", "match"),
+        *("funding", "pair_offs", "notices", "in_no_sum", "yesterday", "unavailable", "notes", "match"),
     )
 
     day: date
@@ -37,16 +39,17 @@ class MorningFigures(Result):
     membId: str
     role: str
     envText: str
-    buy_in_days: int
+    buy_in_days: int  # for a share
     findings: list[Finding] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # those that were validated
     rolled_forward: int = 0
-    fails: list[Row] | None = None  # the oldest first, and then the largest
+    fails: list[Row] | None = None  # the most urgent first
     fails_by_currency: list[Row] | None = None
     fails_by_age: list[Row] | None = None
     cleared: list[Row] | None = None  # the fails of the business day before that are gone
     buy_ins: list[Row] | None = None
     holds: list[Row] | None = None
+    pair_offs: list[Row] | None = None
     funding: list[Row] | None = None
     cash: list[Row] | None = None
     securities: list[Row] | None = None
@@ -56,6 +59,7 @@ class MorningFigures(Result):
     yesterday: Row = field(default_factory=lambda: dict.fromkeys(("settled", "without_delivery", "cash")))
     gaps: dict[str, Finding] = field(default_factory=dict)  # for each part without figures, the reason
     match: Result | None = None
+    notices: list[Row] = field(default_factory=list)  # those that were written, with "membTrdngIdCod" and "file"
 
     @property
     def unavailable(self) -> dict[str, str]:
@@ -73,7 +77,7 @@ class MorningFigures(Result):
         verdict = {
             "ok": not self.failed,
             "stale": bool(self._of_kind(STALE)),
-            "missing": [each.subject for each in self._of_kind(MISSING)],
+            "missing": [each.subject for each in self._of_kind(*MISSING_KINDS)],
             "conflicts": [
                 {"report": each.subject.code, "date": each.day, "files": each.values["files"], "reason": str(each)}
                 for each in self._of_kind(CONFLICT)
@@ -96,7 +100,7 @@ class MorningFigures(Result):
         errors = sorted(self._of_kind(RULE_ERROR), key=lambda each: each.values["problem"].rule != MALFORMED.id)
         sections = {
             stale: self._of_kind(STALE),
-            missing: self._of_kind(MISSING),
+            missing: self._of_kind(*MISSING_KINDS),
             conflict: self._of_kind(CONFLICT),
             error: errors,  # with the broken files first
             break_: self._with_severity(BREAK),
@@ -134,6 +138,6 @@ def _row(word: str, finding: Finding) -> Row:
     elif finding.severity is BREAK or finding.kind == EXPLAINED:
         place = f"trade {finding.subject.leg.number}, {finding.subject.leg.isin}"
         detail = "; ".join([detail, *(" ".join(line.split()) for line in sums_in_words(finding))])
-    elif finding.kind in (MISSING, CONFLICT):
-        place = finding.subject if finding.kind == MISSING else finding.subject.code
+    elif finding.kind in (*MISSING_KINDS, CONFLICT):
+        place = finding.subject.code if finding.kind == CONFLICT else finding.subject
     return {"finding": word, "place": str(place), "detail": detail}
