@@ -1,6 +1,7 @@
 """Whether a call is about reports or about SWIFT messages. The code that reads messages is loaded only if it is."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from c7reports.errors import ReportError
 from c7reports.inbox.folders import FolderInbox
@@ -10,12 +11,16 @@ from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.wording import quoted, split_names
 
+if TYPE_CHECKING:
+    from c7reports.model.messages import MessageType
 
-def _checked_code(name: object, catalog: Catalog, option: str) -> str:
-    code = "MT" + str(name).strip().upper().removeprefix("MT")
-    if code not in (known := sorted({each.code for each in catalog.messages if each.content})):
-        raise ReportError(f"{quoted(name)} is no message that we define; those are {', '.join(known)}", field=option)
-    return code
+
+def _type_named(name: object, catalog: Catalog, option: str) -> "MessageType":
+    code, known = str(name).strip().upper(), {each.code: each for each in catalog.messages if each.content}
+    if not (found := known.get(code) or known.get(f"MT{code}")):
+        cause = f"{quoted(name)} is no message that we define; those are {', '.join(sorted(known))}"
+        raise ReportError(cause, field=option)
+    return found
 
 
 def mixed_with_reports(place: str) -> ReportError:
@@ -33,8 +38,8 @@ class Wanted:
         names = split_names(report or ())
         return Wanted(
             tuple(name for name in names if not MESSAGE_CODE.fullmatch(name)),
-            tuple(_checked_code(name, catalog, "report") for name in names if MESSAGE_CODE.fullmatch(name)),
-            None if message_type is None else _checked_code(message_type, catalog, "message_type")[2:],
+            tuple(_type_named(name, catalog, "report").code for name in names if MESSAGE_CODE.fullmatch(name)),
+            None if message_type is None else _type_named(message_type, catalog, "message_type").number,
         )
 
     @property

@@ -73,7 +73,10 @@ def render_messages(inbox: FolderInbox, wanted: Wanted, presentation: Presentati
 
 def check_messages(inbox: FolderInbox, wanted: Wanted, options: Options, selection: Selection) -> list[FileResult]:
     catalog = inbox.catalog
-    checker = MessageChecker(catalog, options.strict, inbox.scanner.encoding, wanted.number, wanted.codes)
+    # To check a number is to check every kind that has it.
+    kinds = (each.name for each in catalog.messages if each.name and f"MT{each.number}" in wanted.codes)
+    codes = list(dict.fromkeys([*wanted.codes, *kinds]))
+    checker = MessageChecker(catalog, options.strict, inbox.scanner.encoding, wanted.number, codes)
     results = checker.check(map(inbox.opener.open, inbox.message_files))
     if not results and not wanted.reports:
         raise nothing_found(checker.reader, inbox.place)

@@ -32,6 +32,7 @@ class MessageChecker:
         # A rule that names no report is one for XML reports.
         self.rules = [rule for rule in catalog.rules if rule.clauses and isinstance(rule.reports, Collection)]
         self.results: dict[str, FileResult] = {}
+        self._codes: dict[str, dict[str, None]] = {}  # of the messages in each file
         self._counts: Counter[tuple[str, str, str]] = Counter()
 
     def _add(self, rule: Rule, level: str, file: str, line: int, path: str, text: str) -> None:
@@ -43,6 +44,8 @@ class MessageChecker:
             self.results[file].problems.append(Problem(rule.id, level, line, path, text, file))
 
     def _add_fault(self, fault: MessageFault) -> None:
+        if fault.flaw is Flaw.ONLY_SUMS:  # a table lacks those, and the message is right
+            return
         rule = message_rules.RULES[fault.flaw]
         level = ERROR if self.strict and fault.flaw in _HABITS else rule.level
         self._add(rule, level, fault.file, fault.line, fault.path or "/", fault.text)
@@ -59,24 +62,25 @@ class MessageChecker:
                     text = f"{message.type.code}: {said}"
                     self._add(rule, rule.level, message.file, message.line_of_row(number), "/", text)
 
+    def _check_message(self, message: Message) -> None:
+        code = message.type.code
+        if not message.type.frames_a_file:
+            self._codes.setdefault(message.file, {})[code] = None
+        elif code in self.reader.wanted or not self.reader.wanted:
+            self.results[message.file].report = code
+        for rule in self.rules if not message.is_duplicate else ():
+            if code in rule.reports:  # type: ignore[operator]
+                self._run(rule, message)
+
     def _check_file(self, entry: ArchiveEntry) -> None:
-        result = self.results.setdefault(entry.name, FileResult(entry.name, None))
-        codes: list[str] = []
+        self.results.setdefault(entry.name, FileResult(entry.name, None))
         try:
             for message in self.reader.messages(entry):
-                code = message.type.code
-                if not message.type.frames_a_file:
-                    codes.append(code)
-                elif code in self.reader.wanted or not self.reader.wanted:
-                    result.report = code
-                for rule in self.rules if not message.is_duplicate else ():
-                    if code in rule.reports:  # type: ignore[operator]
-                        self._run(rule, message)
+                self._check_message(message)
         except RuleFailed:
             raise
         except ReportError as error:  # a damaged archive
             self._add_fault(MessageFault(Flaw.BROKEN, entry.name, error.line or 1, None, error.cause))
-        result.report = ", ".join(dict.fromkeys(codes)) or result.report
 
     def _with_count(self, problem: Problem) -> Problem:
         count = self._counts[problem.file, problem.rule, problem.message]
@@ -87,7 +91,9 @@ class MessageChecker:
         with localcontext(EXACT, prec=RULE_DIGITS):
             for entry in entries:
                 self._check_file(entry)
-        self.reader.finish()
-        for result in self.results.values():
+            for message in self.reader.finish():
+                self._check_message(message)
+        for file, result in self.results.items():
+            result.report = ", ".join(self._codes.get(file, ())) or result.report
             result.problems = sorted(map(self._with_count, result.problems), key=lambda problem: problem.line or 0)
         return [result for result in self.results.values() if result.report or result.problems]

@@ -17,6 +17,7 @@ MESSAGES = (
     "MT547",
     "MT548",
     "MT598",
+    "PENA",
 )
 
 
@@ -70,6 +71,10 @@ RULES = {
     ),
     Flaw.COUNT: _rule("trailer-count", ERROR, "The count in a file's trailer is not that of its messages."),
     Flaw.SUM: _rule("trailer-sum", ERROR, "A sum in a file's trailer is not that of its messages."),
+    Flaw.NET_SUM: Rule(
+        "penalty-sum", WARNING, ("PENA",), "", "A penalty is not the sum of its days, or a net amount of its penalties."
+    ),
+    Flaw.LOOSE_END: Rule("penalty-continued", WARNING, ("PENA",), "", "A penalty continues one that no page has."),
     Flaw.FOREIGN_TRAILER: _rule(
         "trailer-reference", ERROR, "Field 20 of a file's trailer is not that of its header, so it ends another file."
     ),

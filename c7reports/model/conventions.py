@@ -14,7 +14,7 @@ NAMESPACE = "http://www.eurexchange.com/technology"  # of Releases 1.0 and 1.1
 LATER_NAMESPACE = "http://www.eurex.com/ec-en/support/initiatives/c7-scs-releases"
 HEADER_NAME = "rptHdr"
 NOT_APPLICABLE = "NA"
-MESSAGE_CODE = re.compile("MT[0-9]{3}", re.IGNORECASE)
+MESSAGE_CODE = re.compile("MT[0-9]{3}|PENA", re.IGNORECASE)
 
 _CODE = "[A-Za-z]{2}[0-9]{3}"
 _FILE_NAME = re.compile(rf"[0-9A-Z]*RPT({_CODE})([0-9A-Z]{{5}})?([0-9]{{8}})(?![0-9])", re.IGNORECASE)

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, Row
@@ -85,6 +85,9 @@ class Sequence:
     keys: Iterable[str] = ()  # a tag with its qualifier, or a whole field
     gives_way_with: Iterable[str] = ()  # whole fields with which a repeat of it is only kept, and the first counts
     written_for: Callable[[Row], Iterable[Row]] | None = None  # the values of each time that it is written
+    listed_in: str = ""  # the hidden column that gets a list, with the values of each time that it stands
+    also_has: tuple[str, ...] = ()  # numbers of the standard's further fields here, which are kept as they were sent
+    is_shared: bool = False  # it is written once for a run of rows that agree in its own fields
 
     @cached_property
     def holds_rows(self) -> bool:
@@ -137,10 +140,14 @@ class MessageType:
     is_file_header: bool = False
     trailer: FileTrailer | None = None
     has_lax_decimals: bool = False  # its manual prints numbers without a comma, or with no digit before it
+    name: str = ""  # the code of a kind that shares its number with another, and that only its mark tells apart
+    # For rows that run over several pages. It gets all messages of the type and a fault handler, and yields the
+    # pages of each statement. See `MessageReader.joined`.
+    join: Callable[[list[Any], Callable[[Any], None]], Iterable[list[Any]]] | None = None
 
     @property
     def code(self) -> str:
-        return f"MT{self.number}"
+        return self.name or f"MT{self.number}"
 
     @property
     def frames_a_file(self) -> bool:

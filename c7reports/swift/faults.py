@@ -39,6 +39,9 @@ class Flaw(Enum):
     COUNT = auto()
     SUM = auto()
     FOREIGN_TRAILER = auto()
+    NET_SUM = auto()
+    LOOSE_END = auto()  # it continues a row that no page has
+    ONLY_SUMS = auto()
 
 
 # With one of these, rows would be missing or wrong.

@@ -31,7 +31,7 @@ _TEXT_END = re.compile(r"\n?-\}")
 _PIECE = re.compile(r"^[ \t]*(:[0-9]{2}[A-Z]?:|-\}|\{[5S]:)|\{[0-9S]?$", re.MULTILINE)
 _TWO_FIELDS_IN_A_LINE = re.compile(r"[^\n]{0,20}?:[0-9]{2}[A-Z]?:[A-Z0-9]*+([^\n]{0,20}?):[0-9]{2}[A-Z]?:")
 _INDENTED = re.compile(r"[^\n]*\n\s*[^\S\n]:[0-9]{2}[A-Z]?:")
-_TOO_LONG = (
+TOO_LONG = (
     Flaw.BROKEN,
     f"the message is longer than our limit of {limits.MESSAGE_CHARACTERS:,} characters; the file is not read further",
 )
@@ -157,7 +157,7 @@ def _take_text(buffer: _Buffer, frame: Frame, *ends: str) -> None:
     frame.text_line = buffer.line
     text = buffer.take(buffer.distance_to(*ends))
     if len(text) > limits.MESSAGE_CHARACTERS:
-        frame.fault = _TOO_LONG
+        frame.fault = TOO_LONG
     elif not text.isascii() and re.search("[\udc80-\udcff]", text):
         try:
             text, _ = decoded(text.encode(errors="surrogateescape"), "latin-1")
@@ -166,7 +166,7 @@ def _take_text(buffer: _Buffer, frame: Frame, *ends: str) -> None:
         except ReportError as error:
             frame.fault = Flaw.BROKEN, error.cause
     frame.text = text.rstrip(_BETWEEN)
-    if frame.fault is not _TOO_LONG:
+    if frame.fault is not TOO_LONG:
         frame.fault = _fault_of_layout(frame.text) or frame.fault
 
 
@@ -220,6 +220,6 @@ def frames(read: Read, encoding: str | None) -> Iterator[Frame]:
             if refusal and not frame.fault:
                 frame.fault = Flaw.REFUSED, f"the network refused it ({refusal}), so it gives no rows"
             yield frame
-            if frame.fault is _TOO_LONG:
+            if frame.fault is TOO_LONG:
                 return
         refusal = refuses  # an acknowledgement precedes the message that it is about

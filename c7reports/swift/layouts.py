@@ -150,7 +150,7 @@ class Layout:
         if text.startswith(CLOSE) or text == END:
             return None, {}, None, None, text.removeprefix(CLOSE)
         column, value = as_sent(self.sequence.name, text)
-        if not forms and WITHOUT_A_COLUMN.fullmatch(column):
+        if not forms and (text[:2] in self.sequence.also_has or WITHOUT_A_COLUMN.fullmatch(column)):
             return _of_field(None, dict([as_sent(self.label, text)]))
         if not forms:
             return _of_field(None, {column: value}, (Flaw.UNKNOWN_PART, f"{key_of(text)} is unknown here, and is kept"))

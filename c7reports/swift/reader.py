@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from hashlib import blake2b
+from itertools import chain
+from typing import NamedTuple
 
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
@@ -13,7 +15,7 @@ from c7reports.model.fields import Row
 from c7reports.model.market import BANK_NAMES
 from c7reports.model.messages import MESSAGE_TYPE, POSSIBLE_DUPLICATE, RECEIVER, SENDER, MessageType
 from c7reports.swift.faults import FATAL, FileTotals, Flaw, MessageFault, Statement, Statements
-from c7reports.swift.framing import Frame, frames
+from c7reports.swift.framing import TOO_LONG, Frame, frames
 from c7reports.swift.sequences import Broken, Content, TextReader
 from c7reports.wording import display_list, notify
 
@@ -25,6 +27,14 @@ _ONLY_FOR_VALIDATION = (Flaw.ABSENT, Flaw.ORDER, Flaw.UNKNOWN_PART, Flaw.LAX)
 _MESSAGES_LOST = (Flaw.UNDEFINED, Flaw.REFUSED, Flaw.SUM)
 # With these, a table would lack messages, or hold two of which only one can be right.
 _SPOIL_A_TABLE = FATAL | {Flaw.CONFLICT, Flaw.COUNT, Flaw.FOREIGN_TRAILER}
+
+
+class Block(NamedTuple):
+    """A sequence that is a row or holds rows, as it was sent."""
+
+    line: int
+    values: Row
+    around: tuple[Row, ...]  # the values of the sequences that hold it, from the outermost
 
 
 @dataclass
@@ -39,6 +49,32 @@ class Message:
     sent_at: datetime | None  # by its envelope
     is_duplicate: bool = False  # it has come before, so its rows must not count
     statement: Statement | None = None
+    # A page that waits for the others of its statement has these in place of rows.
+    blocks: list[Block] = field(default_factory=list)
+    groups: list[Block] = field(default_factory=list)
+    is_unreadable: bool = False
+
+
+def _rows(message_type: MessageType, values: Row, scopes_of_rows: Iterable[Iterable[Row]]) -> list[Row]:
+    common = message_type.blank_row | values
+    for column in message_type.envelope_left_out:
+        common.pop(column, None)
+    rows = []
+    for scopes in scopes_of_rows:
+        row = common.copy()
+        for own in scopes:
+            row |= own
+        if message_type.complete:
+            message_type.complete(row)
+        for column in message_type.hidden_columns:
+            del row[column]
+        rows.append(row)
+    return rows
+
+
+def _with_joined_rows(page: Message) -> Message:
+    rows = _rows(page.type, page.values, ((*block.around, block.values) for block in page.blocks))
+    return replace(page, rows=rows, line_of_row=lambda number: page.blocks[number].line)
 
 
 class MessageReader:
@@ -53,8 +89,14 @@ class MessageReader:
         number: str | None = None,
         wanted: Collection[str] = (),
         validating: bool = False,
+        unread: Collection[MessageType] = (),
     ) -> None:
-        """Set up a reader. `number` is the type of messages without an envelope; `wanted` has codes like MT536."""
+        """Set up a reader. `number` is the type of messages without an envelope; `wanted` has codes like MT536.
+
+        A message of a type in `unread` is passed over with its faults, and the type is noted in `passed_over`.
+        """
+        self.unread, self.passed_over = unread, dict[MessageType, None]()
+        self._waiting: dict[MessageType, list[Message]] = {}
         self.types, self.report, self.encoding, self.number = types, report, encoding, number
         self.wanted, self.validating = wanted, validating
         self.statements = Statements()
@@ -78,8 +120,17 @@ class MessageReader:
                 yield message
         self._check_that_the_trailer_came()
 
-    def finish(self) -> None:
-        """Report the missing and conflicting pages of statements. Call this after the last file."""
+    def joined(self) -> Iterator[list[Message]]:
+        """Yield the pages of each statement whose rows may run over pages. They wait until the last file is read."""
+        while self._waiting:
+            message_type, pages = self._waiting.popitem()
+            assert message_type.join
+            yield from message_type.join(pages, self.report)
+
+    def finish(self) -> Iterator[Message]:
+        """Yield the messages that waited, and report missing and conflicting pages. Call this after the last file."""
+        for pages in self.joined():
+            yield from (_with_joined_rows(page) for page in pages if not page.is_unreadable)
         for fault in self.statements.faults():
             self.report(fault)
 
@@ -93,7 +144,8 @@ class MessageReader:
         if len(of_the_bank := [each for each in same if each.bank and each.bank in banks]) == 1 and number:
             return of_the_bank
         marked = [each for each in of_the_bank or same if re.search(each.mark, text)]
-        return marked or [each for each in same if number and not (each.bank or of_the_bank)]
+        usual = [each for each in same if number and not (each.bank or each.name or of_the_bank)]
+        return [each for each in marked if each.name] or marked or usual
 
     def _why_undefined(self, code: str | None) -> str:
         if not code:
@@ -112,6 +164,9 @@ class MessageReader:
         frames_a_file = bool(message_type and message_type.frames_a_file)
         if self.wanted and codes and set(codes).isdisjoint(self.wanted) and not frames_a_file:
             return None
+        if message_type and message_type in self.unread and frame.fault != TOO_LONG:
+            self.passed_over[message_type] = None
+            return None
         if frame.fault:
             flaw, cause = frame.fault
             self._fault(flaw, frame.line, code if frame.text is not None or frame.number else None, cause)
@@ -129,10 +184,14 @@ class MessageReader:
         message = self._with_rows(frame, message_type, content)
         if not frames_a_file:
             message.is_duplicate = self._has_come_before(frame, message)
+        message.is_unreadable = any(flaw in FATAL for flaw, *_ in content.faults)
         if not message.is_duplicate:
+            if message_type.join:
+                self._waiting.setdefault(message_type, []).append(message)
+                return None
             values = message.file_header | message.values
             message.statement = self.statements.add(message_type, values, self._file, frame.line)
-        return None if any(flaw in FATAL for flaw, *_ in content.faults) else message
+        return None if message.is_unreadable else message
 
     def _content(self, frame: Frame, message_type: MessageType) -> Content | None:
         if message_type not in self._readers:
@@ -157,24 +216,19 @@ class MessageReader:
         values = {MESSAGE_TYPE: message_type.number, SENDER: frame.sender, RECEIVER: frame.receiver} | content.values
         if frame.may_be_duplicate or _COPY.search(frame.text or ""):
             values[POSSIBLE_DUPLICATE] = True
-        common = message_type.blank_row | values
-        for column in message_type.envelope_left_out:
-            common.pop(column, None)
-        rows = []
-        for _, scopes in content.rows:
-            row = common.copy()
-            for own in scopes:
-                row |= own
-            if message_type.complete:
-                message_type.complete(row)
-            for column in message_type.hidden_columns:
-                del row[column]
-            rows.append(row)
+        header = self._totals.header if self._totals else {}
+        if message_type.join:
+            page = Message(message_type, self._file, frame.line, values, [], header, lambda _: 0, frame.sent_at)
+            page.blocks, page.groups = (
+                [Block(frame.text_line + content.line_of(index), scopes[-1], scopes[:-1]) for index, scopes in found]
+                for found in (content.rows, content.groups)
+            )
+            return page
+        rows = _rows(message_type, values, (scopes for _, scopes in content.rows))
 
         def line_of_row(number: int) -> int:
             return frame.text_line + content.line_of(content.rows[number][0]) if content.has_content else frame.line
 
-        header = self._totals.header if self._totals else {}
         return Message(message_type, self._file, frame.line, values, rows, header, line_of_row, frame.sent_at)
 
     def _has_come_before(self, frame: Frame, message: Message) -> bool:
@@ -262,13 +316,12 @@ def messages_with_notes(
     notes = FaultNotes(_SPOIL_A_TABLE)
     reader = MessageReader(types, notes, encoding=encoding, number=number, wanted=wanted)
     count, header = 0, None
-    for message in (message for entry in entries for message in reader.messages(entry)):
+    for message in chain((message for entry in entries for message in reader.messages(entry)), reader.finish()):
         if message.type.is_file_header:
             header = message
         if not message.is_duplicate and (message.type.code in wanted or not message.type.frames_a_file):
             count += 1
             yield message
-    reader.finish()
     if not count and (losses := [each for each in notes.first.values() if each.flaw in _MESSAGES_LOST]):
         raise losses[0].error()
     if not count and (wanted or not header):

@@ -34,6 +34,7 @@ class Content:
     fields: list[str]
     values: Row = field(default_factory=dict)  # those outside any row
     rows: list[tuple[int, tuple[Row, ...]]] = field(default_factory=list)  # the values of each and of those around it
+    groups: list[tuple[int, tuple[Row, ...]]] = field(default_factory=list)  # likewise, the sequences around rows
     faults: list[tuple[Flaw, int, str, str]] = field(default_factory=list)  # with place, path and cause
     has_content: bool = False  # a sequence that may hold rows
 
@@ -59,7 +60,7 @@ class TextReader:
         every = list(self.root.all_inner())
         self.row_holders = {name for name, choices in every if any(each.holds_rows for each in choices.values())}
         # The handbook's own examples have some sequences outside the one that should hold them.
-        self.anywhere = {name: choices for name, choices in every if name not in self.row_holders}
+        self.anywhere = {name: choices for name, choices in every if name not in self.row_holders and not message.join}
 
     def read(self, text: str) -> Content:
         """Read a message's text. Raise Broken if its structure is wrong."""
@@ -129,8 +130,11 @@ class TextReader:
             own: Row = {}
             seen[sequence], self.content.has_content = index, True
             around = (*around, own)
-            if sequence.is_row:
-                self.content.rows.append((index, around))
+            (self.content.rows if sequence.is_row else self.content.groups).append((index, around))
+            return self._read_sequence(inner, index, own, around)
+        if sequence.listed_in:
+            seen[sequence] = index
+            values.setdefault(sequence.listed_in, []).append(own := {})
             return self._read_sequence(inner, index, own, around)
         if sequence in seen:
             return self._read_again(layout, inner, index, values)

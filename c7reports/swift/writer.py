@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import groupby
 
 from c7reports.errors import ReportError
 from c7reports.model import messages
@@ -48,8 +49,16 @@ def _has_values(columns: Sequence[str], row: Row) -> bool:
     return any(row.get(column) is not None for column in shown or columns)
 
 
+def _runs(sequence: messages.Sequence, rows: Sequence[Row]) -> list[list[Row]]:
+    """Return the rows for each time that a sequence is written. Unless it is shared, each row gets its own."""
+    if sequence.is_shared:
+        columns = [column for each in sequence.content if isinstance(each, Tag) for column in each.columns]
+        return [list(run) for _, run in groupby(rows, lambda row: [row.get(column) for column in columns])]
+    return [[own] for row in rows for own in (sequence.written_for(row) if sequence.written_for else [row])]
+
+
 def _lines(sequence: messages.Sequence, message: MessageType, row: Row, rows: Sequence[Row]) -> Iterator[str]:
-    """Yield the lines of a sequence. Each row gets its own copy of the sequences around it."""
+    """Yield the lines of a sequence."""
     has_written_rows = False
     for each in sequence.content:
         if isinstance(each, Tag):
@@ -62,16 +71,16 @@ def _lines(sequence: messages.Sequence, message: MessageType, row: Row, rows: Se
                 yield _field(each, message, row)
             continue
         if each.holds_rows:
-            times = [] if has_written_rows else rows  # of two ways to lay out rows, the first is written
+            times = [] if has_written_rows else _runs(each, rows)  # of two ways to lay out rows, the first is written
             has_written_rows = True
         elif each.written_for:
-            times = list(each.written_for(row))
+            times = [[own] for own in each.written_for(row)]
         else:
             is_always_there = each.need is not Need.OPTIONAL and not each.keys
-            times = [row] if is_always_there or _has_values(each.columns, row) else []
-        for own in times:
+            times = [[row]] if is_always_there or _has_values(each.columns, row) else []
+        for run in times:
             yield f":16R:{each.name}"
-            yield from _lines(each, message, own, [own])
+            yield from _lines(each, message, run[0], run)
             yield f":16S:{each.name}"
 
 

@@ -99,6 +99,9 @@ CASES = [
     ("note-figures", WARNING, text(NOTES, ":36:0,86", ":36:0,87")),
     ("note-codes", WARNING, text(NOTES, "BOUGHT/113", "BOUGHT/123")),
     ("note-codes", WARNING, text(NOTES, ":72:7540", ":72:7501")),
+    ("penalty-sum", WARNING, text("mt537_penalties", "SECU//NEUR50,", "SECU//NEUR50,01")),
+    ("penalty-continued", WARNING, text("mt537_penalties", "CALM//SECU", "CALM//SECU\n:17B::CNTI//Y")),
+    ("penalty-currency", WARNING, text("mt537_penalties", "AMCO//EUR49,25", "AMCO//CHF0,").replace("51,95", "101,2")),
 ]
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from datetime import date, time
 from decimal import Decimal, localcontext
 
@@ -10,7 +11,7 @@ import openpyxl
 import pyarrow.parquet
 import pytest
 from click.testing import CliRunner
-from message_files import FILES, expected, filled, findings, line_with, rows, text
+from message_files import FILES, expected, filled, findings, line_with, messages_in, rows, text
 
 import c7reports as c7
 from c7reports.cli import command
@@ -133,10 +134,9 @@ def test_several_statuses_lose_nothing():
     assert (row["reasons"], findings(again)) == ("PENF//LACK PEND//FUTU", [("repeated-message-field", "warning")])
 
 
-def test_penalties_give_no_rows_and_say_so(caplog):
-    own = text("mt537_by_status", "STST//STAT", "STST//PENA").partition(":16S:GENL")[0]
-    assert rows(own + ":16S:GENL\n:16R:PENA\n:16R:PENACUR\n:11A::PECU//EUR\n:16S:PENACUR\n:16S:PENA\n-}") == []
-    assert "PENA gives no rows" in caplog.text
+def test_what_follows_the_trades_number_in_an_instruction_is_kept():
+    (row,) = rows(re.sub("(:20C::PREV//[0-9]{7})", r"\1/PART 2", messages_in(text("mt541-swift"))[0]))
+    assert (len(row["trade_number"]), row["PREV/20C::PREV"]) == (7, row["trade_number"] + "/PART 2")
 
 
 def test_labels_are_read_in_any_layout():

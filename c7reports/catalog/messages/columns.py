@@ -270,6 +270,7 @@ def rows_of(
     shown: str,
     last: Sequence[str] = (),
     own: Sequence[Field] = (),
+    sums: RowSums | None = None,
 ) -> Definition:
     """Define the messages' table: the columns in order, with those of `last` at the end. `own` replace usual fields."""
     known = COLUMNS | {each.tag: each for each in own}
@@ -278,6 +279,7 @@ def rows_of(
         [messages.MESSAGE_TYPE, *(column for column in read if column[0] != "_" and column not in last), *last]
     )
     first = [known[column] for column in shown.split()]
-    sums = RowSums(("In", "Out", "Net"), _cash, "row", kind_of=_kind) if "side" in names else None
+    if not sums and "side" in names:
+        sums = RowSums(("In", "Out", "Net"), _cash, "row", kind_of=_kind)
     page = PageView(first_columns=first, sums=sums, alarms=("PENF", "NMAT", "REJT", "LATE", "BIBL"))
     return flat_definition(code, name, (), [known[column] for column in names], list=ListView(first), page=page)

@@ -3,7 +3,7 @@
 Other senders' messages of these types are read by the same definitions.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from c7reports.catalog.messages.columns import rows_of
 from c7reports.model.fields import Field, Row
@@ -173,12 +173,12 @@ def function(codes: str) -> Tag:
     return essential(f":23G:{{function:9x {codes} DUPL COPY CODU}}")
 
 
-def statement_start(*of_its_kind: Tag) -> list[Tag | Sequence]:
+def statement_start(*of_its_kind: Tag, functions: str = "NEWM CANC", owner: Iterable[Tag] = ()) -> list[Tag | Sequence]:
     return [
         essential(":28E:{page:5n}/{continuation:MORE=MORE|LAST=LAST|ONLY=ONLY}"),
         optional(":13A::STAT//{statement_number:3!c}", ":13J::STAT//{statement_number:5!c}"),
         REFERENCE,
-        function("NEWM CANC"),
+        function(functions),
         PREPARED,
         *of_its_kind[:1],
         optional(":22F::SFRE/{frequency:[8c]/4!c ADHO INDA DAIL WEEK MNTH}"),
@@ -186,6 +186,7 @@ def statement_start(*of_its_kind: Tag) -> list[Tag | Sequence]:
         *of_its_kind[1:],
         link("PREV", "previous_statement_ref"),
         link("RELA", "request_ref"),
+        *owner,
         mandatory(*account("main_account")),
         HAS_CONTENT,
     ]
@@ -261,16 +262,14 @@ _PENDING_DETAILS = Sequence(
         *PARTIES,
     ],
 )
-_STATUSES_OF_ONE = Sequence("STAT", STATUS, repeats=True, written_for=_each_status)
+STATUSES_OF_ONE = Sequence("STAT", STATUS, repeats=True, written_for=_each_status)
 _PENDING: list[Tag | Sequence] = [
     Sequence(
         "GENL",
-        statement_start(
-            mandatory(*moment("STAT", "statement")), mandatory(":22H::STST//{_structure:4!c TRAN STAT PENA}")
-        ),
+        statement_start(mandatory(*moment("STAT", "statement")), mandatory(":22H::STST//{_structure:4!c TRAN STAT}")),
         Need.ESSENTIAL,
     ),
-    Sequence("TRANS", [*LINKS, _PENDING_DETAILS, _STATUSES_OF_ONE], is_row=True),
+    Sequence("TRANS", [*LINKS, _PENDING_DETAILS, STATUSES_OF_ONE], is_row=True),
     # Other senders list by status.
     Sequence("STAT", [*STATUS, Sequence("TRAN", [*LINKS, _PENDING_DETAILS], is_row=True)]),
 ]

@@ -47,7 +47,11 @@ def _instruction(agent: str) -> Content:
             need=Need.ESSENTIAL,
             written_for=lambda row: [row] if row.get("channel") == FILE else [],
         ),
-        link("PREV", "{trade_number:7!n}{:[9x]}", written_for=lambda row: [] if row.get("channel") == FILE else [row]),
+        link(
+            "PREV",
+            "{trade_number:7!n}{_rest:[9x]}",
+            written_for=lambda row: [] if row.get("channel") == FILE else [row],
+        ),
         link("COMM", "{order_number:16x}"),
     ]
     clearing_house = party(
@@ -77,6 +81,8 @@ def _instruction(agent: str) -> Content:
 
 def _complete(row: Row) -> None:
     row["channel"] = FILE if row["instructor"] else SWIFT
+    if row["_rest"]:
+        row["PREV/20C::PREV"] = row["trade_number"] + row["_rest"]
     sent = row["_function"], row["_option"], bool(row["link_ref"])
     row["action"] = next((action for action, spelling in ACTIONS.items() if spelling == sent), None)
 

@@ -130,7 +130,16 @@ def note_codes(row: Row) -> str | None:
     return f"{', '.join(named)} are not all of one venue" if len({of_xetra[each] for each in named}) > 1 else None
 
 
+@rule("penalty-currency", WARNING, reports="PENA")
+def penalty_currency(row: Row) -> str | None:
+    """A penalty is in another currency than the list in which it stands."""
+    listed = row["list_currency"] or row["net_currency"]
+    if listed in (None, row["currency"]):
+        return None
+    return f"the penalty {row['common_penalty_ref']} is in {row['currency']}, and stands among those in {listed}"
+
+
 RULES = (
     *(isin, currency_decimals, payment_without_amount, parties, reason_status, part_without_rest),
-    *(instruction_action, trade_reference, note_figures, note_codes),
+    *(instruction_action, trade_reference, note_figures, note_codes, penalty_currency),
 )

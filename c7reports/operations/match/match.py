@@ -84,7 +84,8 @@ def counterparts_in(
         raise mapping.error("it maps a table's columns, and no table is named", "columns")
     entries = (inbox.opener.open(address) for inbox in inboxes for address in inbox.message_files)
     types = scanner.catalog.messages
-    messages = read_messages(entries, types, scanner.encoding, number, place_of(listed)) if inboxes else None
+    place = place_of(listed)
+    messages = read_messages(entries, types, scanner.encoding, number, place, bool(tables)) if inboxes else None
     return Counterparts(messages, tables[0] if tables else None, scanner.encoding)
 
 

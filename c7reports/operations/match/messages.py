@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from c7reports.catalog.messages import contract_notes, depository
 from c7reports.catalog.messages.codes import code_of
+from c7reports.catalog.messages.penalties import PENA
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
@@ -149,12 +150,28 @@ def _puts_in_doubt(fault: MessageFault) -> bool:
     return fault.flaw in _PUT_IN_DOUBT or (fault.flaw is Flaw.UNDEFINED and fault.code in (None, "MT512"))
 
 
+def _name_of(message_type: MessageType) -> str:
+    kind = f"MT{message_type.number} with penalties ({message_type.code})" if message_type is PENA else None
+    return f"{kind or message_type.code} of the {message_type.issuer}"
+
+
 def read_messages(
-    entries: Iterable[ArchiveEntry], types: Sequence[MessageType], encoding: str | None, number: str | None, place: str
+    entries: Iterable[ArchiveEntry],
+    types: Sequence[MessageType],
+    encoding: str | None,
+    number: str | None,
+    place: str,
+    has_table: bool,
 ) -> Messages:
-    """Read a counterpart's messages. Raise for one that cannot be read, since any item might be in it."""
+    """Read a counterpart's messages. Raise for one that cannot be read, since any item might be in it.
+
+    Raise too if there is nothing to compare, neither among the messages nor in a table beside them.
+    """
     faults, found, others = FaultNotes(), Messages(), dict[str, None]()
-    reader = MessageReader(types, faults, encoding=encoding, number=number)
+    # A damaged contract note can look like the clearing house's MT512, so that one is read.
+    counterparts = (*contract_notes.MESSAGES, *depository.MESSAGES)
+    unread = [each for each in types if each not in counterparts and each.code != contract_notes.MT512.code]
+    reader = MessageReader(types, faults, encoding=encoding, number=number, unread=unread)
     for entry in entries:
         for message in reader.messages(entry):
             if message.type is contract_notes.HEADER:
@@ -164,13 +181,14 @@ def read_messages(
                 if message.is_duplicate:
                     own.ruling = CAME_BEFORE
             elif not message.type.frames_a_file:
-                others[f"{message.type.code} of the {message.type.issuer}"] = None
+                others[_name_of(message.type)] = None
+    others |= dict.fromkeys(_name_of(each) for each in reader.passed_over if not each.frames_a_file)
     for fault, text in faults.texts():
         if fault.flaw not in _TOLD_ELSEWHERE:
             found.findings.append((FAULTY_FILE if _puts_in_doubt(fault) else FLAW)(fault.file, text=text))
-    if not (found.received or found.note_files):
-        if unread := [each for each in faults.first.values() if each.flaw is Flaw.UNDEFINED and _puts_in_doubt(each)]:
-            raise unread[0].error()
+    if not (found.received or found.note_files or (has_table and others)):
+        if unknown := [each for each in faults.first.values() if each.flaw is Flaw.UNDEFINED and _puts_in_doubt(each)]:
+            raise unknown[0].error()
         held = display_list(others or reader.codes_met, 6) or "no message"
         cause = f"it holds {held}; match takes contract notes, and the depository's MT536, MT537 and MT544 to MT548"
         raise ReportError(cause, place)

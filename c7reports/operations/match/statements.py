@@ -160,7 +160,7 @@ class StatementComparison(DepositoryComparison):
         for message in received:
             days = _days_of(message)
             postings += (own := _postings(message, days))
-            if not message.ruling and message.values.get("_structure") != "PENA":
+            if not message.ruling:
                 statement = statements.add(message.type, message.values, message.file, message.line)
                 assert statement
                 sent.setdefault(statement, _Sent(statement, days)).postings += own
