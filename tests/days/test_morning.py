@@ -189,7 +189,9 @@ def test_an_empty_amount_is_in_no_sum_and_that_is_said():
     morning = c7.morning(report("CE860", "", "trdNum=2 dlvId=D2 remAmnt=").to_xml())
     assert [entry["receive"] for entry in morning.cash] == [1000]
     assert any("leave out 1 pending trade" in each["reason"] for each in morning.verdict["unchecked"])
-    assert "The sums leave out 1 pending trade" in str(morning).partition("Cash to fund today")[2].partition("Failing")[0]
+    assert (
+        "The sums leave out 1 pending trade" in str(morning).partition("Cash to fund today")[2].partition("Failing")[0]
+    )
 
 
 def test_a_good_night_with_fails_has_status_0_and_takes_the_widest_role(folder):
