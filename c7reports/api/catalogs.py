@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
 from c7reports.catalog import REPORTS
+from c7reports.catalog.codes import INTRADAY_REPORTS
 from c7reports.errors import DefinitionError, ReportError
 from c7reports.files.sources import opened
 from c7reports.model.catalog import Catalog
@@ -73,7 +74,9 @@ def _our_messages() -> Iterable["MessageType"]:
 
 
 # Without rules, which most calls do not need.
-OURS = Catalog(tuple(REPORTS.values()), load_views=_our_views, load_messages=_our_messages)
+OURS = Catalog(
+    tuple(REPORTS.values()), load_views=_our_views, load_messages=_our_messages, intraday_codes=INTRADAY_REPORTS
+)
 
 
 def paths_of(paths: Paths) -> tuple[str, ...]:

@@ -212,3 +212,6 @@ LATER_INFORMATION = dict.fromkeys(
 )
 LATER_TRADE_TYPES = dict.fromkeys(["GC", "GCOP", "GCOV", "GCVA", "SP", "SPOP", "SPOV", "SPVA"], "a kind of repo trade")
 LATER_TRADING_LOCATIONS = {"XERE": "Eurex Repo"}
+# The codes of the fields that a repo's record may have in addition.
+REPO_FIELDS = {"legNo": {"1": "front leg", "2": "term leg"}, "rpoTrdTyp": LATER_TRADE_TYPES}
+INTRADAY_REPORTS = ("CI870", "CI871", "CI872", "TC800", "TC801", "TC802")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.trades import leg_of
+from c7reports.catalog.trades import is_repo, leg_of
 from c7reports.model.conventions import NOT_APPLICABLE, has_value
 from c7reports.model.declarations import Group, optional
 from c7reports.model.definitions import RecipientRole
@@ -37,7 +37,10 @@ TRADING_MEMBER = RecipientRole.TRADING_MEMBER
 
 BY_DELIVERY = Ascending(f.dlvId, among=lambda row: has_value(row.get("dlvId")))
 DELIVERY_RECORD_ORDER = Ascending(
-    f.buySellInd, f.trdNum, among=lambda row: row.get("dlvId") == NOT_APPLICABLE, otherwise=[f.trdNum]
+    f.buySellInd,
+    f.trdNum,
+    among=lambda row: row.get("dlvId") == NOT_APPLICABLE and not is_repo(row),
+    otherwise=[f.trdNum],
 )
 
 DELIVERY_KEY_LINES = [

@@ -7,6 +7,7 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from c7reports.catalog import codes
 from c7reports.catalog import fields as f
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, Row
@@ -133,6 +134,19 @@ def leg_columns(row: Row) -> tuple[str, ...]:
     return LEG_TAGS if is_repo(row) else ()
 
 
+def leg_number(row: Row) -> str | None:
+    """Return 1 for a front leg and 2 for a term leg, if the record says which it is."""
+    number = str(row.get("legNo")).lstrip("0")
+    return number if number in codes.REPO_FIELDS["legNo"] else None
+
+
+def gc_pooling_flag(row: Row) -> str | None:
+    """Return Y or N, or None for a repo whose record does not say which kind it is."""
+    if not is_repo(row):
+        return "N"
+    return {"GC": "Y", "SP": "N"}.get((row.get("rpoTrdTyp") or "")[:2])
+
+
 def is_in_offset_block(row: Row) -> bool:
     return row.get("infoList") == OFFSET_BLOCK
 
@@ -219,13 +233,22 @@ def pending_changes(old: Row, new: Row) -> Iterator[str]:
         yield BECAME_LATE
     if now == BUY_IN != was:
         yield BLOCKED_FOR_BUY_IN
-    if was == BUY_IN != now:
+    if was == BUY_IN != now and now in f.trdStat.values:
         yield "buy-in block lifted"
-    if is_held(old) != is_held(new):
-        yield "put on hold" if is_held(new) else "released"
+    if is_held(new) and not is_held(old):
+        yield "put on hold"
+    if is_held(old) and new.get("releaseStat") == ReleaseStatus.RELEASED:
+        yield "released"
+    for field in (f.trdStat, f.releaseStat):
+        if (code := new.get(field.tag)) not in (None, old.get(field.tag), *field.values):
+            yield f"got the unknown {field.tag} {code}"
     before, after = old.get("remQty"), new.get("remQty")
     is_smaller = isinstance(before, Decimal) and isinstance(after, Decimal) and after < before
     if is_smaller and old.get("totQty") == new.get("totQty"):
         yield "settled in part"
     if old.get("dlvId") != new.get("dlvId"):
         yield "moved to another delivery"
+    if is_repo(new) and old.get("totAmnt") != new.get("totAmnt"):
+        yield "got another amount"
+    if is_repo(new) and old.get("settlDatCtrct") != new.get("settlDatCtrct"):
+        yield "got another due date"

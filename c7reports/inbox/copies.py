@@ -2,6 +2,7 @@
 
 Equal content counts once, a later run date wins, and other differences are a conflict. A broken copy beside a whole
 one is named, and overrules it only if it shows a later run date or differs before the place where it breaks.
+Of a report that comes several times a day, each different file counts.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -64,6 +65,7 @@ class Entry(Generic[AnyCopy]):
     superseded: list[str] = field(default_factory=list)  # the names of copies that differ, and were made earlier
     repeats: int = 0  # how many further files have the content of another
     is_overruled: bool = False  # by a broken copy that is later, or different
+    is_intraday: bool = False  # files that differ are further reports, and no copies of each other
     problems: "list[Problem] | None" = None  # what the rules found, if it was checked when it was read
 
     @property
@@ -72,7 +74,7 @@ class Entry(Generic[AnyCopy]):
             return Status.BROKEN
         if len({copy.key for copy in self.whole}) > 1:
             return Status.SEVERAL_TIMES
-        if len(self.whole) > 1 and self.key.day:  # reports without a business day are no copies of each other
+        if len(self.whole) > 1 and self.key.day and not self.is_intraday:  # without a day, they are no copies either
             return Status.CONFLICT
         return Status.USABLE if self.whole else Status.MISSING
 
@@ -83,7 +85,7 @@ class Entry(Generic[AnyCopy]):
 
     @property
     def conflict(self) -> Finding | None:
-        if len(self.whole) < 2 or not self.key.day or self.status is Status.SEVERAL_TIMES:
+        if len(self.whole) < 2 or not self.key.day or self.is_intraday or self.status is Status.SEVERAL_TIMES:
             return None
         return CONFLICT(self.key, day=self.key.day, files=[copy.name for copy in self.whole])
 
@@ -123,7 +125,7 @@ class Entry(Generic[AnyCopy]):
 
     def notes(self) -> Iterator[Finding]:
         """Yield a finding for each readable file that is left out in favour of another."""
-        if self.is_overruled:
+        if self.is_overruled and not self.is_intraday:
             yield from (OVERRULED(copy.name) for copy in self.whole)
         for name in self.superseded if self.whole else ():
             yield SUPERSEDED(name, later=self.whole[0].name, run_date=self.whole[0].run_date)
@@ -203,7 +205,7 @@ def resolve_copies(
 
     `headless` are the copies that break within the header.
     """
-    entry = Entry[ReportFile](key)
+    entry = Entry[ReportFile](key, is_intraday=key.code in scanner.catalog.intraday_codes)
     distinct, broken = sorted(files, key=_made_on, reverse=True), dict[ReportFile, ReportError]()
     digests: list[Callable[[ArchiveEntry], str]] = [bytes_digest, lambda each: _content_digest(scanner.read(each))]
     for digest in digests:  # bytes first, which is much quicker
@@ -216,6 +218,10 @@ def resolve_copies(
             except ReportError as error:
                 broken[file] = error
         distinct = list(by_digest.values())
+    if entry.is_intraday:
+        entry.whole, entry.broken = distinct, [*broken.values(), *(each.error for each in headless)]
+        entry.is_overruled = bool(entry.broken)  # no whole file can stand in for a broken one
+        return entry
     latest = _made_on(distinct[0]) if distinct else date.min
     entry.whole = [file for file in distinct if _made_on(file) == latest]
     entry.superseded = [file.name for file in (*distinct, *broken) if _made_on(file) < latest]

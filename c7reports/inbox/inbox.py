@@ -70,8 +70,9 @@ class Inbox(Generic[AnyCopy]):
         chosen.selection = selection
         if not selection.latest:
             return chosen
-        # A broken file counts, or a failed download would hide its day.
-        if not (days := [each.day for each in chosen.files if each.day]):
+        # A broken file counts, or a failed download would hide its day. Intraday reports come a day ahead.
+        dated = [(each.day, each.code in self.catalog.intraday_codes) for each in chosen.files if each.day]
+        if not (days := [day for day, is_intraday in dated if not is_intraday] or [day for day, _ in dated]):
             raise chosen.nothing_found()
         return chosen.select(replace(selection, days=DayRange(max(days), max(days)), latest=False))
 

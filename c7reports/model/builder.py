@@ -1,6 +1,7 @@
 """Builds a report's tree from flat rows, whole or a batch at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 from itertools import chain
@@ -8,7 +9,7 @@ from operator import call
 from typing import Any
 
 from c7reports.errors import ReportError, UnknownColumn
-from c7reports.model.conventions import parse_column
+from c7reports.model.conventions import LATER_NAMESPACE, NAMESPACE, parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Document, Event, Node, arranged, path_to
 from c7reports.model.fields import OCCURRENCE, PRODUCTION, RECORD_KIND, Field, FieldRole, Row
@@ -267,7 +268,17 @@ def build(
     document = builder.document(builder.events(rows))
     for _ in totalled(definition, document.events):  # it fills in the nodes
         pass
+    if definition.namespace == NAMESPACE and not definition.layout and _has_later_code(document):
+        document = replace(document, namespace=LATER_NAMESPACE)
     return in_order(document) if sort else document
+
+
+def _has_later_code(document: Document) -> bool:
+    later = {
+        level: [(slot.column, slot.field.later_values) for slot in level.fields if slot.field.later_values]
+        for level in document.definition.levels
+    }
+    return any(node.values.get(column) in codes for _, node in document.events for column, codes in later[node.level])
 
 
 def _outer_levels(definition: Definition) -> list[Level]:

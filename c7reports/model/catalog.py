@@ -1,6 +1,6 @@
 """The definitions, rules, views and message types that one call works with. It is passed on, never global."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -24,6 +24,7 @@ class Catalog:
     rules: tuple[Rule, ...] = ()  # in the order in which they take precedence
     load_views: Callable[[], Iterable["PrintView"]] = tuple  # called when a view is wanted, since few jobs want one
     load_messages: Callable[[], Iterable["MessageType"]] = tuple
+    intraday_codes: Collection[str] = ()  # of reports that come several times a day, perhaps with equal headers
 
     def __post_init__(self) -> None:
         for rule in self.rules:
@@ -32,7 +33,7 @@ class Catalog:
 
     def extended(self, definitions: Iterable[Definition] = (), rules: Iterable[Rule] = ()) -> "Catalog":
         all_rules = tuple(dict.fromkeys([*self.rules, *rules]))
-        return Catalog((*self.definitions, *definitions), all_rules, self.load_views, self.load_messages)
+        return replace(self, definitions=(*self.definitions, *definitions), rules=all_rules)
 
     @cached_property
     def reports(self) -> dict[str, Definition]:

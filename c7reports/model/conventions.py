@@ -70,6 +70,11 @@ class FileName(NamedTuple):
         return None
 
 
+def is_named_like_a_report(name: str) -> bool:
+    """Tell whether a file's name starts as Eurex's do. That of an intraday report goes on after the day."""
+    return bool(re.match(f"[0-9A-Z]*RPT{_CODE}", name, re.IGNORECASE))
+
+
 def code_in_name_pattern(codes: str) -> str:
     """Return a pattern for any of `codes`, itself a pattern, as a word of a file name: invoice8701.xml is no CE870."""
     return f"(RPT|(?<![A-Z]))({codes})(?![0-9]{{1,7}}(?![0-9]))"

@@ -90,13 +90,13 @@ class Field:
         return self.values if self.manual_values is None else self.manual_values
 
     def coerce(self, value: object) -> Any:
-        """Convert a caller's value to the field's type, or raise BadValue."""
+        """Convert a caller's value to the field's type, or raise BadValue. A schema's list of codes is final."""
         if isinstance(value, str):
             value = str.strip(value, XML_SPACE) or None
         if value is None:
             return None
         value = self.format.coerce(value)
-        if self.values and value not in self.values:
+        if self.values and value not in self.values and (self.facets or value not in self.later_values):
             raise BadValue(self.not_a_value(value))
         return value
 

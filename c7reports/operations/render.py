@@ -18,7 +18,8 @@ OTHER_ROLES = Kind(
 SEVERAL_A_DAY = Kind(
     "several-a-day",
     NOTE,
-    "{subject}: a day has several reports of one code, so a sum may count trades twice; rptPrntEffTim tells them apart",
+    "{subject}: a day has several reports of one code, so a sum may count trades twice; "
+    "rptPrntEffTim tells them apart, if they have it",
 )
 
 
@@ -61,7 +62,8 @@ def files_for_one_output(inbox: FolderInbox, only_one: str | None = None) -> lis
             raise ReportError(f"{only_one} holds one report, and this is a second; {advice}", files[1].name)
     if repeats := sum(entry.repeats for entry in inbox.entries()):
         announce([REPEATS(inbox.place, count=repeats)])
-    if len({file.key for file in files}) > len({file.key._replace(time=None) for file in files}):
+    dated = [file.key._replace(time=None) for file in files if file.day]
+    if len(dated) > len(set(dated)):
         announce([SEVERAL_A_DAY(inbox.place)])
     counting = set(files)
     return [file for file in inbox.reports if file in counting]

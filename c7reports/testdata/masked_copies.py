@@ -12,6 +12,7 @@ from datetime import date
 from typing import IO
 
 from c7reports.catalog import REPORTS
+from c7reports.catalog.codes import REPO_FIELDS
 from c7reports.files.archives import ArchiveEntry
 from c7reports.files.sources import base_name
 from c7reports.model.conventions import LATER_NAMESPACE, NAMESPACE, FileName
@@ -121,6 +122,8 @@ class Places:
         for name, place in _all_below(self.root):
             if self._anywhere.setdefault(name, place).field is not place.field:
                 self._anywhere[name] = UNKNOWN
+        for name in REPO_FIELDS:
+            self._anywhere.setdefault(name, Place(Field(name, Text(None)), {}))
 
     def inside(self, parent: Place, name: str) -> Place:
         """Return a child element's place. One in the wrong group is found by its name, unless that is ambiguous."""
@@ -173,6 +176,8 @@ class Masker:
         """Return the text or its stand-in. `text` is trimmed and not empty."""
         if field is None:
             return self.stand_ins.of(text)
+        if text in REPO_FIELDS.get(field.tag, ()):
+            return text
         if field.role is FieldRole.REPORT_NAME:
             return self._report_name(text, definition)
         if _holds_codes(field):

@@ -159,4 +159,4 @@ class Scanner:
         other_form = _OTHER_FORM.search(_PACKED.sub("", base))
         if self._code_in_name(name):
             return not other_form or isinstance(error, EmptyFile)
-        return isinstance(error, ArchiveError) and not other_form and not conventions.FileName.parse(base)
+        return isinstance(error, ArchiveError) and not other_form and not conventions.is_named_like_a_report(base)

@@ -13,6 +13,7 @@ from c7reports.model.rows import flatten, with_own_columns
 from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.renderers.html.page import Style, TableData, table_data, title_of, write_page
 from c7reports.renderers.html.report_figures import (
+    KIND_COLUMN,
     RECORDS,
     ChartFigures,
     GroupTotals,
@@ -69,6 +70,8 @@ def _whole_report(document: Document, sort_by: Sequence[str], stack: ExitStack) 
             totals.close(node, records.count)
         else:
             row |= {field.tag: value_of(row) for field, value_of in derived.items()}
+            if figures and sums and sums.kind_of and (own_kind := sums.kind_of(row)):
+                row[KIND_COLUMN] = own_kind
             for each in figures:
                 each.add(row)
             for column in header:

@@ -1,8 +1,9 @@
 """The parts of a report's page: its first columns, its sums, its panels, and its table of groups and totals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from itertools import accumulate
+from typing import NamedTuple
 
 from c7reports.model.briefings import Cell, Link, Listing, Panel, Span, Subtotal, bar_length
 from c7reports.model.definitions import Definition
@@ -24,6 +25,7 @@ _NAMING_ROLES = (FieldRole.ACCOUNT, FieldRole.CURRENCY)
 _WHAT = Field("what it is", Text(None), "The total, or a group that has no records.", title="Total")
 _STATED = Field("stated figure", Number(38, 6), "The figure as the report states it.", title="Stated")
 _OTHER = Field("stated text", Text(None), "A value after a group's records that is no number.", title="Value")
+KIND_COLUMN = "summed apart as"  # only rows that have a kind of their own have it
 _RECORD_COUNT = Field("its records", Number(9, 0), "The number of records in the group.", title="Records")
 
 
@@ -76,31 +78,41 @@ def _note_on_unknown(totals: Sequence[Subtotal]) -> str:
     return f"The sums leave out {unknown:,} without an amount or a side." if unknown else ""
 
 
+def _of_kind(link: Link, kind: str | None, kinds: Collection[str | None]) -> Link:
+    return link._replace(where={**link.where, KIND_COLUMN: [kind]}) if any(kinds) else link
+
+
+def _with_kind(label: str, kind: str | None) -> str:
+    return f"{label} ({kind})" if kind else label
+
+
 class HighlightFigures:
     def __init__(self, highlight: Highlight, definition: Definition, sums: RowSums) -> None:
         self.highlight, self.definition, self.sums = highlight, definition, sums
-        self.totals: dict[object, Subtotal] = {}
+        self.totals: dict[str | None, dict[object, Subtotal]] = {None: {}}  # by kind and currency
 
     def add(self, row: Row) -> None:
         if row.get(self.highlight.field.tag) in self.highlight.codes:
             currency, amounts = self.definition.value_of(FieldRole.CURRENCY, row), self.sums.amounts(row)
-            self.totals.setdefault(currency, Subtotal.of(len(amounts))).add(amounts, self.sums.once_per(row))
+            totals = self.totals.setdefault(row.get(KIND_COLUMN), {})
+            totals.setdefault(currency, Subtotal.of(len(amounts))).add(amounts, self.sums.once_per(row))
 
     def panel(self) -> Panel:
         title, field, codes = self.highlight
-        link, count = Link(RECORDS, {field.tag: codes}), sum(total.count for total in self.totals.values())
-        is_alarm = count > 0 and any(code in self.definition.page.alarms for code in codes)
+        is_alarm = any(code in self.definition.page.alarms for code in codes)
         shown = [index for index, each in enumerate(self.sums.titles) if each not in self.sums.signed]
-        rows = [
-            [
-                Cell(currency),
-                *(Cell(total.amounts[index], _of_currency(link, self.definition, currency)) for index in shown),
-            ]
-            for currency, total in sorted(self.totals.items(), key=lambda item: str(item[0]))
-        ]
-        headline = Cell(plural(count, self.sums.counts), link, alarm=is_alarm)
+        headline, rows = [], []
+        for kind, totals in self.totals.items():
+            link = _of_kind(Link(RECORDS, {field.tag: codes}), kind, self.totals)
+            count = sum(total.count for total in totals.values())
+            headline.append(Cell(_with_kind(plural(count, self.sums.counts), kind), link, alarm=is_alarm and count > 0))
+            for currency, total in sorted(totals.items(), key=lambda item: str(item[0])):
+                own = _of_currency(link, self.definition, currency)
+                label = f"{currency or ''} {kind or ''}".strip()
+                rows.append([Cell(label), *(Cell(total.amounts[index], own) for index in shown)])
         headings = ["", *(self.sums.titles[index] for index in shown)]
-        return Panel(title, [headline], headings, rows, _note_on_unknown(list(self.totals.values())))
+        note = _note_on_unknown([total for totals in self.totals.values() for total in totals.values()])
+        return Panel(title, headline, headings, rows, note)
 
 
 def _of_currency(link: Link, definition: Definition, currency: object) -> Link:
@@ -108,12 +120,17 @@ def _of_currency(link: Link, definition: Definition, currency: object) -> Link:
     return link._replace(where={**link.where, column: [currency]}) if column else link
 
 
+class _Bar(NamedTuple):
+    kind: str | None
+    name: str | None
+
+
 class ChartFigures:
     """The figures of a bar chart. The bars are counts, which compare across currencies; amounts stand beside them."""
 
     def __init__(self, chart: Chart, definition: Definition, sums: RowSums | None) -> None:
         self.chart, self.definition, self.sums = chart, definition, sums
-        self.totals: dict[str | None, dict[object, Subtotal]] = {bar: {} for bar in chart.bars}
+        self.totals: dict[_Bar, dict[object, Subtotal]] = {_Bar(None, bar): {} for bar in chart.bars}
         # A bar leads to its rows through the column that holds the bars, which is added where there is none.
         fields = [*(each.field for each in definition.page.derived), *map(definition.field, definition.columns)]
         own = Field(chart.title, Text(None), values=dict.fromkeys(chart.bars, ""))
@@ -121,14 +138,18 @@ class ChartFigures:
 
     def add(self, row: Row) -> None:
         currency, amount = self.definition.value_of(FieldRole.CURRENCY, row), row.get(self.chart.amount.tag)
-        total = self.totals.setdefault(self.chart.bar_of(row), {}).setdefault(currency, Subtotal.of(1))
+        if (bar := _Bar(row.get(KIND_COLUMN), self.chart.bar_of(row))) not in self.totals:
+            for name in (*self.chart.bars, bar.name):  # each kind has its bars in the chart's order
+                self.totals.setdefault(_Bar(bar.kind, name), {})
+        total = self.totals[bar].setdefault(currency, Subtotal.of(1))
         total.add([amount if isinstance(amount, Decimal) else None], self.sums and self.sums.once_per(row))
 
-    def _cells(self, bar: str | None, currencies: list[object], longest: int) -> Iterator[Cell]:
-        totals, link = self.totals[bar], Link(RECORDS, {self.field.tag: [bar]})
+    def _cells(self, bar: _Bar, currencies: list[object], longest: int) -> Iterator[Cell]:
+        (kind, name), totals = bar, self.totals[bar]
+        link = _of_kind(Link(RECORDS, {self.field.tag: [name]}), kind, [each.kind for each in self.totals])
         count = sum(total.count for total in totals.values())
-        yield Cell(self.field.labels.get(bar, bar) if bar else _NOT_KNOWN)
-        yield Cell(count, link, alarm=bar in self.definition.page.alarms, bar=bar_length(count, longest))
+        yield Cell(_with_kind(self.field.labels.get(name, name) if name else _NOT_KNOWN, kind))
+        yield Cell(count, link, alarm=name in self.definition.page.alarms, bar=bar_length(count, longest))
         for currency in currencies:
             own = totals.get(currency)
             yield Cell(own.amounts[0], _of_currency(link, self.definition, currency)) if own else Cell("")
@@ -136,7 +157,8 @@ class ChartFigures:
     def panel(self) -> Panel:
         currencies = sorted(dict.fromkeys(currency for totals in self.totals.values() for currency in totals), key=str)
         longest = max(sum(total.count for total in totals.values()) for totals in self.totals.values())
-        rows = [list(self._cells(bar, currencies, longest)) for bar, totals in self.totals.items() if totals]
+        bars = sorted((bar for bar, totals in self.totals.items() if totals), key=lambda bar: bar.kind or "")
+        rows = [list(self._cells(bar, currencies, longest)) for bar in bars]
         counted = f"{self.sums.counts if self.sums else 'record'}s".capitalize()
         note = _note_on_unknown([total for totals in self.totals.values() for total in totals.values()])
         return Panel(self.chart.title, (), ["", counted, *(str(each or "Amount") for each in currencies)], rows, note)

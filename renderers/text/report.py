@@ -1,20 +1,23 @@
 """A report as text of 132 columns: the text report, or a print view."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from operator import call
+from textwrap import wrap
 from typing import IO, TYPE_CHECKING, Any
 
 from c7reports.errors import ReportError
-from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, walk
+from c7reports.model.events import CLOSE, OPEN, RECORD, Document, EventKind, Node, walk
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
 from c7reports.renderers.text.layout import FRAME_LINES, WIDTH, Line, Pages, TextLayout, formatter, repeats_of
-from c7reports.wording import display_list, notify, quoted
+from c7reports.wording import display_list, notify, printable, quoted
 
 if TYPE_CHECKING:
     from c7reports.model.print_views import PrintView
     from c7reports.renderers.text.print_view import ViewLayout, ViewLinePrinter
+
+_INDENT = " " * 8
 
 
 def _titled(line: Line, texts: tuple[str, ...]) -> list[str]:
@@ -95,19 +98,28 @@ def _centred(text: str) -> list[str]:
     return [f"*** {text} ***".center(WIDTH).rstrip()]
 
 
-def _noting_unknown_fields(document: Document) -> Iterator[Event]:
-    """Yield the document's events, and then log a note on the unknown fields, which the text leaves out."""
-    definition = document.definition
-    known = frozenset(definition.slots)
-    others: dict[str, None] = {}
-    for event in document.events:
-        kind, node = event
-        values = node.totals if kind is CLOSE else node.values
-        if not known.issuperset(values):
-            others |= {column: None for column, value in values.items() if column not in known and value is not None}
-        yield event
-    if unknown := [column for column in others if not definition.slot(column)]:
-        notify(f"{document.name}: the text leaves out {display_list(unknown, 5)}; XML and tables keep unknown fields")
+class _UnknownFields:
+    """The fields that the definition lacks. Those of a repo's leg are printed, and a note names the others."""
+
+    def __init__(self, document: Document) -> None:
+        self._document, self._known = document, frozenset(document.definition.slots)
+        self._left_out: dict[str, None] = {}
+
+    def lines_of(self, kind: EventKind, node: Node, row: Row) -> list[str]:
+        definition, values = self._document.definition, node.totals if kind is CLOSE else node.values
+        if self._known.issuperset(values):
+            return []
+        unknown = {tag: value for tag, value in values.items() if value is not None and not definition.slot(tag)}
+        if kind is RECORD and definition.leg_of(row):
+            text = "  ".join(printable(f"{tag}: {value}") for tag, value in unknown.items())
+            return wrap(text, WIDTH, initial_indent=_INDENT, subsequent_indent=_INDENT, break_on_hyphens=False)
+        self._left_out |= dict.fromkeys(unknown)
+        return []
+
+    def give_note(self) -> None:
+        if self._left_out:
+            names = display_list(self._left_out, 5)
+            notify(f"{self._document.name}: the text leaves out {names}; XML and tables keep unknown fields")
 
 
 def write(
@@ -150,7 +162,9 @@ def write(
     pages = start_pages(document, out, page_length)
     printers, after_total = by_level[definition.root], False
     waiting: list[tuple[Node, Row]] = []  # a group's lines stay with its first record
-    for kind, node, row in walk(document.events if view else _noting_unknown_fields(document), document.header):
+    unknown = _UnknownFields(document)
+    for kind, node, row in walk(document.events, document.header):
+        further_lines = [] if view else unknown.lines_of(kind, node, row)
         if kind is not CLOSE:
             waiting.append((node, row))
         if kind is OPEN:
@@ -163,7 +177,7 @@ def write(
             for each, values in waiting:
                 for printer in printers.table[each.depth]:
                     printer.add(lines, values, each)
-            pages.add(lines, apart=after_total)
+            pages.add(lines + further_lines, apart=after_total)
             waiting, after_total = [], False
         for printer in printers.totals[node.depth] if kind is CLOSE and node.totals else ():
             if any(column in node.totals for column in printer.columns):
@@ -176,3 +190,4 @@ def write(
             pages.add(_centred("NO DATA"), apart=bool(view))
     pages.add(["*** END OF REPORT ***"] if view else _centred("END OF REPORT"), apart=True)
     pages.flush()
+    unknown.give_note()

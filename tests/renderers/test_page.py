@@ -391,3 +391,21 @@ def test_copy_gives_the_rows_with_tabs(browser, tmp_path):
     page.locator(".list.shown").get_by_role("button", name="Copy").click()
     page.get_by_text("2 records to paste").wait_for()
     assert page.evaluate("window.copied") == "trdNum\tremAmnt\n4711\t1000.00\n4712\t1000.00\n"
+
+
+def test_repos_stand_apart_and_each_figure_leads_to_its_own_rows(show):
+    late = "trdStat=LATE settlDatCtrct=2021-09-29 "
+    repo = "trdLoc=XERE trdNum=9 infoList='REPO GROSS DELIVERY INFORMATION' "
+    open_leg = repo + "dlvId=T buySellInd=B settlDatCtrct=2099-12-31 remAmnt=9005"
+    page = show(report("CE860", late, late + repo + "dlvId=F remAmnt=9000", open_leg))
+    assert page.sums() == {("EUR",): [1, 1000, 0], ("EUR repos",): [2, 9000, 9005]}
+    assert [each["Open amount"] for each in page.click("1 trade (repos)").rows()] == ["9,000.00"]
+    assert page.click("1 trade").numbers() == ["4711"]
+    assert page.page.get_by_role("row", name="not yet due (repos)").inner_text().split()[-2:] == ["1", "9,005.00"]
+
+
+def test_only_what_was_delivered_is_cash_on_the_settled_page(show):
+    statuses = ["SETTLED", "'BUY-IN SETTLED'", "'CASH SETTLED'", "'PARTIALLY SETTLED'"]
+    xml = report("CE870", *(f"trdNum={number} settlStat={each}" for number, each in enumerate(statuses, 1)))
+    page = show(edit(xml, "PARTIALLY SETTLED", "PAIRED OFF"))
+    assert page.cells(".sums tbody tr") == [["EUR", "4", "1,000.00", "0.00", "3,000.00", "+1,000.00"]]

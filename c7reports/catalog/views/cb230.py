@@ -5,7 +5,7 @@ from typing import Any
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.trades import leg_of
-from c7reports.catalog.views.common import TRADE_TYPE, quantity
+from c7reports.catalog.views.common import LEG, TRADE_TYPE, quantity
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Row
 from c7reports.model.levels import ascending
@@ -79,7 +79,7 @@ CB230 = PrintView(
         Item("TRD|TYP", TRADE_TYPE),
         Item("TRADE|DATE", f.trdDat),
         Item("TRADE|NUMBER", f.trdNum),
-        Item("LEG|", None),
+        Item("LEG|", LEG),
         Item("MAINT|TIME", f.trdUpdTim),
         Item("ORDER|NUMBER", f.ordrNum),
         quantity("NOMINAL/|QUANTITY", f.remQty, f.buySellInd, 15, decimals=2),

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from c7reports.catalog import fields as f
-from c7reports.catalog.trades import PURCHASE, SALE
+from c7reports.catalog.trades import PURCHASE, SALE, gc_pooling_flag
 from c7reports.catalog.uninstructed import WHOLE_OF, fill_in_uninstructed_parts
 from c7reports.catalog.views.common import (
     DELIVERY_REMARKS,
@@ -12,6 +12,7 @@ from c7reports.catalog.views.common import (
     HEAD_LOCATION,
     INFORMATION,
     INSTRUMENT,
+    LEG,
     TRADE_ORDER,
     TRADE_TYPE,
     amount,
@@ -99,7 +100,7 @@ LONG_TYPE = Computed(
     reads=[f.instTypCod],
     compute=lambda row: LONG_TYPES.get(row.get("instTypCod") or "", row.get("instTypCod")),
 )
-NOT_POOLED = Computed("notPooled", Text(1), "always N", compute=lambda row: "N")
+POOLED = Computed("pooled", Text(1), "N; for a repo, by rpoTrdTyp, and blank without it", compute=gc_pooling_flag)
 
 ACCOUNTS = [
     Item("SETTLEMENT ACCT:", f.settlAcct, 16),
@@ -143,7 +144,7 @@ CE260 = PrintView(
         Item("TRAD|LOC", f.trdLoc),
         Item("TRD|TYP", TRADE_TYPE),
         Item("TRADE|NUMBER", f.trdNum),
-        Item("LEG|", None),
+        Item("LEG|", LEG),
         Item("ORDER NUMBER /", f.ordrNum, below=Item("ACCR INTEREST", None)),
         Item("MEMBER INT|ORDER NUMBER", None, below=Item("/ TEXT", None)),
         Item("ORD|NET|TYP", None),
@@ -172,7 +173,7 @@ CE265 = replace(
     header={
         4: ACCOUNTS,
         5: [*MEMBER_AND_INSTRUMENT, Item("TYPE:", LONG_TYPE)],
-        6: [Item("ACCOUNT TYP:", f.acctTyp, 11), *POSITION, Item("GC POOLING:", NOT_POOLED)],
+        6: [Item("ACCOUNT TYP:", f.acctTyp, 11), *POSITION, Item("GC POOLING:", POOLED)],
         8: LISTED,
     },
 )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.common import net_gross_buy_in
-from c7reports.catalog.trades import PURCHASE, SALE
+from c7reports.catalog.trades import PURCHASE, SALE, leg_number
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Sum
@@ -46,6 +46,9 @@ TRADE_TYPE = Computed(
     reads=[f.trdLoc],
     compute=_trade_type,
 )
+
+
+LEG = Computed("leg", Text(1), "legNo, where a later release has it", compute=leg_number)
 
 
 def _head(field: Field) -> Computed:

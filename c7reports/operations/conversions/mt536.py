@@ -5,9 +5,10 @@ from itertools import count, groupby, islice
 from operator import itemgetter
 from typing import IO, Any
 
+from c7reports.catalog.codes import SETTLEMENT_STATUSES
 from c7reports.catalog.messages.clearing_house import BIC, MT536
 from c7reports.catalog.messages.codes import DEPOSITORIES, wkn_of
-from c7reports.catalog.trades import PENDING, SETTLED
+from c7reports.catalog.trades import PENDING, SETTLED, gc_pooling_flag, is_repo, leg_number
 from c7reports.catalog.uninstructed import WHOLE_OF, fill_in_uninstructed_parts
 from c7reports.errors import ReportError
 from c7reports.ledger.reports import own_records
@@ -90,22 +91,23 @@ def _pending(record: Row, file: ReportFile) -> Row:
         "customer_status": _customer_status(record),
         "days_late": min(days, 99),
         "corporate_action": record["corpActnInd"],
-        "gc_pooling": "N" if is_evening else None,
+        "gc_pooling": gc_pooling_flag(record) if is_evening else None,
     }
 
 
 def _settled(record: Row, file: ReportFile, number: int) -> Row:
     status = _STATUSES.get(record["settlStat"], record["settlStat"])
+    is_known = record["settlStat"] in SETTLEMENT_STATUSES
     return {
         "quantity": record["settlQtyTrdPerStlmnt"],
         "amount": record["settlAmntTrdPerStlmnt"],
         "activity": "SETT",
         "settled_date": record["settlDatActual"],
         "status": status,
-        "customer_status": "SETTLED",
+        "customer_status": "SETTLED" if is_known else "NA",
         "days_late": 0,
         "corporate_action": "Y" if has_value(record["corpActnRef"]) else "N",
-        "cash_pending": None if status in ("BUYI", "CASH") else "N",
+        "cash_pending": "N" if status in ("SETTLED", "PART") else None,
         "settlement_id": f"{file.day:%Y%m%d}{number:08}",
     }
 
@@ -138,11 +140,12 @@ def _posting(record: Row, file: ReportFile, number: int) -> Row:
         "processing": "G" if "GROSS" in (record["infoList"] or "") else "S",
         "order_number": values.order_number(record["ordrNum"], file.changes),
         "report": file.code,
-        "transaction_type": "TRAD",
+        "transaction_type": "REPU" if is_repo(record) else "TRAD",
         "trade_suffix": "00000",
         "trade_type": "X",
         "order_netting": "N",
-        "contract_type": "S",
+        "contract_type": "R" if is_repo(record) else "S",
+        "leg": leg_number(record),
     }
 
 

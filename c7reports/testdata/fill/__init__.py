@@ -14,7 +14,7 @@ from c7reports.model.levels import Ascending, Level
 from c7reports.model.market import add_business_days
 from c7reports.model.values import EXACT, BadValue
 from c7reports.testdata.fill import actions, netting, payments, pending, settled
-from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, fill_keys
+from c7reports.testdata.fill.drafts import Draft, Drafts, Setting, fill_keys, fill_repos
 from c7reports.testdata.simulation.trades import FIRST_DAY, MEMBER
 from c7reports.testdata.simulation.unknown_parts import UnknownParts, belongs_to, keys_along, own_record
 
@@ -132,6 +132,7 @@ def _filled(drafts: list[Draft], setting: Setting) -> list[Draft]:
     ours = [draft for draft in drafts if draft.record is record]
     others = [draft for draft in drafts if draft.record is not record]
     fill_keys(others, setting)
+    fill_repos(ours, setting)
     with localcontext(EXACT):
         return (fill(ours, setting) if fill else []) + others
 

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from c7reports.catalog import codes
+from c7reports.catalog.trades import LEG_TAGS, REPO_VENUE, is_in_offset_block, is_repo
 from c7reports.model.conventions import NOT_APPLICABLE, has_value
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.fields import RECORD_KIND, Row
@@ -129,7 +130,21 @@ def connected(rows: Drafts, groups: Iterable[Drafts]) -> list[Drafts]:
 
 
 def trades_in(rows: Drafts) -> list[Drafts]:
-    return grouped(rows, ["trdNum"], _TRADE_KEYS)
+    """Group rows by trade. Each leg of a repo is one."""
+    trades = []
+    for numbered in grouped(rows, ["trdNum"], _TRADE_KEYS):
+        trades += grouped(numbered, ["trdNum"], LEG_TAGS) if any(map(is_repo, numbered)) else [numbered]
+    return trades
+
+
+def fill_repos(rows: Drafts, setting: Setting) -> None:
+    """Give the legs of each repo what they have in common."""
+    for repo in grouped(rows, ["trdNum"], _TRADE_KEYS):
+        if any(map(is_repo, repo)):
+            share([repo], [*_TRADE_KEYS, "ordrNum"])
+            days = [row[tag] for row in repo for tag in ("settlDatCtrct", "settlDatActual", "trdUpdDat") if tag in row]
+            traded = last_business_day(min([setting.day, *days]))
+            put(repo, trdLoc=REPO_VENUE, trdDat=traded, ordrNum=setting.number(digits=20))
 
 
 def _fill_accounts(row: Draft) -> None:
@@ -203,7 +218,7 @@ def decide_whether_real(delivery: Drafts, likely_none: bool) -> None:
     row = delivery[0]
     has_zero = any(tag in row for tag in _FIGURES)
     is_sale_on_side_b = row.get("buySellIndDlvId") == "B" and row.get("buySellInd") == "S"
-    if likely_none or has_zero or is_sale_on_side_b:
+    if likely_none or has_zero or is_sale_on_side_b or is_in_offset_block(row):
         put(delivery, dlvId=NOT_APPLICABLE)
 
 
@@ -219,7 +234,8 @@ def fill_sides(trades: list[Drafts], deliveries: list[Drafts]) -> None:
 def fill_references(delivery: Drafts, setting: Setting) -> None:
     """Fill dlvId, dlvRef and infoList. A trade of zeros has no delivery, and a cash-only one has no dlvRef."""
     decide_whether_real(delivery, likely_none=not any(row["totQty"] or row["totAmnt"] for row in delivery))
-    put(delivery, infoList=first(delivery, "infoList", "NET DELIVERY INFORMATION"))
+    usual = "REPO NET DELIVERY INFORMATION" if is_repo(delivery[0]) else "NET DELIVERY INFORMATION"
+    put(delivery, infoList=first(delivery, "infoList", usual))
     if not is_real(delivery):
         put(delivery, buySellIndDlvId="B", **dict.fromkeys(_FIGURES, ZERO))
         return

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from itertools import count
 
+from c7reports.catalog.trades import is_repo, leg_columns
 from c7reports.model.market import add_business_days
 from c7reports.model.values import ZERO
 from c7reports.testdata.fill.drafts import (
@@ -35,7 +36,8 @@ from c7reports.testdata.fill.figures import (
     total,
 )
 
-_PARTLY, _BUY_INS = "PARTIALLY SETTLED", "BUY-IN OR CASH SETTLED"
+_PARTLY = "PARTIALLY SETTLED"
+_BUY_INS, _REPO_BUY_INS = _CLOSED = "BUY-IN OR CASH SETTLED", "REPO BUY-IN OR REPO CASH SETTLED"
 _WITHOUT_DELIVERY = ("BUY-IN SETTLED", "CASH SETTLED")
 _CLOSING = ("SETTLED", *_WITHOUT_DELIVERY)
 _DAYS_TO_A_BUY_IN = 7
@@ -61,7 +63,9 @@ def _settlements(delivery: Drafts) -> list[Drafts]:
     settlements: list[Drafts] = []
     for row in delivery:
         for settlement in settlements:
-            is_repeat = row.has("trdNum") and any(each.get("trdNum") == row["trdNum"] for each in settlement)
+            is_repeat = row.has("trdNum") and any(
+                each.get("trdNum") == row["trdNum"] and agree(row, [each], leg_columns(row)) for each in settlement
+            )
             if agree(row, settlement, _SETTLEMENT_TAGS) and ("occurrence" in row or not is_repeat):
                 settlement.append(row)
                 break
@@ -95,7 +99,7 @@ def _fill_trade_quantities(trade: Drafts, instructed: Decimal) -> None:
     for row in sorted(trade, key=lambda row: row.get("settlStat") in _CLOSING):
         running += row[_QUANTITY]
         put([row], settlQty=whole if row.get("settlStat") in _CLOSING else max(min(running, whole), row[_QUANTITY]))
-        closed = "BUY-IN SETTLED" if row.get("infoList") == _BUY_INS else "SETTLED"
+        closed = "BUY-IN SETTLED" if row.get("infoList") in _CLOSED else "SETTLED"
         put([row], settlStat=_PARTLY if row["settlQty"] < whole else closed)
 
 
@@ -210,9 +214,9 @@ def fill(rows: Drafts, setting: Setting) -> Drafts:
     trades, deliveries = trades_and_deliveries(rows, setting)
     for delivery in deliveries:
         row = delivery[0]
-        decide_whether_real(delivery, row.get("infoList") == _BUY_INS or row.get("settlStat") in _WITHOUT_DELIVERY)
+        decide_whether_real(delivery, row.get("infoList") in _CLOSED or row.get("settlStat") in _WITHOUT_DELIVERY)
         if not is_real(delivery) and row.get("settlStat") in _WITHOUT_DELIVERY:
-            put(delivery, infoList=_BUY_INS)
+            put(delivery, infoList=_REPO_BUY_INS if is_repo(row) else _BUY_INS)
     fill_sides(trades, deliveries)
     settled = _SettledFigures(trades, deliveries)
     settled.fill_quantities()
