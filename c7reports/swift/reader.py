@@ -163,6 +163,9 @@ class MessageReader:
         self.codes_met |= dict.fromkeys(codes)
         frames_a_file = bool(message_type and message_type.frames_a_file)
         if self.wanted and codes and set(codes).isdisjoint(self.wanted) and not frames_a_file:
+            for name in found[0].without_rows if found else ():
+                if name in self.wanted and f":16R:{name}" in (frame.text or ""):
+                    self._fault(Flaw.STRAY, frame.line, code, f"the sequence {name} gives no rows in this message")
             return None
         if message_type and message_type in self.unread and frame.fault != TOO_LONG:
             self.passed_over[message_type] = None

@@ -150,6 +150,12 @@ def test_a_penalty_without_a_readable_amount_stops_the_reading(change):
     assert [level for _, level in findings(text(NAME, *change))] == ["error"]
 
 
+def test_penalties_within_a_statement_of_pending_instructions_are_named():
+    own = text("mt537_by_status", "\n-}", "\n:16R:PENA\n:16S:PENA\n-}")
+    assert rows(own) == rows(FILES["mt537_by_status"])
+    assert [fault.flaw for fault, _ in statements(own).faults] == [Flaw.STRAY]
+
+
 def test_the_typed_statement():
     found = statements(text("mt537_pending") + SECOND + FIRST)
     (daily,) = found.statements

@@ -123,7 +123,12 @@ _COLUMNS = [
     _column("previous_quantity", FIGURE, "Settled before", "What settled in earlier parts."),
     _column("remaining_quantity", FIGURE, "Remaining", "What is left after this part."),
     _column("currency", TEXT, "Currency", "The currency of the amount.", role=FieldRole.CURRENCY),
-    _column("amount", AMOUNT, "Amount", "The cash. It is negative only where it moves the same way as the securities."),
+    _column(
+        "amount",
+        AMOUNT,
+        "Amount",
+        "The cash. It is negative only where it moves the same way as the securities, or is a penalty that we pay.",
+    ),
     _column("previous_amount", AMOUNT, "Paid before", "What was paid in earlier parts."),
     _column("remaining_amount", AMOUNT, "Left to pay", "What is left after this part."),
     _text("price_type", "Kind of price", "PRCT for percent, ACTU for an amount per unit."),

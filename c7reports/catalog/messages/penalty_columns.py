@@ -59,7 +59,6 @@ PENALTY_COLUMNS = [
     _column("penalty_status", TEXT, "Status", "Whether the penalty stands.", STATUSES),
     _column("penalty_reasons", TEXT, "Why", "The reasons for its status, such as ACTV//UPDT or REMO//INSO."),
     _column("penalty_reason_text", TEXT, "Why, in words", "What the depository says of that status."),
-    replace(COLUMNS["amount"], meaning="The penalty. A negative one is ours to pay."),
     _column("days", COUNT, "Days", "How many days are charged."),
     _column("charged_date", DATE, "Charged day", "The day that is charged, if there is only one."),
     _column("data_missing", BOOLEAN, "Data missing", "Whether the depository lacked reference data."),
