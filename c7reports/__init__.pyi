@@ -1,3 +1,5 @@
+from .api.breaks import Breaks as Breaks
+from .api.breaks import breaks as breaks
 from .api.comparisons import Diff as Diff
 from .api.comparisons import SchemaDiff as SchemaDiff
 from .api.comparisons import diff as diff

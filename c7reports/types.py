@@ -1,5 +1,6 @@
 """The types of rows and of results, for type checkers."""
 
+from c7reports.api.breaks import Breaks
 from c7reports.api.comparisons import Diff, SchemaDiff
 from c7reports.api.history import Trades
 from c7reports.api.report import Report
@@ -31,6 +32,7 @@ from c7reports.operations.trace import Trace
 from c7reports.operations.validate import Problems
 
 __all__ = [
+    "Breaks",
     "CB83Code",
     "CB83Row",
     "CB83RowWithHeader",

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, load_catalog
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
 from c7reports.errors import ReportError
@@ -14,7 +14,9 @@ from c7reports.inbox.folders import open_inbox
 from c7reports.inbox.selection import Day, DayRange, Names, Selection
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.sources import folder_ledger
+from c7reports.operations.breaks import check_register, keep_breaks
 from c7reports.operations.reconcile import Reconciliation, reconcile_days
+from c7reports.operations.result import FAILED
 from c7reports.wording import quoted, split_names
 from c7reports.xml.scanner import Scanner
 
@@ -28,6 +30,7 @@ def reconcile(
     sources: Sources = REQUIRED,
     *,
     fail_on: str = "unchecked",
+    register: Path | None = None,
     jobs: int = 1,
     day: Day | None = None,
     role: Names | None = None,
@@ -40,14 +43,21 @@ def reconcile(
     progress: Progress | None = None,
     config: Config = None,
 ) -> Reconciliation:
-    """Roll each trade forward from one business day to the next, and check that it stays the same and is paid."""
+    """Roll each trade forward from one business day to the next, and check that it stays the same and is paid.
+
+    With `register`, the breaks are kept in that file, and only unexplained ones fail the run.
+    """
     if fail_on not in ("break", "unchecked"):
         raise ReportError(f"fail_on is break or unchecked, not {quoted(fail_on)}")
+    check_register(register)
     recipe = CatalogRecipe.of(layout, plugin)
     scanner = Scanner(recipe(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     with open_inbox(sources, scanner) as inbox:
-        return reconcile_days(inbox, selection, fail_on == "unchecked", Workers(recipe, jobs), progress)
+        result = reconcile_days(inbox, selection, fail_on == "unchecked", Workers(recipe, jobs), progress)
+    if register is not None and result.status != FAILED:
+        keep_breaks(register, "reconcile", result, result.recipients, result.observations)
+    return result
 
 
 def match_ledger(
@@ -76,6 +86,7 @@ def match(
     *,
     map: "MappingSource | None" = None,
     trading_member: Names | None = None,
+    register: Path | None = None,
     day: Day | None = None,
     role: Names | None = None,
     report: Names | None = None,
@@ -89,15 +100,21 @@ def match(
 ) -> "Match":
     """Compare one recipient's reports with `other`: files or folders of messages, and a table with its `map`.
 
-    `map` is the path of a TOML file, or a dict with the same settings.
+    `map` is the path of a TOML file, or a dict with the same settings. With `register`, the breaks are kept in that
+    file, and only unexplained ones fail the run.
     """
+    from c7reports.operations.match.breaks import observations_of
     from c7reports.operations.match.mapping import load_mapping
     from c7reports.operations.match.match import tags_to_keep
 
+    check_register(register)
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     mapping = load_mapping(map)
     with open_inbox(reports, scanner) as inbox:
         ledger = folder_ledger(inbox, selection, tags_to_keep(mapping))
         asked = ledger.inbox.inbox.selection.days
-        return match_ledger(ledger, asked, other, mapping, scanner.encoding, trading_member, message_type)
+        result = match_ledger(ledger, asked, other, mapping, scanner.encoding, trading_member, message_type)
+        if register is not None:
+            keep_breaks(register, "match", result, [ledger.inbox.recipient], observations_of(result))
+    return result

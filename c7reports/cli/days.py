@@ -19,7 +19,9 @@ from c7reports.cli.options import (
     map_option,
     message_type_option,
     reading_options,
+    register_option,
 )
+from c7reports.files.output import refuse_to_replace
 from c7reports.wording import plural
 
 
@@ -66,6 +68,7 @@ def sample(codes: tuple[str, ...], output: str, **options: Any) -> None:
     show_default=True,
     help="With break, a day that could not be checked gives status 0.",
 )
+@register_option
 @jobs_option
 @choosing_options
 @reading_options
@@ -90,6 +93,7 @@ def reconcile(paths: tuple[str, ...], form: str | None, fail_on: str, **options:
 @click.option(
     "--trading-member", multiple=True, metavar="ID,ID", help="The notes or the books hold only these members' trades."
 )
+@register_option
 @briefing_options
 @choosing_options
 @reading_options
@@ -110,6 +114,7 @@ def match(
     with progress("matching"):
         check_output(output, locale, [reports, *others, options["map"], *options["layout"], *options["plugin"]])
         result = c7reports.match(source(reports), list(map(source, others)), **options)
+        refuse_to_replace(output, [options["register"]])  # only now is a new register there
     return deliver(result, form, output, locale=locale)
 
 

@@ -65,6 +65,11 @@ reading_options = together(catalog_options, input_encoding_option)
 ignore_option = click.option(
     "--ignore", multiple=True, metavar="RULE", help="Pass over a rule that raises a false alarm. May be repeated."
 )
+register_option = click.option(
+    "--register",
+    metavar="FILE",
+    help="Keep the breaks in this SQLite file, which is made if it is absent. Explained ones no longer give status 1.",
+)
 map_option = click.option("--map", metavar="TOML", help="How the columns of your books line up with the reports.")
 message_type_option = click.option(
     "--message-type", metavar="MT", help="The type of SWIFT messages without an envelope, such as MT545."

@@ -22,8 +22,11 @@ from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.findings import BREAK, FATAL, NOTE, UNCHECKED, Finding, Kind, announce
 from c7reports.model.market import business_days_between, previous_business_day
+from c7reports.operations.day_breaks import observation_of
 from c7reports.operations.day_checks import EXPLAINED, Day, Subject, entry_of, sums_in_words
+from c7reports.operations.register_views import counts_in_words, in_order, row_in_words
 from c7reports.operations.result import Result, sentences
+from c7reports.register.observations import Observation
 from c7reports.wording import plural, printable
 
 OF_A_FILE = Kind("fault-of-a-file", UNCHECKED, "{fault}")
@@ -56,10 +59,12 @@ class Reconciliation(Result):
     findings: list[Finding] = field(default_factory=list)
     checked: list[Row] = field(default_factory=list)
     manual: list[Row] = field(default_factory=list)
+    recipients: list[Recipient] = field(default_factory=list)
+    observations: list[Observation] = field(default_factory=list)  # for a register, one for each day
 
     @cached_property
     def breaks(self) -> list[Row]:
-        return list(map(entry_of, self._with_severity(BREAK)))
+        return [entry_of(each) | self.id_and_state(each) for each in self._with_severity(BREAK)]
 
     @cached_property
     def explained(self) -> list[Row]:
@@ -83,28 +88,31 @@ class Reconciliation(Result):
             "Checked": list(_what_was_checked(self.checked)),
             "Manual payments, which no other report has": manual,
             "Notes": [f"  {note}" for note in self.notes],
-            "Explained by the reports": list(_differences(self._of_kind(EXPLAINED))),
+            "Explained by the reports": list(self._differences(self._of_kind(EXPLAINED))),
             "Not checked": [f"  {_whose(entry)}: {entry['reason']}" for entry in self.unchecked],
-            "Breaks": list(_differences(self._with_severity(BREAK))),
+            "Breaks": list(self._differences(self._with_severity(BREAK))),
+            "Register of breaks": [f"  {row_in_words(row)}" for row in in_order(self.register)]
+            if self.register
+            else [],
         }
         lines = [line for title, listed in sections.items() if listed for line in (f"{title}:", *listed, "")]
         rolled = plural(len({entry["date"] for entry in self.checked if "since" in entry}), "day")
         counts = f"{plural(len(self.breaks), 'break')}, {len(self.explained):,} explained"
         counts += f", {len(self.unchecked):,} not checked"
+        counts += f"; in the register: {counts_in_words(self.register)}" if self.register else ""
         lines += sentences(self._of_kind(NOTHING_CHECKED)) or [f"{rolled} rolled forward: {counts}"]
         return "\n".join(map(printable, lines))
+
+    def _differences(self, findings: Iterable[Finding]) -> Iterator[str]:
+        for finding in findings:
+            entry = entry_of(finding)
+            yield f"  {self.label(finding)}{_whose(entry)}: trade {entry['trdNum']}, isin {entry['isin']}: {finding}"
+            yield from (f"      {line}" for line in sums_in_words(finding))
 
 
 def _whose(entry: Row) -> str:
     whose = f" {entry['membId'] or 'no member'} as {entry['role']}" if "role" in entry else ""
     return f"{entry['date'] or 'unknown day'}{whose}{' (simulation)' if entry.get('envText') == SIMULATION else ''}"
-
-
-def _differences(findings: Iterable[Finding]) -> Iterator[str]:
-    for finding in findings:
-        entry = entry_of(finding)
-        yield f"  {_whose(entry)}: trade {entry['trdNum']}, isin {entry['isin']}: {finding}"
-        yield from (f"      {line}" for line in sums_in_words(finding))
 
 
 def _what_was_checked(checked: list[Row]) -> Iterator[str]:
@@ -168,6 +176,7 @@ def _check_recipient(ledger: Ledger, wanted: DayRange | None, result: Reconcilia
             elif not yesterday and len(days) == 1:
                 today.add(ONLY_DAY)
             today.check(yesterday, can_roll_forward=not missing)
+            result.observations.append(observation_of(today))
             yesterday = today
         result.findings += today.findings
         result.checked += today.checked
@@ -196,6 +205,7 @@ def reconcile_days(
         raise inbox.select(selection).nothing_readable()
     inboxes = [RecipientInbox(every_day, recipient, FAMILIES) for recipient in recipients]
     entries = [entry for each in inboxes for entry in _entries_to_read(each, wanted) if entry.file]
+    result.recipients = recipients
     reader = ReportReader(every_day, Keeping())
     with reader.reading_ahead(entries, workers, _AHEAD, progress):
         for each in inboxes:

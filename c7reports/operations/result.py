@@ -3,9 +3,10 @@
 import io
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from decimal import Decimal
+from types import MappingProxyType
 from typing import IO, Any, ClassVar
 
 from c7reports.errors import ReportError
@@ -13,7 +14,8 @@ from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, ERROR, FATAL, UNCHECKED, Finding, Kind, Severity
-from c7reports.wording import quoted
+from c7reports.register.states import UNEXPLAINED
+from c7reports.wording import plural, quoted
 
 FINE, FINDINGS, FAILED = 0, 1, 2  # the exit statuses
 
@@ -35,17 +37,47 @@ class Result:
 
     findings: Sequence[Finding] = ()
     fail_on: frozenset[Severity] = frozenset({UNCHECKED, BREAK, ERROR})
+    register: Row | None = None  # its `breaks` that are not cleared, and those that this run has `cleared`
+    _registered: Mapping[Finding, Row] = MappingProxyType({})  # the register's row for each break that was found
 
     @property
     def status(self) -> int:
         """The command's exit status."""
-        severities = {finding.severity for finding in self.findings}
+        severities = {finding.severity for finding in self.findings if self.still_counts(finding)}
+        severities |= {BREAK} if self.earlier_breaks() else set()
         return FAILED if FATAL in severities else FINDINGS if severities & self.fail_on else FINE
 
     @property
     def failed(self) -> bool:
         """Whether the command would end with a status other than 0."""
         return self.status != FINE
+
+    def take_states(self, registered: Mapping[Finding, Row]) -> None:
+        """Let the register's rows decide which of the breaks count. Only a break has such a row."""
+        self._registered = registered
+
+    def still_counts(self, finding: Finding) -> bool:
+        """Tell whether a finding is anything but a break that the register has as explained or cleared."""
+        return not (row := self._registered and self._registered.get(finding)) or row["state"] in UNEXPLAINED
+
+    def earlier_breaks(self) -> list[Row]:
+        """Return the register's unexplained breaks that this run neither found nor cleared."""
+        found = {row["id"] for row in self._registered.values()}
+        rows = self.register["breaks"] if self.register else ()
+        return [row for row in rows if row["state"] in UNEXPLAINED and row["id"] not in found]
+
+    def earlier_in_words(self) -> str | None:
+        count = len(self.earlier_breaks())
+        return f"the register still has {plural(count, 'unexplained break')} of earlier runs" if count else None
+
+    def id_and_state(self, finding: Finding) -> Row:
+        """Return the keys that lead from a break's entry in the JSON to its row in the register."""
+        row = self._registered.get(finding)
+        return {"break_id": row["id"], "break_state": row["state"]} if row else {}
+
+    def label(self, finding: Finding) -> str:
+        """Return what starts a break's sentence, such as "break 7, new: ". Without a register it is empty."""
+        return f"break {row['id']}, {row['state']}: " if (row := self._registered.get(finding)) else ""
 
     def _with_severity(self, severity: Severity, apart_from: Iterable[Kind] = ()) -> list[Finding]:
         left_out = set(apart_from)
@@ -56,7 +88,7 @@ class Result:
 
     def as_dict(self) -> Row:
         """Return what the JSON holds, with typed values."""
-        return {key: getattr(self, key) for key in self.KEYS}
+        return {key: getattr(self, key) for key in (*self.KEYS, *(["register"] if self.register else []))}
 
     def briefing(self) -> Briefing:
         """Return the verdict and the figures that the text, the page and the workbook show."""
@@ -69,7 +101,7 @@ class Result:
     def to_text(self) -> str:
         from c7reports.renderers.results.briefing import as_text
 
-        return as_text(self.briefing())
+        return as_text(self._briefing_with_register())
 
     def to_json(self) -> str:
         return json.dumps(self.as_dict(), indent=2, default=_plain)
@@ -108,8 +140,15 @@ class Result:
             else:
                 out.write(f"{self.format(form)}\n".encode(errors="backslashreplace"))
 
+    def _briefing_with_register(self) -> Briefing:
+        if not self.register:
+            return self.briefing()
+        from c7reports.operations.register_views import with_register
+
+        return with_register(self.briefing(), self.register)
+
     def _whole_briefing(self) -> Briefing:
-        briefing = self.briefing()
+        briefing = self._briefing_with_register()
         return replace(briefing, listings=[*briefing.listings, *self.listings()])
 
     def _write_page(self, out: IO[bytes], locale: str | None) -> None:

@@ -11,7 +11,17 @@ from support import ROOT
 
 import c7reports as c7
 
-KNOW_THE_REPORTS = ("api", "catalog", "cli", "ledger", "operations", "testdata/fill", "testdata/simulation", "types.py")
+KNOW_THE_REPORTS = (
+    "api",
+    "catalog",
+    "cli",
+    "ledger",
+    "operations",
+    "register",
+    "testdata/fill",
+    "testdata/simulation",
+    "types.py",
+)
 SOURCE = sorted(
     path for folder in ("c7reports", "renderers") for path in (ROOT / folder).rglob("*.*") if path.suffix != ".pyc"
 )

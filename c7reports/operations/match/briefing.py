@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 from c7reports.catalog import fields as f
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, text_column
@@ -145,21 +144,33 @@ def _has_findings(compared: Outcomes) -> bool:
 
 
 def verdict(figures: MatchFigures) -> str:
+    sentences = [_what_was_found(figures)]
+    if earlier := figures.earlier_in_words():
+        sentences.append(f"{earlier.capitalize()}.")
+    elif any(map(_has_findings, figures.compared)) and not _unexplained(figures):
+        sentences.append("Each break is explained, or has cleared since.")
+    return " ".join(sentences)
+
+
+def _unexplained(figures: MatchFigures) -> list[Finding]:
+    return [each for each in figures.findings if each.severity is BREAK and figures.still_counts(each)]
+
+
+def _what_was_found(figures: MatchFigures) -> str:
     compared = figures.compared
     if figures.said_first:
         text = "; ".join(figures.said_first)
         return f"{text[0].upper()}{text[1:]}."
     titles = _titles(compared)
-    if not figures.failed:
-        return f"The reports agree with {titles}." if figures.matched else f"Nothing was there to match in {titles}."
     if disagreeing := [each for each in compared if _has_findings(each)]:
         return f"The reports do not agree with {_titles(disagreeing)}: {findings_in_words(figures)}."
+    if not figures.unchecked:
+        return f"The reports agree with {titles}." if figures.matched else f"Nothing was there to match in {titles}."
     return f"No break was found against {titles}, but {findings_in_words(figures)}."
 
 
 def faults(figures: MatchFigures) -> list[str]:
-    breaks = (each for each in figures.findings if each.severity is BREAK)
-    found = list(map(str, islice(breaks, _MOST_IN_WORDS)))
+    found = [f"{figures.label(each)}{each}" for each in _unexplained(figures)[:_MOST_IN_WORDS]]
     unchecked = [
         f"not checked: {each['reason']}" + (f" ({plural(_count(each), 'item')})" if _count(each) else "")
         for (reason, _), each in figures.by_reason.items()
@@ -224,7 +235,6 @@ def briefing_of(figures: MatchFigures) -> Briefing:
     days = {day for comparison, _ in compared for day in comparison.days}
     fields = (name for comparison, _ in compared for name in comparison.counterpart.headings.values())
     books = f" The books were compared in {named}." if (named := ", ".join(fields)) and days else ""
-    findings = sum(each.outcome in TO_WORK_ON for _, outcomes in compared for each in outcomes)
     return Briefing(
         f"Match for {figures.membId or 'no member'}",
         {"Days": str(span_of(days) or "none"), "Role": figures.role},
@@ -233,7 +243,7 @@ def briefing_of(figures: MatchFigures) -> Briefing:
         verdict=verdict(figures),
         checked=f"{plural(figures.matched, 'item')} of the reports matched.{books}",
         faults=faults(figures),
-        further_faults=max(findings - _MOST_IN_WORDS, 0),
+        further_faults=max(len(_unexplained(figures)) - _MOST_IN_WORDS, 0),
         panels=panels(figures),
         listings=[],
         notes=list(notes(figures)),

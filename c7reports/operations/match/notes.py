@@ -224,6 +224,10 @@ class NotesComparison(Comparison):
             return UNKNOWN_TYPE(kind)
         return None
 
+    def has_notes_of(self, venue: str | None, day: date) -> bool:
+        """Tell whether a market's notes of a day are on hand. It is named as in the reports or as in a note."""
+        return (_MARKET_OF.get(venue, venue), day) in self.covered
+
     def take_note_of(self, pairs: Sequence[Pair]) -> None:
         self.trades_of = Counter(trade.row.get("membTrdngIdCod") for trade in self.report if not trade.ruling)
         self.members_with_notes = {pair.report.row.get("membTrdngIdCod") for pair in pairs}

@@ -1,7 +1,7 @@
 """What a match found: laid out like its JSON, and as a row and a sentence for each item."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -202,6 +202,18 @@ class MatchFigures(Result):
         self.totals += [*_totals(compared, REPORT), *_totals(compared, OTHER)]
         names = [each.name for each in counterpart.compared if each.level == BREAK]
         self.counterparts.append({"counterpart": counterpart.name, "days": compared.comparison.days, "compared": names})
+
+    def take_states(self, registered: Mapping[Finding, Row]) -> None:
+        super().take_states(registered)
+        for outcome, kind in BREAKS.items():
+            # A pair has one entry, and a side's item has one for each of its parts.
+            findings = (
+                each
+                for each in self._of_kind(kind)
+                for _ in ([each] if each.values["outcome"].pair else each.subject[1].each_part)
+            )
+            entries = zip(getattr(self, outcome), findings, strict=True)
+            setattr(self, outcome, [entry | self.id_and_state(each) for entry, each in entries])
 
     def _entries(self, severity: Severity) -> list[Row]:
         return [entry for (reason, _), entry in self.by_reason.items() if reason.severity is severity]
