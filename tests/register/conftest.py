@@ -4,7 +4,9 @@ import pytest
 
 import c7reports as c7
 
-DAYS = [f"2021-{day}" for day in "09-27 09-28 09-29 09-30 10-01 10-04 10-05 10-06 10-07 10-08".split()]
+DAYS = [
+    f"2021-{day}" for day in ["09-27", "09-28", "09-29", "09-30", "10-01", "10-04", "10-05", "10-06", "10-07", "10-08"]
+]
 TAGS = ("trdNum", "trdDat", "isin", "buySellInd", "remQty", "remAmnt")
 
 

@@ -38,7 +38,10 @@ def with_a_journal(path):
     [
         (lambda path: path.write_bytes(b""), "no register"),
         (lambda path: path.write_text("id,state\n" * 50), "no register"),
-        (lambda path: sql(path, "PRAGMA journal_mode = WAL; PRAGMA user_version = 1; CREATE TABLE t (x)"), "no register"),
+        (
+            lambda path: sql(path, "PRAGMA journal_mode = WAL; PRAGMA user_version = 1; CREATE TABLE t (x)"),
+            "no register",
+        ),
         (with_a_journal, "no register"),
         (newer, "format 2"),
     ],
@@ -120,7 +123,9 @@ def test_writers_at_once_make_one_register_and_lose_nothing(desk):
     match = ["match", desk.reports, books, "--map", mapping, "--day", desk.days[1], "--register", desk.register]
     with ThreadPoolExecutor(3) as pool:
         assert [each[0] for each in pool.map(lambda _: run(*match), range(2))] == [1, 1]
-        assert {each[0] for each in pool.map(lambda name: run("breaks", desk.register, 1, "--assign", name), "ABC")} == {0}
+        assert {
+            each[0] for each in pool.map(lambda name: run("breaks", desk.register, 1, "--assign", name), "ABC")
+        } == {0}
     assert sorted(each["owner"] or "" for each in c7.breaks(desk.register, 1)) == ["", "A", "B", "C"]
 
 
