@@ -4,6 +4,7 @@ import datetime
 import os
 import re
 from collections.abc import Iterable, Iterator
+from enum import Enum, auto
 from itertools import islice
 from pathlib import Path
 
@@ -26,9 +27,9 @@ from c7reports.model.findings import announce
 from c7reports.model.market import business_days
 from c7reports.model.values import BadValue
 from c7reports.testdata.masked_copies import CopyNames, Masker
-from c7reports.testdata.simulation.lifecycle import Simulation
 from c7reports.testdata.simulation.reports import reports_of
-from c7reports.testdata.simulation.trades import FIRST_DAY, MEMBER
+from c7reports.testdata.simulation.simulation import Simulation
+from c7reports.testdata.simulation.trades import MEMBER, RELEASES, Release
 from c7reports.testdata.simulation.trades import Day as SimulatedDay
 from c7reports.testdata.stand_ins import StandIns, key_in
 from c7reports.wording import quoted, split_names
@@ -38,7 +39,19 @@ TRADES = 40
 _EVENING = datetime.time(23)
 
 
-def _first_day(date: datetime.date | str, days: int, trades: int) -> datetime.date:
+class Default(Enum):
+    FIRST_DAY_OF_THE_RELEASE = auto()
+
+
+def _release(name: str) -> Release:
+    if not isinstance(name, str) or name not in RELEASES:
+        raise ReportError(f"{name!r} is not {' or '.join(map(repr, RELEASES))}", field="release")
+    return RELEASES[name]
+
+
+def _first_day(date: datetime.date | str | Default | None, release: Release, days: int, trades: int) -> datetime.date:
+    if date is None or isinstance(date, Default):
+        date = release.first_day
     for name, number, least in (("days", days, 1), ("trades", trades, 0)):
         if not isinstance(number, int) or number < least:
             raise ReportError(f"{name} is a whole number from {least}, not {quoted(number)}")
@@ -64,20 +77,22 @@ def sample(
     seed: int = 1,
     *,
     trades: int = TRADES,
-    date: datetime.date | str = FIRST_DAY,
+    date: datetime.date | str | Default | None = Default.FIRST_DAY_OF_THE_RELEASE,
     member: str = MEMBER,
     env: str = SIMULATION,
     rare_cases: bool = False,
+    release: str = "1.0",
     layout: Layout = None,
     plugin: Paths = None,
     config: Config = None,
 ) -> Report:
     """Invent one report of a business day. The same arguments give the same report, and other codes fit it."""
     definition = definition_to_write(load_catalog(layout, plugin), code)
-    first = _first_day(date, 1, trades)
+    chosen = _release(release)
+    first = _first_day(date, chosen, 1, trades)
     _check_recipient(member, env)
-    simulated = Simulation(seed, trades, member, rare_cases).days(first, 1)
-    return Report(next(reports_of([definition], simulated, member, env)))
+    simulated = Simulation(seed, trades, member, rare_cases, chosen).days(first, 1)
+    return Report(next(reports_of([definition], simulated, member, env, chosen)))
 
 
 def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> None:
@@ -116,10 +131,11 @@ def write_samples(
     seed: int = 1,
     days: int = 1,
     trades: int = TRADES,
-    date: datetime.date | str = FIRST_DAY,
+    date: datetime.date | str | Default | None = Default.FIRST_DAY_OF_THE_RELEASE,
     member: str = MEMBER,
     env: str = SIMULATION,
     rare_cases: bool = False,
+    release: str = "1.0",
     zip: bool = False,
     messages: str | os.PathLike[str] | None = None,
     layout: Layout = None,
@@ -130,9 +146,11 @@ def write_samples(
     """Write the reports of invented business days, named as Eurex names them. Without codes, write every report.
 
     If the folder's name ends in .zip, they go into one archive, and the paths are `archive/name`.
-    The folder `messages` gets what the exchange and the depository say of the same days.
+    The folder `messages` gets what the exchange and the depository say of the same days. With
+    `release="5.5"` the days are as members get them now: with repos, home markets, shaping and T+1.
     """
-    catalog, first = load_catalog(layout, plugin), _first_day(date, days, trades)
+    catalog, chosen = load_catalog(layout, plugin), _release(release)
+    first = _first_day(date, chosen, days, trades)
     _check_recipient(member, env)
     wanted = split_names(code.upper() for code in split_names(codes))
     every = dict.fromkeys(each.code for each in catalog.definitions if not each.layout)
@@ -141,12 +159,12 @@ def write_samples(
     names = [FileName(each.code, member, day) for day in islice(business_days(first), days) for each in definitions]
     paths = [Path(folder, f"{name}.ZIP" if zip and not is_archive else str(name)) for name in names]
     _refuse_to_replace_real_reports([Path(folder)] if is_archive else paths, catalog)
-    simulated = Simulation(seed, trades, member, rare_cases).days(first, days)
+    simulated = Simulation(seed, trades, member, rare_cases, chosen).days(first, days)
     if messages is not None:
         if packing_of_folder(messages):
             raise ReportError("messages are written into a folder, and not into an archive", os.fspath(messages))
         simulated = _writing_messages(simulated, Path(messages))
-    documents = reports_of(definitions, simulated, member, env)
+    documents = reports_of(definitions, simulated, member, env, chosen)
     with output_folder(folder, len(paths)) as create:
         for index, path in enumerate(paths):
             with create(path.name, datetime.datetime.combine(names[index].day, _EVENING)) as out:

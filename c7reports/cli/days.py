@@ -33,7 +33,14 @@ from c7reports.wording import plural
 @click.option("--seed", type=int, default=1, show_default=True, help="The same seed gives the same bytes.")
 @click.option("--days", type=click.IntRange(1), default=1, show_default=True, help="Business days.")
 @click.option("--trades", type=click.IntRange(0), default=40, show_default=True, help="Single trades per day.")
-@click.option("--date", default="2021-09-27", show_default=True, metavar="YYYY-MM-DD", help="The first day.")
+@click.option(
+    "--release",
+    type=click.Choice(["1.0", "5.5"]),
+    default="1.0",
+    show_default=True,
+    help="The release of C7 SCS. 5.5 has repos, home markets, shaping, and T+1 from 2027-10-11.",
+)
+@click.option("--date", metavar="YYYY-MM-DD", help="The first day. Without it, 2021-09-27, or 2026-06-01 for 5.5.")
 @click.option("--member", default="ABCFR", show_default=True, help="The member's id: five capitals or digits.")
 @click.option("--env", type=ENVIRONMENTS, default="S", show_default=True, help="Production or simulation.")
 @click.option(

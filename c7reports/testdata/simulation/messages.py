@@ -10,12 +10,13 @@ from zoneinfo import ZoneInfo
 
 from c7reports.catalog.messages import clearing_house, contract_notes, depository
 from c7reports.catalog.messages.codes import FRANKFURT, VENUES, short_account, wkn_of
+from c7reports.catalog.trades import REPO_VENUE
 from c7reports.model.fields import Row
 from c7reports.model.messages import MessageType
 from c7reports.model.values import EXACT, ZERO
 from c7reports.swift.writer import message_text, output_header
 from c7reports.testdata.simulation.rows import amount_of, quantity_of, references
-from c7reports.testdata.simulation.trades import ACCOUNTS, Day, Delivery, NetTrade, Single
+from c7reports.testdata.simulation.trades import ACCOUNTS, BASKET_NAME, Day, Delivery, NetTrade, Single
 
 MEMBER_BIC, DEPOSITORY_BIC = "EXMPDEF0XXX", "DAKVDEFFXXX"  # the 0 marks a BIC for tests
 _MAIN_ACCOUNT = short_account(ACCOUNTS["EUR"]["settlAcct"])
@@ -101,7 +102,7 @@ def _notes_file(day: Day, venue: str) -> Iterator[str]:
 
 
 def _is_at_the_depository(delivery: Delivery) -> bool:
-    return bool(references(delivery)["csdRef"])
+    return bool(references(delivery)["csdRef"]) and delivery.parts[0].trade.keys["instLngNam"] != BASKET_NAME
 
 
 def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
@@ -122,7 +123,7 @@ def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
         "direction": "DELI" if is_sale else "RECE",
         "side": trade.side,
         "activity": "SETT",
-        "transaction_type": "TRAD",
+        "transaction_type": "REPU" if trade.market == REPO_VENUE else "TRAD",
         "trade_date": trade.day,
         "settlement_date": trade.due,
         "account": keys["dlvSettlAcct"],
@@ -134,9 +135,9 @@ def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
     }
 
 
-def _pending(delivery: Delivery) -> Row:
+def _pending(day: Day, delivery: Delivery) -> Row:
     row = _instruction(delivery, delivery.quantity_left, sum(part.amount_left for part in delivery.parts))
-    status = "PENF" if delivery.days_late >= 0 else "PEND"
+    status = "PENF" if delivery.due <= day.date else "PEND"
     reason = "FUTU" if status == "PEND" else "LACK" if row["side"] == "S" else "CLAC"
     if delivery.on_hold == delivery.parts[0].quantity:
         reason = "PREA"
@@ -188,7 +189,7 @@ def files_of(day: Day) -> dict[str, Iterator[str]]:
     """Return each file's messages, by its path. They must be read before the next day is simulated."""
     stamp = f"{day.date:%Y%m%d}"
     files = {f"notes/{venue}-{stamp}.txt": _notes_file(day, venue) for venue in _PREFIXES}
-    pending = [_pending(delivery) for delivery in day.pending if _is_at_the_depository(delivery)]
+    pending = [_pending(day, delivery) for delivery in day.pending if _is_at_the_depository(delivery)]
     settled = _settled(day)
     files[f"statements/MT537-{stamp}.fin"] = _statement(depository.MT537, day, pending, ["statement_date"])
     files[f"statements/MT536-{stamp}.fin"] = _statement(depository.MT536, day, settled, ["period_from", "period_to"])

@@ -1,15 +1,20 @@
 """The reports of each simulated day, with the codes that a member's schema adds."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
 
 from c7reports.catalog import REPORTS
+from c7reports.catalog.trades import is_repo
 from c7reports.model.builder import batch_key, build, build_in_batches
+from c7reports.model.conventions import LATER_NAMESPACE
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
-from c7reports.model.levels import Level
+from c7reports.model.levels import Level, Slot
 from c7reports.testdata.simulation.rows import BATCH, ROWS_OF, trade_row
-from c7reports.testdata.simulation.trades import MEMBER_NAME, Day
+from c7reports.testdata.simulation.trades import MEMBER_NAME, Day, Release
 from c7reports.testdata.simulation.unknown_parts import UnknownParts, own_record
 from c7reports.wording import display_list, notify
 
@@ -24,7 +29,8 @@ class NewCodes:
         unused: set[str] = set()
         for definition in definitions:
             for column, slot in definition.slots.items():
-                new = sorted(set(slot.field.values) - set(slot.field.understood_values))
+                added = set(slot.field.values) - set(slot.field.understood_values)
+                new = sorted(code for code in added if not is_repo({column: code}))  # no other trade may pass for one
                 if column in _SAME_IN_EVERY_REPORT:
                     lists = [each.field(column).values for each in definitions]
                     refused = {code for code in new if any(values and code not in values for values in lists)}
@@ -42,7 +48,8 @@ class NewCodes:
         for column, codes in self.codes[definition].items():
             # A security has one type, whichever trade it is in.
             turn, keeps_its_code = divmod(int(row["isin"][4:-1]) if column == "instTypCod" else row[BATCH], 2)
-            if not keeps_its_code and row.get(column) not in (None, *_NEVER_REPLACED):
+            code = row.get(column)
+            if not (keeps_its_code or code in (None, *_NEVER_REPLACED) or is_repo({column: code})):
                 changes[column] = codes[turn % len(codes)]
         return row | changes if changes else row
 
@@ -54,6 +61,23 @@ def _visible(definition: Definition, rows: Iterable[Row], member: str) -> Iterat
         in_market = not definition.markets or row["trdLoc"] in definition.markets
         if in_market and (sees_all or row["membTrdngIdCod"] == member):
             yield row
+
+
+def _with_later_codes(part: Any) -> Any:
+    """Return a copy of a level, a field group or a slot whose fields also take the codes of later releases."""
+    if not isinstance(part, Slot):
+        return replace(part, content=tuple(map(_with_later_codes, part.content)))
+    field = part.field
+    if not (field.values and field.later_values):
+        return part
+    return replace(part, field=replace(field, values={**field.values, **field.later_values}))
+
+
+@cache
+def _as_of(definition: Definition, release: Release) -> Definition:
+    if not release.is_later:
+        return definition
+    return replace(definition, root=_with_later_codes(definition.root), namespace=LATER_NAMESPACE)
 
 
 def _built_in_report(definition: Definition, day: Day, header: Row) -> Document:
@@ -101,13 +125,15 @@ def _custom_report(definition: Definition, day: Day, header: Row, new_codes: New
     return document
 
 
-def reports_of(definitions: Sequence[Definition], days: Iterable[Day], member: str, env: str) -> Iterator[Document]:
+def reports_of(
+    definitions: Sequence[Definition], days: Iterable[Day], member: str, env: str, release: Release
+) -> Iterator[Document]:
     """Yield a report for each definition, day by day."""
     new_codes = NewCodes(definitions)
     for day in days:
         header = {"envText": env, "membId": member, "membLglNam": MEMBER_NAME, "rptPrntEffDat": day.date}
         for definition in definitions:
             if definition is REPORTS.get(definition.code) and definition.family in ROWS_OF:
-                yield _built_in_report(definition, day, header)
+                yield _built_in_report(_as_of(definition, release), day, header)
             else:
                 yield _custom_report(definition, day, header, new_codes)

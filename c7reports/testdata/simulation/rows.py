@@ -5,6 +5,7 @@ from datetime import time
 from decimal import Decimal
 from typing import NamedTuple
 
+from c7reports.catalog.trades import OFFSET_BLOCK, REPO_VENUE, age
 from c7reports.model.fields import Row
 from c7reports.testdata.simulation.trades import Day, Delivery, NetTrade, Part, Single
 
@@ -20,6 +21,7 @@ def amount_of(cents: int) -> Decimal:
 
 
 def trade_row(trade: NetTrade) -> Row:
+    listed = f"{'GROSS' if trade.method == 'G' else 'NET'} DELIVERY INFORMATION"
     return trade.keys | {
         BATCH: trade.batch,
         "trdNum": trade.number,
@@ -30,7 +32,7 @@ def trade_row(trade: NetTrade) -> Row:
         "buySellInd": trade.side,
         "totQty": quantity_of(trade.quantity),
         "totAmnt": amount_of(trade.amount),
-        "infoList": f"{'GROSS' if trade.method == 'G' else 'NET'} DELIVERY INFORMATION",
+        "infoList": f"REPO {listed}" if trade.market == REPO_VENUE else listed,
     }
 
 
@@ -47,7 +49,7 @@ def _single_row(single: Single) -> Row:
 def references(delivery: Delivery) -> Row:
     """Return the delivery's id and references. A cash-only one never goes to the depository, so it has only an id."""
     trade = delivery.parts[0].trade
-    sent = delivery.id and trade.quantity and delivery.id[1:]
+    sent = delivery.id and trade.quantity and not delivery.is_offset and delivery.id[1:]
     frankfurt = trade.keys["settlLoc"] == "CBF"
     return {
         "dlvId": delivery.id,
@@ -57,15 +59,17 @@ def references(delivery: Delivery) -> Row:
 
 
 def _part_row(delivery: Delivery, part: Part) -> Row:
-    parts = delivery.parts if delivery.id else []
+    real = delivery.id is not None
     row = trade_row(part.trade) | references(delivery)
+    if delivery.is_offset:
+        row["infoList"] = OFFSET_BLOCK
     return row | {
         "dlvId": delivery.id or "NA",
         "underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}",
         "corpActnRef": part.trade.corporate_action,
-        "buySellIndDlvId": part.trade.side if delivery.id else "B",
-        "totInstQtyDlvId": quantity_of(sum(each.quantity for each in parts)),
-        "totInstAmntDlvId": amount_of(sum(each.amount for each in parts)),
+        "buySellIndDlvId": delivery.side if real else "B",
+        "totInstQtyDlvId": quantity_of(real * delivery.net(each.quantity for each in delivery.parts)),
+        "totInstAmntDlvId": amount_of(real * delivery.net(each.amount for each in delivery.parts)),
         "totQtyTrdPerDlvId": quantity_of(part.quantity),
         "totAmntTrdPerDlvId": amount_of(part.amount),
     }
@@ -109,15 +113,15 @@ def _traded(day: Day, index: int) -> Iterator[Row]:
 
 def _pending(day: Day, index: int) -> Iterator[Row]:
     delivery = day.pending[index]
-    real, late = delivery.id is not None, delivery.days_late >= 0
+    real, days_late = delivery.id is not None, age(delivery.due, day.date)
     status = "R" if not delivery.on_hold else "H" if delivery.on_hold == delivery.parts[0].quantity else "P"
     held = quantity_of(delivery.on_hold) if delivery.on_hold else None
     for part in delivery.parts:
         trade = part.trade
         yield _part_row(delivery, part) | {
-            "numbOfDaysLate": delivery.days_late if real and late else None,
+            "numbOfDaysLate": days_late if real else None,
             "remQtyDlvId": quantity_of(real * delivery.quantity_left),
-            "remAmntDlvId": amount_of(real * sum(each.amount_left for each in delivery.parts)),
+            "remAmntDlvId": amount_of(real * delivery.net(each.amount_left for each in delivery.parts)),
             "releaseStatDlvId": status if real else None,
             "qtyHoldDlvId": held,
             "corpActnInd": "Y" if trade.corporate_action else "N",
@@ -125,7 +129,7 @@ def _pending(day: Day, index: int) -> Iterator[Row]:
             "remAmnt": amount_of(trade.amount - trade.settled_amount),
             "remQtyTrdPerDlvId": quantity_of(part.quantity_left),
             "remAmntTrdPerDlvId": amount_of(part.amount_left),
-            "trdStat": "BIBL" if delivery.blocked else "LATE" if late else "PEND",
+            "trdStat": "BIBL" if delivery.blocked else "PEND" if days_late is None else "LATE",
             "releaseStat": status,
             "qtyHold": held,
         }
@@ -140,8 +144,8 @@ def _settled(day: Day, index: int) -> Iterator[Row]:
             | ({"infoList": "BUY-IN OR CASH SETTLED"} if delivery.blocked else {})
             | {
                 "settlDatActual": day.date,
-                "settlQtyDlvIdPerStlmnt": quantity_of(real * sum(each.quantity for each in shares)),
-                "settlAmntDlvIdPerStlmnt": amount_of(real * sum(each.amount for each in shares)),
+                "settlQtyDlvIdPerStlmnt": quantity_of(real * delivery.net(each.quantity for each in shares)),
+                "settlAmntDlvIdPerStlmnt": amount_of(real * delivery.net(each.amount for each in shares)),
                 "settlStatDlvId": None if not real else "FULLY SETTLED" if last else "PARTIALLY SETTLED",
                 "occurrence": index + 1 if real else 1,
                 "settlQty": quantity_of(share.quantity_so_far),

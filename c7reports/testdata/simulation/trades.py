@@ -1,15 +1,18 @@
 """The invented member with its accounts and securities, and its trades. Quantities are whole, and amounts are cents."""
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
 from random import Random
 
 from c7reports.model.fields import Row
-from c7reports.model.market import isin_check_digit
+from c7reports.model.market import add_business_days, isin_check_digit
 
 MEMBER, MEMBER_NAME = "ABCFR", "Example Clearing Bank AG"
 FIRST_DAY = date(2021, 9, 27)
 SETTLEMENT_CYCLE = 2  # business days from a trade to the day on which it is due
+T_PLUS_ONE_FROM = date(2027, 10, 11)
+BASKET_NAME = "GC POOLING EXAMPLE BASKET"
 SECOND_EURO_ACCOUNT = {"settlAcct": "07002000", "dlvSettlAcct": "07002000", "cashSettlAcct": "0050002000"}
 _KINDS = [  # of securities: country, currency, type, name
     ("DE", "EUR", "EQU", "EXAMPLE MOTORS"),
@@ -18,6 +21,8 @@ _KINDS = [  # of securities: country, currency, type, name
     ("DE", "EUR", "BON", "FICTIONAL BOND"),
     ("US", "USD", "XTF", "PRETEND INDEX ETF"),
 ]
+_HOME_MARKETS = {"FR": "SIC", "NL": "NEC", "BE": "CIK", "IT": "MOT"}  # each country's depository
+_LATER_KINDS = [*_KINDS, *((country, "EUR", "EQU", f"INVENTED {country} SHARE") for country in _HOME_MARKETS)]
 ACCOUNTS = {  # the fields that say where each currency's trades settle
     currency: {
         **dict.fromkeys(["settlLoc", "dlvSettlLoc", "clgHseSettlLoc"], depository),
@@ -37,6 +42,20 @@ ACCOUNTS = {  # the fields that say where each currency's trades settle
 
 
 @dataclass(frozen=True)
+class Release:
+    """A release of C7 SCS whose reports can be simulated."""
+
+    first_day: date
+    is_later: bool  # then it has the later namespace, repos, home markets, shaping and T+1
+
+    def due(self, traded: date) -> date:
+        return add_business_days(traded, 1 if self.is_later and traded >= T_PLUS_ONE_FROM else SETTLEMENT_CYCLE)
+
+
+RELEASES = {"1.0": Release(FIRST_DAY, is_later=False), "5.5": Release(date(2026, 6, 1), is_later=True)}
+
+
+@dataclass(frozen=True)
 class Security:
     keys: Row  # what reports say of it and of the accounts that it settles in
     price: int  # in cents; for a bond, in hundredths of a percent
@@ -46,9 +65,11 @@ class Security:
         return bool(self.keys["instTypCod"] == "BON")
 
 
-def trading_members(member: str) -> dict[str, str]:
-    """Return the names, by id, of the member itself and of the two members for which it clears."""
+def trading_members(member: str, release: Release) -> dict[str, str]:
+    """Return the names, by id, of the member itself and of the members for which it clears."""
     others = {"KLMFR": "Muster & Söhne Beispiel KG", "XYZFR": "Fictional Brokers Ltd"}
+    if release.is_later:
+        others |= {"PQRPA": "Société Imaginaire SA", "UVWAM": "Verzonnen Effecten BV"}
     return {member: MEMBER_NAME} | {MEMBER if other == member else other: name for other, name in others.items()}
 
 
@@ -57,20 +78,35 @@ def invented_isin(country: str, number: int) -> str:
     return start + isin_check_digit(start)
 
 
-def securities(count: int, member: str, random: Random) -> list[Security]:
-    made = []
-    for number in range(1, count + 1):
-        country, currency, kind, name = _KINDS[(number - 1) % len(_KINDS)]
-        keys = ACCOUNTS[currency] | {
-            "membClgIdCod": member,
-            "membClgIdNam": MEMBER_NAME,
-            "isin": invented_isin(country, number),
-            "instShtNam": f"Z{number % 10_000}",
-            "instLngNam": f"{name} {number}",
-            "instTypCod": kind,
-        }
+def _keys(member: str, number: int, country: str, currency: str, kind: str, name: str) -> Row:
+    keys = ACCOUNTS[currency] | {
+        "membClgIdCod": member,
+        "membClgIdNam": MEMBER_NAME,
+        "isin": invented_isin(country, number),
+        "instShtNam": f"Z{number % 10_000}",
+        "instLngNam": name,
+        "instTypCod": kind,
+    }
+    if depository := _HOME_MARKETS.get(country):
+        keys |= dict.fromkeys(["settlLoc", "dlvSettlLoc", "clgHseSettlLoc"], depository)
+        keys |= dict.fromkeys(["settlAcct", "dlvSettlAcct"], f"{country}070014")
+        keys["clgHseSettlAcct"] = f"{country}075253"
+    return keys
+
+
+def securities(count: int, member: str, random: Random, release: Release) -> list[Security]:
+    """Return `count` securities, but at least one of each kind."""
+    made, kinds = [], _LATER_KINDS if release.is_later else _KINDS
+    for number in range(1, max(count, len(kinds)) + 1):
+        country, currency, kind, name = kinds[(number - 1) % len(kinds)]
+        keys = _keys(member, number, country, currency, kind, f"{name} {number}")
         made.append(Security(keys, random.randrange(9_500, 10_500) if kind == "BON" else random.randrange(500, 20_000)))
     return made
+
+
+def basket(member: str) -> Security:
+    """Return a GC Pooling basket. It is traded at par, and no statement of the depository has its ISIN."""
+    return Security(_keys(member, 0, "DE", "EUR", "BON", BASKET_NAME), 10_000)
 
 
 @dataclass(slots=True)
@@ -113,6 +149,24 @@ class NetTrade:
     corporate_action: str | None = None  # its reference
 
 
+@dataclass(frozen=True)
+class Repo:
+    """Securities against cash at its start, and back again with interest at its end. An open repo has no end yet."""
+
+    number: str
+    order: str
+    nominal: int
+    amount: int
+    rate: int  # in hundredths of a percent a year
+    start: date
+    end: date | None
+
+    def amount_on(self, day: date) -> int:
+        """Return the amount with the interest up to a day, by actual/360 and rounded half up."""
+        divisor = 360 * 10_000
+        return self.amount + (self.amount * self.rate * max((day - self.start).days, 0) + divisor // 2) // divisor
+
+
 @dataclass(slots=True)
 class Part:
     """The share of one net trade that one delivery carries."""
@@ -124,22 +178,40 @@ class Part:
     amount_left: int
 
 
+Step = Callable[..., None]  # a method of `Lifecycle` that takes a delivery
+Plan = Mapping[date, Sequence[Step]]
+
+
 @dataclass(slots=True)
 class Delivery:
     """An instruction to the depository. Without an id there is none, and reports say NA."""
 
     id: str | None
     parts: list[Part]
-    scenario: str
-    days_late: int  # business days since it was due
+    plan: Plan
     on_hold: int = 0
+    is_offset: bool = False  # its trades are repo legs whose securities cancel
     blocked: bool = False
     done: bool = False
     replaces: str | None = None  # the id of the delivery that a corporate action cancelled
 
     @property
+    def due(self) -> date:
+        return self.parts[0].trade.due
+
+    @property
+    def side(self) -> str:
+        """The side of its trades. In an offset block, it is that of the one with the most cash."""
+        return (max(self.parts, key=lambda part: part.amount) if self.is_offset else self.parts[0]).trade.side
+
+    def net(self, figures: Iterable[int]) -> int:
+        """Add up a figure of each part, less those of the parts on the other side."""
+        side = self.side
+        return sum(each if part.trade.side == side else -each for part, each in zip(self.parts, figures, strict=True))
+
+    @property
     def quantity_left(self) -> int:
-        return sum(part.quantity_left for part in self.parts)
+        return self.net(part.quantity_left for part in self.parts)
 
 
 @dataclass(slots=True)
