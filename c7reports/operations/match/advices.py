@@ -10,15 +10,13 @@ from c7reports.errors import ReportError
 from c7reports.model.fields import Row
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.values import EXACT, ZERO
+from c7reports.operations.match.deliveries import PENDING_SIDE, SETTLED_SIDE, deliveries_of
 from c7reports.operations.match.depository import (
     DAY_CHANGE,
-    PENDING_SIDE,
     POSTING,
-    SETTLED_SIDE,
     STATUS_COLUMNS,
     Accounts,
     business_day_of,
-    deliveries_of,
     is_rejected,
     may_not_name_our_account,
     of_pending,

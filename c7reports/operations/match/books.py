@@ -2,20 +2,32 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
 
+from c7reports.catalog.trades import LEG_TAGS, REPO, is_repo
 from c7reports.errors import ReportError
 from c7reports.files.sources import Source, name_of
 from c7reports.files.table_headers import squeezed
 from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table, rows_of
 from c7reports.model.conventions import without_zeros
-from c7reports.model.fields import Field, Identifies
+from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
+from c7reports.model.market import is_business_day
 from c7reports.model.values import EXACT, ZERO, LongTime, Number, Text
 from c7reports.operations.match.bookings import SIDE, Booking, Netting, in_the_other_column, unsigned
 from c7reports.operations.match.books_fields import FIGURES, checked_fields, figures_of
 from c7reports.operations.match.books_hints import lacking_setting, other_day
+from c7reports.operations.match.books_repos import (
+    ALIKE,
+    REPO_TAGS,
+    is_leg,
+    legs_by_key,
+    new_legs,
+    tags_of_keys,
+    tell_front_from_term,
+)
 from c7reports.operations.match.books_table import CURRENCY, BooksRow, books_in, is_amount
 from c7reports.operations.match.engine import (
     Compared,
@@ -23,15 +35,17 @@ from c7reports.operations.match.engine import (
     Counterpart,
     Item,
     Key,
+    KeyOf,
     Outcome,
     Pair,
     Side,
     added_up,
     compact,
+    differences,
     outcomes,
 )
 from c7reports.operations.match.mapping import BooksMapping
-from c7reports.operations.match.reports import Reports
+from c7reports.operations.match.reports import DAY_OFF, UNCOVERED_DAY, Reports
 
 TITLE = "the books"
 STRAY_ROWS = Kind("stray-rows", BREAK, "the books have only {count:count row} of {day}, which may be misdated")
@@ -96,6 +110,10 @@ def _grouped(items: Iterable[_AnyItem], key_of: Callable[[Item], Hashable]) -> d
     return groups
 
 
+def _leg_of(item: Item) -> Hashable:
+    return tuple(map(item.row.get, LEG_TAGS)) if is_leg(item) else None
+
+
 def _headings(mapping: BooksMapping, rows: Sequence[BooksRow]) -> dict[str, str]:
     """Return what the books call each tag that they give, with or without a column for it."""
     headings = {tag: mapping.heading(tag) for tag in mapping.columns}
@@ -146,7 +164,7 @@ class BooksComparison(Comparison):
         counterpart = _counterpart(mapping, mapping.against, fields, _headings(mapping, rows))
         super().__init__(counterpart, reports.codes(mapping.against.family))
         self.reports, self.mapping, self.fields, self.table = reports, mapping, fields, mapping.against
-        self.kind = FIGURES[self.table]
+        self.kind, self._tags = FIGURES[self.table], _tags_of_items(mapping)
         self._instruction = self.counterpart.keys[0].of_report
         # Eurex's own market's report alone does not prove that a trade is lacking.
         self._needed = [*self.codes, reports.inbox.codes(self.table.family)[-1]]
@@ -158,14 +176,19 @@ class BooksComparison(Comparison):
             bookings = [item for item in bookings if reports.is_asked(item.day)]
         self.days, self.other = list(days), list(bookings)
         self.report = [item for day in days for code in self.codes for item in self._trades(code, day)]
+        if self.table not in _DAILY:
+            self.report += self._booked_repos()
         self._add_currencies()
         if self.table is SETTLEMENTS:
             crosses = self._keys_with_both_sides()
-            self.report = self._per_trade_and_day(self.report, crosses)
+            self.report = self._per_trade_and_day(self.report, crosses, _leg_of)
+        self._legs = legs_by_key(self.report, self._instruction)
+        leg_keys = map(self._key_of_legs, tags_of_keys(counterpart.headings) if self._legs else ())
+        self.counterpart = replace(counterpart, keys=[*leg_keys, *counterpart.keys])
         if mapping.add_rows:
             self.other = list(self._netted(bookings))
         if self.table is SETTLEMENTS:
-            self.other = self._per_trade_and_day(self.other, crosses)
+            self.other = self._per_trade_and_day(self.other, crosses, self._booked_leg)
 
     def _bookings(self, rows: Sequence[BooksRow], file: str, days: Sequence[date]) -> Iterator[Booking]:
         mapping, day_tag, has_day = self.mapping, self.kind.day, is_dated(self.mapping)
@@ -178,10 +201,37 @@ class BooksComparison(Comparison):
             yield Booking(values, row[day_tag] if has_day else days[-1], f"{file}, row {number}", chosen=chosen)
 
     def _trades(self, code: str, day: date) -> Iterator[Item]:
-        report, tags = self.reports.read(code, day), tags_for(self.mapping)
-        for record in rows_of(self.table, report):
-            row = compact(record, tags)
-            yield Item(row, day, str(report.key), self.reports.other_member(row))
+        report = self.reports.read(code, day)
+        return (self._item(record, day, str(report.key)) for record in rows_of(self.table, report))
+
+    def _item(self, record: Row, day: date, place: str) -> Item:
+        row = compact(record, self._tags)
+        if is_repo(record):
+            row |= compact(record, LEG_TAGS) | {REPO.tag: True}
+        return Item(row, day, place, self.reports.other_member(row))
+
+    def _booked_repos(self) -> list[Item]:
+        """Return the legs of the days' new repos, if the books have any of them. Many keep repos elsewhere."""
+        booked = set(map(self._instruction, self.other)) - set(map(self._instruction, self.report))
+        days = self.days if booked else ()
+        legs = [self._item(record, day, place) for day in days for record, place in new_legs(self.reports, day)]
+        return [] if booked.isdisjoint(map(self._instruction, legs)) else legs
+
+    def _key_of_legs(self, tags: Sequence[str]) -> Key:
+        """Make a key that adds some tags to a repo's number."""
+        apart = _key_of(tags, self.fields, False)
+
+        def key_of(item: Item) -> Hashable | None:
+            return (key, apart(item)) if (key := self._instruction(item)) in self._legs else None
+
+        return Key(", ".join(dict.fromkeys([*self.counterpart.keys[0].name.split(", "), *tags])), key_of, key_of)
+
+    def _booked_leg(self, row: Item) -> Hashable:
+        """Return which leg a row of the books is of. One that may be of several stands for itself."""
+        if not (legs := self._legs.get(self._instruction(row))):
+            return None
+        apart = _key_of([tag for tag in LEG_TAGS if tag in self.counterpart.headings], self.fields, False)
+        return row if sum(apart(leg) == apart(row) for leg in legs) > 1 else apart(row)
 
     def _add_currencies(self) -> None:
         """Give books without a currency that of the trade or the ISIN, where the reports have only one."""
@@ -201,14 +251,14 @@ class BooksComparison(Comparison):
         sides = {(self._instruction(item), item.row.get(SIDE)) for item in self.report}
         return {key for key, side in sides if side == "B" and (key, "S") in sides and SIDE in self.counterpart.headings}
 
-    def _per_trade_and_day(self, items: list[Item], crosses: set[Hashable]) -> list[Item]:
+    def _per_trade_and_day(self, items: list[Item], crosses: set[Hashable], leg_of: KeyOf) -> list[Item]:
         """Add up each trade's settlements of a day. Without the ISIN, the side keeps two of one number apart."""
         groups: dict[Hashable, list[Item]] = {}
         for item in items:
             key = self._instruction(item)
             side = item.row.get(SIDE) if key in crosses or "isin" not in self.mapping.columns else None
             apart = map(item.row.get, ("isin", "trdDat", CURRENCY))
-            groups.setdefault(item if item.ruling else (key, side, *apart), []).append(item)
+            groups.setdefault(item if item.ruling else (key, side, leg_of(item), *apart), []).append(item)
         return [added_up(parts, self.counterpart.other.added) for parts in groups.values()]
 
     def _rows_by_item(
@@ -250,6 +300,19 @@ class BooksComparison(Comparison):
         self.days_with_pairs = {pair.report.day for pair in pairs if pair.other.day == pair.report.day}
         self.rows_of, self.trades_of = (Counter(item.day for item in side) for side in (self.other, self.report))
 
+    def compared(self, pair: Pair) -> Sequence[Compared]:
+        if self.table in _DAILY or not is_leg(pair.report):
+            return self.counterpart.compared
+        # A new leg comes from another report, which lacks some of a trade's fields, such as the price.
+        return [each for each in self.counterpart.compared if each.name in pair.report.row]
+
+    def classify_agreement(self, pair: Pair) -> Finding | None:
+        if not is_leg(pair.report):
+            return None
+        others = (leg for leg in self._legs[self._instruction(pair.report)] if leg is not pair.report)
+        fits_another = any(not differences(replace(pair, report=leg), self) for leg in others)
+        return ALIKE if fits_another or not tell_front_from_term(self.counterpart.headings) else None
+
     def classify_difference(self, pair: Pair) -> Finding | None:
         row, differing = pair.other.row, {each.name for each in pair.differences}
         wrong = [self.mapping.heading(tag) for tag in self.mapping.negative if tag in differing and row.get(tag, 0) < 0]
@@ -257,6 +320,8 @@ class BooksComparison(Comparison):
 
     def classify_report_item(self, item: Item) -> Finding | None:
         if is_dated(self.mapping) and self.days_with_rows and item.day not in self.days_with_rows:
+            if self.table is PENDING_TRADES and not is_business_day(item.day):
+                return UNCOVERED_DAY(TITLE, day=item.day)
             return self.reports.silent_day(item.day, TITLE, self.days_with_rows)
         is_stray = item.day not in self.days_with_pairs and 2 * self.rows_of[item.day] < self.trades_of[item.day]
         if is_dated(self.mapping) and self.days_with_pairs and is_stray:
@@ -264,6 +329,9 @@ class BooksComparison(Comparison):
         return None
 
     def classify_other_item(self, item: Item) -> Finding | None:
+        is_of_an_evening = self.table is PENDING_TRADES and is_dated(self.mapping)
+        if is_of_an_evening and self.reports.is_day_off(self.codes, item.day):
+            return DAY_OFF(day=item.day)
         days = [item.day] if is_dated(self.mapping) else self.days
         return next(filter(None, (self.reports.gap(self._needed, day) for day in days)), None)
 
@@ -274,8 +342,11 @@ def is_dated(mapping: BooksMapping) -> bool:
 
 def tags_for(mapping: BooksMapping) -> list[str]:
     """Return the tags of the reports that a comparison with the books needs."""
-    if not mapping.against:
-        return []
+    return [*_tags_of_items(mapping), *REPO_TAGS] if mapping.against else []
+
+
+def _tags_of_items(mapping: BooksMapping) -> list[str]:
+    assert mapping.against
     return [*_SHOWN, FIGURES[mapping.against].quantity, FIGURES[mapping.against].amount, *mapping.columns]
 
 

@@ -16,7 +16,8 @@ from c7reports.model.findings import NOTE, Kind
 from c7reports.operations.match.advices import ConfirmationComparison, StatusComparison
 from c7reports.operations.match.books import match_books, tags_for
 from c7reports.operations.match.briefing import briefing_of, listings_of
-from c7reports.operations.match.depository import DELIVERY_TAGS, Accounts
+from c7reports.operations.match.deliveries import DELIVERY_TAGS
+from c7reports.operations.match.depository import Accounts
 from c7reports.operations.match.engine import Comparison, outcomes
 from c7reports.operations.match.mapping import BooksMapping, mapping_needed
 from c7reports.operations.match.messages import Messages, read_messages
@@ -123,8 +124,9 @@ def match_all(reports: Reports, counterparts: Counterparts, mapping: BooksMappin
     if counterparts.messages:
         found += (Outcomes(each, outcomes(each)) for each in _comparisons(reports, counterparts.messages, mapping))
     for comparison, _ in found:
-        reports.findings += filter(
-            None, (reports.gap([code], day) for day in comparison.days for code in comparison.codes)
-        )
+        needed = ((code, day) for day in comparison.days for code in comparison.codes)
+        gaps = (reports.gap([code], day) for code, day in needed if not reports.is_day_off([code], day))
+        reports.findings += filter(None, gaps)
+    reports.findings += reports.unknown_codes.notes()
     member, role, env = reports.inbox.recipient
     return Match(member, str(role), env, found, reports.said_first, reports.findings)

@@ -1,28 +1,25 @@
 """What the comparisons with the depository share: the reports' deliveries, and whose business a posting is."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
+from c7reports.catalog.messages.codes import code_of
 from c7reports.catalog.trades import PAYMENTS, PENDING, SETTLED
 from c7reports.ledger.events import Payment
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
+from c7reports.model.market import is_business_day, next_business_day
 from c7reports.model.values import display
-from c7reports.operations.match.depository import (
-    POSTING,
-    SETTLED_SIDE,
-    STATUSES,
-    Accounts,
-    custodian_of,
-    deliveries_of,
-    is_cancelled,
-    per_delivery,
-)
-from c7reports.operations.match.engine import Compared, Comparison, Counterpart, Item, Pair, added_up
+from c7reports.operations.match.deliveries import BASKET, MAY_BE_LACKING, SETTLED_SIDE, deliveries_of, per_delivery
+from c7reports.operations.match.depository import POSTING, STATUSES, Accounts, custodian_of, is_cancelled
+from c7reports.operations.match.engine import Compared, Comparison, Counterpart, Item, Pair, added_up, total
 from c7reports.operations.match.messages import NOT_COMPARED, contradiction_in
-from c7reports.operations.match.reports import Reports
+from c7reports.operations.match.reports import DAY_OFF, Reports
 
+_OF_A_POSTING = ("trade_ref", "processor_ref", "related_ref", "common_ref")
 _DEVIATIONS = ("490", "491")  # the payments that settle a deviation from the instructed amount
+_COLLATERAL_TYPES = ("TRPO", "TRVO", "COLI", "COLO")  # triparty repo, its reverse, and collateral in and out
 
 
 def _deviations_in_words(finding: Finding) -> str:
@@ -39,6 +36,7 @@ UNKNOWN_BUSINESS = Kind(
 )()
 CANCELLED = Kind("cancelled", NOTE, "the instruction is cancelled")()
 CLAIM = Kind("claim", NOTE, "it is a claim's or a corporate action's payment, without a delivery")()
+COLLATERAL = Kind("collateral", NOTE, "it moves collateral, as for GC Pooling, which the reports do not list")()
 WITHOUT_DETAILS = Kind("without-details", UNCHECKED, "the message names the instruction, and gives no details of it")()
 _MAP_IT = "say which of the reports' accounts it is, under [accounts] in a file for --map"
 CUSTODIANS_ACCOUNT = Kind(
@@ -91,6 +89,50 @@ def per_instruction(postings: Iterable[Item]) -> list[Item]:
     return [added_up(parts, POSTING.added) for parts in groups.values()]
 
 
+def _references(item: Item, columns: Iterable[str]) -> list[Hashable]:
+    return [(item.day, item.row[column]) for column in columns if column in item.row]
+
+
+class _ByReference:
+    """Finds the postings of a day that bear one of some references."""
+
+    def __init__(self, postings: Iterable[Item]) -> None:
+        self._postings: dict[Hashable, list[Item]] = {}
+        for item in postings:
+            for reference in _references(item, _OF_A_POSTING) if not (item.ruling or is_cancelled(item.row)) else ():
+                self._postings.setdefault(reference, []).append(item)
+
+    def of(self, item: Item, columns: Iterable[str] = ("csdRef", "dlvRef")) -> set[Item]:
+        return {each for reference in _references(item, columns) for each in self._postings.get(reference, ())}
+
+
+def _weigh_what_is_not_expected(deliveries: Sequence[Item], postings: Sequence[Item], quantity: str) -> None:
+    """Decide by the references what becomes of the items that the other side need not have."""
+    live = _ByReference(postings)
+    for item in postings:
+        # An instruction that was made again may keep one of its references.
+        if is_cancelled(item.row) and not item.ruling:
+            shared = (each for each in live.of(item, _OF_A_POSTING) if _place_of(each) == _place_of(item))
+            item.ruling = CANCELLED if any(shared) else None
+    expected: dict[Hashable, list[Item]] = {}
+    for item in deliveries:
+        if not item.ruling:
+            expected.setdefault((item.day, item.row.get("dlvId")), []).append(item)
+    for item in deliveries:
+        if item.ruling == BASKET:
+            for posting in live.of(item):
+                posting.ruling = COLLATERAL
+        elif item.ruling and item.ruling.kind in MAY_BE_LACKING and (theirs := live.of(item)):
+            others = expected.get((item.day, item.row.get("dlvId")), ())
+            own = total(each.row.get(quantity) for each in others)
+            if not others or own != total(each.row.get("quantity") for each in theirs):
+                item.ruling = None
+
+
+def _place_of(posting: Item) -> tuple[object, ...]:
+    return tuple(map(posting.row.get, ("account", "isin", "direction")))
+
+
 class DepositoryComparison(Comparison):
     def __init__(self, counterpart: Counterpart, reports: Reports, accounts: Accounts) -> None:
         self.is_of_settlements = counterpart.report is SETTLED_SIDE
@@ -109,17 +151,38 @@ class DepositoryComparison(Comparison):
     def take(self, postings: list[Item], days: list[date]) -> None:
         """Read the reports of these days, and set the items of both sides."""
         self.days = days
-        for day in self.days:
-            deliveries = deliveries_of(self.reports.read(self.codes[0], day))
-            self.report += per_delivery(deliveries) if self.is_of_settlements else deliveries
+        deliveries = [item for day in days for item in deliveries_of(self.reports.read(self.codes[0], day))]
+        if self.is_of_settlements:
+            deliveries = [*self._settlements_of_days_off(postings), *deliveries]
+        for item in postings:
+            self._pass_over_a_day_off(item)
+        postings = [item for item in postings if self.reports.is_asked(item.day)]
+        _weigh_what_is_not_expected(deliveries, postings, self.counterpart.report.quantity)
+        self.report = per_delivery(deliveries) if self.is_of_settlements else deliveries
         house = {item.row.get("clgHseSettlAcct") for item in self.report} - {None}
         self.accounts.of_clearing_house.update(map(self.accounts.usual, house))
         self._own_accounts = {self.accounts.usual(item.row.get("dlvSettlAcct")) for item in self.report}
-        postings = [item for item in postings if self.reports.is_asked(item.day)]
         for item in postings:
             if is_reversal(item.row) and not item.ruling:
                 item.ruling = self.classify_other_item(item) or REVERSAL
         self.other = per_instruction(postings) if self.is_of_settlements else postings
+
+    def _settlements_of_days_off(self, postings: Iterable[Item]) -> Iterator[Item]:
+        """Yield the reports' settlements of a day off that the depository lists under the next business day."""
+        dates = {(item.row.get("settled_date"), item.day) for item in postings}
+        for day in self.reports.inbox.days_of(self.codes):
+            if is_business_day(day) or day in self.days:
+                continue
+            if (later := next_business_day(day)) in self.days and (day, later) in dates:
+                yield from (replace(item, day=later) for item in deliveries_of(self.reports.read(self.codes[0], day)))
+
+    def _pass_over_a_day_off(self, posting: Item) -> None:
+        """Set aside a posting of a day off without a report. A settlement counts for the next business day."""
+        if self.reports.is_day_off(self.codes, posting.day):
+            if self.is_of_settlements and next_business_day(posting.day) in self.days:
+                posting.day = next_business_day(posting.day)
+            else:
+                posting.ruling = posting.ruling or DAY_OFF(day=posting.day)
 
     def _unmapped_account(self, row: Row) -> Finding | None:
         """Point to the mapping if a posting's account is none that the reports or the mapping name."""
@@ -141,6 +204,8 @@ class DepositoryComparison(Comparison):
             return CANCELLED
         if row.get("quantity") == 0 and row.get("activity") in ("CLAI", "CORP"):
             return CLAIM
+        if code_of(row.get("transaction_type")) in _COLLATERAL_TYPES:
+            return COLLATERAL
         if not self.accounts.is_with_eurex(row):
             return UNKNOWN_BUSINESS
         # A custodian's posting may have found no delivery only because the account is part of the key.

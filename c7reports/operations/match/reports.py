@@ -3,11 +3,15 @@
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
+from c7reports.inbox.copies import Status
 from c7reports.inbox.selection import DayRange
+from c7reports.ledger.calendar import is_passed_over
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import ReportEvents
+from c7reports.ledger.unknown_codes import UnknownCodes
 from c7reports.model.fields import Row
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
+from c7reports.model.market import is_business_day
 
 
 def _no_common_day(finding: Finding) -> str:
@@ -23,6 +27,7 @@ UNCOVERED_DAY = Kind("uncovered-day", NOTE, "{subject} do not cover {day}")
 NOT_HELD_AGAINST = Kind(
     "not-held-against", NOTE, "The {codes:join  or } of {days:list 5} was not held against {subject}."
 )
+DAY_OFF = Kind("day-off", NOTE, "{day} is a day off, for which no report is expected")
 OTHER_MEMBER = Kind("other-trading-member", NOTE, "it is of another trading member")()
 
 
@@ -37,6 +42,7 @@ class Reports:
         self.ledger, self.inbox, self.asked, self.trading_members = ledger, ledger.inbox, asked, trading_members
         self.findings: list[Finding] = list(self.inbox.unplaced())
         self.said_first: list[Finding] = []  # that a counterpart is, or seems to be, of another day
+        self.unknown_codes = UnknownCodes()
 
     def codes(self, family: str, markets: Collection[str] = ()) -> list[str]:
         """Return a family's codes for some markets. Not every member gets the report of Eurex's own market."""
@@ -45,7 +51,18 @@ class Reports:
         return [code for code in own if self.inbox.has_ever_come(code)] or own[-1:]
 
     def days_of(self, codes: Collection[str]) -> list[date]:
-        return list(filter(self.is_asked, self.inbox.days_of(codes)))
+        return [day for day in self.inbox.days_of(codes) if self.is_asked(day) and not self.is_day_off(codes, day)]
+
+    def is_day_off(self, codes: Collection[str], day: date) -> bool:
+        """Tell whether a day is no business day, and these reports did not come for it or tell nothing of it."""
+
+        def tells_nothing(code: str) -> bool:
+            entry = self.inbox.entry(code, day)
+            if not entry.file:
+                return entry.status is Status.MISSING
+            return is_passed_over(self.inbox, day) and not self.inbox.inbox.has_records(entry.file)
+
+        return not is_business_day(day) and all(map(tells_nothing, codes))
 
     def is_asked(self, day: date) -> bool:
         return not self.asked or self.asked.holds(day)
@@ -68,7 +85,8 @@ class Reports:
 
     def note_silent_days(self, title: str, common: Sequence[date], codes: Sequence[str]) -> None:
         """Record the days that a counterpart skips, although it sends something even when nothing happened."""
-        self.findings += (SILENT_DAY(title, day=day) for day in self.days_around(common, codes) if day not in common)
+        expected = filter(is_business_day, self.days_around(common, codes))
+        self.findings += (SILENT_DAY(title, day=day) for day in expected if day not in common)
 
     def silent_day(self, day: date, title: str, covered: Collection[date]) -> Finding:
         """Classify an item of a day of which a counterpart, which has only rows, has none."""
@@ -85,6 +103,7 @@ class Reports:
         if not (report := self.ledger.read(entry)):
             return ReportEvents(entry.key, "")
         self.findings += [*entry.broken_copies(), *report.doubts()]
+        self.unknown_codes.add(report.events)
         return report
 
     def other_member(self, row: Row) -> Finding | None:

@@ -11,9 +11,9 @@ from c7reports.errors import ReportError
 from c7reports.inbox.selection import DayRange
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.messages import MessageType
+from c7reports.operations.match.deliveries import SETTLED_SIDE
 from c7reports.operations.match.depository import (
     POSTING,
-    SETTLED_SIDE,
     STATUS_COLUMNS,
     Accounts,
     custodian_of,
