@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from c7reports.catalog.trades import LEG_TAGS, REPO
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind, Severity
 from c7reports.model.values import EXACT, NO_AMOUNT, display
@@ -257,7 +258,7 @@ def _of_pair(pair: Pair, counterpart: Counterpart) -> Row:
     return {
         "counterpart": counterpart.name,
         "day": pair.report.day,
-        "key": compact(pair.report.row, counterpart.identity),
+        "key": compact(pair.report.row, [*counterpart.identity, *(LEG_TAGS if REPO.tag in pair.report.row else ())]),
         "matched_by": pair.key.name,
         "place": pair.other.place,
         "fields": fields,
