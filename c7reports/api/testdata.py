@@ -16,7 +16,7 @@ from c7reports.catalog import fields as f
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder
 from c7reports.files.progress import Progress
-from c7reports.files.sources import Sources, each_source, files
+from c7reports.files.sources import Sources, each_source, files, named_bytes
 from c7reports.inbox.folders import FolderInbox, open_inbox
 from c7reports.inbox.index import ReportFile
 from c7reports.inbox.selection import Day, Names, Selection
@@ -87,12 +87,15 @@ def sample(
     config: Config = None,
 ) -> Report:
     """Invent one report of a business day. The same arguments give the same report, and other codes fit it."""
-    definition = definition_to_write(load_catalog(layout, plugin), code)
-    chosen = _release(release)
+    catalog, chosen = load_catalog(layout, plugin), _release(release)
+    definition = definition_to_write(catalog, code)
     first = _first_day(date, chosen, 1, trades)
     _check_recipient(member, env)
     simulated = Simulation(seed, trades, member, rare_cases, chosen).days(first, 1)
-    return Report(next(reports_of([definition], simulated, member, env, chosen)))
+    document = next(reports_of([definition], simulated, member, env, chosen))
+    if document.definition is not definition:  # a copy with later codes; read back, it is like any other report
+        document = Scanner(catalog).only_document(named_bytes(Report(document).to_xml(), document.name))
+    return Report(document)
 
 
 def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> None:

@@ -61,6 +61,7 @@ def test_a_leg_that_stands_twice_does_not_pass_for_the_other():
     result = books(later("CE860", FRONT, TERM), SOLD, SOLD)
     assert classes(result) == {"matched": 1, "only_report": 1, "duplicates": 1}
     assert (result.pairs[0]["key"]["buySellInd"], result.only_report[0]["buySellInd"]) == ("S", "B")
+    assert "a repo's leg on side B" in str(result)
 
 
 def test_a_quantity_alone_does_not_tell_the_last_leg_from_the_first():
@@ -86,7 +87,11 @@ def test_the_settlements_of_two_legs_are_never_added():
 
 def test_books_of_the_days_trades_may_hold_the_new_repos():
     today = "trdDat=2021-09-29 "
-    reports = [later("CE895", "trdNum=5 " + today), later("CE860", TERM + today), later("CE870", FRONT + today)]
+    reports = [
+        report("CE895", "trdNum=5 " + today).to_xml(),
+        later("CE860", TERM + today),
+        later("CE870", FRONT + today),
+    ]
     trade = "trdNum=5 buySellInd=S totAmnt=1000 trdPrc=10"
     front, term = "buySellInd=S totAmnt=1000 trdPrc=2", "buySellInd=B totAmnt=1010 trdPrc=2"
     assert classes(books(reports, trade, against="net_trades")) == {"matched": 1}

@@ -104,8 +104,9 @@ def test_a_new_release_uses_its_codes_and_types(release):
     rows = report.rows()
     assert c7.validate(report.to_xml(), strict=True, layout=release) == []
     etree.XMLSchema(file=str(release)).assertValid(etree.fromstring(report.to_xml()))
-    for tag, old, new in (("settlCurrency", "EUR", "NOK"), ("trdStat", "PEND", "FRZN"), ("trdLoc", "XETR", "XERE")):
+    for tag, old, new in (("settlCurrency", "EUR", "NOK"), ("trdStat", "PEND", "FRZN")):
         assert {old, new} <= {row[tag] for row in rows}
+    assert "XERE" not in {row["trdLoc"] for row in rows}  # the schema allows it, but it would make a repo of a trade
     groups = {(row["settlAcct"], row["settlCurrency"], row["isin"]) for row in rows}
     assert report.to_xml().count(b"<lei>") == len(groups)
 

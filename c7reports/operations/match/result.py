@@ -113,6 +113,8 @@ def _in_a_sentence(finding: Finding) -> str:
     name = f"{counterpart.item} {line['reference']}" if found.report else f"their {line['reference'] or 'item'}"
     member_name = found.report.row.get("membTrdngIdNam") if found.report else None
     about = [f"{name} in {line['isin']}" if line["isin"] else name]
+    if found.report and REPO.tag in found.report.row:
+        about.append(f"a repo's leg on side {found.report.row.get('buySellInd')}")
     about += [f"trade {line['trades']}"] if line["trades"] else []
     about += [f"trading member {line['membTrdngIdCod']} {member_name or ''}".strip()] if line["membTrdngIdCod"] else []
     if not found.pair and line["amount"] is not None:

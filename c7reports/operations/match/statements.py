@@ -115,7 +115,8 @@ def _each_instruction_once(postings: list[Item]) -> None:
     """Join the postings of one instruction. A statement that lists by status has it under each of its statuses."""
     first_of: dict[Hashable, Item] = {}
     for item in postings:
-        first = first_of.setdefault((instruction_of(item.row) or item, POSTING.size(item)), item)
+        key = instruction_of(item.row) or item, item.row.get("processor_ref"), POSTING.size(item)
+        first = first_of.setdefault(key, item)
         if first is item:
             continue
         statuses = compact(item.row, STATUS_COLUMNS)
