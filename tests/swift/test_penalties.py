@@ -12,7 +12,7 @@ import c7reports as c7
 from c7reports.api.catalogs import OURS
 from c7reports.catalog.messages.penalties import PENA, with_net_amounts
 from c7reports.inbox.folders import open_inbox
-from c7reports.operations.penalty_statements import read_penalty_statements
+from c7reports.operations.penalties.statements import read_penalty_statements
 from c7reports.swift.faults import Flaw
 from c7reports.swift.writer import message_text, output_header
 from c7reports.xml.scanner import Scanner
