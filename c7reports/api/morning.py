@@ -24,11 +24,13 @@ from c7reports.ledger.ledger import Ledger
 from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.rules import Rule
+from c7reports.operations.breaks import check_register, keep_breaks
 from c7reports.operations.morning.fails import DeskTerms, Reasons
 from c7reports.operations.morning.morning import Morning, build_morning, read_night
 from c7reports.operations.morning.night import Night
 from c7reports.operations.morning.notices import make_notices
 from c7reports.operations.morning.result import MATCH_FAILED, MISSING_COUNTERPART
+from c7reports.register.observations import Observation
 from c7reports.wording import split_names
 from c7reports.xml.scanner import Scanner
 
@@ -74,7 +76,6 @@ class _Counterparts:
         """Match the day, and return the depository's reasons for its deliveries."""
         if not (self.sources and self.mapping):
             return {}
-        from c7reports.operations.match.briefing import in_short
         from c7reports.operations.match.mapping import MappingNeeded
         from c7reports.operations.morning.counterparts import reasons_in
 
@@ -88,9 +89,22 @@ class _Counterparts:
                 return self.compare(ledger, encoding)
             self.findings.append(NOTHING_MATCHED(day=self.day, error=error))
             return {}
-        if self.match.failed:
-            self.findings.append(MATCH_FAILED(summary=in_short(self.match)))
         return reasons_in(self.match)
+
+    def observations(self) -> Iterable[Observation]:
+        if self.match is None:
+            return ()
+        from c7reports.operations.match.breaks import observations_of
+
+        return observations_of(self.match)
+
+    def verdict(self) -> list[Finding]:
+        """Return the findings on the counterparts. A register must have had its say on the match's breaks."""
+        if self.match is None or not self.match.failed:
+            return self.findings
+        from c7reports.operations.match.briefing import in_short
+
+        return [*self.findings, MATCH_FAILED(summary=in_short(self.match))]
 
     def expect(self, types: Sequence[str]) -> None:
         from c7reports.operations.morning.counterparts import missing_types
@@ -118,6 +132,7 @@ def morning(
     ignore: Names = (),
     match: Sources = (),
     map: "MappingSource | None" = None,
+    register: str | os.PathLike[str] | None = None,
     output: Paths = None,
     list: str | None = None,
     notices: str | os.PathLike[str] | None = None,
@@ -138,8 +153,10 @@ def morning(
     """Tell whether one recipient's reports of a day are all there and sound, and what needs action on the next.
 
     With `match` and `map`, the day is also held against counterparts, as `c7reports.match` does. `output` names files
-    to write, and `notices` is a pattern such as `out/{day}/{member}.html` for a notice to each trading member.
+    to write, and `notices` is a pattern such as `out/{day}/{member}.html` for a notice to each trading member. With
+    `register`, the breaks are kept in that file, and only unexplained ones fail the verdict.
     """
+    check_register(register)
     terms = DeskTerms(fail_terms.buy_in_days(buy_in_days), DatedRates(penalty_rates))
     files = MorningFiles(paths_of(output), list, os.fspath(notices) if notices else None, locale)
     if not (others := each_source(match or ())) and map is not None:
@@ -154,15 +171,17 @@ def morning(
         theirs = _Counterparts(night.day)
         if others:
             theirs.find(others, map)
-        inputs = [*sources, *theirs.sources, _of_the_day(map, night.day), *recipe.layouts, *recipe.plugins]
+        inputs = [register, *sources, *theirs.sources, _of_the_day(map, night.day), *recipe.layouts, *recipe.plugins]
         files.refuse_to_replace(inputs, night.day)
         ledger = read_night(night, theirs.tags, Workers(recipe, jobs), progress)
         result = build_morning(night, ledger, selection, terms, theirs.compare(ledger, scanner.encoding))
         if types:
             theirs.expect(types)
         result.match = theirs.match
-        result.findings += theirs.findings
         named = [name.upper() for name in split_names(trading_member)]
         own_notices = make_notices(result, night, ledger, terms, named) if notices else []
+        if register is not None:
+            keep_breaks(register, "morning", result, [night.recipient], [*result.observations, *theirs.observations()])
+        result.findings += theirs.verdict()
     files.write(result, own_notices)
     return result

@@ -14,6 +14,7 @@ from c7reports.cli.options import (
     jobs_option,
     map_option,
     reading_options,
+    register_option,
 )
 
 
@@ -44,6 +45,7 @@ from c7reports.cli.options import (
     help="Also match the day against notes, statements or books, as match does. {day} stands for the reports' day.",
 )
 @map_option
+@register_option
 @click.option(
     "-o",
     "--output",

@@ -74,7 +74,7 @@ def counts_in_words(register: Row) -> str:
 def row_in_words(row: Row) -> str:
     item = ", ".join(filter(None, [row["trdNum"] and f"trade {row['trdNum']}", row["isin"], row["difference"]]))
     people = "".join(f"; {name}: {row[name]}" for name in ("owner", "note") if row[name])
-    return f"break {row['id']}, {row['state']}, age {row['age']}: {row['counterpart']}, {row['kind']}: {item}{people}"
+    return f"no. {row['id']}, {row['state']}, age {row['age']}: {row['counterpart']}, {row['kind']}: {item}{people}"
 
 
 def _panel(rows: Sequence[Row]) -> Panel:

@@ -60,6 +60,9 @@ class Result:
         """Tell whether a finding is anything but a break that the register has as explained or cleared."""
         return not (row := self._registered and self._registered.get(finding)) or row["state"] in UNEXPLAINED
 
+    def unexplained_breaks(self) -> list[Finding]:
+        return list(filter(self.still_counts, self._with_severity(BREAK)))
+
     def earlier_breaks(self) -> list[Row]:
         """Return the register's unexplained breaks that this run neither found nor cleared."""
         found = {row["id"] for row in self._registered.values()}
@@ -68,7 +71,7 @@ class Result:
 
     def earlier_in_words(self) -> str | None:
         count = len(self.earlier_breaks())
-        return f"the register still has {plural(count, 'unexplained break')} of earlier runs" if count else None
+        return f"the register still has {plural(count, 'unexplained break')} from before" if count else None
 
     def id_and_state(self, finding: Finding) -> Row:
         """Return the keys that lead from a break's entry in the JSON to its row in the register."""
@@ -76,8 +79,8 @@ class Result:
         return {"break_id": row["id"], "break_state": row["state"]} if row else {}
 
     def label(self, finding: Finding) -> str:
-        """Return what starts a break's sentence, such as "break 7, new: ". Without a register it is empty."""
-        return f"break {row['id']}, {row['state']}: " if (row := self._registered.get(finding)) else ""
+        """Return what starts a break's sentence, such as "no. 7, new: ". Without a register it is empty."""
+        return f"no. {row['id']}, {row['state']}: " if (row := self._registered.get(finding)) else ""
 
     def _with_severity(self, severity: Severity, apart_from: Iterable[Kind] = ()) -> list[Finding]:
         left_out = set(apart_from)

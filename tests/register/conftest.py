@@ -1,12 +1,11 @@
 import csv
+from datetime import date, timedelta
 
 import pytest
 
 import c7reports as c7
 
-DAYS = [
-    f"2021-{day}" for day in ["09-27", "09-28", "09-29", "09-30", "10-01", "10-04", "10-05", "10-06", "10-07", "10-08"]
-]
+DAYS = [str(day) for day in (date(2021, 9, 27) + timedelta(number) for number in range(12)) if day.weekday() < 5]
 TAGS = ("trdNum", "trdDat", "isin", "buySellInd", "remQty", "remAmnt")
 
 

@@ -52,6 +52,7 @@ def test_a_file_that_is_no_register_is_refused_first_and_never_changed(tmp_path,
     for arguments in (
         ["reconcile", "nowhere", "--register", path],
         ["match", "nowhere", "nothing", "--register", path],
+        ["morning", "nowhere", "--register", path],
         ["breaks", path],
         ["breaks", path, 1, "--assign", "Anna"],
     ):
@@ -73,6 +74,9 @@ def test_an_output_never_replaces_the_register(desk):
     desk.register = desk.folder / "breaks.json"
     assert run_here("match", desk.reports, desk.statement(1), "--register", desk.register, "-o", desk.register)[0] == 2
     assert run_here("breaks", desk.register, "--to", "csv", "-o", desk.register)[0] == 2
+    assert desk.states() == []
+    desk.register.unlink()
+    assert run_here("morning", desk.reports, "--register", desk.register, "-o", desk.register)[0] == 2
     assert desk.states() == []
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from c7reports.catalog import fields as f
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, text_column
 from c7reports.model.fields import SIMULATION, Field, Row
-from c7reports.model.findings import BREAK, NOTE, UNCHECKED, WARNING, Finding
+from c7reports.model.findings import NOTE, UNCHECKED, WARNING, Finding
 from c7reports.model.values import DATE, NO_AMOUNT, Number
 from c7reports.operations.match.engine import CLASSES, MATCHED, SET_ASIDE
 from c7reports.operations.match.reports import span_of
@@ -131,7 +131,9 @@ def findings_in_words(figures: MatchFigures) -> str:
 
 def in_short(figures: MatchFigures) -> str:
     """Say what is wrong, for the morning's verdict."""
-    return "; ".join(figures.said_first) or findings_in_words(figures)
+    explained = sum(not figures.still_counts(each) for each in figures.findings)
+    found = findings_in_words(figures) + (f" ({plural(explained, 'break')} explained)" if explained else "")
+    return "; ".join(figures.said_first) or found
 
 
 def _titles(compared: Sequence[Outcomes]) -> str:
@@ -147,13 +149,9 @@ def verdict(figures: MatchFigures) -> str:
     sentences = [_what_was_found(figures)]
     if earlier := figures.earlier_in_words():
         sentences.append(f"{earlier.capitalize()}.")
-    elif any(map(_has_findings, figures.compared)) and not _unexplained(figures):
+    elif any(map(_has_findings, figures.compared)) and not figures.unexplained_breaks():
         sentences.append("Each break is explained, or has cleared since.")
     return " ".join(sentences)
-
-
-def _unexplained(figures: MatchFigures) -> list[Finding]:
-    return [each for each in figures.findings if each.severity is BREAK and figures.still_counts(each)]
 
 
 def _what_was_found(figures: MatchFigures) -> str:
@@ -170,7 +168,7 @@ def _what_was_found(figures: MatchFigures) -> str:
 
 
 def faults(figures: MatchFigures) -> list[str]:
-    found = [f"{figures.label(each)}{each}" for each in _unexplained(figures)[:_MOST_IN_WORDS]]
+    found = [f"{figures.label(each)}{each}" for each in figures.unexplained_breaks()[:_MOST_IN_WORDS]]
     unchecked = [
         f"not checked: {each['reason']}" + (f" ({plural(_count(each), 'item')})" if _count(each) else "")
         for (reason, _), each in figures.by_reason.items()
@@ -243,7 +241,7 @@ def briefing_of(figures: MatchFigures) -> Briefing:
         verdict=verdict(figures),
         checked=f"{plural(figures.matched, 'item')} of the reports matched.{books}",
         faults=faults(figures),
-        further_faults=max(len(_unexplained(figures)) - _MOST_IN_WORDS, 0),
+        further_faults=max(len(figures.unexplained_breaks()) - _MOST_IN_WORDS, 0),
         panels=panels(figures),
         listings=[],
         notes=list(notes(figures)),

@@ -244,7 +244,11 @@ def briefing_of(morning: MorningFigures) -> Briefing:
         faults=[
             f"{each['finding']}: {each['place']}: {each['detail']}"
             for each in morning.finding_rows(
-                among=lambda finding: finding.severity in morning.fail_on and finding.kind not in MISSING_KINDS
+                among=lambda finding: (
+                    finding.severity in morning.fail_on
+                    and finding.kind not in MISSING_KINDS
+                    and morning.still_counts(finding)
+                )
             )
         ],  # the headline names the missing reports
         panels=list(_panels(morning)),

@@ -1,7 +1,7 @@
 """Puts a morning together: the verdict, and each part whose reports are there."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING
@@ -17,9 +17,10 @@ from c7reports.ledger.ledger import Ledger, State, States
 from c7reports.ledger.reports import Keeping, OpenLeg, RepoLegs, ReportEvents
 from c7reports.ledger.unknown_codes import UnknownCodes
 from c7reports.model.briefings import Briefing, Listing
-from c7reports.model.fields import SIMULATION
+from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.market import is_business_day, next_business_day, previous_business_day
+from c7reports.operations.day_breaks import observation_of
 from c7reports.operations.day_checks import Day
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.briefing import briefing_of
@@ -27,6 +28,7 @@ from c7reports.operations.morning.fails import DeskTerms, Fail, Reasons, buy_in_
 from c7reports.operations.morning.night import CheckedReports, Night
 from c7reports.operations.morning.result import STALE, MorningFigures
 from c7reports.operations.reconcile import TRADING_MEMBERS
+from c7reports.register.observations import Observation
 
 if TYPE_CHECKING:
     from c7reports.operations.match.match import Match
@@ -58,6 +60,12 @@ class Morning(MorningFigures):
     """Its attributes are the keys of its JSON, with typed values."""
 
     match: "Match | None" = None
+    observations: list[Observation] = field(default_factory=list)  # of the day's own checks, for a register
+
+    def take_states(self, registered: Mapping[Finding, Row]) -> None:
+        super().take_states(registered)
+        if self.match is not None:
+            self.match.take_states(registered)
 
     def briefing(self) -> Briefing:
         own = briefing_of(self)
@@ -95,6 +103,7 @@ def _check_the_day(morning: Morning, night: Night, ledger: Ledger) -> None:
         today.add(NO_BUSINESS_DAY)
     else:
         today.check(yesterday)
+        morning.observations.append(observation_of(today))
     morning.findings += [*yesterday.findings, *today.findings]
     morning.rolled_forward = sum(each["trades"] for each in today.checked if "since" in each)
     if not ledger.inbox.codes(PAYMENTS):

@@ -83,7 +83,7 @@ class MorningFigures(Result):
                 for each in self._of_kind(CONFLICT)
             ],
             "errors": [asdict(each.values["problem"]) for each in self._of_kind(RULE_ERROR)],
-            "breaks": list(map(entry_of, self._with_severity(BREAK))),
+            "breaks": [entry_of(each) | self.id_and_state(each) for each in self._with_severity(BREAK)],
             "unchecked": list(map(entry_of, self._unchecked())),
             "warnings": [asdict(each.values["problem"]) for each in self._of_kind(RULE_WARNING)],
             "explained": list(map(entry_of, self._of_kind(EXPLAINED))),
@@ -92,6 +92,8 @@ class MorningFigures(Result):
         }
         if self.match is not None:
             verdict["match"] = next(map(str, self._of_kind(MATCH_FAILED)), None)
+        if self.register:
+            verdict["register"] = self.earlier_in_words()
         return verdict
 
     def finding_rows(self, among: Callable[[Finding], bool] = lambda _: True) -> list[Row]:
@@ -103,12 +105,13 @@ class MorningFigures(Result):
             missing: self._of_kind(*MISSING_KINDS),
             conflict: self._of_kind(CONFLICT),
             error: errors,  # with the broken files first
-            break_: self._with_severity(BREAK),
+            break_: self.unexplained_breaks(),
             unchecked: self._unchecked(),
             "warning": self._of_kind(RULE_WARNING),
-            "explained": self._of_kind(EXPLAINED),
+            "explained": [each for each in self.findings if each.kind == EXPLAINED or not self.still_counts(each)],
         }
-        return [_row(word, each) for word, findings in sections.items() for each in findings if among(each)]
+        listed = ((word, each) for word, findings in sections.items() for each in findings if among(each))
+        return [_row(word, each, self.label(each)) for word, each in listed]
 
     def headline(self) -> str:
         verdict = self.verdict
@@ -116,10 +119,11 @@ class MorningFigures(Result):
             return "The night was good."
         faults = ["the reports are stale"] if verdict["stale"] else []
         faults += [f"{', '.join(verdict['missing'])} missing"] if verdict["missing"] else []
-        nouns = {"conflicts": "conflict", "errors": "error", "breaks": "break"}
-        faults += [plural(len(verdict[key]), noun) for key, noun in nouns.items() if verdict[key]]
+        counted = {"conflict": verdict["conflicts"], "error": verdict["errors"], "break": self.unexplained_breaks()}
+        faults += [plural(len(found), noun) for noun, found in counted.items() if found]
         faults += [f"{plural(len(verdict['unchecked']), 'thing')} not checked"] if verdict["unchecked"] else []
         faults += [f"in the match, {verdict['match']}"] if verdict.get("match") else []
+        faults += [verdict["register"]] if verdict.get("register") else []
         return f"The night was not good: {'; '.join(faults)}."
 
     def what_was_checked(self) -> str:
@@ -131,7 +135,7 @@ class MorningFigures(Result):
         return f"{', '.join(done)}."
 
 
-def _row(word: str, finding: Finding) -> Row:
+def _row(word: str, finding: Finding, label: str) -> Row:
     place, detail = finding.day or "unknown day", str(finding)
     if problem := finding.values.get("problem"):
         place, detail = f"{problem.file}:{problem.line}", f"{problem.rule}: {problem.message}"
@@ -140,4 +144,4 @@ def _row(word: str, finding: Finding) -> Row:
         detail = "; ".join([detail, *(" ".join(line.split()) for line in sums_in_words(finding))])
     elif finding.kind in (*MISSING_KINDS, CONFLICT):
         place = finding.subject.code if finding.kind == CONFLICT else finding.subject
-    return {"finding": word, "place": str(place), "detail": detail}
+    return {"finding": word, "place": str(place), "detail": label + detail}
