@@ -42,7 +42,8 @@ def test_an_open_term_leg_is_pending_and_in_no_funding():
 def test_each_leg_has_its_row_and_repos_have_their_own_rates(store, tmp_path):
     source = REPOS
     if store:
-        assert not c7.load(REPOS, into=(source := tmp_path / store)).failed
+        source = tmp_path / store
+        assert not c7.load(REPOS, into=source).failed
     legs = {(row["trdNum"][-4:], row["buySellInd"]): row for row in c7.trades(source)}
     assert {leg: (row["state"], row["repo"], str(row["settlDatCtrct"])) for leg, row in legs.items()} == {
         ("1001", "S"): ("settled", False, "2026-06-10"),
