@@ -64,6 +64,11 @@ class Inbox(Generic[AnyCopy]):
         narrowed._set_files(files)
         return narrowed
 
+    def of_families(self, families: Collection[str]) -> Self:
+        """Return an inbox without the files that are known to be of other families."""
+        reports = self.catalog.reports
+        return self.narrow(each for each in self.files if not each.code or reports[each.code].family in families)
+
     def select(self, selection: Selection) -> Self:
         """Return an inbox with the files that are asked for. Its `selection` has the latest day put in."""
         chosen = self.narrow(each for each in self.files if selection.takes(each, self.catalog))

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from functools import cached_property, reduce
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
@@ -22,6 +23,8 @@ from c7reports.ledger.events import (
     Terms,
     Traded,
     TradeEvent,
+    add,
+    subtract,
     sum_of,
     unknown_event,
 )
@@ -31,7 +34,7 @@ from c7reports.model.fields import Row
 from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.levels import Level
 from c7reports.model.rows import flatten
-from c7reports.model.values import EXACT
+from c7reports.model.values import EXACT, ZERO
 
 AnyEvent = TypeVar("AnyEvent", bound=TradeEvent)
 
@@ -72,9 +75,10 @@ def _numbered_leg(event: TradeEvent) -> LegId | None:
 
 
 class Trade(NamedTuple):
-    """A single trade with its parts, or a net trade with each record that repeats it."""
+    """A single trade with its parts, or a net trade with each record that repeats it or is a piece of it."""
 
     events: list[Traded]
+    is_in_pieces: bool = False  # a net trade's records add up to its single trades
 
     @property
     def first(self) -> Traded:
@@ -82,13 +86,13 @@ class Trade(NamedTuple):
 
     @property
     def parts(self) -> list[Traded]:
-        """The events that are added up. A net trade's records repeat it, so only its first is a part."""
-        return self.events if self.first.is_single else self.events[:1]
+        """The events that are added up. Where a net trade's records repeat it, only its first is a part."""
+        return self.events if self.first.is_single or self.is_in_pieces else self.events[:1]
 
     @property
     def size(self) -> Size:
         sizes = [each.terms.size for each in self.events]
-        return sizes[0] if len(sizes) == 1 else sum_of(sizes) if self.first.is_single else _agreed(sizes)
+        return sizes[0] if len(sizes) == 1 else sum_of(sizes) if self.parts[1:] else _agreed(sizes)
 
     @property
     def possible_sizes(self) -> list[Size]:
@@ -243,7 +247,21 @@ class ReportEvents:
 
     @cached_property
     def net_trades(self) -> list[Trade]:
-        return list(map(Trade, _grouped((each for each in self.of_kind(Traded) if each.is_net), _numbered_leg)))
+        groups = _grouped((each for each in self.of_kind(Traded) if each.is_net), _numbered_leg)
+        return [Trade(events, bool(events[1:]) and self._are_pieces(events)) for events in groups]
+
+    @cached_property
+    def _netted_quantities(self) -> dict[LegId, Decimal | None]:
+        """What the single trades of each net trade leave to be delivered. A purchase counts as negative."""
+        sums: dict[LegId, Decimal | None] = {}
+        for each in (event for event in self.of_kind(Traded) if event.is_single):
+            net = each.leg._replace(number=each.net_number)
+            sums[net] = (add if each.terms.side == trades.SALE else subtract)(sums.get(net, ZERO), each.terms.quantity)
+        return sums
+
+    def _are_pieces(self, events: list[Traded]) -> bool:
+        netted = self._netted_quantities.get(events[0].leg)
+        return bool(netted and netted.copy_abs() == sum_of(each.terms.size for each in events).quantity)
 
     @cached_property
     def single_trades(self) -> list[Trade]:
@@ -285,7 +303,7 @@ class ReportEvents:
         if self.stored_doubts is not None:
             yield from self.stored_doubts
             return
-        repeated = (trade for trade in self.net_trades if trade.events[1:])
+        repeated = (trade for trade in self.net_trades if trade.events[1:] and not trade.is_in_pieces)
         if numbers := [trade.first.leg.number for trade in repeated if _differ(trade.events, "terms.size")]:
             yield REPEATED_NET_TRADES(self.name, numbers=numbers)
         if count := sum(each.kind.text is None for each in self.of_kind(Traded)):

@@ -197,6 +197,7 @@ def reconcile_days(
     every_day = inbox.select(replace(selection, days=None, latest=False))
     needed = wanted and DayRange(previous_business_day(wanted.first), wanted.last)
     chosen = every_day.select(replace(every_day.selection, days=needed))
+    chosen = chosen.of_families(FAMILIES)
     announce(chosen.left_out())
     result = Reconciliation([stray_finding(file) for file in chosen.strays()])
     own = [file for file in every_day.reports if file.definition.family in FAMILIES and file.recipient.role]

@@ -137,6 +137,13 @@ def test_a_net_trade_that_stands_twice_is_one_row_and_is_never_added_up(second, 
     assert ("4711" in str(result.unchecked)) == (amount is None)
 
 
+@pytest.mark.parametrize("pieces", [(60, 40), (50, 50)])
+def test_pieces_of_a_net_trade_are_added_if_its_single_trades_confirm_the_sum(pieces):
+    records = [f"dlvId=D{number} totQty={size} totAmnt={size}0" for number, size in enumerate(pieces)]
+    result = c7.trades(on("09-28", "CE895", *records, SINGLE))
+    assert ([(row["totQty"], row["totAmnt"]) for row in result], "4711" in str(result.unchecked)) == ([(100, 1000)], False)
+
+
 def test_rates_are_rounded_down_and_cash_only_trades_do_not_count():
     due = [f"trdNum={number} dlvId=D{number}" for number in (1, 2, 3)] + ["trdNum=4 dlvId=D4 " + pending(0, 7)]
     (group,) = c7.stats([on("09-29", "CE860", *due), on("09-30", "CE870", *due[:2])]).groups

@@ -6,7 +6,7 @@ from c7reports.catalog import CE86
 from c7reports.catalog import fields as f
 from c7reports.model.declarations import optional
 from c7reports.model.definitions import Definition
-from c7reports.model.fields import Row
+from c7reports.model.fields import RECORD_KIND, Row
 from c7reports.model.rules import WARNING, ClauseKind, Rule
 
 _BUCKETS = 4096
@@ -62,8 +62,11 @@ EMPTY_RECORD = Rule(
 def _needed_values(rule: Rule, definition: Definition) -> None:
     needed = [tag for tag in _NEEDED.get(definition.family, ()) if tag in definition.slots]
     sides = [tag for tag in _SIDES_OF_A_PAYMENT if tag in definition.slots]
+    own = f"{definition.root.name}Rec"
 
     def lacks(row: Row) -> str | None:
+        if row.get(RECORD_KIND.tag, own) != own:  # a kind of record that a later release added
+            return None
         empty = [tag for tag in needed if row.get(tag) is None]
         if all(row.get(tag) is None for tag in sides):
             empty += sides

@@ -60,14 +60,22 @@ class Night:
 
     def _newest_day(self) -> date:
         """Go by any role, or a feed that stopped for this role alone would hide a day."""
-        days = sorted({each.day for each in self.of_the_member.files or self._all.files if each.day}, reverse=True)
+        files = [each for each in self.of_the_member.files if not self._is_other_report(each)] or self._all.files
+        days = sorted({each.day for each in files if each.day}, reverse=True)
         return next((day for day in days if not is_passed_over(self.inbox, day)), days[0])
 
     def _entry(self, key: ReportKey) -> Entry[ReportFile]:
         assert key.day
         return self.of_the_member.entry_of_day(key.recipient, key.code, key.day)
 
+    def _is_other_report(self, file: ReportFile | BrokenFile) -> bool:
+        """Tell whether only a layout declares the report. It is checked if it is expected, and otherwise left alone."""
+        definition = self._all.catalog.reports[file.code] if file.code else None
+        return bool(definition and definition.layout and not definition.recipient_role)
+
     def _is_own(self, file: ReportFile | BrokenFile) -> bool:
+        if self._is_other_report(file):
+            return False
         role = self._all.catalog.reports[file.code].recipient_role if file.code else None
         codes = self._selection.codes
         return role in (self.recipient.role, None) and (not codes or file.code in (None, *codes))
