@@ -1,13 +1,13 @@
 """Writes one list of a result as a table for programs."""
 
-from c7reports.model.fields import Field
-from c7reports.model.values import Text, display
 from dataclasses import replace
 from importlib import import_module
 from typing import IO
 
 from c7reports.model.briefings import Listing
+from c7reports.model.fields import Field
 from c7reports.model.rows import flat_definition, flat_document
+from c7reports.model.values import Text, display
 
 TABLE_SUFFIXES = {".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
 

@@ -141,7 +141,10 @@ def test_a_net_trade_that_stands_twice_is_one_row_and_is_never_added_up(second, 
 def test_pieces_of_a_net_trade_are_added_if_its_single_trades_confirm_the_sum(pieces):
     records = [f"dlvId=D{number} totQty={size} totAmnt={size}0" for number, size in enumerate(pieces)]
     result = c7.trades(on("09-28", "CE895", *records, SINGLE))
-    assert ([(row["totQty"], row["totAmnt"]) for row in result], "4711" in str(result.unchecked)) == ([(100, 1000)], False)
+    assert ([(row["totQty"], row["totAmnt"]) for row in result], "4711" in str(result.unchecked)) == (
+        [(100, 1000)],
+        False,
+    )
 
 
 def test_rates_are_rounded_down_and_cash_only_trades_do_not_count():

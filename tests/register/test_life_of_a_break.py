@@ -203,3 +203,12 @@ def test_a_repos_legs_are_two_breaks(tmp_path):
     _reconcile(tmp_path / "breaks.db", legs, CE860=[f"{each} remQty=99" for each in legs])
     _reconcile(tmp_path / "breaks.db", legs, CE860=[legs[0], f"{legs[1]} remQty=99"])
     assert [row["state"] for row in c7.breaks(tmp_path / "breaks.db", all=True)] == ["cleared", "new"]
+
+
+def test_a_repos_legs_are_two_breaks_in_the_books_too(tmp_path):
+    reports = report("CE860", "trdLoc=XERE", "trdLoc=XERE buySellInd=B dlvId=D2").to_xml()
+    mapping = {"against": "pending", "columns": {tag: tag for tag in ("trdNum", "buySellInd", "remQty")}}
+    for sold in (99, 100):
+        (tmp_path / "books.csv").write_text(f"trdNum,buySellInd,remQty\n4711,S,{sold}\n4711,B,99\n")
+        c7.match(reports, tmp_path / "books.csv", map=mapping, register=tmp_path / "breaks.db")
+    assert sorted(row["state"] for row in c7.breaks(tmp_path / "breaks.db", all=True)) == ["cleared", "new"]

@@ -16,7 +16,7 @@ from c7reports.operations.match.engine import DUPLICATE, ONLY_OTHER, Counterpart
 from c7reports.operations.match.messages import CAME_BEFORE, FAULTY_FILE, WITHDRAWN
 from c7reports.operations.match.notes import NotesComparison
 from c7reports.operations.match.postings import DepositoryComparison
-from c7reports.operations.match.reports import OTHER_MEMBER, UNCOVERED_DAY
+from c7reports.operations.match.reports import DAY_OFF, OTHER_MEMBER, UNCOVERED_DAY
 from c7reports.operations.match.result import MatchFigures
 from c7reports.operations.match.statements import ANOTHER_COUNTS, FURTHER_STATUS
 from c7reports.register.observations import Break, Difference, Observation, key_of
@@ -24,10 +24,10 @@ from c7reports.register.observations import Break, Difference, Observation, key_
 AnyComparison = BooksComparison | NotesComparison | DepositoryComparison
 
 # An item that is set aside for these reasons was not compared. With the second, it is as if it had not come.
-_LEFT_OUT = (OTHER_MEMBER.kind, UNCOVERED_DAY)
+_LEFT_OUT = (OTHER_MEMBER.kind, UNCOVERED_DAY, DAY_OFF)
 _DOES_NOT_COUNT = (ANOTHER_COUNTS.kind, FURTHER_STATUS.kind, CAME_BEFORE.kind, WITHDRAWN.kind, ANSWER.kind, OVERTAKEN)
 # Beside its reference and its side, these name an item of the other side.
-_THEIR_KEY = ("isin", "trdDat", "trade_date", "exchange", "account")
+_THEIR_KEY = ("isin", "trdDat", "trade_date", "exchange", "account", *LEG_TAGS, "settlDatCtrct")
 
 
 def _our_key(item: Item, counterpart: Counterpart) -> str:
