@@ -4,6 +4,8 @@ import dataclasses
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
+from datetime import date
+from functools import partial
 from typing import Any
 
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ignored_rules
@@ -16,10 +18,11 @@ from c7reports.files.sources import Sources
 from c7reports.files.workers import Workers
 from c7reports.inbox.folders import open_inbox
 from c7reports.inbox.selection import Day, DayRange, Names, Selection, day_range
+from c7reports.ledger.ledger import Scope
 from c7reports.ledger.sources import kind_of_store, open_ledger
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
-from c7reports.model.filters import Filter, comparisons_in
+from c7reports.model.filters import Filter, comparisons_in, condition_of
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, announce
 from c7reports.model.rows import flat_document, flatten
 from c7reports.model.sort_order import column_of, sorted_rows
@@ -29,6 +32,22 @@ from c7reports.operations.stats import Stats, settlement_rates
 from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_trades, listed_columns
 from c7reports.wording import display_list, notify
 from c7reports.xml.scanner import Scanner
+
+_MADE, _DUE = "trdDat", "settlDatCtrct"
+
+
+class _DateConditions:
+    """A filter's conditions on the trade date and the due date, by which a store can leave out other trades."""
+
+    def __init__(self, where: Mapping[str, Any] | Iterable[str]) -> None:
+        own = (each for each in comparisons_in(where) if each.column in (_MADE, _DUE))
+        self.conditions = [condition_of(each, TRADES.field(each.column)) for each in own]
+
+    def hold(self, column: str, day: date | None) -> bool:
+        return all(each.holds({column: day}) for each in self.conditions if each.column == column)
+
+    def __str__(self) -> str:
+        return " and ".join(map(str, self.conditions))
 
 
 class Trades(list[Row], Result):
@@ -86,16 +105,23 @@ def trades(
     checked_columns([*map(column_of, order), *(each.column for each in comparisons_in(where or ()))])
     chosen = Filter(where or ())
     chosen.prepare(TRADES)
+    dates = _DateConditions(where or ())
     scanner = Scanner(CatalogRecipe.of(layout, plugin, rules=())(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     with open_ledger(sources, scanner, selection, ignored_rules(scanner.catalog, ignore)) as ledger:
+        if dates.conditions:
+            ledger.limit_to(Scope(partial(dates.hold, _MADE), partial(dates.hold, _DUE)))
         header, rows, findings = list_trades(ledger, progress)
     place = ledger.inbox.inbox.place
+    if dates.conditions:  # so that the filter counts and remarks on the same rows, whether or not a store left some out
+        rows = [row for row in rows if dates.hold(_MADE, row[_MADE]) and dates.hold(_DUE, row[_DUE])]
+        if not rows:
+            notify(f"{place}: no record matches the filter")
     about = flat_document(TRADES, header, rows, place)
     if where:
         about = chosen.apply(about)
         rows = list(flatten(about))
-        chosen.finish(place)
+        chosen.finish(f"{place}, where {dates}" if dates.conditions else place)
     notes = [each for each in findings if each.severity is NOTE]
     about.remarks = sentences(notes)
     if lacking := display_list([each for each in findings if each.severity is not NOTE], 5):
@@ -135,7 +161,13 @@ def stats(
     with open_ledger(sources, scanner, selection, ignored_rules(scanner.catalog, ignore)) as ledger:
         if due is not None and due_dates is None:
             due_dates = DayRange(ledger.inbox.days.last, ledger.inbox.days.last)
+        if due_dates:
+            ledger.limit_to(Scope(is_due=partial(_is_within, due_dates)))
         return settlement_rates(ledger, due_dates, columns, progress)
+
+
+def _is_within(days: DayRange, day: date | None) -> bool:
+    return day is not None and days.holds(day)
 
 
 class _FilesOf:

@@ -1,13 +1,32 @@
 """The call `trace`."""
 
-from c7reports.api.catalogs import Layout, Paths, load_catalog
+from typing import TYPE_CHECKING
+
+from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
+from c7reports.api.message_choice import Wanted
+from c7reports.errors import ReportError
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources
-from c7reports.inbox.folders import open_inbox
 from c7reports.inbox.selection import Day, Names, Selection
-from c7reports.operations.trace import Trace, trace_trade
+from c7reports.ledger.sources import open_reports
+from c7reports.operations.trace import Depository, Trace, trace_trade
+from c7reports.wording import split_names
 from c7reports.xml.scanner import Scanner
+
+if TYPE_CHECKING:  # the code that matches is slow to load, and is imported where it is used
+    from c7reports.operations.match.mapping import MappingSource
+
+
+def _depository(
+    sources: Sources, map: "MappingSource | None", encoding: str | None, message_type: str | None
+) -> Depository:
+    from c7reports.operations.match.depository import Accounts
+    from c7reports.operations.match.mapping import load_mapping
+    from c7reports.operations.match.match import messages_in
+
+    mapping, number = load_mapping(map), Wanted.of(OURS, None, message_type).number
+    return Depository(messages_in(sources, Scanner(OURS, encoding), mapping, number), Accounts(mapping.accounts))
 
 
 @configurable
@@ -15,6 +34,9 @@ def trace(
     sources: Sources = REQUIRED,
     number: str | int = REQUIRED,
     *,
+    match: Sources | None = None,
+    map: "MappingSource | None" = None,
+    trading_member: Names | None = None,
     day: Day | None = None,
     role: Names | None = None,
     report: Names | None = None,
@@ -23,11 +45,19 @@ def trace(
     layout: Layout = None,
     plugin: Paths = None,
     input_encoding: str | None = None,
+    message_type: str | None = None,
     progress: Progress | None = None,
     config: Config = None,
 ) -> Trace:
-    """Tell what happened to the trade behind the number of a trade, an order, a delivery or a payment."""
+    """Tell what happened to the trade behind the number of a trade, an order, a delivery or a payment.
+
+    `sources` are reports, or a store. `match` adds the depository's messages on the trade's deliveries.
+    """
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
-    with open_inbox(sources, scanner) as inbox:
-        return trace_trade(inbox.select(selection), str(number), progress)
+    members = [name.upper() for name in split_names(trading_member or ())]
+    if map and not match:
+        raise ReportError("map is for the accounts in the depository's messages; name those with match")
+    with open_reports(sources, scanner) as inbox:
+        depository = _depository(match, map, input_encoding, message_type) if match else None
+        return trace_trade(inbox.select(selection), str(number), members, depository, progress)

@@ -17,6 +17,8 @@ from c7reports.cli.options import (
     ignore_option,
     jobs_option,
     list_options,
+    map_option,
+    message_type_option,
     reading_options,
     row_options,
 )
@@ -24,22 +26,31 @@ from c7reports.files.output import refuse_to_replace
 
 
 @command("What happened to one trade.")
-@click.argument("folder", metavar="DIR")
+@click.argument("folder", metavar="DIR|STORE")
 @click.argument("trade")
-@format_option("text", "json")
+@click.option("--match", multiple=True, metavar="OTHER", help="Add the depository's messages. May be repeated.")
+@map_option
+@click.option("--trading-member", multiple=True, metavar="ID,ID", help="Take only these members' trades.")
+@briefing_options
 @choosing_options
 @reading_options
-def trace(folder: str, trade: str, form: str | None, **options: Any) -> int:
-    """Tell what happened to a trade. TRADE is its number, or an ordrNum, netPosTrdId, dlvId, dlvRef,
-    underlyingDlvRef, csdRef, cashRef or linkRef. A report that is lacking while it was open gives status 1.
+@message_type_option
+def trace(folder: str, trade: str, output: str | None, form: str | None, locale: str | None, **options: Any) -> int:
+    """Tell what happened to a trade, with the file and line of each event. TRADE is its number, or an ordrNum,
+    netPosTrdId, dlvId, dlvRef, underlyingDlvRef, csdRef, cashRef or linkRef. A report that is lacking while it was
+    open gives status 1.
 
     \b
-    Example:
+    Examples:
       c7reports trace days 100049
+      c7reports trace history.duckdb 100049 --match clearstream -o 100049.html
     """
+    inputs = [folder, *options["match"], options["map"], *options["layout"], *options["plugin"]]
+    options["match"] = list(map(source, options["match"]))
     with progress("searching") as update:
+        check_output(output, locale, filter(None, inputs))
         result = c7reports.trace(source(folder), trade, progress=update, **options)
-    return deliver(result, form)
+    return deliver(result, form, output, locale=locale)
 
 
 _FOR_THE_OUTPUT = ("locale", "no_separators", "page_length", "encoding", "newline")
@@ -113,7 +124,7 @@ def stats(paths: tuple[str, ...], output: str | None, form: str | None, locale: 
 @reading_options
 def load(paths: tuple[str, ...], form: str | None, **options: Any) -> int:
     """Add reports to a store, which is made if it is absent. Loading a report again changes nothing. A file that is
-    broken or in conflict is named and left out, and gives status 1. trades and stats take the store in place of DIR.
+    broken or in conflict is named and left out, and gives status 1. trades, stats and trace take the store as DIR.
 
     \b
     Example:

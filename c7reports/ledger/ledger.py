@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from c7reports.catalog import trades
 from c7reports.catalog.trades import ACTIONS, PENDING, SETTLED, TRADED, ActionType, LegId, SettlementStatus, TradeStatus
@@ -147,6 +147,18 @@ class LegState:
 # It gives None for a report that does not count. If reading shows that, it says so in the entry.
 Reader = Callable[[Entry[Any]], ReportEvents | None]
 
+
+def _any_day(day: date | None) -> bool:
+    return True
+
+
+class Scope(NamedTuple):
+    """Tells by a trade's dates whether it is asked for."""
+
+    is_made: Callable[[date | None], bool] = _any_day
+    is_due: Callable[[date | None], bool] = _any_day
+
+
 FOLLOWED = (TRADED, PENDING, SETTLED, ACTIONS)  # the families that the states of trades come from
 
 WITHOUT_NUMBER = Kind(
@@ -238,11 +250,24 @@ class Ledger:
     With `keep`, it holds on to each report, so that no file is read twice. The errors of `ignored` rules do not count.
     """
 
-    def __init__(self, inbox: RecipientInbox, read: Reader, keep: bool = False, ignored: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        inbox: RecipientInbox,
+        read: Reader,
+        keep: bool = False,
+        ignored: Collection[str] = (),
+        reader_for: Callable[[Scope], Reader] | None = None,  # where the source can leave out other trades
+    ) -> None:
         self.inbox, self._read, self._keep, self.ignored = inbox, read, keep, ignored
+        self._reader_for = reader_for
         self._kept: dict[ReportKey, ReportEvents] = {}
         self.errors: dict[ReportKey, Finding] = {}  # for each report in which the rules found any
         self.doubts: list[Finding] = []  # of the reports that `states` has read
+
+    def limit_to(self, scope: Scope) -> None:
+        """Allow `states` to leave out the trades that are not asked for. The findings stay the same."""
+        if self._reader_for:
+            self._read = self._reader_for(scope)
 
     def read(self, entry: Entry[Any]) -> ReportEvents | None:
         """Return a report's events. If it gives None, the entry says why."""

@@ -101,11 +101,11 @@ def is_named_in_findings(event: TradeEvent) -> bool:
 
 
 def contents_of(report: ReportEvents) -> Row:
-    """Return what tells a reader whether it needs a report's rows. An empty date is kept as "None"."""
+    """Return what tells a reader whether it needs a report's rows."""
     dates = {(event.leg.trade_date, due_date_in(event)) for event in report.events}
     return {
-        "trade_dates": sorted({str(made) for made, _ in dates}),
-        "due_dates": sorted({str(due) for _, due in dates}),
+        "trade_dates": sorted({made and str(made) for made, _ in dates}, key=str),
+        "due_dates": sorted({due and str(due) for _, due in dates}, key=str),
         "is_irregular": any(map(is_named_in_findings, report.events)),
     }
 

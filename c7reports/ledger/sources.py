@@ -77,6 +77,9 @@ def open_ledger(
     with open_reports(sources, scanner) as inbox:
         own = _chosen(inbox, selection)
         if isinstance(inbox, StoreInbox):
-            yield Ledger(own, partial(inbox.read, tags=tuple(tags)), ignored=ignored)
+            from c7reports.ledger.store_scope import scoped_reader  # needs the extra, which the store has asked for
+
+            reader_for = None if tags else partial(scoped_reader, inbox, own)
+            yield Ledger(own, partial(inbox.read, tags=tuple(tags)), ignored=ignored, reader_for=reader_for)
         else:
             yield Ledger(own, ReportReader(inbox, Keeping(tuple(tags)), is_checked=lambda _: True), ignored=ignored)

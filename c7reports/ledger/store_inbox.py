@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TYPE_CHECKING
 
 from c7reports.catalog.trades import PENDING, SETTLED
@@ -14,7 +15,7 @@ from c7reports.inbox.index import BrokenFile, Copy, Recipient, ReportKey, with_m
 from c7reports.ledger.events import EVENT_OF, STATE_TAGS, unknown_event
 from c7reports.ledger.reports import ReportEvents, kept_of
 from c7reports.ledger.store import ROW_NUMBER, Among, Store, StoredReport, Where, WithNumber
-from c7reports.ledger.tables import NUMBERS, RECORDS, Table, main_tables, tables_of
+from c7reports.ledger.tables import NUMBERS, RECORDS, Table, main_tables, record_fields, tables_of
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Row
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from c7reports.ledger.records import StoredRows
 
 STORED_DOUBT = Kind("stored-doubt", UNCHECKED, "{text}")
+STORED_FAULT = Kind("stored-fault", UNCHECKED, "{cause}")
 NOT_CHECKED = Kind(
     "stored-without-checks",
     NOTE,
@@ -67,6 +69,9 @@ class _StoredEntry(Entry[Copy]):
     @property
     def gap(self) -> Finding:
         return UNUSABLE(self.key, day=self.key.day, status=self.status, cause=self.unusable["cause"])
+
+    def faults(self) -> Iterator[Finding]:
+        yield STORED_FAULT(self.key, day=self.key.day, cause=self.unusable["cause"])
 
 
 class StoreInbox(Inbox[Copy]):
@@ -124,20 +129,25 @@ class StoreInbox(Inbox[Copy]):
         return ReportEvents(entry.key, copy.name, events, stored_doubts=stored_doubts(self.stored(entry)))
 
     def _folded(self, entry: Entry[Copy], table: Table, tags: Tags, where: Where) -> Iterator[Record]:
+        if isinstance(where, Among) and not where.values:
+            return
         for row in self._rows(entry).of_table(table, tags, where):
             yield 0, row, False
 
     def _records(self, entry: Entry[Copy], numbers: Collection[str] | None) -> Iterator[Record]:
         """Yield a report's records, or the folded rows that stand for them."""
+        family = self.catalog.definition(entry.key.code).family
 
         def where(table: Table) -> Where:
-            columns = [tag for tag in NUMBERS if tag in self._store.columns[table.name]]
+            columns = [
+                tag for tag in NUMBERS if tag in record_fields(family) and tag in self._store.columns[table.name]
+            ]
             return None if numbers is None else WithNumber(columns, numbers)
 
         if self.has_whole_records(entry):
             yield from self._rows(entry).records(where(RECORDS))
             return
-        for table in reversed(main_tables(self.catalog.definition(entry.key.code).family)):
+        for table in reversed(main_tables(family)):
             yield from self._folded(entry, table, None, where(table))
 
     def read(self, entry: Entry[Copy], tags: Tags = (), where: Among | None = None) -> ReportEvents | None:
@@ -154,6 +164,20 @@ class StoreInbox(Inbox[Copy]):
         if report and not self.has_whole_records(entry) and copy.definition.family in (PENDING, SETTLED):
             report.stored_doubts = [*report.doubts(), NO_RECORDS(entry.key, day=entry.key.day)]
         return report
+
+    def trades_in(self, entry: Entry[Copy], where: Among | None) -> list[tuple[date | None, str | None]]:
+        """Return the trade date and the number in some of a report's rows."""
+        table = main_tables(self.catalog.definition(entry.key.code).family)[0]
+        try:
+            rows = self._rows(entry).of_table(table, ["trdDat", "trdNum"], where)
+        except ReportError as error:
+            entry.mark_broken(error)
+            return []
+        return [(row["trdDat"], row["trdNum"]) for row in rows]
+
+    def dates(self, entry: Entry[Copy], kind: str) -> list[date | None]:
+        """Return a report's "trade_dates" or "due_dates", without reading its rows."""
+        return [day and date.fromisoformat(day[:10]) for day in (self.stored(entry).contents or {})[kind]]
 
     def is_irregular(self, entry: Entry[Copy]) -> bool:
         """Tell whether findings name some of a report's records. Folding may have hidden those."""

@@ -38,7 +38,7 @@ def _last_open_day(inbox: RecipientInbox, events: Sequence[TradeEvent]) -> date:
     return next((day for day in evenings if day and day >= last and day not in pending_on), inbox.days.last)
 
 
-def _widest_recipients(story: Sequence[TradeEvent]) -> list[Recipient]:
+def widest_recipients(story: Sequence[TradeEvent]) -> list[Recipient]:
     """Return, for each environment, the recipients in the widest role that was told of the trade."""
     told = {each.report.recipient for each in story if each.report.day}
     widest: dict[str, RecipientRole] = {}
@@ -47,18 +47,29 @@ def _widest_recipients(story: Sequence[TradeEvent]) -> list[Recipient]:
     return sorted((each for each in told if each.role and widest[each.env] is each.role), key=Recipient.sort_key)
 
 
-def what_a_story_lacks(inbox: Inbox[Any], story: Sequence[TradeEvent], faults: Sequence[Finding]) -> Iterator[Finding]:
-    """Yield the gaps, and the faults of files. A fault on a day on which the trade was not open is only a note."""
-    spans = []
-    for recipient in _widest_recipients(story):
+def _open_days(inbox: Inbox[Any], story: Sequence[TradeEvent]) -> Iterator[tuple[RecipientInbox, DayRange]]:
+    """Yield each recipient's reports, with the days on which the trade was or may have been open."""
+    for recipient in widest_recipients(story):
         own = RecipientInbox(inbox, recipient, FAMILIES)
         events = [each for each in story if each.report.recipient.env == recipient.env and each.report.day]
         if not own.days_of(own.codes(*FAMILIES)):  # only a report of a member's own has the trade
             continue
         first = min(day for each in events for day in (each.leg.trade_date, each.report.day) if isinstance(day, date))
-        spans.append(span := DayRange(first, _last_open_day(own, events)))
-        if first < own.days.first:
-            yield BEGINS_LATER(made=first, day=own.days.first)
+        yield own, DayRange(first, _last_open_day(own, events))
+
+
+def begins_later(inbox: Inbox[Any], story: Sequence[TradeEvent]) -> Iterator[Finding]:
+    """Say so if the trade is older than the reports on hand, which is no gap."""
+    for own, span in _open_days(inbox, story):
+        if span.first < own.days.first:
+            yield BEGINS_LATER(made=span.first, day=own.days.first)
+
+
+def what_a_story_lacks(inbox: Inbox[Any], story: Sequence[TradeEvent], faults: Sequence[Finding]) -> Iterator[Finding]:
+    """Yield the gaps, and the faults of files. A fault on a day on which the trade was not open is only a note."""
+    spans = []
+    for own, span in _open_days(inbox, story):
+        spans.append(span)
         for gap in own.gaps(FAMILIES, needed=() if inbox.selection.codes else (PENDING, SETTLED)):
             if isinstance(gap.subject, ReportKey) and span.holds(gap.day):
                 yield GAP(gap.subject, day=gap.day, why=gap)

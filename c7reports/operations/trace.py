@@ -1,52 +1,81 @@
-"""`trace`: follows one trade through all reports and days, and puts each event into words."""
+"""`trace`: the story of one trade through all reports, days and messages, with what is missing from it."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
-from string import Formatter
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from c7reports.catalog import codes
-from c7reports.catalog.trades import PURCHASE, SALE, TRADED, LegId, ReleaseStatus, TradeStatus
+from c7reports.catalog.trades import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED, TRADED
 from c7reports.errors import ReportError
 from c7reports.files.progress import Progress
 from c7reports.inbox.copies import BROKEN_FILE
-from c7reports.inbox.folders import FolderInbox, ReportReader
-from c7reports.inbox.inbox import stray_finding
-from c7reports.ledger.events import EVENT_OF, Action, Payment, Pending, Settled, Traded, TradeEvent
-from c7reports.ledger.ledger import State
-from c7reports.ledger.reports import EventCollector
-from c7reports.ledger.unknown_codes import UNKNOWN_CODE, UnknownCodes, in_words
+from c7reports.inbox.folders import FolderInbox
+from c7reports.inbox.inbox import Inbox, RecipientInbox, stray_finding
+from c7reports.inbox.selection import DayRange
+from c7reports.ledger.events import Action, Traded
+from c7reports.ledger.ledger import Ledger
+from c7reports.ledger.search import bare
+from c7reports.ledger.store_inbox import StoreInbox
+from c7reports.ledger.unknown_codes import UnknownCodes
+from c7reports.model.briefings import Briefing
 from c7reports.model.conventions import has_value
-from c7reports.model.definitions import Definition
-from c7reports.model.fields import Row
-from c7reports.model.findings import Finding, announce
+from c7reports.model.fields import SIMULATION, Row
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind, announce
 from c7reports.model.values import display
 from c7reports.operations.result import Result, sentences
-from c7reports.operations.story_gaps import BEGINS_LATER, GAP, what_a_story_lacks
-from c7reports.wording import plural, printable, quoted
+from c7reports.operations.story_briefing import events_listing, state_in_words, states_panel
+from c7reports.operations.story_events import Story, find_story
+from c7reports.operations.story_gaps import GAP, begins_later, what_a_story_lacks, widest_recipients
+from c7reports.operations.story_words import describe
+from c7reports.operations.trades import row_of
+from c7reports.wording import display_list, plural, printable, quoted
 
-_NUMBERS = ("trdNum", "ordrNum", "dlvId", "dlvRef", "csdRef", "underlyingDlvRef", "cashRef", "linkRef", "netPosTrdId")
-_SIDES: dict[str | None, str] = {PURCHASE: "buy", SALE: "sell"}
-_Words = tuple[str, str]  # a word or two, and a template of the details
+if TYPE_CHECKING:  # the code that matches is slow to load, and is imported where it is used
+    from c7reports.operations.match.depository import Accounts
+    from c7reports.operations.match.messages import Messages
+
+SEVERAL_CLIENTS = Kind(
+    "several-trading-members",
+    NOTE,
+    "The number leads to trades of {members:join  and }; before you hand this to one, pick it with --trading-member",
+)
+_FOLDED = "{count:count report} came into the store with an earlier version"
+WITHOUT_LINES = Kind(
+    "stored-without-lines", NOTE, _FOLDED + ", so their events have no lines and pending trades no deliveries"
+)
+WITHOUT_DELIVERIES = Kind(
+    "stored-without-deliveries", UNCHECKED, _FOLDED + ", which did not keep each trade's deliveries; load them again"
+)
+_OF_DELIVERIES = ("dlvId", "dlvRef", "csdRef", "underlyingDlvRef")
+# Within a day, actions and single messages go by their time, and the statements follow the reports that they confirm.
+_RANKS = {TRADED: 0, ACTIONS: 2, SETTLED: 3, "MT536": 4, PAYMENTS: 5, PENDING: 6, "MT537": 7}
+_NETTED, _BY_TIME, _LAST = 1, 2, 8
 
 
 @dataclass(repr=False, eq=False)
 class Trace(Result):
-    """An event has "date", "report", "envText", the trade's keys, "event" and "detail"."""
+    """An event has "date", "report", "envText", the trade's keys, "event", "detail", "file" and "line".
 
-    KEYS = ("events", "gaps", "unread", "notes")
-    FORMATS = ("text", "json")
+    That of a message also has "dlvId", "quantity", "amount" and "currency".
+    """
 
+    KEYS = ("events", "trades", "gaps", "unread", "notes")
+
+    number: str
+    days: DayRange | None = None  # of the reports on hand
     events: list[Row] = field(default_factory=list)  # in order of time
-    findings: Sequence[Finding] = ()
+    trades: list[Row] = field(default_factory=list)  # the state of each net trade, as `trades` has it
+    faults: Sequence[Finding] = ()  # the gaps, and all that could not be read
+    remarks: Sequence[Finding] = ()
+
+    def __post_init__(self) -> None:
+        self.findings = [*self.faults, *self.remarks]
 
     @property
     def unread(self) -> list[str]:
         """What is wrong with each file whose events are missing."""
-        faults = (each for each in self.findings if each.kind not in (GAP, BEGINS_LATER, UNKNOWN_CODE))
-        return [str(each.values["error"] if each.kind == BROKEN_FILE else each) for each in faults]
+        return [_cause(each) for each in self.faults if each.kind != GAP]
 
     @property
     def gaps(self) -> list[Row]:
@@ -55,196 +84,173 @@ class Trace(Result):
 
     @property
     def notes(self) -> list[str]:
-        return sentences(self._of_kind(BEGINS_LATER, UNKNOWN_CODE))
+        return sentences(self.remarks)
+
+    def _missing(self) -> list[str]:
+        faults = [each for each in self.faults if each.severity is not NOTE]
+        return [
+            f"gap: {each}" if each.kind == GAP else f"not read, so events may be missing: {_cause(each)}"
+            for each in faults
+        ]
+
+    def _said_last(self) -> list[str]:
+        elsewhere = (each for each in self.faults if each.severity is NOTE)
+        return [*self.notes, *(f"Not read, but of a day when it was not open: {_cause(each)}" for each in elsewhere)]
 
     def to_text(self) -> str:
         several = len({event["envText"] for event in self.events}) > 1
         width = max([16, *(len(event["event"]) for event in self.events)])
-        lines = [
+        lines = [*self._missing(), *map(state_in_words, self.trades)]
+        lines += [""] if lines else []
+        lines += (
             f"{event['date']}  {event['report']}{' ' + event['envText'] if several else ''}  "
-            f"{event['trdNum'] or '':<14}  {event['event']:<{width}} {event['detail']}"
+            f"{event['trdNum'] or '':<14}  {event['event']:<{width}} {event['detail']}  "
+            f"[{event['file']}{':' + str(event['line']) if event['line'] else ''}]"
             for event in self.events
-        ]
-        lines += (f"gap: {each['reason']}" for each in self.gaps)
-        lines += (f"note: {note}" for note in self.notes)
-        lines += (f"not read, so events may be missing: {each}" for each in self.unread)
+        )
+        lines += (f"note: {note}" for note in self._said_last())
         return "\n".join(map(printable, lines))
 
-
-def _delivery(event: TradeEvent) -> str:
-    return ", delivery {dlvId}" if has_value(event.record.get("dlvId")) else ""
-
-
-def _traded(event: Traded) -> _Words:
-    trade = "{side} {totQty} {isin} for {totAmnt} {settlCurrency}"
-    if not event.is_single:
-        return "netted", trade + ", due {settlDatCtrct}" + _delivery(event)
-    into = "{cashNetPosTrdId}" if event.record.get("cashNetPosTrdId") else "{netPosTrdId}"
-    offset = ", offset by other trades" if event.record.get("surplusFlg") == "N" else ""
-    return "traded", trade + " on {trdLoc}, netted into " + into + offset
-
-
-def _acted(event: Action) -> _Words:
-    detail = "{actnTyp} at {trdUpdTim}, {remQty} remaining"
-    detail += ", {qtyBlock} blocked" if event.record.get("qtyBlock") else ""
-    detail += ", link {linkRef}" if event.record.get("linkRef") else ""
-    return codes.ACTION_EVENTS.get(event.kind.text or "", "changed"), detail
+    def briefing(self) -> Briefing:
+        states = " ".join(map(state_in_words, self.trades)) if len(self.trades) == 1 else ""
+        found = f"{plural(len(self.events), 'event')} found."
+        return Briefing(
+            f"The story of {printable(self.number)}",
+            {"Reports from": self.days.first, "To": self.days.last} if self.days else {},
+            is_simulation=any(event["envText"] == SIMULATION for event in self.events),
+            ok=not self.failed,
+            verdict="Something is missing, so this story may be incomplete." if self.failed else states or found,
+            checked=" ".join(
+                [states or found if self.failed else "", *sentences(self._of_kind(SEVERAL_CLIENTS))]
+            ).strip(),
+            faults=[f"{line[0].upper()}{line[1:]}" for line in self._missing()],
+            panels=[states_panel(self.trades)] if self.trades else [],
+            listings=[events_listing(self.events)],
+            notes=self._said_last(),
+        )
 
 
-def _settled(event: Settled) -> _Words:
-    detail = "{settlQtyTrdPerStlmnt} for {settlAmntTrdPerStlmnt} {settlCurrency}, {settlQty} of {totQty} so far"
-    if event.status.known:
-        return codes.SETTLEMENT_EVENTS[event.status.known], detail + _delivery(event)
-    is_closed = event.record.get("settlQty") == event.terms.quantity
-    return f"{State.SETTLED_OTHERWISE}{'' if is_closed else ' in part'}", detail + _delivery(event)
+def _cause(fault: Finding) -> str:
+    return str(fault.values["error"] if fault.kind == BROKEN_FILE else fault)
 
 
-def _paid(event: Payment) -> _Words:
-    debit, credit = "{cashAmntDebit} {settlCurrency} debited", "{cashAmntCredit} {settlCurrency} credited"
-    return "paid", (debit if event.debit else credit) + ", type {cashTranTyp} {cashTranDesc}, reference {cashRef}"
+def _faults_of_files(inbox: Inbox[Any], story: Story) -> Iterator[Finding]:
+    """Yield what is wrong with files. One for a member that has no part in the story is only announced."""
+    parties = ((each.report.recipient.member, each.leg.member, each.terms.trading_member) for each in story.events)
+    members = {member.upper() for each in parties for member in each if member}
+    faults = [(file.member, stray_finding(file)) for file in inbox.strays()]
+    faults += ((entry.key.recipient.member, fault) for entry in inbox.entries() for fault in entry.faults())
+    for member, fault in faults:
+        if member and members and member.upper() not in members:
+            announce([fault])
+        else:
+            yield fault
 
 
-def _pending(event: Pending) -> _Words:
-    status, days = event.status.known, event.record.get("numbOfDaysLate")
-    detail = "{remQtyTrdPerDlvId} for {remAmntTrdPerDlvId} {settlCurrency} left, due {settlDatCtrct}"
-    if status in (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED):
-        detail += f", {codes.TRADE_STATUSES[status]}"
-    detail += ", on hold" if event.release.known is ReleaseStatus.HELD else ""
-    detail += ", in part on hold" if event.is_held and event.release.known is not ReleaseStatus.HELD else ""
-    detail += f", {plural(int(days), 'day')} late" if days else ""
-    return "late" if status is TradeStatus.LATE else "pending", detail + _delivery(event)
+class _Line(NamedTuple):
+    order: tuple[str, date, int, str]  # the environment, the day, the rank within it, and the time
+    row: Row
 
 
-_WORDS: dict[type[TradeEvent], Callable[..., _Words]] = {
-    Traded: _traded,
-    Action: _acted,
-    Settled: _settled,
-    Payment: _paid,
-    Pending: _pending,
-}
-
-
-def _describe(event: TradeEvent, definition: Definition) -> tuple[str, str, Row]:
-    """Return an event's name, the template of its details, and the values that go into that.
-
-    A record of a kind that we have no words for is listed as it stands.
-    """
-    record = event.record
-    if words := _WORDS.get(type(event)):
-        name, template = words(event)
-        if event.leg.is_repo:
-            template = "repo leg to {side} for {membTrdngIdCod}: " + template
-        values = {tag: record.get(tag) for _, tag, _, _ in Formatter().parse(template) if tag}
-        if unknown := in_words([event]):
-            template += ", unknown code: {unknown}"
-        return name, template, values | {"side": _SIDES.get(event.terms.side), "unknown": unknown}
-    tags = [each.tag for each in definition.summary_fields] or [tag for tag in record if tag not in event.leg.row()]
-    listed = ", ".join(f"{tag} {display(record[tag])}" for tag in tags if record.get(tag) is not None)
-    return "listed", "{fields}", {"fields": listed}
-
-
-_Trade = tuple[str, LegId]  # with its environment
-
-
-def _trade(event: TradeEvent) -> _Trade:
-    """Return an event's trade. All legs of a repo are one story."""
-    return event.report.recipient.env, event.leg._replace(leg=())
-
-
-def _net_trade(event: TradeEvent) -> _Trade | None:
-    """Return the net trade that a single trade went into."""
-    if isinstance(event, Traded) and event.is_single:
-        return event.report.recipient.env, event.leg._replace(number=event.net_number)
-    return None
-
-
-def _undated(trade: _Trade) -> _Trade:
-    """Return a trade's identity as a payment has it, which is without the trade date."""
-    return trade[0], trade[1]._replace(trade_date=None)
-
-
-def _bare(number: object) -> str:
-    return str(number or "").strip().lstrip("0").upper()
-
-
-def _events(
-    inbox: FolderInbox, numbers: Iterable[object], progress: Progress | None, family: str | None = None
-) -> Iterator[list[TradeEvent]]:
-    """Yield, for each report that counts, the events whose records have one of some numbers in any field."""
-    wanted = set(map(_bare, numbers)) - {""}
-
-    def has_a_number(record: Row) -> bool:
-        return any(_bare(value) in wanted for value in map(record.get, (*_NUMBERS, "cashNetPosTrdId")) if value)
-
-    read = ReportReader(inbox, partial(EventCollector, tags=None, wanted=has_a_number))
-    entries = [entry for entry in inbox.entries() if family in (None, inbox.catalog.reports[entry.key.code].family)]
-    for done, entry in enumerate(sorted(entries, key=lambda entry: entry.key.recipient.sort_key()), 1):
-        if report := read(entry):
-            yield report.events
-        if progress:
-            progress(done, len(entries))
-
-
-def _faults(inbox: FolderInbox) -> list[Finding]:
-    return [*map(stray_finding, inbox.strays()), *(fault for entry in inbox.entries() for fault in entry.faults())]
-
-
-def _story(inbox: FolderInbox, reports: Iterable[list[TradeEvent]]) -> list[Row]:
-    """Lay the events out in order of time. One that the reports of several roles have is listed once."""
-    listed, story, families = Counter[Hashable](), [], list(EVENT_OF)
-    for events in reports:
-        here = Counter[Hashable]()
-        for event in events:
-            (_, _, env), code, day, _ = event.report
-            definition = inbox.catalog.reports[code]
-            name, template, values = _describe(event, definition)
+def _lines_of_reports(inbox: Inbox[Any], story: Story) -> Iterator[_Line]:
+    """Yield a line for each event. One that the reports of several roles have is listed once."""
+    listed = Counter[Hashable]()
+    for ((_, _, env), code, day, _), report in story.reports.items():
+        definition, here = inbox.catalog.reports[code], Counter[Hashable]()
+        for event in report.events:
+            name, template, values = describe(event, definition)
             here[key := (env, day, event.leg, name, template, *values.values())] += 1
-            if here[key] > listed[key]:
-                listed[key] += 1
-                rank = families.index(definition.family) if definition.family in families else len(families)
-                is_netted = isinstance(event, Traded) and not event.is_single
-                texts = {tag: "?" if value is None else display(value) for tag, value in values.items()}
-                line = {"report": code, "date": day, "envText": env, **event.leg.row(), "event": name}
-                story.append(((env, day or date.min, rank, is_netted), line | {"detail": template.format_map(texts)}))
-    return [line for _, line in sorted(story, key=lambda each: each[0])]
+            if here[key] <= listed[key]:
+                continue
+            listed[key] += 1
+            is_netted = isinstance(event, Traded) and not event.is_single
+            rank = _NETTED if is_netted else _RANKS.get(definition.family, _LAST)
+            moment = f"{event.day or day} {display(event.record.get('trdUpdTim'))}" if isinstance(event, Action) else ""
+            texts = {tag: "?" if value is None else display(value) for tag, value in values.items()}
+            row = {"report": code, "date": day, "envText": env, **event.leg.row(), "event": name}
+            row |= {"detail": template.format_map(texts), "file": printable(report.name), "line": event.line or None}
+            yield _Line((env, day or date.min, rank, moment), row)
 
 
-def trace_trade(inbox: FolderInbox, number: str, progress: Progress | None = None) -> Trace:
-    """Return the events of the trades that the number of a trade, an order, a delivery or a payment leads to."""
-    if not has_value(_bare(number)):
+class Depository(NamedTuple):
+    messages: "Messages"
+    accounts: "Accounts"
+
+
+def _lines_of_messages(ledger: Ledger, story: Story, depository: Depository) -> tuple[list[_Line], list[Finding]]:
+    from c7reports.operations.story_messages import in_words, postings_on
+
+    (postings, findings), env, lines = postings_on(ledger, *depository), ledger.inbox.recipient.env, []
+    for posting in postings:
+        message, day, (leg, *other_legs) = posting.message, posting.item.day, posting.delivery.legs
+        keys = leg._replace(trade_date=None, number=None, leg=()) if other_legs else leg
+        row = {"report": message.type.code, "date": day, "envText": env, **keys.row()}
+        row |= in_words(posting, story) | {"file": printable(message.file), "line": posting.line}
+        moment = f"{message.values.get('prepared_date', day)} {display(message.values.get('prepared_time'))}"
+        lines.append(_Line((env, day, _RANKS.get(message.type.code, _BY_TIME), moment), row))
+    return lines, findings
+
+
+def _ledgers(inbox: Inbox[Any], story: Story) -> Iterable[Ledger]:
+    """Return, for each recipient in the widest role, a ledger that has only the story's events."""
+    inboxes = (RecipientInbox(inbox, recipient, FAMILIES) for recipient in widest_recipients(story.events))
+    return [Ledger(own, lambda entry: story.reports.get(entry.key)) for own in inboxes if own.entries()]
+
+
+def _what_a_store_lacks(inbox: Inbox[Any], story: Story, number: str, with_messages: bool) -> Iterator[Finding]:
+    """Say what version 1 did not keep. It matters where the story goes by a pending trade's deliveries."""
+    if not isinstance(inbox, StoreInbox):
+        return
+    folded = [entry for entry in inbox.entries() if entry.file and not inbox.has_whole_records(entry)]
+    numbers = {bare(event.record.get(tag)) for event in story.events for tag in _OF_DELIVERIES}
+    pending = [entry for entry in folded if inbox.catalog.reports[entry.key.code].family == PENDING]
+    if pending and (with_messages or not story.events or bare(number) in numbers):
+        yield WITHOUT_DELIVERIES(count=len(pending))
+    if count := sum(bool(entry.key in story.reports and story.reports[entry.key].events) for entry in folded):
+        yield WITHOUT_LINES(count=count)
+
+
+def trace_trade(
+    inbox: FolderInbox | StoreInbox,
+    number: str,
+    trading_members: Sequence[str] = (),
+    depository: Depository | None = None,
+    progress: Progress | None = None,
+) -> Trace:
+    """Return the story of the trades that the number of a trade, an order, a delivery or a payment leads to."""
+    if not (has_value(bare(number)) and number.strip().isprintable()):
         raise ReportError(f"{quoted(number)} is not the number of a trade, order, delivery or payment")
     if not inbox.reports:
         raise inbox.nothing_readable()
     announce(inbox.left_out())
     announce(note for entry in inbox.entries() for note in entry.notes())
-
-    def has_the_number(event: TradeEvent) -> bool:
-        return _bare(number) in map(_bare, map(event.record.get, _NUMBERS))
-
-    if not (
-        hits := [event for events in _events(inbox, [number], progress) for event in filter(has_the_number, events)]
-    ):
-        unread = Trace(findings=_faults(inbox)).unread
-        cause = f"no trade, order, delivery or payment has the number {quoted(number)}"
-        raise ReportError(f"{cause}; not read: {'; '.join(unread)}" if unread else cause)
-    trades = {_trade(event) for event in hits if event.leg.has_number}
-    asked, undated = set(trades), set[_Trade]()
-
-    def is_of_the_trades(event: TradeEvent) -> bool:
-        trade = _trade(event)
-        return trade in trades or _undated(trade) in (trades if event.leg.trade_date else undated)
-
-    traded = _events(inbox, [leg.number for _, leg in trades], progress, TRADED)
-    for events in [list(filter(is_of_the_trades, each)) for each in traded]:
-        asked |= set(map(_trade, events))
-        trades |= set(filter(None, map(_net_trade, events)))
-    undated |= set(map(_undated, trades))
-
-    def belongs(event: TradeEvent) -> bool:
-        return is_of_the_trades(event) or _net_trade(event) in asked or has_the_number(event)
-
-    numbers = [number, *(leg.number for _, leg in trades | asked)]
-    reports = [list(filter(belongs, events)) for events in _events(inbox, numbers, progress)]
-    story = [event for events in reports for event in events]
-    findings = [*what_a_story_lacks(inbox, story, _faults(inbox)), *UnknownCodes(story).notes()]
-    return Trace(_story(inbox, reports), findings)
+    story = find_story(inbox, number, trading_members, bool(depository), progress)
+    of_files = list(_faults_of_files(inbox, story))
+    findings = list(_what_a_store_lacks(inbox, story, number, bool(depository)))
+    if not story.events:
+        whose = f" of {display_list(trading_members)}" if trading_members else ""
+        cause = f"no trade, order, delivery or payment{whose} has the number {quoted(number)}"
+        unread = "; ".join(map(_cause, [*of_files, *findings]))
+        raise ReportError(f"{cause}; not read: {unread}" if unread else cause)
+    lines, trades = list(_lines_of_reports(inbox, story)), list[Row]()
+    findings += [*begins_later(inbox, story.events), *UnknownCodes(story.events).notes()]
+    for ledger in (ledgers := _ledgers(inbox, story)):
+        trades += map(row_of, ledger.states().legs.values())
+    if depository:
+        if len({ledger.inbox.recipient.env for ledger in ledgers}) > 1:  # a message does not say which it is of
+            raise inbox.several_environments()
+        announce(each for each in depository.messages.findings if each.severity is NOTE)  # they may quote others' data
+        findings += (each for each in depository.messages.findings if each.severity is not NOTE)
+        for more_lines, more_findings in (_lines_of_messages(ledger, story, depository) for ledger in ledgers):
+            lines, findings = lines + more_lines, findings + more_findings
+    if story.trading_members[1:] and not trading_members:
+        findings.append(SEVERAL_CLIENTS(members=story.trading_members))
+    days = [file.day for file in inbox.reports if file.day]
+    return Trace(
+        number,
+        DayRange(min(days), max(days)) if days else None,
+        [line.row for line in sorted(lines, key=lambda line: line.order)],
+        trades,
+        [*what_a_story_lacks(inbox, story.events, of_files), *(each for each in findings if each.severity is not NOTE)],
+        [each for each in findings if each.severity is NOTE],
+    )

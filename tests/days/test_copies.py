@@ -57,7 +57,10 @@ def test_a_broken_copy_is_named_and_changes_no_figure(days, tmp_path, caplog, ca
         assert name in only["reason"]
     assert (night.verdict["errors"], night.failed, trades.failed, stats.failed) == ([], True, True, True)
     traced = c7.trace(days, trades[-1]["trdNum"])
-    assert (traced.events, name in traced.unread[0]) == (c7.trace(DAYS, trades[-1]["trdNum"]).events, True)
+    assert name in traced.unread[0]
+    assert [each["detail"] for each in traced.events] == [
+        each["detail"] for each in c7.trace(DAYS, trades[-1]["trdNum"]).events
+    ]
     caplog.clear()
     assert list(c7.iter_rows(days, report="CE860")) == list(c7.iter_rows(DAYS, report="CE860"))
     assert name in caplog.text

@@ -295,7 +295,8 @@ def test_the_index_of_a_zip_is_not_read_again_for_each_report(tmp_path, monkeypa
             sizes.append(len(self.infolist()))
 
     monkeypatch.setattr(zipfile, "ZipFile", Counting)
-    assert c7.trace(path, 100021).events == c7.trace(DAYS, 100021).events
+    packed, plain = ([each | {"file": None} for each in c7.trace(source, 100021).events] for source in (path, DAYS))
+    assert packed == plain
     assert sizes.count(30) == 2  # once for the headers, and once for the records
 
 

@@ -99,7 +99,7 @@ def _amount(posting: Item) -> Decimal:
     return amount
 
 
-def _references_contradict(delivery: Item, posting: Item) -> bool:
+def references_contradict(delivery: Item, posting: Item) -> bool:
     own, theirs = delivery.row, posting.row
     pairs = (own.get("csdRef"), theirs.get("trade_ref")), (own.get("dlvRef"), theirs.get("processor_ref"))
     return any(one and other and one != other for one, other in pairs)
@@ -165,7 +165,7 @@ def _keys(accounts: Accounts, side: Side, across_days: bool) -> list[Key]:
         figures_of_posting,
         must_be_unique=True,
         is_probable=True,
-        unless=_references_contradict,
+        unless=references_contradict,
     )
     return [*references(True), by_event, *(references(False) if across_days else ()), by_figures]
 

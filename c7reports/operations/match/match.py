@@ -7,7 +7,7 @@ from typing import NamedTuple
 from c7reports.catalog.messages import contract_notes
 from c7reports.catalog.messages.depository import MT536, MT537, MT544, MT545, MT546, MT547, MT548
 from c7reports.errors import ReportError, Unopenable
-from c7reports.files.archives import DamagedArchive
+from c7reports.files.archives import ArchiveEntry, DamagedArchive
 from c7reports.files.sources import Source, Sources, each_source, files, name_of, place_of, replayable
 from c7reports.inbox.folders import FolderInbox, open_inbox
 from c7reports.model.briefings import Briefing, Listing
@@ -64,11 +64,11 @@ def _is_table(source: Source, inbox: FolderInbox) -> bool:
     return True
 
 
-def counterparts_in(
-    sources: Sources, scanner: Scanner, mapping: BooksMapping, number: str | None, cleanup: ExitStack
-) -> Counterparts:
+def _inboxes_and_tables(
+    sources: Sources, scanner: Scanner, cleanup: ExitStack
+) -> tuple[list[FolderInbox], list[Source]]:
     inboxes, tables = [], []
-    for given in (listed := each_source(sources)):
+    for given in each_source(sources):
         source: Source = replayable(given, cleanup)  # type: ignore[assignment]
         inbox = cleanup.enter_context(open_inbox([source], scanner, messages="all"))
         if _is_table(source, inbox):
@@ -77,20 +77,42 @@ def counterparts_in(
             inboxes.append(inbox)
             if inbox.skipped:
                 notify(f"files that hold no messages are skipped: {display_list(inbox.skipped)}")
+    return inboxes, tables
+
+
+def _message_files(inboxes: Sequence[FolderInbox]) -> Iterator[ArchiveEntry]:
+    return (inbox.opener.open(address) for inbox in inboxes for address in inbox.message_files)
+
+
+def messages_in(sources: Sources, scanner: Scanner, mapping: BooksMapping, number: str | None) -> Messages:
+    """Read only the messages. The books, which a settings file may name beside them, are skipped with a note."""
+    with ExitStack() as cleanup:
+        inboxes, tables = _inboxes_and_tables(listed := each_source(sources), scanner, cleanup)
+        if not inboxes or len(tables) > bool(mapping.columns):
+            raise ReportError("it holds no SWIFT messages", display_list(map(name_of, tables)))
+        if tables:
+            notify(f"{name_of(tables[0])} holds no SWIFT messages, and is skipped")
+        entries, types = _message_files(inboxes), scanner.catalog.messages
+        return read_messages(entries, types, scanner.encoding, number, place_of(listed), False)
+
+
+def counterparts_in(
+    sources: Sources, scanner: Scanner, mapping: BooksMapping, number: str | None, cleanup: ExitStack
+) -> Counterparts:
+    inboxes, tables = _inboxes_and_tables(listed := each_source(sources), scanner, cleanup)
     if len(tables) > 1 or not listed:
         raise ReportError("match takes files of messages and at most one table", display_list(map(name_of, tables)))
     if tables and not mapping.columns:
         raise mapping_needed(tables[0], scanner.encoding)
     if mapping.columns and not tables:
         raise mapping.error("it maps a table's columns, and no table is named", "columns")
-    entries = (inbox.opener.open(address) for inbox in inboxes for address in inbox.message_files)
-    types = scanner.catalog.messages
+    entries, types = _message_files(inboxes), scanner.catalog.messages
     place = place_of(listed)
     messages = read_messages(entries, types, scanner.encoding, number, place, bool(tables)) if inboxes else None
     return Counterparts(messages, tables[0] if tables else None, scanner.encoding)
 
 
-def _of_the_depository(reports: Reports, messages: Messages, accounts: Accounts) -> Iterator[Comparison]:
+def of_the_depository(reports: Reports, messages: Messages, accounts: Accounts) -> Iterator[Comparison]:
     """Yield a comparison for each kind of message. A statement and the confirmations are never added."""
     confirmations = messages.of(MT544, MT545, MT546, MT547)
     for statement in (MT537, MT536):
@@ -106,7 +128,7 @@ def _comparisons(reports: Reports, messages: Messages, mapping: BooksMapping) ->
     reports.findings += messages.findings
     if messages.note_files or messages.of(contract_notes.MT512):
         yield NotesComparison(reports, messages)
-    for comparison in _of_the_depository(reports, messages, Accounts(mapping.accounts)):
+    for comparison in of_the_depository(reports, messages, Accounts(mapping.accounts)):
         if reports.trading_members or reports.inbox.recipient.role is RecipientRole.TRADING_MEMBER:
             reports.findings.append(COMPARED_WHOLE)
         yield comparison
