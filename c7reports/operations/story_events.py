@@ -1,6 +1,6 @@
 """Finds the events of the trades that a number leads to."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import filterfalse
@@ -17,7 +17,13 @@ from c7reports.ledger.search import bare, search_in
 from c7reports.ledger.store_inbox import StoreInbox
 from c7reports.ledger.tables import NUMBERS
 from c7reports.model.conventions import has_value
+from c7reports.model.findings import NOTE, Kind, announce
 
+OTHER_MEMBERS = Kind(
+    "number-of-other-members",
+    NOTE,
+    "records of {members:list} have {subject} too, but not as a trade's number; --trading-member shows their story",
+)
 _ASKED_BY = [tag for tag in NUMBERS if tag != "cashNetPosTrdId"]  # that one leads to the net trade with this number
 _Delivery = tuple[str | None, str]  # its ISIN and its id
 _Trade = tuple[str, LegId]  # with its environment
@@ -44,12 +50,23 @@ def delivery_of(event: TradeEvent) -> _Delivery | None:
     return (event.leg.isin, event.delivery) if isinstance(event, Pending | Settled) and event.delivery else None
 
 
+def _member(event: TradeEvent) -> str:
+    return (event.terms.trading_member or "").upper()
+
+
 class _Trades:
     """The trades that a number leads to, as far as some events tell."""
 
-    def __init__(self, number: str, members: Collection[str], events: Iterable[TradeEvent]) -> None:
-        self._number, self._members = number, members
+    def __init__(self, number: str, members: Collection[str], events: Sequence[TradeEvent]) -> None:
+        # A trade's number may by chance be that of another client's order, which must not get into its story.
+        self._number, self._members = (
+            number,
+            members or {_member(each) for each in events if bare(each.leg.number) == number},
+        )
         own = list(filter(self._is_of_the_members, events))
+        self.left_out = {
+            _member(each) for each in filterfalse(self._is_of_the_members, events) if self._has_the_number(each)
+        }
         hits = {_trade(event) for event in own if event.leg.has_number and self._has_the_number(event)}
         self.trades, self._undated = hits, set[_Trade]()
         traded = [event for event in own if isinstance(event, Traded) and self._is_of_the_trades(event)]
@@ -58,7 +75,7 @@ class _Trades:
         self._undated = set(map(_undated, self.trades))
 
     def _is_of_the_members(self, event: TradeEvent) -> bool:
-        return not self._members or (event.terms.trading_member or "").upper() in self._members
+        return not self._members or _member(event) in {*self._members, ""}
 
     def _has_the_number(self, event: TradeEvent) -> bool:
         return self._number in map(bare, map(event.record.get, _ASKED_BY))
@@ -146,6 +163,8 @@ def find_story(
     while sum(map(finder.search, entries)):
         pass
     story = Story({}, {})
+    if not members and finder.trades.left_out:
+        announce([OTHER_MEMBERS(number, members=sorted(finder.trades.left_out))])
     for key in sorted(finder.found, key=lambda key: (key.recipient.sort_key(), key.code, str(key.time))):
         events = finder.found[key].events
         story.reports[key] = replace(finder.found[key], events=list(filter(finder.trades.has, events)))

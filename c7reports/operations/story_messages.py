@@ -14,7 +14,8 @@ from c7reports.model.fields import Row
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.market import next_business_day
 from c7reports.model.values import display
-from c7reports.operations.match.depository import SETTLED_SIDE, Accounts, deliveries_of, references_contradict
+from c7reports.operations.match.deliveries import SETTLED_SIDE, deliveries_of
+from c7reports.operations.match.depository import Accounts, references_contradict
 from c7reports.operations.match.engine import Item, Key
 from c7reports.operations.match.match import of_the_depository
 from c7reports.operations.match.messages import CAME_BEFORE, WITHDRAWN, Messages, Received

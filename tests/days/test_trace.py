@@ -165,6 +165,13 @@ def test_no_output_has_anything_of_another_client(shared_delivery, form):
         assert [each for each in (b"OTHFR", b"Other Bank", b"87654321") if each in data] == []
 
 
+def test_another_clients_order_with_the_trades_number_is_only_announced(caplog):
+    xml = report("CE860", "", "trdNum=5 ordrNum=4711 membTrdngIdCod=OTHFR").to_xml()
+    assert [each["trdNum"] for each in c7.trace(xml, 4711).events] == ["4711"]
+    assert "records of OTHFR have 4711 too" in caplog.text
+    assert [each["trdNum"] for each in c7.trace(xml, 4711, trading_member="OTHFR").events] == ["5"]
+
+
 def test_a_number_of_several_clients_says_so(shared_delivery):
     folder, ours = shared_delivery
     assert "pick it with --trading-member" in c7.trace(folder, ours["dlvId"]).briefing().checked
