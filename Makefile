@@ -7,10 +7,9 @@ demo: .venv-demo/ready
 	.venv-demo/bin/c7reports build CE860 examples/pending.csv --date 2021-09-27 --member ABCFR --env S -o build/ce860.xml
 	.venv-demo/bin/c7reports validate build/ce860.xml
 	.venv-demo/bin/c7reports render build/ce860.xml
-	.venv-demo/bin/c7reports sample -o build/days --days 5
-	.venv-demo/bin/c7reports morning build/days -o build/morning.html
+	.venv-demo/bin/c7reports morning --config examples/desk.toml
 	@echo
-	@echo "Open the morning's page in a browser: $(CURDIR)/build/morning.html"
+	@echo "Open the morning's page in a browser: $(CURDIR)/build/desk/2026-06-09/morning.html"
 
 # mypy and import-linter get a copy of the source in which renderers/ stands where it is installed.
 lint: .venv/ready
