@@ -26,6 +26,7 @@ from .api.validation import validate as validate
 from .catalog import REPORTS as REPORTS
 from .checks.problems import Problem as Problem
 from .errors import ReportError as ReportError
+from .operations.fail_rate import FailRate as FailRate
 from .operations.load import Load as Load
 from .operations.match.match import Match as Match
 from .operations.morning.morning import Morning as Morning

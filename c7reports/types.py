@@ -23,6 +23,7 @@ from c7reports.catalog.row_types import (
     Header,
 )
 from c7reports.checks.problems import Problem
+from c7reports.operations.fail_rate import FailRate
 from c7reports.operations.load import Load
 from c7reports.operations.match.match import Match
 from c7reports.operations.morning.morning import Morning
@@ -49,6 +50,7 @@ __all__ = [
     "CE89Row",
     "CE89RowWithHeader",
     "Diff",
+    "FailRate",
     "Header",
     "Load",
     "Match",

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ignored_rules
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import names_of_columns, output_for
 from c7reports.api.presentation import Presentation
+from c7reports.errors import ReportError
 from c7reports.files.output import Target
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources
@@ -26,11 +27,12 @@ from c7reports.model.filters import Filter, comparisons_in, condition_of
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, announce
 from c7reports.model.rows import flat_document, flatten
 from c7reports.model.sort_order import column_of, sorted_rows
+from c7reports.operations.fail_rate import DELIVERY_TAGS, FailRate, checked_groups, fail_rate
 from c7reports.operations.load import Load, Loader, with_tables
 from c7reports.operations.result import Result, dated_reasons, errors_in, sentences
 from c7reports.operations.stats import Stats, settlement_rates
 from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_trades, listed_columns
-from c7reports.wording import display_list, notify
+from c7reports.wording import display_list, notify, quoted
 from c7reports.xml.scanner import Scanner
 
 _MADE, _DUE = "trdDat", "settlDatCtrct"
@@ -132,10 +134,31 @@ def trades(
     return Trades(sorted_rows(rows, order, dict.get), about, shown, findings)
 
 
+class _StatsOptions(TypedDict, total=False):
+    due: Day | None
+    by: Names | None
+    ignore: Names
+    day: Day | None
+    role: Names | None
+    report: Names | None
+    member: Names | None
+    env: str | None
+    layout: Layout
+    plugin: Paths
+    input_encoding: str | None
+    progress: Progress | None
+    config: Config
+
+
+@overload
+def stats(sources: Sources = ..., *, method: Literal["csdr"], **options: Unpack[_StatsOptions]) -> FailRate: ...
+@overload
+def stats(sources: Sources = ..., *, method: Literal["trades"] = ..., **options: Unpack[_StatsOptions]) -> Stats: ...
 @configurable
 def stats(
     sources: Sources = REQUIRED,
     *,
+    method: str = "trades",
     due: Day | None = None,
     by: Names | None = None,
     ignore: Names = (),
@@ -149,18 +172,26 @@ def stats(
     input_encoding: str | None = None,
     progress: Progress | None = None,
     config: Config = None,
-) -> Stats:
+) -> Stats | FailRate:
     """Tell how many net trades settled by their due date, per currency and by any columns of `trades`.
 
-    `sources` are reports, or a store that `load` has filled.
+    `sources` are reports, or a store that `load` has filled. The `method` "csdr" gives the fail rate as a depository
+    counts it, for the days of `due`.
     """
-    columns = checked_columns(names_of_columns("by", by) if by else ())
+    if method not in ("trades", "csdr"):
+        raise ReportError(f"{quoted(method)} is not trades or csdr", field="method")
+    is_csdr, names = method == "csdr", names_of_columns("by", by) if by else ()
+    columns = checked_groups(names) if is_csdr else checked_columns(names)
     due_dates = None if due is None else day_range(due, "due")
     scanner = Scanner(CatalogRecipe.of(layout, plugin, rules=())(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
-    with open_ledger(sources, scanner, selection, ignored_rules(scanner.catalog, ignore)) as ledger:
+    with open_ledger(
+        sources, scanner, selection, ignored_rules(scanner.catalog, ignore), DELIVERY_TAGS if is_csdr else ()
+    ) as ledger:
         if due is not None and due_dates is None:
             due_dates = DayRange(ledger.inbox.days.last, ledger.inbox.days.last)
+        if is_csdr:
+            return fail_rate(ledger, due_dates, columns, progress)
         if due_dates:
             ledger.limit_to(Scope(is_due=partial(_is_within, due_dates)))
         return settlement_rates(ledger, due_dates, columns, progress)

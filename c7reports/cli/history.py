@@ -88,6 +88,13 @@ def trades(paths: tuple[str, ...], output: str | None, to: str | None, **options
 
 @command("How much settles on time?")
 @click.argument("paths", nargs=-1, required=True, metavar="DIR...")
+@click.option(
+    "--method",
+    type=click.Choice(["trades", "csdr"]),
+    default="trades",
+    show_default=True,
+    help="With csdr, count deliveries on each day that they fail, as a depository does.",
+)
 @click.option("--due", metavar="FIRST..LAST", help="Count only the trades that were due on these days.")
 @click.option("--by", multiple=True, metavar="TAG", help="Also group by a column of trades, such as membTrdngIdCod.")
 @briefing_options

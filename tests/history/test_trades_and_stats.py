@@ -249,10 +249,8 @@ def test_every_output_has_the_same_figures(tmp_path):
     assert openpyxl.load_workbook(tmp_path / "t.xlsx").active.max_row == len(trades) + 1
     assert {row["trdNum"] for row in trades} <= set(words_of_page((tmp_path / "t.html").read_text("utf-8")))
     stats.write(tmp_path / "s.xlsx")
-    in_book = [
-        Decimal(str(row[5]))
-        for row in openpyxl.load_workbook(tmp_path / "s.xlsx")["Rates"].iter_rows(2, values_only=True)
-    ]
+    headings, *rows = openpyxl.load_workbook(tmp_path / "s.xlsx")["Rates"].values
+    in_book = [Decimal(str(row[headings.index("Value")])) for row in rows]
     values = [Decimal(group["value"]) for group in json.loads(stats.to_json())["groups"]]
     assert in_book == values == [group["value"] for group in stats.groups]
     assert {f"{value:,}" for value in values} <= set(str(stats).split())
