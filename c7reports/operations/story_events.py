@@ -143,6 +143,13 @@ class _Finder:
         self._trade_dates |= {leg.trade_date for _, leg in self.trades.trades}
 
 
+def _each_report(entry: Entry[Any]) -> list[Entry[Any]]:
+    """Return an entry for each file of a report that comes several times a day, and any other entry as it is."""
+    if entry.is_intraday and entry.whole[1:]:
+        return [Entry(entry.key._replace(time=file.name), [file]) for file in entry.whole]
+    return [entry]
+
+
 def find_story(
     inbox: FolderInbox | StoreInbox, number: str, members: Sequence[str], deliveries: bool, progress: Progress | None
 ) -> Story:
@@ -154,8 +161,8 @@ def find_story(
     def order_of_time(entry: Entry[Any]) -> tuple[date, bool]:
         return entry.key.day or date.min, inbox.catalog.reports[entry.key.code].family != TRADED
 
-    finder, entries = _Finder(inbox, bare(number), members, deliveries), list[Entry[Any]](inbox.entries())
-    entries.sort(key=order_of_time)
+    finder = _Finder(inbox, bare(number), members, deliveries)
+    entries = sorted((each for entry in inbox.entries() for each in _each_report(entry)), key=order_of_time)
     for done, entry in enumerate(entries, 1):
         finder.search(entry)
         if progress:

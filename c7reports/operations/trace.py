@@ -135,13 +135,16 @@ def _cause(fault: Finding) -> str:
 
 
 def _faults_of_files(inbox: Inbox[Any], story: Story) -> Iterator[Finding]:
-    """Yield what is wrong with files. One for a member that has no part in the story is only announced."""
+    """Yield what is wrong with files. One of another member or of another family is only announced."""
     parties = ((each.report.recipient.member, each.leg.member, each.terms.trading_member) for each in story.events)
     members = {member.upper() for each in parties for member in each if member}
-    faults = [(file.member, stray_finding(file)) for file in inbox.strays()]
-    faults += ((entry.key.recipient.member, fault) for entry in inbox.entries() for fault in entry.faults())
-    for member, fault in faults:
-        if member and members and member.upper() not in members:
+    faults = [(file.member, file.code, stray_finding(file)) for file in inbox.strays()]
+    faults += (
+        (entry.key.recipient.member, entry.key.code, each) for entry in inbox.entries() for each in entry.faults()
+    )
+    for member, code, fault in faults:
+        is_of_another_family = code and inbox.catalog.reports[code].family not in FAMILIES
+        if is_of_another_family or (member and members and member.upper() not in members):
             announce([fault])
         else:
             yield fault

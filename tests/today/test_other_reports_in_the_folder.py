@@ -88,15 +88,12 @@ def figures(folder, store, **options):
         kept = json.loads(result.to_json())
         found[command] = (
             result.status,
-            {key: kept[key] for key in kept if key not in ("notes", "skipped", "store")},
+            {key: kept[key] for key in kept if key not in ("notes", "skipped", "unread", "store")},
         )
     return found | {"rows": list(c7.iter_rows(folder, report="CE860", day="latest", **options))}
 
 
-BROKEN_COUNTS = pytest.mark.xfail(strict=True, reason="reconcile and trace count a broken file of another family")
-
-
-@pytest.mark.parametrize("with_schemas", [False, pytest.param(True, marks=BROKEN_COUNTS)])
+@pytest.mark.parametrize("with_schemas", [False, True])
 def test_they_change_no_figure_and_no_status_even_if_broken(folder, schemas, tmp_path, with_schemas):
     before = figures(folder, tmp_path / "before.duckdb")
     add_others(folder)
@@ -133,6 +130,11 @@ def test_with_schemas_a_broken_one_is_named_and_no_other_stands_in_for_it(folder
     (folder / name("CI870", 31)).unlink()
     with pytest.raises(c7.ReportError, match=name("CI870", 30)):
         list(c7.iter_rows(folder, report="CI870", layout=schemas))
+
+
+def test_a_trace_reads_each_file_of_an_intraday_report(folder, schemas):
+    add_others(folder)
+    assert [each["report"] for each in c7.trace(folder, "19", layout=schemas).events] == ["CI870"]
 
 
 def test_two_different_daily_reports_are_still_a_conflict(tmp_path, schemas):
