@@ -271,7 +271,7 @@ numbOfDaysLate = Field(
     "Business days since the delivery was due.",
     heading="DaysLate",
     volatile=True,
-    title="Delivery's days late",
+    title="Days late by Eurex's count",
 )
 ordrNum = Field(
     "ordrNum",

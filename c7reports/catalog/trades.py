@@ -79,7 +79,7 @@ LATENESS = Field(
     Text(None),
     "Whether the trade fails, and for how many business days. On its due date's evening it is just late.",
     {NOT_DUE: "", **dict.fromkeys(LATE_BANDS, "a fail: failing, or overdue")},
-    title="Lateness",
+    title="Age group",
 )
 REPO = Field(
     "repo",

@@ -32,7 +32,7 @@ def _traded(event: Traded) -> _Words:
 
 
 def _acted(event: Action) -> _Words:
-    detail = "{actnTyp} at {trdUpdTim}, {remQty} remaining"
+    detail = "{actnTyp} at {trdUpdTim}, {remQty} open"
     detail += ", {qtyBlock} blocked" if event.record.get("qtyBlock") else ""
     detail += ", link {linkRef}" if event.record.get("linkRef") else ""
     return codes.ACTION_EVENTS.get(event.kind.text or "", "changed"), detail
@@ -57,12 +57,12 @@ def _pending(event: Pending) -> _Words:
     status, days = event.status.known, event.record.get("numbOfDaysLate")
     is_per_delivery = "remQtyTrdPerDlvId" in event.record  # a store of version 1 has only the whole trade's figures
     detail = "{remQtyTrdPerDlvId} for {remAmntTrdPerDlvId}" if is_per_delivery else "{remQty} for {remAmnt}"
-    detail += " {settlCurrency} left, due {settlDatCtrct}"
+    detail += " {settlCurrency} open, due {settlDatCtrct}"
     if status in (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED):
         detail += f", {codes.TRADE_STATUSES[status]}"
     detail += ", on hold" if event.release.known is ReleaseStatus.HELD else ""
     detail += ", in part on hold" if event.is_held and event.release.known is not ReleaseStatus.HELD else ""
-    detail += f", {plural(int(days), 'day')} late" if days else ""
+    detail += f", {plural(int(days), 'day')} late by Eurex's count" if days else ""
     return "late" if status is TradeStatus.LATE else "pending", detail + _delivery(event)
 
 

@@ -204,7 +204,7 @@ def _panel(figures: MatchFigures, compared: Outcomes) -> Panel:
     for currency in sorted({currency for currency, _ in own}, key=lambda each: each or "~"):
         rows += _lines_of_currency(counterpart.name, currency, own.get((currency, REPORT)), own.get((currency, OTHER)))
     title = f"Against {counterpart.title}{f' of {span_of(days)}' if days else ''}"
-    headings = ["Currency", "Class", "In the reports", "Their amount", "In the other", "Their amount"]
+    headings = ["Currency", "Class", "In the reports", "Amount", "In the other", "Amount"]
     note = f"Ask {counterpart.whom_to_ask}." if _has_findings(compared) else ""
     return Panel(title, (), headings, rows, note if rows else "Both sides are empty.")
 
