@@ -180,3 +180,34 @@ def test_a_number_of_several_clients_says_so(shared_delivery):
 def test_a_single_trade_shows_no_other_trade_of_its_net_trade():
     xml = report("CE895", "", SINGLE, f"{SINGLE} trdNum=2 ordrNum=2").to_xml()
     assert [each["trdNum"] for each in c7.trace(xml, 2).events] == ["2", "4711"]
+
+
+def status_advice(at, status, reason, account="70010000"):
+    lines = [
+        *(":16R:GENL", f":20C::SEME//S{at}", ":23G:INST", f":98C::PREP//{at}"),
+        *(":16R:LINK", ":20C::RELA//R000010010", ":16S:LINK", ":16R:STAT", f":25D::SETT//{status}"),
+        *(":16R:REAS", f":24B::{status}//{reason}", ":16S:REAS", ":16S:STAT", ":16S:GENL"),
+        *(":16R:SETTRAN", ":35B:ISIN DE000X000013", ":36B::SETT//UNIT/10000,", f":97A::SAFE//{account}"),
+        *(":22F::SETR//TRAD", ":22H::REDE//DELI", ":22H::PAYM//APMT", ":98A::SETT//20260609", ":16S:SETTRAN"),
+    ]
+    return "".join(f"{line}\r\n" for line in lines).encode()
+
+
+def test_each_status_of_a_day_is_listed_by_its_time_and_another_spelling_can_be_mapped():
+    advices = [
+        status_advice("20260609160000", "PENF", "LACK"),
+        status_advice("20260609070000", "PEND", "PREA"),
+        status_advice("20260609090000", "PEND", "CYCL", account="99"),
+    ]
+    for mapping, count in ((None, 2), ({"accounts": {"99": "70010000"}}, 3)):
+        trace = c7.trace(DESK / "reports", 1001, match=advices, message_type="548", map=mapping)
+        first, *_, last, evening = (each for each in trace.events if each["date"].day == 9)
+        assert ("on hold" in first["detail"], "we lack securities" in last["detail"]) == (True, True)
+        assert (evening["report"], len(of_messages(trace))) == ("CE860", count)
+
+
+def test_a_posting_without_a_reference_and_a_statement_without_a_page_are_not_checked():
+    whole = (DESK / "statements" / "MT537-2026-06-09.fin").read_bytes()
+    for old, new, count in (("PCTI//R000010010", "RELA//NONREF", 0), ("1/LAST", "1/MORE", 1)):
+        trace = c7.trace(DESK / "reports", 1001, match=edit(whole, old, new))
+        assert (trace.status, len(trace.unread), len(of_messages(trace))) == (1, 1, count)

@@ -168,3 +168,16 @@ def test_a_load_that_is_killed_at_any_point_leaves_whole_reports(tmp_path, kind,
         assert contents(own) == expected
     assert step >= 4
     assert not replacing or seen == ({1000} if store.suffix else {1000, 2000})
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_migration_that_is_killed_at_any_point_loses_nothing(store):
+    source, expected = min((VERSION_1 / "reports").iterdir()), list(c7.trades(first_version(store)))
+    for step in itertools.count():
+        if not is_killed(step, source, own := first_version(store.with_stem(f"killed{step}"))):
+            break
+        assert list(c7.trades(own)) == expected
+        assert not c7.load(source, into=own).failed
+        assert (list(c7.trades(own)), sql(own, "SELECT count(*) > 0 FROM records")) == (expected, [(True,)])
+    assert step >= 4
