@@ -24,7 +24,7 @@ from c7reports.ledger.sources import kind_of_store, open_ledger
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.filters import Filter, comparisons_in, condition_of
-from c7reports.model.findings import NOTE, UNCHECKED, Finding, announce
+from c7reports.model.findings import NOTE, UNCHECKED, Finding, announce, users_texts
 from c7reports.model.rows import flat_document, flatten
 from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.operations.fail_rate import DELIVERY_TAGS, FailRate, checked_groups, fail_rate
@@ -125,7 +125,7 @@ def trades(
         rows = list(flatten(about))
         chosen.finish(f"{place}, where {dates}" if dates.conditions else place)
     notes = [each for each in findings if each.severity is NOTE]
-    about.remarks = sentences(notes)
+    about.remarks, about.named_in_remarks = sentences(notes), list(users_texts(findings))
     if lacking := display_list([each for each in findings if each.severity is not NOTE], 5):
         about.remarks.insert(0, f"Figures and states may be wrong: {lacking}.")
         notify(f"{place}: figures and states may be wrong: {lacking}")

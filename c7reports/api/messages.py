@@ -16,18 +16,20 @@ from c7reports.inbox.selection import Selection
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
 from c7reports.model.rows import flat_document
+from c7reports.swift.faults import Flaw, MessageFault
 from c7reports.swift.reader import Message, messages_with_notes, nothing_found
 from c7reports.wording import notify
 from c7reports.xml.scanner import MessageFile, Scanned, Scanner, Skipped
+
+_PUT_ROWS_IN_DOUBT = (
+    *(Flaw.MISSING_PAGE, Flaw.PAGE_CONFLICT, Flaw.UNDEFINED, Flaw.REFUSED, Flaw.STRAY),
+    *(Flaw.SUM, Flaw.NET_SUM, Flaw.LOOSE_END, Flaw.ONLY_SUMS),
+)
 
 
 def _messages(entries: Iterable[ArchiveEntry], scanner: Scanner, place: str, wanted: Wanted) -> Iterator[Message]:
     types = scanner.catalog.messages
     return messages_with_notes(entries, types, place, scanner.encoding, wanted.number, wanted.codes)
-
-
-def _messages_in(inbox: FolderInbox, wanted: Wanted) -> Iterator[Message]:
-    return _messages(map(inbox.opener.open, inbox.message_files), inbox.scanner, inbox.place, wanted)
 
 
 def _rows(messages: Iterable[Message], header: bool) -> Iterator[Row]:
@@ -37,7 +39,8 @@ def _rows(messages: Iterable[Message], header: bool) -> Iterator[Row]:
 
 
 def rows_of_messages(inbox: FolderInbox, wanted: Wanted, header: bool) -> Iterator[Row]:
-    return _rows(_messages_in(inbox, wanted), header)
+    entries = map(inbox.opener.open, inbox.message_files)
+    return _rows(_messages(entries, inbox.scanner, inbox.place, wanted), header)
 
 
 def rows_of_stream(
@@ -55,13 +58,24 @@ def rows_of_stream(
 
 def _documents(inbox: FolderInbox, wanted: Wanted, only_one: str | None) -> Iterator[Document]:
     """Yield a document for each run of messages that share their columns."""
-    first = None
-    for definition, messages in groupby(_messages_in(inbox, wanted), lambda message: message.type.rows):
+    first, remarks, files = None, list[str](), list[str]()
+
+    def remark(fault: MessageFault, text: str) -> None:
+        if fault.flaw in _PUT_ROWS_IN_DOUBT:
+            remarks.append(f"Rows and sums may be incomplete or wrong: {text}.")
+            files.append(fault.file)
+
+    entries, scanner = map(inbox.opener.open, inbox.message_files), inbox.scanner
+    types = scanner.catalog.messages
+    read = messages_with_notes(entries, types, inbox.place, scanner.encoding, wanted.number, wanted.codes, remark)
+    for definition, messages in groupby(read, lambda message: message.type.rows):
         if first and only_one:
             cause = f"{only_one} holds one kind of row, and these are of two: {first.name}, and {definition.name}"
             raise ReportError(f"{cause}; pick one with --report, or write a table", inbox.place)
         first = definition
-        yield flat_document(definition, {}, (row for message in messages for row in message.rows), inbox.place)
+        document = flat_document(definition, {}, (row for message in messages for row in message.rows), inbox.place)
+        document.remarks, document.named_in_remarks = remarks, files  # they fill when the last message is read
+        yield document
 
 
 def render_messages(inbox: FolderInbox, wanted: Wanted, presentation: Presentation) -> None:

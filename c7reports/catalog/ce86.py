@@ -18,9 +18,13 @@ from c7reports.catalog.common import (
 from c7reports.model.declarations import Edition, Group, Records, Total, family, optional
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Ascending, Slot, Sum
+from c7reports.model.values import BOOLEAN
 from c7reports.model.views import Chart, Columns, Derived, Highlight, KeyLine, ListView, PageView, TextView
 
 REMAINING = Sum(f.remAmntTrdPerDlvId, signed_by=f.buySellInd, or_once_per_trade=f.remAmnt)
+_HELD = Field(
+    "held", BOOLEAN, "Whether all or a part of the trade is on hold.", labels=trades.REPO.labels, title="On hold"
+)
 
 
 def remaining(per: str, total: Field) -> list[Slot]:
@@ -141,15 +145,16 @@ CE86 = family(
             f.trdStat,
             f.releaseStat,
         ],
-        derived=[Derived(trades.AGE, age), Derived(trades.LATENESS, lateness)],
+        derived=[Derived(trades.AGE, age), Derived(trades.LATENESS, lateness), Derived(_HELD, trades.is_held)],
         sums=trades.REMAINING_SUMS,
         highlights=[
-            Highlight("Failing: late or in buy-in", trades.LATENESS, trades.LATE_BANDS),
-            Highlight("On hold", f.releaseStat, trades.HELD),
+            Highlight("Failing: late or in buy-in", trades.LATENESS, trades.LATE_BANDS, trades.BY_SIDE),
+            Highlight("On hold", _HELD, [True], trades.BY_SIDE),
         ],
         chart=Chart("How late? Sales plus purchases", f.remAmnt, list(trades.LATENESS.values), lateness),
         alarms=trades.ALARMS,
         changes=trades.pending_changes,
+        arrivals=trades.pending_arrivals,
         words={"added": "newly pending", "removed": "no longer pending", "record": "delivery"},
     ),
     list=ListView(

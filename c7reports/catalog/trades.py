@@ -194,7 +194,9 @@ def lateness(due: date | None, day: date | None) -> str | None:
 
 
 def is_held(row: Row) -> bool:
-    return row.get("releaseStat") in HELD
+    """Tell whether a pending trade is on hold. With an unknown release status, the quantity on hold decides."""
+    status = row.get("releaseStat")
+    return status in HELD if status is None or status in f.releaseStat.values else bool(row.get("qtyHold"))
 
 
 def flow_of(amount: object, side: object) -> tuple[Decimal | None, ...]:
@@ -225,6 +227,16 @@ REMAINING_SUMS = RowSums(
     kind_of=repos_apart,
     is_per_trade=True,
 )
+
+
+BY_SIDE = ({"buySellInd": [SALE]}, {"buySellInd": [PURCHASE]})  # the rows behind the first two of `flow_of`
+
+
+def pending_arrivals(row: Row) -> Iterator[str]:
+    if row.get("trdStat") == TradeStatus.LATE:
+        yield BECAME_LATE
+    if row.get("trdStat") == BUY_IN:
+        yield BLOCKED_FOR_BUY_IN
 
 
 def pending_changes(old: Row, new: Row) -> Iterator[str]:

@@ -19,11 +19,22 @@ class Span(NamedTuple):
 
 
 class Link(NamedTuple):
-    """The rows of a listing that have one of the given values in each of the given columns."""
+    """The rows of a listing that have one of the given values in each of the given columns.
+
+    A figure with a link is the number of those rows, unless `column` names what it adds up.
+    """
 
     listing: str
     where: Mapping[str, Collection[object]] = {}
     span: Span | None = None
+    column: str | None = None  # or the title of one of the listing's sums
+    whole: str | None = None  # for a rate, the column of whose sum it is a share
+
+    def adding(self, column: str, whole: str | None = None) -> "Link":
+        return self._replace(column=column, whole=whole)
+
+    def narrowed(self, where: Mapping[str, Collection[object]]) -> "Link":
+        return self._replace(where={**self.where, **where})
 
 
 class Cell(NamedTuple):
@@ -45,6 +56,7 @@ class Panel:
     note: str = ""
     is_detail: bool = False  # a short text leaves it out
     is_on_page: bool = True  # false where the page has a list with the same figures
+    doubt: str = ""  # why its figures may be wrong
 
 
 @dataclass
@@ -65,6 +77,10 @@ class Listing:
     is_known: bool = True  # false where its report is missing, so that no count of 0 is shown
     is_printed: bool = True  # even if another list is in view
     may_open_first: bool = True
+    has_findings: bool = False  # the verdict leads to it
+    doubt: str = ""  # why its rows may be wrong or incomplete
+    page_columns: Sequence[Field] = ()  # further ones, by which figures find their rows; no table or workbook has them
+    code_lists: Collection[str] = ()  # the columns whose text is several codes, such as PENF//LACK PENF//LINK
 
 
 @dataclass
@@ -82,11 +98,17 @@ class Briefing:
     listings: Sequence[Listing]
     notes: Sequence[str]
     further_faults: int = 0  # how many more there are, which were not put into words
+    is_conclusive: bool = True  # false where nothing is wrong, but nothing was shown to be right either
 
 
 def text_column(tag: str, title: str, meaning: str, values: Sequence[str] = ()) -> Field:
     """Return the field of a text column that c7reports adds."""
     return Field(tag, Text(None), meaning, dict.fromkeys(values, ""), title=title)
+
+
+def sentence_column(tag: str, title: str, meaning: str) -> Field:
+    """Return the field of a column of our own sentences, whose numbers and dates a page writes in its locale."""
+    return Field(tag, Text(None), meaning, title=title, is_sentence=True)
 
 
 def bar_length(value: Decimal | int, longest: Decimal | int) -> int:

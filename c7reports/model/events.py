@@ -186,6 +186,7 @@ class Document:
     faults: list[ReadingFault] = field(default_factory=list)  # grows as a file is read to be validated
     excerpt: Excerpt | None = None
     remarks: Sequence[str] = ()  # what a list or a page has to say above its rows
+    named_in_remarks: Sequence[str] = ()  # the ids and files in them, which no locale may change
 
     def header_value(self, role: FieldRole) -> Any:
         return self.definition.value_of(role, self.header)

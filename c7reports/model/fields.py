@@ -76,6 +76,7 @@ class Field:
     heading: str = ""  # in text reports; without it, the tag
     title: str = ""  # in plain words, for pages; without it, the tag
     labels: Mapping[str, str] = field(default_factory=dict)  # valid value -> the word or two that a page shows for it
+    is_sentence: bool = False  # its text is our own wording, and no id, name or user's text
     role: FieldRole | None = None
     identifies: Identifies | None = None
     volatile: bool = False  # differs from run to run or from day to day although nothing happened

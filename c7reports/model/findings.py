@@ -1,6 +1,6 @@
 """What a command found, as data. A finding becomes a sentence only for output."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
@@ -68,6 +68,19 @@ class Finding:
         if isinstance(sentence, str):
             return _Template().format(sentence, subject=self.subject, **self.values)
         return sentence(self)
+
+
+def users_texts(value: object) -> Iterator[str]:
+    """Yield the texts that findings put into their sentences as they are, such as ids and the names of files."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Finding):
+        yield from users_texts([value.subject, *value.values.values()])
+    elif file := getattr(value, "file", None):  # an error or a problem, whose own sentence is ours
+        yield str(file)
+    elif isinstance(value, list | tuple):
+        for each in value:
+            yield from users_texts(each)
 
 
 def announce(findings: Iterable[Finding]) -> None:

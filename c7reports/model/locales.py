@@ -57,7 +57,11 @@ class Region:
 
     def number(self, value: Decimal, spec: str = "f") -> str:
         """Format a number without babel, which would round it in the caller's decimal context."""
-        return format(value, spec).translate(self._marks)
+        return self.with_own_marks(format(value, spec))
+
+    def with_own_marks(self, number: str) -> str:
+        """Return a number that is written like 1,234.50 with the region's separators."""
+        return number.translate(self._marks)
 
     def date(self, value: date) -> str:
         return self._date.format(value)

@@ -94,7 +94,8 @@ class Highlight(NamedTuple):
 
     title: str
     field: Field
-    codes: Collection[str]
+    codes: Collection[object]
+    rows_of_sums: Sequence[Mapping[str, Collection[str]]] = ()  # for the first sums, which of those rows go into each
 
 
 class PageView(NamedTuple):
@@ -106,6 +107,8 @@ class PageView(NamedTuple):
     alarms: Collection[str] = ()  # the codes and words that are shown in red, since they mean a fail
     # What happened to a record between two reports, in words that can follow "84 trades".
     changes: Callable[[Row, Row], Iterable[str]] | None = None
+    arrivals: Callable[[Row], Iterable[str]] | None = None  # the same for a trade that only the new report has
+    code_lists: Collection[str] = ()  # the columns whose text is several codes, such as PENF//LACK PENF//LINK
     words: Mapping[str, str] = {}  # the family's own for "added", "removed" and "record"
 
     @property

@@ -13,7 +13,7 @@ from c7reports.errors import ReportError
 from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.fields import Row
-from c7reports.model.findings import BREAK, ERROR, FATAL, UNCHECKED, Finding, Kind, Severity
+from c7reports.model.findings import BREAK, ERROR, FATAL, UNCHECKED, Finding, Kind, Severity, users_texts
 from c7reports.register.states import UNEXPLAINED
 from c7reports.wording import plural, quoted
 
@@ -157,7 +157,7 @@ class Result:
     def _write_page(self, out: IO[bytes], locale: str | None) -> None:
         from c7reports.renderers.html.page import write_briefing
 
-        write_briefing(self._whole_briefing(), out, locale)
+        write_briefing(self._whole_briefing(), out, locale, users_texts(self.findings))
 
     def __repr__(self) -> str:
         return self.to_text()

@@ -91,7 +91,7 @@ TRADES = flat_definition(
             "trade",
             kind_of=trades.repos_apart,
         ),
-        highlights=[Highlight("Failing, with their whole value", state, _FAILING)],
+        highlights=[Highlight("Failing, with their whole value", state, _FAILING, trades.BY_SIDE)],
         chart=Chart(
             "What became of them? Sales plus purchases", f.totAmnt, list(state.values), lambda row: row["state"]
         ),

@@ -314,6 +314,7 @@ def messages_with_notes(
     encoding: str | None,
     number: str | None,
     wanted: Collection[str],
+    remark: Callable[[MessageFault, str], None] = lambda fault, text: None,
 ) -> Iterator[Message]:
     """Yield the messages without duplicates, then log faults. A file's header and trailer give rows only if wanted."""
     notes = FaultNotes(_SPOIL_A_TABLE)
@@ -333,5 +334,6 @@ def messages_with_notes(
         said = ", ".join(f"{column} {value}" for column, value in header.rows[0].items() if value is not None)
         notify(f"{header.file}: nothing stands between header and trailer; the header has {said}")
         yield replace(header, rows=[])
-    for _, text in notes.texts():
+    for fault, text in notes.texts():
         notify(text)
+        remark(fault, text)

@@ -9,10 +9,11 @@ from typing import Any
 from c7reports.checks.report_changes import Changes
 from c7reports.checks.schema_changes import SchemaChanges
 from c7reports.model.briefings import Cell, Link, Listing, Panel, bar_length, text_column
-from c7reports.model.fields import OCCURRENCE, FieldRole, Row
+from c7reports.model.fields import OCCURRENCE, SIMULATION, FieldRole, Row
 from c7reports.model.values import EXACT, NO_AMOUNT
-from c7reports.renderers.html.page import Style, table_data, title_of, write_page
+from c7reports.renderers.html.page import table_data, title_of, write_page
 from c7reports.renderers.html.report_figures import RECORDS, first_columns, row_sums, total_title
+from c7reports.renderers.html.style import Style
 from c7reports.renderers.results.changes import field_of, schema_line, schema_summary, side_name, summary
 
 # These names hold a space, which no tag can.
@@ -48,7 +49,9 @@ class _Records:
         other = self._on_the_other_side(row, self.old_trades if is_added else self.new_trades)
         change = "added" if is_added else "removed"
         if other is None:
-            return row | self._marks(self.view.words.get(change, change), is_added, row, NO_AMOUNT)
+            marks = self._marks(self.view.words.get(change, change), is_added, row, NO_AMOUNT)
+            marks[_HAPPENED.tag] += self.view.arrivals(row) if is_added and self.view.arrivals else ()
+            return row | marks
         # Where each record repeats its whole trade's figures, those on the other side are the trade's too.
         repeats = self.sums and self.sums.is_per_trade
         happened = f"{'got' if is_added else 'lost'} a {self.view.words.get('record', 'record')}"
@@ -111,18 +114,18 @@ class _Records:
         )
 
     def panel(self, rows: Sequence[Row]) -> Panel:
-        """Return the panel of counts, in which a trade counts once for each thing that happened to it."""
+        """Return the panel of counts, in which a trade or a record counts once for each thing that happened to it."""
         counted: dict[str, set[Hashable]] = {}
         for number, row in enumerate(rows):
             for words in row[_HAPPENED.tag]:
-                counted.setdefault(words, set()).add(self.trade_of(row) or number)
+                counted.setdefault(words, set()).add((self.sums and self.sums.once_per(row)) or number)
         counts = sorted(((len(trades), words) for words, trades in counted.items()), reverse=True)
         lines = []
         for count, words in counts:
             link, is_alarm = Link(RECORDS, {_HAPPENED.tag: [words]}), words in self.view.alarms
             bar = Cell("", alarm=is_alarm, bar=bar_length(count, counts[0][0]))
-            lines.append([Cell(f"{self.style.text(count)} {words}", link, alarm=is_alarm), bar])
-        things = "trades" if FieldRole.TRADE_NUMBER in self.definition.roles else "records"
+            lines.append([Cell(f"{count:,} {words}", link, alarm=is_alarm), bar])
+        things = f"{self.sums.counts}s" if self.sums else "records"
         return Panel(f"What happened to the {things}", rows=lines)
 
 
@@ -156,12 +159,29 @@ def _plain_listing(name: str, title: str, titles: dict[str, str], rows: list[Row
 
 
 def _page(
-    style: Style, sides: Sequence[str], said: str, panels: list[Panel], listings: list[Listing], notes: Sequence[str]
+    style: Style,
+    sides: Sequence[str],
+    said: str,
+    panels: list[Panel],
+    listings: list[Listing],
+    notes: Sequence[str],
+    is_simulation: bool = False,
 ) -> str:
-    out, title = io.BytesIO(), f"Changes from {sides[0]} to {sides[1]}"
+    out, title = io.BytesIO(), f"Changes from {sides[0]} to {sides[1]}{' (simulation)' if is_simulation else ''}"
     with ExitStack() as stack:
-        tables = [stack.enter_context(table_data(listing)) for listing in listings]
-        write_page("changes.html", out, style, panels, tables, title=title, sides=sides, summary=said, notes=notes)
+        tables = [stack.enter_context(table_data(listing, style)) for listing in listings]
+        write_page(
+            "changes.html",
+            out,
+            style,
+            panels,
+            tables,
+            title=title,
+            sides=sides,
+            summary=said,
+            notes=notes,
+            is_simulation=is_simulation,
+        )
     return out.getvalue().decode()
 
 
@@ -171,6 +191,8 @@ def as_html(changes: Changes | SchemaChanges, locale: str | None = None) -> str:
         titles = {"report": "Report", "tag": "Element", "change": "What happened", "detail": "Change"}
         rows = [{tag: each.get(tag) for tag in titles} | {"detail": schema_line(each)} for each in changes.changes]
         listing = _plain_listing("changes", "Changes", titles, rows, ["report", "change"])
+        for side in changes.sides:
+            style.keep(side)
         return _page(style, changes.sides, schema_summary(changes), [], [listing], changes.notes)
     records = _Records(changes, style)
     listings = [records.listing()]
@@ -178,4 +200,8 @@ def as_html(changes: Changes | SchemaChanges, locale: str | None = None) -> str:
     if others := list(_other_changes(changes, style)):
         titles = {"kind": "Kind", "what": "What", "group": "Group", "old": "Old", "new": "New"}
         listings.append(_plain_listing("others", "Header, totals and groups", titles, others, ["kind", "what"]))
-    return _page(style, [side_name(changes.old), side_name(changes.new)], summary(changes), panels, listings, [])
+    sides = changes.old, changes.new
+    for document in sides:
+        style.keep(document.name)
+    is_simulation = any(side.header_value(FieldRole.ENVIRONMENT) == SIMULATION for side in sides)
+    return _page(style, list(map(side_name, sides)), summary(changes), panels, listings, [], is_simulation)

@@ -1,9 +1,9 @@
-"""What the HTML pages share (templates, table data and the formatting of values), and the page of a briefing."""
+"""What the HTML pages share (templates and table data), and the page of a briefing."""
 
 import base64
 import json
 import tempfile
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from decimal import Decimal
@@ -15,11 +15,10 @@ from typing import IO, Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
-from c7reports.files.table_cells import CHANGED_BY_A_SPREADSHEET, FORMULA
-from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, Span, sum_line
+from c7reports.model.briefings import Briefing, Link, Listing, Panel, Span, sum_line
 from c7reports.model.fields import Field, FieldRole, Identifies, Row
-from c7reports.model.locales import Region
-from c7reports.model.values import SPREADSHEET_DIGITS, Date, Number, display
+from c7reports.model.values import Date, Number, Text, display
+from c7reports.renderers.html.style import Style, is_signed
 from c7reports.renderers.results.briefing import is_number, title_line
 
 _SAME_AS_ABOVE = 0  # every other cell is text, a list of texts or null
@@ -32,6 +31,8 @@ def _script_json(value: object) -> str:
 
 
 def _cell(value: object) -> object:
+    if value == []:
+        return None
     return value if value is None or isinstance(value, str | list) else display(value)
 
 
@@ -39,18 +40,17 @@ def title_of(column: str, field: Field) -> str:
     return field.title if field.title and column == field.tag else column
 
 
-def is_signed(field: Field) -> bool:
-    return isinstance(field.format, Number) and field.format.signed
-
-
 class TableData:
-    def __init__(self, listing: Listing, spool: IO[str], field_of: Callable[[str], Field] | None) -> None:
-        self.listing, self._spool, self._field_of = listing, spool, field_of
+    def __init__(self, listing: Listing, style: Style, spool: IO[str], field_of: Callable[[str], Field] | None) -> None:
+        self.listing, self._style, self._spool, self._field_of = listing, style, spool, field_of
         self.columns = {column: listing.columns[column] for column in (*listing.first_columns, *listing.columns)}
+        self.columns |= {each.tag: each for each in listing.page_columns}
         self.count = 0
         self._currency = next((name for name, field in self.columns.items() if field.role is FieldRole.CURRENCY), "")
         self._above: list[object] = []
         self._trades: dict[Hashable, int] = {}
+        self._lines: set[str] = set()  # of sums
+        self._regional: dict[str, set[str]] = {}  # by column, the texts that a locale may write in another way
 
     def add(self, row: Row, span: Span | None = None) -> None:
         """Add a row. For a row of totals, `span` says which records it covers."""
@@ -60,8 +60,24 @@ class TableData:
         above = self._above + [None] * (len(values) - len(self._above))
         cells = [_SAME_AS_ABOVE if value is old else _cell(value) for value, old in zip(values, above, strict=True)]
         self._spool.write(f"{',' if self.count else ''}{_script_json([span or self._summed(row), *cells])}\n")
+        if self._style.region:
+            self._note_texts(values, cells)
         self._above = values
         self.count += 1
+
+    def _note_texts(self, values: Sequence[object], cells: Sequence[object]) -> None:
+        """Tell a row's sentences and dates, which follow the locale, from the users' texts, which do not."""
+        for (column, field), value, cell in zip(self.columns.items(), values, cells, strict=True):
+            if not cell or not isinstance(field.format, Text):
+                continue
+            for text in map(str, cell if isinstance(cell, list) else [cell]):
+                if field.is_sentence or isinstance(value, date | Decimal):
+                    self._regional.setdefault(column, set()).add(text)
+                else:
+                    self._style.keep(text)
+
+    def _in_the_locale(self, texts: Iterable[str]) -> dict[str, str]:
+        return {text: regional for text in sorted(texts) if (regional := self._style.sentence(text)) != text}
 
     def _summed(self, row: Row) -> list[object] | None:
         """Return what the script needs to sum a row: its line of sums, its trade's index and its amounts."""
@@ -70,13 +86,19 @@ class TableData:
         trade = sums.once_per(row)
         number = None if trade is None else self._trades.setdefault(trade, len(self._trades))
         amounts = [format(each, "f") if isinstance(each, Decimal) else None for each in sums.amounts(row)]
-        return [sum_line(sums, row, self._currency), number, *amounts]
+        self._lines.add(line := sum_line(sums, row, self._currency))
+        return [line, number, *amounts]
 
     def _column(self, column: str, field: Field) -> dict[str, Any]:
         listing, kind = self.listing, field.format
         is_first = column in listing.first_columns
         is_party = field.identifies is Identifies.MEMBER or field.role is FieldRole.ACCOUNT
         first_fields = (self.columns[each] for each in listing.first_columns)
+        # A search for "sale" is about the trade, and must not find a purchase in a delivery that sells.
+        has_rival = bool(field.labels) and any(each.labels == field.labels for each in first_fields)
+        # A search for a member is about the trading member, although the clearing member may be one too.
+        roles = {each.role for each in self.columns.values()}
+        has_rival |= field.role is FieldRole.CLEARING_MEMBER and FieldRole.TRADING_MEMBER in roles
         return {
             "name": column,
             "title": title_of(column, field),
@@ -85,11 +107,13 @@ class TableData:
             "scale": kind.scale if isinstance(kind, Number) else 0,
             "signed": is_signed(field),
             "codes": {**field.later_values, **field.values},
-            "labels": dict(field.labels),
+            "labels": dict(field.values if column in listing.code_lists else field.labels),
+            "regional": self._in_the_locale(self._regional.get(column, ())),
+            "hasSeveralCodes": column in listing.code_lists,
+            "isTradingMember": field.role in (FieldRole.TRADING_MEMBER, FieldRole.TRADING_MEMBER_NAME),
             "first": is_first,
             "filter": bool(field.values) or is_party or column in listing.filters,
-            # A search for "sale" is about the trade, and must not find a purchase in a delivery that sells.
-            "searched": is_first or not field.labels or all(each.labels != field.labels for each in first_fields),
+            "searched": is_first or not (has_rival or field in listing.page_columns),
         }
 
     def json(self) -> Iterator[str]:
@@ -98,7 +122,13 @@ class TableData:
             "title": listing.title,
             "counts": listing.counts,
             "columns": [self._column(column, field) for column, field in self.columns.items()],
-            "sums": sums and {"titles": list(sums.titles), "counts": sums.counts, "signed": list(sums.signed)},
+            "sums": sums
+            and {
+                "titles": list(sums.titles),
+                "counts": sums.counts,
+                "signed": list(sums.signed),
+                "regional": self._in_the_locale(self._lines),
+            },
             "sortBy": list(listing.sort_by),
             "opensRecords": listing.opens_records,
             "alarms": list(listing.alarms),
@@ -110,10 +140,10 @@ class TableData:
 
 
 @contextmanager
-def table_data(listing: Listing, field_of: Callable[[str], Field] | None = None) -> Iterator[TableData]:
+def table_data(listing: Listing, style: Style, field_of: Callable[[str], Field] | None = None) -> Iterator[TableData]:
     """Yield a listing's table, to which more rows may be added. With `field_of`, any key of a row becomes a column."""
     with tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace", newline="\n") as spool:
-        table = TableData(listing, spool, field_of)
+        table = TableData(listing, style, spool, field_of)
         for row in listing.rows:
             table.add(row)
         yield table
@@ -136,52 +166,11 @@ def _datatables() -> str:
     return base64.b64encode(bundle.read_bytes()).decode()
 
 
-class Style:
-    """The formatting of values on a page. Without a locale, dates are as in XML and numbers as in the text report."""
-
-    def __init__(self, locale: str | None) -> None:
-        self.region = Region(locale) if locale else None
-
-    def text(self, value: object, signed: bool = False) -> str:
-        if isinstance(value, Decimal | int):
-            number, spec = Decimal(display(value)), "+,f" if signed and value else ",f"
-            return self.region.number(number, spec) if self.region else format(number, spec)
-        if isinstance(value, date) and self.region:
-            return self.region.date(value)
-        return display(value)
-
-    def cell(self, cell: Cell) -> str:
-        return self.text(cell.value, cell.signed)
-
-    def of_field(self, field: Field, value: object) -> str:
-        return field.labels.get(str(value)) or self.text(value, is_signed(field))
-
-    def for_export(self) -> dict[str, object]:
-        """Return what the page's script needs to write a CSV as `render` does."""
-        return {
-            "isRegional": bool(self.region),
-            "delimiter": self.region.delimiter if self.region else ",",
-            "mostDigits": SPREADSHEET_DIGITS,
-            "formula": f"^(?:{FORMULA.pattern})",
-            "changedBySpreadsheet": f"^(?:{CHANGED_BY_A_SPREADSHEET.pattern})$".replace(r"\Z", "$"),
-        }
-
-    def for_script(self) -> dict[str, str]:
-        if not (region := self.region):
-            return {"point": ".", "group": ",", "dateOrder": "yMd", "dateSeparator": "-"}
-        return {
-            "point": region.point,
-            "group": region.group,
-            "dateOrder": region.date_order,
-            "dateSeparator": region.date_separator,
-        }
-
-
 def _link_for_script(link: Link) -> dict[str, Any]:
     where = {
         column: [None if value is None else display(value) for value in values] for column, values in link.where.items()
     }
-    return {"listing": link.listing, "where": where, "span": link.span}
+    return {"listing": link.listing, "where": where, "span": link.span, "column": link.column, "whole": link.whole}
 
 
 def write_page(
@@ -204,8 +193,11 @@ def write_page(
         out.write(piece.encode(errors="backslashreplace"))  # a file's name need not be valid text
 
 
-def write_briefing(briefing: Briefing, out: IO[bytes], locale: str | None) -> None:
+def write_briefing(briefing: Briefing, out: IO[bytes], locale: str | None, users_texts: Iterable[str] = ()) -> None:
+    """Write a briefing's page. Its sentences may quote `users_texts`, which no locale changes."""
     style = Style(locale)
+    for text in users_texts if locale else ():
+        style.keep(text)
     with ExitStack() as stack:
-        tables = [stack.enter_context(table_data(listing)) for listing in briefing.listings]
+        tables = [stack.enter_context(table_data(listing, style)) for listing in briefing.listings]
         write_page("briefing.html", out, style, briefing.panels, tables, title=title_line(briefing), briefing=briefing)

@@ -11,7 +11,7 @@ from c7reports.model.events import CLOSE, OPEN, Document, walk
 from c7reports.model.fields import SIMULATION, FieldRole, Row
 from c7reports.model.rows import flatten, with_own_columns
 from c7reports.model.sort_order import column_of, sorted_rows
-from c7reports.renderers.html.page import Style, TableData, table_data, title_of, write_page
+from c7reports.renderers.html.page import TableData, table_data, title_of, write_page
 from c7reports.renderers.html.report_figures import (
     KIND_COLUMN,
     RECORDS,
@@ -23,6 +23,7 @@ from c7reports.renderers.html.report_figures import (
     row_sums,
     totals_listing,
 )
+from c7reports.renderers.html.style import Style
 from c7reports.wording import plural
 
 _IN_THE_HEADING = (FieldRole.REPORT_NAME, FieldRole.REPORT_CODE)
@@ -40,7 +41,9 @@ def _facts(definition: Definition, header: Row, style: Style) -> dict[str, str]:
     return facts
 
 
-def _whole_report(document: Document, sort_by: Sequence[str], stack: ExitStack) -> tuple[list[Panel], list[TableData]]:
+def _whole_report(
+    document: Document, sort_by: Sequence[str], style: Style, stack: ExitStack
+) -> tuple[list[Panel], list[TableData]]:
     """Return the panels, and the tables of the records and of the totals."""
     definition, view = document.definition, document.definition.page
     sums = row_sums(definition)
@@ -57,10 +60,17 @@ def _whole_report(document: Document, sort_by: Sequence[str], stack: ExitStack) 
     fields = {column: definition.field(column) for column in (*definition.columns, *named)}
     fields |= {field.tag: field for field in derived}
     listing = Listing(
-        RECORDS, "Records", fields, first_columns(definition), sums=sums, sort_by=sort_by, alarms=view.alarms
+        RECORDS,
+        "Records",
+        fields,
+        first_columns(definition),
+        sums=sums,
+        sort_by=sort_by,
+        alarms=view.alarms,
+        code_lists=view.code_lists,
     )
-    records = stack.enter_context(table_data(listing, definition.field))
-    groups = stack.enter_context(table_data(totals_listing(definition), partial(field_of, definition)))
+    records = stack.enter_context(table_data(listing, style, definition.field))
+    groups = stack.enter_context(table_data(totals_listing(definition), style, partial(field_of, definition)))
     totals = GroupTotals(definition, groups)
     events = walk(document.events, dict.fromkeys(definition.columns) | document.header)
     for kind, node, row in with_own_columns(events, definition):
@@ -81,7 +91,9 @@ def _whole_report(document: Document, sort_by: Sequence[str], stack: ExitStack) 
     return panels, [records, groups] if groups.count else [records]
 
 
-def _only_columns(document: Document, columns: Sequence[str], sort_by: Sequence[str], stack: ExitStack) -> TableData:
+def _only_columns(
+    document: Document, columns: Sequence[str], sort_by: Sequence[str], style: Style, stack: ExitStack
+) -> TableData:
     """Return a table of the records with these columns, and with nothing that is derived from another."""
     fields = {column: document.definition.field(column) for column in columns}
     codes = {code for field in fields.values() for code in field.values}
@@ -89,9 +101,9 @@ def _only_columns(document: Document, columns: Sequence[str], sort_by: Sequence[
     rows: Iterable[Row] = (document.header | row for row in flatten(document))
     if any(column_of(key) not in fields for key in sort_by):  # the page's script cannot sort by what it lacks
         rows, sort_by = sorted_rows(rows, sort_by, dict.get), ()
-    table = stack.enter_context(
-        table_data(Listing(RECORDS, "Records", fields, columns, sort_by=sort_by, alarms=alarms))
-    )
+    listing = Listing(RECORDS, "Records", fields, columns, sort_by=sort_by, alarms=alarms)
+    listing.code_lists = document.definition.page.code_lists
+    table = stack.enter_context(table_data(listing, style))
     for row in rows:
         table.add(row)
     return table
@@ -108,15 +120,18 @@ def write(
     """Write the page. With `columns`, it holds no value of any other column, not even in its heading."""
     definition, excerpt, style = document.definition, document.excerpt, Style(locale)
     header = {column: value for column, value in document.header.items() if not columns or column in columns}
-    remarks = [_REMARKS_LEFT_OUT] if columns and document.remarks else document.remarks
     with ExitStack() as stack:
         if columns:
             panels: list[Panel] = []
-            tables = [_only_columns(document, columns, sort_by, stack)]
+            tables = [_only_columns(document, columns, sort_by, style, stack)]
         else:
-            panels, tables = _whole_report(document, sort_by, stack)
+            panels, tables = _whole_report(document, sort_by, style, stack)
         records = tables[0]
-        part = excerpt and f"{records.count:,} of {plural(excerpt.records, 'record')}"
+        # Some remarks are known only now that all rows are read.
+        remarks = [_REMARKS_LEFT_OUT] if columns and document.remarks else document.remarks
+        for text in (document.name, *document.named_in_remarks):
+            style.keep(text)
+        part = excerpt and style.sentence(f"{records.count:,} of {plural(excerpt.records, 'record')}")
         if excerpt and not columns:
             part = f"{part}: {excerpt.description}"
         has_data = records.count or (excerpt and excerpt.records)

@@ -12,7 +12,8 @@ from c7reports.model.fields import LABEL_ROLES, RECORD_KIND, Field, FieldRole, R
 from c7reports.model.levels import Level, Slot, Sum
 from c7reports.model.values import Number, Text, display
 from c7reports.model.views import Chart, Highlight, RowSums
-from c7reports.renderers.html.page import TableData, is_signed, title_of
+from c7reports.renderers.html.page import TableData, title_of
+from c7reports.renderers.html.style import is_signed
 from c7reports.wording import plural
 
 _CHARACTERS_ACROSS = 135  # what a screen of 1280 pixels has room for
@@ -79,7 +80,7 @@ def _note_on_unknown(totals: Sequence[Subtotal]) -> str:
 
 
 def _of_kind(link: Link, kind: str | None, kinds: Collection[str | None]) -> Link:
-    return link._replace(where={**link.where, KIND_COLUMN: [kind]}) if any(kinds) else link
+    return link.narrowed({KIND_COLUMN: [kind]}) if any(kinds) else link
 
 
 def _with_kind(label: str, kind: str | None) -> str:
@@ -98,7 +99,7 @@ class HighlightFigures:
             totals.setdefault(currency, Subtotal.of(len(amounts))).add(amounts, self.sums.once_per(row))
 
     def panel(self) -> Panel:
-        title, field, codes = self.highlight
+        title, field, codes, rows_of_sums = self.highlight
         is_alarm = any(code in self.definition.page.alarms for code in codes)
         shown = [index for index, each in enumerate(self.sums.titles) if each not in self.sums.signed]
         headline, rows = [], []
@@ -109,7 +110,9 @@ class HighlightFigures:
             for currency, total in sorted(totals.items(), key=lambda item: str(item[0])):
                 own = _of_currency(link, self.definition, currency)
                 label = f"{currency or ''} {kind or ''}".strip()
-                rows.append([Cell(label), *(Cell(total.amounts[index], own) for index in shown)])
+                links = [own.narrowed(where) for where in rows_of_sums] or [own] * len(total.amounts)
+                sums = (Cell(total.amounts[index], links[index].adding(self.sums.titles[index])) for index in shown)
+                rows.append([Cell(label), *sums])
         headings = ["", *(self.sums.titles[index] for index in shown)]
         note = _note_on_unknown([total for totals in self.totals.values() for total in totals.values()])
         return Panel(title, headline, headings, rows, note)
@@ -117,7 +120,7 @@ class HighlightFigures:
 
 def _of_currency(link: Link, definition: Definition, currency: object) -> Link:
     column = definition.roles.get(FieldRole.CURRENCY)
-    return link._replace(where={**link.where, column: [currency]}) if column else link
+    return link.narrowed({column: [currency]}) if column else link
 
 
 class _Bar(NamedTuple):
@@ -152,7 +155,8 @@ class ChartFigures:
         yield Cell(count, link, alarm=name in self.definition.page.alarms, bar=bar_length(count, longest))
         for currency in currencies:
             own = totals.get(currency)
-            yield Cell(own.amounts[0], _of_currency(link, self.definition, currency)) if own else Cell("")
+            to_amounts = _of_currency(link, self.definition, currency).adding(self.chart.amount.tag)
+            yield Cell(own.amounts[0], to_amounts) if own else Cell("")
 
     def panel(self) -> Panel:
         currencies = sorted(dict.fromkeys(currency for totals in self.totals.values() for currency in totals), key=str)
@@ -237,9 +241,10 @@ class GroupTotals:
             yield {_WHAT.tag: "A group without records"}
 
     def _figures(self, node: Node, span: Span) -> Iterator[Cell]:
-        for slot in (slot for slot in node.level.totals if slot.sum):
-            signed = is_signed(self.definition.field(slot.column))
-            yield Cell(node.totals.get(slot.column), Link(RECORDS, span=span), signed)
+        for slot in node.level.totals:
+            if slot.sum:
+                link = Link(RECORDS, span=span, column=slot.sum.amount.tag)
+                yield Cell(node.totals.get(slot.column), link, is_signed(self.definition.field(slot.column)))
 
     def panels(self, is_filtered: bool) -> list[Panel]:
         if not (self._top and self._top_rows):

@@ -22,6 +22,8 @@ def _text(cell: Cell) -> str:
 
 def _panel_lines(panel: Panel) -> Iterator[str]:
     yield f"{panel.title}: {', '.join(map(_text, panel.headline))}".rstrip()
+    if panel.doubt:
+        yield f"  {panel.doubt}"
     if panel.rows:
         table = [list(panel.headings), *([_text(cell) for cell in row] for row in panel.rows)]
         columns = zip(zip(*panel.rows, strict=True), zip(*table, strict=True), strict=True)

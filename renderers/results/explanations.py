@@ -1,7 +1,9 @@
 """What `explain` says of a report, a message, a view, a field, a code or a rule."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from c7reports.errors import ReportError
 from c7reports.model.catalog import Catalog
@@ -53,9 +55,17 @@ def _message_column_or_code(name: str, messages: list[MessageType]) -> Iterator[
         yield from (f"  {code}: {meaning}" for code, meaning in field.values.items())
         return
     fields = {column: message.rows.field(column) for message in messages for column in message.rows.columns}
-    for column, field in fields.items():
-        for code in (each for each in field.values if each.lower() == name):
-            yield f"{code} in {column}: {field.values[code]}"
+    meanings = [
+        [
+            f"{code} in {column}: {meaning}"
+            for column, field in fields.items()
+            for code, meaning in field.values.items()
+            if code.lower() == part
+        ]
+        for part in re.split("/(?:[^/]*/)?", name)  # a status with its reason is written like PENF//LACK
+    ]
+    if meanings[-1]:
+        yield from chain.from_iterable(meanings)
 
 
 def _listed(parts: Iterable[Part]) -> str:

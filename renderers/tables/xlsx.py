@@ -135,6 +135,8 @@ def _summary(briefing: Briefing) -> Iterator[tuple[bool, Sequence[object]]]:
     for panel in briefing.panels:
         yield False, []
         yield True, [panel.title, *(cell.value for cell in panel.headline)]
+        if panel.doubt:
+            yield False, [panel.doubt]
         if panel.rows:
             yield True, panel.headings
         yield from ((False, [cell.value for cell in row]) for row in panel.rows)

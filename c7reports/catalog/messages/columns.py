@@ -264,6 +264,9 @@ def _kind(row: Row) -> str:
     number, kind = row["message_type"], row.get("record_type") or ""
     if number in ("544", "545", "546", "547"):
         return "confirmations"
+    if number in ("537", "548") and not row.get("report"):  # each shows again what was still pending
+        day, run = row.get("statement_date") or row.get("prepared_date"), row.get("statement_number")
+        return " ".join(filter(None, [f"MT{number}", day and f"of {day}", run and f"no. {run}"]))
     is_net = kind == "NETT" or (kind[:1] in "48" and kind[2:] == "2")
     return " ".join(filter(None, [row.get("report") or f"MT{number}", kind and ("net" if is_net else "single")]))
 
@@ -286,5 +289,7 @@ def rows_of(
     first = [known[column] for column in shown.split()]
     if not sums and "side" in names:
         sums = RowSums(("In", "Out", "Net"), _cash, "row", kind_of=_kind)
-    page = PageView(first_columns=first, sums=sums, alarms=("PENF", "NMAT", "REJT", "LATE", "BIBL"))
+    dated = [known["statement_date"]] if "statement_date" in names and "statement_date" not in shown else []
+    alarms = ("PENF", "NMAT", "REJT", "LATE", "BIBL")
+    page = PageView(first_columns=[*first[:1], *dated, *first[1:]], sums=sums, alarms=alarms, code_lists=["reasons"])
     return flat_definition(code, name, (), [known[column] for column in names], list=ListView(first), page=page)

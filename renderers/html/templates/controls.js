@@ -22,6 +22,11 @@ function nameOfValue(column, value) {
   return label && label !== value.toLowerCase() ? `${label} (${value})` : show(column, value);
 }
 
+function meaningOf(column, value) {
+  const meaning = column.codes.get(value) ?? "";
+  return element("small", {}, meaning === column.labels.get(value) ? "" : meaning);
+}
+
 function filterChoices(table, column) {
   const counts = new Map([...table.valuesOf(column)].sort().map(value => [value, 0]));
   for (const row of table.matching(column)) {
@@ -31,7 +36,7 @@ function filterChoices(table, column) {
     checkbox(
       table.filters.get(column)?.has(value) ?? false,
       checked => table.choose(column, value, checked),
-      element("span", {}, nameOfValue(column, value), " ", element("small", {}, column.codes.get(value) ?? "")),
+      element("span", {}, nameOfValue(column, value), " ", meaningOf(column, value)),
       element("span", { className: "count" }, showNumber(String(count))),
     ),
   );

@@ -20,7 +20,7 @@ function exportedText(text) {
 
 function exportedCell(column, cell) {
   if (cell === null) return "";
-  const text = valuesIn(cell).join(" ");
+  const text = cell.text ?? valuesIn(cell).join(" ");
   if (column.kind === "number" && DECIMAL.test(text)) return exportedNumber(text, column.scale);
   return column.kind === "date" && /^\d{4}-\d\d-\d\d$/.test(text) ? showDate(text) : exportedText(text);
 }
@@ -29,10 +29,11 @@ function exported(table, delimiter) {
   const columns = table.columns.filter(column => column.isShown);
   const quoted = text => (text.includes(delimiter) || /["\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
   const lines = [
-    columns.map(column => exportedText(column.name)),
+    columns.map(column => column.name),
     ...table.sorted().map(row => columns.map(column => exportedCell(column, row[column.index]))),
   ];
-  return lines.map(cells => `${cells.map(quoted).join(delimiter)}\r\n`).join("");
+  // A row of one empty cell is quoted, or it would be taken for a blank line.
+  return lines.map(cells => `${cells.map(quoted).join(delimiter) || '""'}\r\n`).join("");
 }
 
 // DataTables' buttons save the file and fill the clipboard. It knows only one page of rows, so the text is ours.

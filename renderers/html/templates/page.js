@@ -1,30 +1,63 @@
-// Puts the page to work: the lists, the figures that open them, the keyboard and printing.
+// Puts the page to work: the lists, the figures that open them, the address, the keyboard and printing.
 const tables = new Map();
+const sections = [...document.querySelectorAll(".list")];
+const shownSection = () => document.querySelector(".list.shown");
+const firstSection = shownSection();
 const pageName = [document.title, document.getElementById("part")?.textContent].filter(Boolean).join(". ");
+let wasTyping = false;
 
-// A table is made when it is first shown. An empty list has none.
+// A table is made when it is first needed. An empty list has none.
 function tableOf(section) {
-  if (!tables.has(section) && section.querySelector("script")) tables.set(section, new Table(section));
+  if (!tables.has(section) && section.querySelector("script")) tables.set(section, new Table(section, keepAddress));
   return tables.get(section);
 }
 
-function showList(name) {
-  for (const each of document.querySelectorAll(".list")) each.classList.toggle("shown", each.id === name);
-  for (const each of document.querySelectorAll("[data-list]")) each.setAttribute("aria-expanded", each.dataset.list === name);
-  return tableOf(document.getElementById(name));
+// Each change is a step for Back, but the letters of one search are a single step.
+function keepAddress(isTyping = false) {
+  const address = addressOf(shownSection().id, tables.values());
+  if (address !== location.hash) history[isTyping && wasTyping ? "replaceState" : "pushState"](null, "", address);
+  wasTyping = isTyping;
 }
 
-document.addEventListener("click", ({ target }) => {
-  closeMenus(target);
-  const { list, link } = target.closest("[data-list], [data-link]")?.dataset ?? {};
-  // A list's tab shows all that it counts, whatever figure opened the list before.
-  if (list && showList(list)?.isNarrowedByFigure) showList(list).open({ where: {} });
-  if (link) {
+function followAddress() {
+  const address = new URLSearchParams(location.hash.slice(1));
+  const wasMade = new Set(tables.keys());
+  showList(sections.find(section => section.id === address.get("list")) ?? firstSection);
+  for (const section of sections) {
+    const isNamed = [...address.keys()].some(key => key.startsWith(`${section.id}.`));
+    if (isNamed || wasMade.has(section)) tableOf(section)?.open(viewIn(address, section.id));
+  }
+  wasTyping = false;
+}
+
+function showList(section) {
+  for (const each of sections) each.classList.toggle("shown", each === section);
+  for (const each of document.querySelectorAll("[data-list]")) each.setAttribute("aria-expanded", each.dataset.list === section.id);
+  return tableOf(section);
+}
+
+function goToList() {
+  shownSection().focus({ preventScroll: true });
+  (document.querySelector(".tabs:not([hidden])") ?? shownSection()).scrollIntoView();
+}
+
+document.addEventListener("click", event => {
+  closeMenus(event.target);
+  const { list, link } = event.target.closest("[data-list], [data-link]")?.dataset ?? {};
+  if (list) {
+    // A list keeps its filters while another is shown. A click on the tab that is open shows all that it counts.
+    const isOpen = list === shownSection().id;
+    const table = showList(document.getElementById(list));
+    if (isOpen) table?.select({});
+    keepAddress();
+  } else if (link) {
     const { listing, ...wanted } = JSON.parse(link);
-    showList(listing)?.open(wanted, true);
-    const section = document.getElementById(listing);
-    section.focus({ preventScroll: true });
-    (document.querySelector("nav:not([hidden])") ?? section).scrollIntoView();
+    showList(document.getElementById(listing))?.select(wanted);
+    keepAddress();
+    goToList();
+  } else if (event.target.matches(".skip")) {
+    event.preventDefault(); // or the link would replace the view in the address
+    goToList();
   }
 });
 document.addEventListener("focusin", ({ target }) => target.closest(".list") === target || closeMenus(target));
@@ -36,13 +69,21 @@ document.addEventListener("keydown", event => {
   } else if (event.key === "/" && !event.target.matches("input[type=search]")) {
     event.preventDefault();
     document.querySelector(".shown input[type=search]")?.focus();
+  } else if (event.key === " " && event.target.closest(".rows > thead")) {
+    event.preventDefault(); // DataTables sorts on Enter only
+    event.target.dispatchEvent(new MouseEvent("click", { bubbles: true, shiftKey: event.shiftKey }));
   }
 });
 
-const printedTables = () => [...document.querySelectorAll(".list.printed, .list.shown")].flatMap(each => tableOf(each) ?? []);
-addEventListener("beforeprint", () => printedTables().forEach(table => table.showForPrint(pageName)));
+// A list that is searched or filtered is printed alone, since the rest of the page is about other rows too.
+const printedTables = () => [...document.querySelectorAll("body:not(.only-the-list) .list.printed, .list.shown")].flatMap(each => tableOf(each) ?? []);
+addEventListener("beforeprint", () => {
+  document.body.classList.toggle("only-the-list", Boolean(tableOf(shownSection())?.conditions().length));
+  printedTables().forEach(table => table.showForPrint(pageName));
+});
 addEventListener("afterprint", () => printedTables().forEach(table => table.showForScreen()));
 const footer = `@page { @bottom-left { content: "${CSS.escape(pageName)}"; font: 7pt sans-serif; } }`;
 document.head.append(element("style", {}, footer));
 
-tableOf(document.querySelector(".list.shown"));
+addEventListener("popstate", followAddress);
+followAddress();

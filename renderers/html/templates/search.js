@@ -6,6 +6,14 @@ const stem = word => (word === "held" ? "hold" : word.length > 3 ? word.replace(
 const withoutLeadingZeros = text => text.replace(/^0+(?=.)/, "");
 const plainNumber = (whole, fraction = "") => `${withoutLeadingZeros(whole)}.${fraction.replace(/0+$/, "")}`;
 
+// Müller is also spelled Mueller and Muller, and Weiß is also Weiss.
+function spellingsOf(text) {
+  if (!/[^\0-\x7f]/.test(text)) return [text];
+  const parted = text.normalize("NFD").replaceAll("ß", "ss").replaceAll("æ", "ae").replaceAll("œ", "oe").replaceAll("ł", "l");
+  const spellings = [parted.replace(/([aou])\u0308/g, "$1e").replaceAll("ø", "oe"), parted.replaceAll("ø", "o")];
+  return [...new Set(spellings.map(each => each.replace(/\p{M}/gu, "")))];
+}
+
 // "Nothing settled yet, and not late" must not be found by "late".
 function wordsOfCode(column, code) {
   const clauses = (column.codes.get(code) ?? "").split(/[,;:]/).filter(clause => !NEGATED.test(clause));
@@ -24,10 +32,9 @@ function readingsOfNumber(word) {
 }
 
 // A key starts with = for a whole value, ~ for a word, # for a number and % for a large number without its cents.
-function keysOf(column, value) {
+function keysOf({ column, value, text }) {
   const number = column.kind === "number" && DECIMAL.exec(value);
   if (number) return [`#${plainNumber(number[2], number[3])}`, ...(number[2].length > 3 ? [`%${number[2]}.`] : [])];
-  const text = value.toLowerCase();
   const date = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
   if (date) {
     const [, year, month, day] = date;
@@ -53,7 +60,12 @@ function indexOf(column, rows) {
     }
     for (const list of lists) list.push(row);
   }
-  return Array.from(rowsOf, ([value, rows]) => ({ column, value, rows, text: value.toLowerCase() }));
+  const values = [];
+  for (const [value, rows] of rowsOf) {
+    const shown = column.regional.has(value) && !/^[\d-]+$/.test(value) ? column.regional.get(value) : value;
+    for (const text of spellingsOf(shown.toLowerCase())) values.push({ column, value, rows, text });
+  }
+  return values;
 }
 
 class Search {
@@ -78,10 +90,10 @@ class Search {
       while (length > 1 && !this.codes.has(words.slice(0, length).join(" "))) length--;
       terms.push(words.splice(0, length).join(" "));
     }
-    return terms;
+    return terms.map(term => (this.codes.has(term.split("//").at(-1)) ? term.split("//").at(-1) : term)); // PENF//LACK is LACK
   }
 
-  rowsWith(term) {
+  valuesWith(term) {
     const wanted = new Set([`=${term}`, `=${withoutLeadingZeros(term)}`]);
     const isCode = this.codes.has(term);
     if (!isCode) wanted.add(`~${stem(term)}`);
@@ -91,10 +103,18 @@ class Search {
     const parts = [...new Set([withoutLeadingZeros(term), stem(term), ...numbers.map(number => number.split(".")[0])])];
     const values = /\p{L}/u.test(term) ? this.texts : this.values;
     const mayMatch = ({ column, text }) =>
-      column.filter || column.kind === "date" || parts.some(part => text.includes(part));
-    const whole = values.filter(each => mayMatch(each) && keysOf(each.column, each.value).some(key => wanted.has(key)));
+      column.filter || column.kind === "date" || /^\d{4}-/.test(text) || parts.some(part => text.includes(part));
+    const whole = values.filter(each => mayMatch(each) && keysOf(each).some(key => wanted.has(key)));
     const isEnough = whole.length || isCode || this.meanings.has(stem(term));
-    const found = isEnough ? whole : values.filter(each => this.holdsPart(each, term));
+    return isEnough ? whole : values.filter(each => this.holdsPart(each, term));
+  }
+
+  rowsWith(term) {
+    let found = spellingsOf(term).flatMap(spelling => this.valuesWith(spelling));
+    // A trading member may have the name of the clearing member, which stands in every row.
+    if (found.some(({ column }) => column.isTradingMember)) {
+      found = found.filter(({ column, rows }) => column.isTradingMember || rows.length < this.rows.length);
+    }
     const rows = new Set();
     for (const each of found) each.rows.forEach(row => rows.add(row));
     return rows;

@@ -24,9 +24,9 @@ function sumsTable(sums, rows) {
   const body = [...lines.keys()].sort().map(name => {
     const { count, unknown, totals } = lines.get(name);
     const amounts = totals.map((total, index) => showNumber(unscaled(total, decimals), sums.signed.includes(sums.titles[index])));
-    const leftOut = unknown ? [element("td", { className: "note" }, `leaves out ${unknown} without a side, an amount or one currency`)] : [];
+    const leftOut = unknown ? [element("td", { className: "note" }, `leaves out ${showNumber(String(unknown))} without a side, an amount or one currency`)] : [];
     const figures = [showNumber(String(count)), ...amounts].map(text => number("td", text));
-    return element("tr", {}, element("th", { scope: "row" }, name), ...figures, ...leftOut);
+    return element("tr", {}, element("th", { scope: "row" }, sums.regional[name] ?? name), ...figures, ...leftOut);
   });
   return element("table", { className: "sums" }, element("thead", {}, element("tr", {}, ...headings)), element("tbody", {}, ...body));
 }

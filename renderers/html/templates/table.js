@@ -8,10 +8,14 @@ function inOrder(direction) {
   return (a, b) => (a === null || b === null ? (a === null) - (b === null) : direction * (a < b ? -1 : a > b ? 1 : 0));
 }
 
+// "PENF//LACK PENF//LINK" is filtered and shown as LACK and LINK, and exported as it is.
+const codesIn = text => Object.assign([...new Set(text.split(" ").map(each => each.split("/").at(-1)))], { text });
+
 class Table {
-  constructor(section) {
+  // `changed` is called after each change that the user makes to the view.
+  constructor(section, changed) {
     const { about, rows } = JSON.parse(section.querySelector("script").textContent);
-    Object.assign(this, { section, about, rows, filters: new Map(), span: null, found: rows, matches: rows });
+    Object.assign(this, { section, changed, about, rows, filters: new Map(), span: null, found: rows, matches: rows });
     // A row's first item is for its sums or its records, so a column's index is that of its cells and of DataTables.
     this.columns = about.columns.map((column, position) => ({
       ...column,
@@ -19,7 +23,9 @@ class Table {
       isShown: column.first,
       codes: new Map(Object.entries(column.codes)),
       labels: new Map(Object.entries(column.labels)),
+      regional: new Map(Object.entries(column.regional)),
     }));
+    this.firstColumns = this.shownColumns();
     rows.forEach((row, number) => {
       const above = rows[number - 1] ?? [];
       row.number = number;
@@ -27,6 +33,9 @@ class Table {
         row[index] = (row[index] === SAME_AS_ABOVE ? above[index] : row[index]) ?? null;
       }
     });
+    for (const { index } of this.columns.filter(column => column.hasSeveralCodes)) {
+      for (const row of rows) row[index] &&= codesIn(row[index]);
+    }
     if (about.sums) scaleAmounts(about.sums, rows);
     this.search = new Search(this.columns, rows);
     this.addControls();
@@ -40,15 +49,19 @@ class Table {
     let timer;
     this.input.addEventListener("input", () => {
       clearTimeout(timer);
-      timer = setTimeout(() => this.update(), 60);
+      timer = setTimeout(() => {
+        this.update();
+        this.changed(true);
+      }, 60);
     });
     this.status = element("output");
     this.clear = element("button", { type: "button", className: "link" }, "Show all");
     this.clear.addEventListener("click", () => {
-      this.open({ where: {} });
+      this.select({});
+      this.changed();
       this.input.focus();
     });
-    this.sums = element("div");
+    this.sums = element("div", { className: "wide", tabIndex: this.about.sums ? 0 : -1 });
     this.tools = element("div", { className: "tools" }, this.input, ...filterMenus(this), columnMenu(this));
     this.section.append(
       this.tools,
@@ -69,7 +82,7 @@ class Table {
         { ...opener, render: (_, purpose, row) => (purpose === "display" ? this.opener(row) : "") },
         ...this.columns.map(column => this.columnOptions(column)),
       ],
-      order: this.about.sortBy.map(name => [this.column(name.replace(/^-/, "")).index, name[0] === "-" ? "desc" : "asc"]),
+      order: this.orderOf(this.about.sortBy),
       orderClasses: false,
       autoWidth: false,
       pageLength: ROWS_PER_PAGE,
@@ -78,6 +91,12 @@ class Table {
     });
     const buttons = new DataTable.Buttons(this.drawn, { buttons: exportButtons(this) });
     this.tools.append(buttons.container()[0]);
+    this.section.querySelector(".dt-paging nav").setAttribute("aria-label", `Pages of ${this.about.title}`);
+  }
+
+  orderOf(names) {
+    const order = names.map(name => [this.column(name.replace(/^-/, ""))?.index, name[0] === "-" ? "desc" : "asc"]);
+    return order.filter(([index]) => index);
   }
 
   sorted() {
@@ -92,7 +111,9 @@ class Table {
   }
 
   pageOfRows({ draw, start, length, order }) {
+    const before = this.order && String(this.view().sortBy);
     this.order = order;
+    if (before !== undefined && before !== String(this.view().sortBy) && !this.isOpening) this.changed();
     const rows = this.sorted();
     const data = length < 0 ? rows : rows.slice(start, start + length);
     return { draw, data, recordsTotal: this.rows.length, recordsFiltered: rows.length };
@@ -125,12 +146,12 @@ class Table {
     const cell = row[column.index];
     if (column.name === this.about.opensRecords) {
       const button = element("button", { type: "button", className: "link" }, show(column, cell));
-      button.dataset.link = JSON.stringify({ listing: "records", where: {}, span: row[0] });
+      button.dataset.link = JSON.stringify({ listing: "records", span: row[0] });
       return button;
     }
     const parts = valuesIn(cell).map(value => {
       const text = show(column, value);
-      const classes = [column.filter && this.about.alarms.includes(value) ? "alarm" : "", text.length > 35 ? "long" : ""];
+      const classes = [column.filter && this.about.alarms.includes(value) ? "alarm" : "", text.length > 35 ? "long" : "", text.length > 60 ? "sentence" : ""];
       const title = column.codes.get(value) ? `${value}: ${column.codes.get(value)}` : "";
       return element("div", { className: classes.join(" "), title }, text);
     });
@@ -150,13 +171,17 @@ class Table {
     return button;
   }
 
-  // Each value leads to the rows that share it.
+  // Each value narrows the list to the rows that share it.
   allFields(row) {
     const entries = this.columns.filter(column => row[column.index] !== null).map(column => {
       const buttons = valuesIn(row[column.index]).map(value => {
         const button = element("button", { type: "button", className: "link" }, nameOfValue(column, value));
-        button.dataset.link = JSON.stringify({ listing: this.section.id, where: { [column.name]: [value] } });
-        return element("dd", {}, button, " ", element("small", {}, column.codes.get(value) ?? ""));
+        button.addEventListener("click", () => {
+          this.filters.delete(column);
+          this.choose(column, value, true);
+          this.section.focus();
+        });
+        return element("dd", {}, button, " ", meaningOf(column, value));
       });
       return element("div", {}, element("dt", { title: column.meaning }, column.title), ...buttons);
     });
@@ -167,6 +192,11 @@ class Table {
     column.isShown = isShown;
     this.drawn.column(column.index).visible(isShown);
     this.drawn.draw(false);
+    this.changed();
+  }
+
+  shownColumns() {
+    return this.columns.filter(column => column.isShown).map(column => column.name);
   }
 
   column(name) {
@@ -187,20 +217,42 @@ class Table {
 
   choose(column, value, isChosen) {
     const wanted = this.filters.get(column) ?? new Set();
-    this.isNarrowedByFigure = false;
     isChosen ? wanted.add(value) : wanted.delete(value);
     wanted.size ? this.filters.set(column, wanted) : this.filters.delete(column);
     this.update();
+    this.changed();
   }
 
-  open({ where, span }, byFigure = false) {
-    this.isNarrowedByFigure = byFigure;
+  view() {
+    const sorted = this.order.filter(({ dir }) => dir);
+    return {
+      search: this.input.value,
+      where: Object.fromEntries([...this.filters].map(([column, wanted]) => [column.name, [...wanted]])),
+      span: this.span,
+      sortBy: sorted.map(({ column, dir }) => (dir === "desc" ? "-" : "") + this.columns[column - 1].name),
+      columns: this.shownColumns(),
+    };
+  }
+
+  open({ search = "", where = {}, span = null, sortBy = this.about.sortBy, columns = this.firstColumns }) {
     // A column that the report lacks has no row with the value.
-    const columnOf = name => this.column(name) ?? { title: name, index: -1, codes: new Map(), labels: new Map() };
+    const columnOf = name => this.column(name) ?? { name, title: name, index: -1, codes: new Map(), labels: new Map(), regional: new Map() };
     this.filters = new Map(Object.entries(where).map(([name, values]) => [columnOf(name), new Set(values)]));
-    this.span = span ?? null;
-    this.input.value = "";
+    this.span = span;
+    this.input.value = search;
+    for (const column of this.columns.filter(each => each.isShown !== columns.includes(each.name))) {
+      column.isShown = !column.isShown;
+      this.drawn.column(column.index).visible(column.isShown, false);
+    }
+    this.isOpening = true;
+    this.drawn.order(this.orderOf(sortBy));
     this.update();
+    this.isOpening = false;
+  }
+
+  // Shows the rows of a figure, with the columns that it is worked out from.
+  select({ where, span, column, whole }) {
+    this.open({ where, span, sortBy: this.view().sortBy, columns: [...this.shownColumns(), column, whole] });
   }
 
   update() {
@@ -210,13 +262,17 @@ class Table {
     this.describe(this.matches);
   }
 
-  describe(rows) {
+  conditions() {
     const query = this.input.value.trim();
-    const conditions = [
+    return [
       ...(this.span ? [`the group ${this.span[2]}`] : []),
       ...[...this.filters].map(([column, wanted]) => `${column.title} is ${[...wanted].map(value => nameOfValue(column, value)).join(" or ")}`),
       ...(query ? [`search for “${query}”`] : []),
     ];
+  }
+
+  describe(rows) {
+    const conditions = this.conditions();
     const all = plural(this.rows.length, this.about.counts);
     this.status.textContent = conditions.length ? `${showNumber(String(rows.length))} of ${all}: ${conditions.join("; ")}` : all;
     this.clear.hidden = !conditions.length;

@@ -32,7 +32,7 @@ function showDate(text) {
 function show(column, value) {
   if (value === null) return "";
   if (column.kind === "number") return showNumber(value, column.signed);
-  return column.labels.get(value) ?? (column.kind === "date" || column.filter ? showDate(value) : value);
+  return column.labels.get(value) ?? column.regional.get(value) ?? (column.kind === "date" ? showDate(value) : value);
 }
 
 const plural = (number, noun) => `${showNumber(String(number))} ${noun}${number === 1 ? "" : "s"}`;
