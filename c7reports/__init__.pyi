@@ -15,6 +15,7 @@ from .api.history import stats as stats
 from .api.history import trades as trades
 from .api.instructions import instruct as instruct
 from .api.morning import morning as morning
+from .api.penalties import penalties as penalties
 from .api.report import Report as Report
 from .api.report import build as build
 from .api.report import read as read
@@ -30,6 +31,7 @@ from .operations.fail_rate import FailRate as FailRate
 from .operations.load import Load as Load
 from .operations.match.match import Match as Match
 from .operations.morning.morning import Morning as Morning
+from .operations.penalties.penalties import Penalties as Penalties
 from .operations.reconcile import Reconciliation as Reconciliation
 from .operations.stats import Stats as Stats
 from .operations.trace import Trace as Trace

@@ -18,7 +18,11 @@ from c7reports.files.sources import is_source, is_stream
 from c7reports.inbox.selection import Selection, day_range
 from c7reports.xml.scanner import Scanner
 
-_FILLED_BY_THE_CALL = {"morning": ("match", "map", "output", "notices")}  # which picks its own day
+_FILLED_BY_THE_CALL = {  # which picks its own day
+    "morning": ("match", "map", "output", "notices"),
+    "penalties": ("output", "notices"),
+}
+_OF_ALL_DAYS = {"penalties": ("messages",)}  # beside the sources
 
 
 def listed(value: Any) -> list[Any]:
@@ -70,8 +74,10 @@ def with_days(command: str, keys: Mapping[str, Key], given: Mapping[str, Any]) -
     values = dict(given)
     if isinstance(sources := values.get(SOURCES), Iterator) and not is_source(sources):
         values[SOURCES] = list(sources)
-    if any(map(names_the_day, listed(values.get(SOURCES)))):
-        values[SOURCES] = _all_days(values[SOURCES])
+    of_all_days = (SOURCES, *_OF_ALL_DAYS.get(command, ()))
+    for name in of_all_days:
+        if any(map(names_the_day, listed(values.get(name)))):
+            values[name] = _all_days(values[name])
     day_of_run = cache(lambda: _day_of_run(values))
 
     def with_day(path: Any) -> Any:
@@ -83,7 +89,7 @@ def with_days(command: str, keys: Mapping[str, Key], given: Mapping[str, Any]) -
         raise ReportError(f"{command} has no day of reports to put in for {{day}}; {advice}", os.fspath(path))
 
     for name, value in given.items():
-        if name == SOURCES or name not in keys or not keys[name].is_path:
+        if name in of_all_days or name not in keys or not keys[name].is_path:
             continue
         if keys[name].is_written and name != "notices" and (wrong := list(filter(names_the_member, paths_in(value)))):
             raise ReportError("{member} is for --notices, which writes a file for each member", wrong[0])

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, ignored_rules, paths_of
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.days import match_ledger
-from c7reports.api.morning_files import MorningFiles
+from c7reports.api.result_files import ResultFiles
 from c7reports.catalog import fail_terms
 from c7reports.catalog.fail_terms import BuyInDays, DatedRates, PenaltyRates
 from c7reports.errors import NoSuchPath, ReportError
@@ -26,6 +26,7 @@ from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.rules import Rule
 from c7reports.operations.breaks import check_register, keep_breaks
 from c7reports.operations.morning.fails import DeskTerms, Reasons
+from c7reports.operations.morning.listings import LIST_NAMES, listings
 from c7reports.operations.morning.morning import Morning, build_morning, read_night
 from c7reports.operations.morning.night import Night
 from c7reports.operations.morning.notices import make_notices
@@ -158,7 +159,7 @@ def morning(
     """
     check_register(register)
     terms = DeskTerms(fail_terms.buy_in_days(buy_in_days), DatedRates(penalty_rates))
-    files = MorningFiles(paths_of(output), list, os.fspath(notices) if notices else None, locale)
+    files = ResultFiles(paths_of(output), os.fspath(notices) if notices else None, locale, "fails", LIST_NAMES, list)
     if not (others := each_source(match or ())) and map is not None:
         raise ReportError("a mapping is for --match, which names the books", field="map")
     recipe, sources = CatalogRecipe.of(layout, plugin, rules), each_source(sources)
@@ -183,5 +184,7 @@ def morning(
         if register is not None:
             keep_breaks(register, "morning", result, [night.recipient], [*result.observations, *theirs.observations()])
         result.findings += theirs.verdict()
-    files.write(result, own_notices)
+    by_member = {each.membTrdngIdCod: each for each in own_notices}
+    result.notices = files.notices_for(result.day, by_member)
+    files.write(result, result.day, by_member, lambda: listings(result))
     return result

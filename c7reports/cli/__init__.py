@@ -8,7 +8,7 @@ from contextlib import suppress
 import click
 
 from c7reports import __version__
-from c7reports.cli import breaks, days, files, history, morning
+from c7reports.cli import breaks, days, files, history, morning, penalties
 from c7reports.errors import ReportError
 
 _SECTIONS = {
@@ -17,7 +17,7 @@ _SECTIONS = {
         *(morning.morning, days.sample, days.reconcile),
         *(history.trace, history.trades, history.stats, history.load),
     ),
-    "Counterparts": (days.match, breaks.breaks, days.instruct),
+    "Counterparts": (days.match, penalties.penalties, breaks.breaks, days.instruct),
 }
 _FAILED, _AFTER_A_SIGNAL = 2, 128
 

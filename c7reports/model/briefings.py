@@ -1,13 +1,14 @@
 """The content of pages, workbooks and short texts: panels of figures, and the lists behind them."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from c7reports.model.fields import Field, Row
 from c7reports.model.values import EXACT, NO_AMOUNT, Text
 from c7reports.model.views import RowSums
+from c7reports.wording import plural
 
 
 class Span(NamedTuple):
@@ -99,6 +100,15 @@ class Briefing:
     notes: Sequence[str]
     further_faults: int = 0  # how many more there are, which were not put into words
     is_conclusive: bool = True  # false where nothing is wrong, but nothing was shown to be right either
+
+
+def as_panel(listing: Listing) -> Panel:
+    """Return a whole list as a panel, since the text shows only panels."""
+    fields = [listing.columns[column] for column in listing.first_columns]
+    rows = [[Cell(each.labels.get(row[each.tag], row[each.tag])) for each in fields] for row in listing.rows]
+    count = Cell(plural(len(rows), listing.counts), Link(listing.name))
+    panel = Panel(listing.title, [count], [each.title for each in fields], rows, is_on_page=False)
+    return panel if rows else replace(panel, headline=(), note=listing.instead)
 
 
 def text_column(tag: str, title: str, meaning: str, values: Sequence[str] = ()) -> Field:

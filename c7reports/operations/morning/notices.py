@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 from c7reports.catalog import codes
@@ -10,7 +10,7 @@ from c7reports.catalog.trades import PENDING, TradeStatus
 from c7reports.ledger.calendar import is_passed_over
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import OpenLeg
-from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, text_column
+from c7reports.model.briefings import Briefing, Listing, as_panel, text_column
 from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.findings import NOTE, UNCHECKED, Kind
 from c7reports.operations.day_checks import CHANGED_TRADE, SUM_BREAK
@@ -20,7 +20,7 @@ from c7reports.operations.morning.listings import FIELDS
 from c7reports.operations.morning.night import Night
 from c7reports.operations.morning.result import MorningFigures
 from c7reports.operations.result import Result
-from c7reports.wording import display_list, plural
+from c7reports.wording import display_list
 
 NO_NOTICES = Kind("no-notices", NOTE, "No notice is written, since {subject} cannot be relied on")
 IN_NO_NOTICE = Kind(
@@ -90,19 +90,10 @@ class Notice(Result):
             verdict=self._verdict(),
             checked=f"{len(self.holds):,} on hold, {len(self.due):,} due today.",
             faults=[doubt] if self.in_doubt else [],
-            panels=list(map(_as_panel, listings)),
+            panels=list(map(as_panel, listings)),
             listings=listings,
             notes=[_BUY_IN] if any(each["buy_in_on"] for each in self.fails) else [],
         )
-
-
-def _as_panel(listing: Listing) -> Panel:
-    """Return a whole list as a panel, since the text shows only panels."""
-    fields = [listing.columns[column] for column in listing.first_columns]
-    rows = [[Cell(each.labels.get(row[each.tag], row[each.tag])) for each in fields] for row in listing.rows]
-    count = Cell(plural(len(rows), "trade"), Link(listing.name))
-    panel = Panel(listing.title, [count], [each.title for each in fields], rows, is_on_page=False)
-    return panel if rows else replace(panel, headline=(), note=listing.instead)
 
 
 @dataclass

@@ -89,7 +89,7 @@ class PenaltyStatement:
     period: tuple[date, date] | None
     listed_days: frozenset[date]  # those for which it lists the new penalties, be there none
     made_at: datetime
-    is_whole: bool
+    page_faults: tuple[MessageFault, ...]  # pages that are missing, or that conflict
     is_withdrawn: bool  # it is a cancellation, or one names it
     account: str | None
     sender: str | None
@@ -98,6 +98,10 @@ class PenaltyStatement:
     global_amounts: list[StatedSum]
     file: str
     line: int
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.page_faults
 
 
 class PenaltyStatements(NamedTuple):
@@ -196,7 +200,7 @@ def _statement(pages: list[Message], withdrawn: set[tuple[str | None, str | None
         period=(min(periods)[0], max(end for _, end in periods)) if periods else None,
         listed_days=frozenset(filter(None, listed) if kind == "daily" else ()),
         made_at=max(map(made_at, pages)),
-        is_whole=not any(first.statement.faults()),
+        page_faults=tuple(first.statement.faults()),
         is_withdrawn=any(
             _is_cancellation(page) or (page.values["sender"], page.values["message_ref"]) in withdrawn for page in pages
         ),

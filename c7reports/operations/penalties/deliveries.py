@@ -1,0 +1,163 @@
+"""The deliveries that were open on one evening, and which of them a penalty is for."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from c7reports.catalog.messages.clearing_house import BANK
+from c7reports.catalog.trades import PURCHASE, SALE
+from c7reports.ledger.reports import Delivery, ReportEvents
+from c7reports.model.fields import Row
+from c7reports.model.findings import Finding
+from c7reports.model.market import BIC_PATTERN
+from c7reports.model.values import EXACT, NO_QUANTITY
+from c7reports.operations.match.deliveries import DELIVERY_TAGS, NO_DELIVERY, deliveries_of
+from c7reports.operations.match.depository import Accounts
+from c7reports.operations.penalties.shares import Carried
+from c7reports.operations.penalties.statements import Penalty
+
+TAGS = (*DELIVERY_TAGS, "underlyingDlvRef", "remQtyTrdPerDlvId", "membTrdngIdNam")  # which the events have to keep
+BY_FIGURES = "figures"
+# In order of trust: a name, the report's tag, and the message's column.
+_KEYS = (
+    ("dlvRef as PCTI", "dlvRef", "processor_ref"),
+    ("csdRef", "csdRef", "trade_ref"),
+    ("dlvRef as RELA", "dlvRef", "related_ref"),
+    ("dlvRef as COMM", "dlvRef", "common_ref"),
+    ("underlyingDlvRef as PCTI", "underlyingDlvRef", "processor_ref"),  # Eurex replaced it that evening
+    ("corpActnRef", "corpActnRef", "corporate_action_ref"),
+)
+_OWN_KEYS = _KEYS[:2]  # where both sides have one of these and they differ, it is another instruction
+_SIDES: Mapping[str | None, str] = {"DELI": SALE, "RECE": PURCHASE}
+usual_account = Accounts({}).usual
+
+
+def names_eurex(counterparty: str | None, role: str | None) -> bool:
+    """Tell whether a counterparty is Eurex Clearing. Without a BIC, any clearing house counts as that."""
+    if counterparty and BIC_PATTERN.fullmatch(counterparty):
+        return counterparty.startswith(BANK)
+    return role == "CCPA" or not counterparty
+
+
+@dataclass(eq=False)
+class OpenDelivery:
+    row: Row
+    day: date
+    ruling: Finding | None  # why Clearstream has no instruction for it
+    delivery: Delivery
+
+    def __post_init__(self) -> None:
+        self.id: str | None = self.row.get("dlvId")
+        self.side: str | None = self.row.get("buySellIndDlvId")
+        self.quantity: Decimal | None = self.row.get("remQtyDlvId")
+        self.account = usual_account(self.row.get("dlvSettlAcct"))
+        self.due = min(filter(None, (each.terms.due for each in self.delivery.events)), default=None)
+
+    @property
+    def is_known(self) -> bool:
+        return None not in (self.due, self.quantity)
+
+    @property
+    def is_failing(self) -> bool:
+        return bool(self.due and self.due <= self.day and (self.quantity or self.row.get("remAmntDlvId")))
+
+    @cached_property
+    def trades(self) -> list[Carried]:
+        """The trades that bear its penalties. There are none if the report does not give their parts."""
+        found, unshown = [], self.quantity or NO_QUANTITY
+        for event in self.delivery.events:
+            part, terms, leg = event.record.get("remQtyTrdPerDlvId"), event.terms, event.leg
+            if part is None or terms.side is None:
+                return []
+            unshown = (EXACT.subtract if terms.side == self.side else EXACT.add)(unshown, part)
+            if terms.side == self.side:
+                found.append(Carried(terms.trading_member, leg.number, leg.trade_date, terms.side, part))
+        if unshown > 0:  # a trading member's report lacks the trades of others
+            found.append(Carried(quantity=unshown))
+        with_parts = [each for each in found if each.quantity] or (found if len(found) == 1 else [])
+        return sorted(with_parts, key=lambda each: (each.trdNum or "", each.membTrdngIdCod or "", each.quantity))
+
+    def contradicts(self, penalty: Penalty) -> bool:
+        theirs = penalty.references
+        return any(self.row.get(tag) not in (None, theirs[column]) for _, tag, column in _OWN_KEYS if column in theirs)
+
+
+class Tie(NamedTuple):
+    """A penalty's delivery and the key that found it. Without one, `is_unclear` tells that there may be one."""
+
+    delivery: OpenDelivery | None = None
+    by: str | None = None
+    is_unclear: bool = False
+    candidates: tuple[OpenDelivery, ...] = ()
+
+
+class Evening:
+    """The deliveries of one pending report. `earlier` has the `references` of the report before it."""
+
+    def __init__(self, report: ReportEvents, earlier: frozenset[str]) -> None:
+        self._earlier = earlier
+        self.deliveries = [
+            OpenDelivery(item.row, report.day, item.ruling, delivery)
+            for delivery, item in zip(report.deliveries, deliveries_of(report), strict=True)
+            if item.ruling is not NO_DELIVERY
+        ]
+        self._by_reference: defaultdict[tuple[str, str], list[OpenDelivery]] = defaultdict(list)
+        self._by_terms: defaultdict[Hashable, list[OpenDelivery]] = defaultdict(list)
+        self._by_figures: defaultdict[Hashable, list[OpenDelivery]] = defaultdict(list)
+        tags = {tag for _, tag, _ in _KEYS}
+        for each in self.deliveries:
+            record = each.delivery.record
+            for tag in tags & record.keys():
+                self._by_reference[tag, record[tag]].append(each)
+            terms = each.account, each.row.get("isin"), each.side, each.due
+            self._by_terms[terms].append(each)
+            self._by_figures[terms, each.quantity].append(each)
+
+    @property
+    def references(self) -> frozenset[str]:
+        return frozenset(each.row[tag] for each in self.deliveries for _, tag, _ in _OWN_KEYS if tag in each.row)
+
+    def _named_by(self, penalty: Penalty) -> Iterator[tuple[str, list[OpenDelivery]]]:
+        """Yield each key's name with the deliveries that it finds."""
+        for name, tag, column in _KEYS:
+            named = self._by_reference.get((tag, penalty.references.get(column, "")), ())
+            found = [each for each in named if penalty.isin in (None, each.row.get("isin"))]
+            if found[1:] or tag == "corpActnRef":  # both parties of a delivery, or all that one event touches
+                account, side = usual_account(penalty.account), _SIDES.get(penalty.direction)
+                found = [each for each in found if account in (None, each.account) and side in (None, each.side)]
+            if found:
+                yield name, found
+
+    def _stood_beside(self, delivery: OpenDelivery, penalty: Penalty) -> bool:
+        """Tell whether the penalty names another delivery of the evening before, as with equal shaped ones."""
+        return delivery.contradicts(penalty) and any(
+            delivery.row.get(tag) in self._earlier and penalty.references.get(column) in self._earlier
+            for _, tag, column in _OWN_KEYS
+        )
+
+    def tie(self, penalty: Penalty) -> Tie:
+        """Find a penalty's delivery by a reference, or else by figures that only one delivery has."""
+        several: list[OpenDelivery] = []
+        for name, found in self._named_by(penalty):
+            if len(found) == 1:
+                return Tie(found[0], name)
+            several = several or found
+        if not names_eurex(penalty.counterparty, penalty.counterparty_role):
+            return Tie()
+        terms = usual_account(penalty.account), penalty.isin, _SIDES.get(penalty.direction), penalty.due_date
+        equal = [
+            each
+            for each in self._by_figures.get((terms, penalty.quantity), ())
+            if not self._stood_beside(each, penalty)
+        ]
+        if len(equal) == 1:
+            return Tie(equal[0], BY_FIGURES)
+        candidates = (
+            equal or several or [each for each in self._by_terms.get(terms, ()) if not each.contradicts(penalty)]
+        )
+        has_reference = any(column in penalty.references for _, _, column in _OWN_KEYS)
+        return Tie(is_unclear=bool(candidates) or (None in terms and not has_reference), candidates=tuple(candidates))
