@@ -23,6 +23,12 @@ def iter_rows_of_each(folder: str) -> None:
         iter_rows(os.path.join(folder, name))
 
 
+def read_penalties(folder: str) -> None:
+    import c7reports
+
+    print(sum(1 for _ in c7reports.iter_rows(folder, report="PENA")))
+
+
 def build(path: str) -> None:
     """Prints its own seconds, since getting the rows into memory is not part of the job."""
     import c7reports

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from c7reports.api.catalogs import CatalogRecipe, Layout, Path, Paths, ignored_rules, paths_of
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.result_files import ResultFiles
+from c7reports.catalog.penalty_timetable import Month
 from c7reports.errors import ReportError, Unopenable
 from c7reports.files.archives import DamagedArchive
 from c7reports.files.progress import Progress
@@ -19,7 +20,6 @@ from c7reports.operations.penalties.deliveries import TAGS
 from c7reports.operations.penalties.notices import make_notices
 from c7reports.operations.penalties.penalties import Penalties, check_penalties
 from c7reports.operations.penalties.statements import PenaltyStatements, read_penalty_statements
-from c7reports.operations.penalties.timetable import Month
 from c7reports.wording import display_list, notify, split_names
 from c7reports.xml.scanner import Scanner
 
@@ -71,7 +71,7 @@ def penalties(
     asked = None if month is None else Month.parse(month)
     files = ResultFiles(paths_of(output), os.fspath(notices) if notices else None, locale, "shares")
     check_register(register)
-    recipe, reports, messages = CatalogRecipe.of(layout, plugin), each_source(reports), each_source(messages)
+    recipe, reports, messages = CatalogRecipe.of(layout, plugin, ()), each_source(reports), each_source(messages)
     scanner = Scanner(recipe(), input_encoding)
     selection = Selection.of(scanner.catalog, None, None, role, member, env)
     with open_ledger(reports, scanner, selection, ignored_rules(scanner.catalog, ignore), TAGS) as ledger:

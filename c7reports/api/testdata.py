@@ -113,11 +113,19 @@ def _start_of(path: Path) -> bytes:
         return file.read(100)
 
 
-def _writing_messages(days: Iterable[SimulatedDay], folder: Path) -> Iterator[SimulatedDay]:
+def _writing_messages(
+    days: Iterable[SimulatedDay], count: int, release: Release, folder: Path
+) -> Iterator[SimulatedDay]:
     from c7reports.testdata.simulation.messages import MEMBER_BIC, files_of
+    from c7reports.testdata.simulation.penalties import PenaltyFiles
 
-    for day in days:
-        for name, texts in files_of(day).items():
+    penalties = PenaltyFiles()
+    for number, day in enumerate(days, 1):
+        own = files_of(day)
+        if release.is_later:
+            own |= penalties.files_of(day)
+            own |= penalties.close_month() if number == count else {}
+        for name, texts in own.items():
             path = folder / name
             if path.is_file() and MEMBER_BIC[:8].encode() not in _start_of(path):
                 raise ReportError("this is no sample's file, so a sample does not replace it", str(path))
@@ -166,7 +174,7 @@ def write_samples(
     if messages is not None:
         if packing_of_folder(messages):
             raise ReportError("messages are written into a folder, and not into an archive", os.fspath(messages))
-        simulated = _writing_messages(simulated, Path(messages))
+        simulated = _writing_messages(simulated, days, chosen, Path(messages))
     documents = reports_of(definitions, simulated, member, env, chosen)
     with output_folder(folder, len(paths)) as create:
         for index, path in enumerate(paths):

@@ -7,11 +7,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from c7reports.catalog.penalty_timetable import Month
 from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.values import NO_AMOUNT
 from c7reports.operations.penalties.shares import Share
 from c7reports.operations.penalties.statements import Penalty, PenaltyStatement
-from c7reports.operations.penalties.timetable import Month
 
 FAIL, LATE_MATCH = "SEFP", "LMFP"
 REALLOCATED = "RLOC"

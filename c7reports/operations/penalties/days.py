@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
+from c7reports.catalog.penalty_timetable import Month
 from c7reports.catalog.trades import PENDING, PURCHASE
 from c7reports.files.progress import Progress
 from c7reports.ledger.calendar import day_before, is_passed_over
@@ -21,7 +22,6 @@ from c7reports.operations.penalties.charges import LATE_MATCH, Charge
 from c7reports.operations.penalties.deliveries import Evening, OpenDelivery, Tie, names_eurex, usual_account
 from c7reports.operations.penalties.shares import shares_of
 from c7reports.operations.penalties.statements import PenaltyStatement
-from c7reports.operations.penalties.timetable import Month
 
 NO_STATEMENT = Kind(
     "no-statement-of-penalties",

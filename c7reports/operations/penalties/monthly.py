@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import reduce
 
+from c7reports.catalog.penalty_timetable import Month
 from c7reports.model.fields import Row
 from c7reports.model.findings import Finding
 from c7reports.model.values import EXACT, NO_AMOUNT
@@ -12,7 +13,6 @@ from c7reports.operations.penalties.charges import Charge
 from c7reports.operations.penalties.deliveries import names_eurex
 from c7reports.operations.penalties.queries import MONTHLY_DIFFERS, Queried
 from c7reports.operations.penalties.statements import PenaltyStatement
-from c7reports.operations.penalties.timetable import Month
 from c7reports.wording import display_list
 
 

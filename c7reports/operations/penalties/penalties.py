@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from c7reports.catalog.penalty_timetable import Month
 from c7reports.errors import ReportError
 from c7reports.files.progress import Progress
 from c7reports.ledger.ledger import Ledger
@@ -17,7 +18,6 @@ from c7reports.operations.penalties.monthly import compare_monthly, latest_month
 from c7reports.operations.penalties.result import PenaltyFigures
 from c7reports.operations.penalties.shares import shares_of
 from c7reports.operations.penalties.statements import PenaltyStatement, PenaltyStatements
-from c7reports.operations.penalties.timetable import Month
 from c7reports.swift.faults import Flaw
 from c7reports.wording import display_list
 

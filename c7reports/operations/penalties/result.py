@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from c7reports.catalog.penalty_timetable import Month, timetable_of
 from c7reports.inbox.index import Recipient
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, ERROR, NOTE, UNCHECKED, WARNING, Finding
@@ -14,7 +15,6 @@ from c7reports.model.values import EXACT
 from c7reports.operations.penalties.charges import Charge
 from c7reports.operations.penalties.days import Days
 from c7reports.operations.penalties.monthly import total
-from c7reports.operations.penalties.timetable import Month, timetable_of
 from c7reports.operations.result import Result, dated_reasons, sentences
 
 

@@ -101,7 +101,7 @@ def _notes_file(day: Day, venue: str) -> Iterator[str]:
     yield text(contract_notes.TRAILER, {"file_date": day.date, "count": notes + 2, **sums})
 
 
-def _is_at_the_depository(delivery: Delivery) -> bool:
+def is_at_the_depository(delivery: Delivery) -> bool:
     return bool(references(delivery)["csdRef"]) and delivery.parts[0].trade.keys["instLngNam"] != BASKET_NAME
 
 
@@ -135,7 +135,7 @@ def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
     }
 
 
-def _pending(day: Day, delivery: Delivery) -> Row:
+def pending_row(day: Day, delivery: Delivery) -> Row:
     row = _instruction(delivery, delivery.quantity_left, sum(part.amount_left for part in delivery.parts))
     status = "PENF" if delivery.due <= day.date else "PEND"
     reason = "FUTU" if status == "PEND" else "LACK" if row["side"] == "S" else "CLAC"
@@ -153,7 +153,7 @@ def _settled(day: Day) -> list[Row]:
     for delivery, shares, _ in reversed(day.settlements):
         quantity, whole = sum(each.quantity for each in shares), sum(part.quantity for part in delivery.parts)
         remaining, left[id(delivery)] = left[id(delivery)], left[id(delivery)] + quantity
-        if _is_at_the_depository(delivery):
+        if is_at_the_depository(delivery):
             row = _instruction(delivery, quantity, sum(each.amount for each in shares)) | {"settled_date": day.date}
             if quantity < whole:
                 row["partial"] = "PAIN" if remaining else "PARC"
@@ -163,21 +163,28 @@ def _settled(day: Day) -> list[Row]:
     return rows[::-1]
 
 
-def _depository_message(message: MessageType, day: Day, number: int, rows: list[Row], values: Row) -> str:
+def _depository_message(
+    message: MessageType, day: Day, number: int, rows: list[Row], values: Row, series: str = ""
+) -> str:
     sent = datetime.combine(day.date, _STATEMENT_TIME)
-    about: Row = {"message_ref": f"{message.number}{day.date:%y%m%d}{number:07}", "function": "NEWM"}
+    about: Row = {"message_ref": f"{series or message.number}{day.date:%y%m%d}{number:07}", "function": "NEWM"}
     about |= {"prepared_date": day.date, "prepared_time": _STATEMENT_TIME}
     header = output_header(message.number, DEPOSITORY_BIC, MEMBER_BIC, sent, number)
     return message_text(message, header, rows, values | about)
 
 
-def _statement(message: MessageType, day: Day, rows: list[Row], dates: list[str]) -> Iterator[str]:
+def statement_pages(
+    message: MessageType, day: Day, rows: list[Row], dates: list[str], series: str = "", own: Row | None = None
+) -> Iterator[str]:
+    """Yield a statement's messages. A `series` tells it from others of its type and day, and `own` replaces values."""
     pages = [rows[start : start + _POSTINGS_PER_PAGE] for start in range(0, len(rows) or 1, _POSTINGS_PER_PAGE)]
-    values: Row = {"statement_number": "800", "frequency": "DAIL", "update_type": "COMP"}
-    values |= dict.fromkeys(dates, day.date) | {"main_account": _MAIN_ACCOUNT}
+    values: Row = {"statement_number": series or "800", "frequency": "DAIL", "update_type": "COMP"}
+    values |= dict.fromkeys(dates, day.date) | {"main_account": _MAIN_ACCOUNT} | (own or {})
     for number, page in enumerate(pages, 1):
         continuation = "MORE" if number < len(pages) else "LAST" if number > 1 else "ONLY"
-        yield _depository_message(message, day, number, page, values | {"page": number, "continuation": continuation})
+        yield _depository_message(
+            message, day, number, page, values | {"page": number, "continuation": continuation}, series
+        )
 
 
 def _confirmations(day: Day, settled: list[Row]) -> Iterator[str]:
@@ -189,10 +196,12 @@ def files_of(day: Day) -> dict[str, Iterator[str]]:
     """Return each file's messages, by its path. They must be read before the next day is simulated."""
     stamp = f"{day.date:%Y%m%d}"
     files = {f"notes/{venue}-{stamp}.txt": _notes_file(day, venue) for venue in _PREFIXES}
-    pending = [_pending(day, delivery) for delivery in day.pending if _is_at_the_depository(delivery)]
+    pending = [pending_row(day, delivery) for delivery in day.pending if is_at_the_depository(delivery)]
     settled = _settled(day)
-    files[f"statements/MT537-{stamp}.fin"] = _statement(depository.MT537, day, pending, ["statement_date"])
-    files[f"statements/MT536-{stamp}.fin"] = _statement(depository.MT536, day, settled, ["period_from", "period_to"])
+    files[f"statements/MT537-{stamp}.fin"] = statement_pages(depository.MT537, day, pending, ["statement_date"])
+    files[f"statements/MT536-{stamp}.fin"] = statement_pages(
+        depository.MT536, day, settled, ["period_from", "period_to"]
+    )
     if settled:
         files[f"confirmations/MT54x-{stamp}.fin"] = _confirmations(day, settled)
     return files
