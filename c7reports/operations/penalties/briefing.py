@@ -69,8 +69,8 @@ def _charts(result: PenaltyFigures) -> list[Panel]:
 
 def _queries(result: PenaltyFigures) -> list[Panel]:
     counts = Counter(each.kind.id for each in result.query_findings)
-    cells = [Cell(f"{count:,} {kind}", Link("queries", {"kind": [kind]}), alarm=True) for kind, count in counts.items()]
-    return [Panel("Queries", cells)] if cells else []
+    rows = [[Cell(kind), Cell(count, Link("queries", {"kind": [kind]}), alarm=True)] for kind, count in counts.items()]
+    return [Panel("Queries", (), ["Kind", "Count"], rows)] if rows else []
 
 
 def _verdict(result: PenaltyFigures) -> str:
