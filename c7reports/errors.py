@@ -67,5 +67,14 @@ class DefinitionError(ReportError):
     """A definition or a rule that is wrong in itself."""
 
 
+# The libraries of each extra, as in pyproject.toml. Advice names these, since our own name is not ours on any index.
+EXTRAS = {
+    "excel": ["XlsxWriter>=3.2,<4", "openpyxl>=3.1,<3.2"],
+    "history": ["duckdb>=1.2", "pyarrow>=16"],
+    "parquet": ["pyarrow>=16"],
+}
+
+
 def missing_extra(job: str, extra: str) -> ReportError:
-    return ReportError(f"{job} needs the {extra} extra: pip install 'c7reports[{extra}]', or '.[{extra}]' in a clone")
+    libraries = " ".join(f'"{each}"' for each in EXTRAS[extra])  # Windows' cmd knows no other quotes
+    return ReportError(f"{job} needs a library that is not installed: pip install {libraries}")

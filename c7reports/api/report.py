@@ -183,7 +183,8 @@ def build(
         return Report(make(definition, source, given, sort))
     from c7reports.files.table_rows import load_table
 
-    in_table, loaded = load_table(source, definition, locale, input_encoding, partial=fill)
+    day = definition.value_of(FieldRole.BUSINESS_DAY, given)
+    in_table, loaded = load_table(source, definition, locale, input_encoding, partial=fill, day=day)
     if fill:  # a table has no other way to leave a value out of one row
         loaded = [{column: value for column, value in row.items() if value is not None} for row in loaded]
     try:

@@ -153,14 +153,14 @@ def test_a_number_that_parquet_cannot_hold_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("module", "form", "extra"), [("xlsxwriter", "xlsx", "excel"), ("pyarrow", "parquet", "parquet")]
+    ("module", "form", "library"), [("xlsxwriter", "xlsx", "XlsxWriter"), ("pyarrow", "parquet", "pyarrow")]
 )
-def test_a_missing_extra_is_named(module, form, extra, tmp_path):
+def test_a_missing_extra_is_named(module, form, library, tmp_path):
     code = f"import sys; sys.modules['{module}'] = None; from c7reports.cli import main; main()"
     result = subprocess.run(
         [sys.executable, "-c", code, "render", CE860, "-o", tmp_path / f"a.{form}"], capture_output=True, text=True
     )
-    assert (result.returncode, f"pip install 'c7reports[{extra}]'" in result.stderr) == (2, True)
+    assert (result.returncode, f'pip install "{library}>=' in result.stderr) == (2, True)
     assert not any(tmp_path.iterdir())
 
 

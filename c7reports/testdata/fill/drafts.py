@@ -13,7 +13,7 @@ from c7reports.model.fields import RECORD_KIND, Row
 from c7reports.model.levels import Level
 from c7reports.model.market import add_business_days, business_days
 from c7reports.model.values import ZERO
-from c7reports.testdata.simulation.trades import ACCOUNTS, MEMBER, SETTLEMENT_CYCLE, invented_isin
+from c7reports.testdata.simulation.trades import ACCOUNTS, MEMBER, RELEASES, invented_isin
 
 _TRADE_KEYS = ("membClgIdCod", "isin", "trdDat")  # with trdNum
 _ISIN = invented_isin("DE", 1)
@@ -63,7 +63,10 @@ class Setting:
                 return text
 
     def trade_date(self, due: date) -> date:
-        return min(add_business_days(due, -SETTLEMENT_CYCLE), last_business_day(self.day))
+        """Return the last day on which a trade can have been made that is due by `due`, and in this report."""
+        day_before = add_business_days(due, -1)
+        traded = day_before if due_date(day_before) <= due else add_business_days(day_before, -1)
+        return min(traded, last_business_day(self.day))
 
     def columns_down_to(self, tag: str, record: Level) -> list[str]:
         """Return the columns of the group that has the field, and of the groups around it."""
@@ -180,6 +183,11 @@ def _market_of(trade: Drafts) -> str:
         for row in trade
     )
     return "XEUR" if only_eurex else "XETR"
+
+
+def due_date(traded: date) -> date:
+    """Return the day on which a trade is due, by the market's cycle on its trade date."""
+    return RELEASES["5.5"].due(traded)
 
 
 def last_business_day(day: date) -> date:

@@ -5,13 +5,13 @@ from datetime import time
 from decimal import Decimal
 from itertools import islice, product
 
-from c7reports.model.market import add_business_days
 from c7reports.model.values import ZERO
 from c7reports.testdata.fill.drafts import (
     Draft,
     Drafts,
     Setting,
     agree,
+    due_date,
     fill_keys,
     first,
     last_business_day,
@@ -19,7 +19,6 @@ from c7reports.testdata.fill.drafts import (
     share,
 )
 from c7reports.testdata.fill.figures import AMOUNT, PRICE, QUANTITY, Part, Whole, fill_parts, portion, scaled, total
-from c7reports.testdata.simulation.trades import SETTLEMENT_CYCLE
 
 _TRIES = 256  # of ways to choose sides or surplus flags
 _OTHER_SIDE = {"S": "B", "B": "S"}
@@ -275,7 +274,7 @@ def fill(rows: Drafts, setting: Setting) -> Drafts:
         position = nets + singles
         due = first(position, "settlDatCtrct")
         put(position, trdDat=setting.trade_date(due) if due else last_business_day(setting.day))
-        put(position, settlDatCtrct=add_business_days(nets[0]["trdDat"], SETTLEMENT_CYCLE))
+        put(position, settlDatCtrct=due_date(nets[0]["trdDat"]))
         put(position, netPosTrdId=setting.number())
         _fill_markets(nets, singles, setting)
         singles += _balancing_singles(nets, singles, setting)

@@ -12,6 +12,7 @@ from c7reports.testdata.fill.drafts import (
     Setting,
     connected,
     decide_whether_real,
+    due_date,
     fill_references,
     fill_sides,
     fill_trade,
@@ -35,7 +36,6 @@ from c7reports.testdata.fill.figures import (
     side_of,
     total,
 )
-from c7reports.testdata.simulation.trades import SETTLEMENT_CYCLE
 
 _PRICE_PAIRS = [
     ("totQtyTrdPerDlvId", "totAmntTrdPerDlvId"),
@@ -155,14 +155,14 @@ def _lacks_a_part(trade: Drafts) -> bool:
     )
 
 
-def _due_date(rows: Drafts, today: date) -> date:
+def _contractual_date(rows: Drafts, today: date) -> date:
     states = {row.get("trdStat", "PART" if row["remQty"] < row["totQty"] else "") for row in rows}
     traded = max((row["trdDat"] for row in rows if "trdDat" in row), default=None)
     days_late = first(rows, "numbOfDaysLate")
     if days_late is None and not traded:
         days_late = max((_DAYS_LATE[state] for state in states if state in _DAYS_LATE), default=None)
     if days_late is None:
-        due = add_business_days(traded or last_business_day(today), SETTLEMENT_CYCLE)
+        due = due_date(traded or last_business_day(today))
     else:
         due = max(add_business_days(last_business_day(today), -int(days_late)), traded or date.min)
     is_late, is_in_time = "LATE" in states, any(row.get("trdStat") in ("PEND", "PART") for row in rows)
@@ -215,7 +215,7 @@ def fill(rows: Drafts, setting: Setting) -> Drafts:
     fill_sides(trades, deliveries)
     _PendingFigures(trades, list(filter(is_real, deliveries))).fill()
     for group in connected(rows, trades + deliveries):
-        put(group, settlDatCtrct=first(group, "settlDatCtrct") or _due_date(group, today))
+        put(group, settlDatCtrct=first(group, "settlDatCtrct") or _contractual_date(group, today))
     for trade in trades:
         fill_trade(trade, setting, setting.trade_date(min(row["settlDatCtrct"] for row in trade)))
         is_changed = any(row.has("corpActnRef", "underlyingDlvRef") for row in trade)
