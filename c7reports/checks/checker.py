@@ -1,6 +1,7 @@
 """Checks a report in one pass, and the files of a batch, in this process or in a worker."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from decimal import localcontext
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from c7reports.checks import file_rules
 from c7reports.checks.engine import Engine
 from c7reports.checks.problems import FileResult, Problem, ProblemCollector, Violation
+from c7reports.checks.report_rules import ReportRules
 from c7reports.checks.structure import Structure
 from c7reports.errors import ReportError, RuleFailed
 from c7reports.files.archives import Address, EntryOpener
@@ -73,9 +75,12 @@ def check(document: Document, rules: Sequence[Rule], options: Options, watch: Wa
     structure, engine = Structure(definition, collector), Engine(definition, rules, collector)
     events = walk(document.events, dict.fromkeys([*definition.header, *definition.columns]) | document.header)
     faults, waiting, broken = document.faults, collector.waiting, []
+    report_rules = ReportRules(engine.over_report, collector) if engine.over_report else None
+    if engine.needs_whole_rows or report_rules or watch:
+        events = with_own_columns(events, definition)
     try:
-        with localcontext(EXACT, prec=RULE_DIGITS):
-            for kind, node, row in with_own_columns(events, definition) if engine.needs_whole_rows or watch else events:
+        with localcontext(EXACT, prec=RULE_DIGITS), report_rules or nullcontext():
+            for kind, node, row in events:
                 if watch:
                     watch(kind, node, row)
                 if faults:
@@ -84,6 +89,8 @@ def check(document: Document, rules: Sequence[Rule], options: Options, watch: Wa
                     collector.mark_reading_faults(node)
                     if kind is not OPEN:
                         collector.report_reading_faults(node)
+                if report_rules:
+                    report_rules.see(kind, node, row)
                 if kind is CLOSE:
                     structure.close(node)
                     engine.close(node, row)
@@ -98,7 +105,10 @@ def check(document: Document, rules: Sequence[Rule], options: Options, watch: Wa
     except ReportError as error:
         broken.append(unreadable(error, document.name))
     engine.finish()
-    return FileResult(document.name, definition.code, collector.problems() + broken, engine.sums.unchecked)
+    problems = collector.problems()
+    if report_rules:
+        problems = sorted(problems + report_rules.problems, key=lambda problem: problem.line or 0)
+    return FileResult(document.name, definition.code, problems + broken, engine.sums.unchecked)
 
 
 class Settings(NamedTuple):

@@ -49,6 +49,11 @@ class _WatchedRow(dict[str, Any]):
         return super().get(column, default)
 
 
+def unreadable_in(node: Node, row: Row, faulty: FaultyValues) -> set[str]:
+    """Return the columns that are empty in a row because their values could not be read."""
+    return {tag for each in node.lineage() for tag in faulty.of(each) if row.get(tag) is None}
+
+
 class BoundClause:
     def __init__(self, rule: Rule, clause: Clause, definition: Definition, level: Level) -> None:
         self.rule, self.clause, self.definition, self.level = rule, clause, definition, level
@@ -77,9 +82,7 @@ class BoundClause:
 
     def on_row(self, node: Node, row: Row, faulty: FaultyValues) -> Candidate | None:
         """Run the clause on a row. Ignore its message or exception if it looked at a value that was unreadable."""
-        unreadable: set[str] = set()
-        if faulty.columns:
-            unreadable = {tag for each in node.lineage() for tag in faulty.of(each) if row.get(tag) is None}
+        unreadable = unreadable_in(node, row, faulty) if faulty.columns else set()
         given = _WatchedRow(row) if unreadable else dict(row)
         try:
             message = self.checked_message(self.clause.test(given))
@@ -96,11 +99,11 @@ class BoundClause:
             raise TypeError(f"it has to give a message or None, and gave {quoted(result)}")
         return result
 
-    def failure(self, error: BaseException, node: Node) -> RuleFailed:
+    def failure(self, error: BaseException, line: int) -> RuleFailed:
         source = getattr(getattr(self.clause.test, "__code__", None), "co_filename", None)
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source]
         place = f" ({source}:{frames[-1].lineno})" if frames else f" ({source})" if source else ""
-        return RuleFailed(f"the rule {self.rule.id}{place} raised {type(error).__name__}: {error}", line=node.line)
+        return RuleFailed(f"the rule {self.rule.id}{place} raised {type(error).__name__}: {error}", line=line)
 
 
 def bind(rule: Rule, definition: Definition) -> Iterator[BoundClause]:
@@ -209,6 +212,10 @@ class Engine:
         self.precedence = {rule: (rule.level != ERROR, index) for index, rule in enumerate(rules)}
         self.sums = Sums(definition, self.faulty)
         clauses = [bound for rule in rules for bound in bind(rule, definition)]
+        # `report_rules` runs these, each once, however many kinds of record it is bound to.
+        self.over_report = list(
+            {each.clause: each for each in clauses if each.clause.kind is ClauseKind.REPORT}.values()
+        )
         self.needs_whole_rows = any(bound.clause.kind is ClauseKind.ROW and not bound.tags for bound in clauses)
         self.clauses = {
             level: _LevelClauses(own)
@@ -255,7 +262,7 @@ class Engine:
                 if candidate := bound.on_row(node, row, self.faulty):
                     candidates.append(candidate)
         except (Exception, SystemExit) as error:
-            raise bound.failure(error, node) from error
+            raise bound.failure(error, node.line) from error
 
     def close(self, node: Node, row: Row) -> None:
         if self.sums.tally.closing[node.level]:
@@ -301,7 +308,7 @@ class Engine:
                     try:
                         message = (result := test(rows)) and bound.checked_message(result)
                     except (Exception, SystemExit) as error:
-                        raise bound.failure(error, entries[0][0]) from error
+                        raise bound.failure(error, entries[0][0].line) from error
                     if message:
                         yield Candidate(bound.rule, entries, bound.tags, message, bound.clause.skip, None, joined_by)
 

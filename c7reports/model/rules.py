@@ -1,12 +1,13 @@
 """Rules and their clauses, and the `rule` decorator. `checks/engine.py` runs them."""
 
 import re
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import Any, Final, TypeVar
+from typing import Any, Final, Literal, TypeVar
 
 from c7reports.errors import DefinitionError
+from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Slot
@@ -18,6 +19,7 @@ WARNING: Final = "warning"
 Reads = Sequence[Field | Slot]  # `optional(field)` also reads a field that is empty or absent
 Reports = Container[str] | Callable[[Definition], object] | None  # codes and families, or a test; None is all
 Scope = tuple[Field, ...] | Field  # the fields that records share, or a key of the group that holds them
+RuleFunction = Callable[[Any], str | Iterable[str | tuple[Any, str]] | None]
 Judge = TypeVar("Judge", bound=Callable[[list[Row]], str | None])
 
 
@@ -46,6 +48,7 @@ class ClauseKind(Enum):
     VALUES = auto()  # tests some values of a group or record
     ROW = auto()  # gets a whole row, and may give a message
     ACROSS = auto()  # gets the rows that belong together, and may give a message
+    REPORT = auto()  # gets all rows of the report, and may give several messages
     ORDER = auto()  # compares a group or record with the sibling above it
 
 
@@ -150,22 +153,33 @@ def rule(
     *,
     reports: str | Sequence[str] | None = None,
     reads: Reads = (),
-    across: Scope = (),
+    across: Scope | Literal["report"] = (),
     skip: Skip = NEVER,
     manual: str = "",
-) -> Callable[[Callable[[Any], str | None]], Rule]:
+) -> Callable[[RuleFunction], Rule]:
     """Make a rule of a function that gets a row, and returns a message or None. Its docstring is the rule's meaning.
 
     `reports` are codes or families, such as "CE86x". With `reads`, the function runs only where those fields have
     values, and its problem points at the first. With `across` too, it gets the list of rows that share those fields.
+
+    With `across="report"`, it gets all rows of a report as an iterable. It may also yield messages, or pairs of a row
+    and a message.
     """
 
-    def make(function: Callable[[Any], str | None]) -> Rule:
-        if across and not reads:
-            raise DefinitionError(f"the rule {id} needs reads= beside across=")
+    def make(function: RuleFunction) -> Rule:
+        names = None if reports is None else split_names(reports)
+        if across and any(map(MESSAGE_CODE.fullmatch, names or ())):
+            raise DefinitionError(f"the rule {id} is for messages, whose rules get one row at a time and no across=")
         meaning = " ".join((function.__doc__ or "").split())
-        made = Rule(id, level, None if reports is None else split_names(reports), manual, meaning)
-        made.add(ClauseKind.ACROSS if across else ClauseKind.ROW, function, reads, scope=across, skip=skip)
+        made = Rule(id, level, names, manual, meaning)
+        if across == "report":
+            made.add(ClauseKind.REPORT, function, reads)
+        elif isinstance(across, str):
+            raise DefinitionError(f'across= of the rule {id} takes fields or "report", not {quoted(across)}')
+        elif across and not reads:
+            raise DefinitionError(f"the rule {id} needs reads= beside across=")
+        else:
+            made.add(ClauseKind.ACROSS if across else ClauseKind.ROW, function, reads, scope=across, skip=skip)
         return made
 
     return make
