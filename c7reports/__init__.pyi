@@ -9,6 +9,7 @@ from .api.days import reconcile as reconcile
 from .api.definitions import xsd as xsd
 from .api.exports import iter_rows as iter_rows
 from .api.exports import render as render
+from .api.exports import table as table
 from .api.history import Trades as Trades
 from .api.history import load as load
 from .api.history import stats as stats

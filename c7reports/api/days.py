@@ -1,5 +1,6 @@
 """The calls that check business days: `reconcile` and `match`."""
 
+from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
@@ -7,8 +8,9 @@ from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, loa
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
 from c7reports.errors import ReportError
+from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.progress import Progress
-from c7reports.files.sources import Sources
+from c7reports.files.sources import Source, Sources, each_source
 from c7reports.files.workers import Workers
 from c7reports.inbox.folders import open_inbox
 from c7reports.inbox.selection import Day, DayRange, Names, Selection
@@ -82,7 +84,7 @@ def match_ledger(
 @configurable
 def match(
     reports: Sources = REQUIRED,
-    other: Sources = REQUIRED,
+    other: Source | Frame | Iterable[Source | Frame] = REQUIRED,
     *,
     map: "MappingSource | None" = None,
     trading_member: Names | None = None,
@@ -98,7 +100,7 @@ def match(
     message_type: str | None = None,
     config: Config = None,
 ) -> "Match":
-    """Compare one recipient's reports with `other`: files or folders of messages, and a table with its `map`.
+    """Compare one recipient's reports with `other`: files or folders of messages, and a table or frame with its `map`.
 
     `map` is the path of a TOML file, or a dict with the same settings. With `register`, the breaks are kept in that
     file, and only unexplained ones fail the run.
@@ -111,10 +113,11 @@ def match(
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     mapping = load_mapping(map)
+    others = [frame_as_source(each) for each in each_source(frame_as_source(other))]
     with open_inbox(reports, scanner) as inbox:
         ledger = folder_ledger(inbox, selection, tags_to_keep(mapping))
         asked = ledger.inbox.inbox.selection.days
-        result = match_ledger(ledger, asked, other, mapping, scanner.encoding, trading_member, message_type)
+        result = match_ledger(ledger, asked, others, mapping, scanner.encoding, trading_member, message_type)
         if register is not None:
             keep_breaks(register, "match", result, [ledger.inbox.recipient], observations_of(result))
     return result

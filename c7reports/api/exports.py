@@ -1,8 +1,9 @@
-"""The calls that stream reports and messages into rows or another format: `iter_rows` and `render`."""
+"""The calls that stream reports and messages into rows or another format: `iter_rows`, `table` and `render`."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import closing
+from itertools import chain, groupby
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, cast, overload
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
@@ -13,14 +14,16 @@ from c7reports.files.sources import Source, Sources, is_stream, name_of
 from c7reports.inbox.folders import FolderInbox, open_inbox
 from c7reports.inbox.index import ReportFile
 from c7reports.inbox.selection import Day, Names, Selection
+from c7reports.model.catalog import Catalog
 from c7reports.model.events import Document
 from c7reports.model.fields import Row
-from c7reports.model.rows import rows_with_notes
+from c7reports.model.rows import flat_definition, flat_document, rows_with_notes
 from c7reports.operations.render import files_for_one_output
 from c7reports.xml.scanner import MessageFile, Scanner
 
 if TYPE_CHECKING:
     from c7reports.catalog import row_types as types
+    from c7reports.swift.reader import Message
 
 
 class _Options(TypedDict, total=False):
@@ -34,24 +37,56 @@ class _Options(TypedDict, total=False):
     message_type: str | None
 
 
-def _rows(document: Document, header: bool) -> Iterator[Row]:
-    rows = rows_with_notes(document)
-    if not header:
-        return rows
-    fields = dict.fromkeys(document.definition.header) | document.header
-    return (fields | row for row in rows)
-
-
-def _rows_as_they_come(stream: Source, scanner: Scanner, wanted: Wanted, header: bool) -> Iterator[Row]:
+def _contents_of_stream(stream: Source, scanner: Scanner, wanted: Wanted) -> "Iterable[Document | Message]":
     rest = scanner.scan(stream, named=True)
     scanned = chain([first := next(rest)], rest)
     if isinstance(first, MessageFile):
-        from c7reports.api.messages import rows_of_stream
+        from c7reports.api.messages import messages_of_stream
 
-        return rows_of_stream(scanned, scanner, name_of(stream), wanted, header)
+        return messages_of_stream(scanned, scanner, name_of(stream), wanted)
     document = scanner.only_document_among(scanned, name_of(stream))
     scanner.note_unused_layouts()
-    return _rows(document, header)
+    return [document]
+
+
+def _contents(
+    source: Sources, scanner: Scanner, wanted: Wanted, selection: Selection
+) -> "Generator[Document | Message, None, None]":
+    """Yield the reports that count, or the messages. Each has to be read before the next is asked for."""
+    if is_stream(source) and selection == Selection() and not wanted.codes:
+        yield from _contents_of_stream(source, scanner, wanted)  # type: ignore[arg-type]
+        return
+    with open_inbox(source, scanner, messages=wanted.files) as inbox:
+        if wanted.takes_messages(inbox, selection):
+            from c7reports.api.messages import messages_in
+
+            yield from messages_in(inbox, wanted)
+        else:
+            yield from map(inbox.document, files_for_one_output(inbox.select(selection)))
+
+
+def _rows(content: "Document | Message", header: bool) -> Iterable[Row]:
+    """Return the rows of a report or a message. A message's header is the MT598 at the start of its file."""
+    rows: Iterable[Row]
+    if isinstance(content, Document):
+        rows, fields = rows_with_notes(content), dict.fromkeys(content.definition.header) | content.header
+    else:
+        rows, fields = content.rows, content.file_header
+    return (fields | row for row in rows) if header else rows
+
+
+def _documents(contents: "Iterable[Document | Message]", catalog: Catalog, header: bool) -> Iterator[Document]:
+    """Yield the reports, or a document for each run of messages of one type."""
+    for kind, run in groupby(contents, lambda each: None if isinstance(each, Document) else each.type):
+        if kind is None:
+            yield from cast("Iterator[Document]", run)
+            continue
+        definition = kind.rows
+        if header:  # with the columns of every file header, so that they do not depend on the file
+            sources = [*(each.rows for each in catalog.messages if each.is_file_header), definition]
+            fields = {column: each.field(column) for each in sources for column in each.columns}
+            definition = flat_definition(definition.code, definition.name, (), list(fields.values()))
+        yield flat_document(definition, {}, (row for message in run for row in _rows(message, header)), kind.code)
 
 
 @overload
@@ -120,17 +155,36 @@ def iter_rows(
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     wanted = Wanted.of(scanner.catalog, report, message_type)
     selection = Selection.of(scanner.catalog, day, wanted.reports, role, member, env)
-    if is_stream(source) and selection == Selection() and not wanted.codes:
-        yield from _rows_as_they_come(source, scanner, wanted, header)  # type: ignore[arg-type]
-        return
-    with open_inbox(source, scanner, messages=wanted.files) as inbox:
-        if wanted.takes_messages(inbox, selection):
-            from c7reports.api.messages import rows_of_messages
+    with closing(_contents(source, scanner, wanted, selection)) as contents:
+        for content in contents:
+            yield from _rows(content, header)
 
-            yield from rows_of_messages(inbox, wanted, header)
-            return
-        for file in files_for_one_output(inbox.select(selection)):
-            yield from _rows(inbox.document(file), header)
+
+def table(
+    source: Sources,
+    *,
+    report: Names | None = None,
+    header: bool = False,
+    day: Day | None = None,
+    role: str | None = None,
+    member: Names | None = None,
+    env: str | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+    message_type: str | None = None,
+) -> Any:
+    """Return the rows of `iter_rows` as a `pyarrow.Table`, with exact decimals and the types of the Parquet export.
+
+    The columns follow from the kind of report or message, so they are there without rows too. Unknown fields come last.
+    """
+    from c7reports.renderers.tables.arrow import arrow_table
+
+    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    wanted = Wanted.of(scanner.catalog, report, message_type)
+    selection = Selection.of(scanner.catalog, day, wanted.reports, role, member, env)
+    with closing(_contents(source, scanner, wanted, selection)) as contents:
+        return arrow_table(_documents(contents, scanner.catalog, header), header)
 
 
 def _check_target(target: Target, inbox: FolderInbox, files: list[ReportFile], keeps_all: bool) -> None:

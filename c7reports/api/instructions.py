@@ -9,6 +9,7 @@ from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.catalog import fields as f
 from c7reports.catalog.messages.instructions import SWIFT
 from c7reports.errors import ReportError
+from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.output import Target, atomic_write, refuse_to_replace
 from c7reports.files.sources import Source, is_source, name_of
 from c7reports.files.table_cells import Remarks, Sheet
@@ -82,7 +83,7 @@ def _table(rows: Any, locale: str | None, encoding: str | None) -> Table:
 
 @configurable
 def instruct(
-    rows: Iterable[Mapping[str, Any]] | Source = REQUIRED,
+    rows: Iterable[Mapping[str, Any]] | Source | Frame = REQUIRED,
     target: Target | None = None,
     *,
     bic: str = REQUIRED,
@@ -98,7 +99,7 @@ def instruct(
     input_encoding: str | None = None,
     config: Config = None,
 ) -> bytes:
-    """Write holds, releases and links as SWIFT messages. `rows` are dicts or a table file. Nothing is sent.
+    """Write holds, releases and links as SWIFT messages. `rows` are dicts, a frame or a table file. Nothing is sent.
 
     `to="mt530"` is today's way: it asks Clearstream to hold or release deliveries. `to="mt543"` writes MT543 and MT541
     for Eurex Clearing, which has not passed on holds and releases since February 2022.
@@ -121,6 +122,7 @@ def instruct(
         channel = SWIFT  # it has no other
         if sender_account:
             raise ReportError("an MT530 has no sender's account; leave it out", field="sender_account")
+    rows = frame_as_source(rows)
     refuse_to_replace(target, [rows])
     settings = Settings(to, member, channel, day, int(transfer), function_code, reference_prefix, sender_account)
     data = instruction_file(_table(rows, locale, input_encoding), settings, env)

@@ -14,7 +14,6 @@ from c7reports.files.output import refuse_to_replace
 from c7reports.inbox.folders import FolderInbox
 from c7reports.inbox.selection import Selection
 from c7reports.model.events import Document
-from c7reports.model.fields import Row
 from c7reports.model.rows import flat_document
 from c7reports.swift.faults import Flaw, MessageFault
 from c7reports.swift.reader import Message, messages_with_notes, nothing_found
@@ -32,20 +31,11 @@ def _messages(entries: Iterable[ArchiveEntry], scanner: Scanner, place: str, wan
     return messages_with_notes(entries, types, place, scanner.encoding, wanted.number, wanted.codes)
 
 
-def _rows(messages: Iterable[Message], header: bool) -> Iterator[Row]:
-    """Yield the messages' rows. `header` adds what the MT598 at the start of the file says."""
-    for message in messages:
-        yield from (message.file_header | row for row in message.rows) if header else message.rows
+def messages_in(inbox: FolderInbox, wanted: Wanted) -> Iterator[Message]:
+    return _messages(map(inbox.opener.open, inbox.message_files), inbox.scanner, inbox.place, wanted)
 
 
-def rows_of_messages(inbox: FolderInbox, wanted: Wanted, header: bool) -> Iterator[Row]:
-    entries = map(inbox.opener.open, inbox.message_files)
-    return _rows(_messages(entries, inbox.scanner, inbox.place, wanted), header)
-
-
-def rows_of_stream(
-    scanned: Iterable[Scanned], scanner: Scanner, name: str, wanted: Wanted, header: bool
-) -> Iterator[Row]:
+def messages_of_stream(scanned: Iterable[Scanned], scanner: Scanner, name: str, wanted: Wanted) -> Iterator[Message]:
     def entries() -> Iterator[ArchiveEntry]:
         for item in scanned:
             if isinstance(item, MessageFile):
@@ -53,7 +43,7 @@ def rows_of_stream(
             elif not isinstance(item, Skipped):
                 raise item if isinstance(item, ReportError) else mixed_with_reports(name)
 
-    return _rows(_messages(entries(), scanner, name, wanted), header)
+    return _messages(entries(), scanner, name, wanted)
 
 
 def _documents(inbox: FolderInbox, wanted: Wanted, only_one: str | None) -> Iterator[Document]:

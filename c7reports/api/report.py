@@ -10,6 +10,7 @@ from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import Rendering
 from c7reports.api.presentation import Presentation
 from c7reports.errors import ReportError
+from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.output import Target
 from c7reports.files.sources import Source, is_source, name_of, named_bytes
 from c7reports.model import builder
@@ -152,7 +153,7 @@ def _note_totals_without_sum(definition: Definition) -> None:
 @configurable
 def build(
     code: str = REQUIRED,
-    rows: Iterable[Mapping[str, Any]] | Source = (),
+    rows: Iterable[Mapping[str, Any]] | Source | Frame = (),
     header: Mapping[str, Any] | None = None,
     *,
     fill: bool = False,
@@ -163,9 +164,9 @@ def build(
     input_encoding: str | None = None,
     config: Config = None,
 ) -> Report:
-    """Build a report, computing every total. `rows` are dicts by tag, or a table file, which `locale` helps to read.
+    """Build a report, computing every total. `rows` are dicts by tag, a data frame, or a table file.
 
-    With `fill`, what the rows and the header leave out is invented to fit what they give.
+    `locale` helps to read a table. With `fill`, what the rows and the header leave out is invented to fit the rest.
     """
     definition = definition_to_write(load_catalog(layout, plugin), code)
     given = {tag: value for tag, value in (header or {}).items() if value is not None}
@@ -176,10 +177,10 @@ def build(
         make = build_filled
     else:
         _note_totals_without_sum(definition)
-    source: Any = rows
+    source = frame_as_source(rows)
     if not is_source(source):
         if not isinstance(source, Iterable):
-            raise ReportError(f"rows are dicts by tag, or a table file, not a {type(rows).__name__}")
+            raise ReportError(f"rows are dicts by tag, a data frame or a table file, not a {type(rows).__name__}")
         return Report(make(definition, source, given, sort))
     from c7reports.files.table_rows import load_table
 

@@ -10,15 +10,15 @@ from decimal import Decimal, InvalidOperation
 from itertools import islice
 from typing import Any
 
-from c7reports.errors import EmptyFile, ReportError, missing_extra
+from c7reports.errors import EmptyFile, ReportError
 from c7reports.files import limits
 from c7reports.files.archives import not_a_table, starts_with_a_message
 from c7reports.files.encodings import decoded
+from c7reports.files.frames import FRAME_START, frame_sheet, parquet_sheet
 from c7reports.files.table_cells import (
     Remarks,
     Sheet,
     Unusable,
-    blank,
     check_empty_cells,
     filled,
     unescape,
@@ -128,28 +128,6 @@ def _json_lines(text: str) -> Sheet:
     return Sheet(lines, list(names))
 
 
-def _parquet(data: bytes) -> Sheet:
-    try:
-        import pyarrow
-        import pyarrow.parquet
-    except ImportError:
-        raise missing_extra("reading Parquet", "parquet") from None
-
-    def cells_of(column: Any) -> list[Any]:
-        if column.type not in (pyarrow.float16(), pyarrow.float32()):
-            return list(column.to_pylist())
-        inexact = Unusable(f"a {column.type.bit_width}-bit float keeps too few digits; store decimals or text")
-        return [None if blank(cell) else inexact for cell in column.cast(pyarrow.float64()).to_pylist()]
-
-    try:
-        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
-        batches = file.iter_batches(use_threads=False)
-        rows = (list(cells) for batch in batches for cells in zip(*map(cells_of, batch.columns), strict=True))
-        return Sheet(without_empty_rows(enumerate(rows, 1)), file.schema_arrow.names)
-    except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
-        raise ReportError(f"the Parquet file is damaged: {error}") from None
-
-
 def _workbook(data: bytes) -> list[Sheet]:
     from c7reports.files.workbooks import worksheets
 
@@ -177,7 +155,9 @@ def sheets_in(data: bytes, score: Score, encoding: str | None, code_page: str, r
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data)
     if data.startswith(b"PAR1"):
-        return [_parquet(data)]
+        return [parquet_sheet(data)]
+    if data.startswith(FRAME_START):
+        return [frame_sheet(data)]
     text = _decoded(data, encoding, code_page, remarks) if data else ""
     if not (head := text.lstrip()[:_HEAD]):
         raise EmptyFile("the file is empty")

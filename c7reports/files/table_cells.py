@@ -33,6 +33,7 @@ class Sheet:
     delimiter: str = ""  # only a CSV has one
     hidden: bool = False
     hidden_rows: Collection[int] = ()
+    float_columns: Collection[int] = ()  # only of a data frame, whose maker can choose an exact type
     may_be_cut_off: bool = False  # a CSV whose last line has no line break
 
 

@@ -19,7 +19,7 @@ from c7reports.model.builder import coercer
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import OCCURRENCE, Field, FieldRole, Identifies, Row
 from c7reports.model.locales import Region
-from c7reports.model.values import BadValue, Date, LongTime, Number, Time, display
+from c7reports.model.values import BadValue, Date, Integer, LongTime, Number, Time, display
 from c7reports.wording import quoted
 
 _PAST = (FieldRole.BUSINESS_DAY, FieldRole.RUN_DATE, FieldRole.TRADE_DATE)
@@ -53,7 +53,25 @@ class _Table:
         self.needed = set() if partial else self.records.mandatory - may_be_empty
         if self.is_our_export:  # Eurex leaves some mandatory text empty
             self.needed &= self.records.numbers
+        self._refuse_floats()
         self.rows = list(self._read())
+
+    def _refuse_floats(self) -> None:
+        """Refuse a frame's float columns that hold figures. An empty one passes, since that is pandas' default."""
+        cause = (
+            "the column holds floats, which are not exact; keep it as decimals or text from where it is read, "
+            "as c7reports.table and read_csv(dtype=str) do"
+        )
+        errors = []
+        for column, index in self.records.columns.items():
+            kind = self.fields[column].format
+            is_inexact = (
+                index in self.sheet.float_columns and isinstance(kind, Number) and not isinstance(kind, Integer)
+            )
+            if is_inexact and not all(blank(cells[index]) for _, cells in self.sheet.lines):
+                errors.append(self.remarks.error(cause, self.sheet, column=column))
+        if errors:
+            raise ReportError.of_all(errors)
 
     def _read(self) -> Iterator[tuple[int, Row]]:
         for number, cells in self.records:

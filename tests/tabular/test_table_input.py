@@ -283,7 +283,7 @@ def test_a_hidden_sheet_with_records_is_refused():
         ("isin", "de0005140008", "DE0005140008"),
         ("trdDat", "20210927091502", date(2021, 9, 27)),
         ("trdDat", "2021-09-27-09.15.02.000000", date(2021, 9, 27)),
-        ("trdDat", "30.09.21", date(2021, 9, 30)),
+        ("trdDat", "29.09.21", date(2021, 9, 29)),
     ],
 )
 def test_what_can_mean_only_one_thing_is_read(column, cell, value):

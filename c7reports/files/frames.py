@@ -1,0 +1,79 @@
+"""Reads the cells of Arrow's tables: a Parquet file, or a caller's data frame."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, Protocol
+
+from c7reports.errors import ReportError, missing_extra
+from c7reports.files.sources import named_bytes
+from c7reports.files.table_cells import Sheet, Unusable, blank, without_empty_rows
+
+FRAME_START = b"\xff\xff\xff\xff"  # of a stream in Arrow's IPC format
+_NAME = "<frame>"
+
+
+class Frame(Protocol):
+    """A table of pyarrow, polars, pandas or DuckDB, or any other that gives an Arrow stream."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+def _pyarrow(job: str) -> Any:
+    try:
+        import pyarrow
+        import pyarrow.parquet
+    except ImportError:
+        raise missing_extra(job, "parquet") from None
+    return pyarrow
+
+
+def frame_as_source(given: Any) -> Any:
+    """Return a data frame as bytes, and anything else as it is. Bytes can be read twice, and some frames cannot."""
+    if not hasattr(type(given), "__arrow_c_stream__"):
+        return given
+    pyarrow = _pyarrow("reading a data frame")
+    out = pyarrow.BufferOutputStream()
+    try:
+        batches = pyarrow.RecordBatchReader.from_stream(given)
+        with pyarrow.ipc.new_stream(out, batches.schema) as writer:
+            for batch in batches:
+                writer.write_batch(batch)
+    except Exception as error:  # each library has errors of its own
+        raise ReportError(f"it cannot be read as a table: {'; '.join(map(str, error.args))}", _NAME) from error
+    return named_bytes(out.getvalue(), _NAME)
+
+
+def _sheet(pyarrow: Any, batches: Iterable[Any], names: list[str]) -> Sheet:
+    def cells_of(column: Any) -> list[Any]:
+        if pyarrow.types.is_dictionary(column.type):
+            values = cells_of(column.dictionary)
+            return [None if index is None else values[index] for index in column.indices.to_pylist()]
+        if column.type not in (pyarrow.float16(), pyarrow.float32()):
+            return list(column.to_pylist())
+        inexact = Unusable(f"a {column.type.bit_width}-bit float keeps too few digits; store decimals or text")
+        return [None if blank(cell) else inexact for cell in column.cast(pyarrow.float64()).to_pylist()]
+
+    rows = (list(cells) for batch in batches for cells in zip(*map(cells_of, batch.columns), strict=True))
+    return Sheet(without_empty_rows(enumerate(rows, 1)), names)
+
+
+def parquet_sheet(data: bytes) -> Sheet:
+    pyarrow = _pyarrow("reading Parquet")
+    try:
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
+        return _sheet(pyarrow, file.iter_batches(use_threads=False), file.schema_arrow.names)
+    except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
+        raise ReportError(f"the Parquet file is damaged: {error}") from None
+
+
+def frame_sheet(data: bytes) -> Sheet:
+    """Read what `frame_as_source` gave."""
+    pyarrow = _pyarrow("reading a data frame")
+    try:
+        table = pyarrow.ipc.open_stream(data).read_all()
+        table.validate(full=True)
+        sheet = _sheet(pyarrow, table.to_batches(), table.schema.names)
+    except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
+        raise ReportError(f"it cannot be read as a table: {error}") from None
+    kinds = (each.value_type if pyarrow.types.is_dictionary(each) else each for each in table.schema.types)
+    return replace(sheet, float_columns={index for index, kind in enumerate(kinds) if pyarrow.types.is_floating(kind)})
