@@ -76,7 +76,7 @@ def penalties(
     selection = Selection.of(scanner.catalog, None, None, role, member, env)
     with open_ledger(reports, scanner, selection, ignored_rules(scanner.catalog, ignore), TAGS) as ledger:
         read, place = _statements_in(messages, scanner)
-        result = check_penalties(ledger, read, asked, place, progress)
+        result = check_penalties(ledger, read, asked, place, bool(notices), progress)
     files.refuse_to_replace([*reports, *messages, register, *recipe.layouts, *recipe.plugins], result.last_day)
     own_notices = make_notices(result, (name.upper() for name in split_names(trading_member))) if notices else {}
     result.notices = files.notices_for(result.last_day, own_notices)

@@ -257,9 +257,10 @@ class Ledger:
         keep: bool = False,
         ignored: Collection[str] = (),
         reader_for: Callable[[Scope], Reader] | None = None,  # where the source can leave out other trades
+        read_due: Reader | None = None,  # where it can leave out a pending report's deliveries that are not due
     ) -> None:
         self.inbox, self._read, self._keep, self.ignored = inbox, read, keep, ignored
-        self._reader_for = reader_for
+        self._reader_for, self._read_due = reader_for, read_due
         self._kept: dict[ReportKey, ReportEvents] = {}
         self.errors: dict[ReportKey, Finding] = {}  # for each report in which the rules found any
         self.doubts: list[Finding] = []  # of the reports that `states` has read
@@ -269,12 +270,15 @@ class Ledger:
         if self._reader_for:
             self._read = self._reader_for(scope)
 
-    def read(self, entry: Entry[Any]) -> ReportEvents | None:
-        """Return a report's events. If it gives None, the entry says why."""
+    def read(self, entry: Entry[Any], only_due: bool = False) -> ReportEvents | None:
+        """Return a report's events. If it gives None, the entry says why.
+
+        With `only_due`, a pending report may lack the deliveries that are not yet due. It is then `is_partial`.
+        """
         if not entry.file:
             return None
-        report = self._kept.get(entry.key) or self._read(entry)
-        if report and self._keep:
+        report = self._kept.get(entry.key) or ((only_due and self._read_due) or self._read)(entry)
+        if report and self._keep and not report.is_partial:
             self._kept[entry.key] = report
         if report and (errors := entry.errors(self.ignored)):
             self.errors[entry.key] = errors

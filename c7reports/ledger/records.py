@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 from c7reports.errors import ReportError
@@ -30,6 +30,7 @@ from c7reports.ledger.store import (
     stored_name,
 )
 from c7reports.ledger.tables import (
+    DELIVERIES,
     RECORDS,
     Table,
     depths_of,
@@ -145,6 +146,15 @@ class StoredRows:
         columns = [self._column(rows, tag, name) for tag, name in names.items()]
         return list(map(dict, map(zip, repeat(list(names)), zip(*columns, strict=True))))
 
+    def records_due_on(self, days: Collection[date]) -> Iterator[tuple[int, Row, bool]]:
+        """Yield the records of a pending report's deliveries that are due on some days, and those without an id."""
+        due = self.of_table(DELIVERIES, ["dlvId"], Among("settlDatCtrct", days)) if days else ()
+        wanted = {None, "", *(row["dlvId"] for row in due)}
+        rows = self._store.read(self._report, RECORDS, [ROW_NUMBER.name, "dlvId"])
+        is_wanted = map(wanted.__contains__, rows["dlvId"].to_pylist())
+        if numbers := list(compress(rows[ROW_NUMBER.name].to_pylist(), is_wanted)):
+            yield from self.records(Among(ROW_NUMBER.name, numbers))
+
     def records(self, where: Where = None) -> Iterator[tuple[int, Row, bool]]:
         """Yield each record's line, its values as the file had them, and whether its kind is unknown.
 
@@ -161,6 +171,6 @@ class StoredRows:
                 folded |= {(table.name, number): row for number, row in zip(numbers, found, strict=True)}
         for row in rows:
             line, place = row.pop(LINE.name), (row.pop(IN_TABLE.name), row.pop(ROW_IN_TABLE.name))
-            texts = json.loads(row.pop(OWN_VALUES.name) or "{}")
+            texts = json.loads(text) if (text := row.pop(OWN_VALUES.name)) else {}
             own = {tag: _typed(self._definition.field(tag), text) for tag, text in texts.items()}
             yield line, folded.get(place, {}) | row | own, RECORD_KIND.tag in own

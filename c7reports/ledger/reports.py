@@ -236,6 +236,7 @@ class ReportEvents:
     events: list[TradeEvent] = field(default_factory=list)
     unknown_kinds: set[str] = field(default_factory=set)  # of record, which a later release added
     stored_doubts: Sequence[Finding] | None = None  # a store keeps these, since it may give only some of the records
+    is_partial: bool = False  # whether the deliveries that are not yet due are left out
 
     @property
     def day(self) -> date:

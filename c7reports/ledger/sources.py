@@ -80,6 +80,7 @@ def open_ledger(
             from c7reports.ledger.store_scope import scoped_reader  # needs the extra, which the store has asked for
 
             reader_for = None if tags else partial(scoped_reader, inbox, own)
-            yield Ledger(own, partial(inbox.read, tags=tuple(tags)), ignored=ignored, reader_for=reader_for)
+            read, read_due = (partial(each, tags=tuple(tags)) for each in (inbox.read, inbox.read_due))
+            yield Ledger(own, read, ignored=ignored, reader_for=reader_for, read_due=read_due)
         else:
             yield Ledger(own, ReportReader(inbox, Keeping(tuple(tags)), is_checked=lambda _: True), ignored=ignored)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -164,6 +164,14 @@ class StoreInbox(Inbox[Copy]):
         if report and not self.has_whole_records(entry) and copy.definition.family in (PENDING, SETTLED):
             report.stored_doubts = [*report.doubts(), NO_RECORDS(entry.key, day=entry.key.day)]
         return report
+
+    def read_due(self, entry: Entry[Copy], tags: Tags) -> ReportEvents | None:
+        """Return a pending report's events, and where that is possible without the deliveries that are not yet due."""
+        if not self.has_whole_records(entry) or self.is_irregular(entry) or None in self.dates(entry, "due_dates"):
+            return self.read(entry, tags)
+        due = [day for day in self.dates(entry, "due_dates") if day and day <= (entry.key.day or day)]
+        report = self._events(entry, self._rows(entry).records_due_on(due), tags)
+        return report and replace(report, is_partial=True)
 
     def trades_in(self, entry: Entry[Copy], where: Among | None) -> list[tuple[date | None, str | None]]:
         """Return the trade date and the number in some of a report's rows."""

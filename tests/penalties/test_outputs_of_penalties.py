@@ -32,6 +32,7 @@ def test_each_sum_leads_to_exactly_its_rows():
     result = c7.penalties(pending(8, 9, 10), STATEMENTS)  # so that some are under no member
     rows = {each.name: each.rows for each in result.listings()}
     cells = [cell for panel in result.briefing().panels for row in panel.rows for cell in row if cell.link]
+    cells = [cell for cell in cells if cell.link.listing != "queries"]
     assert len(cells) == 3 * (1 + 3 + 3)  # the month, the members and the days
     for cell in cells:
         where = cell.link.where
@@ -76,6 +77,13 @@ def test_all_files_appear_or_none(tmp_path):
 def test_a_store_gives_what_the_folder_gives(store, tmp_path):
     c7.load(REPORTS, into=f"{tmp_path}/{store}")
     assert c7.penalties(tmp_path / store, STATEMENTS).to_json() == c7.penalties(REPORTS, STATEMENTS).to_json()
+    for reference in (
+        "R000010021",
+        "R000010040",
+        "NEW",
+    ):  # one that is not due, one that has settled, and an unknown one
+        daily = statement(9, penalty(processor_ref=reference))
+        assert c7.penalties(tmp_path / store, daily) == c7.penalties(REPORTS, daily)
 
 
 def test_a_store_of_the_first_format_is_not_checked(tmp_path):

@@ -62,7 +62,7 @@ def _why_no_securities_move(delivery: Delivery, row: Row, day: date) -> Finding 
     return CLOSED_OTHERWISE(unknown[0]) if len(unknown) == len(events) else None
 
 
-def _why_not_paired(delivery: Delivery, row: Row, day: date) -> Finding | None:
+def why_not_paired(delivery: Delivery, row: Row, day: date) -> Finding | None:
     if "dlvId" in row and not has_value(row["dlvId"]):
         return NO_DELIVERY
     if (place := row.get("dlvSettlLoc", FRANKFURT)) != FRANKFURT:
@@ -80,7 +80,7 @@ def _first_few(names: Iterable[str | None]) -> str | None:
     return " ".join([*listed[:_MOST_NAMED], *(["..."] if listed[_MOST_NAMED:] else [])]) or None
 
 
-def _row_of(delivery: Delivery) -> Row:
+def row_of(delivery: Delivery) -> Row:
     """Return a delivery's fields, with the members and numbers of its trades and their earliest trade date."""
     row = compact(delivery.record, DELIVERY_TAGS)
     for tag in _REFERENCES:
@@ -98,8 +98,8 @@ def deliveries_of(report: ReportEvents) -> list[Item]:
     """Return an item for each delivery of a CE86x, or for each settlement of a CE87x."""
     place, day, items = str(report.key), report.day, []
     for delivery in report.deliveries:
-        row = _row_of(delivery)
-        items.append(Item(row, day, place, _why_not_paired(delivery, row, day)))
+        row = row_of(delivery)
+        items.append(Item(row, day, place, why_not_paired(delivery, row, day)))
         # These only tell a basket, and are no part of a result.
         row.pop("instLngNam", None)
         row.pop("rpoTrdTyp", None)

@@ -19,7 +19,15 @@ from c7reports.operations.match.deliveries import UNNAMED
 from c7reports.operations.match.depository import custodian_of
 from c7reports.operations.penalties import queries
 from c7reports.operations.penalties.charges import LATE_MATCH, Charge
-from c7reports.operations.penalties.deliveries import Evening, OpenDelivery, Tie, names_eurex, usual_account
+from c7reports.operations.penalties.deliveries import (
+    BY_FIGURES,
+    Evening,
+    OpenDelivery,
+    Tie,
+    names_eurex,
+    references_in,
+    usual_account,
+)
 from c7reports.operations.penalties.shares import shares_of
 from c7reports.operations.penalties.statements import PenaltyStatement
 
@@ -75,11 +83,12 @@ class _Statements:
 class Days:
     """What the pending reports say of a month's penalties. It keeps no report."""
 
-    def __init__(self, ledger: Ledger, month: Month, statements: Sequence[PenaltyStatement]) -> None:
+    def __init__(self, ledger: Ledger, month: Month, statements: Sequence[PenaltyStatement], all_members: bool) -> None:
+        self._all_members = all_members  # also those whose trades are not yet due
         self._ledger, self._inbox, self._month = ledger, ledger.inbox, month
         self._code = self._inbox.codes(PENDING)[0]
         self._statements, self._unknown_codes = _Statements(statements), UnknownCodes()
-        self._references: dict[date, frozenset[str]] = {}  # of the last report that was read
+        self._references: dict[date, frozenset[str]] = {}  # of the last report that was read whole
         self.findings: list[Finding] = list(self._inbox.unplaced())
         self.checked: list[date] = []  # the month's days with a sound report
         self.members: dict[str, str | None] = {}  # with their names
@@ -89,12 +98,12 @@ class Days:
     def _is_expected(self, day: date) -> bool:
         return self._inbox.days.holds(day) and not is_passed_over(self._inbox, day)
 
-    def _sound_report(self, day: date, findings: list[Finding]) -> ReportEvents | None:
+    def _sound_report(self, day: date, findings: list[Finding], only_due: bool = False) -> ReportEvents | None:
         """Return a day's pending report if figures may rest on it. Add what is wrong with it to `findings`."""
         if not self._is_expected(day):
             return None
         entry = self._inbox.entry(self._code, day)
-        report, errors = self._ledger.read(entry), self._ledger.errors.get(entry.key)
+        report, errors = self._ledger.read(entry, only_due), self._ledger.errors.get(entry.key)
         doubts = list(report.doubts()) if report else []
         findings += filter(None, [entry.gap, errors, *entry.broken_copies(), *doubts])
         return None if errors or any(each.kind == NO_RECORDS for each in doubts) else report
@@ -102,7 +111,7 @@ class Days:
     def _references_before(self, day: date) -> frozenset[str]:
         before = day_before(self._inbox, day)
         if before not in self._references and (report := self._sound_report(before, [])):
-            return Evening(report, frozenset()).references
+            return references_in(report)
         return self._references.get(before, frozenset())
 
     def check(self, charges: Sequence[Charge], progress: Progress | None) -> None:
@@ -122,17 +131,22 @@ class Days:
 
     def _check_day(self, day: date, charges: Sequence[Charge]) -> None:
         own = dict.fromkeys(each for each in charges if each.last_day == day and each.month == self._month)
-        if not (report := self._sound_report(day, self.findings)):
+        if not (report := self._sound_report(day, self.findings, not self._all_members)):
             if references := [each.reference for each in own if each.is_active and is_with_eurex(each)]:
                 self.findings.append(NO_REPORT(day, day=day, code=self._code, references=references))
             return
-        evening = Evening(report, self._references_before(day))
-        self._references = {day: evening.references}
         self._unknown_codes.add(report.events)
         for event in report.events:
             if (member := event.terms.trading_member) and not self.members.get(member):
                 self.members[member] = event.record.get("membTrdngIdNam")
+        # Most of a report is not yet due, and matters only if no reference leads to a delivery that is.
+        evening = Evening((each for each in report.deliveries if (each.events[0].terms.due or day) <= day), day)
         ties = [evening.tie(charge.penalty) for charge in charges]
+        if any(tie.by in (None, BY_FIGURES) and is_with_eurex(each) for each, tie in zip(charges, ties, strict=True)):
+            whole = (report.is_partial and self._sound_report(day, self.findings)) or report
+            evening, report = Evening(whole.deliveries, day, self._references_before(day)), whole
+            ties = [evening.tie(charge.penalty) for charge in charges]
+        self._references = {} if report.is_partial else {day: references_in(report)}
         for charge, tie in zip(charges, ties, strict=True):
             if charge in own:
                 self._take(charge, tie, day)
@@ -167,12 +181,13 @@ class Days:
     def _look_for_credits(
         self, day: date, deliveries: Sequence[OpenDelivery], charged: set[OpenDelivery | None]
     ) -> None:
-        if incomplete := [each for each in deliveries if each.ruling is UNNAMED or not each.is_known]:
+        due = [each for each in deliveries if (each.due or day) <= day]
+        if incomplete := [each for each in due if each.ruling is UNNAMED or not each.is_known]:
             self.findings.append(INCOMPLETE(day, day=day, numbers=[each.row.get("trdNum") for each in incomplete]))
             self._credits_in_doubt.update((day, each.id) for each in incomplete)
         if not is_business_day(day):  # nothing could settle, so no penalty is owed
             return
-        failing = [each for each in deliveries if each.is_failing and each.quantity and not each.ruling]
+        failing = [each for each in due if each.is_failing and each.quantity and not each.ruling]
         if unlisted := [each.id for each in failing if not self._statements.are_whole(day, each.account)]:
             self.findings.append(NO_STATEMENT(day, day=day, deliveries=unlisted))
         for each in failing:

@@ -1,8 +1,7 @@
 """The deliveries that were open on one evening, and which of them a penalty is for."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -11,11 +10,9 @@ from typing import NamedTuple
 from c7reports.catalog.messages.clearing_house import BANK
 from c7reports.catalog.trades import PURCHASE, SALE
 from c7reports.ledger.reports import Delivery, ReportEvents
-from c7reports.model.fields import Row
-from c7reports.model.findings import Finding
 from c7reports.model.market import BIC_PATTERN
 from c7reports.model.values import EXACT, NO_QUANTITY
-from c7reports.operations.match.deliveries import DELIVERY_TAGS, NO_DELIVERY, deliveries_of
+from c7reports.operations.match.deliveries import DELIVERY_TAGS, NO_DELIVERY, row_of, why_not_paired
 from c7reports.operations.match.depository import Accounts
 from c7reports.operations.penalties.shares import Carried
 from c7reports.operations.penalties.statements import Penalty
@@ -43,19 +40,15 @@ def names_eurex(counterparty: str | None, role: str | None) -> bool:
     return role == "CCPA" or not counterparty
 
 
-@dataclass(eq=False)
 class OpenDelivery:
-    row: Row
-    day: date
-    ruling: Finding | None  # why Clearstream has no instruction for it
-    delivery: Delivery
-
-    def __post_init__(self) -> None:
+    def __init__(self, delivery: Delivery, day: date) -> None:
+        self.delivery, self.day, self.row = delivery, day, row_of(delivery)
+        self.ruling = why_not_paired(delivery, self.row, day)  # why Clearstream has no instruction for it
         self.id: str | None = self.row.get("dlvId")
         self.side: str | None = self.row.get("buySellIndDlvId")
         self.quantity: Decimal | None = self.row.get("remQtyDlvId")
         self.account = usual_account(self.row.get("dlvSettlAcct"))
-        self.due = min(filter(None, (each.terms.due for each in self.delivery.events)), default=None)
+        self.due = delivery.events[0].terms.due
 
     @property
     def is_known(self) -> bool:
@@ -95,16 +88,17 @@ class Tie(NamedTuple):
     candidates: tuple[OpenDelivery, ...] = ()
 
 
-class Evening:
-    """The deliveries of one pending report. `earlier` has the `references` of the report before it."""
+def references_in(report: ReportEvents) -> frozenset[str]:
+    return frozenset(each.record[tag] for each in report.events for _, tag, _ in _OWN_KEYS if tag in each.record)
 
-    def __init__(self, report: ReportEvents, earlier: frozenset[str]) -> None:
+
+class Evening:
+    """Some deliveries of one pending report. `earlier` has the references in the report before it."""
+
+    def __init__(self, deliveries: Iterable[Delivery], day: date, earlier: frozenset[str] = frozenset()) -> None:
         self._earlier = earlier
-        self.deliveries = [
-            OpenDelivery(item.row, report.day, item.ruling, delivery)
-            for delivery, item in zip(report.deliveries, deliveries_of(report), strict=True)
-            if item.ruling is not NO_DELIVERY
-        ]
+        opened = (OpenDelivery(each, day) for each in deliveries)
+        self.deliveries = [each for each in opened if each.ruling is not NO_DELIVERY]
         self._by_reference: defaultdict[tuple[str, str], list[OpenDelivery]] = defaultdict(list)
         self._by_terms: defaultdict[Hashable, list[OpenDelivery]] = defaultdict(list)
         self._by_figures: defaultdict[Hashable, list[OpenDelivery]] = defaultdict(list)
@@ -116,10 +110,6 @@ class Evening:
             terms = each.account, each.row.get("isin"), each.side, each.due
             self._by_terms[terms].append(each)
             self._by_figures[terms, each.quantity].append(each)
-
-    @property
-    def references(self) -> frozenset[str]:
-        return frozenset(each.row[tag] for each in self.deliveries for _, tag, _ in _OWN_KEYS if tag in each.row)
 
     def _named_by(self, penalty: Penalty) -> Iterator[tuple[str, list[OpenDelivery]]]:
         """Yield each key's name with the deliveries that it finds."""

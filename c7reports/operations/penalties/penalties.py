@@ -128,14 +128,22 @@ def _chosen_month(asked: Month | None, on_hand: Iterable[Month], ledger: Ledger,
 
 
 def check_penalties(
-    ledger: Ledger, read: PenaltyStatements, asked: Month | None, place: str, progress: Progress | None = None
+    ledger: Ledger,
+    read: PenaltyStatements,
+    asked: Month | None,
+    place: str,
+    all_members: bool,
+    progress: Progress | None,
 ) -> Penalties:
-    """Check a month's penalties against the ledger, and share them out. `place` names the files of messages."""
+    """Check a month's penalties against the ledger, and share them out.
+
+    `place` names the files of messages. With `all_members`, the result knows each trading member in the reports.
+    """
     statements = [each for each in read.statements if not each.is_withdrawn]
     all_charges = current_charges(statements)
     months = {month for each in read.statements for month in _months_of(each)} | {each.month for each in all_charges}
     month = _chosen_month(asked, months, ledger, place)
-    days = Days(ledger, month, statements)
+    days = Days(ledger, month, statements, all_members)
     days.check(all_charges, progress)
     of_month = [each for each in all_charges if each.month == month]
     charges, set_aside = list(filter(is_with_eurex, of_month)), [each for each in of_month if not is_with_eurex(each)]
