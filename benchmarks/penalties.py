@@ -19,7 +19,7 @@ from c7reports.testdata.simulation.trades import MEMBER, RELEASES
 
 FIRST_DAY, DAYS = date(2026, 6, 1), 22
 # How the trades fare, and how many it takes to have one fail for a day at Clearstream.
-MIXES = {"fails": (["long fail", "on time"], 0.57), "usual": (LATER_MIX, 6.6)}
+MIXES = {"fails": (["long fail", "on time"], 1.15), "usual": (LATER_MIX, 6.6)}
 
 
 def invent(folder: str, penalties: int, mix: str) -> None:

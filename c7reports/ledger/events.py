@@ -283,3 +283,5 @@ STATE_TAGS = (
     *("releaseStat", "settlDatActual", "settlStat", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt", "actnTyp"),
     *("infoList", "qtyHold", "netPosTrdId", "cashNetPosTrdId"),
 )
+# All that a `Pending` is made from.
+PENDING_TAGS = (*STATE_TAGS, "dlvId", "dlvSettlAcct", "corpActnInd", "corpActnRef", "underlyingDlvRef")

@@ -146,26 +146,27 @@ class StoredRows:
         columns = [self._column(rows, tag, name) for tag, name in names.items()]
         return list(map(dict, map(zip, repeat(list(names)), zip(*columns, strict=True))))
 
-    def records_due_on(self, days: Collection[date]) -> Iterator[tuple[int, Row, bool]]:
+    def records_due_on(self, days: Collection[date], tags: Collection[str] | None) -> Iterator[tuple[int, Row, bool]]:
         """Yield the records of a pending report's deliveries that are due on some days, and those without an id."""
         due = self.of_table(DELIVERIES, ["dlvId"], Among("settlDatCtrct", days)) if days else ()
         wanted = {None, "", *(row["dlvId"] for row in due)}
         rows = self._store.read(self._report, RECORDS, [ROW_NUMBER.name, "dlvId"])
         is_wanted = map(wanted.__contains__, rows["dlvId"].to_pylist())
         if numbers := list(compress(rows[ROW_NUMBER.name].to_pylist(), is_wanted)):
-            yield from self.records(Among(ROW_NUMBER.name, numbers))
+            yield from self.records(Among(ROW_NUMBER.name, numbers), tags)
 
-    def records(self, where: Where = None) -> Iterator[tuple[int, Row, bool]]:
+    def records(self, where: Where = None, tags: Collection[str] | None = None) -> Iterator[tuple[int, Row, bool]]:
         """Yield each record's line, its values as the file had them, and whether its kind is unknown.
 
-        `where` goes by the columns of the table `records`.
+        `where` goes by the columns of the table `records`. With `tags`, other values may be left out.
         """
         family = self._definition.family
-        rows = self.of_table(RECORDS, [*(each.name for each in OF_THE_RECORD), *record_fields(family)], where)
+        own_tags = [tag for tag in record_fields(family) if tags is None or tag in tags]
+        rows = self.of_table(RECORDS, [*(each.name for each in OF_THE_RECORD), *own_tags], where)
         folded: dict[tuple[str, int], Row] = {}
         for table in main_tables(family):
             if numbers := sorted({row[ROW_IN_TABLE.name] for row in rows if row[IN_TABLE.name] == table.name}):
-                found = self.of_table(table, where=Among(ROW_NUMBER.name, numbers) if where else None)
+                found = self.of_table(table, tags, Among(ROW_NUMBER.name, numbers) if where else None)
                 if len(found) != len(numbers):
                     raise ReportError(f"the store's table {table.name} does not fit its table records; was it edited?")
                 folded |= {(table.name, number): row for number, row in zip(numbers, found, strict=True)}

@@ -12,7 +12,7 @@ from c7reports.errors import ReportError
 from c7reports.inbox.copies import UNUSABLE, Entry, Status
 from c7reports.inbox.inbox import Inbox
 from c7reports.inbox.index import BrokenFile, Copy, Recipient, ReportKey, with_members
-from c7reports.ledger.events import EVENT_OF, STATE_TAGS, unknown_event
+from c7reports.ledger.events import EVENT_OF, PENDING_TAGS, STATE_TAGS, unknown_event
 from c7reports.ledger.reports import ReportEvents, kept_of
 from c7reports.ledger.store import ROW_NUMBER, Among, Store, StoredReport, Where, WithNumber
 from c7reports.ledger.tables import NUMBERS, RECORDS, Table, main_tables, record_fields, tables_of
@@ -170,7 +170,8 @@ class StoreInbox(Inbox[Copy]):
         if not self.has_whole_records(entry) or self.is_irregular(entry) or None in self.dates(entry, "due_dates"):
             return self.read(entry, tags)
         due = [day for day in self.dates(entry, "due_dates") if day and day <= (entry.key.day or day)]
-        report = self._events(entry, self._rows(entry).records_due_on(due), tags)
+        needed = None if tags is None else (*PENDING_TAGS, *tags)
+        report = self._events(entry, self._rows(entry).records_due_on(due, needed), tags)
         return report and replace(report, is_partial=True)
 
     def trades_in(self, entry: Entry[Copy], where: Among | None) -> list[tuple[date | None, str | None]]:

@@ -248,3 +248,40 @@ def test_a_day_with_a_gap_an_error_or_a_conflict_is_not_checked(tmp_path):
 def test_what_is_refused(messages, options, cause):
     with pytest.raises(c7.ReportError, match=cause):
         c7.penalties(REPORTS, messages, **options)
+
+
+def evening(*deliveries):
+    """Return a pending report of 9 June, with a record for each delivery's number, trade, member and quantity."""
+    first = next(iter(c7.iter_rows(pending(9)[0])))
+    made = []
+    for number, trade, member, quantity in deliveries:
+        of_delivery = sum(each[3] for each in deliveries if each[0] == number)
+        of_trade = sum(each[3] for each in deliveries if each[1] == trade)
+        row = first | {"dlvId": f"D{number}", "dlvRef": f"R{number}", "csdRef": f"K{number}"}
+        row |= {"trdNum": str(trade), "membTrdngIdCod": member, "membTrdngIdNam": None}
+        for tags, figure in (
+            (("totInst{}DlvId", "rem{}DlvId"), of_delivery),
+            (("tot{}", "rem{}"), of_trade),
+            (("tot{}TrdPerDlvId", "rem{}TrdPerDlvId"), quantity),
+        ):
+            row |= {tag.format(unit): Decimal(figure) for tag in tags for unit in ("Qty", "Amnt")}
+        made.append(row)
+    return c7.build("CE860", made, {"membId": "ABCFR", "rptPrntEffDat": june(9)}).to_xml()
+
+
+def test_each_part_of_a_shaped_trade_has_its_own_penalty():
+    report = evening((1, 7, "KLMFR", 10000), (2, 7, "KLMFR", 10000))
+    result = c7.penalties(report, statement(9, penalty("1", processor_ref="R2"), penalty("2", processor_ref="R1")))
+    assert ([each["dlvId"] for each in result.penalties], nets(result), result.status) == (
+        ["D2", "D1"],
+        {"KLMFR": "-100.00"},
+        0,
+    )
+    result = c7.penalties(report, statement(9, penalty(processor_ref=None)))
+    assert (queried(result), nets(result), len(result.unchecked)) == ([], {None: "-50.00"}, 1)
+
+
+def test_a_trade_shares_by_its_part_in_the_delivery_and_not_by_its_whole():
+    report = evening((1, 7, "KLMFR", 2500), (2, 7, "KLMFR", 90000), (1, 8, "XYZFR", 7500))
+    result = c7.penalties(report, statement(9, penalty(processor_ref="R1")))
+    assert (nets(result), result.status) == ({"KLMFR": "-12.50", "XYZFR": "-37.50"}, 0)

@@ -29,3 +29,13 @@ def test_a_sample_without_trades_and_one_of_the_first_release(tmp_path):
     assert (result.penalties, result.monthly_compared, result.status) == ([], True, 0)
     c7.write_samples(tmp_path / "old", "CE860", trades=3, messages=tmp_path / "old")
     assert not (tmp_path / "old/penalties").exists()
+
+
+def test_stores_and_a_trading_member_get_the_same_shares(tmp_path):
+    days, messages = tmp_path / "days", tmp_path / "messages"
+    c7.write_samples(days, "CE860,CE862", release="5.5", days=4, trades=60, messages=messages)
+    whole, own = c7.penalties(days, messages), c7.penalties(days, messages, role="tm")
+    assert [each for each in own.by_member if each["membTrdngIdCod"]] == whole.by_member[:1] != []
+    assert (own.queries, own.status) == ([], 1)  # it cannot tell the deliveries of others
+    c7.load(days, into=tmp_path / "history.duckdb")
+    assert c7.penalties(tmp_path / "history.duckdb", messages) == whole

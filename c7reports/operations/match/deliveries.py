@@ -80,7 +80,7 @@ def _first_few(names: Iterable[str | None]) -> str | None:
     return " ".join([*listed[:_MOST_NAMED], *(["..."] if listed[_MOST_NAMED:] else [])]) or None
 
 
-def row_of(delivery: Delivery) -> Row:
+def _row_of(delivery: Delivery) -> Row:
     """Return a delivery's fields, with the members and numbers of its trades and their earliest trade date."""
     row = compact(delivery.record, DELIVERY_TAGS)
     for tag in _REFERENCES:
@@ -98,7 +98,7 @@ def deliveries_of(report: ReportEvents) -> list[Item]:
     """Return an item for each delivery of a CE86x, or for each settlement of a CE87x."""
     place, day, items = str(report.key), report.day, []
     for delivery in report.deliveries:
-        row = row_of(delivery)
+        row = _row_of(delivery)
         items.append(Item(row, day, place, why_not_paired(delivery, row, day)))
         # These only tell a basket, and are no part of a result.
         row.pop("instLngNam", None)

@@ -165,8 +165,8 @@ class Days:
             self.findings.append(UNCLEAR(charge.reference, day=day))
             return
         if delivery:
-            charge.shares = shares_of(charge.amount, penalty.currency, delivery.trades)
-            if not delivery.trades:
+            charge.shares = shares_of(charge.amount, penalty.currency, trades := delivery.trades)
+            if not trades:
                 self.findings.append(NO_PARTS(charge.reference, day=day, dlvId=delivery.id))
             if (other := delivery.row.get("settlCurrency")) not in (None, penalty.currency):
                 self.findings.append(
@@ -183,7 +183,7 @@ class Days:
     ) -> None:
         due = [each for each in deliveries if (each.due or day) <= day]
         if incomplete := [each for each in due if each.ruling is UNNAMED or not each.is_known]:
-            self.findings.append(INCOMPLETE(day, day=day, numbers=[each.row.get("trdNum") for each in incomplete]))
+            self.findings.append(INCOMPLETE(day, day=day, numbers=[each.numbers for each in incomplete]))
             self._credits_in_doubt.update((day, each.id) for each in incomplete)
         if not is_business_day(day):  # nothing could settle, so no penalty is owed
             return

@@ -1,23 +1,30 @@
 """The deliveries that were open on one evening, and which of them a penalty is for."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import partial
 from typing import NamedTuple
 
 from c7reports.catalog.messages.clearing_house import BANK
 from c7reports.catalog.trades import PURCHASE, SALE
 from c7reports.ledger.reports import Delivery, ReportEvents
+from c7reports.model.conventions import has_value
 from c7reports.model.market import BIC_PATTERN
 from c7reports.model.values import EXACT, NO_QUANTITY
-from c7reports.operations.match.deliveries import DELIVERY_TAGS, NO_DELIVERY, row_of, why_not_paired
+from c7reports.operations.match.deliveries import NO_DELIVERY, why_not_paired
 from c7reports.operations.match.depository import Accounts
 from c7reports.operations.penalties.shares import Carried
 from c7reports.operations.penalties.statements import Penalty
+from c7reports.wording import display_list
 
-TAGS = (*DELIVERY_TAGS, "underlyingDlvRef", "remQtyTrdPerDlvId", "membTrdngIdNam")  # which the events have to keep
+_REFERENCES = ("dlvRef", "csdRef", "underlyingDlvRef", "corpActnRef")
+# The events have to keep these.
+TAGS = (
+    *("dlvId", *_REFERENCES, "dlvSettlLoc", "dlvSettlAcct", "isin", "instLngNam", "rpoTrdTyp", "settlCurrency"),
+    *("buySellIndDlvId", "totInstQtyDlvId", "remQtyDlvId", "remAmntDlvId", "remQtyTrdPerDlvId", "membTrdngIdNam"),
+)
 BY_FIGURES = "figures"
 # In order of trust: a name, the report's tag, and the message's column.
 _KEYS = (
@@ -42,7 +49,9 @@ def names_eurex(counterparty: str | None, role: str | None) -> bool:
 
 class OpenDelivery:
     def __init__(self, delivery: Delivery, day: date) -> None:
-        self.delivery, self.day, self.row = delivery, day, row_of(delivery)
+        self.delivery, self.day, self.row = delivery, day, delivery.record
+        if blank := [tag for tag in _REFERENCES if tag in self.row and not has_value(self.row[tag])]:
+            self.row = {tag: value for tag, value in self.row.items() if tag not in blank}
         self.ruling = why_not_paired(delivery, self.row, day)  # why Clearstream has no instruction for it
         self.id: str | None = self.row.get("dlvId")
         self.side: str | None = self.row.get("buySellIndDlvId")
@@ -58,7 +67,15 @@ class OpenDelivery:
     def is_failing(self) -> bool:
         return bool(self.due and self.due <= self.day and (self.quantity or self.row.get("remAmntDlvId")))
 
-    @cached_property
+    @property
+    def numbers(self) -> str:
+        return display_list((each.leg.number for each in self.delivery.events), 5)
+
+    @property
+    def terms(self) -> tuple[Hashable, ...]:
+        return self.account, self.row.get("isin"), self.side, self.due
+
+    @property
     def trades(self) -> list[Carried]:
         """The trades that bear its penalties. There are none if the report does not give their parts."""
         found, unshown = [], self.quantity or NO_QUANTITY
@@ -71,7 +88,9 @@ class OpenDelivery:
                 found.append(Carried(terms.trading_member, leg.number, leg.trade_date, terms.side, part))
         if unshown > 0:  # a trading member's report lacks the trades of others
             found.append(Carried(quantity=unshown))
-        with_parts = [each for each in found if each.quantity] or (found if len(found) == 1 else [])
+        if len(found) == 1:
+            return found
+        with_parts = [each for each in found if each.quantity]
         return sorted(with_parts, key=lambda each: (each.trdNum or "", each.membTrdngIdCod or "", each.quantity))
 
     def contradicts(self, penalty: Penalty) -> bool:
@@ -88,6 +107,10 @@ class Tie(NamedTuple):
     candidates: tuple[OpenDelivery, ...] = ()
 
 
+def _value_of(tag: str, delivery: OpenDelivery) -> Hashable:
+    return delivery.row.get(tag)
+
+
 def references_in(report: ReportEvents) -> frozenset[str]:
     return frozenset(each.record[tag] for each in report.events for _, tag, _ in _OWN_KEYS if tag in each.record)
 
@@ -99,22 +122,22 @@ class Evening:
         self._earlier = earlier
         opened = (OpenDelivery(each, day) for each in deliveries)
         self.deliveries = [each for each in opened if each.ruling is not NO_DELIVERY]
-        self._by_reference: defaultdict[tuple[str, str], list[OpenDelivery]] = defaultdict(list)
-        self._by_terms: defaultdict[Hashable, list[OpenDelivery]] = defaultdict(list)
-        self._by_figures: defaultdict[Hashable, list[OpenDelivery]] = defaultdict(list)
-        tags = {tag for _, tag, _ in _KEYS}
-        for each in self.deliveries:
-            record = each.delivery.record
-            for tag in tags & record.keys():
-                self._by_reference[tag, record[tag]].append(each)
-            terms = each.account, each.row.get("isin"), each.side, each.due
-            self._by_terms[terms].append(each)
-            self._by_figures[terms, each.quantity].append(each)
+        self._indexes: dict[str, Mapping[Hashable, list[OpenDelivery]]] = {}
+
+    def _with(self, name: str, key_of: Callable[[OpenDelivery], Hashable], key: Hashable) -> list[OpenDelivery]:
+        """Return the deliveries with a key. Its index is made when it is first needed, which for most is never."""
+        if name not in self._indexes:
+            self._indexes[name] = index = defaultdict[Hashable, list[OpenDelivery]](list)
+            for each in self.deliveries:
+                index[key_of(each)].append(each)
+        return self._indexes[name].get(key, [])
 
     def _named_by(self, penalty: Penalty) -> Iterator[tuple[str, list[OpenDelivery]]]:
         """Yield each key's name with the deliveries that it finds."""
         for name, tag, column in _KEYS:
-            named = self._by_reference.get((tag, penalty.references.get(column, "")), ())
+            if column not in penalty.references:
+                continue
+            named = self._with(tag, partial(_value_of, tag), penalty.references[column])
             found = [each for each in named if penalty.isin in (None, each.row.get("isin"))]
             if found[1:] or tag == "corpActnRef":  # both parties of a delivery, or all that one event touches
                 account, side = usual_account(penalty.account), _SIDES.get(penalty.direction)
@@ -139,15 +162,11 @@ class Evening:
         if not names_eurex(penalty.counterparty, penalty.counterparty_role):
             return Tie()
         terms = usual_account(penalty.account), penalty.isin, _SIDES.get(penalty.direction), penalty.due_date
-        equal = [
-            each
-            for each in self._by_figures.get((terms, penalty.quantity), ())
-            if not self._stood_beside(each, penalty)
-        ]
+        same_terms = self._with("terms", lambda each: each.terms, terms)
+        same_figures = self._with("figures", lambda each: (each.terms, each.quantity), (terms, penalty.quantity))
+        equal = [each for each in same_figures if not self._stood_beside(each, penalty)]
         if len(equal) == 1:
             return Tie(equal[0], BY_FIGURES)
-        candidates = (
-            equal or several or [each for each in self._by_terms.get(terms, ()) if not each.contradicts(penalty)]
-        )
+        candidates = equal or several or [each for each in same_terms if not each.contradicts(penalty)]
         has_reference = any(column in penalty.references for _, _, column in _OWN_KEYS)
         return Tie(is_unclear=bool(candidates) or (None in terms and not has_reference), candidates=tuple(candidates))

@@ -140,7 +140,7 @@ def charged_twice(charges: Iterable[Charge]) -> Iterator[Finding]:
 def missing_credit(delivery: OpenDelivery) -> Finding:
     row = delivery.row
     about = Queried(None, delivery.day, delivery.id, row.get("settlCurrency"))
-    figures = {"depository": {}, "reports": _of_delivery(delivery) | _given(trade=row.get("trdNum"))}
+    figures = {"depository": {}, "reports": _of_delivery(delivery) | {"trade": delivery.numbers}}
     return CREDIT_MISSING(
-        about, day=delivery.day, isin=row.get("isin"), trdNum=row.get("trdNum"), account=delivery.account, **figures
+        about, day=delivery.day, isin=row.get("isin"), trdNum=delivery.numbers, account=delivery.account, **figures
     )
