@@ -22,6 +22,7 @@ from c7reports.model.fields import Row
 from c7reports.model.rows import flatten
 from c7reports.model.rules import ERROR
 from c7reports.model.values import EXACT
+from c7reports.xml.markup import Markup
 from c7reports.xml.scanner import Scanner
 
 if TYPE_CHECKING:
@@ -93,6 +94,17 @@ class FolderInbox(Inbox[ReportFile]):
         with closing(EntryOpener()) as opener, suppress(ReportError):
             return any(kind is RECORD for kind, _ in self.scanner.read(opener.open(copy.address)).events)
         return True
+
+    def fault_in_the_xml(self, file: ReportFile) -> ReportError | None:
+        """Return why a file is cut off or no XML. This reads no value, and so takes a fraction of the time."""
+        markup = Markup(file.name)
+        markup.started = True  # its header has been read
+        try:
+            with closing(EntryOpener()) as opener:
+                deque(markup.steps(opener.open(file.address), self.scanner.encoding, markup.parse_without_handlers), 0)
+        except ReportError as error:
+            return error
+        return None
 
     def document(self, file: ReportFile) -> Document:
         """Open a report. Its events must be taken before the next document is."""

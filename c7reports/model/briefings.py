@@ -10,6 +10,8 @@ from c7reports.model.values import EXACT, NO_AMOUNT, Text
 from c7reports.model.views import RowSums
 from c7reports.wording import plural
 
+MOST_ROWS_BEHIND_RATES = 50_000  # a history can have more than a page can hold
+
 
 class Span(NamedTuple):
     """The records of one group, by their numbers from 0."""
@@ -57,6 +59,7 @@ class Panel:
     note: str = ""
     is_detail: bool = False  # a short text leaves it out
     is_on_page: bool = True  # false where the page has a list with the same figures
+    is_minor: bool = False  # a page shows it among the details, although a short text has it
     doubt: str = ""  # why its figures may be wrong
 
 
@@ -78,6 +81,7 @@ class Listing:
     is_known: bool = True  # false where its report is missing, so that no count of 0 is shown
     is_printed: bool = True  # even if another list is in view
     may_open_first: bool = True
+    is_in_workbook: bool = True  # false where it is only there for the page's figures to lead to
     has_findings: bool = False  # the verdict leads to it
     doubt: str = ""  # why its rows may be wrong or incomplete
     page_columns: Sequence[Field] = ()  # further ones, by which figures find their rows; no table or workbook has them
@@ -109,6 +113,10 @@ def as_panel(listing: Listing) -> Panel:
     count = Cell(plural(len(rows), listing.counts), Link(listing.name))
     panel = Panel(listing.title, [count], [each.title for each in fields], rows, is_on_page=False)
     return panel if rows else replace(panel, headline=(), note=listing.instead)
+
+
+class OwnWords(str):
+    """Our own wording in a column that otherwise has users' texts. A page writes its dates in the locale."""
 
 
 def text_column(tag: str, title: str, meaning: str, values: Sequence[str] = ()) -> Field:

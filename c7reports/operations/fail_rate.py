@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from c7reports.ledger.events import Settled
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import Delivery, ReportEvents
 from c7reports.ledger.unknown_codes import UnknownCodes
-from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel
+from c7reports.model.briefings import MOST_ROWS_BEHIND_RATES, Briefing, Cell, Link, Listing, Panel, text_column
 from c7reports.model.fields import SIMULATION, Field, Row
 from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.market import is_business_day
@@ -94,6 +94,7 @@ class FailRate(Result):
     findings: Sequence[Finding] = field(default_factory=list)
     method: str = "csdr"
     measure: str = MEASURE
+    counted: Sequence[Row] = ()  # each delivery on each day, for the page, unless they are too many
 
     @property
     def unchecked(self) -> list[Row]:
@@ -109,6 +110,9 @@ class FailRate(Result):
 
     def briefing(self) -> Briefing:
         return _briefing(self)
+
+    def listings(self) -> Sequence[Listing]:
+        return [_deliveries_listing(self)] if self.groups else []
 
 
 def checked_groups(by: Sequence[str]) -> list[str]:
@@ -154,6 +158,7 @@ def fail_rate(ledger: Ledger, wanted: DayRange | None, by: Sequence[str], progre
     codes, span = inbox.codes(PENDING, SETTLED), wanted or inbox.days
     days = sorted({*span.days_with_reports(), *filter(span.holds, inbox.days_of(codes))})
     sums, by_day = defaultdict[tuple[object, ...], _Counts](_Counts), defaultdict[tuple[object, ...], _Counts](_Counts)
+    rows: list[Row] = []
     for done, day in enumerate(days, 1):
         if progress:
             progress(done, len(days))
@@ -181,12 +186,25 @@ def fail_rate(ledger: Ledger, wanted: DayRange | None, by: Sequence[str], progre
                 continue
             for table, own in ((sums, (*key, *map(record.get, by))), (by_day, (day, *key))):
                 table[own] = table[own].plus(counts)
+            if len(rows) <= MOST_ROWS_BEHIND_RATES:
+                about = {"day": day, "dlvId": delivery.id} | {tag: record.get(tag) for tag in _MAY_GROUP_BY}
+                rows.append(about | dict(zip(_APART, key, strict=True)) | counts._asdict())
     if not counted:
         findings.append(NOTHING_COUNTED(days=span))
     member, role, env = inbox.recipient
     groups, each_day = _rows(sums, [*_APART, *by]), _rows(by_day, ["day", *_APART])
     findings = [*ledger.errors_in_order(), *findings, *unknown_codes.notes()]
-    return FailRate(member, str(role), env, list(by), counted, groups, each_day, findings)
+    return FailRate(
+        member,
+        str(role),
+        env,
+        list(by),
+        counted,
+        groups,
+        each_day,
+        findings,
+        counted=rows if len(rows) <= MOST_ROWS_BEHIND_RATES else (),
+    )
 
 
 _COUNT, _SUM, _RATE = Integer(9), Number(30, 2), Number(9, 2)
@@ -201,14 +219,37 @@ _FIGURES = [
 _KEYS = {
     "day": Field("day", DATE, "The business day.", title="Day"),
     "repo": trades.REPO,
-    **{tag: getattr(f, tag) for tag in ("settlCurrency", "buySellInd", *_MAY_GROUP_BY)},
+    **{tag: getattr(f, tag) for tag in ("settlCurrency", "buySellInd", "dlvId", *_MAY_GROUP_BY)},
 }
+_SHARES = {"fail_rate": ("failed", "both"), "fail_value_rate": ("failed_value", "both_values")}
+_WHOLES = [
+    Field("both", _COUNT, "What the rate by number is a share of.", title="Failed or settled"),
+    Field("both_values", _SUM, "What the rate by value is a share of.", title="Failed and settled value"),
+    text_column("adds_to", "Adds to", "The figures that the row goes into."),
+]
 
 
 def _listing(name: str, title: str, keys: Sequence[str], rows: Sequence[Row]) -> Listing:
     columns = {key: _KEYS[key] for key in keys} | {each.tag: each for each in _FIGURES}
     shown = [column for column in columns if column != "repo" or any(row["repo"] for row in rows)]
-    return Listing(name, title, columns, shown, rows, "row", filters=keys, instead="No delivery was counted.")
+    rows = [row | _wholes(row) for row in rows]
+    listing = Listing(name, title, columns, shown, rows, "row", filters=keys, instead="No delivery was counted.")
+    return replace(listing, page_columns=_WHOLES)
+
+
+def _wholes(row: Row) -> Row:
+    both_values = EXACT.add(row["failed_value"], row["settled_value"])
+    adds_to = [each.title for each in _FIGURES if each.tag not in _SHARES and row[each.tag]]
+    return {"both": row["failed"] + row["settled"], "both_values": both_values, "adds_to": adds_to}
+
+
+def _deliveries_listing(result: FailRate) -> Listing:
+    listing = _listing("deliveries", "Deliveries", ["day", "dlvId", *_MAY_GROUP_BY, *_APART], result.counted)
+    columns = {tag: each for tag, each in listing.columns.items() if tag not in _SHARES}
+    first = [tag for tag in listing.first_columns if tag in columns and tag not in _MAY_GROUP_BY[1:]]
+    listing.instead = f"A page lists up to {MOST_ROWS_BEHIND_RATES:,}. Choose fewer days with --due to see them."
+    listing.is_known, listing.is_printed, listing.is_in_workbook = bool(result.counted), False, False
+    return replace(listing, columns=columns, first_columns=first, filters=["day"])
 
 
 def _verdict(result: FailRate) -> str:
@@ -230,9 +271,11 @@ def _verdict(result: FailRate) -> str:
 
 def _briefing(result: FailRate) -> Briefing:
     def line(group: Row) -> list[Cell]:
-        days = None if result.by else Link("by_day", {key: [group[key]] for key in _APART})
+        rows = Link("deliveries" if result.counted else "groups", {key: [group[key]] for key in (*_APART, *result.by)})
+        links = {each.tag: rows.narrowed({"adds_to": [each.title]}).adding(each.tag) for each in _FIGURES}
+        links |= {rate: rows.adding(*columns) for rate, columns in _SHARES.items()}
         keys = trades.currency_label(group), f.buySellInd.labels.get(group["buySellInd"]), *map(group.get, result.by)
-        return [*map(Cell, keys), *(Cell(group[each.tag], days) for each in _FIGURES)]
+        return [*map(Cell, keys), *(Cell(group[each.tag], links[each.tag]) for each in _FIGURES)]
 
     headings = ["Currency", "Side", *(each.title for each in (*map(_KEYS.__getitem__, result.by), *_FIGURES))]
     return Briefing(

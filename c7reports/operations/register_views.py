@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from c7reports.catalog import fields as f
-from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, text_column
+from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, sentence_column, text_column
 from c7reports.model.fields import Field, Row
 from c7reports.model.rows import flat_definition
 from c7reports.model.values import DATE, Integer, Text
@@ -14,7 +14,7 @@ from c7reports.register.states import CLEARED, EXPLAINED, MEANINGS, NEW, OPEN, U
 
 _ID = Field("id", Integer(18), "The break's number in the register.", title="Break")
 _STATE = Field("state", Text(9), "Where the break stands.", MEANINGS, title="State")
-_DIFFERENCE = text_column("difference", "Difference", "The reports' values against the other side's.")
+_DIFFERENCE = sentence_column("difference", "Difference", "The reports' values against the other side's.")
 _OWNER = text_column("owner", "Owner", "Who works on it.")
 _NOTE = text_column("note", "Note", "Its last explanation, which counts only while the state is explained.")
 _FIELDS = [
@@ -26,7 +26,7 @@ _FIELDS = [
     text_column("isin", "ISIN", "The security."),
     text_column("settlCurrency", "Currency", "The item's currency."),
     _DIFFERENCE,
-    text_column("detail", "What", "The finding in full."),
+    sentence_column("detail", "What", "The finding in full."),
     Field("first_seen", DATE, "The first business day on which it was found.", title="First seen"),
     Field("last_seen", DATE, "The last business day on which it was found.", title="Last seen"),
     Field("age", Integer(9), "Business days from its first day to the register's newest.", title="Age"),
@@ -84,17 +84,15 @@ def _panel(rows: Sequence[Row]) -> Panel:
         for state in (NEW, OPEN, EXPLAINED, CLEARED)
         if counts[state]
     ]
-    lines = [
-        [
-            Cell(str(row["id"]), Link("register", {"id": [row["id"]]})),
-            Cell(row["state"], alarm=row["state"] in UNEXPLAINED),
-            *(Cell("" if row[tag] is None else row[tag]) for tag in FIRST_COLUMNS[2:]),
-        ]
-        for row in rows[:_MOST_LINES]
-    ]
+    lines = []
+    for row in rows[:_MOST_LINES]:
+        link = Link("register", {"id": [row["id"]]})
+        start = Cell(str(row["id"]), link), Cell(row["state"], alarm=row["state"] in UNEXPLAINED)
+        others = (Cell("" if row[tag] is None else row[tag]) for tag in FIRST_COLUMNS[3:])
+        lines.append([*start, Cell("") if row["age"] is None else Cell(row["age"], link.adding("age")), *others])
     note = f"The page and the JSON list {len(rows) - len(lines):,} more." if rows[len(lines) :] else ""
     headings = [str(each.title) for each in _FIRST]
-    return Panel("Register of breaks", headline or [Cell("no breaks")], headings, lines, note)
+    return Panel("Register of breaks", headline or [Cell("no breaks")], headings, lines, note, is_minor=True)
 
 
 def with_register(briefing: Briefing, register: Row) -> Briefing:
@@ -104,4 +102,5 @@ def with_register(briefing: Briefing, register: Row) -> Briefing:
     listing.filters, listing.instead = ["state", "counterpart", "owner"], "There are none."
     listing.note = "All breaks that are not cleared, and those that this run has cleared."
     listing.may_open_first = False
+    listing.has_findings = any(row["state"] in UNEXPLAINED for row in rows)
     return replace(briefing, panels=[*briefing.panels, _panel(rows)], listings=[*briefing.listings, listing])

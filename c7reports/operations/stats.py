@@ -16,15 +16,24 @@ from c7reports.inbox.selection import DayRange
 from c7reports.ledger.calendar import day_before
 from c7reports.ledger.ledger import Ledger, LegState, State, States
 from c7reports.ledger.unknown_codes import UNKNOWN_CODE
-from c7reports.model.briefings import Briefing, Cell, Link, Listing, Panel, bar_length
+from c7reports.model.briefings import (
+    MOST_ROWS_BEHIND_RATES,
+    Briefing,
+    Cell,
+    Link,
+    Listing,
+    Panel,
+    bar_length,
+    sentence_column,
+)
 from c7reports.model.fields import SIMULATION, Field, Row
 from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.market import is_business_day, next_business_day, previous_business_day
 from c7reports.model.sort_order import sorted_rows
-from c7reports.model.values import DATE, EXACT, NO_AMOUNT, ZERO, Integer, Number, Text
+from c7reports.model.values import DATE, EXACT, NO_AMOUNT, ZERO, Integer, Number
 from c7reports.model.views import RowSums
 from c7reports.operations.result import Result, errors_in, sentences
-from c7reports.operations.trades import TRADES, row_of
+from c7reports.operations.trades import FIELDS, TRADES, row_of
 from c7reports.wording import display_list, plural
 
 CURRENCY, REPO, DUE = "settlCurrency", "repo", "settlDatCtrct"
@@ -75,6 +84,7 @@ class Stats(Result):
     by_isin: list[Row]  # in each currency, the most value that was not on time first
     findings: Sequence[Finding] = field(default_factory=list)
     measure: str = MEASURE
+    counted: Sequence[Row] = ()  # the trades, for the page, unless they are too many
 
     @property
     def unchecked(self) -> list[Row]:
@@ -96,6 +106,9 @@ class Stats(Result):
 
     def briefing(self) -> Briefing:
         return _briefing(self)
+
+    def listings(self) -> Sequence[Listing]:
+        return [_trades_listing(self)] if self.groups else []
 
 
 def _due_date(finding: Finding) -> date | None:
@@ -130,10 +143,13 @@ class _Counts:
     def __init__(self, by: Sequence[str]) -> None:
         self.columns = list(dict.fromkeys([*_APART, DUE, "isin", *by]))
         self.sums: dict[tuple[object, ...], _Sums] = defaultdict(_Sums)
+        self.trades: list[Row] = []  # it stops growing when they are too many
 
     def add(self, row: Row, sums: _Sums) -> None:
         key = tuple(map(row.get, self.columns))
         self.sums[key] = self.sums[key].plus(sums)
+        if len(self.trades) <= MOST_ROWS_BEHIND_RATES:
+            self.trades.append(row | sums.row())
 
     def grouped(self, *columns: str) -> list[Row]:
         groups: dict[tuple[object, ...], _Sums] = defaultdict(_Sums)
@@ -217,6 +233,7 @@ def settlement_rates(ledger: Ledger, due: DayRange | None, by: Sequence[str], pr
         by_day=counts.grouped(*_APART, DUE),
         by_isin=sorted_rows(counts.grouped(*_APART, "isin"), [*_APART, "-value_not_on_time"], dict.get),
         findings=findings,
+        counted=counts.trades if len(counts.trades) <= MOST_ROWS_BEHIND_RATES else (),
     )
 
 
@@ -240,20 +257,43 @@ _SUMS = RowSums(
 )
 _UNCHECKED = [
     Field("date", DATE, "The due date.", title="Due date"),
-    Field("reason", Text(None), "What is lacking.", title="Why it is not counted"),
+    sentence_column("reason", "Why it is not counted", "What is lacking."),
 ]
+_SHARES = {"rate": ("on_time", "trades"), "value_rate": ("value_on_time", "value")}
+_TIMELY = replace(TRADES.field(REPO), tag="is_on_time", title="Was on time", meaning="Whether it settled when due.")
+_SHORT = replace(_TIMELY, tag="is_short", title="Has value not on time", meaning="Whether not all was paid when due.")
+_ROWS_OF = {"on_time": {_TIMELY.tag: [True]}, "value_not_on_time": {_SHORT.tag: [True]}}
 _WORST, _TREND_DAYS = 5, 23  # the trend's panels show a month, and the list has all days
 
 
-def _link(listing: str, row: Row, *columns: str) -> Link:
-    return Link(listing, {column: [row[column]] for column in columns})
+def _link(result: Stats, group: Row, *keys: str) -> Link:
+    """Return the link to a group's trades, or to its sums where the page has no room for the trades."""
+    listing = "trades" if result.counted else "by_isin" if "isin" in keys else "by_day"
+    return Link(listing, {column: [group[column]] for column in (*_APART, *keys)})
 
 
-def _rates(title: str, keys: Sequence[str], groups: Sequence[Row]) -> Panel:
+def _figure(result: Stats, group: Row, column: str, *keys: str) -> Cell:
+    link = _link(result, group, *keys)
+    if result.counted and column in _ROWS_OF:
+        link = link.narrowed(_ROWS_OF[column])
+    if column in _SHARES:
+        link = link.adding(*_SHARES[column])
+    elif column in _VALUES or not result.counted:
+        link = link.adding(column)
+    return Cell(None) if group[column] is None else Cell(group[column], link)
+
+
+def _rates(result: Stats, title: str, keys: Sequence[str], groups: Sequence[Row]) -> Panel:
     figures = _FIGURES[:-1]
     headings = [*(TRADES.field(key).title for key in keys), *(each.title for each in figures)]
-    columns = (*keys[1:], *(each.tag for each in figures))
-    rows = [[Cell(currency_label(group)), *(Cell(group[column]) for column in columns)] for group in groups]
+    rows = [
+        [
+            Cell(currency_label(group)),
+            *(Cell(group[key]) for key in keys[1:]),
+            *(_figure(result, group, each.tag, *keys[1:]) for each in figures),
+        ]
+        for group in groups
+    ]
     return Panel(title, (), headings, rows)
 
 
@@ -263,8 +303,8 @@ def _trend(result: Stats) -> Iterator[Panel]:
         rows = [
             [
                 Cell(day[DUE]),
-                Cell(day["trades"], _link("by_day", day, *_APART, DUE)),
-                *(Cell(day[rate], bar=bar_length(day[rate] or 0, 100)) for rate in ("rate", "value_rate")),
+                _figure(result, day, "trades", DUE),
+                *(_figure(result, day, rate, DUE)._replace(bar=bar_length(day[rate] or 0, 100)) for rate in _SHARES),
             ]
             for day in days[-_TREND_DAYS:]
         ]
@@ -277,9 +317,12 @@ def _worst_isins(result: Stats) -> Panel:
     rows = [
         [
             Cell(currency_label(each)),
-            Cell(each["isin"], _link("by_isin", each, *_APART, "isin")),
-            Cell(each["trades"] - each["on_time"]),
-            Cell(each["value_not_on_time"]),
+            Cell(each["isin"], _link(result, each, "isin")),
+            Cell(
+                each["trades"] - each["on_time"],
+                _link(result, each, "isin").narrowed({_TIMELY.tag: [False]}) if result.counted else None,
+            ),
+            _figure(result, each, "value_not_on_time", "isin"),
         ]
         for _, group in groupby(result.by_isin, currency_label)
         for each in list(group)[:_WORST]
@@ -293,6 +336,17 @@ def _listing(name: str, title: str, keys: Sequence[str], rows: Sequence[Row]) ->
     columns = {key: TRADES.field(key) for key in (*_APART, *keys)} | {each.tag: each for each in _FIGURES}
     shown = [column for column in columns if column != REPO or any(row[REPO] for row in rows)]
     return Listing(name, title, columns, shown, rows, "row", _SUMS, keys, instead="No trade was counted.")
+
+
+def _trades_listing(result: Stats) -> Listing:
+    columns = {each.tag: each for each in FIELDS} | {each.tag: each for each in _FIGURES if each.tag not in _SHARES}
+    first = ["trdNum", "membTrdngIdCod", "isin", "buySellInd", DUE, "last_settled", "state", CURRENCY, *_VALUES[::2]]
+    rows = [
+        row | {_TIMELY.tag: bool(row["on_time"]), _SHORT.tag: bool(row["value_not_on_time"])} for row in result.counted
+    ]
+    listing = Listing("trades", "Trades", columns, first, rows, "trade", _SUMS._replace(counts="trade"), [DUE])
+    listing.instead = f"A page lists up to {MOST_ROWS_BEHIND_RATES:,} trades. Choose fewer days with --due to see them."
+    return replace(listing, page_columns=[_TIMELY, _SHORT], is_known=bool(rows), is_printed=False, is_in_workbook=False)
 
 
 def _in_words(findings: Iterable[Finding]) -> Iterator[str]:
@@ -327,11 +381,11 @@ def _briefing(result: Stats) -> Briefing:
         _listing("by_day", "By due date", [CURRENCY, DUE], result.by_day),
         _listing("by_isin", "By ISIN", [CURRENCY, "isin"], result.by_isin),
     ]
-    listings[0].may_open_first = result.failed
-    panels = [_rates("Settled on time", [CURRENCY], result.by_currency)]
+    listings[0].may_open_first = listings[0].has_findings = result.failed
+    panels = [_rates(result, "Settled on time", [CURRENCY], result.by_currency)]
     if keys[1:]:
         title = f"By {' and '.join(TRADES.field(key).title.lower() for key in keys[1:])}"
-        panels.append(replace(_rates(title, keys, result.groups), is_on_page=False))
+        panels.append(replace(_rates(result, title, keys, result.groups), is_on_page=False))
     facts = {"Due from": result.days[0], "To": result.days[-1]} if result.days else {}
     return Briefing(
         f"Settlement efficiency of {result.membId or 'no member'}",
@@ -339,6 +393,7 @@ def _briefing(result: Stats) -> Briefing:
         is_simulation=result.envText == SIMULATION,
         ok=not result.failed,
         verdict=_verdict(result),
+        is_conclusive=bool(result.groups),
         checked=f"{plural(len(result.days), 'due date')} counted.",
         faults=list(_in_words(each for each in result.findings if each.severity in result.fail_on)),
         panels=[*panels, _worst_isins(result), *_trend(result)] if result.groups else [],

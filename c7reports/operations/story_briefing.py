@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from c7reports.catalog import fields as f
-from c7reports.model.briefings import Cell, Listing, Panel, text_column
+from c7reports.model.briefings import Cell, Listing, Panel, sentence_column, text_column
 from c7reports.model.fields import Field, Row
 from c7reports.model.values import DATE, Integer, display
 from c7reports.operations.story_words import SIDES
@@ -13,7 +13,7 @@ from c7reports.wording import plural
 _EVENT_COLUMNS = [
     Field("date", DATE, "The business day of the report or the message.", title="Day"),
     text_column("event", "Event", "What happened."),
-    text_column("detail", "Details", "What the record or the message says."),
+    sentence_column("detail", "Details", "What the record or the message says."),
     f.trdNum,
     text_column("report", "Source", "The code of Eurex Clearing's report, or the type of the depository's message."),
     text_column("file", "File", "The file that says so."),

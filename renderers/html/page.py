@@ -5,7 +5,7 @@ import json
 import tempfile
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from functools import cache
 from importlib.metadata import distribution
@@ -15,9 +15,9 @@ from typing import IO, Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
-from c7reports.model.briefings import Briefing, Link, Listing, Panel, Span, sum_line
+from c7reports.model.briefings import Briefing, Link, Listing, OwnWords, Panel, Span, sum_line
 from c7reports.model.fields import Field, FieldRole, Identifies, Row
-from c7reports.model.values import Date, Number, Text, display
+from c7reports.model.values import Date, Number, Text, Time, display
 from c7reports.renderers.html.style import Style, is_signed
 from c7reports.renderers.results.briefing import is_number, title_line
 
@@ -30,7 +30,9 @@ def _script_json(value: object) -> str:
     return _encode(value).replace("<", "\\u003c")
 
 
-def _cell(value: object) -> object:
+def _cell(field: Field, value: object) -> object:
+    if isinstance(value, time) and isinstance(field.format, Time):
+        return field.format.to_text(value)
     if value == []:
         return None
     return value if value is None or isinstance(value, str | list) else display(value)
@@ -58,7 +60,8 @@ class TableData:
             self.columns |= {column: self._field_of(column) for column in row if column not in self.columns}
         values = [row.get(column) for column in self.columns]
         above = self._above + [None] * (len(values) - len(self._above))
-        cells = [_SAME_AS_ABOVE if value is old else _cell(value) for value, old in zip(values, above, strict=True)]
+        columns = zip(self.columns.values(), values, above, strict=True)
+        cells = [_SAME_AS_ABOVE if value is old else _cell(field, value) for field, value, old in columns]
         self._spool.write(f"{',' if self.count else ''}{_script_json([span or self._summed(row), *cells])}\n")
         if self._style.region:
             self._note_texts(values, cells)
@@ -71,7 +74,7 @@ class TableData:
             if not cell or not isinstance(field.format, Text):
                 continue
             for text in map(str, cell if isinstance(cell, list) else [cell]):
-                if field.is_sentence or isinstance(value, date | Decimal):
+                if field.is_sentence or isinstance(value, date | Decimal | OwnWords):
                     self._regional.setdefault(column, set()).add(text)
                 else:
                     self._style.keep(text)
@@ -104,7 +107,7 @@ class TableData:
             "title": title_of(column, field),
             "meaning": field.meaning,
             "kind": "number" if isinstance(kind, Number) else "date" if isinstance(kind, Date) else "text",
-            "scale": kind.scale if isinstance(kind, Number) else 0,
+            "scale": kind.least_decimals if isinstance(kind, Number) else 0,
             "signed": is_signed(field),
             "codes": {**field.later_values, **field.values},
             "labels": dict(field.values if column in listing.code_lists else field.labels),
@@ -181,9 +184,12 @@ def write_page(
     tables: Sequence[TableData],
     **more: object,
 ) -> None:
+    shown = [panel for panel in panels if panel.is_on_page]
     pieces = template(template_name).generate(
         style=style,
-        panels=[panel for panel in panels if panel.is_on_page],
+        rows_of_panels=[
+            [each for each in shown if (each.is_detail or each.is_minor) == second] for second in (False, True)
+        ],
         tables=tables,
         datatables=_datatables() if any(table.count for table in tables) else None,
         link_for_script=_link_for_script,

@@ -176,4 +176,5 @@ def write_workbook(briefing: Briefing, out: IO[bytes]) -> None:
             else:
                 _write_line(book, sheet, number, values)
         for listing in briefing.listings:
-            _write_listing(book, listing)
+            if listing.is_in_workbook:
+                _write_listing(book, listing)

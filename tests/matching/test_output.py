@@ -110,7 +110,7 @@ def test_statuses(invented, tmp_path):
     assert (status, json.loads(out)["matched"]) == (0, 45)
     assert "The reports agree with the contract notes." in (tmp_path / "notes.html").read_text("utf-8")
     status, out, _ = run("match", week, notes / "XETR-20211001.txt")
-    assert (status, out.startswith("No break was found against the contract notes, but 1 thing not")) == (1, True)
+    assert (status, out.startswith("Not everything was checked against the contract notes: ")) == (1, True)
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,10 @@ import shutil
 from decimal import Decimal
 
 import pytest
+from page_data import PageData
 from plain_xml import by_side, once, records
-from support import CE860, DATA, EXAMPLES, HEADER, edit, part, report, row
+from sides import mt537
+from support import CE860, DATA, EXAMPLES, HEADER, MESSAGES, edit, part, report, row
 
 import c7reports as c7
 
@@ -196,19 +198,128 @@ def test_single_trades_and_net_trades_are_never_added(show, week):
     assert show(file(week, "CE895")).sums() == by_side(lines, "totAmnt", "line")
 
 
-def test_late_means_due_and_each_figure_opens_its_rows(show, week):
+def test_late_means_due(show, week):
     page, xml = show(file(week, "CE860")), records(file(week, "CE860"))
     late = [each for each in xml if each["settlDatCtrct"] <= DAY]
     assert page.click(f"{len(once(late))} trades").numbers() == numbers(late)
     assert page.sums() == by_side(once(late), "remAmnt", "settlCurrency")
-    for figure in page.page.locator(".panel .link").all():
-        figure.click()
-        behind = [
-            value
-            for count, sales, purchases in page.sums().values()
-            for value in (sales, purchases, sales + purchases, sales - purchases)
-        ]
-        assert number(figure.inner_text().split()[0]) in [*behind, sum(each[0] for each in page.sums().values())]
+
+
+def test_the_script_selects_the_rows_that_each_figure_stands_for(browser, page_of, tmp_path):
+    """One figure is tried for each set of columns. The figures themselves are tested without a browser."""
+    (path := tmp_path / "page.html").write_text(text := page_of("morning"), "utf-8")
+    data, page = PageData(text), browser.new_page()
+    links = [each.link for each in data.figures() if each.link]
+    chosen = {
+        (link["listing"], *link["where"]): index
+        for index, link in enumerate(links)
+        if data.lists[link["listing"]].selected(link)
+    }
+    page.goto(path.as_uri())
+    found = page.evaluate(
+        """chosen => chosen.map(index => {
+            document.querySelectorAll(".panel .link")[index].click();
+            const list = document.querySelector(".shown");
+            return [list.id, list.querySelector("output").textContent.split(" ")[0]];
+        })""",
+        list(chosen.values()),
+    )
+    page.close()
+    tried = [links[index] for index in chosen.values()]
+    assert found == [[link["listing"], str(len(data.lists[link["listing"]].selected(link)))] for link in tried]
+    assert len(tried) > 15
+
+
+def test_a_view_survives_reloading_a_change_of_tab_and_back(show, week):
+    page = show(c7.morning(week))
+    everything = page.numbers()
+    page.search("sale").list.locator(".rows th", has_text="Open amount").locator("[tabindex='0']").press("Space")
+    page.list.locator(".dt-ordering-desc").wait_for()
+    sales = page.rows()
+    assert [number(each["Open amount"]) for each in sales] == sorted(
+        (number(each["Open amount"]) for each in sales), reverse=True
+    )
+    page.list.locator(".opener button").first.click()
+    page.list.locator("td.fields dt:text-is('Trading member') + dd button").click()
+    narrowed = [each for each in sales if each["Trading member"] == sales[0]["Trading member"]]
+    assert page.rows() == narrowed != sales
+    page.page.locator("[data-list=holds]").click()
+    page.page.reload()
+    assert page.list.get_attribute("id") == "holds"
+    page.page.locator("[data-list=fails]").click()
+    assert page.rows() == narrowed
+    page.page.evaluate("history.go(-3)")
+    page.list.locator("output", has_not_text="Trading member").wait_for()
+    assert page.rows() == sales
+    page.page.evaluate("history.go(-2)")
+    page.list.locator("output", has_not_text="sale").wait_for()
+    assert (page.numbers(), page.list.locator(".dt-ordering-desc").count()) == (everything, 0)
+
+
+def test_the_print_of_one_clients_fails_has_no_other_clients_trades(show, week):
+    page, xml = show(c7.morning(week)), records(file(week, "CE860"))
+    own = page.search("ABCFR").numbers()  # the clearing member's id too
+    assert (
+        own
+        == numbers(once(each for each in xml if each["settlDatCtrct"] <= DAY and each["membTrdngIdCod"] == "ABCFR"))
+        != []
+    )
+    page.page.emulate_media(media="print")
+    page.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    printed = page.page.inner_text("main")
+    assert {each["trdNum"] for each in xml if each["trdNum"] in printed} == set(own)
+    assert {each["membTrdngIdCod"] for each in xml if each["membTrdngIdCod"] in printed} == {"ABCFR"}
+
+
+def test_the_search_takes_any_spelling_of_an_umlaut(show):
+    names = ["Müller", "Weiß", "Mueller-Lang", "Miller"]
+    page = show(
+        report(
+            "CE860", *(f"trdNum={n} membTrdngIdCod=AAAA{n} membTrdngIdNam={name}" for n, name in enumerate(names, 1))
+        )
+    )
+    searches = {
+        "Mueller-Lang": "3",
+        "Muller": "1",
+        "MÜLLER": "1",
+        "mueller": "1",
+        "weiss": "2",
+        "Weiß": "2",
+        "müller-l": "3",
+    }
+    assert {words: "".join(page.search(words).numbers()) for words in searches} == searches
+
+
+def test_each_reason_of_a_row_is_counted_and_put_into_words(show):
+    lack = "status=SETT//PENF reason=PENF//LACK"
+    text = mt537(lack, f"TRRF=K2 {lack}").replace("\r", "")
+    reason = ":16R:REAS\n:24B::PENF//LACK\n:16S:REAS\n"
+    page = show(edit(text.encode(), reason, reason + reason.replace("LACK", "LINK")))
+    page.list.locator("summary", has_text="Reasons").click()
+    choices = [" ".join(each.split()) for each in page.list.locator(".menu[open] label").all_inner_texts()]
+    assert choices == ["we lack securities (LACK) 2", "a linked instruction is pending (LINK) 1"]
+    reasons = [each["Reasons"] for each in page.search("PENF//LINK").rows()]
+    assert reasons == ["we lack securities\na linked instruction is pending"]
+
+
+def test_the_download_of_messages_is_spelled_like_render(show, tmp_path):
+    source, columns = MESSAGES / "depository" / "mt537_by_status.fin", "quantity,amount,prepared_time,reasons"
+    page = show(source, columns=columns)
+    with page.page.expect_download() as download:
+        page.click("Download CSV")
+    c7.render(source, tmp_path / "expected.csv", columns=columns)
+    assert download.value.path().read_bytes() == (tmp_path / "expected.csv").read_bytes()
+
+
+def test_on_a_phone_only_tables_scroll_sideways_and_the_first_key_skips_to_the_list(show, week):
+    page = show(c7.morning(week)).page
+    for width in (640, 375):  # the first is a screen of 1280 pixels at 200 %
+        page.set_viewport_size({"width": width, "height": 600})
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Tab")
+    assert page.evaluate("[document.activeElement.type, location.hash]") == ["search", ""]
 
 
 def test_filters_count_and_all_works_by_keyboard(show, week):
@@ -296,7 +407,7 @@ def test_users_text_stays_text(show):
 def test_the_page_of_changes_counts_in_words_and_filters_by_them(show, week):
     old, new = file(week, "CE860", "2021-09-29"), file(week, "CE860")
     before, after = ({each["trdNum"]: each for each in records(path)} for path in (old, new))
-    late = [key for key, each in after.items() if each["trdStat"] == "LATE" != before.get(key, each)["trdStat"]]
+    late = [key for key, each in after.items() if each["trdStat"] == "LATE" != before.get(key, {}).get("trdStat")]
     page = show(c7.diff(old, new))
     change = {cells[0]: number(cells[-1]) for cells in page.cells(".sums tbody tr")}
     for (currency,), (_, sales, purchases) in by_side(after.values(), "remAmnt", "settlCurrency").items():
@@ -340,14 +451,23 @@ def test_red_is_for_a_fail_and_has_a_sign(show):
 def test_the_mornings_first_screen_and_what_is_one_click_away(show, week):
     page, xml = show(c7.morning(week)), once(records(file(week, "CE860")))
     fails = [each for each in xml if each["settlDatCtrct"] <= DAY]
-    _, _, pay = by_side(xml, "remAmnt", "settlCurrency", "settlDatCtrct")["EUR", "2021-10-01"]
+    due = [each for each in xml if each["settlDatCtrct"] <= "2021-10-01"]
+    pay = max(
+        purchases
+        for (currency, _), (_, _, purchases) in by_side(due, "remAmnt", "settlCurrency", "settlAcct").items()
+        if currency == "EUR"
+    )
     for text in ("The night was good.", f"{len(fails)} trades", f"{pay:,}"):
         assert page.page.get_by_text(text).first.bounding_box()["y"] < 400
     assert (page.numbers(), page.sums()) == (numbers(fails), by_side(fails, "remAmnt", "settlCurrency"))
+    assert page.rows()[0].keys() >= {"Why", "Whose fault", "Buy-in on", "Next step"}
+    assert page.page.evaluate("document.documentElement.scrollWidth") == 1280
     largest = max(fails, key=lambda each: Decimal(each["remAmnt"]))
     assert page.click(f"{Decimal(largest['remAmnt']):,}").numbers() == [largest["trdNum"]]
-    assert page.click("Fails").numbers() == numbers(fails)
+    page.page.locator("[data-list=fails]").click()
+    assert page.numbers() == numbers(fails)
     assert page.click("Holds").numbers() == numbers(each for each in xml if each["releaseStat"] != "R")
+    page.page.get_by_text("More figures").click()
     assert page.click("XYZFR").numbers() == numbers(each for each in xml if each["membTrdngIdCod"] == "XYZFR")
     assert page.click(f"{pay:,}").sums()["EUR",][1:] == [0, pay]
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 
 from c7reports.catalog import trades
@@ -10,7 +11,7 @@ from c7reports.model.fields import SIMULATION, Row
 from c7reports.model.values import EXACT, NO_AMOUNT
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.fails import Cause
-from c7reports.operations.morning.listings import ESTIMATE, NO_CASH, OVERLAP, listings, why_in_words
+from c7reports.operations.morning.listings import ESTIMATE, MOVED, NO_CASH, OVERLAP, listings, why_in_words
 from c7reports.operations.morning.result import MISSING_KINDS, MorningFigures
 from c7reports.wording import plural
 
@@ -22,19 +23,24 @@ def _link(listing: str, **where: object) -> Link:
     return Link(listing, {tag: [value] for tag, value in where.items()})
 
 
+def _summed(listing: str, **where: object) -> Link:
+    """Return the link of a figure that leaves out the trades with an empty value."""
+    return _link(listing, **where, in_sums=True)
+
+
 def _fails(morning: MorningFigures, fails: list[Row]) -> Panel:
     rows = []
     for each in morning.fails_by_currency or ():
         currency = {"settlCurrency": each["settlCurrency"], "repo": each["repo"]}
-        sales, purchases = (_link("fails", **currency, buySellInd=side) for side in (trades.SALE, trades.PURCHASE))
+        sales, purchases = (_summed("fails", **currency, buySellInd=side) for side in (trades.SALE, trades.PURCHASE))
         rows.append(
             [
                 Cell(trades.currency_label(each)),
                 Cell(each["sales"], sales),
-                Cell(each["sales_amount"], sales),
+                Cell(each["sales_amount"], sales.adding("remAmnt")),
                 Cell(each["purchases"], purchases),
-                Cell(each["purchases_amount"], purchases),
-                Cell(each["largest"], _link("fails", **currency, remAmnt=each["largest"])),
+                Cell(each["purchases_amount"], purchases.adding("remAmnt")),
+                Cell(each["largest"], _summed("fails", **currency, is_largest=True).adding("remAmnt")),
             ]
         )
     repos = sum(fail["repo"] for fail in fails)
@@ -54,21 +60,23 @@ def _fails(morning: MorningFigures, fails: list[Row]) -> Panel:
 
 def _cash_link(entry: Row, side: str | None = None) -> Link:
     sides = {"buySellInd": side} if side else {}
-    return _link("pending", settlCurrency=entry["settlCurrency"], due=entry["due"], **sides)
+    return _summed("pending", settlCurrency=entry["settlCurrency"], due=entry["due"], **sides)
 
 
 def _cash_cells(entry: Row) -> list[Cell]:
     return [
-        Cell(entry["receive"], _cash_link(entry, trades.SALE)),
-        Cell(entry["pay"], _cash_link(entry, trades.PURCHASE)),
-        Cell(entry["net"], _cash_link(entry), signed=True),
+        Cell(entry["receive"], _cash_link(entry, trades.SALE).adding("To receive")),
+        Cell(entry["pay"], _cash_link(entry, trades.PURCHASE).adding("To pay")),
+        Cell(entry["net"], _cash_link(entry).adding("Net"), signed=True),
     ]
 
 
 def _funding(funding: list[Row]) -> Panel:
     def cell(line: Row, name: str, *parts: str) -> Cell:
         where = {"settlCurrency": [line["settlCurrency"]], "settlAcct": [line["settlAcct"]], "funding": parts or [name]}
-        return Cell(line[name], Link("pending", where), signed=name == "net")
+        return Cell(
+            line[name], Link("pending", where, column="Net" if name == "net" else "remAmnt"), signed=name == "net"
+        )
 
     rows = [
         [
@@ -99,13 +107,13 @@ def _pair_offs(pair_offs: list[Row]) -> Panel:
     rows = [
         [
             *(Cell(each[column]) for column in ("settlAcct", "isin")),
-            Cell(each["quantity"], _link("pair_offs", **{tag: each[tag] for tag in _POSITION})),
+            Cell(each["quantity"], _link("pair_offs", **{tag: each[tag] for tag in _POSITION}).adding("quantity")),
             Cell(each["request_on"]),
         ]
         for each in pair_offs[:_MOST_LINES]
     ]
     count = Cell(plural(len(pair_offs), "position"), Link("pair_offs"))
-    return Panel("Possible pair-offs", [count], ["Account", "ISIN", "Quantity", "Request on"], rows)
+    return Panel("Possible pair-offs", [count], ["Account", "ISIN", "Quantity", "Request on"], rows, is_minor=True)
 
 
 def _penalties(fails: list[Row]) -> Iterator[Panel]:
@@ -115,11 +123,12 @@ def _penalties(fails: list[Row]) -> Iterator[Panel]:
 
     def cell(currency: str, own: Sequence[Cause | None]) -> Cell:
         sizes = (each["penalty_size"] for each in priced if each["settlCurrency"] == currency and each["cause"] in own)
-        return Cell(reduce(EXACT.add, sizes, NO_AMOUNT), Link("fails", {"settlCurrency": [currency], "cause": own}))
+        link = _link("fails", settlCurrency=currency, has_penalty=True).narrowed({"cause": own})
+        return Cell(reduce(EXACT.add, sizes, NO_AMOUNT), link.adding("penalty_size"))
 
     if currencies := sorted({each["settlCurrency"] for each in priced} - {None}):
         rows = [[Cell(currency), *(cell(currency, own) for own in causes.values())] for currency in currencies]
-        yield Panel("Estimated penalties a day", (), ["Currency", *causes], rows, ESTIMATE)
+        yield Panel("Estimated penalties a day", (), ["Currency", *causes], rows, ESTIMATE, is_minor=True)
 
 
 def _buy_ins_and_holds(buy_ins: list[Row], holds: list[Row]) -> Panel:
@@ -145,7 +154,7 @@ def _fails_by_age(by_age: list[Row], repo: bool) -> Panel:
             *(
                 Cell(
                     counts[band, side],
-                    _link("fails", lateness=band, buySellInd=side, repo=repo),
+                    _summed("fails", lateness=band, buySellInd=side, repo=repo),
                     alarm=True,
                     bar=bar_length(counts[band, side], longest),
                 )
@@ -186,15 +195,29 @@ def _members(members: list[Row]) -> Panel:
     return Panel("Trading members", (), ["Member", "Pending", "Failing", "Held"], rows, note, is_detail=True)
 
 
+def _moved_cells(kind: str, line: Row) -> list[Cell]:
+    link = _link("moved", kind=kind, settlCurrency=line["settlCurrency"])
+    return [
+        Cell(line["settlCurrency"]),
+        *(Cell(line[way], link.narrowed({"ways": [way]}).adding(way)) for way in ("received", "paid")),
+        Cell(line["net"], link.adding("net"), signed=True),
+    ]
+
+
 def _yesterday(morning: MorningFigures) -> Iterator[Panel]:
     for name, title in (("settled", "Settled yesterday"), ("cash", "Payments yesterday")):
-        rows = [
-            [*(Cell(each[key]) for key in ("settlCurrency", "received", "paid")), Cell(each["net"], signed=True)]
-            for each in morning.yesterday[name] or ()
-        ]
+        rows = [_moved_cells(MOVED[name], each) for each in morning.yesterday[name] or ()]
         why = morning.unavailable.get(f"yesterday.{name}")
         note = f"Not known: {why}." if why else (OVERLAP if name == "cash" else "") if rows else "Nothing moved."
-        yield Panel(title, (), ["Currency", "Received", "Paid", "Net"], rows, note, is_on_page=False)
+        yield Panel(
+            title,
+            (),
+            ["Currency", "Received", "Paid", "Net"],
+            rows,
+            note,
+            is_minor=True,
+            doubt=morning.doubt_about(name),
+        )
     if closed := morning.yesterday["without_delivery"]:
         rows = [
             [Cell(each[key]) for key in ("trdNum", "buySellInd", "quantity", "amount", "settlCurrency", "settlStat")]
@@ -212,24 +235,29 @@ def _with_warning(morning: MorningFigures, panel: Panel) -> Panel:
     return panel
 
 
+def _of_pending_trades(morning: MorningFigures, fails: list[Row]) -> Iterator[Panel]:
+    yield _with_warning(morning, _funding(morning.funding or []))
+    yield _with_warning(morning, _fails(morning, fails))
+    yield from _what_to_do(fails) if fails else ()
+    yield _buy_ins_and_holds(morning.buy_ins or [], morning.holds or [])
+    yield from [_pair_offs(morning.pair_offs)] if morning.pair_offs else ()
+    yield from _penalties(fails)
+    for repo in (False, True):
+        if by_age := [each for each in morning.fails_by_age or () if each["repo"] == repo]:
+            yield _fails_by_age(by_age, repo)
+    if morning.pending:
+        yield _members(morning.trading_members or [])
+        yield _with_warning(morning, _cash_by_day(morning.cash or []))
+    due = Cell(f"{plural(len(morning.securities or []), 'position')} to deliver or receive by today")
+    yield Panel("Securities", [due], is_on_page=False)
+
+
 def _panels(morning: MorningFigures) -> Iterator[Panel]:
     if morning.fails is None:
         yield Panel("Funding, fails, buy-ins and holds", note=f"Not known: {morning.unavailable['fails']}.")
     else:
-        yield _with_warning(morning, _funding(morning.funding or []))
-        yield _with_warning(morning, _fails(morning, morning.fails))
-        yield from _what_to_do(morning.fails) if morning.fails else ()
-        yield _buy_ins_and_holds(morning.buy_ins or [], morning.holds or [])
-        yield from [_pair_offs(morning.pair_offs)] if morning.pair_offs else ()
-        yield from _penalties(morning.fails)
-        for repo in (False, True):
-            if by_age := [each for each in morning.fails_by_age or () if each["repo"] == repo]:
-                yield _fails_by_age(by_age, repo)
-        if morning.pending:
-            yield _members(morning.trading_members or [])
-            yield _with_warning(morning, _cash_by_day(morning.cash or []))
-        due = Cell(f"{plural(len(morning.securities or []), 'position')} to deliver or receive by today")
-        yield Panel("Securities", [due], is_on_page=False)
+        doubt = morning.doubt_about("pending")
+        yield from (replace(panel, doubt=doubt) for panel in _of_pending_trades(morning, morning.fails))
     yield from _yesterday(morning)
 
 

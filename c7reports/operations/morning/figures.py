@@ -198,6 +198,13 @@ def moved(events: Iterable[Settled | Payment]) -> tuple[list[Row], int]:
     return rows, sum(total.unknown for total in totals.values())
 
 
+def movement(event: Settled | Payment) -> Row:
+    """Lay out a settlement or a payment with what it brought in or took out."""
+    about = {"trdNum": event.leg.number, "isin": event.leg.isin, "membTrdngIdCod": event.terms.trading_member}
+    flow = zip(("received", "paid", "net"), _flow(event), strict=True)
+    return about | {"settlCurrency": event.terms.currency} | dict(flow)
+
+
 def without_delivery(event: Settled) -> Row:
     """Lay out a settlement whose amount is no cash that was received or paid: a buy-in, for example."""
     terms = {tag: value for tag, value in event.terms.row().items() if tag in _OF_A_SETTLEMENT}

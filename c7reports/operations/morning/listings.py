@@ -6,7 +6,7 @@ from dataclasses import replace
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.catalog.messages.codes import REASONS, reasons_in_words
-from c7reports.model.briefings import Listing, text_column
+from c7reports.model.briefings import Listing, sentence_column, text_column
 from c7reports.model.fields import Field, Row
 from c7reports.model.values import DATE, Boolean, Number, Text
 from c7reports.model.views import RowSums
@@ -52,7 +52,7 @@ _OWN_FIELDS = [
     Field("buy_in_on", DATE, "The day on which a sale's buy-in starts.", title="Buy-in on"),
     Field("covered", QUANTITY_SUM, "How much of a sale the purchases that are due would cover.", title="Covered"),
     text_column("covered_by", "Covered by", "Those purchases."),
-    text_column("next_step", "Next step", "Whom to chase, or what to release, borrow or request."),
+    sentence_column("next_step", "Next step", "Whom to chase, or what to release, borrow or request."),
     Field("penalty_per_day", SIGNED_SUM, "What we earn or pay, if we know who pays.", title="Estimated penalty a day"),
     Field("penalty_size", SUM, "The same without its sign, whoever pays.", title="Its size"),
     Field("request_on", DATE, "The day of the oldest sale's buy-in.", title="Request on"),
@@ -65,7 +65,7 @@ _OWN_FIELDS = [
         "finding", "Finding", "The kind of finding. Warnings and explained differences do not fail the verdict."
     ),
     text_column("place", "Where", "The file, report or trade."),
-    text_column("detail", "What", "What was found."),
+    sentence_column("detail", "What", "What was found."),
     text_column("kind", "What", "Trades that settled, or cash that moved outside a delivery."),
     replace(f.dlvSettlAcct, tag="account", meaning="The account of the delivery, or else the trade's account."),
     replace(f.trdUpdDat, tag="held_since", meaning="When it was put on hold, if a report tells.", title="Held since"),
@@ -87,6 +87,12 @@ LIST_NAMES = (
     *("securities", "yesterday", "without_delivery", "pending"),
 )
 _MADE_FROM = {"cash_accounts": "cash", "without_delivery": "yesterday.settled"}
+MOVED = {"settled": "settlements", "cash": "payments"}
+# These tell which rows a figure of the page has.
+_IN_SUMS = replace(trades.REPO, tag="in_sums", title="In the sums", meaning="Whether it has all that the sums need.")
+_LARGEST = replace(_IN_SUMS, tag="is_largest", title="Largest", meaning="Whether it is its currency's largest fail.")
+_PRICED = replace(_IN_SUMS, tag="has_penalty", title="Has a penalty", meaning="Whether a penalty is estimated for it.")
+_WAYS = text_column("ways", "Cash was", "Whether cash was received or paid.", ["received", "paid"])
 _PAIR_OFF = ["settlAcct", "isin", "settlCurrency", "quantity", "request_on", "sales", "purchases"]
 _CASH = ["receive", "pay", "net", "receive_held", "pay_held", "net_held"]
 _CASH_SUMS = RowSums(("To receive", "To pay", "Net"), lambda row: [row[tag] for tag in _CASH[:3]], "row")
@@ -114,15 +120,64 @@ def _of_trades(
 
 
 def _yesterday_listing(morning: MorningFigures) -> Listing:
-    kinds = {"settled": "settlements", "cash": "payments"}
-    rows = [{"kind": words} | row for name, words in kinds.items() for row in morning.yesterday[name] or ()]
+    rows = [{"kind": words} | row for name, words in MOVED.items() for row in morning.yesterday[name] or ()]
     listing = _listing("yesterday", "Yesterday", ["kind", "settlCurrency", "records", "received", "paid", "net"], rows)
-    lacking = {name: morning.unavailable.get(f"yesterday.{name}") for name in kinds}
-    listing.note = " ".join(f"The {kinds[name]} cannot be shown: {why}." for name, why in lacking.items() if why)
+    lacking = {name: morning.unavailable.get(f"yesterday.{name}") for name in MOVED}
+    listing.note = " ".join(f"The {MOVED[name]} cannot be shown: {why}." for name, why in lacking.items() if why)
     listing.note = listing.note or OVERLAP
     if all(lacking.values()) or (any(lacking.values()) and not rows):
         listing.note, listing.instead, listing.is_known = "", listing.note, False
     return listing
+
+
+def moved_listing(morning: MorningFigures) -> Listing:
+    """Return the settlements and payments behind yesterday's sums."""
+    rows = [
+        row | {"kind": MOVED[name], "ways": [way for way in _WAYS.values if row[way]]}
+        for name, own in morning.moved.items()
+        for row in own
+    ]
+    columns = ["kind", "trdNum", "membTrdngIdCod", "isin", "received", "paid", "net", "settlCurrency"]
+    listing = _listing("moved", "Yesterday in detail", columns, rows)
+    listing.sums = RowSums(
+        ("Received", "Paid", "Net"), lambda row: [row[tag] for tag in columns[4:7]], kind_of=lambda row: row["kind"]
+    )
+    summary = _yesterday_listing(morning)
+    listing.note, listing.instead, listing.is_known = summary.note, summary.instead, summary.is_known
+    listing.page_columns, listing.filters, listing.doubt = [_WAYS], ["kind"], _doubt(morning, "yesterday")
+    return replace(listing, is_printed=False, is_in_workbook=False, may_open_first=False)
+
+
+def _doubt(morning: MorningFigures, listing: str) -> str:
+    parts = {"findings": [], "yesterday": list(MOVED), "without_delivery": ["settled"]}.get(listing, ["pending"])
+    return next(filter(None, map(morning.doubt_about, parts)), "")
+
+
+def _marked(trade: Row) -> Row:
+    needed = (trade[tag] for tag in ("settlDatCtrct", "settlCurrency", "remQty", "remAmnt"))
+    return trade | {"in_sums": trade["buySellInd"] in (trades.SALE, trades.PURCHASE) and None not in needed}
+
+
+def _fails_listing(morning: MorningFigures) -> Listing:
+    largest = {(each["settlCurrency"], each["repo"], each["largest"]) for each in morning.fails_by_currency or ()}
+    rows = []
+    for fail in map(_marked, morning.fails or ()):
+        key = fail["settlCurrency"], fail["repo"], fail["remAmnt"]
+        is_largest = fail["in_sums"] and key in largest
+        largest -= {key} if is_largest else set()  # of two that are equal, the more urgent one
+        marks = {"is_largest": is_largest, "has_penalty": fail["penalty_size"] is not None}
+        rows.append(fail | marks | {"why": why_in_words(fail)})
+    listing = _of_trades(
+        "fails",
+        "Fails",
+        ["age", "why", "cause", "buy_in_on", "next_step"],
+        rows,
+        f"Each pending trade that is due, the most urgent first. {ESTIMATE} {AGES}",
+        more=["new", "reasons", "covered", "covered_by", "penalty_per_day", "penalty_size"],
+    )
+    # The age tells the due date, and the next step needs the room.
+    first = [column for column in listing.first_columns if column not in ("settlDatCtrct", "remQty")]
+    return replace(listing, first_columns=first, page_columns=[_IN_SUMS, _LARGEST, _PRICED])
 
 
 def _without_delivery_listing(morning: MorningFigures) -> Listing:
@@ -132,7 +187,7 @@ def _without_delivery_listing(morning: MorningFigures) -> Listing:
 
 
 def listings(morning: MorningFigures) -> list[Listing]:
-    fails = [fail | {"why": why_in_words(fail)} for fail in morning.fails or ()]
+    pending = list(map(_marked, morning.pending or ()))
     by_account = [entry | account for entry in morning.cash or () for account in entry["accounts"]]
     securities = _listing("securities", "Securities", ["account", "isin", "instLngNam"], morning.securities)
     quantities = {
@@ -145,15 +200,9 @@ def listings(morning: MorningFigures) -> list[Listing]:
             counts="finding",
             filters=["finding"],
             may_open_first=morning.failed,
+            has_findings=True,
         ),
-        _of_trades(
-            "fails",
-            "Fails",
-            ["age", "why", "cause", "buy_in_on", "next_step"],
-            fails,
-            f"Each pending trade that is due, the most urgent first. {ESTIMATE} {AGES}",
-            more=["new", "reasons", "covered", "covered_by", "penalty_per_day", "penalty_size"],
-        ),
+        _fails_listing(morning),
         replace(
             _listing("pair_offs", "Pair-offs", _PAIR_OFF, morning.pair_offs),
             note="Where both sales and purchases fail, Eurex Clearing can set them off in cash, in place of a buy-in.",
@@ -191,14 +240,15 @@ def listings(morning: MorningFigures) -> list[Listing]:
         _yesterday_listing(morning),
         _without_delivery_listing(morning),
         replace(
-            _of_trades(
-                "pending", "Pending trades", ["age", "trdStat", "releaseStat"], morning.pending, more=["funding"]
-            ),
+            _of_trades("pending", "Pending trades", ["age", "trdStat", "releaseStat"], pending, more=["funding"]),
             filters=["settlDatCtrct"],
+            page_columns=[_IN_SUMS],
         ),
     ]
     for listing in found:
         if why := morning.unavailable.get(_MADE_FROM.get(listing.name, listing.name)):
             listing.note, listing.instead, listing.is_known = "", f"Not known: {why}.", False
+        else:
+            listing.doubt = _doubt(morning, listing.name)
         listing.is_printed = listing.name not in ("cleared", "cash_accounts", "pending")
     return found

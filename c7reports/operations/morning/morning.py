@@ -25,6 +25,7 @@ from c7reports.operations.day_checks import Day
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.briefing import briefing_of
 from c7reports.operations.morning.fails import DeskTerms, Fail, Reasons, buy_in_on, fails_among, pair_offs
+from c7reports.operations.morning.listings import moved_listing
 from c7reports.operations.morning.night import CheckedReports, Night
 from c7reports.operations.morning.result import STALE, MorningFigures
 from c7reports.operations.reconcile import TRADING_MEMBERS
@@ -77,13 +78,13 @@ class Morning(MorningFigures):
             checked=f"{own.checked} {matched.checked}",
             faults=[*own.faults, *matched.faults],
             further_faults=matched.further_faults,
-            panels=[*own.panels, *matched.panels],
+            panels=[*own.panels, *(replace(panel, is_minor=True) for panel in matched.panels)],
             notes=[*own.notes, *matched.notes],
         )
 
     def listings(self) -> Sequence[Listing]:
         found = self.match.listings() if self.match else ()
-        return [replace(each, title=f"Match, {each.title.lower()}") for each in found]
+        return [moved_listing(self), *(replace(each, title=f"Match, {each.title.lower()}") for each in found)]
 
 
 def _report(ledger: Ledger, family: str, day: date) -> ReportEvents | Finding:
@@ -202,6 +203,7 @@ def _add_yesterday(morning: Morning, ledger: Ledger) -> None:
             continue
         delivered = [each for each in report.settlements if each.is_delivered]
         morning.yesterday[name], incomplete = figures.moved([*delivered, *report.payments])
+        morning.moved[name] = [*map(figures.movement, delivered), *map(figures.movement, report.payments)]
         if family == SETTLED:
             others = (each for each in report.settlements if not each.is_delivered)
             morning.yesterday["without_delivery"] = list(map(figures.without_delivery, others))
@@ -235,4 +237,9 @@ def build_morning(night: Night, ledger: Ledger, selection: Selection, terms: Des
         morning.findings.append(DAY_OFF(day=night.day))
     _add_pending_parts(morning, ledger, night.day_before, terms, reasons)
     _add_yesterday(morning, ledger)
+    parts = {PENDING: "pending", SETTLED: "settled", PAYMENTS: "cash"}
+    codes = {code: part for family, part in parts.items() for code in ledger.inbox.codes(family)}
+    morning.with_errors = {
+        codes[key.code]: key.code for key in ledger.errors if key.day == night.day and key.code in codes
+    }
     return morning

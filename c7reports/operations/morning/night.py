@@ -136,6 +136,10 @@ class Night:
         for file in self._all.broken:
             if file.day in (self.day, None) and not (file in self.of_the_member.broken and self._is_needed(file)):
                 yield NOT_NEEDED(file.name, error=file.error)
+        for report in self.of_the_member.reports:
+            is_for_another_role = report.day == self.day and report.recipient.role not in (self.recipient.role, None)
+            if is_for_another_role and not self._is_needed(report) and (error := self._all.fault_in_the_xml(report)):
+                yield NOT_NEEDED(report.name, error=error)
         if self._selection.codes:
             yield ONLY_SOME_CODES(codes=self._selection.codes)
         if self._all.skipped:

@@ -10,10 +10,10 @@ from c7reports.checks.problems import RULE_ERROR, RULE_WARNING
 from c7reports.inbox.copies import CONFLICT
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, ERROR, NOTE, UNCHECKED, Finding, Kind
-from c7reports.operations.day_checks import EXPLAINED, entry_of, sums_in_words
-from c7reports.operations.morning.night import MISSING
+from c7reports.operations.day_checks import CASH_BREAK, CHANGED_TRADE, EXPLAINED, SUM_BREAK, entry_of, sums_in_words
+from c7reports.operations.morning.night import MISSING, NOT_NEEDED
 from c7reports.operations.result import Result, sentences
-from c7reports.wording import plural
+from c7reports.wording import display_list, plural
 
 STALE = Kind("stale", ERROR, "these are the newest reports, but those of {due} are due")
 MISSING_COUNTERPART = Kind("missing-counterpart", ERROR, "this counterpart did not come for {day}")
@@ -22,6 +22,12 @@ MATCH_FAILED = Kind("match-failed", ERROR, "{summary}")
 
 # The words for the findings that fail the verdict.
 FAULTS = ("stale", "missing", "conflict", "error", "break", "not checked")
+# The breaks that concern the report behind each part of the figures.
+_BREAKS = {
+    "pending": (SUM_BREAK, CHANGED_TRADE),
+    "settled": (SUM_BREAK, CHANGED_TRADE, CASH_BREAK),
+    "cash": (CASH_BREAK,),
+}
 
 
 @dataclass(repr=False, eq=False)
@@ -57,6 +63,8 @@ class MorningFigures(Result):
     trading_members: list[Row] | None = None
     in_no_sum: int = 0  # pending trades that lack a value which the sums need
     yesterday: Row = field(default_factory=lambda: dict.fromkeys(("settled", "without_delivery", "cash")))
+    moved: dict[str, list[Row]] = field(default_factory=dict)  # the records behind "settled" and "cash"
+    with_errors: dict[str, str] = field(default_factory=dict)  # the code of the report behind a part, if it has errors
     gaps: dict[str, Finding] = field(default_factory=dict)  # for each part without figures, the reason
     match: Result | None = None
     notices: list[Row] = field(default_factory=list)  # those that were written, with "membTrdngIdCod" and "file"
@@ -113,6 +121,13 @@ class MorningFigures(Result):
         listed = ((word, each) for word, findings in sections.items() for each in findings if among(each))
         return [_row(word, each, self.label(each)) for word, each in listed]
 
+    def doubt_about(self, part: str) -> str:
+        """Say why the figures of the "pending", "settled" or "cash" report may be wrong, if they may."""
+        causes = [f"{self.with_errors[part]} has errors"] if part in self.with_errors else []
+        if trades := {each.subject.leg for each in self.unexplained_breaks() if each.kind in _BREAKS[part]}:
+            causes.append(f"the reports disagree on {plural(len(trades), 'trade')}")
+        return f"In doubt, since {' and '.join(causes)}." if causes else ""
+
     def headline(self) -> str:
         verdict = self.verdict
         if verdict["ok"]:
@@ -122,7 +137,8 @@ class MorningFigures(Result):
         counted = {"conflict": verdict["conflicts"], "error": verdict["errors"], "break": self.unexplained_breaks()}
         faults += [plural(len(found), noun) for noun, found in counted.items() if found]
         faults += [f"{plural(len(verdict['unchecked']), 'thing')} not checked"] if verdict["unchecked"] else []
-        faults += [f"in the match, {verdict['match']}"] if verdict.get("match") else []
+        if verdict.get("match"):
+            faults.append(f"{'' if faults else 'its reports are sound, but '}in the match, {verdict['match']}")
         faults += [verdict["register"]] if verdict.get("register") else []
         return f"The night was not good: {'; '.join(faults)}."
 
@@ -132,11 +148,13 @@ class MorningFigures(Result):
         done += [f"{plural(self.rolled_forward, 'trade')} rolled forward"] if self.rolled_forward else []
         done += [plural(warnings, "warning")] if warnings else []
         done += [plural(explained, "explained difference")] if explained else []
-        return f"{', '.join(done)}."
+        broken = display_list(each.subject for each in self._of_kind(NOT_NEEDED))
+        return f"{', '.join(done)}." + (f" Broken, but not needed here: {broken}." if broken else "")
 
 
 def _row(word: str, finding: Finding, label: str) -> Row:
-    place, detail = finding.day or "unknown day", str(finding)
+    place: object = finding.day or "unknown day"
+    detail = str(finding)
     if problem := finding.values.get("problem"):
         place, detail = f"{problem.file}:{problem.line}", f"{problem.rule}: {problem.message}"
     elif finding.severity is BREAK or finding.kind == EXPLAINED:
@@ -144,4 +162,4 @@ def _row(word: str, finding: Finding, label: str) -> Row:
         detail = "; ".join([detail, *(" ".join(line.split()) for line in sums_in_words(finding))])
     elif finding.kind in (*MISSING_KINDS, CONFLICT):
         place = finding.subject.code if finding.kind == CONFLICT else finding.subject
-    return {"finding": word, "place": str(place), "detail": label + detail}
+    return {"finding": word, "place": place if isinstance(place, date) else str(place), "detail": label + detail}

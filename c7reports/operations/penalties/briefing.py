@@ -20,8 +20,9 @@ def _penalties(count: int) -> str:
 def sum_cells(line: Row, listing: str, keys: Sequence[str]) -> list[Cell]:
     """Return a line's debit, credit and net, each with the link to the rows that have the line's keys."""
     where = {key: [line[key]] for key in keys}
-    sides = [Cell(line[side], Link(listing, where | {"entry": [side]})) for side in (DEBIT, CREDIT)]
-    return [*sides, Cell(line["net"], Link(listing, where), signed=True)]
+    links = [Link(listing, where | {"entry": [side]}) for side in (DEBIT, CREDIT)] + [Link(listing, where)]
+    figures = zip((DEBIT, CREDIT, "net"), links, SUM_HEADINGS, strict=True)
+    return [Cell(line[name], link.adding(title), signed=name == "net") for name, link, title in figures]
 
 
 def _month(result: PenaltyFigures) -> Panel:

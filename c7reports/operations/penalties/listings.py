@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from c7reports.catalog import fields as f
-from c7reports.model.briefings import Listing, text_column
+from c7reports.model.briefings import Listing, sentence_column, text_column
 from c7reports.model.fields import Field, Row
 from c7reports.model.values import DATE, EXACT, NO_AMOUNT, Number, Text
 from c7reports.model.views import RowSums
@@ -33,9 +33,9 @@ _COLUMNS = [
     text_column("tied_by", "Found by", "The key that led to the delivery."),
     text_column("queried", "Queried", "Whether the amount is queried with the depository, and so may change."),
     text_column("kind", "Query", "What is queried."),
-    text_column("depository", "The depository has", "The figures of its statement."),
-    text_column("reports", "We have", "The figures of the reports, or our arithmetic."),
-    text_column("detail", "What", "The finding in full."),
+    sentence_column("depository", "The depository has", "The figures of its statement."),
+    sentence_column("reports", "We have", "The figures of the reports, or our arithmetic."),
+    sentence_column("detail", "What", "The finding in full."),
 ]
 _FIELDS = {each.tag: each for each in _COLUMNS}
 _PENALTY = ["day", "reference", "type", "status", "isin", "quantity", "amount", "currency"]
@@ -59,7 +59,17 @@ def listing(
     if (decimals := max((decimals_in(row[tag]) for row in own for tag in amounts), default=0)) > _AMOUNT.scale:
         columns |= {tag: replace(columns[tag], format=replace(_AMOUNT, scale=decimals)) for tag in amounts}
     sums = RowSums(("To pay", "To receive", "Net"), _debit_and_credit, counts) if amounts else None
-    return Listing(name, title, columns, first, own, counts, sums, instead="There are none.")
+    return Listing(
+        name,
+        title,
+        columns,
+        first,
+        own,
+        counts,
+        sums,
+        instead="There are none.",
+        has_findings=name in ("queries", "unchecked"),
+    )
 
 
 def share_row(charge: Charge, share: Share) -> Row:

@@ -79,6 +79,7 @@ document.addEventListener("keydown", event => {
 const printedTables = () => [...document.querySelectorAll("body:not(.only-the-list) .list.printed, .list.shown")].flatMap(each => tableOf(each) ?? []);
 addEventListener("beforeprint", () => {
   document.body.classList.toggle("only-the-list", Boolean(tableOf(shownSection())?.conditions().length));
+  document.querySelector(".more")?.setAttribute("open", "");
   printedTables().forEach(table => table.showForPrint(pageName));
 });
 addEventListener("afterprint", () => printedTables().forEach(table => table.showForScreen()));

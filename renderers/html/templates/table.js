@@ -44,7 +44,7 @@ class Table {
   }
 
   addControls() {
-    this.input = element("input", { type: "search", placeholder: "Search: a trade, a code, an amount (press /)" });
+    this.input = element("input", { type: "search", placeholder: "Search a trade, code or amount (/)" });
     this.input.setAttribute("aria-label", `Search: ${this.about.title}`);
     let timer;
     this.input.addEventListener("input", () => {
