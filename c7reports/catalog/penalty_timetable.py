@@ -3,6 +3,7 @@
 import re
 from calendar import monthrange
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from c7reports.errors import ReportError
@@ -18,6 +19,7 @@ class Month(NamedTuple):
     number: int
 
     @staticmethod
+    @lru_cache(maxsize=512)
     def of(day: date) -> "Month":
         return Month(day.year, day.month)
 

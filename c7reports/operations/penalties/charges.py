@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
+from operator import attrgetter
 from typing import NamedTuple
 
 from c7reports.catalog.penalty_timetable import Month
@@ -106,6 +107,8 @@ class _Charges:
         penalty = version.penalty
         own = self._own.get(penalty.reference, [])
         common = self._common.get((penalty.common_reference, penalty.party), [])
+        if not (own or common):
+            return None
         same = [each for each in own if each.penalty.common_reference == penalty.common_reference]
         # A new penalty under a used reference is another one, and must not take the place of the first.
         found = same or (own if version.rank.may_amend else [])
@@ -136,7 +139,7 @@ class _Charges:
 def current_charges(statements: Iterable[PenaltyStatement]) -> list[Charge]:
     """Return each penalty of the daily and amending statements once, by day and reference."""
     versions = [_version(each, penalty) for each in statements if each.kind != "monthly" for penalty in each.penalties]
-    versions.sort(key=lambda each: (each.rank, each.amount, each.penalty.status, each.penalty.currency))
+    versions.sort(key=attrgetter("rank", "amount", "penalty.status", "penalty.currency"))
     reallocations = [
         (each.penalty, each.rank) for each in versions if each.penalty.replaces_common or each.penalty.replaces
     ]

@@ -135,7 +135,8 @@ class Days:
             if references := [each.reference for each in own if each.is_active and is_with_eurex(each)]:
                 self.findings.append(NO_REPORT(day, day=day, code=self._code, references=references))
             return
-        self._unknown_codes.add(report.events)
+        if not report.is_partial:  # a report with such codes is always read whole
+            self._unknown_codes.add(report.events)
         for event in report.events:
             if (member := event.terms.trading_member) and not self.members.get(member):
                 self.members[member] = event.record.get("membTrdngIdNam")

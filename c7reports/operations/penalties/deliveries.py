@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from c7reports.catalog.messages.clearing_house import BANK
@@ -40,6 +40,7 @@ _SIDES: Mapping[str | None, str] = {"DELI": SALE, "RECE": PURCHASE}
 usual_account = Accounts({}).usual
 
 
+@lru_cache(maxsize=256)
 def names_eurex(counterparty: str | None, role: str | None) -> bool:
     """Tell whether a counterparty is Eurex Clearing. Without a BIC, any clearing house counts as that."""
     if counterparty and BIC_PATTERN.fullmatch(counterparty):

@@ -36,8 +36,10 @@ class ChargedDay(NamedTuple):
     cash_part: Decimal | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Penalty:
+    """One version of a penalty. It is never changed, and is not frozen only because that makes it slow to create."""
+
     reference: str | None  # of our side
     common_reference: str
     replaces: str | None  # our reference before a reallocation
@@ -116,7 +118,9 @@ def _account(values: Row) -> str | None:
 
 
 def _penalty(page: Message, block: Block, usual_day: date | None) -> Penalty:
-    row = page.values | values_of(block)
+    row = dict(page.values)
+    for scope in (*block.around, block.values):
+        row.update(scope)
     days = row.get(DAYS, ())
     charged = [day["charged_date"] for day in days if "charged_date" in day]
     list_type = code_of(row.get("list_type"))
