@@ -103,7 +103,7 @@ class Briefing:
     listings: Sequence[Listing]
     notes: Sequence[str]
     further_faults: int = 0  # how many more there are, which were not put into words
-    is_conclusive: bool = True  # false where nothing is wrong, but nothing was shown to be right either
+    earns_a_tick: bool = True  # false where a verdict that is `ok` only states something, which may be bad news
 
 
 def as_panel(listing: Listing) -> Panel:

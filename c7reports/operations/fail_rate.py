@@ -284,6 +284,7 @@ def _briefing(result: FailRate) -> Briefing:
         is_simulation=result.envText == SIMULATION,
         ok=not result.failed and bool(result.groups),
         verdict=_verdict(result),
+        earns_a_tick=False,
         checked=f"{plural(len(result.days), 'day')} counted.",
         faults=sentences([*result._with_severity(ERROR), *result._with_severity(UNCHECKED)]),
         panels=[Panel("In the manner of CSDR", (), headings, list(map(line, result.groups)))] if result.groups else [],

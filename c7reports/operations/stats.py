@@ -393,7 +393,7 @@ def _briefing(result: Stats) -> Briefing:
         is_simulation=result.envText == SIMULATION,
         ok=not result.failed,
         verdict=_verdict(result),
-        is_conclusive=bool(result.groups),
+        earns_a_tick=False,
         checked=f"{plural(len(result.days), 'due date')} counted.",
         faults=list(_in_words(each for each in result.findings if each.severity in result.fail_on)),
         panels=[*panels, _worst_isins(result), *_trend(result)] if result.groups else [],

@@ -119,6 +119,7 @@ class Trace(Result):
             {"Reports from": self.days.first, "To": self.days.last} if self.days else {},
             is_simulation=any(event["envText"] == SIMULATION for event in self.events),
             ok=not self.failed,
+            earns_a_tick=False,
             verdict="Something is missing, so this story may be incomplete." if self.failed else states or found,
             checked=" ".join(
                 [states or found if self.failed else "", *sentences(self._of_kind(SEVERAL_CLIENTS))]

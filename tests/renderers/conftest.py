@@ -17,14 +17,15 @@ def rendered(source, **options):
 
 @pytest.fixture(scope="session")
 def page_of(tmp_path_factory):
-    """Gives the page of each kind that `KINDS` names. The days have repos, and the damaged ones breaks and errors."""
+    """Gives the page of a kind. The days have repos, and the damaged ones breaks and errors."""
     folder = tmp_path_factory.mktemp("pages")
     days, theirs, damaged, register = (folder / name for name in ("days", "theirs", "damaged", "register.sqlite"))
     c7.write_samples(days, CODES, days=5, trades=30, release="5.5", rare_cases=True, messages=theirs)
     before, last = sorted(days.glob("*CE860*"))[-2:]
     shutil.copytree(days, damaged)
-    amount = last.read_text().partition("<remAmntDlvId>")[2].partition("<")[0]
-    (damaged / last.name).write_bytes(edit(last.read_bytes(), f">{amount}<", ">1234567.89<", -1))
+    amount = next(row["remAmntDlvId"] for row in c7.iter_rows(last) if row["dlvRef"] and row["settlLoc"] == "CBF")
+    wrong_amount = edit(last.read_bytes(), f">{amount}<", ">1234567.89<", -1)
+    (damaged / last.name).write_bytes(edit(wrong_amount, ">EUR<", ">GBP<"))
     messages = [theirs / name for name in ("notes", "statements", "confirmations")]
     late = "trdStat=LATE settlDatCtrct=2021-09-29 "
     incomplete = report("CE860", late, late + "trdNum=2 dlvId=D2", late + "trdNum=3 dlvId=D3 remQty=7")

@@ -220,7 +220,14 @@ _COLUMNS = [
     # Statuses and text.
     _text("processing_status", "Processing", "What became of the instruction.", codes.PROCESSING_STATUSES),
     _text("matching_status", "Matching", "Whether the two sides' instructions match.", codes.MATCHING_STATUSES),
-    _text("settlement_status", "Status", "Whether it can still settle on time.", codes.SETTLEMENT_STATUSES),
+    _column(
+        "settlement_status",
+        TEXT,
+        "Status",
+        "Whether it can still settle on time.",
+        codes.SETTLEMENT_STATUSES,
+        labels={"PEND": "pending", "PENF": "failing"},
+    ),
     _text("cancellation_status", "Cancellation", "The answer to a request to cancel.", codes.REQUEST_STATUSES),
     _text("modification_status", "Change", "The answer to a request to change.", codes.REQUEST_STATUSES),
     _text("reasons", "Reasons", "Each status with its reason, such as PENF//LACK.", codes.REASONS),

@@ -298,7 +298,7 @@ def briefing_of(figures: MatchFigures) -> Briefing:
         is_simulation=figures.envText == SIMULATION,
         ok=not figures.failed,
         verdict=verdict(figures),
-        is_conclusive=bool(figures.matched) or any(map(_has_findings, compared)),
+        earns_a_tick=bool(figures.matched) or any(map(_has_findings, compared)),
         checked=f"{plural(figures.matched, 'item')} of the reports matched.{books}",
         faults=faults(figures),
         further_faults=max(len(figures.unexplained_breaks()) - _MOST_IN_WORDS, 0),

@@ -47,6 +47,7 @@ class Notice(Result):
             {"From": self.membId or "your clearing member", "Month": self.month, "Payment on": self.pay_on},
             is_simulation=self.envText == SIMULATION,
             ok=not self.in_doubt,
+            earns_a_tick=False,
             verdict=f"Your penalties come to {nets}." if nets else "No penalty was found for your trades.",
             checked=f"{plural(len(self.shares), 'share')} up to {self.last_day}. A minus means that you pay.",
             faults=[_INCOMPLETE] if self.in_doubt else [],
