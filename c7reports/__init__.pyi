@@ -20,6 +20,7 @@ from .api.penalties import penalties as penalties
 from .api.report import Report as Report
 from .api.report import build as build
 from .api.report import read as read
+from .api.scenario import Scenario as Scenario
 from .api.testdata import mask as mask
 from .api.testdata import sample as sample
 from .api.testdata import write_samples as write_samples

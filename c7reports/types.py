@@ -4,6 +4,8 @@ from c7reports.api.breaks import Breaks
 from c7reports.api.comparisons import Diff, SchemaDiff
 from c7reports.api.history import Trades
 from c7reports.api.report import Report
+from c7reports.api.scenario import Scenario
+from c7reports.api.scenario_trades import ScenarioRepo, ScenarioTrade
 from c7reports.catalog.row_types import (
     CB83Code,
     CB83Row,
@@ -59,6 +61,9 @@ __all__ = [
     "Problems",
     "Reconciliation",
     "Report",
+    "Scenario",
+    "ScenarioRepo",
+    "ScenarioTrade",
     "SchemaDiff",
     "Stats",
     "Trace",

@@ -2,73 +2,31 @@
 
 import datetime
 import os
-import re
-from collections.abc import Iterable, Iterator
-from enum import Enum, auto
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, definition_to_write, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
-from c7reports.api.outputs import write_documents
 from c7reports.api.report import Report
-from c7reports.catalog import fields as f
+from c7reports.api.simulated_days import Default, check_recipient, first_day, release_named, report_of, write_days
 from c7reports.errors import ReportError
 from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder
 from c7reports.files.progress import Progress
-from c7reports.files.sources import Sources, each_source, files, named_bytes
+from c7reports.files.sources import Sources, each_source, files
 from c7reports.inbox.folders import FolderInbox, open_inbox
 from c7reports.inbox.index import ReportFile
 from c7reports.inbox.selection import Day, Names, Selection
-from c7reports.model.catalog import Catalog
-from c7reports.model.conventions import FileName
-from c7reports.model.fields import SIMULATION, FieldRole
+from c7reports.model.fields import SIMULATION
 from c7reports.model.findings import announce
 from c7reports.model.market import business_days
-from c7reports.model.values import BadValue
 from c7reports.testdata.masked_copies import CopyNames, Masker
-from c7reports.testdata.simulation.reports import reports_of
 from c7reports.testdata.simulation.simulation import Simulation
-from c7reports.testdata.simulation.trades import MEMBER, RELEASES, Release
-from c7reports.testdata.simulation.trades import Day as SimulatedDay
+from c7reports.testdata.simulation.trades import MEMBER
 from c7reports.testdata.stand_ins import StandIns, key_in
-from c7reports.wording import quoted, split_names
-from c7reports.xml.scanner import Found, Scanner
+from c7reports.xml.scanner import Scanner
 
 TRADES = 40
-_EVENING = datetime.time(23)
-
-
-class Default(Enum):
-    FIRST_DAY_OF_THE_RELEASE = auto()
-
-
-def _release(name: str) -> Release:
-    if not isinstance(name, str) or name not in RELEASES:
-        raise ReportError(f"{name!r} is not {' or '.join(map(repr, RELEASES))}", field="release")
-    return RELEASES[name]
-
-
-def _first_day(date: datetime.date | str | Default | None, release: Release, days: int, trades: int) -> datetime.date:
-    if date is None or isinstance(date, Default):
-        date = release.first_day
-    for name, number, least in (("days", days, 1), ("trades", trades, 0)):
-        if not isinstance(number, int) or number < least:
-            raise ReportError(f"{name} is a whole number from {least}, not {quoted(number)}")
-    try:
-        first: datetime.date | None = f.rptPrntEffDat.coerce(date)
-        if not first or not 2000 <= first.year < 2100 - days // 250:
-            raise BadValue("the TARGET calendar is known from 2000 to 2099")
-    except BadValue as error:
-        raise ReportError(str(error), field="date") from None
-    return first
-
-
-def _check_recipient(member: str, env: str) -> None:
-    if not (isinstance(member, str) and re.fullmatch("[A-Z0-9]{5}", member)):
-        raise ReportError(f"{quoted(member)} is not five capitals or digits, such as {MEMBER}", field="member")
-    if env not in list(f.envText.values):
-        raise ReportError(f.envText.not_a_value(env), field="env")
 
 
 @configurable
@@ -87,51 +45,12 @@ def sample(
     config: Config = None,
 ) -> Report:
     """Invent one report of a business day. The same arguments give the same report, and other codes fit it."""
-    catalog, chosen = load_catalog(layout, plugin), _release(release)
+    catalog, chosen = load_catalog(layout, plugin), release_named(release)
     definition = definition_to_write(catalog, code)
-    first = _first_day(date, chosen, 1, trades)
-    _check_recipient(member, env)
+    first = first_day(date, chosen, 1, trades)
+    check_recipient(member, env)
     simulated = Simulation(seed, trades, member, rare_cases, chosen).days(first, 1)
-    document = next(reports_of([definition], simulated, member, env, chosen))
-    if document.definition is not definition:  # a copy with later codes; read back, it is like any other report
-        document = Scanner(catalog).only_document(named_bytes(Report(document).to_xml(), document.name))
-    return Report(document)
-
-
-def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> None:
-    """Refuse to replace any file that does not show itself to be a simulation's."""
-    scanner = Scanner(catalog)
-    for path in filter(Path.is_file, paths):
-        for item in scanner.scan(path, named=True, header_only=True):
-            if not isinstance(item, Found) or item.document.header_value(FieldRole.ENVIRONMENT) != SIMULATION:
-                cause = "this may be a production report, which a sample never replaces; remove it, or write elsewhere"
-                raise ReportError(cause, str(path))
-
-
-def _start_of(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(100)
-
-
-def _writing_messages(
-    days: Iterable[SimulatedDay], count: int, release: Release, folder: Path
-) -> Iterator[SimulatedDay]:
-    from c7reports.testdata.simulation.messages import MEMBER_BIC, files_of
-    from c7reports.testdata.simulation.penalties import PenaltyFiles
-
-    penalties = PenaltyFiles()
-    for number, day in enumerate(days, 1):
-        own = files_of(day)
-        if release.is_later:
-            own |= penalties.files_of(day)
-            own |= penalties.close_month() if number == count else {}
-        for name, texts in own.items():
-            path = folder / name
-            if path.is_file() and MEMBER_BIC[:8].encode() not in _start_of(path):
-                raise ReportError("this is no sample's file, so a sample does not replace it", str(path))
-            with output_folder(path.parent, 1) as create, create(path.name, NO_TIME) as out:
-                out.writelines(text.encode() for text in texts)
-        yield day
+    return report_of(definition, next(simulated), catalog, member, env, chosen)
 
 
 @configurable
@@ -160,29 +79,12 @@ def write_samples(
     The folder `messages` gets what the exchange and the depository say of the same days. With
     `release="5.5"` the days are as members get them now: with repos, home markets, shaping and T+1.
     """
-    catalog, chosen = load_catalog(layout, plugin), _release(release)
-    first = _first_day(date, chosen, days, trades)
-    _check_recipient(member, env)
-    wanted = split_names(code.upper() for code in split_names(codes))
-    every = dict.fromkeys(each.code for each in catalog.definitions if not each.layout)
-    definitions = [definition_to_write(catalog, code) for code in wanted] or [catalog.reports[code] for code in every]
-    is_archive = bool(packing_of_folder(folder))
-    names = [FileName(each.code, member, day) for day in islice(business_days(first), days) for each in definitions]
-    paths = [Path(folder, f"{name}.ZIP" if zip and not is_archive else str(name)) for name in names]
-    _refuse_to_replace_real_reports([Path(folder)] if is_archive else paths, catalog)
+    catalog, chosen = load_catalog(layout, plugin), release_named(release)
+    first = first_day(date, chosen, days, trades)
+    check_recipient(member, env)
     simulated = Simulation(seed, trades, member, rare_cases, chosen).days(first, days)
-    if messages is not None:
-        if packing_of_folder(messages):
-            raise ReportError("messages are written into a folder, and not into an archive", os.fspath(messages))
-        simulated = _writing_messages(simulated, days, chosen, Path(messages))
-    documents = reports_of(definitions, simulated, member, env, chosen)
-    with output_folder(folder, len(paths)) as create:
-        for index, path in enumerate(paths):
-            with create(path.name, datetime.datetime.combine(names[index].day, _EVENING)) as out:
-                write_documents([next(documents)], out, "xml", {})
-            if progress:
-                progress(index + 1, len(paths))
-    return paths
+    dates = list(islice(business_days(first), days))
+    return write_days(simulated, dates, folder, codes, catalog, member, env, chosen, zip, messages, progress)
 
 
 def _paths(sources: Iterable[object]) -> list[str]:

@@ -3,14 +3,24 @@
 Nothing here is random. The caller says which trades are made, and gives each delivery the plan of its steps.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 from datetime import date, time
 from itertools import count
 
-from c7reports.catalog.trades import OPEN_END, REPO_VENUE
+from c7reports.catalog.trades import OPEN_END, REPO_VENUE, ReleaseStatus
 from c7reports.model.market import next_business_day
-from c7reports.testdata.simulation.trades import Day, Delivery, NetTrade, Part, Plan, Repo, Settled, Single
+from c7reports.testdata.simulation.trades import (
+    Day,
+    Delivery,
+    NetTrade,
+    Part,
+    Plan,
+    Repo,
+    Settled,
+    Single,
+    rounded_cents,
+)
 
 
 def _with_surplus(singles: list[Single], side: str) -> Iterator[Single]:
@@ -31,13 +41,18 @@ def _with_surplus(singles: list[Single], side: str) -> Iterator[Single]:
             yield single
 
 
+def _whole(cents: int, trade: NetTrade) -> int:
+    """Round an amount to what the trade's currency can pay."""
+    return rounded_cents(cents, 1, trade.keys["settlCurrency"])
+
+
 class Lifecycle:
     """Holds the day that is being simulated, and records what each step does in it."""
 
-    def __init__(self, hour_of_payment: Callable[[], int]) -> None:
+    def __init__(self, hour_of_payment: Callable[[], int], taken_numbers: Container[str] = ()) -> None:
         self.today = Day(date.min)
         self._hour_of_payment = hour_of_payment
-        self._numbers = count(100_001)
+        self._numbers = (number for number in count(100_001) if str(number) not in taken_numbers)
 
     def number(self, prefix: str = "", digits: int = 14) -> str:
         return f"{prefix}{next(self._numbers):0{digits}}"
@@ -118,20 +133,24 @@ class Lifecycle:
         self.today.payments.append((trade, row | {"cashTranTim": time(self._hour_of_payment(), 30)}))
 
     def hold(self, delivery: Delivery) -> None:
-        delivery.on_hold = delivery.quantity_left
+        delivery.on_hold, delivery.release_status = delivery.quantity_left, ReleaseStatus.HELD
         self._act(delivery, "BLOCK", 8, delivery.on_hold, "H")
 
     def release_half(self, delivery: Delivery) -> None:
-        delivery.on_hold //= 2
+        self.release_part(delivery, delivery.on_hold - delivery.on_hold // 2)
+
+    def release_part(self, delivery: Delivery, quantity: int) -> None:
+        delivery.on_hold, delivery.release_status = delivery.on_hold - quantity, ReleaseStatus.PARTLY_HELD
         self._act(delivery, "PARTIAL RELEASE", 9, delivery.on_hold, "P")
 
     def release(self, delivery: Delivery) -> None:
-        delivery.on_hold = 0
+        delivery.on_hold, delivery.release_status = 0, ReleaseStatus.RELEASED
         self._act(delivery, "RELEASE", 9, 0, "R")
 
     def block(self, delivery: Delivery) -> None:
         """Cancel the delivery for a buy-in: the seller has not delivered, so Eurex buys the securities itself."""
         delivery.id, delivery.blocked = None, True
+        delivery.on_hold, delivery.release_status = 0, ReleaseStatus.RELEASED
         self._act(delivery, "BIBL", 18, delivery.quantity_left)
 
     def unblock(self, delivery: Delivery) -> None:
@@ -171,25 +190,40 @@ class Lifecycle:
         delivery.done = True
 
     def buy_in(self, delivery: Delivery) -> None:
-        self.pay(delivery.parts[0].trade, "450", "COST OF A BUY-IN", -(delivery.parts[0].amount_left // 50))
+        part = delivery.parts[0]
+        self.pay(part.trade, "450", "COST OF A BUY-IN", -_whole(part.amount_left // 50, part.trade))
         self.settle(delivery, status="BUY-IN SETTLED")
 
     def pay_off(self, delivery: Delivery) -> None:
-        self.pay(delivery.parts[0].trade, "454", "CASH IN PLACE OF A DELIVERY", -(delivery.parts[0].amount_left // 20))
+        """Close it with cash in place of the securities. The seller pays that, and the buyer receives it."""
+        part = delivery.parts[0]
+        cents = _whole(part.amount_left // 20, part.trade)
+        kind, cents = ("454", -cents) if part.trade.side == "S" else ("452", cents)
+        self.pay(part.trade, kind, "CASH IN PLACE OF A DELIVERY", cents)
+        delivery.id, delivery.blocked = None, True
         self.settle(delivery, status="CASH SETTLED")
 
     def settle_half(self, delivery: Delivery) -> None:
-        self.settle(delivery, 2)
+        self._settle(delivery, [(part.quantity // 2, part.amount // 2) for part in delivery.parts])
 
     def settle_quarter(self, delivery: Delivery) -> None:
-        self.settle(delivery, 4)
+        self._settle(delivery, [(part.quantity // 4, part.amount // 4) for part in delivery.parts])
 
-    def settle(self, delivery: Delivery, fraction: int | None = None, status: str = "SETTLED") -> None:
+    def settle_quantity(self, delivery: Delivery, quantity: int) -> None:
+        """Settle some of a delivery of one trade. The running total is rounded, so that the parts add up."""
+        (part,) = delivery.parts
+        so_far = part.quantity - part.quantity_left + quantity
+        paid = rounded_cents(part.amount * so_far, part.quantity, part.trade.keys["settlCurrency"])
+        self._settle(delivery, [(quantity, paid - (part.amount - part.amount_left))])
+
+    def settle(self, delivery: Delivery, status: str = "SETTLED") -> None:
+        self._settle(delivery, [(part.quantity_left, part.amount_left) for part in delivery.parts], status)
+
+    def _settle(self, delivery: Delivery, sizes: list[tuple[int, int]], status: str = "SETTLED") -> None:
+        """Settle a quantity and an amount of each part."""
         shares = []
-        for part in delivery.parts:
+        for part, (quantity, amount) in zip(delivery.parts, sizes, strict=True):
             trade = part.trade
-            quantity = part.quantity // fraction if fraction else part.quantity_left
-            amount = part.amount // fraction if fraction else part.amount_left
             part.quantity_left, part.amount_left = part.quantity_left - quantity, part.amount_left - amount
             trade.settled_quantity += quantity
             trade.settled_amount += amount
@@ -198,5 +232,5 @@ class Lifecycle:
             if amount and not trade.quantity:  # no securities move, so the cash is paid on its own
                 kind, cents = ("472", amount) if trade.side == "S" else ("474", -amount)
                 self.pay(trade, kind, "CASH LEFT AFTER OFFSETTING", cents, manual=False)
-        delivery.done = not fraction
+        delivery.done = not any(part.quantity_left or part.amount_left for part in delivery.parts)
         self.today.settlements.append((delivery, shares, delivery.done))

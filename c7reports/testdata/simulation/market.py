@@ -6,7 +6,7 @@ from random import Random
 
 from c7reports.catalog.messages.codes import FRANKFURT
 from c7reports.testdata.simulation.lifecycle import Lifecycle
-from c7reports.testdata.simulation.trades import SECOND_EURO_ACCOUNT, Security, Single
+from c7reports.testdata.simulation.trades import MILLION, SECOND_EURO_ACCOUNT, Security, Single
 
 
 class Market:
@@ -32,6 +32,7 @@ class Market:
 
     def single(self, security: Security, eurex: bool, side: str, lots: int, price: int | None = None) -> Single:
         random = self.random
+        """Make a trade. `price` is in cents, like that of the security."""
         price = price or security.price + random.randrange(-security.price // 100, security.price // 100 + 1)
         quantity = lots * (1000 if security.is_bond else 4)
         interest = lots * 123 if security.is_bond else None
@@ -42,4 +43,4 @@ class Market:
         at = time(random.randrange(9, 17), random.randrange(60), random.randrange(60), random.randrange(100) * 10_000)
         amount = quantity * price // 100 + interest if interest else quantity * price
         number, order = self.life.number(), self.life.number(digits=20)
-        return Single(number, order, market, kind, at, side, quantity, price, amount, interest)
+        return Single(number, order, market, kind, at, side, quantity, price * MILLION // 100, amount, interest)

@@ -1,21 +1,23 @@
 """The exchange's and the depository's SWIFT messages for a simulated day, in agreement with its reports."""
 
+import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, time
 from decimal import Decimal
 from itertools import count, groupby
 from operator import attrgetter
 from string import ascii_uppercase, digits
+from unicodedata import combining, normalize
 from zoneinfo import ZoneInfo
 
 from c7reports.catalog.messages import clearing_house, contract_notes, depository
 from c7reports.catalog.messages.codes import FRANKFURT, VENUES, short_account, wkn_of
-from c7reports.catalog.trades import REPO_VENUE
+from c7reports.catalog.trades import REPO_VENUE, ReleaseStatus
 from c7reports.model.fields import Row
 from c7reports.model.messages import MessageType
 from c7reports.model.values import EXACT, ZERO
 from c7reports.swift.writer import message_text, output_header
-from c7reports.testdata.simulation.rows import amount_of, quantity_of, references
+from c7reports.testdata.simulation.rows import amount_of, price_of, quantity_of, references
 from c7reports.testdata.simulation.trades import ACCOUNTS, BASKET_NAME, Day, Delivery, NetTrade, Single
 
 MEMBER_BIC, DEPOSITORY_BIC = "EXMPDEF0XXX", "DAKVDEFFXXX"  # the 0 marks a BIC for tests
@@ -34,6 +36,12 @@ _CONFIRMATIONS = {
 
 def _base_36(number: int) -> str:
     return (_base_36(number // 36) if number >= 36 else "") + (digits + ascii_uppercase)[number % 36]
+
+
+def _plain(name: str) -> str:
+    """Return a name without accents, and with a point for each other character that a message cannot hold."""
+    letters = "".join(each for each in normalize("NFKD", name) if not combining(each))
+    return re.sub(r"^[-:/]|[^A-Za-z0-9 .,()/+'?:-]", ".", letters)[: len(name)]
 
 
 def _note(trade: NetTrade, parts: list[Single]) -> Row:
@@ -62,12 +70,12 @@ def _note(trade: NetTrade, parts: list[Single]) -> Row:
         "originator": venue.originator,
         "security_type": "BON" if is_bond else "SHS",
         "isin": keys["isin"],
-        "instrument_name": keys["instLngNam"],
+        "instrument_name": _plain(keys["instLngNam"]),
         "wkn": wkn_of(keys["isin"]),
         "custody_type": "009",
         "quotation": "2" if is_bond else "1",
         "quantity": quantity_of(sum(each.quantity for each in parts)),
-        "price": amount_of(single.price),
+        "price": price_of(single.price),
         "market_value": amount_of(amount - interest),
         "amount": amount_of(amount),
         **dict.fromkeys(["price_currency", "market_currency", "currency"], keys["settlCurrency"]),
@@ -102,7 +110,10 @@ def _notes_file(day: Day, venue: str) -> Iterator[str]:
 
 
 def is_at_the_depository(delivery: Delivery) -> bool:
-    return bool(references(delivery)["csdRef"]) and delivery.parts[0].trade.keys["instLngNam"] != BASKET_NAME
+    keys = delivery.parts[0].trade.keys
+    return (
+        bool(references(delivery)["csdRef"]) and keys["dlvSettlLoc"] == FRANKFURT and keys["instLngNam"] != BASKET_NAME
+    )
 
 
 def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
@@ -115,7 +126,7 @@ def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
         "corporate_action_ref": trade.corporate_action,
         "clearing_place": clearing_house.BIC,
         "isin": keys["isin"],
-        "instrument_name": keys["instLngNam"],
+        "instrument_name": _plain(keys["instLngNam"]),
         "quantity_type": "FAMT" if keys["instTypCod"] == "BON" else "UNIT",
         "quantity": quantity_of(quantity),
         **({"currency": keys["settlCurrency"], "amount": amount_of(amount)} if amount else {}),
@@ -139,7 +150,7 @@ def pending_row(day: Day, delivery: Delivery) -> Row:
     row = _instruction(delivery, delivery.quantity_left, sum(part.amount_left for part in delivery.parts))
     status = "PENF" if delivery.due <= day.date else "PEND"
     reason = "FUTU" if status == "PEND" else "LACK" if row["side"] == "S" else "CLAC"
-    if delivery.on_hold == delivery.parts[0].quantity:
+    if delivery.release_status is ReleaseStatus.HELD:
         reason = "PREA"
     elif delivery.on_hold:
         reason, row["released_quantity"] = "PREL", quantity_of(delivery.quantity_left - delivery.on_hold)

@@ -10,7 +10,7 @@ from c7reports.model.market import add_business_days, business_days, next_busine
 from c7reports.testdata.simulation.lifecycle import Lifecycle
 from c7reports.testdata.simulation.market import Market
 from c7reports.testdata.simulation.plans import plan_of
-from c7reports.testdata.simulation.trades import Delivery, NetTrade, Plan, Repo, Security, Step, basket
+from c7reports.testdata.simulation.trades import MILLION, Delivery, NetTrade, Plan, Repo, Security, Step, basket
 
 KINDS = ("term", "same day", "open", "both parties", "rolled over", "GC Pooling", "failing")
 _TRADES_PER_REPO = 15
@@ -32,7 +32,8 @@ class RepoDesk:
         start = today if kind in ("same day", "open", "GC Pooling") else next_business_day(today)
         end = None if kind == "open" else add_business_days(start, random.randrange(3, 11))
         nominal = random.randrange(1, 26) * 1_000_000
-        repo = Repo(*self._numbers(), nominal, nominal * security.price // 100, random.randrange(150, 300), start, end)
+        amount, rate = nominal * security.price // 100, random.randrange(150, 300) * MILLION // 100
+        repo = Repo(*self._numbers(), nominal, amount, rate, start, end, security.keys["settlCurrency"])
         borrows_cash = random.random() < 0.5
         for member in random.sample(self.market.members, 2 if kind == "both parties" else 1):
             keys = self.market.keys(security, False, member)

@@ -20,6 +20,10 @@ def amount_of(cents: int) -> Decimal:
     return Decimal(f"{cents}e-2")
 
 
+def price_of(millionths: int) -> Decimal:
+    return Decimal(f"{millionths}e-6")
+
+
 def trade_row(trade: NetTrade) -> Row:
     listed = f"{'GROSS' if trade.method == 'G' else 'NET'} DELIVERY INFORMATION"
     return trade.keys | {
@@ -50,22 +54,23 @@ def references(delivery: Delivery) -> Row:
     """Return the delivery's id and references. A cash-only one never goes to the depository, so it has only an id."""
     trade = delivery.parts[0].trade
     sent = delivery.id and trade.quantity and not delivery.is_offset and delivery.id[1:]
-    frankfurt = trade.keys["settlLoc"] == "CBF"
-    return {
+    frankfurt = trade.keys["dlvSettlLoc"] == "CBF"
+    invented = {
         "dlvId": delivery.id,
         "dlvRef": f"R{sent}" if sent else None,
         "csdRef": f"K{sent}" if sent and frankfurt else None,
     }
+    return invented | delivery.given_references if delivery.id and delivery.given_references else invented
 
 
 def _part_row(delivery: Delivery, part: Part) -> Row:
     real = delivery.id is not None
-    row = trade_row(part.trade) | references(delivery)
+    replaced = {"underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}"}
+    row = trade_row(part.trade) | replaced | references(delivery)
     if delivery.is_offset:
         row["infoList"] = OFFSET_BLOCK
     return row | {
-        "dlvId": delivery.id or "NA",
-        "underlyingDlvRef": delivery.replaces and f"R{delivery.replaces[1:]}",
+        "dlvId": row["dlvId"] or "NA",
         "corpActnRef": part.trade.corporate_action,
         "buySellIndDlvId": delivery.side if real else "B",
         "totInstQtyDlvId": quantity_of(real * delivery.net(each.quantity for each in delivery.parts)),
@@ -92,7 +97,7 @@ def _traded(day: Day, index: int) -> Iterator[Row]:
             "surplusFlg": "Y",
             "releaseStat": "R",
             "processingMethod": trade.method,
-            "trdPrc": Decimal(f"{trade.quantity and trade.amount * per * 10_000 // trade.quantity}e-6"),
+            "trdPrc": price_of(trade.quantity and trade.amount * per * 10_000 // trade.quantity),
             "trdTim": time(22, 5),
         }
     )
@@ -104,7 +109,7 @@ def _traded(day: Day, index: int) -> Iterator[Row]:
             "dlvSettlLoc": None,
             "dlvSettlAcct": None,
             "totQty": quantity_of(single.quantity),
-            "trdPrc": Decimal(f"{single.price}0000e-6"),
+            "trdPrc": price_of(single.price),
             "totAmnt": amount_of(single.amount),
             "accrIntAmnt": single.interest and amount_of(single.interest),
             "trdTim": single.time,
@@ -114,7 +119,7 @@ def _traded(day: Day, index: int) -> Iterator[Row]:
 def _pending(day: Day, index: int) -> Iterator[Row]:
     delivery = day.pending[index]
     real, days_late = delivery.id is not None, age(delivery.due, day.date)
-    status = "R" if not delivery.on_hold else "H" if delivery.on_hold == delivery.parts[0].quantity else "P"
+    status = delivery.release_status.value
     held = quantity_of(delivery.on_hold) if delivery.on_hold else None
     for part in delivery.parts:
         trade = part.trade
@@ -138,10 +143,12 @@ def _pending(day: Day, index: int) -> Iterator[Row]:
 def _settled(day: Day, index: int) -> Iterator[Row]:
     delivery, shares, last = day.settlements[index]
     real = delivery.id is not None
+    is_repo = delivery.parts[0].trade.market == REPO_VENUE
+    undelivered = "REPO BUY-IN OR REPO CASH SETTLED" if is_repo else "BUY-IN OR CASH SETTLED"
     for share in shares:
         yield (
             _part_row(delivery, share.part)
-            | ({"infoList": "BUY-IN OR CASH SETTLED"} if delivery.blocked else {})
+            | ({"infoList": undelivered} if delivery.blocked else {})
             | {
                 "settlDatActual": day.date,
                 "settlQtyDlvIdPerStlmnt": quantity_of(real * delivery.net(each.quantity for each in shares)),

@@ -10,7 +10,16 @@ from c7reports.testdata.simulation.lifecycle import Lifecycle
 from c7reports.testdata.simulation.market import Market
 from c7reports.testdata.simulation.plans import LATER_STEPS, STEPS, USUAL_STEPS, plan_of
 from c7reports.testdata.simulation.repos import RepoDesk
-from c7reports.testdata.simulation.trades import Day, NetTrade, Release, Security, Single, securities, trading_members
+from c7reports.testdata.simulation.trades import (
+    MILLION,
+    Day,
+    NetTrade,
+    Release,
+    Security,
+    Single,
+    securities,
+    trading_members,
+)
 
 WARM_UP_DAYS, WARM_UP_TRADES = 5, 40  # so that the first day already has something pending, late and settled
 RARE_WARM_UP_DAYS = 12  # so that it also has a fail that is over a week old
@@ -98,7 +107,7 @@ class Simulation:
         lots = random.randrange(2, 500) * (20 if scenario == "shaped" else 1)
         first = self.market.single(security, eurex, side, lots)
         if scenario in ("cash only", "flat", "linked"):
-            price = first.price + (0 if scenario == "flat" else random.randrange(1, 20))
+            price = first.price * 100 // MILLION + (0 if scenario == "flat" else random.randrange(1, 20))
             return [first, self.market.single(security, eurex, other, lots, price)]
         if scenario in ("one delivery for two", "unlinked") or (scenario != "gross" and random.random() < 0.3):
             return [first, self.market.single(security, eurex, side, random.randrange(1, 500))]

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from datetime import date, time
 from random import Random
 
+from c7reports.catalog.trades import ReleaseStatus
 from c7reports.model.fields import Row
-from c7reports.model.market import add_business_days, isin_check_digit
+from c7reports.model.market import add_business_days, decimals_of, isin_check_digit
 
 MEMBER, MEMBER_NAME = "ABCFR", "Example Clearing Bank AG"
 FIRST_DAY = date(2021, 9, 27)
 SETTLEMENT_CYCLE = 2  # business days from a trade to the day on which it is due
 T_PLUS_ONE_FROM = date(2027, 10, 11)
+MILLION = 1_000_000  # a trade's price and a repo's rate are in millionths
 BASKET_NAME = "GC POOLING EXAMPLE BASKET"
 SECOND_EURO_ACCOUNT = {"settlAcct": "07002000", "dlvSettlAcct": "07002000", "cashSettlAcct": "0050002000"}
 _KINDS = [  # of securities: country, currency, type, name
@@ -78,7 +80,19 @@ def invented_isin(country: str, number: int) -> str:
     return start + isin_check_digit(start)
 
 
-def _keys(member: str, number: int, country: str, currency: str, kind: str, name: str) -> Row:
+def divided(dividend: int, divisor: int) -> int:
+    """Divide, and round half away from zero."""
+    size = (2 * abs(dividend) + divisor) // (2 * divisor)
+    return -size if dividend < 0 else size
+
+
+def rounded_cents(dividend: int, divisor: int, currency: str) -> int:
+    """Divide to get cents. In a currency without decimals, such as yen, round to whole units."""
+    unit = 100 if decimals_of(currency) == 0 else 1
+    return divided(dividend, divisor * unit) * unit
+
+
+def security_keys(member: str, number: int, country: str, currency: str, kind: str, name: str) -> Row:
     keys = ACCOUNTS[currency] | {
         "membClgIdCod": member,
         "membClgIdNam": MEMBER_NAME,
@@ -99,14 +113,14 @@ def securities(count: int, member: str, random: Random, release: Release) -> lis
     made, kinds = [], _LATER_KINDS if release.is_later else _KINDS
     for number in range(1, max(count, len(kinds)) + 1):
         country, currency, kind, name = kinds[(number - 1) % len(kinds)]
-        keys = _keys(member, number, country, currency, kind, f"{name} {number}")
+        keys = security_keys(member, number, country, currency, kind, f"{name} {number}")
         made.append(Security(keys, random.randrange(9_500, 10_500) if kind == "BON" else random.randrange(500, 20_000)))
     return made
 
 
 def basket(member: str) -> Security:
     """Return a GC Pooling basket. It is traded at par, and no statement of the depository has its ISIN."""
-    return Security(_keys(member, 0, "DE", "EUR", "BON", BASKET_NAME), 10_000)
+    return Security(security_keys(member, 0, "DE", "EUR", "BON", BASKET_NAME), 10_000)
 
 
 @dataclass(slots=True)
@@ -120,7 +134,7 @@ class Single:
     time: time
     side: str
     quantity: int
-    price: int
+    price: int  # in millionths; for a bond, of a percent
     amount: int
     interest: int | None
     surplus: bool = True
@@ -157,14 +171,15 @@ class Repo:
     order: str
     nominal: int
     amount: int
-    rate: int  # in hundredths of a percent a year
+    rate: int  # in millionths of a percent a year
     start: date
     end: date | None
+    currency: str
 
     def amount_on(self, day: date) -> int:
         """Return the amount with the interest up to a day, by actual/360 and rounded half up."""
-        divisor = 360 * 10_000
-        return self.amount + (self.amount * self.rate * max((day - self.start).days, 0) + divisor // 2) // divisor
+        days = max((day - self.start).days, 0)
+        return self.amount + rounded_cents(self.amount * self.rate * days, 360 * 100 * MILLION, self.currency)
 
 
 @dataclass(slots=True)
@@ -190,6 +205,8 @@ class Delivery:
     parts: list[Part]
     plan: Plan
     on_hold: int = 0
+    release_status: ReleaseStatus = ReleaseStatus.RELEASED
+    given_references: Row | None = None  # by tag, in place of invented ones
     is_offset: bool = False  # its trades are repo legs whose securities cancel
     blocked: bool = False
     done: bool = False

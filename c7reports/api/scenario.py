@@ -1,0 +1,191 @@
+"""`Scenario`: scripted trades, and the reports and messages that result."""
+
+import datetime
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from c7reports.api.catalogs import OURS, definition_to_write
+from c7reports.api.report import Report
+from c7reports.api.scenario_trades import AddStep, Figure, On, ScenarioRepo, ScenarioTrade
+from c7reports.api.simulated_days import check_recipient, first_day, release_named, report_of, write_days
+from c7reports.api.validation import validate
+from c7reports.catalog import REPORTS
+from c7reports.catalog.trades import PURCHASE, SALE
+from c7reports.errors import ReportError
+from c7reports.files.sources import named_bytes
+from c7reports.model.definitions import RecipientRole
+from c7reports.model.fields import SIMULATION
+from c7reports.model.market import business_days
+from c7reports.model.values import DATE, BadValue
+from c7reports.testdata.simulation.messages import files_of
+from c7reports.testdata.simulation.reports import reports_of
+from c7reports.testdata.simulation.script import Action, ScriptedTrade, Step, check_last_step, play, trial_day
+from c7reports.testdata.simulation.script_terms import Terms, whole_quantity
+from c7reports.testdata.simulation.trades import MEMBER
+from c7reports.wording import plural, quoted, split_names
+
+Tag = Figure | datetime.date | datetime.time | None
+_SHOWING_THE_TERMS = [REPORTS[code] for code in ("CD850", "CE860", "CE890", "CE895")]
+
+
+class Scenario:
+    """Script trades over some business days, and get every report and message that would result.
+
+    `on` counts the business days from 0, or is a date; `dates` lists them. What is not settled stays pending. The same
+    script gives the same bytes. `member` is the clearing member, and `env` and `release` are as for `sample`.
+
+    >>> week = c7.Scenario("2026-06-08", days=5)
+    >>> sale = week.sell(100, price="12.50", on=0).settle(40, on=2)
+    >>> row = week.report("CE860", 2).rows()[0]
+    >>> print(row["trdStat"], row["remQty"], row["remAmnt"])
+    LATE 60.000000 750.00
+    """
+
+    def __init__(
+        self,
+        date: datetime.date | str,
+        days: int = 5,
+        *,
+        member: str = MEMBER,
+        env: str = SIMULATION,
+        release: str = "5.5",
+    ) -> None:
+        self._release = release_named(release)
+        check_recipient(member, env)
+        self._member, self._env = member, env
+        self.dates = tuple(islice(business_days(first_day(date, self._release, days, trades=0)), days))
+        self._trades: list[ScriptedTrade] = []
+        self._valid_tags: set[object] = set()
+
+    def __repr__(self) -> str:
+        return f"<Scenario from {self.dates[0]} to {self.dates[-1]}, {plural(len(self._trades), 'trade')}>"
+
+    def sell(self, quantity: Figure, *, price: Figure, on: On = 0, **tags: Tag) -> ScenarioTrade:
+        """Sell securities, and return the trade. It is due by the market's cycle, and is netted with no other.
+
+        Keywords are tags of the trade, its security, its accounts or its delivery. A bond's price is in percent.
+
+        >>> week = c7.Scenario("2026-06-08")
+        >>> sale = week.sell(100, price="12.50", on=0, isin="DE0005140008")
+        >>> print(week.report("CE860", 0).rows()[0]["settlDatCtrct"])
+        2026-06-10
+        """
+        trade = self._terms().trade(SALE, quantity, price, self._date(on), tags)
+        return ScenarioTrade(trade.tags["trdNum"], self._add(trade, tags))
+
+    def buy(self, quantity: Figure, *, price: Figure, on: On = 0, **tags: Tag) -> ScenarioTrade:
+        """Buy securities, and return the trade. The arguments are those of `sell`.
+
+        >>> week = c7.Scenario("2026-06-08")
+        >>> purchase = week.buy(7, price="3.00", on=1, membTrdngIdCod="KLMFR")
+        >>> week.report("CE860", 1).rows()[0]["totAmnt"]
+        Decimal('21.00')
+        """
+        trade = self._terms().trade(PURCHASE, quantity, price, self._date(on), tags)
+        return ScenarioTrade(trade.tags["trdNum"], self._add(trade, tags))
+
+    def repo(
+        self, nominal: Figure, *, amount: Figure, rate: Figure, on: On = 0, term: int | None = None, **tags: Tag
+    ) -> ScenarioRepo:
+        """Deliver bonds for `amount`, take them back with interest after `term` calendar days, and return the repo.
+
+        Without a term it is open. `rate` is in percent a year, by actual/360. The front leg is due on the next business
+        day, unless `settlDatCtrct` names another, such as the trade date. With `buySellInd="B"` the member lends the
+        cash. A delivery's tags go to the front leg. Neither leg settles unless that is scripted.
+
+        >>> week = c7.Scenario("2026-06-08")
+        >>> repo = week.repo(1_000_000, amount="990000.00", rate="2.0", on=1, term=7)
+        >>> for row in week.report("CE860", 1).rows():
+        ...     print(row["buySellInd"], row["settlDatCtrct"], row["totAmnt"])
+        S 2026-06-10 990000.00
+        B 2026-06-17 990385.00
+        """
+        repo = self._terms().repo(nominal, amount, rate, self._date(on), term, tags)
+        return ScenarioRepo(repo.tags["trdNum"], self._add(repo, tags))
+
+    def report(self, code: str, on: On, *, trading_member: str | None = None) -> Report:
+        """Return a report of one evening, as the script stands. With `trading_member`, it is that client's own.
+
+        >>> week = c7.Scenario("2026-06-08")
+        >>> purchase = week.buy(7, price="3.00", on=1, membTrdngIdCod="KLMFR")
+        >>> week.report("CE862", "2026-06-09", trading_member="KLMFR")
+        <Report CE862 of 2026-06-09, 1 record>
+        """
+        definition, wanted = definition_to_write(OURS, code), self._date(on)
+        recipient = self._recipient([code], trading_member)
+        day = next(day for day in play(self._trades, self.dates) if day.date == wanted)
+        return report_of(definition, day, OURS, recipient, self._env, self._release)
+
+    def write(
+        self,
+        folder: str | os.PathLike[str],
+        codes: str | Iterable[str] = (),
+        *,
+        messages: str | os.PathLike[str] | None = None,
+        trading_member: str | None = None,
+        zip: bool = False,
+    ) -> list[Path]:
+        """Write each day's reports, named as Eurex names them, and return their paths. Without codes, write all.
+
+        The folder `messages` gets what the exchange and the depository say of the same days. With `trading_member`, the
+        reports are those that this client gets.
+
+        >>> week = c7.Scenario("2026-06-08")
+        >>> sale = week.sell(100, price="12.50", on=0).settle(on=2)
+        >>> len(week.write("week", messages="theirs")), c7.match("week", "theirs").failed
+        (80, False)
+        """
+        codes = split_names(codes)
+        recipient = self._recipient(codes, trading_member)
+        if trading_member is not None and not codes:
+            codes = [code for code, each in REPORTS.items() if each.recipient_role is RecipientRole.TRADING_MEMBER]
+        days = play(self._trades, self.dates)
+        return write_days(days, self.dates, folder, codes, OURS, recipient, self._env, self._release, zip, messages)
+
+    def _recipient(self, codes: Iterable[str], trading_member: str | None) -> str:
+        if trading_member is None:
+            return self._member
+        if trading_member not in [self._member, *(trade.keys["membTrdngIdCod"] for trade in self._trades)]:
+            raise ReportError(f"no trade has the membTrdngIdCod {quoted(trading_member)}", field="trading_member")
+        for code in codes:
+            if definition_to_write(OURS, code).recipient_role is not RecipientRole.TRADING_MEMBER:
+                raise ReportError(f"a trading member does not get {code}", field="trading_member")
+        return trading_member
+
+    def _date(self, on: On) -> datetime.date:
+        try:
+            if type(on) is int and 0 <= on < len(self.dates):
+                return self.dates[on]
+            if type(on) is not int and (day := DATE.coerce(on)) in self.dates:
+                return self.dates[self.dates.index(day)]
+        except BadValue:
+            pass
+        days = f"0 to {len(self.dates) - 1}, or {self.dates[0]} to {self.dates[-1]}"
+        raise ReportError(f"{quoted(on)} is not one of the scenario's business days, which are {days}", field="on")
+
+    def _terms(self) -> Terms:
+        return Terms(self._member, self._release, self._trades, self.dates[-1])
+
+    def _add(self, trade: ScriptedTrade, tags: Mapping[str, Tag]) -> AddStep:
+        """Add a trade, unless its own reports or messages would not be valid, such as with a wrong ISIN."""
+        day = trial_day(trade)
+        messages = [named_bytes("".join(texts).encode(), name) for name, texts in files_of(day).items()]
+        # The rules are slow to run, and only tags can break them. A given amount also has to fit the price.
+        case = type(trade.terms), frozenset(tags.items())
+        if tags and (case not in self._valid_tags or "totAmnt" in tags):
+            reports = map(Report, reports_of(_SHOWING_THE_TERMS, [day], self._member, self._env, self._release))
+            if problems := validate([*reports, *messages], strict=True):
+                raise ReportError(f"the trade would break the rule {problems[0].rule}: {problems[0].message}")
+            self._valid_tags.add(case)
+        self._trades.append(trade)
+        return partial(self._add_step, len(self._trades) - 1)
+
+    def _add_step(self, index: int, action: Action, leg: int, on: On, quantity: Figure | None) -> None:
+        step = Step(action, self._date(on), leg, None if quantity is None else whole_quantity(quantity))
+        changed = replace(self._trades[index], steps=(*self._trades[index].steps, step))
+        check_last_step(changed, self.dates)
+        self._trades[index] = changed
