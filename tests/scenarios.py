@@ -9,6 +9,8 @@ def assert_passes_all_checks(scenario, folder):
     scenario.write(days, messages=theirs)
     assert c7.validate([days, *theirs.glob("*/*")], strict=True) == []
     mornings = [c7.morning(days, day=day) for day in scenario.dates[1:]]
-    for result in (c7.reconcile(days), c7.match(days, theirs), *mornings):
+    months = {f"{day:%Y-%m}" for day in scenario.dates}
+    penalties = [c7.penalties(days, theirs, month=month) for month in months]
+    for result in (c7.reconcile(days), c7.match(days, theirs), *mornings, *penalties):
         assert not result.failed, str(result)
     return days

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container, Iterator
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cache
 from itertools import islice
 
@@ -82,3 +83,8 @@ def isin_check_digit(first_eleven: str) -> str:
 
 def is_isin(text: str) -> bool:
     return bool(ISIN_PATTERN.fullmatch(text)) and text[-1] == isin_check_digit(text[:-1])
+
+
+def smallest_amount(currency: str | None) -> Decimal:
+    """Return a cent, or 1 for a currency without decimals."""
+    return Decimal("1" if currency and decimals_of(currency) == 0 else "0.01")

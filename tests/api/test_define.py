@@ -238,7 +238,7 @@ def test_a_new_report_is_one_file_and_every_command_takes_it(where, tmp_path):
     command("validate", "masked", "--expect", "CF100")
     from c7reports.cli import command as group
 
-    assert used == set(group.commands) - {"instruct", "breaks"}  # which take no report
+    assert used == set(group.commands) - {"instruct", "breaks", "penalties"}  # which take none of a member's own
 
 
 def test_a_rule_that_exits_is_a_failure_and_not_a_clean_run():

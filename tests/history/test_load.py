@@ -234,6 +234,6 @@ def test_the_extra_is_named_and_parquet_needs_no_duckdb(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "duckdb", None)
     for name in ("duckdb_store", "parquet_store"):
         monkeypatch.delitem(sys.modules, f"c7reports.ledger.{name}", raising=False)
-    with pytest.raises(c7.ReportError, match=r"c7reports\[history\]"):
+    with pytest.raises(c7.ReportError, match='pip install "duckdb'):
         c7.load(CE860, into=tmp_path / "history.duckdb")
     assert counts(c7.load(CE860, into=tmp_path / "history")) == (1, 0, 0, 0)

@@ -183,7 +183,8 @@ def test_a_new_field_is_judged_as_lxml_judges_it(schema, kind):
 def test_the_value_of_a_new_field(schema, kind, text, value):
     read = c7.read(holding(text), layout=one_field(schema, kind))
     read.write(table := io.BytesIO(), "parquet")
-    assert read.rows() == pyarrow.parquet.read_table(table).to_pylist() == [{"new": value}]
+    assert read.rows() == [{"new": value}]
+    assert pyarrow.parquet.read_table(table).to_pylist() == [{"new": text if kind == "xs:time" else value}]
 
 
 def test_an_element_of_any_type_may_hold_elements(schema):

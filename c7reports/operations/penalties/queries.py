@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, Finding, Kind
-from c7reports.model.values import CENT, EXACT, ZERO, display
+from c7reports.model.market import smallest_amount
+from c7reports.model.values import EXACT, ZERO, display
 from c7reports.operations.penalties.charges import FAIL, Charge
 from c7reports.operations.penalties.deliveries import OpenDelivery, usual_account
 from c7reports.operations.penalties.statements import Penalty
@@ -117,8 +118,9 @@ def computed_amount(penalty: Penalty) -> Decimal | None:
 
 
 def wrong_arithmetic(charge: Charge, computed: Decimal) -> Iterator[Finding]:
-    if EXACT.subtract(charge.amount, computed).copy_abs() > CENT:
-        day, rounded = charge.penalty.days[0], computed.quantize(CENT, ROUND_HALF_UP, EXACT)
+    unit = smallest_amount(charge.penalty.currency)
+    if EXACT.subtract(charge.amount, computed).copy_abs() > unit:
+        day, rounded = charge.penalty.days[0], computed.quantize(unit, ROUND_HALF_UP, EXACT)
         price = "price_in_per_cent" if day.price_type == "PRCT" else "price"
         yield _about(ARITHMETIC, charge, {"amount": rounded}, {price: day.price, "rate_in_per_cent": day.rate})
 

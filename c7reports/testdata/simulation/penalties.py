@@ -9,8 +9,8 @@ from c7reports.catalog.messages import clearing_house
 from c7reports.catalog.messages.penalties import NO_ACCOUNT, PENA, with_net_amounts
 from c7reports.catalog.penalty_timetable import Month, timetable_of
 from c7reports.model.fields import Row
-from c7reports.model.market import next_business_day
-from c7reports.model.values import CENT, EXACT
+from c7reports.model.market import next_business_day, smallest_amount
+from c7reports.model.values import EXACT
 from c7reports.testdata.simulation.messages import MEMBER_BIC, is_at_the_depository, pending_row, statement_pages
 from c7reports.testdata.simulation.rows import amount_of
 from c7reports.testdata.simulation.trades import Day, Delivery
@@ -29,7 +29,8 @@ _DAILY, _AMENDING, _MONTHLY = "801", "802", "803"  # the statements' numbers
 def _priced(row: Row, price: Decimal) -> Row:
     """Return a penalty with a price, and with the amount that follows from it."""
     product = EXACT.multiply(EXACT.multiply(row["quantity"], price), row["rate"])
-    amount = product.scaleb(-4 if row["price_type"] == "PRCT" else -2, EXACT).quantize(CENT, ROUND_HALF_UP, EXACT)
+    unit = smallest_amount(row["currency"])
+    amount = product.scaleb(-4 if row["price_type"] == "PRCT" else -2, EXACT).quantize(unit, ROUND_HALF_UP, EXACT)
     amount = EXACT.minus(amount) if row["penalty_ref"].startswith("F") else amount
     return row | {"price": price, "amount": amount, "securities_part": amount}
 
