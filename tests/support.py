@@ -108,7 +108,7 @@ def zipped(members):
 
 def run(*arguments, stdin=None, **options):
     """The command in a process of its own: its status, output and errors."""
-    command = [sys.executable, "-m", "c7reports", *map(str, arguments)]
+    command = [sys.executable, "-B", "-m", "c7reports", *map(str, arguments)]  # a limit on files would cut bytecode
     result = subprocess.run(command, input=stdin, capture_output=True, **options)
     assert b"Traceback" not in result.stderr
     return result.returncode, result.stdout.decode(), result.stderr.decode()

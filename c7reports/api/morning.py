@@ -23,9 +23,11 @@ from c7reports.inbox.selection import Day, DayRange, Names, Selection
 from c7reports.ledger.ledger import Ledger
 from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.findings import UNCHECKED, Finding, Kind
+from c7reports.model.market import is_business_day
 from c7reports.model.rules import Rule
 from c7reports.operations.breaks import check_register, keep_breaks
-from c7reports.operations.morning.fails import DeskTerms, Reasons
+from c7reports.operations.morning.fails import DeskTerms
+from c7reports.operations.morning.figures import Reasons
 from c7reports.operations.morning.listings import LIST_NAMES, listings
 from c7reports.operations.morning.morning import Morning, build_morning, read_night
 from c7reports.operations.morning.night import Night
@@ -39,7 +41,7 @@ if TYPE_CHECKING:  # the code that matches is slow to load, and is imported wher
     from c7reports.operations.match.mapping import BooksMapping, MappingSource
     from c7reports.operations.match.match import Match
 
-NOTHING_MATCHED = Kind("nothing-matched", UNCHECKED, "nothing was matched: {error}")
+NOT_MATCHED = Kind("not-matched", UNCHECKED, "not matched: {error}")
 
 
 def _of_the_day(given: Any, day: date) -> Any:
@@ -50,13 +52,17 @@ def _has_not_come(path: str) -> bool:
     return not os.path.exists(path) or (os.path.isdir(path) and not any(Path(path).iterdir()))
 
 
+def _leads_to(source: object, file: str | None) -> bool:
+    return bool(file and isinstance(source, str | os.PathLike) and Path(file).is_relative_to(source))
+
+
 @dataclass
 class _Counterparts:
     """The counterparts of one day. One that did not come or cannot be read fails the verdict, and ends nothing."""
 
     day: date
     sources: list[Any] = field(default_factory=list)
-    absent: list[str] = field(default_factory=list)  # the day's files and folders
+    absent: list[str] = field(default_factory=list)  # the files and folders that did not come, or cannot be read
     mapping: "BooksMapping | None" = None
     tags: Sequence[str] = ()
     match: "Match | None" = None
@@ -69,7 +75,8 @@ class _Counterparts:
         for each in given:
             source = _of_the_day(each, self.day)
             (self.absent if names_the_day(each) and _has_not_come(source) else self.sources).append(source)
-        self.findings += (MISSING_COUNTERPART(path, day=self.day) for path in self.absent)
+        if is_business_day(self.day):
+            self.findings += (MISSING_COUNTERPART(path, day=self.day) for path in self.absent)
         self.mapping = load_mapping(_of_the_day(mapping, self.day))
         self.tags = tags_to_keep(self.mapping)
 
@@ -85,12 +92,22 @@ class _Counterparts:
         except (NoSuchPath, MappingNeeded):
             raise
         except ReportError as error:
-            if self.absent and self.mapping.columns and (error.file, error.field) == (self.mapping.name, "columns"):
-                self.mapping = replace(self.mapping, columns={})  # it is the books that did not come
-                return self.compare(ledger, encoding)
-            self.findings.append(NOTHING_MATCHED(day=self.day, error=error))
-            return {}
+            return self.compare(ledger, encoding) if self._leave_out(error) else {}
         return reasons_in(self.match)
+
+    def _leave_out(self, error: ReportError) -> bool:
+        """Name what could not be matched, and tell whether the rest can be matched without it."""
+        assert self.mapping
+        lacks_the_books = self.mapping.columns and (error.file, error.field) == (self.mapping.name, "columns")
+        if not (lacks_the_books and self.absent):
+            self.findings.append(NOT_MATCHED(day=self.day, error=error))
+        if lacks_the_books:
+            self.mapping = replace(self.mapping, columns={})
+            return True
+        faulty = [each for each in self.sources if _leads_to(each, error.file)]
+        self.sources = [each for each in self.sources if each not in faulty]
+        self.absent += faulty
+        return bool(faulty) and all(isinstance(each, str | bytes | os.PathLike) for each in self.sources)
 
     def observations(self) -> Iterable[Observation]:
         if self.match is None:
@@ -176,13 +193,13 @@ def morning(
         files.refuse_to_replace(inputs, night.day)
         ledger = read_night(night, theirs.tags, Workers(recipe, jobs), progress)
         result = build_morning(night, ledger, selection, terms, theirs.compare(ledger, scanner.encoding))
-        if types:
+        if types and is_business_day(night.day):
             theirs.expect(types)
         result.match = theirs.match
         named = [name.upper() for name in split_names(trading_member)]
-        own_notices = make_notices(result, night, ledger, terms, named) if notices else []
         if register is not None:
             keep_breaks(register, "morning", result, [night.recipient], [*result.observations, *theirs.observations()])
+        own_notices = make_notices(result, night, ledger, terms, named) if notices else []
         result.findings += theirs.verdict()
     by_member = {each.membTrdngIdCod: each for each in own_notices}
     result.notices = files.notices_for(result.day, by_member)

@@ -30,6 +30,9 @@ class TradeStatus(StrEnum):
     BLOCKED = "BLCK"
 
 
+BLOCKS = (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED)
+
+
 class ReleaseStatus(StrEnum):
     RELEASED = "R"
     HELD = "H"

@@ -112,7 +112,7 @@ class Trade(NamedTuple):
 
 
 def _is_block(status: Code[TradeStatus]) -> bool:
-    return status.is_unknown or status.known in (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED)
+    return status.is_unknown or status.known in trades.BLOCKS
 
 
 def _gravity(status: Code[TradeStatus]) -> tuple[bool, bool]:

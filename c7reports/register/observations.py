@@ -37,9 +37,17 @@ def key_of(values: Row) -> str:
     return json.dumps({name: _as_text(value) for name, value in values.items() if value is not None}, sort_keys=True)
 
 
+def _stored_difference(difference: Difference) -> str:
+    name, ours, theirs = difference
+    # Two figures differ by the same after a part has settled on both sides.
+    if isinstance(ours, Decimal) and isinstance(theirs, Decimal):
+        return json.dumps([name, _as_text(EXACT.subtract(ours, theirs))])
+    return json.dumps([name, _as_text(ours), _as_text(theirs)])
+
+
 def stored_form(differences: Iterable[Difference]) -> str:
     """Return differences as the text that tells whether they have stayed the same."""
-    return f"[{', '.join(sorted(json.dumps(list(map(_as_text, each))) for each in differences))}]"
+    return f"[{', '.join(sorted(map(_stored_difference, differences)))}]"
 
 
 @dataclass(frozen=True)

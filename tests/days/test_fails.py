@@ -148,3 +148,47 @@ def test_a_counterpart_that_did_not_come_fails_the_verdict_and_the_others_are_ma
     morning = c7.morning(DESK, match=patterns, map=mapping, expect="MT537,mt536")
     assert morning.verdict["missing"] == ["MT536", str(tmp_path / "20260611"), str(tmp_path / "books-2026-06-11.csv")]
     assert (morning.status, morning.match.matched, len(morning.fails)) == (1, 6, 4)
+
+
+@pytest.mark.parametrize("books", [b"", b"Trade;Open\n1001;many\n", None])
+def test_books_that_cannot_be_matched_leave_the_statement_matched(books, tmp_path):
+    (path := tmp_path / "books.csv").write_bytes(books or b"")
+    mapping = {"against": "pending", "columns": {"trdNum": "Trade", "remQty": "Open"}}
+    morning = c7.morning(DESK, match=[STATEMENT] if books is None else [STATEMENT, path], map=mapping)
+    (unchecked,) = morning.verdict["unchecked"]
+    assert ("no table is named" if books is None else "books.csv") in unchecked["reason"]
+    assert (morning.status, morning.match.matched, morning.fails[0]["reasons"]) == (1, 6, ["LACK"])
+
+
+@pytest.mark.parametrize(
+    ("hold", "receive"),
+    [("R", 1000), ("H qtyHoldDlvId=100", 0), ("P qtyHoldDlvId=1", 0), ("X", 0)],
+)
+def test_a_sale_whose_delivery_is_on_hold_is_not_counted_on(hold, receive):
+    sale = f"trdDat=2026-06-10 settlDatCtrct=2026-06-12 {pending(100, 1000)}releaseStatDlvId={hold.replace('X', 'P')}"
+    reports = evening(DAY, CE860=[sale])
+    if hold == "X":
+        reports = [each.replace(b"<releaseStatDlvId>P", b"<releaseStatDlvId>X") for each in reports]
+    (line,) = c7.morning(reports).funding
+    assert (line["receive"], line["doubtful"]) == (receive, 1000 - receive)
+
+
+def test_a_sale_that_the_depository_holds_is_not_counted_on(tmp_path):
+    held, free = c7.Scenario("2026-06-08"), c7.Scenario("2026-06-08")
+    held.sell(100, price=10).hold(on=1)
+    free.sell(100, price=10)
+    held.write(tmp_path / "held", "CE860", messages=tmp_path / "theirs")
+    free.write(tmp_path / "free", "CE860")
+    for match, receive in (((), 1000), (tmp_path / "theirs" / "statements", 0)):
+        assert c7.morning(tmp_path / "free", day="2026-06-09", match=match).funding[0]["receive"] == receive
+
+
+def test_the_next_step_knows_that_the_day_of_the_buy_in_has_passed():
+    step = c7.morning(DESK, match=STATEMENT, buy_in_days=1).fails[0]["next_step"]
+    assert "at once, since the buy-in was to start on 2026-06-10" in step
+
+
+def test_no_counterpart_is_missed_on_a_day_off(tmp_path):
+    reports = evening("2026-05-01", CE860=[trade(1, 100).replace("2026-06", "2026-04")])
+    morning = c7.morning(reports, match=tmp_path / "{day}.fin", expect="MT537")
+    assert morning.verdict["missing"] == []

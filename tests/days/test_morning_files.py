@@ -125,3 +125,12 @@ def test_a_members_id_cannot_lead_out_of_the_folder(reports, tmp_path):
 def test_what_is_refused(arguments, message, tmp_path):
     status, out, err = run_here("morning", DESK, *arguments, cwd=tmp_path)
     assert (status, out, message in err, written(tmp_path)) == (2, "", True, [])
+
+
+def test_a_break_in_the_match_is_in_the_notice_until_it_is_explained(tmp_path):
+    statement = (STATEMENTS / "MT537-2026-06-11.fin").read_bytes().replace(b"EUR297000,", b"EUR297001,")
+    for is_explained in (False, True):
+        c7.morning(DESK, match=statement, notices=tmp_path / "{member}.txt", register=tmp_path / "breaks.db")
+        doubts = {path.stem for path in tmp_path.glob("*.txt") if "being checked" in path.read_text()}
+        assert doubts == (set() if is_explained else {"KLMFR"})
+        c7.breaks(tmp_path / "breaks.db", 1, explain="their mistake", by="Anna")

@@ -165,6 +165,6 @@ def test_a_broken_counterpart_does_not_cost_the_morning(invented, tmp_path):
     (path := tmp_path / "cut.fin").write_text(mt537("")[:-40])
     status, out, _ = run("morning", invented / "week", "--match", path, "--format", "json")
     verdict = json.loads(out)["verdict"]
-    assert (status, "nothing was matched" in verdict["unchecked"][-1]["reason"]) == (1, True)
+    assert (status, "not matched" in verdict["unchecked"][-1]["reason"]) == (1, True)
     with pytest.raises(c7.ReportError, match="cut off"):
         c7.match(invented / "week", path)

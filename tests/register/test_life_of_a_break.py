@@ -212,3 +212,17 @@ def test_a_repos_legs_are_two_breaks_in_the_books_too(tmp_path):
         (tmp_path / "books.csv").write_text(f"trdNum,buySellInd,remQty\n4711,S,{sold}\n4711,B,99\n")
         c7.match(reports, tmp_path / "books.csv", map=mapping, register=tmp_path / "breaks.db")
     assert sorted(row["state"] for row in c7.breaks(tmp_path / "breaks.db", all=True)) == ["cleared", "new"]
+
+
+def test_a_difference_stays_the_same_when_a_part_settles_on_both_sides(tmp_path):
+    week, books = c7.Scenario("2026-06-08"), tmp_path / "books.csv"
+    sale = week.sell(100, price=10).settle(40, on=2)
+    mapping = {"against": "pending", "columns": {"trdNum": "Trade", "remQty": "Open"}}
+
+    def status(day, booked):
+        books.write_text(f"Trade,Open\n{sale.number},{booked}\n")
+        return c7.match(week.report("CE860", day).to_xml(), books, map=mapping, register=tmp_path / "breaks.db").status
+
+    assert status(1, 90) == 1
+    c7.breaks(tmp_path / "breaks.db", 1, explain="ten are booked elsewhere", by="Anna")
+    assert (status(2, 50), status(3, 49)) == (0, 1)

@@ -8,7 +8,7 @@ from c7reports.errors import ReportError
 from c7reports.operations.match.engine import DIFFERENT, MATCHED, Comparison, Item
 from c7reports.operations.match.match import Match
 from c7reports.operations.match.statements import StatementComparison
-from c7reports.operations.morning.fails import Reasons
+from c7reports.operations.morning.figures import Reasons
 from c7reports.wording import quoted
 
 # Each type that can be expected, with the name of the counterpart that it belongs to.

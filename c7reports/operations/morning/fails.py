@@ -1,6 +1,6 @@
 """Says of each fail why it fails, what it leads to and what to do. What is not known is not guessed."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -15,10 +15,8 @@ from c7reports.ledger.reports import OpenLeg
 from c7reports.model.fields import Row
 from c7reports.model.market import add_business_days
 from c7reports.model.values import EXACT, NO_AMOUNT, NO_QUANTITY, display
-from c7reports.operations.morning.figures import is_due_by, row_of
+from c7reports.operations.morning.figures import OUR_HOLDS, Reasons, has_held_delivery, is_due_by, reasons_for, row_of
 from c7reports.wording import display_list
-
-Reasons = Mapping[tuple[str | None, str], Sequence[str]]  # the depository's codes, by ISIN and delivery
 
 
 class Cause(StrEnum):
@@ -28,8 +26,7 @@ class Cause(StrEnum):
     OTHER = "other"
 
 
-_OUR_HOLDS = {"PREA", "PREL", "BOTH"}
-_OURS, _THEIRS = {"LACK", "MONY", *_OUR_HOLDS}, {"CLAC", "CMON", "PRCY", "BOTH"}
+_OURS, _THEIRS = {"LACK", "MONY", *OUR_HOLDS}, {"CLAC", "CMON", "PRCY", "BOTH"}
 
 
 class DeskTerms(NamedTuple):
@@ -91,7 +88,10 @@ class Fail:
     def _getting_securities(self) -> str:
         member, covered = self.leg.terms.trading_member or "the client", self.covered
         step = f"Get {_figure(self.leg.remaining.quantity)} from {member} or borrow them"
-        step += f" before the buy-in on {self.buy_in_on}" if self.buy_in_on else ""
+        if self.buy_in_on and self.buy_in_on <= (self.leg.first.report.day or date.min):
+            step += f" at once, since the buy-in was to start on {self.buy_in_on}"
+        elif self.buy_in_on:
+            step += f" before the buy-in on {self.buy_in_on}"
         purchases = display_list(leg.id.number for leg, _ in self.covered_by)
         return f"{step}; purchase {purchases} would cover {_figure(covered)}" if covered else step
 
@@ -106,7 +106,7 @@ class Fail:
             return f"Ask Eurex Clearing what its status {status.text} means"
         if leg.hold:
             return f"Release it, or ask {member} why it has to stay on hold"
-        if not _OUR_HOLDS.isdisjoint(self.reasons):
+        if has_held_delivery(leg) or not OUR_HOLDS.isdisjoint(self.reasons):
             return "Release its delivery, which is on hold at the depository"
         if "LACK" in self.reasons:
             is_sale = leg.terms.side == SALE
@@ -121,7 +121,8 @@ class Fail:
 
     @property
     def next_step(self) -> str:
-        pair_off = f"; a pair-off can be requested on {self.pair_off_on}" if self.pair_off_on else ""
+        is_possible = self.pair_off_on and self.leg.status.known is not TradeStatus.BUY_IN
+        pair_off = f"; a pair-off can be requested on {self.pair_off_on}" if is_possible else ""
         return f"{self._step()}{pair_off}."
 
     def urgency(self) -> tuple[bool, date]:
@@ -168,10 +169,8 @@ def _cover(fails: Iterable[Fail], pending: Iterable[OpenLeg], next_day: date) ->
 
 def fails_among(pending: Sequence[OpenLeg], reasons: Reasons, terms: DeskTerms, next_day: date) -> list[Fail]:
     """Return the fails in order of urgency. The pending trades have to be in order of age."""
-    fails = []
-    for leg in (each for each in pending if each.age is not None):
-        own = (code for delivery in leg.deliveries for code in reasons.get((leg.id.isin, delivery), ()))
-        fails.append(Fail(leg, list(dict.fromkeys(own)), buy_in_on(leg, terms), _penalty(leg, terms)))
+    failing = (leg for leg in pending if leg.age is not None)
+    fails = [Fail(leg, reasons_for(leg, reasons), buy_in_on(leg, terms), _penalty(leg, terms)) for leg in failing]
     _cover(fails, pending, next_day)
     return sorted(fails, key=Fail.urgency)
 

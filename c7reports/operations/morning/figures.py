@@ -1,12 +1,12 @@
 """The morning's figures, from the open trades. Currencies are never added, nor are quantities of different ISINs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from c7reports.catalog import trades
-from c7reports.catalog.trades import PURCHASE, SALE, TradeStatus
+from c7reports.catalog.trades import PURCHASE, SALE, ReleaseStatus, TradeStatus
 from c7reports.ledger import unknown_codes
 from c7reports.ledger.events import Payment, Settled, Size, subtract, sum_of
 from c7reports.ledger.reports import OpenLeg
@@ -14,6 +14,10 @@ from c7reports.model.briefings import Subtotal
 from c7reports.model.fields import Row
 from c7reports.model.values import NO_AMOUNT
 
+Reasons = Mapping[tuple[str | None, str], Sequence[str]]  # the depository's codes, by ISIN and delivery
+
+OUR_HOLDS = {"PREA", "PREL", "BOTH"}
+_HOLDS = {*OUR_HOLDS, "PRCY"}
 OVERDUE, OPEN = "overdue", "open"
 PAY, RECEIVE, DOUBTFUL = "pay", "receive", "doubtful"
 IN_BUY_IN, NEAR_BUY_IN = "in buy-in", "near a buy-in"
@@ -23,6 +27,7 @@ TAGS = (
     *("settlCurrency", "buySellInd", "settlDatCtrct", "remQty", "remAmnt", "trdStat", "releaseStat", "qtyHold"),
     *("membTrdngIdNam", "instTypCod", "settlLoc", "dlvSettlLoc", "numbOfDaysLate"),
 )
+DELIVERY_HOLD_TAGS = ("releaseStatDlvId", "qtyHoldDlvId", "remQtyDlvId", "remQtyTrdPerDlvId")
 _OF_A_SETTLEMENT = ("membTrdngIdCod", "settlAcct", "settlCurrency", "buySellInd")
 
 
@@ -133,23 +138,43 @@ def is_due_by(leg: OpenLeg, day: date) -> bool:
     return leg.terms.due is not None and leg.terms.due <= day
 
 
-def part_in_funding(leg: OpenLeg, next_day: date) -> str | None:
+def _is_held_with_its_delivery(record: Row) -> bool:
+    """Tell whether a delivery's hold has to include some of this trade, whatever the trade's own status says."""
+    status = record.get("releaseStatDlvId")
+    if status == ReleaseStatus.PARTLY_HELD:
+        held, of_others = (
+            record.get("qtyHoldDlvId"),
+            subtract(record.get("remQtyDlvId"), record.get("remQtyTrdPerDlvId")),
+        )
+        return held is None or of_others is None or held > of_others
+    return status not in (None, ReleaseStatus.RELEASED)
+
+
+def has_held_delivery(leg: OpenLeg) -> bool:
+    return any(_is_held_with_its_delivery(each.record) for each in leg.events)
+
+
+def reasons_for(leg: OpenLeg, reasons: Reasons) -> list[str]:
+    return list(dict.fromkeys(code for delivery in leg.deliveries for code in reasons.get((leg.id.isin, delivery), ())))
+
+
+def part_in_funding(leg: OpenLeg, next_day: date, reasons: Reasons) -> str | None:
     """Return the figure of the funding that a trade goes into. Any purchase may settle, but not any sale will."""
     if not (is_complete(leg) and is_due_by(leg, next_day)):
         return None
     if leg.terms.side == PURCHASE:
         return PAY
-    return RECEIVE if leg.age is None and not leg.is_stuck else DOUBTFUL
+    if leg.age is not None or leg.is_stuck or has_held_delivery(leg):
+        return DOUBTFUL
+    return RECEIVE if _HOLDS.isdisjoint(reasons_for(leg, reasons)) else DOUBTFUL
 
 
-def funding(pending: list[OpenLeg], next_day: date) -> list[Row]:
+def funding(pending: list[OpenLeg], next_day: date, reasons: Reasons) -> list[Row]:
     lines = []
-    due = (leg for leg in pending if part_in_funding(leg, next_day))
+    due = (leg for leg in pending if is_due_by(leg, next_day))
     for keys, legs in _grouped(due, settlCurrency=_currency, settlAcct=_own_account):
-        sums = {
-            part: sum_of(leg.remaining for leg in legs if part_in_funding(leg, next_day) == part).amount
-            for part in (PAY, RECEIVE, DOUBTFUL)
-        }
+        parts = [(part_in_funding(leg, next_day, reasons), leg.remaining) for leg in legs]
+        sums = {part: sum_of(size for own, size in parts if own == part).amount for part in (PAY, RECEIVE, DOUBTFUL)}
         lines.append(keys | sums | {"net": subtract(sums[RECEIVE], sums[PAY])})
     return lines
 

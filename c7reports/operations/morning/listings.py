@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
+from c7reports.catalog.codes import TRADE_STATUSES
 from c7reports.catalog.messages.codes import REASONS, reasons_in_words
 from c7reports.model.briefings import Listing, sentence_column, text_column
 from c7reports.model.fields import Field, Row
@@ -99,8 +100,11 @@ _CASH_SUMS = RowSums(("To receive", "To pay", "Net"), lambda row: [row[tag] for 
 
 
 def why_in_words(fail: Row) -> str:
-    held = "it is on hold" if fail["cause"] == Cause.OURS else "not known"
-    return reasons_in_words(" ".join(fail["reasons"])) or held
+    if reasons := reasons_in_words(" ".join(fail["reasons"])):
+        return reasons
+    if fail["trdStat"] in trades.BLOCKS:
+        return f"it is {TRADE_STATUSES[fail['trdStat']]}"
+    return "it is on hold" if fail["cause"] == Cause.OURS else "not known"
 
 
 def _listing(

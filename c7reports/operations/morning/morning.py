@@ -24,7 +24,8 @@ from c7reports.operations.day_breaks import observation_of
 from c7reports.operations.day_checks import Day
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.briefing import briefing_of
-from c7reports.operations.morning.fails import DeskTerms, Fail, Reasons, buy_in_on, fails_among, pair_offs
+from c7reports.operations.morning.fails import DeskTerms, Fail, buy_in_on, fails_among, pair_offs
+from c7reports.operations.morning.figures import Reasons
 from c7reports.operations.morning.listings import moved_listing
 from c7reports.operations.morning.night import CheckedReports, Night
 from c7reports.operations.morning.result import STALE, MorningFigures
@@ -180,7 +181,7 @@ def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date, terms
     if not (pending := figures.oldest_and_largest_first(today.open_legs)):
         morning.findings.append(NO_DATA(day=morning.day))
     morning.pending = [
-        figures.row_of(leg) | {"funding": figures.part_in_funding(leg, morning.next_day)} for leg in pending
+        figures.row_of(leg) | {"funding": figures.part_in_funding(leg, morning.next_day, reasons)} for leg in pending
     ]
     _add_fails(morning, ledger, today, fails_among(pending, reasons, terms, morning.next_day), day_before)
     _add_holds(morning, ledger, [leg for leg in pending if leg.hold])
@@ -189,7 +190,7 @@ def _add_pending_parts(morning: Morning, ledger: Ledger, day_before: date, terms
     complete = list(filter(figures.is_complete, pending))
     fails = [leg for leg in complete if leg.age is not None]
     morning.fails_by_currency, morning.fails_by_age = figures.fails_by_currency(fails), figures.fails_by_age(fails)
-    morning.funding = figures.funding(complete, morning.next_day)
+    morning.funding = figures.funding(complete, morning.next_day, reasons)
     morning.cash, morning.securities = figures.cash(complete), figures.securities(complete, morning.next_day)
     if incomplete := [leg.id.number for leg in pending if not figures.is_complete(leg)]:
         morning.in_no_sum = len(incomplete)
@@ -214,7 +215,7 @@ def _add_yesterday(morning: Morning, ledger: Ledger) -> None:
 def read_night(night: Night, tags: Sequence[str], workers: Workers, progress: Progress | None) -> Ledger:
     """Read and validate a night's files, each once, into a ledger whose events also keep the given tags."""
     checked = CheckedReports({entry.key for entry in night.entries})
-    reader = ReportReader(night.of_the_member, Keeping((*figures.TAGS, *tags)), checked)
+    reader = ReportReader(night.of_the_member, Keeping((*figures.TAGS, *figures.DELIVERY_HOLD_TAGS, *tags)), checked)
     ledger = Ledger(night.inbox, reader, keep=True, ignored=night.ignored)
     # All that is read is kept, so the workers may run ahead to the end.
     with reader.reading_ahead(night.entries, workers, len(night.entries), progress):

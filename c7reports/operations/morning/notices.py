@@ -1,13 +1,14 @@
 """A notice for each trading member. It is made from that member's own trades alone, so it can be sent as it is."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
 from c7reports.catalog import codes
-from c7reports.catalog.trades import PENDING, TradeStatus
+from c7reports.catalog.trades import BLOCKS, PENDING
 from c7reports.ledger.calendar import is_passed_over
+from c7reports.ledger.events import Pending, TradeEvent
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.reports import OpenLeg
 from c7reports.model.briefings import Briefing, Listing, as_panel, text_column
@@ -22,7 +23,11 @@ from c7reports.operations.morning.result import MorningFigures
 from c7reports.operations.result import Result
 from c7reports.wording import display_list
 
-NO_NOTICES = Kind("no-notices", NOTE, "No notice is written, since {subject} cannot be relied on")
+NO_NOTICES = Kind(
+    "no-notices",
+    NOTE,
+    "No notice is written, since {subject} cannot be relied on. Any that are there are from an earlier run",
+)
 IN_NO_NOTICE = Kind(
     "in-no-notice", UNCHECKED, "these trades name no trading member, and are in no notice: {numbers:list}"
 )
@@ -43,9 +48,12 @@ _BUY_IN = "If a sale is still open on its buy-in day, Eurex Clearing may buy the
 def _status(leg: OpenLeg) -> str | None:
     status = leg.status
     words = [f"status {status.text}"] if status.is_unknown else []
-    if status.known in (TradeStatus.BUY_IN, TradeStatus.ISIN_BLOCKED, TradeStatus.BLOCKED):
+    if status.known in BLOCKS:
         words.append(codes.TRADE_STATUS_LABELS[status.known])
-    return ", ".join([*words, *(["on hold"] if leg.hold else [])]) or None
+    if leg.hold:
+        words.append("on hold")
+    words += dict.fromkeys(f"hold status {each.release.text}" for each in leg.events if each.release.is_unknown)
+    return ", ".join(words) or None
 
 
 def _row(leg: OpenLeg, terms: DeskTerms) -> Row:
@@ -103,15 +111,37 @@ class _Client:
     in_doubt: dict[str, None] = field(default_factory=dict)
 
 
+def _with_a_break(morning: MorningFigures) -> Callable[[TradeEvent], bool]:
+    """Return a test for a trade whose figures an unexplained break puts in doubt, in the reports or in the match."""
+    legs = {each.subject.leg for each in morning.unexplained_breaks() if each.kind in (SUM_BREAK, CHANGED_TRADE)}
+    numbers = {(row["isin"], row["trdNum"]) for row in morning.earlier_breaks() if row["trdNum"]}
+    deliveries = set()
+    for finding in morning.match.unexplained_breaks() if morning.match else ():
+        if (outcome := finding.values.get("outcome")) and outcome.report:
+            row = outcome.report.row
+            numbers.add((row.get("isin"), row.get("trdNum") or ""))
+            deliveries.add((row.get("isin"), row.get("dlvId") or ""))
+
+    def has_a_break(event: TradeEvent) -> bool:
+        if event.leg in legs:
+            return True
+        isin = event.leg.isin
+        return isinstance(event, Pending) and (
+            (isin, event.leg.number) in numbers or (isin, event.delivery) in deliveries
+        )
+
+    return has_a_break
+
+
 def _clients(morning: MorningFigures, night: Night, ledger: Ledger, named: Iterable[str]) -> dict[str | None, _Client]:
     """Return each trading member that is named or is in a report of the night, with its trades that have a break."""
     clients = defaultdict[str | None, _Client](_Client, {member: _Client() for member in named})
-    broken = {each.subject.leg for each in morning.findings if each.kind in (SUM_BREAK, CHANGED_TRADE)}
+    has_a_break = _with_a_break(morning)
     for report in filter(None, map(ledger.read, night.entries)):
         for event in report.events if report.key.recipient == night.recipient else ():
             client = clients[event.terms.trading_member]
             client.name = client.name or event.record.get("membTrdngIdNam")
-            if event.leg in broken:
+            if has_a_break(event):
                 client.in_doubt[event.leg.number or ""] = None
     return clients
 
