@@ -51,7 +51,7 @@ class Unopenable(ReportError):
     """A file that is there but cannot be opened or read, so that we cannot tell what it holds."""
 
 
-class NoSuchPath(Unopenable):
+class MissingFileError(Unopenable):
     """A path that leads to nothing."""
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from c7reports.api.catalogs import load_catalog
 from c7reports.api.message_choice import Wanted
 from c7reports.api.settings_keys import SOURCES, Key
-from c7reports.errors import NoSuchPath, ReportError
+from c7reports.errors import MissingFileError, ReportError
 from c7reports.files.path_patterns import days_on_hand, filled, names_the_day, names_the_member
 from c7reports.files.sources import is_source, is_stream
 from c7reports.inbox.selection import Selection, day_range
@@ -37,7 +37,7 @@ def _all_days(sources: Any) -> tuple[Any, ...]:
     found: list[Any] = []
     for source in listed(sources):
         if not (paths := days_on_hand(source) if names_the_day(source) else [source]):
-            raise NoSuchPath("there is no such file or folder for any day", os.fspath(source))
+            raise MissingFileError("there is no such file or folder for any day", os.fspath(source))
         found += paths
     return tuple(found)
 

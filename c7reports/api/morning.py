@@ -13,7 +13,7 @@ from c7reports.api.days import match_ledger
 from c7reports.api.result_files import ResultFiles
 from c7reports.catalog import fail_terms
 from c7reports.catalog.fail_terms import BuyInDays, DatedRates, PenaltyRates
-from c7reports.errors import NoSuchPath, ReportError
+from c7reports.errors import MissingFileError, ReportError
 from c7reports.files.path_patterns import filled, names_the_day
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources, each_source
@@ -89,7 +89,7 @@ class _Counterparts:
 
         try:
             self.match = match_ledger(ledger, DayRange(self.day, self.day), self.sources, self.mapping, encoding)
-        except (NoSuchPath, MappingNeeded):
+        except (MissingFileError, MappingNeeded):
             raise
         except ReportError as error:
             return self.compare(ledger, encoding) if self._leave_out(error) else {}

@@ -10,7 +10,7 @@ from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
 from c7reports.checks import file_rules
 from c7reports.checks.checker import FileChecker, Options, Settings
-from c7reports.errors import NoSuchPath, ReportError
+from c7reports.errors import MissingFileError, ReportError
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Source, each_source, named_bytes
 from c7reports.files.workers import Workers
@@ -98,4 +98,4 @@ def validate(
     for each in files:
         each.problems = [problem for problem in each.problems if problem.rule not in ignored]
     result = ValidationResult([each for each in files if each.found or each.problems], inbox.skipped, fail_on)
-    return Problems(result, [file.name for file in inbox.broken if isinstance(file.error, NoSuchPath)])
+    return Problems(result, [file.name for file in inbox.broken if isinstance(file.error, MissingFileError)])

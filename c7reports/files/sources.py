@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, NamedTuple
 
-from c7reports.errors import NoSuchPath, ReportError, Unopenable
+from c7reports.errors import MissingFileError, ReportError, Unopenable
 from c7reports.files.progress import open_watched
 from c7reports.wording import display_list
 
@@ -84,9 +84,9 @@ def _open_path(path: str | os.PathLike[str]) -> IO[bytes]:
         return open_watched(path)
     except (OSError, ValueError) as error:
         if isinstance(path, str) and path.lstrip().startswith("<"):
-            raise NoSuchPath("a str is taken as a path; pass XML as bytes") from None
+            raise MissingFileError("a str is taken as a path; pass XML as bytes") from None
         cause = "this is a folder, not a file" if os.path.isdir(path) else getattr(error, "strerror", str(error))
-        raise (Unopenable if os.path.lexists(path) else NoSuchPath)(cause, name_of(path)) from None
+        raise (Unopenable if os.path.lexists(path) else MissingFileError)(cause, name_of(path)) from None
 
 
 def spooled(stream: IO[bytes], cleanup: ExitStack) -> IO[bytes]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date, time
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from c7reports.errors import NoSuchPath, ReportError
+from c7reports.errors import MissingFileError, ReportError
 from c7reports.files.archives import Address, not_a_report
 from c7reports.files.sources import Source, base_name, files, is_stream, name_of, replayable
 from c7reports.model.conventions import NAMESPACE, FileName
@@ -174,7 +174,7 @@ def index_files(
                 own_messages.append(Address(source, item.entry.position, item.entry.name))
             elif isinstance(item, Skipped):
                 skipped.append(item.name)
-            elif isinstance(item, NoSuchPath) and not keep_wrong_paths:
+            elif isinstance(item, MissingFileError) and not keep_wrong_paths:
                 raise item
             else:
                 item.file = item.file or name_of(source)

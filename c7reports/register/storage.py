@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from c7reports.errors import NoSuchPath, ReportError
+from c7reports.errors import MissingFileError, ReportError
 from c7reports.files.sources import DRAFT_PREFIX
 
 FORMAT = 1
@@ -84,7 +84,7 @@ def _check_version(version: int, path: str) -> None:
 def _check_header(path: str) -> None:
     """Refuse a file that is no register. SQLite does not get to see it, since even opening may replay its journal."""
     if not os.path.exists(path):
-        raise NoSuchPath("there is no such register; morning, match and reconcile make one with --register", path)
+        raise MissingFileError("there is no such register; morning, match and reconcile make one with --register", path)
     header = b""
     if os.path.isfile(path):
         with open(path, "rb") as file:
