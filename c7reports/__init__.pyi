@@ -28,6 +28,9 @@ from .api.trace import trace as trace
 from .api.validation import validate as validate
 from .catalog import REPORTS as REPORTS
 from .checks.problems import Problem as Problem
+from .errors import ArgumentError as ArgumentError
+from .errors import BrokenFileError as BrokenFileError
+from .errors import MissingFileError as MissingFileError
 from .errors import ReportError as ReportError
 from .operations.fail_rate import FailRate as FailRate
 from .operations.load import Load as Load

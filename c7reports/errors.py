@@ -1,4 +1,4 @@
-"""The one exception that users catch."""
+"""The exceptions. Users catch `ReportError`, or one of its three public subclasses."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,11 @@ from c7reports.wording import printable
 
 
 class ReportError(Exception):
-    """A refusal. `file`, `line`, `row` and `field` give the place, as far as it is known."""
+    """Says why a job could not be done.
+
+    `cause` is the reason in words, and `file`, `line`, `row` and `field` give the place, as far as it is known. An
+    error of the system or of a library is kept as `__cause__`.
+    """
 
     def __init__(
         self,
@@ -35,7 +39,15 @@ class ReportError(Exception):
         return "\n".join([own, *map(str, self.others)])
 
 
-class Unreadable(ReportError):
+class ArgumentError(ReportError):
+    """A call was given what it cannot work with: a wrong type, an unknown name or code, or a row that does not fit."""
+
+
+class BrokenFileError(ReportError):
+    """A file is there, but is cut off, damaged, or not what it should be."""
+
+
+class Unreadable(BrokenFileError):
     """A file that cannot be read to its end. `code` is None unless it began as one of our reports."""
 
     code: str | None = None
@@ -52,10 +64,10 @@ class Unopenable(ReportError):
 
 
 class MissingFileError(Unopenable):
-    """A path that leads to nothing."""
+    """A path leads to nothing."""
 
 
-class UnknownColumn(ReportError):
+class UnknownColumn(ArgumentError):
     """A column of a row or table that the report has no field for."""
 
 
@@ -63,7 +75,7 @@ class RuleFailed(ReportError):
     """A rule raised an exception, so the report was not checked."""
 
 
-class DefinitionError(ReportError):
+class DefinitionError(ArgumentError):
     """A definition or a rule that is wrong in itself."""
 
 

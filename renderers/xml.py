@@ -5,7 +5,7 @@ from functools import lru_cache
 from operator import call
 from typing import IO, Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.conventions import parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, Boundaries, Document, Item, Node, Wrapped, outline
@@ -120,7 +120,7 @@ def write(document: Document, out: IO[bytes], *, namespace: str | None = None, p
     if namespace is None:
         namespace = document.namespace
     elif not namespace.isprintable() or any(character in namespace for character in ' <>"{}|\\^`'):
-        raise ReportError(f"the namespace {quoted(namespace)} is not a URI")
+        raise ArgumentError(f"the namespace {quoted(namespace)} is not a URI")
     declaration = f' xmlns="{namespace.translate(ATTRIBUTE_ESCAPES)}"' if namespace else ""
     writer = _Writer(document.definition, pad)
     later_kinds = {child for level in document.definition.levels for child in level.children[1:]}

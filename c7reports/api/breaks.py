@@ -9,7 +9,7 @@ from c7reports.api.catalogs import OURS, Path
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import output_for
 from c7reports.api.presentation import Presentation
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.output import Target, refuse_to_replace
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Row
@@ -41,11 +41,11 @@ class Breaks(list[Row], Result):
 def _text(value: object, field: str) -> str:
     """Return a note or a name as it was given, if the register can hold it."""
     if not isinstance(value, str):
-        raise ReportError(f"this takes a text, not a {type(value).__name__}", field=field)
+        raise ArgumentError(f"this takes a text, not a {type(value).__name__}", field=field)
     if len(value) > _LONGEST_TEXT:
-        raise ReportError(f"the text has {len(value):,} characters, and the limit is {_LONGEST_TEXT:,}", field=field)
+        raise ArgumentError(f"the text has {len(value):,} characters, and the limit is {_LONGEST_TEXT:,}", field=field)
     if any(character == "\0" or "\ud800" <= character <= "\udfff" for character in value):
-        raise ReportError(f"{quoted(value)} is no valid text; check the terminal's encoding", field=field)
+        raise ArgumentError(f"{quoted(value)} is no valid text; check the terminal's encoding", field=field)
     return value
 
 
@@ -53,16 +53,16 @@ def _login_name() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):
-        raise ReportError("the history needs a name; say who you are with --by", field="by") from None
+        raise ArgumentError("the history needs a name; say who you are with --by", field="by") from None
 
 
 def _change(path: str, number: int, explain: str | None, assign: str | None, by: str | None) -> Row:
     if by is not None and not _text(by, "by").strip():
-        raise ReportError("the name is empty", field="by")
+        raise ArgumentError("the name is empty", field="by")
     if explain is not None and not _text(explain, "explain").strip():
-        raise ReportError("the explanation is empty", field="explain")
+        raise ArgumentError("the explanation is empty", field="explain")
     if explain is not None and by is None:
-        raise ReportError("an explanation needs a name; say who gives it with --by", field="by")
+        raise ArgumentError("an explanation needs a name; say who gives it with --by", field="by")
     with open_register(path, author=by or _login_name()) as register:
         if assign is not None:
             register.assign(number, assign if _text(assign, "assign").strip() else None)
@@ -73,14 +73,14 @@ def _change(path: str, number: int, explain: str | None, assign: str | None, by:
 
 def _number(given: object) -> int:
     if isinstance(given, bool) or not (str(given).isascii() and str(given).isdigit() and len(str(given)) < 30):
-        raise ReportError(f"{quoted(given)} is not the number of a break", field="id")
+        raise ArgumentError(f"{quoted(given)} is not the number of a break", field="id")
     return int(str(given))
 
 
 def _chosen(rows: list[Row], definition: Definition, where: Mapping[str, Any] | Iterable[str], path: str) -> list[Row]:
     for column in (each.column for each in comparisons_in(where)):
         if column not in definition.columns:
-            raise ReportError(f"no column of breaks{did_you_mean(column, definition.columns)}", field=column)
+            raise ArgumentError(f"no column of breaks{did_you_mean(column, definition.columns)}", field=column)
     chosen = Filter(where)
     chosen.prepare(definition)
     found = list(flatten(chosen.apply(flat_document(definition, {}, rows, path))))
@@ -108,7 +108,7 @@ def breaks(
     path = os.fspath(register)
     if explain is not None or assign is not None:
         if id is None or where or all:
-            raise ReportError("--explain and --assign change one break; give its id, and no --all or --where")
+            raise ArgumentError("--explain and --assign change one break; give its id, and no --all or --where")
         return Breaks([_change(path, _number(id), explain, assign, by)], BREAKS, path)
     with open_register(path) as opened:
         if id is None:

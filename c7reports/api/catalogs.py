@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from c7reports.catalog import REPORTS
 from c7reports.catalog.codes import INTRADAY_REPORTS
-from c7reports.errors import DefinitionError, ReportError
+from c7reports.errors import ArgumentError, DefinitionError, ReportError
 from c7reports.files.sources import opened
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
@@ -105,7 +105,7 @@ class CatalogRecipe:
             elif isinstance(each, Definition | Mapping):
                 definitions += each.values() if isinstance(each, Mapping) else [each]
             else:
-                raise ReportError(f"a layout is a path or a family, not a {type(each).__name__}")
+                raise ArgumentError(f"a layout is a path or a family, not a {type(each).__name__}")
         own_rules = tuple(rules if isinstance(rules, Iterable) else [rules] if rules else [])
         if strange := [each for each in own_rules if not isinstance(each, Rule)]:
             raise DefinitionError(f"{quoted(strange[0])} is no rule; make it one with @rule from c7reports.define")
@@ -147,7 +147,7 @@ def ignored_rules(catalog: Catalog, ignore: str | Iterable[str]) -> list[str]:
     """Return the ids of the rules that a user wants to pass over. Refuse one that does not exist."""
     for name in (names := split_names(ignore)):
         if name not in catalog.rules_by_id:
-            raise ReportError(f"{quoted(name)} is no rule{did_you_mean(name, catalog.rules_by_id)}")
+            raise ArgumentError(f"{quoted(name)} is no rule{did_you_mean(name, catalog.rules_by_id)}")
     return names
 
 

@@ -10,7 +10,7 @@ from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.report import Report, document_of
 from c7reports.checks.report_changes import Changes
 from c7reports.checks.schema_changes import SchemaChanges
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.sources import Source
 from c7reports.model.catalog import Catalog
 from c7reports.model.findings import BREAK, Finding, Kind
@@ -122,7 +122,7 @@ def diff(
     catalog = load_catalog(layout, plugin)
     if _is_schema(old, catalog) != _is_schema(new, catalog):
         cause = "a schema or a report code compares only with another, and not with a report"
-        raise ReportError(cause, str(old if _is_schema(old, catalog) else new))
+        raise ArgumentError(cause, str(old if _is_schema(old, catalog) else new))
     if _is_schema(old, catalog):
         sides: Any = old, new
         return diff_schemas(*sides, ignore=ignore, plugin=plugin)  # type: ignore[return-value]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, ParamSpec, TypeVar
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 
 Config = str | os.PathLike[str] | None
 Arguments = ParamSpec("Arguments")
@@ -37,7 +37,7 @@ def _without_gaps(call: str, signature: inspect.Signature, arguments: dict[str, 
             if config is None:
                 raise TypeError(f"{call}() needs the argument {name!r}, or a config that gives it")
             cause = f"{call} needs this key, or the argument {name}"
-            raise ReportError(cause, os.fspath(config), field=KEY_OF_PARAMETER.get(name, name))
+            raise ArgumentError(cause, os.fspath(config), field=KEY_OF_PARAMETER.get(name, name))
     return arguments
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from c7reports.api.catalogs import load_catalog
 from c7reports.api.message_choice import Wanted
 from c7reports.api.settings_keys import SOURCES, Key
-from c7reports.errors import MissingFileError, ReportError
+from c7reports.errors import ArgumentError, MissingFileError, ReportError
 from c7reports.files.path_patterns import days_on_hand, filled, names_the_day, names_the_member
 from c7reports.files.sources import is_source, is_stream
 from c7reports.inbox.selection import Selection, day_range
@@ -86,13 +86,13 @@ def with_days(command: str, keys: Mapping[str, Key], given: Mapping[str, Any]) -
         if day := day_of_run():
             return filled(path, day)
         advice = "name one with --day" if "day" in keys else "write the day out"
-        raise ReportError(f"{command} has no day of reports to put in for {{day}}; {advice}", os.fspath(path))
+        raise ArgumentError(f"{command} has no day of reports to put in for {{day}}; {advice}", os.fspath(path))
 
     for name, value in given.items():
         if name in of_all_days or name not in keys or not keys[name].is_path:
             continue
         if keys[name].is_written and name != "notices" and (wrong := list(filter(names_the_member, paths_in(value)))):
-            raise ReportError("{member} is for --notices, which writes a file for each member", wrong[0])
+            raise ArgumentError("{member} is for --notices, which writes a file for each member", wrong[0])
         if name not in _FILLED_BY_THE_CALL.get(command, ()) and any(map(names_the_day, listed(value))):
             values[name] = tuple(map(with_day, value)) if isinstance(value, list | tuple) else with_day(value)
     return values
@@ -110,7 +110,7 @@ def made_folders(outputs: Iterable[str]) -> Iterator[None]:
             try:
                 os.makedirs(Path(output).parent, exist_ok=True)
             except OSError as error:
-                raise ReportError(f"its folder cannot be made: {error.strerror}", output) from None
+                raise ReportError(f"its folder cannot be made: {error.strerror}", output) from error
         yield
     finally:
         for folder in reversed(made):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Source, Sources, each_source
@@ -50,7 +50,7 @@ def reconcile(
     With `register`, the breaks are kept in that file, and only unexplained ones fail the run.
     """
     if fail_on not in ("break", "unchecked"):
-        raise ReportError(f"fail_on is break or unchecked, not {quoted(fail_on)}")
+        raise ArgumentError(f"fail_on is break or unchecked, not {quoted(fail_on)}")
     check_register(register)
     recipe = CatalogRecipe.of(layout, plugin)
     scanner = Scanner(recipe(), input_encoding)

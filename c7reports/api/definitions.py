@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog, paths_of
 from c7reports.api.configurable import Config, configurable
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.output import NO_TIME, Target, atomic_write, output_folder, refuse_to_replace, suffix_of
 from c7reports.files.sources import files
 from c7reports.xml.schema_writer import schema_of
@@ -28,7 +28,7 @@ def write_schemas(target: Target, codes: Sequence[str], namespace: str | None, l
     refuse_to_replace(target, inputs)
     if not isinstance(target, str | os.PathLike) or (suffix_of(target) == ".xsd" and not os.path.isdir(target)):
         if len(schemas) > 1:
-            raise ReportError("several schemas need a folder: -o DIR")
+            raise ArgumentError("several schemas need a folder: -o DIR")
         with atomic_write(target) as out:
             out.write(schemas.popitem()[1])
         return

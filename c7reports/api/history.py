@@ -12,7 +12,7 @@ from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ign
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import names_of_columns, output_for
 from c7reports.api.presentation import Presentation
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.output import Target
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources
@@ -179,7 +179,7 @@ def stats(
     counts it, for the days of `due`.
     """
     if method not in ("trades", "csdr"):
-        raise ReportError(f"{quoted(method)} is not trades or csdr", field="method")
+        raise ArgumentError(f"{quoted(method)} is not trades or csdr", field="method")
     is_csdr, names = method == "csdr", names_of_columns("by", by) if by else ()
     columns = checked_groups(names) if is_csdr else checked_columns(names)
     due_dates = None if due is None else day_range(due, "due")

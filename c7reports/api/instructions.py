@@ -8,7 +8,7 @@ from typing import Any
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.catalog import fields as f
 from c7reports.catalog.messages.instructions import SWIFT
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.output import Target, atomic_write, refuse_to_replace
 from c7reports.files.sources import Source, is_source, name_of
@@ -37,7 +37,7 @@ _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9:]{5,8})?|[0-9]{1,2}[./]
 def _check_settings(**given: object) -> None:
     for name, (pattern, words) in _SETTINGS.items():
         if given[name] is not None and not re.fullmatch(pattern, str(given[name])):
-            raise ReportError(f"{quoted(given[name])} is not {words}", field=name)
+            raise ArgumentError(f"{quoted(given[name])} is not {words}", field=name)
 
 
 def _typed_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[tuple[int, Row]]:
@@ -46,11 +46,11 @@ def _typed_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[tuple[int, Row]]:
         row = {}
         for name, value in given.items():
             if not (column := headers.column(name)):
-                raise ReportError(f"no such column{did_you_mean(name, headers.known)}", row=number, field=name)
+                raise ArgumentError(f"no such column{did_you_mean(name, headers.known)}", row=number, field=name)
             try:
                 row[column] = INSTRUCTIONS.field(column).coerce(value)
             except BadValue as error:
-                raise ReportError(str(error), row=number, field=name) from None
+                raise ArgumentError(str(error), row=number, field=name) from error
         yield number, row
 
 
@@ -117,11 +117,11 @@ def instruct(
     try:
         day, member = f.rptPrntEffDat.coerce(date) or datetime.date.today(), checked_bic(bic)
     except BadValue as error:
-        raise ReportError(str(error), field="date") from None
+        raise ArgumentError(str(error), field="date") from error
     if to == TO_THE_DEPOSITORY:
         channel = SWIFT  # it has no other
         if sender_account:
-            raise ReportError("an MT530 has no sender's account; leave it out", field="sender_account")
+            raise ArgumentError("an MT530 has no sender's account; leave it out", field="sender_account")
     rows = frame_as_source(rows)
     refuse_to_replace(target, [rows])
     settings = Settings(to, member, channel, day, int(transfer), function_code, reference_prefix, sender_account)

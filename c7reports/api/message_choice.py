@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.inbox.folders import FolderInbox
 from c7reports.inbox.index import MessageFiles
 from c7reports.inbox.selection import Names, Selection
@@ -19,12 +19,12 @@ def _type_named(name: object, catalog: Catalog, option: str) -> "MessageType":
     code, known = str(name).strip().upper(), {each.code: each for each in catalog.messages if each.content}
     if not (found := known.get(code) or known.get(f"MT{code}")):
         cause = f"{quoted(name)} is no message that we define; those are {', '.join(sorted(known))}"
-        raise ReportError(cause, field=option)
+        raise ArgumentError(cause, field=option)
     return found
 
 
 def mixed_with_reports(place: str) -> ReportError:
-    return ReportError("reports and SWIFT messages do not go together; pick one with --report, such as MT536", place)
+    return ArgumentError("reports and SWIFT messages do not go together; pick one with --report, such as MT536", place)
 
 
 @dataclass(frozen=True)
@@ -63,5 +63,5 @@ class Wanted:
             raise mixed_with_reports(inbox.place)
         if selection != Selection():
             cause = "--day, --role, --member and --env choose among XML reports; for messages, use --where"
-            raise ReportError(cause, inbox.place)
+            raise ArgumentError(cause, inbox.place)
         return True

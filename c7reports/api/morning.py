@@ -13,7 +13,7 @@ from c7reports.api.days import match_ledger
 from c7reports.api.result_files import ResultFiles
 from c7reports.catalog import fail_terms
 from c7reports.catalog.fail_terms import BuyInDays, DatedRates, PenaltyRates
-from c7reports.errors import MissingFileError, ReportError
+from c7reports.errors import ArgumentError, MissingFileError, ReportError
 from c7reports.files.path_patterns import filled, names_the_day
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources, each_source
@@ -178,7 +178,7 @@ def morning(
     terms = DeskTerms(fail_terms.buy_in_days(buy_in_days), DatedRates(penalty_rates))
     files = ResultFiles(paths_of(output), os.fspath(notices) if notices else None, locale, "fails", LIST_NAMES, list)
     if not (others := each_source(match or ())) and map is not None:
-        raise ReportError("a mapping is for --match, which names the books", field="map")
+        raise ArgumentError("a mapping is for --match, which names the books", field="map")
     recipe, sources = CatalogRecipe.of(layout, plugin, rules), each_source(sources)
     scanner = Scanner(recipe(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)

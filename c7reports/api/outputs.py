@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import IO, Any, NamedTuple, cast
 
 from c7reports.api.catalogs import OURS
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.output import Target, suffix_of
 from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
@@ -22,11 +22,11 @@ class Recoded(io.RawIOBase):
 
     def __init__(self, out: IO[bytes], name: str, encoding: str = "utf-8", newline: str = "lf") -> None:
         if newline not in NEWLINES:
-            raise ReportError(f"newline is {' or '.join(NEWLINES)}, not {quoted(newline)}")
+            raise ArgumentError(f"newline is {' or '.join(NEWLINES)}, not {quoted(newline)}")
         try:
             "A".encode(encoding)
         except (LookupError, TypeError, ValueError):
-            raise ReportError(f"{quoted(encoding)} is not an encoding such as cp1252 or cp037") from None
+            raise ArgumentError(f"{quoted(encoding)} is not an encoding such as cp1252 or cp037") from None
         self._out, self._name, self._encoding, self._newline = out, name, encoding, NEWLINES[newline]
         self._encoder = codecs.getincrementalencoder(encoding)()
         self._unfinished = b""  # the start of a line
@@ -49,7 +49,7 @@ class Recoded(io.RawIOBase):
             column = line.lstrip("\f").find(character) + 1
             around = line[max(column - 20, 0) : column + 20].strip()
             cause = f"column {column}: {self._encoding} has no {character!r} (U+{ord(character):04X}), in {around!r}"
-            raise ReportError(cause, self._name, self._lines) from None
+            raise ArgumentError(cause, self._name, self._lines) from error
 
 
 class Output(NamedTuple):
@@ -91,16 +91,16 @@ def output_for(target: Target | None, to: str | None, default: str | None = None
             f"the name does not tell the format; end it in {', '.join(SUFFIXES)}, or say which with --to (to= in the "
             "library)"
         )
-        raise ReportError(cause, os.fspath(target) if isinstance(target, str | os.PathLike) else None)
+        raise ArgumentError(cause, os.fspath(target) if isinstance(target, str | os.PathLike) else None)
     if (name := to or SUFFIXES.get(suffix) or default) not in OUTPUTS:
-        raise ReportError(f"{quoted(name)} is not a format; the formats are {', '.join(OUTPUTS)}")
+        raise ArgumentError(f"{quoted(name)} is not a format; the formats are {', '.join(OUTPUTS)}")
     return name
 
 
 def names_of_columns(option: str, given: Any) -> tuple[str, ...]:
     listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not all(isinstance(each, str) for each in listed) or not (names := split_names(listed)):
-        raise ReportError(f"{option} takes the names of columns, not {quoted(given)}")
+        raise ArgumentError(f"{option} takes the names of columns, not {quoted(given)}")
     return tuple(names)
 
 
@@ -120,8 +120,8 @@ class Rendering:
             if strange[0] in _ARRANGING:
                 form = name if view is None else f"the view {view}"
                 flag = f"--{strange[0].replace('_', '-')}"
-                raise ReportError(f"{form} has a fixed layout; {flag} is for tables, pages and --view list")
-            raise ReportError(f"{name} has no option {strange[0]}; it has {', '.join(self.output.options)}")
+                raise ArgumentError(f"{form} has a fixed layout; {flag} is for tables, pages and --view list")
+            raise ArgumentError(f"{name} has no option {strange[0]}; it has {', '.join(self.output.options)}")
         self._recoding = {option: options.pop(option) for option in _RECODING if option in options}
         options.pop("view", None)
         self._view = None if is_list else view

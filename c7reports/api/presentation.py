@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from c7reports.api.outputs import PLAIN_OUTPUTS, SUFFIXES, Rendering, output_for
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 
 def _folder(target: Target) -> str:
     if not isinstance(target, str | os.PathLike):
-        raise ReportError("--split-by writes several files; name a folder for them with -o")
+        raise ArgumentError("--split-by writes several files; name a folder for them with -o")
     if suffix_of(target) in SUFFIXES and not os.path.isdir(target):
-        raise ReportError("--split-by needs a folder, and this is a file's name; --to says the format", str(target))
+        raise ArgumentError("--split-by needs a folder, and this is a file's name; --to says the format", str(target))
     return os.fspath(target)
 
 
@@ -37,7 +37,7 @@ class Presentation:
         **options: Any,
     ) -> None:
         if split_by is not None and (not isinstance(split_by, str) or not split_by.strip() or "," in split_by):
-            raise ReportError("--split-by takes one tag")
+            raise ArgumentError("--split-by takes one tag")
         self.target = _folder(target) if split_by else target
         self.catalog, self.split_by = catalog, split_by and split_by.strip()
         self.rendering = Rendering(output_for(None if split_by else target, to, split_by and "text"), options, catalog)
@@ -52,7 +52,7 @@ class Presentation:
         """Prepare for rows that are no report. They have no XML, and their text is a list."""
         name = self.rendering.name
         if name not in PLAIN_OUTPUTS:
-            raise ReportError(f"{what} are written as a table, a list or a page, and not as {name.upper()}")
+            raise ArgumentError(f"{what} are written as a table, a list or a page, and not as {name.upper()}")
         if name == "text":
             self.rendering = Rendering(
                 name, self._options | {"view": self._options.get("view") or LIST_VIEW}, self.catalog

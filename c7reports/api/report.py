@@ -9,7 +9,7 @@ from c7reports.api.catalogs import OURS, Layout, Paths, definition_to_write, loa
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import Rendering
 from c7reports.api.presentation import Presentation
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.output import Target
 from c7reports.files.sources import Source, is_source, name_of, named_bytes
@@ -180,7 +180,7 @@ def build(
     source = frame_as_source(rows)
     if not is_source(source):
         if not isinstance(source, Iterable):
-            raise ReportError(f"rows are dicts by tag, a data frame or a table file, not a {type(rows).__name__}")
+            raise ArgumentError(f"rows are dicts by tag, a data frame or a table file, not a {type(rows).__name__}")
         return Report(make(definition, source, given, sort))
     from c7reports.files.table_rows import load_table
 

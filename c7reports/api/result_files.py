@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.output import files_together, refuse_to_replace, suffix_of
 from c7reports.files.path_patterns import filled, names_the_member
 from c7reports.model.briefings import Listing
@@ -23,7 +23,7 @@ def _format_of(path: str) -> str:
     try:
         return TABLE_SUFFIXES.get(suffix_of(path)) or Result.format_for(path)
     except ReportError as error:
-        raise ReportError(f"{error.cause}, and one of its lists as {', '.join(TABLE_SUFFIXES)}", path) from None
+        raise ArgumentError(f"{error.cause}, and one of its lists as {', '.join(TABLE_SUFFIXES)}", path) from error
 
 
 class ResultFiles:
@@ -46,15 +46,15 @@ class ResultFiles:
         self._notice_form = Result.format_for(notices) if notices else ""
         if listed and self._listed not in lists:
             cause = f"{quoted(listed)} is not one of {', '.join(lists)}{did_you_mean(self._listed, lists)}"
-            raise ReportError(cause, field="list")
+            raise ArgumentError(cause, field="list")
         if listed and set(self._forms.values()).isdisjoint(TABLE_SUFFIXES.values()):
-            raise ReportError("it chooses what a table holds; add one, such as -o list.csv", field="list")
+            raise ArgumentError("it chooses what a table holds; add one, such as -o list.csv", field="list")
         if notices and not names_the_member(notices):
-            raise ReportError("each notice needs a name of its own; put {member} into it", notices)
+            raise ArgumentError("each notice needs a name of its own; put {member} into it", notices)
         if with_member := next(filter(names_the_member, outputs), None):
-            raise ReportError("this file holds all members; {member} is for --notices", with_member)
+            raise ArgumentError("this file holds all members; {member} is for --notices", with_member)
         if locale and {*self._forms.values(), self._notice_form}.isdisjoint(_REGIONAL):
-            raise ReportError("--locale is for a page or CSV; add -o page.html")
+            raise ArgumentError("--locale is for a page or CSV; add -o page.html")
         if locale:
             Region(locale)  # which refuses an unknown one
         self._inputs: Sequence[object] = ()
@@ -96,4 +96,4 @@ class ResultFiles:
             refuse_to_replace(path, self._inputs)
             # Windows and macOS take KLMFR.html and klmfr.html for one file.
             if (other := taken.setdefault(os.path.realpath(path).lower(), path)) is not path:
-                raise ReportError(f"this would be the same file as {other}", path)
+                raise ArgumentError(f"this would be the same file as {other}", path)

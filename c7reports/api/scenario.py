@@ -15,7 +15,7 @@ from c7reports.api.simulated_days import check_recipient, first_day, release_nam
 from c7reports.api.validation import validate
 from c7reports.catalog import REPORTS
 from c7reports.catalog.trades import PURCHASE, SALE
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.sources import named_bytes
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import SIMULATION
@@ -150,10 +150,10 @@ class Scenario:
         if trading_member is None:
             return self._member
         if trading_member not in [self._member, *(trade.keys["membTrdngIdCod"] for trade in self._trades)]:
-            raise ReportError(f"no trade has the membTrdngIdCod {quoted(trading_member)}", field="trading_member")
+            raise ArgumentError(f"no trade has the membTrdngIdCod {quoted(trading_member)}", field="trading_member")
         for code in codes:
             if definition_to_write(OURS, code).recipient_role is not RecipientRole.TRADING_MEMBER:
-                raise ReportError(f"a trading member does not get {code}", field="trading_member")
+                raise ArgumentError(f"a trading member does not get {code}", field="trading_member")
         return trading_member
 
     def _date(self, on: On) -> datetime.date:
@@ -165,7 +165,7 @@ class Scenario:
         except BadValue:
             pass
         days = f"0 to {len(self.dates) - 1}, or {self.dates[0]} to {self.dates[-1]}"
-        raise ReportError(f"{quoted(on)} is not one of the scenario's business days, which are {days}", field="on")
+        raise ArgumentError(f"{quoted(on)} is not one of the scenario's business days, which are {days}", field="on")
 
     def _terms(self) -> Terms:
         return Terms(self._member, self._release, self._trades, self.dates[-1])
@@ -179,7 +179,7 @@ class Scenario:
         if tags and (case not in self._valid_tags or "totAmnt" in tags):
             reports = map(Report, reports_of(_SHOWING_THE_TERMS, [day], self._member, self._env, self._release))
             if problems := validate([*reports, *messages], strict=True):
-                raise ReportError(f"the trade would break the rule {problems[0].rule}: {problems[0].message}")
+                raise ArgumentError(f"the trade would break the rule {problems[0].rule}: {problems[0].message}")
             self._valid_tags.add(case)
         self._trades.append(trade)
         return partial(self._add_step, len(self._trades) - 1)

@@ -11,7 +11,7 @@ import click
 from c7reports.api.day_paths import listed, made_folders, paths_in, with_days
 from c7reports.api.outputs import OUTPUTS, SUFFIXES
 from c7reports.api.settings_keys import SOURCES, Key, keys_of
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.output import refuse_to_replace, suffix_of
 from c7reports.files.path_patterns import days_on_hand, names_the_day
 from c7reports.wording import did_you_mean, quoted
@@ -41,7 +41,7 @@ class Settings:
 
     def __init__(self, commands: Mapping[str, click.Command], command: str, file: Any) -> None:
         if not isinstance(file, str | os.PathLike | None):
-            raise ReportError(f"this takes the path of a TOML file, not a {type(file).__name__}", field="config")
+            raise ArgumentError(f"this takes the path of a TOML file, not a {type(file).__name__}", field="config")
         self._command, self._file = command, None if file is None else os.path.expanduser(file)
         self._keys_by_command = {name: keys_of(each) for name, each in commands.items()}
         self.keys = self._keys_by_command[command]
@@ -66,7 +66,7 @@ class Settings:
     def _read_in_section(self, section: str, name: str, found: Any) -> None:
         keys, place = self._keys_by_command[section], f"[{section}] {name}"
         if name not in keys:
-            raise ReportError(f"{section} has no such key{did_you_mean(name, keys, 0)}", self._file, field=place)
+            raise ArgumentError(f"{section} has no such key{did_you_mean(name, keys, 0)}", self._file, field=place)
         value = self._value(keys[name], found, place)
         if section == self._command:
             self.found[name] = _Setting(value, place, is_at_the_top=False)
@@ -87,17 +87,17 @@ class Settings:
     def _unknown(self, name: str, found: Any) -> ReportError:
         sections, keys = self._keys_by_command, [name for keys in self._keys_by_command.values() for name in keys]
         if name in sections:
-            return ReportError(f"this is a command; its keys go below a line [{name}]", self._file, field=name)
+            return ArgumentError(f"this is a command; its keys go below a line [{name}]", self._file, field=name)
         if isinstance(found, dict):
             hint = did_you_mean(name, [*keys, *sections], 0.8) or did_you_mean(name, sections, 0)
-            return ReportError(f"there is no such section{hint}", self._file, field=f"[{name}]")
-        return ReportError(f"there is no such key{did_you_mean(name, keys, 0)}", self._file, field=name)
+            return ArgumentError(f"there is no such section{hint}", self._file, field=f"[{name}]")
+        return ArgumentError(f"there is no such key{did_you_mean(name, keys, 0)}", self._file, field=name)
 
     def _value(self, key: Key, found: Any, place: str) -> Any:
         try:
             value = key.value_of(found, os.path.dirname(self._file or ""))
         except ReportError as error:
-            raise ReportError(error.cause, self._file, field=place) from None
+            raise ArgumentError(error.cause, self._file, field=place) from error
         if key.name == SOURCES:
             self._sources += paths_in(value)
         return value
@@ -148,7 +148,7 @@ class Settings:
                 real.is_relative_to(each) or (each.is_file() and each.parent == real) for each in reports
             ):
                 cause = f"{path} is among the reports; name another place, or put the key below [{self._command}]"
-                raise ReportError(cause, self._file, field="output")
+                raise ArgumentError(cause, self._file, field="output")
 
     def _name_the_key(self, error: ReportError, taken: Mapping[str, Any]) -> None:
         """Add the file and the key to a call's refusal of a value that came from the file."""

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from c7reports.catalog import REPORTS
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.path_patterns import has_other_braces
 from c7reports.wording import quoted
 
@@ -67,16 +67,16 @@ class Key:
         if self.name == SOURCES and len(items) > 1:  # every call takes several, even where the command takes one DIR
             return tuple(items)
         if len(items) != 1 and not self.takes_several:
-            raise ReportError(f"{self.command.name} takes one value here, and this list has {len(items)}")
+            raise ArgumentError(f"{self.command.name} takes one value here, and this list has {len(items)}")
         try:
             return self.parameter.process_value(click.Context(self.command), items if self.takes_several else items[0])
         except click.BadParameter as error:
-            raise ReportError(error.message.rstrip(".") or "the list is empty") from None
+            raise ArgumentError(error.message.rstrip(".") or "the list is empty") from error
 
     def _item(self, found: Any, folder: str) -> Any:
         kinds, in_words = self._kinds()
         if type(found) not in kinds:
-            raise ReportError(f"this takes {in_words}, not {_described(found)}")
+            raise ArgumentError(f"this takes {in_words}, not {_described(found)}")
         if self.is_path:
             return self._path(found, folder)
         return found if isinstance(found, bool) else str(found)
@@ -100,11 +100,11 @@ class Key:
 
     def _path(self, text: str, folder: str) -> str:
         if not text:
-            raise ReportError("the path is empty")
+            raise ArgumentError("the path is empty")
         if re.search(r"[\x00-\x1f]", text):
-            raise ReportError(f"{quoted(text)} has a control character; write / for \\, or use single quotes")
+            raise ArgumentError(f"{quoted(text)} has a control character; write / for \\, or use single quotes")
         if self.is_written and has_other_braces(text):
-            raise ReportError(f"{quoted(text)} has braces that are not {{day}}, {{day:%Y%m%d}} or {{member}}")
+            raise ArgumentError(f"{quoted(text)} has braces that are not {{day}}, {{day:%Y%m%d}} or {{member}}")
         path = os.path.join(folder, os.path.expanduser(text))
         is_a_code = self.command.name == "diff" and text.upper() in REPORTS and not os.path.isfile(path)
         return text if text == "-" or is_a_code else path

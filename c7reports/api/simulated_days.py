@@ -11,7 +11,7 @@ from c7reports.api.catalogs import definition_to_write
 from c7reports.api.outputs import write_documents
 from c7reports.api.report import Report
 from c7reports.catalog import fields as f
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.output import NO_TIME, output_folder, packing_of_folder
 from c7reports.files.progress import Progress
 from c7reports.files.sources import named_bytes
@@ -35,7 +35,7 @@ class Default(Enum):
 
 def release_named(name: str) -> Release:
     if not isinstance(name, str) or name not in RELEASES:
-        raise ReportError(f"{name!r} is not {' or '.join(map(repr, RELEASES))}", field="release")
+        raise ArgumentError(f"{name!r} is not {' or '.join(map(repr, RELEASES))}", field="release")
     return RELEASES[name]
 
 
@@ -44,21 +44,21 @@ def first_day(date: datetime.date | str | Default | None, release: Release, days
         date = release.first_day
     for name, number, least in (("days", days, 1), ("trades", trades, 0)):
         if not isinstance(number, int) or number < least:
-            raise ReportError(f"{name} is a whole number from {least}, not {quoted(number)}")
+            raise ArgumentError(f"{name} is a whole number from {least}, not {quoted(number)}")
     try:
         first: datetime.date | None = f.rptPrntEffDat.coerce(date)
         if not first or not 2000 <= first.year < 2100 - days // 250:
             raise BadValue("the TARGET calendar is known from 2000 to 2099")
     except BadValue as error:
-        raise ReportError(str(error), field="date") from None
+        raise ArgumentError(str(error), field="date") from error
     return first
 
 
 def check_recipient(member: str, env: str) -> None:
     if not (isinstance(member, str) and re.fullmatch("[A-Z0-9]{5}", member)):
-        raise ReportError(f"{quoted(member)} is not five capitals or digits, such as {MEMBER}", field="member")
+        raise ArgumentError(f"{quoted(member)} is not five capitals or digits, such as {MEMBER}", field="member")
     if env not in list(f.envText.values):
-        raise ReportError(f.envText.not_a_value(env), field="env")
+        raise ArgumentError(f.envText.not_a_value(env), field="env")
 
 
 def report_of(
@@ -77,7 +77,7 @@ def _refuse_to_replace_real_reports(paths: Iterable[Path], catalog: Catalog) -> 
         for item in scanner.scan(path, named=True, header_only=True):
             if not isinstance(item, Found) or item.document.header_value(FieldRole.ENVIRONMENT) != SIMULATION:
                 cause = "this may be a production report, which a sample never replaces; remove it, or write elsewhere"
-                raise ReportError(cause, str(path))
+                raise ArgumentError(cause, str(path))
 
 
 def _start_of(path: Path) -> bytes:
@@ -100,7 +100,7 @@ def _writing_messages(
         for name, texts in own.items():
             path = folder / name
             if path.is_file() and MEMBER_BIC[:8].encode() not in _start_of(path):
-                raise ReportError("this is no sample's file, so a sample does not replace it", str(path))
+                raise ArgumentError("this is no sample's file, so a sample does not replace it", str(path))
             with output_folder(path.parent, 1) as create, create(path.name, NO_TIME) as out:
                 out.writelines(text.encode() for text in texts)
         yield day
@@ -129,7 +129,7 @@ def write_days(
     _refuse_to_replace_real_reports([Path(folder)] if is_archive else paths, catalog)
     if messages is not None:
         if packing_of_folder(messages):
-            raise ReportError("messages are written into a folder, and not into an archive", os.fspath(messages))
+            raise ArgumentError("messages are written into a folder, and not into an archive", os.fspath(messages))
         simulated = _writing_messages(simulated, len(dates), release, Path(messages))
     documents = reports_of(definitions, simulated, member, env, release)
     with output_folder(folder, len(paths)) as create:

@@ -9,7 +9,7 @@ from syrupy.location import PyTestLocation
 
 from c7reports.api.comparisons import diff
 from c7reports.api.report import Report, document_of, read
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.archives import entries
 from c7reports.files.encodings import utf8_chunks
 from c7reports.files.sources import name_of, named_bytes, opened
@@ -51,7 +51,7 @@ class _Snapshot(SingleFileSnapshotExtension):
 class _Exact(_Snapshot):
     def serialize(self, data: Any, *, exclude: Any = None, include: Any = None, **_: Any) -> str:
         if exclude or include:
-            raise ReportError("this snapshot is exact, and takes no exclude or include; c7_snapshot does")
+            raise ArgumentError("this snapshot is exact, and takes no exclude or include; c7_snapshot does")
         return self.text_of(data)
 
     def text_of(self, data: Any) -> str:
@@ -100,7 +100,7 @@ class RecordSnapshot(_Snapshot):
     def serialize(self, data: Any, *, exclude: Any = None, include: Any = None, **_: Any) -> str:
         self._report, self._exclude, self._include = _report(data), exclude, include
         if include and not any(map(self._is_compared, _columns(document_of(self._report)))):
-            raise ReportError("include names no field of the report, so the snapshot would compare nothing")
+            raise ArgumentError("include names no field of the report, so the snapshot would compare nothing")
         return self._report.to_xml().decode()
 
     def _is_compared(self, column: str) -> bool:

@@ -10,7 +10,7 @@ from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, definition_to_w
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.report import Report
 from c7reports.api.simulated_days import Default, check_recipient, first_day, release_named, report_of, write_days
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources, each_source, files
@@ -100,11 +100,11 @@ def _is_within(path: str, folder: str) -> bool:
 def _refuse_to_mix(folder: str, key_file: str, sources: list[str]) -> None:
     """Refuse a place for the copies where they would be masked again, or sent off with originals or the key."""
     if _is_within(key_file, folder):
-        raise ReportError(f"the key would be passed on with the copies; keep it outside {folder}", key_file)
+        raise ArgumentError(f"the key would be passed on with the copies; keep it outside {folder}", key_file)
     for source in sources:
         if os.path.isdir(source) and _is_within(folder, source):
             cause = f"this is within the input {source}, so copies and originals would mix; name a place outside it"
-            raise ReportError(cause, folder)
+            raise ArgumentError(cause, folder)
 
 
 def _refuse_to_write_beside(folder: str, reports: list[ReportFile]) -> None:
@@ -112,14 +112,14 @@ def _refuse_to_write_beside(folder: str, reports: list[ReportFile]) -> None:
     for path in _paths(each.address.source for each in reports) if identity else ():
         if file_identity(os.path.dirname(os.path.realpath(path))) == identity:
             cause = f"this folder holds the input {path}, so copies and originals would mix; name another"
-            raise ReportError(cause, folder)
+            raise ArgumentError(cause, folder)
 
 
 def _refuse_to_replace(targets: list[Path], inputs: list[str]) -> None:
     taken = set(map(file_identity, inputs)) - {None}
     for target in targets:
         if file_identity(target) in taken:
-            raise ReportError("this is an input, which mask never writes over; name another output", str(target))
+            raise ArgumentError("this is an input, which mask never writes over; name another output", str(target))
 
 
 def _chosen_reports(chosen: FolderInbox) -> list[ReportFile]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources
 from c7reports.inbox.selection import Day, Names, Selection
@@ -57,7 +57,7 @@ def trace(
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     members = [name.upper() for name in split_names(trading_member or ())]
     if map and not match:
-        raise ReportError("map is for the accounts in the depository's messages; name those with match")
+        raise ArgumentError("map is for the accounts in the depository's messages; name those with match")
     with open_reports(sources, scanner) as inbox:
         depository = _depository(match, map, input_encoding, message_type) if match else None
         return trace_trade(inbox.select(selection), str(number), members, depository, progress)

@@ -10,7 +10,7 @@ from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
 from c7reports.checks import file_rules
 from c7reports.checks.checker import FileChecker, Options, Settings
-from c7reports.errors import MissingFileError, ReportError
+from c7reports.errors import ArgumentError, MissingFileError
 from c7reports.files.progress import Progress
 from c7reports.files.sources import Source, each_source, named_bytes
 from c7reports.files.workers import Workers
@@ -33,7 +33,7 @@ def _expected_header(date: object, env: object, member: object) -> Iterator[tupl
             if (expected := field.coerce(value)) is None:
                 raise BadValue("it is empty")
         except BadValue as error:
-            raise ReportError(f"cannot be expected: {error}", field=field.tag) from None
+            raise ArgumentError(f"cannot be expected: {error}", field=field.tag) from error
         assert field.role
         yield field.role, expected
 
@@ -68,7 +68,7 @@ def validate(
     A file of SWIFT messages is checked where it is named, or where `report` is a code such as MT536.
     """
     if fail_on not in (ERROR, WARNING):
-        raise ReportError(f"fail_on is error or warning, not {quoted(fail_on)}")
+        raise ArgumentError(f"fail_on is error or warning, not {quoted(fail_on)}")
     given: list[Report | Source] = list(each_source(source))  # type: ignore[arg-type]
     documents = [document_of(each) for each in given if isinstance(each, Report)]
     own = [each.definition for each in documents if each.definition not in OURS.definitions]

@@ -7,7 +7,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any, Generic, TypeVar
 
 from c7reports.catalog import codes
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.fields import Row
 from c7reports.model.market import is_isin
 from c7reports.wording import did_you_mean, quoted, split_names
@@ -38,15 +38,15 @@ class ByInstrument(Generic[Figure]):
 
 def _checked(given: object, setting: str, figure_of: Callable[[object], Figure | None], what: str) -> dict[str, Figure]:
     if not isinstance(given, Mapping):
-        raise ReportError(f"{quoted(given)} is not a table such as {{ EQU = 4 }}", field=setting)
+        raise ArgumentError(f"{quoted(given)} is not a table such as {{ EQU = 4 }}", field=setting)
     figures, kinds = {}, [*codes.INSTRUMENT_TYPES, OTHER]
     for name, value in given.items():
         key = OTHER if str(name).lower() == OTHER else str(name).strip().upper()
         if key not in kinds and not is_isin(key):
             cause = f"{quoted(name)} is neither an ISIN nor one of {', '.join(kinds)}{did_you_mean(key, kinds)}"
-            raise ReportError(cause, field=setting)
+            raise ArgumentError(cause, field=setting)
         if (figure := figure_of(value)) is None:
-            raise ReportError(f"{quoted(value)} is not {what}", field=setting)
+            raise ArgumentError(f"{quoted(value)} is not {what}", field=setting)
         figures[key] = figure
     return figures
 
@@ -76,7 +76,7 @@ def _start_of(name: object) -> date:
         return date.fromisoformat(str(name))
     except ValueError:
         cause = f"{quoted(name)} is not the day from which its rates hold, such as 2027-01-01"
-        raise ReportError(cause, field="penalty_rates") from None
+        raise ArgumentError(cause, field="penalty_rates") from None
 
 
 class DatedRates:

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.market import business_days
 from c7reports.wording import quoted
 
@@ -26,7 +26,7 @@ class Month(NamedTuple):
     @staticmethod
     def parse(text: object) -> "Month":
         if not (found := re.fullmatch("(2[0-9]{3})-(0[1-9]|1[0-2])", str(text).strip())):
-            raise ReportError(f"{quoted(text)} is not a month such as 2026-06", field="month")
+            raise ArgumentError(f"{quoted(text)} is not a month such as 2026-06", field="month")
         return Month(int(found[1]), int(found[2]))
 
     def __str__(self) -> str:

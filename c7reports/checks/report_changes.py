@@ -8,7 +8,7 @@ from itertools import chain, zip_longest
 from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, Document, EventKind, Node
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, Row
@@ -228,7 +228,7 @@ class Changes:
     ) -> Self:
         """Compare two reports. `ignore` may also name `other_tags`, which are those of other reports, to no effect."""
         if old.definition.family != new.definition.family:
-            raise ReportError(
+            raise ArgumentError(
                 f"{old.name} is a {old.definition.code} and {new.name} a {new.definition.code}: "
                 "two families do not compare"
             )
@@ -237,7 +237,7 @@ class Changes:
         for tag in ignore:
             if tag not in seen and tag not in other_tags:
                 cause = f"cannot be ignored: {new.definition.code} has no such field{did_you_mean(tag, seen)}"
-                raise ReportError(cause, field=tag)
+                raise ArgumentError(cause, field=tag)
         return changes
 
     def _compare(self, old: Document, new: Document, everything: bool, ignore: Collection[str]) -> set[str]:

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field
@@ -178,7 +178,7 @@ class SchemaChanges:
         if len(old.definitions) == len(new.definitions) == 1:
             (was,), (now,) = old.definitions.values(), new.definitions.values()
             if was.family != now.family:
-                raise ReportError(f"{was.code} and {now.code} are of two families, and do not compare")
+                raise ArgumentError(f"{was.code} and {now.code} are of two families, and do not compare")
             pairs = [(was, now)]
         result = cls((old.name, new.name))
         not_compared: dict[str, list[str]] = {}

@@ -11,7 +11,7 @@ from lxml import etree
 
 from c7reports.checks import file_rules
 from c7reports.checks.problems import Problem
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.files.encodings import utf8_chunks
 from c7reports.wording import notify, printable
@@ -37,10 +37,10 @@ def _compiled(file: SchemaFile) -> etree.XMLSchema:
     try:
         return etree.XMLSchema(etree.parse(os.path.abspath(file.path), parser))
     except etree.LxmlError as error:
-        raise ReportError(f"this is no usable XSD: {error}", file.name) from None
+        raise BrokenFileError(f"this is no usable XSD: {error}", file.name) from error
     finally:
         if resolver.refused:
-            raise ReportError(f"the schema needs {resolver.refused[0]}, and nothing remote is fetched", file.name)
+            raise BrokenFileError(f"the schema needs {resolver.refused[0]}, and nothing remote is fetched", file.name)
 
 
 def _problem(line: int, path: str, message: str, file: str) -> Problem:
@@ -57,7 +57,7 @@ class SchemaSet:
                 for file in found:
                     self._add(file)
         if not self.schemas:
-            raise ReportError("no XSD in it declares an element", paths[0])
+            raise BrokenFileError("no XSD in it declares an element", paths[0])
 
     def _add(self, file: SchemaFile) -> None:
         try:

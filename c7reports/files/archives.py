@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import IO, Any, NamedTuple
 
-from c7reports.errors import ReportError, Unopenable, Unreadable
+from c7reports.errors import BrokenFileError, ReportError, Unopenable, Unreadable
 from c7reports.files import limits
 from c7reports.files.sources import Source, SpooledCopy, name_of, opened, spooled
 
@@ -116,7 +116,7 @@ def _guarded(read: Read, faults: tuple[type[Exception], ...], fail: Callable[[st
         try:
             return read(size)
         except faults as error:
-            raise fail(getattr(error, "strerror", None) or str(error) or "it ends too early") from None
+            raise fail(getattr(error, "strerror", None) or str(error) or "it ends too early") from error
 
     return guarded
 
@@ -175,7 +175,7 @@ class _Zip:
         try:
             self.archive = cleanup.enter_context(zipfile.ZipFile(stream))
         except _damage_errors() as error:
-            raise DamagedArchive(f"the archive is damaged or cut off: {error}", self.name) from None
+            raise DamagedArchive(f"the archive is damaged or cut off: {error}", self.name) from error
         infos = self.archive.infolist()
         self.files = [each for each in infos if not each.filename.endswith("/") and "__MACOSX/" not in each.filename]
         if not self.files:
@@ -196,8 +196,8 @@ class _Zip:
         except _damage_errors() as error:
             if isinstance(error, RuntimeError) and (method := _METHOD_NAMES.get(info.compress_type)):
                 advice = "unpack it first, with 7-Zip for example, or pack it again with plain Deflate"
-                raise ArchiveError(f"it is packed with {method}, which Python cannot read; {advice}", name) from None
-            raise DamagedArchive(f"the archive is damaged: {error}", name) from None
+                raise ArchiveError(f"it is packed with {method}, which Python cannot read; {advice}", name) from error
+            raise DamagedArchive(f"the archive is damaged: {error}", name) from error
         return _without_gzip(_Input(name, _guarded_against_damage(name, member.read), self.depth + 1))
 
 
@@ -281,7 +281,7 @@ def not_a_report(name: str) -> ReportError:
 
 
 def not_a_table() -> ReportError:
-    return ReportError(_WRONG_CONTENT.format("a table"))
+    return BrokenFileError(_WRONG_CONTENT.format("a table"))
 
 
 def starts_with_a_message(text: str) -> bool:

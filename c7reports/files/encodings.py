@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pyexpat import ExpatError, ParserCreate
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, BrokenFileError
 from c7reports.files.archives import Read
 from c7reports.wording import quoted
 
@@ -31,7 +31,7 @@ def _is_encoding(name: str) -> bool:
 def checked_encoding(name: str | None) -> str | None:
     """Return the encoding that a user named, or raise ReportError if there is no such encoding."""
     if name is not None and not _is_encoding(name):
-        raise ReportError(f"{quoted(name)} is not an encoding such as utf-8 or cp1252")
+        raise ArgumentError(f"{quoted(name)} is not an encoding such as utf-8 or cp1252")
     return name
 
 
@@ -50,7 +50,7 @@ def decoded(data: bytes, code_page: str, given: str | None = None) -> tuple[str,
     if match is None or "\0" in (text := str(match)):  # a NUL is UTF-16 without its byte-order mark
         advice = "save it as UTF-8, or name its encoding with --input-encoding, such as cp850 or utf-16-le"
         cause = f"is not {' or '.join(wanted)}" if match is None else "holds NUL characters"
-        raise ReportError(f"the text {cause}; {advice}")
+        raise BrokenFileError(f"the text {cause}; {advice}")
     return text.lstrip("\ufeff"), not (given or match.bom or "utf_8" in match.could_be_from_charset)
 
 
@@ -102,7 +102,7 @@ def utf8_chunks(read: Read, given: str | None = None) -> Iterator[bytes]:
             yield good.decode(encoding, "ignore").encode(errors="ignore")
             name = encoding.removesuffix("-sig").upper()
             cause = f"the bytes here are not {name}; if the file has another encoding, name it with --input-encoding"
-            raise BadEncoding(cause if data else "the file is cut off inside a character") from None
+            raise BadEncoding(cause if data else "the file is cut off inside a character") from error
         if not data:
             return
         yield chunk

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Protocol
 
-from c7reports.errors import ReportError, missing_extra
+from c7reports.errors import ArgumentError, BrokenFileError, missing_extra
 from c7reports.files.sources import named_bytes
 from c7reports.files.table_cells import Sheet, Unusable, blank, without_empty_rows
 
@@ -39,7 +39,7 @@ def frame_as_source(given: Any) -> Any:
             for batch in batches:
                 writer.write_batch(batch)
     except Exception as error:  # each library has errors of its own
-        raise ReportError(f"it cannot be read as a table: {'; '.join(map(str, error.args))}", _NAME) from error
+        raise ArgumentError(f"it cannot be read as a table: {'; '.join(map(str, error.args))}", _NAME) from error
     return named_bytes(out.getvalue(), _NAME)
 
 
@@ -63,7 +63,7 @@ def parquet_sheet(data: bytes) -> Sheet:
         file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
         return _sheet(pyarrow, file.iter_batches(use_threads=False), file.schema_arrow.names)
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
-        raise ReportError(f"the Parquet file is damaged: {error}") from None
+        raise BrokenFileError(f"the Parquet file is damaged: {error}") from error
 
 
 def frame_sheet(data: bytes) -> Sheet:
@@ -74,6 +74,6 @@ def frame_sheet(data: bytes) -> Sheet:
         table.validate(full=True)
         sheet = _sheet(pyarrow, table.to_batches(), table.schema.names)
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
-        raise ReportError(f"it cannot be read as a table: {error}") from None
+        raise ArgumentError(f"it cannot be read as a table: {error}") from error
     kinds = (each.value_type if pyarrow.types.is_dictionary(each) else each for each in table.schema.types)
     return replace(sheet, float_columns={index for index, kind in enumerate(kinds) if pyarrow.types.is_floating(kind)})

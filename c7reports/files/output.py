@@ -12,7 +12,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import IO, Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.sources import DRAFT_PREFIX, SPOOLED_IN_MEMORY
 
 Target = str | os.PathLike[str] | IO[bytes]
@@ -48,7 +48,7 @@ def file_identity(path: object) -> tuple[int, int] | None:
 def refuse_to_replace(target: Target | None, inputs: Iterable[object]) -> None:
     is_a_file = isinstance(target, str | os.PathLike) and os.path.isfile(target)
     if is_a_file and file_identity(target) in map(file_identity, inputs):
-        raise ReportError("this is an input, and the output would hold less; name another file", str(target))
+        raise ArgumentError("this is an input, and the output would hold less; name another file", str(target))
 
 
 def _cannot_write(error: OSError, name: str | os.PathLike[str]) -> ReportError:
@@ -64,7 +64,7 @@ class _OutputFile(io.FileIO):
         try:
             return super().write(data)
         except OSError as error:
-            raise _cannot_write(error, self.target) from None
+            raise _cannot_write(error, self.target) from error
 
 
 @contextmanager
@@ -72,7 +72,7 @@ def _opened(path: str, mode: str, target: str) -> Iterator[IO[bytes]]:
     try:
         file = _OutputFile(path, mode)
     except OSError as error:
-        raise _cannot_write(error, target) from None
+        raise _cannot_write(error, target) from error
     file.target = target
     with io.BufferedWriter(file) as out:
         yield out
@@ -120,7 +120,7 @@ class _Draft:
                     os.replace(self.real, self.earlier)
             os.replace(self.path, self.real)
         except OSError as error:
-            raise _cannot_write(error, self.target) from None
+            raise _cannot_write(error, self.target) from error
 
     def undo(self) -> None:
         if self.is_new and not os.path.exists(self.path):
@@ -155,7 +155,7 @@ class _Transaction:
         try:
             os.makedirs(folder, exist_ok=True)
         except OSError as error:
-            raise ReportError(f"the folder cannot be made: {error.strerror}", os.fspath(folder)) from None
+            raise ReportError(f"the folder cannot be made: {error.strerror}", os.fspath(folder)) from error
 
     @contextmanager
     def file(self, path: str) -> Iterator[IO[bytes]]:
@@ -241,7 +241,7 @@ def output_folder(folder: str | os.PathLike[str], file_count: int) -> Iterator[C
     """
     packing = packing_of_folder(folder)
     if packing == GZIP and file_count > 1:
-        raise ReportError(f"gzip holds one file, and these are {file_count}; use a folder or a zip", str(folder))
+        raise ArgumentError(f"gzip holds one file, and these are {file_count}; use a folder or a zip", str(folder))
     with _Transaction() as files:
 
         def create(name: str, made: datetime) -> AbstractContextManager[IO[bytes]]:

@@ -10,7 +10,7 @@ from decimal import Decimal, InvalidOperation
 from itertools import islice
 from typing import Any
 
-from c7reports.errors import EmptyFile, ReportError
+from c7reports.errors import BrokenFileError, EmptyFile, ReportError
 from c7reports.files import limits
 from c7reports.files.archives import not_a_table, starts_with_a_message
 from c7reports.files.encodings import decoded
@@ -82,7 +82,7 @@ def _delimited(text: str, score: Score) -> Sheet:
             for number, cells in enumerate(_csv_rows(text, delimiter, strict=text.count('"') % 2 == 1), 1):
                 yield number, cells if len(cells) > limits.TABLE_COLUMNS else list(map(unescape, cells))
         except csv.Error as error:
-            raise ReportError(f"the CSV is broken, perhaps by an open quote: {error}", row=number + 1) from None
+            raise BrokenFileError(f"the CSV is broken, perhaps by an open quote: {error}", row=number + 1) from error
 
     return Sheet(without_empty_rows(rows()), delimiter=delimiter, may_be_cut_off=text[-1] not in '\r\n"')
 
@@ -109,7 +109,7 @@ def _json_objects(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
                 raise ValueError("it is no object")
         except (ValueError, RecursionError) as error:
             cause = f"JSON Lines needs one object per line: {getattr(error, 'msg', error)}"
-            raise ReportError(cause, row=number) from None
+            raise BrokenFileError(cause, row=number) from error
         yield number, found
 
 
@@ -137,21 +137,21 @@ def _workbook(data: bytes) -> list[Sheet]:
     except ReportError:
         raise
     except Exception as error:  # openpyxl has no error class of its own for a broken file
-        raise ReportError(f"this is no xlsx workbook, or a damaged one: {error}") from None
+        raise BrokenFileError(f"this is no xlsx workbook, or a damaged one: {error}") from error
 
 
 def _refuse_markup(head: str) -> None:
     """Refuse a web page or XML, which many programs export under the name .xls."""
     if head.startswith(("<", "MIME-Version:")) and _WEB_PAGE.search(head):
-        raise ReportError("this is a web page, whatever its name says; open it and save it as xlsx or CSV")
+        raise BrokenFileError("this is a web page, whatever its name says; open it and save it as xlsx or CSV")
     if head.startswith("<?xml"):
-        raise ReportError("this is XML, and a table is needed; if a spreadsheet opens it, save it as xlsx or CSV")
+        raise BrokenFileError("this is XML, and a table is needed; if a spreadsheet opens it, save it as xlsx or CSV")
 
 
 def sheets_in(data: bytes, score: Score, encoding: str | None, code_page: str, remarks: Remarks) -> list[Sheet]:
     for start, cause in _OTHER_FORMATS.items():
         if re.match(start, data):
-            raise ReportError(cause)
+            raise BrokenFileError(cause)
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data)
     if data.startswith(b"PAR1"):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, NamedTuple
 
-from c7reports.errors import MissingFileError, ReportError, Unopenable
+from c7reports.errors import ArgumentError, MissingFileError, ReportError, Unopenable
 from c7reports.files.progress import open_watched
 from c7reports.wording import display_list
 
@@ -74,7 +74,7 @@ def opened(source: Source | SpooledCopy) -> Iterator[IO[bytes]]:
         with _open_path(source) as stream:
             yield stream
     elif isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
-        raise ReportError(f"a source is a path, bytes or a binary file, not a {type(source).__name__}")
+        raise ArgumentError(f"a source is a path, bytes or a binary file, not a {type(source).__name__}")
     else:
         yield source
 
@@ -84,9 +84,9 @@ def _open_path(path: str | os.PathLike[str]) -> IO[bytes]:
         return open_watched(path)
     except (OSError, ValueError) as error:
         if isinstance(path, str) and path.lstrip().startswith("<"):
-            raise MissingFileError("a str is taken as a path; pass XML as bytes") from None
+            raise MissingFileError("a str is taken as a path; pass XML as bytes") from error
         cause = "this is a folder, not a file" if os.path.isdir(path) else getattr(error, "strerror", str(error))
-        raise (Unopenable if os.path.lexists(path) else MissingFileError)(cause, name_of(path)) from None
+        raise (Unopenable if os.path.lexists(path) else MissingFileError)(cause, name_of(path)) from error
 
 
 def spooled(stream: IO[bytes], cleanup: ExitStack) -> IO[bytes]:
@@ -108,7 +108,7 @@ def replayable(source: Source, cleanup: ExitStack) -> Source | SpooledCopy:
         try:
             return SpooledCopy(name_of(source), spooled(stream, cleanup))
         except OSError as error:
-            raise Unopenable(f"cannot be read: {error.strerror or error}", name_of(source)) from None
+            raise Unopenable(f"cannot be read: {error.strerror or error}", name_of(source)) from error
 
 
 def is_parquet_store(path: object) -> bool:
@@ -133,7 +133,7 @@ def is_store(path: object) -> bool:
 def refuse_a_store(source: object) -> None:
     if is_store(source):
         cause = "this is a store and holds no report files; only trades, stats and trace take one, as their one source"
-        raise ReportError(cause, name_of(source))  # type: ignore[arg-type]
+        raise ArgumentError(cause, name_of(source))  # type: ignore[arg-type]
 
 
 def each_source(sources: Sources) -> list[Source]:
@@ -162,7 +162,7 @@ def _files_below(folder: str, seen: set[str]) -> Iterator[str]:
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
     except OSError as error:
-        raise ReportError(f"the folder cannot be read: {error.strerror}", folder) from None
+        raise ReportError(f"the folder cannot be read: {error.strerror}", folder) from error
     for entry in entries:
         if not os.path.isdir(entry.path):
             if not entry.name.startswith(DRAFT_PREFIX):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.files import limits
 from c7reports.wording import display_list, notify, plural
 
@@ -83,18 +83,18 @@ def without_empty_rows(rows: Iterable[tuple[int, list[Any]]]) -> Lines:
     lines = []
     for count, (number, cells) in enumerate(rows, 1):
         if len(cells) > limits.TABLE_COLUMNS:
-            raise ReportError(f"the row has more than {limits.TABLE_COLUMNS:,} cells", row=number)
+            raise BrokenFileError(f"the row has more than {limits.TABLE_COLUMNS:,} cells", row=number)
         if cells and not all(map(blank, cells)):
             lines.append((number, cells))
         elif count - len(lines) > limits.EMPTY_ROWS:
-            raise ReportError(f"the table has more than {limits.EMPTY_ROWS:,} empty rows; remove them", row=number)
+            raise BrokenFileError(f"the table has more than {limits.EMPTY_ROWS:,} empty rows; remove them", row=number)
     return lines
 
 
 def check_empty_cells(empty: int, given: int) -> None:
     """Refuse a table that is mostly gaps, before they are filled in."""
     if empty > max(limits.EMPTY_CELLS, 10 * given):
-        raise ReportError(f"the table has more than {limits.EMPTY_CELLS:,} empty cells; remove the stray columns")
+        raise BrokenFileError(f"the table has more than {limits.EMPTY_CELLS:,} empty cells; remove the stray columns")
 
 
 def escape_formula(text: str) -> str:
@@ -130,7 +130,7 @@ class Remarks:
         return f"{self.file}, sheet {sheet.title}" if sheet and sheet.title else self.file
 
     def error(self, cause: str, sheet: Sheet, row: int | None = None, column: str | None = None) -> ReportError:
-        return ReportError(cause, self._place(sheet), row=row, field=column and self._headings.get(column, column))
+        return BrokenFileError(cause, self._place(sheet), row=row, field=column and self._headings.get(column, column))
 
     def refuse(self, cause: str, sheet: Sheet, row: int, column: str | None = None) -> None:
         self.errors.append(self.error(cause, sheet, row, column))

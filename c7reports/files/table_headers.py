@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from c7reports.errors import ReportError, UnknownColumn
+from c7reports.errors import BrokenFileError, ReportError, UnknownColumn
 from c7reports.files.cell_values import without_invisibles
 from c7reports.files.sheets import HEADER_WITHIN
 from c7reports.files.table_cells import Lines, Merged, Remarks, Sheet, blank, filled
@@ -72,7 +72,7 @@ class Headers:
 
     def no_headings(self) -> Exception:
         examples = ", ".join(self.definition.columns[:3])
-        return ReportError(f"no row names the columns of a {self.definition.code}, such as {examples}")
+        return BrokenFileError(f"no row names the columns of a {self.definition.code}, such as {examples}")
 
     def tables_in(self, sheets: list[Sheet]) -> list[Sheet]:
         """Return the sheets that hold records, with their column names. Only a long export may have several."""
@@ -99,7 +99,7 @@ class Headers:
             else:
                 self.remarks.note("the sheet holds no records, and was left out", sheet)
         if len(tables) > 1 and not all(re.fullmatch("Records( [0-9]+)?", table.title) for table in tables):
-            raise ReportError(f"the sheets {' and '.join(each.title for each in tables)} all hold rows; keep one")
+            raise BrokenFileError(f"the sheets {' and '.join(each.title for each in tables)} all hold rows; keep one")
         return tables
 
     def _check_hidden(self, sheet: Sheet) -> None:
@@ -141,7 +141,7 @@ class Headers:
             check_columns(self.definition, [column for column in columns if not self.in_report_header(column)])
         except UnknownColumn as error:
             cause = f"{error.cause}; remove it, or name a later release's schema with --layout"
-            raise UnknownColumn(cause, field=error.field) from None
+            raise UnknownColumn(cause, field=error.field) from error
         except ReportError:  # a mandatory column is missing
             if not partial:
                 raise

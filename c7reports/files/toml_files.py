@@ -4,7 +4,7 @@ import tomllib
 from decimal import Decimal
 from typing import Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.files import limits
 from c7reports.files.encodings import decoded
 from c7reports.files.sources import Source, name_of, opened
@@ -16,30 +16,30 @@ _TOO_LONG = f"a number has more than {limits.TOML_DIGITS} digits"
 def _check(value: Any, depth: int = 0) -> None:
     """Refuse a value that TOML allows, but that could not even be quoted in a message."""
     if depth > limits.NESTING:
-        raise ReportError(_TOO_DEEP)
+        raise BrokenFileError(_TOO_DEEP)
     if isinstance(value, dict | list):
         for each in value.values() if isinstance(value, dict) else value:
             _check(each, depth + 1)
     elif isinstance(value, int | Decimal) and abs(Decimal(value).adjusted()) >= limits.TOML_DIGITS:
-        raise ReportError(_TOO_LONG)
+        raise BrokenFileError(_TOO_LONG)
 
 
 def _parsed(data: bytes) -> dict[str, Any]:
     if len(data) > limits.TOML_BYTES:
-        raise ReportError(f"the file has more than {limits.TOML_BYTES:,} bytes, which is too much for TOML")
+        raise BrokenFileError(f"the file has more than {limits.TOML_BYTES:,} bytes, which is too much for TOML")
     text = decoded(data, "cp1252")[0] if data else ""
     for number, line in enumerate(lines := text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
         if line.count(".") > limits.TOML_DOTS:
-            raise ReportError(f"the line has more than {limits.TOML_DOTS} dots", line=number)
+            raise BrokenFileError(f"the line has more than {limits.TOML_DOTS} dots", line=number)
     try:
         settings = tomllib.loads("\n".join(lines), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         advice = "a name with an umlaut, a blank or a slash needs quotes, and so does all text"
-        raise ReportError(f"this is not TOML: {error}; {advice}") from None
+        raise BrokenFileError(f"this is not TOML: {error}; {advice}") from error
     except RecursionError:
-        raise ReportError(_TOO_DEEP) from None
+        raise BrokenFileError(_TOO_DEEP) from None
     except (ValueError, ArithmeticError):
-        raise ReportError(_TOO_LONG) from None
+        raise BrokenFileError(_TOO_LONG) from None
     _check(settings)
     return settings
 

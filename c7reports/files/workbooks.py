@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from c7reports.errors import ReportError, missing_extra
+from c7reports.errors import BrokenFileError, missing_extra
 from c7reports.files import limits
 from c7reports.files.table_cells import Merged, Sheet, SheetNumber, Unusable, blank, check_empty_cells, filled
 
@@ -92,7 +92,7 @@ def _sheet(sheet: Any, strings: Any, settings: dict[str, str]) -> Sheet:
         if values := {column: value for column, value in values.items() if value not in (None, "")}:
             rows.setdefault(number, {}).update(values)
         elif (empty := empty + 1 + len(cells)) > _MOST_EMPTY_ELEMENTS:
-            raise ReportError("the sheet has too many empty rows; delete them, or save it as CSV", row=number)
+            raise BrokenFileError("the sheet has too many empty rows; delete them, or save it as CSV", row=number)
     last_row, last_column = max(rows, default=0), max(map(max, rows.values()), default=0)
     check_empty_cells(sum(max(row) - len(row) for row in rows.values()), sum(map(len, rows.values())))
     for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
@@ -110,7 +110,7 @@ def worksheets(data: bytes) -> Iterator[Sheet]:
     reader: Any = _Reader(io.BytesIO(data), read_only=True, data_only=True)
     unpacked = sum(each.file_size for each in reader.archive.infolist())
     if unpacked > max(limits.RATIO_FREE_BYTES, len(data) * limits.UNPACKING_RATIO):
-        raise ReportError(f"the workbook unpacks to more than {limits.UNPACKING_RATIO} times its size")
+        raise BrokenFileError(f"the workbook unpacks to more than {limits.UNPACKING_RATIO} times its size")
     reader.read()
     # From the XML, since openpyxl makes up the settings that a workbook does not state.
     stated = fromstring(reader.archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from itertools import takewhile
 from typing import NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.inbox.index import BrokenFile, Copy
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole
@@ -42,7 +42,7 @@ def _date(value: object, option: str) -> date:
         return date.fromisoformat(str(value).strip())
     except ValueError:
         cause = f"{quoted(value)} is not a day such as 2021-09-27, a range such as 2021-09-27..2021-10-01"
-        raise ReportError(f"{cause}, {LATEST} or {PREVIOUS}", field=option) from None
+        raise ArgumentError(f"{cause}, {LATEST} or {PREVIOUS}", field=option) from None
 
 
 def day_range(day: Day, option: str = "day") -> DayRange | None:
@@ -54,7 +54,7 @@ def day_range(day: Day, option: str = "day") -> DayRange | None:
     dates = [_date(each, option) for each in ends or str(day).split("..", 1)]
     days = DayRange(dates[0], dates[-1])
     if not timedelta() <= days.last - days.first <= _LONGEST_RANGE:
-        raise ReportError(f"{days} is no range of days: it has to run forward, for 50 years at most", field=option)
+        raise ArgumentError(f"{days} is no range of days: it has to run forward, for 50 years at most", field=option)
     return days
 
 
@@ -80,9 +80,9 @@ class Selection:
         roles = {each.value: each for each in RecipientRole}
         for name in (named := [each.lower() for each in split_names(role or ())]):
             if name not in roles:
-                raise ReportError(f"{quoted(name)} is not one of {', '.join(roles)}", field="role")
+                raise ArgumentError(f"{quoted(name)} is not one of {', '.join(roles)}", field="role")
         if env is not None and str(env).upper() not in (PRODUCTION, SIMULATION):
-            raise ReportError(f"{quoted(env)} is not {PRODUCTION} or {SIMULATION}", field="env")
+            raise ArgumentError(f"{quoted(env)} is not {PRODUCTION} or {SIMULATION}", field="env")
         days = None if day is None else day_range(day)
         return Selection(
             days,

@@ -74,7 +74,7 @@ def arrow_table(rows: Sequence[Row], columns: Sequence[Column], fields: Mapping[
     try:
         arrays = dict(zip((each.name for each in kind), pyarrow.array(rows, kind).flatten(), strict=True))
     except _MISFITS as error:
-        raise next(_misfits(rows, columns), error) from None
+        raise next(_misfits(rows, columns), error) from error
     for name, field in times.items():
         arrays[name] = pyarrow.array([field.to_text(row.get(name)) for row in rows], _PLAIN_TYPES[TEXT])
     return pyarrow.table(arrays)

@@ -138,10 +138,10 @@ class DuckDBStore:
             said = str(error).partition("\n")[0]
             if any(words in said for words in _IN_USE):  # DuckDB has no class for this
                 cause = "the store is in use, by another load or a program that has it open; try again after that"
-                raise ReportError(f"{cause}. DuckDB says: {said}", self.path) from None
-            raise cannot_use(said, self.path) from None
+                raise ReportError(f"{cause}. DuckDB says: {said}", self.path) from error
+            raise cannot_use(said, self.path) from error
         except RuntimeError as error:  # DuckDB wraps a Ctrl-C
-            raise (error.__cause__ or error) from None
+            raise (error.__cause__ or error) from error
 
     def _version(self) -> int:
         if _MARKER not in self._read_columns():

@@ -121,7 +121,7 @@ def _lock(path: Path) -> sqlite3.Connection:
     except sqlite3.Error as error:
         connection.close()
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            raise ReportError("the store is in use by another load; try again after that", str(path)) from None
+            raise ReportError("the store is in use by another load; try again after that", str(path)) from error
         raise
     return connection
 
@@ -132,7 +132,7 @@ def _explained(path: Path, advice: str = "") -> Iterator[None]:
         yield
     except (OSError, sqlite3.Error, ValueError, KeyError, TypeError, *_FAULTS) as error:
         said = getattr(error, "strerror", None) or error
-        raise cannot_use(said, str(path), advice) from None
+        raise cannot_use(said, str(path), advice) from error
 
 
 def _in_a_file(path: Path) -> AbstractContextManager[None]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import compress, repeat
 from typing import Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError
 from c7reports.ledger.arrow_tables import arrow_table, python_values, with_columns
 from c7reports.ledger.events import Settled, TradeEvent
 from c7reports.ledger.reports import ReportEvents
@@ -168,7 +168,9 @@ class StoredRows:
             if numbers := sorted({row[ROW_IN_TABLE.name] for row in rows if row[IN_TABLE.name] == table.name}):
                 found = self.of_table(table, tags, Among(ROW_NUMBER.name, numbers) if where else None)
                 if len(found) != len(numbers):
-                    raise ReportError(f"the store's table {table.name} does not fit its table records; was it edited?")
+                    raise BrokenFileError(
+                        f"the store's table {table.name} does not fit its table records; was it edited?"
+                    )
                 folded |= {(table.name, number): row for number, row in zip(numbers, found, strict=True)}
         for row in rows:
             line, place = row.pop(LINE.name), (row.pop(IN_TABLE.name), row.pop(ROW_IN_TABLE.name))

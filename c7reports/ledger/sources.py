@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from c7reports.catalog.trades import FAMILIES
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.sources import Sources, each_source, is_store
 from c7reports.inbox.folders import FolderInbox, ReportReader, open_inbox
 from c7reports.inbox.inbox import Inbox, RecipientInbox
@@ -27,7 +27,7 @@ def _is_parquet(path: str) -> bool:
         return os.path.isdir(path)
     suffix = os.path.splitext(path)[1].lower()
     if not path or suffix not in (*_DUCKDB_SUFFIXES, *_PARQUET_SUFFIXES):
-        raise ReportError("a new store's name ends in .duckdb, or in / for a folder of Parquet files", path)
+        raise ArgumentError("a new store's name ends in .duckdb, or in / for a folder of Parquet files", path)
     return suffix in _PARQUET_SUFFIXES
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from c7reports.catalog import fields as f
 from c7reports.catalog.trades import FAMILIES
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.ledger.tables import RECORDS, TABLES, Table, fields_of, first_definition, record_fields
 from c7reports.model.fields import Field, Row
 from c7reports.model.values import Date, Number
@@ -205,12 +205,12 @@ class Store(Protocol):
 
 
 def no_store(path: str, what: str) -> ReportError:
-    return ReportError(f"{what}, and no store that c7reports load has made; it was left as it is", path)
+    return BrokenFileError(f"{what}, and no store that c7reports load has made; it was left as it is", path)
 
 
 def check_version(version: object, path: str) -> int:
     if type(version) is not int or version < 1:
-        raise ReportError(f"the store is damaged: its version is {quoted(version)}", path)
+        raise BrokenFileError(f"the store is damaged: its version is {quoted(version)}", path)
     if version > VERSION:
         cause = f"the store has version {version}, and this c7reports reads up to version {VERSION}; upgrade c7reports"
         raise ReportError(cause, path)

@@ -8,7 +8,7 @@ from itertools import chain
 from operator import call
 from typing import Any
 
-from c7reports.errors import ReportError, UnknownColumn
+from c7reports.errors import ArgumentError, ReportError, UnknownColumn
 from c7reports.model.conventions import LATER_NAMESPACE, NAMESPACE, parse_column
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Document, Event, Node, arranged, path_to
@@ -73,7 +73,7 @@ def _check_present(needed: Iterable[str], given: Iterable[str]) -> None:
     present = {parse_column(column).first for column in given}
     if missing := [column for column in needed if column not in present]:
         others = f" (so are {', '.join(missing[1:])})" if missing[1:] else ""
-        raise ReportError(f"this mandatory column is missing{others}", field=missing[0])
+        raise ArgumentError(f"this mandatory column is missing{others}", field=missing[0])
 
 
 class _ColumnPlan:
@@ -110,7 +110,7 @@ class _ColumnPlan:
             try:
                 coerced.append(field.coerce(row.get(column)))
             except BadValue as error:
-                raise ReportError(str(error), field=column) from None
+                raise ArgumentError(str(error), field=column) from error
         return tuple(coerced)
 
 
@@ -120,7 +120,7 @@ def _occurrence(row: Mapping[str, Any]) -> object:
     except BadValue:
         number = 0
     if number == 0:
-        raise ReportError(f"{quoted(row[OCCURRENCE.tag])} is not a whole number from 1", field=OCCURRENCE.tag)
+        raise ArgumentError(f"{quoted(row[OCCURRENCE.tag])} is not a whole number from 1", field=OCCURRENCE.tag)
     return number or 1
 
 
@@ -135,12 +135,12 @@ class _Tree:
 
     def add(self, row: Mapping[str, Any], number: int) -> None:
         if type(row) is not dict and not isinstance(row, Mapping):
-            raise ReportError(f"a row is a dict by tag, not a {type(row).__name__}")
+            raise ArgumentError(f"a row is a dict by tag, not a {type(row).__name__}")
         record = self.only_kind or self._kind_of(row)
         plan, coercers = self.plans.get(case := (record, tuple(row))) or self._new_plan(*case)
         for column in plan.foreign:
             if row[column] not in (None, ""):
-                raise ReportError(f"a {record.name} has no such field", field=column)
+                raise ArgumentError(f"a {record.name} has no such field", field=column)
         try:
             coerced = tuple(map(call, coercers, map(row.get, plan.columns)))
         except (BadValue, TypeError):
@@ -159,7 +159,7 @@ class _Tree:
 
     def _kind_of(self, row: Mapping[str, Any]) -> Level:
         if (name := str(row.get(RECORD_KIND.tag)).strip()) not in self.kinds:
-            raise ReportError(f"it has to name the kind of record: {', '.join(self.kinds)}", field=RECORD_KIND.tag)
+            raise ArgumentError(f"it has to name the kind of record: {', '.join(self.kinds)}", field=RECORD_KIND.tag)
         return self.kinds[name]
 
     def _new_plan(self, record: Level, given: tuple[str, ...]) -> tuple[_ColumnPlan, list[Callable[[Any], Any]]]:
@@ -176,7 +176,7 @@ def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
     roles, day = definition.roles, definition.value_of(FieldRole.BUSINESS_DAY, given)
     if day is None and roles.get(FieldRole.BUSINESS_DAY) in definition.header:
         cause = "the header needs the business day (--date on the command line)"
-        raise ReportError(cause, field=roles[FieldRole.BUSINESS_DAY])
+        raise ArgumentError(cause, field=roles[FieldRole.BUSINESS_DAY])
     defaults = {
         FieldRole.SENDER: SENDER,
         FieldRole.ENVIRONMENT: PRODUCTION,
@@ -190,7 +190,7 @@ def _header(definition: Definition, given: Mapping[str, Any]) -> Row:
         plan = _ColumnPlan(definition, header, [definition.root])
         return plan.values(plan.coerce(header), 0)
     except ReportError as error:
-        raise ReportError(f"{error.cause} (in the header)", field=error.field) from None
+        raise ArgumentError(f"{error.cause} (in the header)", field=error.field) from error
 
 
 def _arranger(level: Level) -> Callable[[Row], tuple[Row, Boundaries]]:
@@ -233,7 +233,7 @@ class _Emitter:
             count = node.child_counts.get(kind, 0)
             if not kind.min_occurs <= count <= (kind.max_occurs or count):
                 limits = f"{kind.min_occurs} to {kind.max_occurs or 'any number of'} {kind.name}"
-                raise ReportError(f"the layout allows {limits} in {path_to(node)}, the rows give {count}")
+                raise ArgumentError(f"the layout allows {limits} in {path_to(node)}, the rows give {count}")
         self.events.append((CLOSE, node))
 
 

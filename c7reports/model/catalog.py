@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from c7reports.errors import DefinitionError, ReportError
+from c7reports.errors import ArgumentError, DefinitionError
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field
 from c7reports.model.rules import Rule
@@ -69,17 +69,17 @@ class Catalog:
         choice = f"the views of {definition.code} are {', '.join([LIST_VIEW, *fitting])}"
         if not (view := self.views.get(code)):
             hint = did_you_mean(name, [LIST_VIEW, *fitting], 0.7) or did_you_mean(name, [LIST_VIEW, *self.views])
-            raise ReportError(f"{quoted(name)} is not a view{hint}; {choice}")
+            raise ArgumentError(f"{quoted(name)} is not a view{hint}; {choice}")
         is_first = code == next(iter(view.codes.values()))
         reports = [report for report, own in view.codes.items() if is_first or own == code]
         if definition.code not in reports:
-            raise ReportError(f"{code} is a view of {', '.join(reports)}, not of {definition.code}; {choice}")
+            raise ArgumentError(f"{code} is a view of {', '.join(reports)}, not of {definition.code}; {choice}")
         return self.views[view.codes[definition.code]]
 
     def definition(self, code: str, namespace: str | None = None) -> Definition:
         if not (found := self.reports.get(str(code).strip().upper())):
             hint = did_you_mean(code, self.reports, 0.8)
-            raise ReportError(f"{quoted(code)} is not a report code{hint}; the codes are {', '.join(self.reports)}")
+            raise ArgumentError(f"{quoted(code)} is not a report code{hint}; the codes are {', '.join(self.reports)}")
         return found if namespace is None else self.for_root(found.root.name, namespace) or found
 
     def for_root(self, name: str, namespace: str | None) -> Definition | None:

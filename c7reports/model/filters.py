@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.model.conventions import without_zeros
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node, arranged, walk
@@ -53,7 +53,7 @@ def comparisons_in(where: Where) -> list[Comparison]:
     comparisons: list[Comparison] = []
     for text in [where] if isinstance(where, str) or not isinstance(where, Iterable) else where:
         if not isinstance(text, str) or not (found := _CONDITION.fullmatch(text)):
-            raise ReportError(
+            raise ArgumentError(
                 f"the condition {quoted(text)} is not TAG=VALUE, or the same with !=, >, >=, < or <=; "
                 "in a shell, put it in quotes"
             )
@@ -145,7 +145,7 @@ class Limit:
         if isinstance(self.value_type, LongTime) and re.fullmatch(LongTime.pattern, value):
             return re.sub("[:.]", "", value).ljust(len("23595999999999"), "0")
         if isinstance(value, str):  # as a date or time with a zone is
-            raise ReportError(f"{quoted(value)} cannot be compared as a plain {self.value_type}", field=self.column)
+            raise ArgumentError(f"{quoted(value)} cannot be compared as a plain {self.value_type}", field=self.column)
         return value
 
     def holds(self, row: Row) -> bool:
@@ -157,7 +157,7 @@ class Limit:
             if (number := number_in(value)) is None:
                 if _NUMBER_IN_ANOTHER_FORM.fullmatch(str(value)):
                     cause = f"{quoted(value)} is not written like 100000.50, so it cannot be compared with {self.text}"
-                    raise ReportError(cause, field=self.column)
+                    raise ArgumentError(cause, field=self.column)
                 self.passed_over = self.passed_over or value
                 return False
             value = number
@@ -168,7 +168,7 @@ def condition_of(comparison: Comparison, field: Field) -> OneOf | Limit:
     try:
         return Limit(comparison, field) if comparison.sign in _ORDERS else OneOf(comparison, field)
     except BadValue as error:
-        raise ReportError(str(error), field=comparison.column) from None
+        raise ArgumentError(str(error), field=comparison.column) from error
 
 
 class Filter:
@@ -215,7 +215,7 @@ class Filter:
         for column in self._columns:
             if self._conditions and column not in known | self._columns_seen:
                 code = next(iter(self._conditions)).code
-                raise ReportError(f"no field of a {code} row{did_you_mean(column, known)}", place, field=column)
+                raise ArgumentError(f"no field of a {code} row{did_you_mean(column, known)}", place, field=column)
         conditions = [each for listed in self._conditions.values() for each in listed]
         choices = [each for each in conditions if isinstance(each, OneOf)]
         found = {(each.column, value) for each in choices for value in each.found}
@@ -229,7 +229,7 @@ class Filter:
             if value is not None and condition.codes and all(value not in each.codes for each in choices):
                 hint = did_you_mean(value, condition.codes)
                 cause = f"{quoted(value)} is in no record, and is not one of {', '.join(sorted(condition.codes))}{hint}"
-                raise ReportError(cause, place, field=column)
+                raise ArgumentError(cause, place, field=column)
         if self._records and not self.kept:
             notify(f"{place}: no record matches the filter")
         for column, value in unmatched if self._records else ():
@@ -286,7 +286,7 @@ class Filter:
             cause = (
                 "the records lack this mandatory field, so the filter cannot be applied; a release may have renamed it"
             )
-            raise ReportError(cause, document.name, field=min(lacking))
+            raise ArgumentError(cause, document.name, field=min(lacking))
         if dropped:
             cause = "left empty where the filter took records from a group, since it is not known how to compute that"
             notify(f"{document.name}: {display_list(dropped, 5)}: {cause}")

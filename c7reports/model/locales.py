@@ -4,7 +4,7 @@ import re
 from datetime import date
 from decimal import Decimal
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.wording import quoted
 
 _CODE_PAGES = {  # of Windows, where it is not the western one
@@ -28,7 +28,7 @@ def _refuse_a_country(name: str) -> None:
     if country in Locale("en").territories:
         language = get_global("likely_subtags").get(f"und_{country}", "en").partition("_")[0]
         if language != name.lower():
-            raise ReportError(f"{quoted(name)} names a country, but a locale needs a language: {language}_{country}")
+            raise ArgumentError(f"{quoted(name)} names a country, but a locale needs a language: {language}_{country}")
 
 
 class Region:
@@ -39,7 +39,7 @@ class Region:
         try:
             locale = Locale.parse(name.partition(".")[0].replace("-", "_"))
         except (UnknownLocaleError, ValueError, TypeError):
-            raise ReportError(f"{quoted(name)} is not a locale such as de_DE or en_GB") from None
+            raise ArgumentError(f"{quoted(name)} is not a locale such as de_DE or en_GB") from None
         self.point: str = numbers.get_decimal_symbol(locale)
         self.delimiter = ";" if self.point == "," or locale.territory in ("CH", "LI") else ","
         self.code_page = next(

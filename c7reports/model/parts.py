@@ -356,7 +356,7 @@ def split(documents: Iterable[Document], column: str, figures: DeliveryFigures) 
                 result.add(document)
             yield result
     except sqlite3.OperationalError as error:
-        raise ReportError(f"the parts cannot be kept in a temporary file: {error}") from None
+        raise ReportError(f"the parts cannot be kept in a temporary file: {error}") from error
 
 
 def _elements(part: Level | FieldGroup | Slot) -> Iterator[Level | FieldGroup | Slot]:

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.conventions import repeated
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, Node
@@ -147,19 +147,19 @@ def _definition(view: PrintView, report: Definition) -> Definition:
 def _check_fit(view: PrintView, report: Definition, notes: list[str]) -> None:
     """Refuse a report that the view cannot print. A later release's layout may lack or change what the view reads."""
     if view.codes.get(report.code) != view.code:
-        raise ReportError(f"{view.code} is not a view of {report.code}")
+        raise ArgumentError(f"{view.code} is not a view of {report.code}")
     refusal = f"the view {view.code} cannot print this layout of {report.code}"
     if len(report.records) > 1:
-        raise ReportError(f"{refusal}, which has several kinds of record")
+        raise ArgumentError(f"{refusal}, which has several kinds of record")
     lacking = []
     for field in (each for each in view.fields() if not isinstance(each, Computed)):
         slot = report.slots[field.tag] if field.tag in report.columns else None
         if slot and slot.max_occurs != 1:
-            raise ReportError(f"{refusal}, in which {field.tag} repeats")
+            raise ArgumentError(f"{refusal}, in which {field.tag} repeats")
         if isinstance(field.format, Number) and not (slot and isinstance(slot.field.format, Number)):
-            raise ReportError(f"{refusal}, which lacks the number {field.tag}")
+            raise ArgumentError(f"{refusal}, which lacks the number {field.tag}")
         if not slot and field.role:
-            raise ReportError(f"{refusal}, which lacks {field.tag}")
+            raise ArgumentError(f"{refusal}, which lacks {field.tag}")
         if not slot:
             lacking.append(field.tag)
     if lacking:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, Event, EventKind, Node, walk
 from c7reports.model.fields import OCCURRENCE, RECORD_KIND, TOTAL_COLUMNS, Field, Row
@@ -147,4 +147,4 @@ def checking_columns(documents: Iterable[Document], names: Collection[str], tota
             is_total = not totals and name in definition.slots
             hint = "; it is a total, which --totals gives" if is_total else did_you_mean(name, known)
             cause = f"no field of a {definition.code} {'total' if totals else 'row'}{hint}"
-            raise ReportError(cause, display_list(places), field=name)
+            raise ArgumentError(cause, display_list(places), field=name)

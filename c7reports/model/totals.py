@@ -123,7 +123,7 @@ def _fitted(total: ComputedTotal, node: Node) -> Decimal | None:
         stated: Decimal | None = total.slot.field.coerce(total.computed)
     except BadValue as error:
         keys = ", ".join(f"{tag} {value}" for tag, value in node.values.items())
-        raise ReportError(f"the total outgrows its field: {error} ({keys})", field=total.slot.column) from None
+        raise ReportError(f"the total outgrows its field: {error} ({keys})", field=total.slot.column) from error
     return stated
 
 

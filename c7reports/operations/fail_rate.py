@@ -10,7 +10,7 @@ from typing import NamedTuple
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.catalog.trades import PENDING, SETTLED
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.progress import Progress
 from c7reports.inbox.selection import DayRange
 from c7reports.ledger.calendar import is_passed_over
@@ -117,7 +117,7 @@ class FailRate(Result):
 
 def checked_groups(by: Sequence[str]) -> list[str]:
     if wrong := [column for column in by if column not in (*_APART, *_MAY_GROUP_BY)]:
-        raise ReportError(f"this method counts deliveries, which go by {', '.join(_MAY_GROUP_BY)}", field=wrong[0])
+        raise ArgumentError(f"this method counts deliveries, which go by {', '.join(_MAY_GROUP_BY)}", field=wrong[0])
     return [column for column in by if column not in _APART]
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from types import MappingProxyType
 from typing import IO, Any, ClassVar
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.briefings import Briefing, Listing
 from c7reports.model.fields import Row
@@ -121,18 +121,18 @@ class Result:
     def format_for(cls, target: Target | None, to: str | None = None) -> str:
         """Return the format in which a target is written: `to`, or else the one that its suffix names."""
         if to is not None and to not in cls.FORMATS:
-            raise ReportError(f"{quoted(to)} is not a format; the formats are {', '.join(cls.FORMATS)}")
+            raise ArgumentError(f"{quoted(to)} is not a format; the formats are {', '.join(cls.FORMATS)}")
         if (form := to or _SUFFIXES.get(suffix_of(target), "")) not in cls.FORMATS:
             *first, last = (suffix for suffix, each in _SUFFIXES.items() if each in cls.FORMATS and suffix != ".htm")
             name = os.fspath(target) if isinstance(target, str | os.PathLike) else None
-            raise ReportError(f"this result is written as {', '.join(first)} or {last}", name)
+            raise ArgumentError(f"this result is written as {', '.join(first)} or {last}", name)
         return form
 
     def write(self, target: Target, to: str | None = None, *, locale: str | None = None) -> None:
         """Write the result whole or not at all. The suffix picks the format, unless `to` does."""
         form = self.format_for(target, to)
         if locale and form != "html":
-            raise ReportError(f"only the page has a locale, and this is {form}")
+            raise ArgumentError(f"only the page has a locale, and this is {form}")
         with atomic_write(target) as out:
             if form == "html":
                 self._write_page(out, locale)

@@ -7,7 +7,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from c7reports.catalog.trades import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED, TRADED
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.progress import Progress
 from c7reports.inbox.copies import BROKEN_FILE
 from c7reports.inbox.folders import FolderInbox
@@ -223,7 +223,7 @@ def trace_trade(
 ) -> Trace:
     """Return the story of the trades that the number of a trade, an order, a delivery or a payment leads to."""
     if not (has_value(bare(number)) and number.strip().isprintable()):
-        raise ReportError(f"{quoted(number)} is not the number of a trade, order, delivery or payment")
+        raise ArgumentError(f"{quoted(number)} is not the number of a trade, order, delivery or payment")
     if not inbox.reports:
         raise inbox.nothing_readable()
     announce(inbox.left_out())

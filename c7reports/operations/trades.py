@@ -7,7 +7,7 @@ from typing import NamedTuple
 from c7reports.catalog import fields as f
 from c7reports.catalog import trades
 from c7reports.catalog.trades import PENDING, SETTLED
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.files.progress import Progress
 from c7reports.ledger.ledger import FOLLOWED, MEANINGS, Ledger, LegState, State
 from c7reports.model.fields import Field, Row
@@ -127,7 +127,7 @@ def checked_columns(names: Iterable[str]) -> list[str]:
     """Refuse a name that is no column of `trades`."""
     for name in (listed := list(names)):
         if name not in COLUMNS:
-            raise ReportError(f"no column of trades{did_you_mean(name, COLUMNS)}", field=name)
+            raise ArgumentError(f"no column of trades{did_you_mean(name, COLUMNS)}", field=name)
     return listed
 
 

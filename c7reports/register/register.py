@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from functools import cache
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.inbox.index import Recipient
 from c7reports.model.fields import Row
 from c7reports.model.findings import Finding
@@ -134,7 +134,7 @@ class Register:
 
     def explain(self, number: int, note: str) -> None:
         if self.row(number)["state"] == CLEARED:
-            raise ReportError(f"break {number} is cleared, so there is nothing to explain", self._path)
+            raise ArgumentError(f"break {number} is cleared, so there is nothing to explain", self._path)
         self._change(number, EXPLAINED, None, {"state": EXPLAINED, "note": note})
 
     def assign(self, number: int, owner: str | None) -> None:
@@ -143,7 +143,7 @@ class Register:
 
     def row(self, number: int) -> Row:
         if not (0 < number <= _LARGEST_ID and (found := self.rows_with([number]))):
-            raise ReportError(f"there is no break {number}", self._path)
+            raise ArgumentError(f"there is no break {number}", self._path)
         return found[0]
 
     def rows_with(self, numbers: Iterable[int]) -> list[Row]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from c7reports.errors import MissingFileError, ReportError
+from c7reports.errors import ArgumentError, BrokenFileError, MissingFileError, ReportError
 from c7reports.files.sources import DRAFT_PREFIX
 
 FORMAT = 1
@@ -90,7 +90,9 @@ def _check_header(path: str) -> None:
         with open(path, "rb") as file:
             header = file.read(100)
     if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != APPLICATION_ID:
-        raise ReportError("this is no register of breaks, and is left as it is; name a register or a new file", path)
+        raise BrokenFileError(
+            "this is no register of breaks, and is left as it is; name a register or a new file", path
+        )
     _check_version(int.from_bytes(header[60:64]), path)
 
 
@@ -100,7 +102,7 @@ def _naming_errors(path: str) -> Iterator[None]:
         yield
     except (sqlite3.Error, OSError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise ReportError(f"the register cannot be used, and is as it was: {cause}", path) from None
+        raise ReportError(f"the register cannot be used, and is as it was: {cause}", path) from error
 
 
 @contextmanager
@@ -121,7 +123,7 @@ def transaction(path: str, *, writing: bool) -> Iterator[sqlite3.Connection]:
 def check_usable(path: str) -> None:
     """Refuse a register that could not be written or made. This changes nothing."""
     if not os.path.basename(path) or path == "-":
-        raise ReportError("a register is a file, such as breaks.db", path or None, field="register")
+        raise ArgumentError("a register is a file, such as breaks.db", path or None, field="register")
     real = Path(os.path.realpath(path))
     if os.path.exists(path):
         with transaction(path, writing=False) as connection:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.model.fields import Row
 from c7reports.model.messages import RECEIVER, SENDER, FileTrailer, MessageType
 from c7reports.model.values import EXACT, ZERO, display
@@ -62,7 +62,7 @@ class MessageFault(NamedTuple):
         return f"{self.code}: {self.cause}" if self.code else self.cause
 
     def error(self) -> ReportError:
-        return ReportError(self.text, self.file, self.line)
+        return BrokenFileError(self.text, self.file, self.line)
 
 
 class Page(NamedTuple):

@@ -365,7 +365,7 @@ class Notation:
                         own = f" {own}"  # or it would start a field or end the message; reading strips the blank
                     piece.check(own)
                 except BadValue as error:
-                    raise Unwritable(piece.column, error) from None
+                    raise Unwritable(piece.column, error) from error
                 text += own
             else:
                 text += piece

@@ -107,7 +107,7 @@ def _read_key(path: str) -> bytes:
         with open(path, "rb") as file:
             text = file.read(_MOST_KEY_FILE_BYTES).strip()
     except OSError as error:
-        raise ReportError(f"the key file cannot be read: {error.strerror}", path) from None
+        raise ReportError(f"the key file cannot be read: {error.strerror}", path) from error
     if not _KEY.fullmatch(text):
         found = "holds no key" if text else "is empty"
         advice = "to get a new key, name a file that does not exist"
@@ -121,7 +121,7 @@ def _make_key(path: str) -> bytes:
         with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
             file.write(f"{key.hex()}\n".encode())
     except OSError as error:
-        raise ReportError(f"the key file cannot be made: {error.strerror}", path) from None
+        raise ReportError(f"the key file cannot be made: {error.strerror}", path) from error
     notify(f"{path} is a new key. Keep it to get the same stand-ins again, and never send it with the copies")
     return key
 

@@ -9,7 +9,7 @@ from typing import Any
 import xmlschema
 from xmlschema.exceptions import XMLSchemaException
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.files import limits
 from c7reports.model import conventions
 from c7reports.model.catalog import Catalog
@@ -30,9 +30,9 @@ def load_schema(path: str) -> xmlschema.XMLSchema:
             schema = xmlschema.XMLSchema(os.path.abspath(path), allow="local", defuse="always")
     except (XMLSchemaException, OSError, SyntaxError, ValueError, LookupError, RecursionError) as error:
         cause = " ".join(str(getattr(error, "message", None) or error).split())
-        raise ReportError(f"this is no usable XSD, and nothing remote is fetched for one: {cause[:300]}") from None
+        raise BrokenFileError(f"this is no usable XSD, and nothing remote is fetched for one: {cause[:300]}") from error
     if failed := [warning for each in schema.maps.owned_schemas for warning in each.warnings]:
-        raise ReportError(f"a part of the schema cannot be read, and nothing remote is fetched: {failed[0]}")
+        raise BrokenFileError(f"a part of the schema cannot be read, and nothing remote is fetched: {failed[0]}")
     return schema
 
 
@@ -117,15 +117,15 @@ def element_tree(root: Any) -> Declared:
         nonlocal count
         kind, count = element.xsd.type, count + 1
         if count > limits.SCHEMA_ELEMENTS:
-            raise ReportError(f"{root.local_name} has more elements than the limit of {limits.SCHEMA_ELEMENTS:,}")
+            raise BrokenFileError(f"{root.local_name} has more elements than the limit of {limits.SCHEMA_ELEMENTS:,}")
         if not _has_elements(element.xsd):
             return
         if kind.mixed:
-            raise ReportError(f"{element.name} has mixed content, which is text between elements")
+            raise BrokenFileError(f"{element.name} has mixed content, which is text between elements")
         if any(kind is each for each in around):
-            raise ReportError(f"{element.name} is recursive: it holds itself")
+            raise BrokenFileError(f"{element.name} is recursive: it holds itself")
         if len(around) > limits.NESTING - 3:
-            raise ReportError(f"{element.name} is nested deeper than the limit of {limits.NESTING}")
+            raise BrokenFileError(f"{element.name} is nested deeper than the limit of {limits.NESTING}")
         _add_content(element, kind.content, 1, 1)
         _merge_duplicates(element)
         element.choices = _as_alternative(kind.content).choices
@@ -218,7 +218,7 @@ class _TreeMaker:
 
     def make(self) -> Level:
         if self.root in self.records:
-            raise ReportError(f"{self.root.name} holds no groups or records")
+            raise BrokenFileError(f"{self.root.name} holds no groups or records")
         return self._level(self.root, {OCCURRENCE.tag, RECORD_KIND.tag} if self.records[1:] else {OCCURRENCE.tag})
 
     def _level(self, element: Declared, taken_above: set[str]) -> Level:
@@ -326,7 +326,7 @@ class _Collector:
                 definition = definition_of(element_tree(root), self.catalog, layout, self.as_listed)
             except ReportError as error:
                 cause = f"the schema does not have a report's shape: {error.cause}"
-                self.failures.append((root.local_name, ReportError(cause, file.name)))
+                self.failures.append((root.local_name, BrokenFileError(cause, file.name)))
             else:
                 self._keep(definition, root.schema.url, file.name)
 
@@ -353,7 +353,7 @@ def definitions_in(paths: Sequence[str], catalog: Catalog, as_listed: bool = Fal
             if root.upper() in catalog.reports or (conventions.is_code(root) and collector.definitions == before[1]):
                 raise error
     if not collector.definitions:
-        nothing = ReportError("it declares no root element that holds groups or records", paths[0])
+        nothing = BrokenFileError("it declares no root element that holds groups or records", paths[0])
         raise collector.failures[0][1] if collector.failures else nothing
     for root, error in collector.failures:
         if conventions.is_code(root):

@@ -105,15 +105,15 @@ class Markup:
             except ExpatError as error:
                 cut_off = errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN
                 if ErrorString(error.code) in cut_off and (self.started or self.fed < 100):
-                    raise self.refusal("the file is cut off: it ends before the report does", error.lineno) from None
+                    raise self.refusal("the file is cut off: it ends before the report does", error.lineno) from error
                 raise
         except ExpatError as error:
             entry.verify()
             kind = "the XML is broken" if self.started else "this is not XML"
-            raise self.refusal(f"{kind}: {ErrorString(error.code)}, column {error.offset + 1}", error.lineno) from None
+            raise self.refusal(f"{kind}: {ErrorString(error.code)}, column {error.offset + 1}", error.lineno) from error
         except BadEncoding as error:
             entry.verify()
-            raise self.refusal(str(error)) from None
+            raise self.refusal(str(error)) from error
 
 
 class Capture:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, MissingFileError
 from c7reports.files import limits
 from c7reports.files.archives import ArchiveEntry, entries
 from c7reports.files.sources import base_name, files, opened
@@ -33,7 +33,7 @@ def _unpack(entry: ArchiveEntry, target: Path, room: int) -> int:
     with target.open("wb") as out:
         while data := entry.read(1 << 16):
             if out.tell() + len(data) > room:
-                raise ReportError(f"the schemas unpack to more than {limits.SCHEMA_BYTES >> 20} MiB", entry.name)
+                raise BrokenFileError(f"the schemas unpack to more than {limits.SCHEMA_BYTES >> 20} MiB", entry.name)
             out.write(data)
         return out.tell()
 
@@ -58,7 +58,7 @@ def _schemas_in(path: str, named: bool, folder: Path) -> Iterator[SchemaFile]:
 @contextmanager
 def schema_files(path: str) -> Iterator[list[SchemaFile]]:
     if not os.path.exists(path):
-        raise ReportError("no such file; give an XSD, a folder of XSDs or a zip of them on this machine", path)
+        raise MissingFileError("no such file; give an XSD, a folder of XSDs or a zip of them on this machine", path)
     with tempfile.TemporaryDirectory() as folder:
         found: list[SchemaFile] = []
         for number, (source, named) in enumerate(files(path)):
@@ -66,7 +66,7 @@ def schema_files(path: str) -> Iterator[list[SchemaFile]]:
             if named or _is_xsd(source) or source.lower().endswith(".zip"):
                 found += _schemas_in(source, named, Path(folder, str(number)))
         if not found:
-            raise ReportError("no XSD was found in it", path)
+            raise MissingFileError("no XSD was found in it", path)
         yield found
 
 
@@ -76,5 +76,5 @@ def top_elements(file: SchemaFile) -> tuple[list[str], str]:
         with open(file.path, "rb") as stream:
             root = etree.parse(stream, etree.XMLParser(resolve_entities=False, no_network=True)).getroot()
     except (etree.LxmlError, OSError) as error:
-        raise ReportError(f"this is no usable XSD: {error}", file.name) from None
+        raise BrokenFileError(f"this is no usable XSD: {error}", file.name) from error
     return [str(each.get("name")) for each in root.iterchildren(XS + "element")], root.get("targetNamespace", "")

@@ -5,7 +5,7 @@ from itertools import count
 
 from lxml import etree
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.conventions import LATER_NAMESPACE
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field
@@ -111,7 +111,7 @@ def schema_of(definition: Definition, namespace: str | None = None) -> bytes:
         prefixes: dict[str | None, str] = {"xs": _XS, None: namespace} if namespace else {"xs": _XS}
         schema = etree.Element(f"{{{_XS}}}schema", nsmap=prefixes)  # type: ignore[arg-type]
     except ValueError:
-        raise ReportError(f"the namespace {quoted(namespace)} is not a URI") from None
+        raise ArgumentError(f"the namespace {quoted(namespace)} is not a URI") from None
     if namespace:
         schema.set("targetNamespace", namespace)
     schema.set("elementFormDefault", "qualified")

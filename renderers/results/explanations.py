@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.catalog import Catalog
 from c7reports.model.conventions import MESSAGE_CODE
 from c7reports.model.definitions import Definition
@@ -257,4 +257,4 @@ def explanation(name: str, catalog: Catalog) -> str:
     if same := [each for each in defined if each.code == code]:
         return "\n".join(_messages(same))
     known = [*catalog.reports, *catalog.views, *fields, *catalog.rules_by_id, *(each.code for each in defined)]
-    raise ReportError(f"{quoted(name)} is no report, tag, code or rule{did_you_mean(name, known)}")
+    raise ArgumentError(f"{quoted(name)} is no report, tag, code or rule{did_you_mean(name, known)}")

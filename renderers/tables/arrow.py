@@ -43,7 +43,7 @@ def _converted(field: Any, texts: Any) -> Any:
     try:
         return texts.cast(field.type)
     except pyarrow.ArrowInvalid as error:
-        raise ReportError(f"a value does not fit {field.type}: {error}", field=field.name) from None
+        raise ReportError(f"a value does not fit {field.type}: {error}", field=field.name) from error
 
 
 def _texts(cells: Column) -> Any:

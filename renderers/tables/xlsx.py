@@ -100,7 +100,7 @@ def new_book(out: IO[bytes]) -> Iterator[Book]:
         try:
             book.close()
         except XlsxWriterException as error:
-            raise ReportError(f"the workbook cannot be written: {error}") from None
+            raise ReportError(f"the workbook cannot be written: {error}") from error
 
 
 def write(

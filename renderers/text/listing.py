@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import IO
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document, Excerpt
 from c7reports.model.fields import SIMULATION, FieldRole, Row
@@ -214,7 +214,7 @@ def write(
     page_length: int | None = None,
 ) -> None:
     if sign not in ("prefix", "suffix"):
-        raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")
+        raise ArgumentError(f"sign is prefix or suffix, not {quoted(sign)}")
     listed = _List(columns, sign == "suffix", separators)
     records: Iterable[tuple[Texts, Row]] = listed.take(documents, sort_by)
     if sort_by:
@@ -229,7 +229,7 @@ def write(
         end = ["", *warnings, "*** END OF LIST ***"]
         shortest = len(top) + max(len(lines), len(end))
         if page_length is not None and (not isinstance(page_length, int) or page_length < shortest):
-            raise ReportError(f"a page of this list needs at least {shortest} lines, not {page_length}")
+            raise ArgumentError(f"a page of this list needs at least {shortest} lines, not {page_length}")
 
         def blocks() -> Iterator[list[str]]:
             spool.seek(0)

@@ -6,7 +6,7 @@ from operator import call
 from textwrap import wrap
 from typing import IO, TYPE_CHECKING, Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.events import CLOSE, OPEN, RECORD, Document, EventKind, Node, walk
 from c7reports.model.fields import Row
 from c7reports.model.levels import Level
@@ -133,9 +133,9 @@ def write(
 ) -> None:
     """Write a report as text. By default, the text report has the sign as a prefix and a view has it as a suffix."""
     if sign not in (None, "prefix", "suffix"):
-        raise ReportError(f"sign is prefix or suffix, not {quoted(sign)}")
+        raise ArgumentError(f"sign is prefix or suffix, not {quoted(sign)}")
     if view and sign == "prefix":
-        raise ReportError(f"the view {view.code} has its minus after the figure, so sign cannot be prefix")
+        raise ArgumentError(f"the view {view.code} has its minus after the figure, so sign cannot be prefix")
     by_record: dict[Level, _Printers] = {}
     start_pages: Callable[[Document, IO[bytes], int | None], Pages] = Pages
     if view:  # imported here, so that the text report does not wait for them
@@ -154,7 +154,7 @@ def write(
     definition = document.definition
     shortest = max(each.shortest_page for each in by_record.values())
     if page_length is not None and (not isinstance(page_length, int) or page_length < shortest):
-        raise ReportError(f"a page of {definition.code} needs at least {shortest} lines, not {page_length}")
+        raise ArgumentError(f"a page of {definition.code} needs at least {shortest} lines, not {page_length}")
     # A group without records is printed as if it had the first kind that it could have.
     by_level = {
         level: next(by_record[each] for each in level.descendants() if each.is_record) for level in definition.levels

@@ -66,7 +66,7 @@ class ReportFile:
         try:
             yield
         except ReportError as error:
-            raise self.refusal(error.cause, records, error.field) from None
+            raise self.refusal(error.cause, records, error.field) from error
 
     def finish(self, message: MessageType, lost: str) -> None:
         self.write(clearing_house.TRAILER, [self._about | {"count": self.count}])

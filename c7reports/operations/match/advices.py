@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 
 from c7reports.catalog.messages.codes import code_of
 from c7reports.catalog.trades import SETTLED
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.model.fields import Row
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.values import EXACT, ZERO
@@ -45,7 +45,9 @@ MAY_HAVE_SETTLED = Kind("may-have-settled", UNCHECKED, "an MT548's instruction m
 
 
 def _no_day(message: Received, what: str) -> ReportError:
-    return ReportError(f"{message.type.code}: it has no {what}, so its day is not known", message.file, message.line)
+    return BrokenFileError(
+        f"{message.type.code}: it has no {what}, so its day is not known", message.file, message.line
+    )
 
 
 def _day_of_settlement(message: Received) -> date:

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from c7reports.catalog.trades import LEG_TAGS, REPO, is_repo
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError
 from c7reports.files.sources import Source, name_of
 from c7reports.files.table_headers import squeezed
 from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SINGLE_TRADES, Table, rows_of
@@ -196,7 +196,7 @@ class BooksComparison(Comparison):
         negative = dict(sorted(mapping.negative.items(), key=lambda each: each[0] != self.kind.quantity))
         for number, row, chosen in rows:
             if has_day and day_tag not in row:
-                raise ReportError("the cell is empty", file, row=number, field=mapping.heading(day_tag))
+                raise BrokenFileError("the cell is empty", file, row=number, field=mapping.heading(day_tag))
             values = unsigned(row, negative, gives_side=SIDE not in mapping.columns)
             yield Booking(values, row[day_tag] if has_day else days[-1], f"{file}, row {number}", chosen=chosen)
 

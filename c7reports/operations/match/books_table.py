@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime, time
 from typing import Any, NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.files.cell_values import currency_beside
 from c7reports.files.sources import Source, name_of
 from c7reports.files.table_cells import Merged, Remarks, Sheet, Unusable, blank
@@ -122,7 +122,7 @@ class _MappedHeaders(Headers):
 
     def columns_of(self, table: Sheet, partial: bool) -> tuple[dict[str, int], set[int]]:
         if self.indexes:
-            raise ReportError("the books go on in a second sheet; save them as one CSV")
+            raise BrokenFileError("the books go on in a second sheet; save them as one CSV")
         self.sheet, errors = table, []
         names = ["" if blank(name) else str(name).strip() for name in table.names or ()]
         for column, (tag, heading) in self.wanted.items():
@@ -159,7 +159,7 @@ def _translate(rows: Sequence[BooksRow], field: Field, mapping: BooksMapping, fi
             cause = (
                 f"{quoted(value)} is not mapped{did_you_mean(value, given)}; add it to [values.{tag}] in {mapping.name}"
             )
-            errors[value] = ReportError(cause, file, row=number, field=mapping.heading(tag))
+            errors[value] = BrokenFileError(cause, file, row=number, field=mapping.heading(tag))
     return list(errors.values())
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, BrokenFileError, ReportError
 from c7reports.files.sheets import HEADER_WITHIN, sheets_in
 from c7reports.files.sources import Source, name_of, opened
 from c7reports.files.table_cells import Remarks, Sheet, blank, filled
@@ -41,22 +41,22 @@ class BooksMapping:
         return " or ".join(self.columns[tag])
 
     def error(self, cause: str, setting: str) -> ReportError:
-        return ReportError(cause, self.name, field=setting)
+        return ArgumentError(cause, self.name, field=setting)
 
 
 def _section(given: object, setting: str) -> Mapping[Any, Any]:
     if not isinstance(given, Mapping):
-        raise ReportError(f"it has to be a section, [{setting}]", field=setting)
+        raise ArgumentError(f"it has to be a section, [{setting}]", field=setting)
     for name in ("negative", "add_rows"):
         if not isinstance(given.get(name, ""), str):
-            raise ReportError("this setting has to stand above the first [section]", field=f"{setting}.{name}")
+            raise ArgumentError("this setting has to stand above the first [section]", field=f"{setting}.{name}")
     return given
 
 
 def _given_text(value: object, setting: str) -> str:
     if not (isinstance(value, str) and value.strip()):
         advice = "; a name with a dot needs quotes too" if isinstance(value, Mapping) else ""
-        raise ReportError(f"it needs text in quotes{advice}", field=setting)
+        raise ArgumentError(f"it needs text in quotes{advice}", field=setting)
     return value.strip()
 
 
@@ -76,7 +76,7 @@ def _columns(given: object) -> dict[str, list[str]]:
 
 def _negative(given: object) -> dict[str, str]:
     if not isinstance(given, Mapping) or any(side not in ("B", "S") for side in given.values()):
-        raise ReportError('it has to give each figure\'s side, B or S, as in { remQty = "S" }', field="negative")
+        raise ArgumentError('it has to give each figure\'s side, B or S, as in { remQty = "S" }', field="negative")
     return dict(given)
 
 
@@ -90,23 +90,23 @@ def _tolerance(given: object) -> Decimal:
             return number
     except InvalidOperation:
         pass
-    raise ReportError(f'{quoted(given)} is not an amount such as "0.01"', field="tolerance")
+    raise ArgumentError(f'{quoted(given)} is not an amount such as "0.01"', field="tolerance")
 
 
 def _checked(settings: Mapping[str, Any], name: str) -> BooksMapping:
     if strange := [each for each in settings if each not in _SETTINGS]:
         cause = f"no such setting{did_you_mean(strange[0], _SETTINGS)}; there are {', '.join(_SETTINGS)}"
-        raise ReportError(cause, field=strange[0])
+        raise ArgumentError(cause, field=strange[0])
     against, locale, values = settings.get("against"), settings.get("locale"), settings.get("values", {})
     if (against is not None or "columns" in settings) and str(against) not in TABLES:
         found = f"{quoted(against)} is no table{did_you_mean(against, TABLES)}" if against else "it is needed"
-        raise ReportError(f"{found}; it is one of {', '.join(TABLES)}", field="against")
+        raise ArgumentError(f"{found}; it is one of {', '.join(TABLES)}", field="against")
     if locale is not None:
         Region(str(locale))
     if not isinstance(values, Mapping):
-        raise ReportError("it has to be a section such as [values.buySellInd]", field="values")
+        raise ArgumentError("it has to be a section such as [values.buySellInd]", field="values")
     if not isinstance(add_rows := settings.get("add_rows", False), bool):
-        raise ReportError("it has to be true or false, without quotes", field="add_rows")
+        raise ArgumentError("it has to be true or false, without quotes", field="add_rows")
     return BooksMapping(
         name,
         TABLES.get(str(against)),
@@ -149,7 +149,7 @@ _SIDES = {"B": "b|k|buy|bought|purchase|kauf", "S": "s|v|sell|sold|sale|verkauf"
 _MOST_VALUES = 10
 
 
-class MappingNeeded(ReportError):
+class MappingNeeded(ArgumentError):
     """A table was given without a mapping. `mapping` is the text of one to start from."""
 
     mapping = ""
@@ -182,7 +182,7 @@ def headings_of(source: Source, encoding: str | None) -> Headings:
             found.append((_words_in(cells), names, sheet, rows, number))
     count, names, sheet, rows, number = max(found, key=lambda each: each[0], default=(0, [], Sheet([]), [], 0))
     if count < 2:
-        raise ReportError("it is neither SWIFT messages nor a table with a row of headings", name)
+        raise BrokenFileError("it is neither SWIFT messages nor a table with a row of headings", name)
     return Headings(names, sheet, rows[number + 1 :])
 
 

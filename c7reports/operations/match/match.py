@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from c7reports.catalog.messages import contract_notes
 from c7reports.catalog.messages.depository import MT536, MT537, MT544, MT545, MT546, MT547, MT548
-from c7reports.errors import ReportError, Unopenable
+from c7reports.errors import ArgumentError, Unopenable
 from c7reports.files.archives import ArchiveEntry, DamagedArchive
 from c7reports.files.sources import Source, Sources, each_source, files, name_of, place_of, replayable
 from c7reports.inbox.folders import FolderInbox, open_inbox
@@ -58,9 +58,9 @@ def _is_table(source: Source, inbox: FolderInbox) -> bool:
         return False
     if inbox.reports:
         cause = "it holds reports and no messages; the reports come first, and diff compares two reports"
-        raise ReportError(cause, inbox.place)
+        raise ArgumentError(cause, inbox.place)
     if not any(named for _, named in files([source])):
-        raise ReportError("the folder holds no SWIFT messages; a table has to be named itself", inbox.place)
+        raise ArgumentError("the folder holds no SWIFT messages; a table has to be named itself", inbox.place)
     return True
 
 
@@ -89,7 +89,7 @@ def messages_in(sources: Sources, scanner: Scanner, mapping: BooksMapping, numbe
     with ExitStack() as cleanup:
         inboxes, tables = _inboxes_and_tables(listed := each_source(sources), scanner, cleanup)
         if not inboxes or len(tables) > bool(mapping.columns):
-            raise ReportError("it holds no SWIFT messages", display_list(map(name_of, tables)))
+            raise ArgumentError("it holds no SWIFT messages", display_list(map(name_of, tables)))
         if tables:
             notify(f"{name_of(tables[0])} holds no SWIFT messages, and is skipped")
         entries, types = _message_files(inboxes), scanner.catalog.messages
@@ -101,7 +101,7 @@ def counterparts_in(
 ) -> Counterparts:
     inboxes, tables = _inboxes_and_tables(listed := each_source(sources), scanner, cleanup)
     if len(tables) > 1 or not listed:
-        raise ReportError("match takes files of messages and at most one table", display_list(map(name_of, tables)))
+        raise ArgumentError("match takes files of messages and at most one table", display_list(map(name_of, tables)))
     if tables and not mapping.columns:
         raise mapping_needed(tables[0], scanner.encoding)
     if mapping.columns and not tables:

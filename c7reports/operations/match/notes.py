@@ -10,7 +10,7 @@ from typing import Any
 from c7reports.catalog.messages import contract_notes
 from c7reports.catalog.messages.codes import FRANKFURT, VENUES
 from c7reports.catalog.trades import ACTIONS, TRADED, ActionType
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError
 from c7reports.ledger.reports import ReportEvents
 from c7reports.model.conventions import without_zeros
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, WARNING, Finding, Kind
@@ -192,7 +192,7 @@ def _trading_day(note: Received) -> date:
     try:
         return date.fromisoformat(f"20{reference[3:9]}")
     except ValueError:
-        raise ReportError(f"MT512: the reference {reference} holds no day", note.file, note.line) from None
+        raise BrokenFileError(f"MT512: the reference {reference} holds no day", note.file, note.line) from None
 
 
 class NotesComparison(Comparison):

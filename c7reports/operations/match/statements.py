@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 from functools import cached_property
 
 from c7reports.catalog.messages.depository import MT536, MT537
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError
 from c7reports.inbox.selection import DayRange
 from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind
 from c7reports.model.messages import MessageType
@@ -99,7 +99,7 @@ def _days_of(message: Received) -> DayRange:
     first = values.get("period_from") or last
     if not (first and last and 0 <= (last - first).days <= _LONGEST_PERIOD):
         cause = f"{message.type.code}: the statement names no day, or a period that is not within a year"
-        raise ReportError(cause, message.file, message.line)
+        raise BrokenFileError(cause, message.file, message.line)
     return DayRange(first, last)
 
 

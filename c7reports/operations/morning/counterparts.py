@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from c7reports.catalog.messages.codes import reason_codes
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.operations.match.engine import DIFFERENT, MATCHED, Comparison, Item
 from c7reports.operations.match.match import Match
 from c7reports.operations.match.statements import StatementComparison
@@ -23,7 +23,7 @@ def checked_types(codes: Iterable[str]) -> list[str]:
     for code in (listed := [each.upper() for each in codes]):
         if code not in _COUNTERPARTS:
             cause = f"{quoted(code)} is no counterpart's message; those are {', '.join(sorted(_COUNTERPARTS))}"
-            raise ReportError(cause, field="expect")
+            raise ArgumentError(cause, field="expect")
     return listed
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import localcontext
 from typing import Any
 
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError, ReportError
 from c7reports.model.builder import build, check_columns
 from c7reports.model.definitions import Definition, RecipientRole
 from c7reports.model.events import Document
@@ -83,9 +83,9 @@ def _coerced(definition: Definition, row: Mapping[str, Any]) -> Row:
         try:
             values[column] = definition.field(column).coerce(value)
         except BadValue as error:
-            raise ReportError(str(error), field=column) from None
+            raise ArgumentError(str(error), field=column) from error
     if values.get(OCCURRENCE.tag) == 0:
-        raise ReportError("it counts from 1", field=OCCURRENCE.tag)
+        raise ArgumentError("it counts from 1", field=OCCURRENCE.tag)
     return values
 
 
@@ -95,7 +95,7 @@ def _record_of(definition: Definition, row: Row) -> Level:
     if (named := row.get(RECORD_KIND.tag)) is not None and len(records) > 1:
         kinds = {definition.unique_names[record]: record for record in definition.records}
         if named not in kinds:
-            raise ReportError(f"it has to name the kind of record: {', '.join(kinds)}", field=RECORD_KIND.tag)
+            raise ArgumentError(f"it has to name the kind of record: {', '.join(kinds)}", field=RECORD_KIND.tag)
         records = [kinds[named]]
     columns = [column for column, value in row.items() if value is not None and definition.slot(column)]
     foreign = {
@@ -104,7 +104,7 @@ def _record_of(definition: Definition, row: Row) -> Level:
     }
     best = min(records, key=lambda record: len(foreign[record]))
     if foreign[best]:
-        raise ReportError(f"a {best.name} has no such field", field=foreign[best][0])
+        raise ArgumentError(f"a {best.name} has no such field", field=foreign[best][0])
     return best
 
 
@@ -114,7 +114,7 @@ def _drafts(definition: Definition, rows: Iterable[Mapping[str, Any]]) -> list[D
     for number, row in enumerate(rows, 1):
         try:
             if not isinstance(row, Mapping):
-                raise ReportError(f"a row is a dict by tag, not a {type(row).__name__}")
+                raise ArgumentError(f"a row is a dict by tag, not a {type(row).__name__}")
             check_columns(definition, (column for column in row if column not in checked), definition.levels[1:])
             checked.update(row)
             given = _coerced(definition, row)
@@ -144,7 +144,7 @@ def build_filled(
         check_columns(definition, header, [definition.root])
         header = _coerced(definition, header)
     except ReportError as error:
-        raise ReportError(f"{error.cause} (in the header)", field=error.field) from None
+        raise ArgumentError(f"{error.cause} (in the header)", field=error.field) from error
     drafts = _drafts(definition, rows)
     setting = _setting_of(definition, header, drafts)
     unknown = UnknownParts(definition, setting.day)

@@ -8,7 +8,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from c7reports.catalog.trades import OPEN_END, SALE
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.fields import Row
 from c7reports.model.market import next_business_day
 from c7reports.testdata.simulation.lifecycle import Lifecycle
@@ -230,4 +230,4 @@ def check_last_step(trade: ScriptedTrade, dates: Iterable[date]) -> None:
     except _Impossible as error:
         what = "is impossible" if error.step is new else f"would make {error.step} impossible"
         leg = f", {('front', 'term')[new.leg]} leg" if isinstance(trade.terms, Repo) else ""
-        raise ReportError(f"trade {trade.tags['trdNum']}{leg}: {new} {what}: {error}") from None
+        raise ArgumentError(f"trade {trade.tags['trdNum']}{leg}: {new} {what}: {error}") from error

@@ -9,7 +9,7 @@ from typing import Any
 from c7reports.catalog import REPORTS
 from c7reports.catalog import fields as f
 from c7reports.catalog.trades import OPEN_END, REPO_VENUE, SALE
-from c7reports.errors import ReportError
+from c7reports.errors import ArgumentError
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, Row
 from c7reports.model.market import business_days, is_business_day, next_business_day
@@ -48,7 +48,7 @@ def _value(field: Field, value: object, name: str) -> Any:
         if (coerced := field.coerce(value)) is None:
             raise BadValue("it is empty")
     except BadValue as error:
-        raise ReportError(str(error), field=name) from None
+        raise ArgumentError(str(error), field=name) from error
     return coerced
 
 
@@ -59,21 +59,21 @@ def _scaled(number: Decimal, decimals: int) -> int:
 def _above_zero(field: Field, value: object, name: str) -> Decimal:
     number: Decimal = _value(field, value, name)
     if not number:
-        raise ReportError("it has to be above 0", field=name)
+        raise ArgumentError("it has to be above 0", field=name)
     return number
 
 
 def whole_quantity(value: object) -> int:
     quantity = _above_zero(f.totQty, value, "quantity")
     if quantity != int(quantity):
-        raise ReportError(f"{quoted(value)} is not a whole number", field="quantity")
+        raise ArgumentError(f"{quoted(value)} is not a whole number", field="quantity")
     return int(quantity)
 
 
 def _cents(amount: Decimal, currency: str, name: str) -> int:
     cents = _scaled(amount, 2)
     if cents != rounded_cents(cents, 1, currency):
-        raise ReportError(f"{amount} has decimals, which {currency} has not", field=name)
+        raise ArgumentError(f"{amount} has decimals, which {currency} has not", field=name)
     return cents
 
 
@@ -81,18 +81,18 @@ def _checked_tags(given: Mapping[str, object], allowed: Sequence[str], release: 
     tags = {}
     for tag, value in given.items():
         if tag not in _FIELDS:
-            raise ReportError(f"there is no such tag{did_you_mean(tag, allowed)}", field=tag)
+            raise ArgumentError(f"there is no such tag{did_you_mean(tag, allowed)}", field=tag)
         if tag in _ARGUMENTS and tag not in allowed:
-            raise ReportError(f"give this as {_ARGUMENTS[tag]}", field=tag)
+            raise ArgumentError(f"give this as {_ARGUMENTS[tag]}", field=tag)
         if tag not in allowed:
-            raise ReportError("this follows from the scenario, the kind of trade and its steps", field=tag)
+            raise ArgumentError("this follows from the scenario, the kind of trade and its steps", field=tag)
         if value is None:
             continue
         tags[tag] = _value(_FIELDS[tag], value, tag)
         if tags[tag] in _FIELDS[tag].later_values and not release.is_later:
-            raise ReportError(f"Release 1.0 has no {tags[tag]}", field=tag)
+            raise ArgumentError(f"Release 1.0 has no {tags[tag]}", field=tag)
         if tag in (*_UNIQUE, "isin") and not has_value(tags[tag]):
-            raise ReportError(f"{tags[tag]} means that there is none, which follows from the steps", field=tag)
+            raise ArgumentError(f"{tags[tag]} means that there is none, which follows from the steps", field=tag)
     return tags
 
 
@@ -108,7 +108,7 @@ class Terms:
         tags = _checked_tags(given, (*_OF_ANY_TRADE, *_OF_A_SINGLE), self.release)
         market = tags.get("trdLoc", "XETR")
         if market == REPO_VENUE:
-            raise ReportError(f"{REPO_VENUE} is the market for repos, which repo() makes", field="trdLoc")
+            raise ArgumentError(f"{REPO_VENUE} is the market for repos, which repo() makes", field="trdLoc")
         keys = self._keys(tags, "EQU")
         tags = {"processingMethod": "N"} | self._completed(tags, day, self.release.due(day))
         pieces, millionths = whole_quantity(quantity), _scaled(_above_zero(f.trdPrc, price, "price"), 6)
@@ -120,7 +120,7 @@ class Terms:
             amount = _cents(tags["totAmnt"], currency, "totAmnt")
         _value(f.totAmnt, amount_of(amount), "totAmnt")
         if amount <= (interest or 0):
-            raise ReportError("the trade is worth nothing", field="totAmnt" if "totAmnt" in tags else "price")
+            raise ArgumentError("the trade is worth nothing", field="totAmnt" if "totAmnt" in tags else "price")
         usual_kind = "REGULAR" if market != "XEUR" else "ASSIGNMENT" if side == SALE else "EXERCISE"
         kind, at = tags.get("trdTypTl", usual_kind), tags.get("trdTim", time(10))
         number = self._free_number(_FIRST_SINGLE_NUMBER, tags["trdNum"])
@@ -131,20 +131,20 @@ class Terms:
         self, nominal: object, amount: object, rate: object, day: date, term: object, given: Mapping[str, object]
     ) -> ScriptedTrade:
         if not self.release.is_later:
-            raise ReportError("Release 1.0 has no repos")
+            raise ArgumentError("Release 1.0 has no repos")
         tags = _checked_tags(given, (*_OF_ANY_TRADE, "buySellInd"), self.release)
         if tags.get("trdLoc", REPO_VENUE) != REPO_VENUE:
-            raise ReportError(f"the market for repos is {REPO_VENUE}", field="trdLoc")
+            raise ArgumentError(f"the market for repos is {REPO_VENUE}", field="trdLoc")
         keys = self._keys(tags, "BON")
         tags = {"buySellInd": SALE} | self._completed(tags, day, next_business_day(day))
         start, end, currency = tags["settlDatCtrct"], None, keys["settlCurrency"]
         if term is not None:
             if type(term) is not int or not 1 <= term <= _MOST_DAYS_OF_A_TERM:
                 cause = f"{quoted(term)} is not a number of days from 1 to {_MOST_DAYS_OF_A_TERM}, or None for open"
-                raise ReportError(cause, field="term")
+                raise ArgumentError(cause, field="term")
             end = next(business_days(start + timedelta(term)))
             if end >= OPEN_END:
-                raise ReportError(f"the repo has to end before {OPEN_END}", field="term")
+                raise ArgumentError(f"the repo has to end before {OPEN_END}", field="term")
         cents = _cents(_above_zero(f.totAmnt, amount, "amount"), currency, "amount")
         millionths = _scaled(_value(_RATE, rate, "rate"), 6)
         repo = Repo(tags["trdNum"], tags["ordrNum"], whole_quantity(nominal), cents, millionths, start, end, currency)
@@ -163,13 +163,13 @@ class Terms:
     def _completed(self, tags: Row, day: date, usual_due: date) -> Row:
         """Add the trade's numbers and dates. Refuse a number or a reference that another trade has."""
         if "trdNum" in tags and tags["trdNum"].lstrip("0") in self._taken_numbers():
-            raise ReportError(f"another trade has the number {tags['trdNum']}", field="trdNum")
+            raise ArgumentError(f"another trade has the number {tags['trdNum']}", field="trdNum")
         for tag in _UNIQUE:
             if tag in tags and any(each.tags.get(tag) == tags[tag] for each in self.earlier):
-                raise ReportError(f"another trade has {tags[tag]}, and each has a delivery of its own", field=tag)
+                raise ArgumentError(f"another trade has {tags[tag]}, and each has a delivery of its own", field=tag)
         due = tags.get("settlDatCtrct", usual_due)
         if not (day <= due < OPEN_END and is_business_day(due)):
-            raise ReportError(
+            raise ArgumentError(
                 f"{due} is not a business day from {day} on, and before {OPEN_END}", field="settlDatCtrct"
             )
         number = self._free_number(_FIRST_NUMBER)
@@ -204,5 +204,7 @@ class Terms:
                 known |= {tag: same[tag] for tag in described}
                 for tag in described:
                     if tags.get(tag, same[tag]) != same[tag]:
-                        raise ReportError(f"an earlier trade with {key} {keys[key]} has {quoted(same[tag])}", field=tag)
+                        raise ArgumentError(
+                            f"an earlier trade with {key} {keys[key]} has {quoted(same[tag])}", field=tag
+                        )
         return known
