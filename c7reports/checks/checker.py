@@ -1,7 +1,6 @@
 """Checks a report in one pass, and the files of a batch, in this process or in a worker."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from decimal import localcontext
 from typing import NamedTuple
@@ -79,7 +78,7 @@ def check(document: Document, rules: Sequence[Rule], options: Options, watch: Wa
     if engine.needs_whole_rows or report_rules or watch:
         events = with_own_columns(events, definition)
     try:
-        with localcontext(EXACT, prec=RULE_DIGITS), report_rules or nullcontext():
+        with localcontext(EXACT, prec=RULE_DIGITS):
             for kind, node, row in events:
                 if watch:
                     watch(kind, node, row)

@@ -50,9 +50,11 @@ class MessageChecker:
         level = ERROR if self.strict and fault.flaw in _HABITS else rule.level
         self._add(rule, level, fault.file, fault.line, fault.path or "/", fault.text)
 
-    def _run(self, rule: Rule, message: Message) -> None:
-        for clause in (each for each in rule.clauses if each.kind is ClauseKind.ROW):
-            for number, row in enumerate(message.rows):
+    def _run(self, rules: list[Rule], message: Message) -> None:
+        """Run the rules in one pass over the rows, since those of a long statement come from a file."""
+        clauses = [(rule, clause) for rule in rules for clause in rule.clauses if clause.kind is ClauseKind.ROW]
+        for number, row in enumerate(message.rows if clauses else ()):
+            for rule, clause in clauses:
                 try:
                     said = all(row.get(slot.column) is not None for slot in clause.reads) and clause.test(row)
                 except Exception as error:
@@ -68,9 +70,8 @@ class MessageChecker:
             self._codes.setdefault(message.file, {})[code] = None
         elif code in self.reader.wanted or not self.reader.wanted:
             self.results[message.file].report = code
-        for rule in self.rules if not message.is_duplicate else ():
-            if code in rule.reports:  # type: ignore[operator]
-                self._run(rule, message)
+        if not message.is_duplicate:
+            self._run([rule for rule in self.rules if code in rule.reports], message)  # type: ignore[operator]
 
     def _check_file(self, entry: ArchiveEntry) -> None:
         self.results.setdefault(entry.name, FileResult(entry.name, None))

@@ -4,45 +4,18 @@ The rows wait in a temporary file until the report has ended. So the report is r
 many rules there are and however often they iterate.
 """
 
-import pickle
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Self
+from typing import Any
 
 from c7reports.checks.engine import BoundClause, unreadable_in
 from c7reports.checks.problems import Problem, ProblemCollector
+from c7reports.files.spool import Spool
 from c7reports.model.events import CLOSE, RECORD, EventKind, Node, path_to
 from c7reports.model.fields import Row
 from c7reports.wording import printable, quoted
 
 _BATCH = 200
 _Record = tuple[Row, int, str, set[str]]  # with its line, its path, and the columns that could not be read
-
-
-class _Spool:
-    """Records in a temporary file. Several iterators may be under way at once, and each gets copies of its own."""
-
-    def __init__(self) -> None:
-        self.file = tempfile.TemporaryFile()  # noqa: SIM115
-        self._batch: list[_Record] = []
-        self._end = 0
-
-    def add(self, record: _Record) -> None:
-        self._batch.append(record)
-        if len(self._batch) == _BATCH:
-            self.flush()
-
-    def flush(self) -> None:
-        pickle.dump(self._batch, self.file)
-        self._batch, self._end = [], self.file.tell()
-
-    def __iter__(self) -> Iterator[_Record]:
-        position = 0
-        while position < self._end:
-            self.file.seek(position)
-            batch = pickle.load(self.file)
-            position = self.file.tell()
-            yield from batch
 
 
 class _PlacedRow(dict[str, Any]):
@@ -69,7 +42,7 @@ class _FaultyRow(_PlacedRow):
 class _Rows:
     """What a rule gets: the rows that have a value for each field that it needs."""
 
-    def __init__(self, spool: _Spool, needs: frozenset[str]) -> None:
+    def __init__(self, spool: Spool[_Record], needs: frozenset[str]) -> None:
         self._spool, self._needs = spool, needs
         self.has_misled = False  # the rule has taken an unreadable value for an empty one
 
@@ -108,21 +81,14 @@ class ReportRules:
 
     def __init__(self, clauses: Sequence[BoundClause], collector: ProblemCollector) -> None:
         self._clauses, self._faulty, self._file = clauses, collector.faulty, collector.document.name
-        self._spool = _Spool()
+        self._spool = Spool[_Record](_BATCH)
         self.problems: list[Problem] = []
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._spool.file.close()
 
     def see(self, kind: EventKind, node: Node, row: Row) -> None:
         if kind is RECORD:
             unreadable = unreadable_in(node, row, self._faulty) if self._faulty.columns else set()
-            self._spool.add((dict(row), node.line, path_to(node), unreadable))
+            self._spool.append((dict(row), node.line, path_to(node), unreadable))
         elif kind is CLOSE and not node.depth and node not in self._faulty.incomplete:
-            self._spool.flush()
             for bound in self._clauses:
                 self._run(bound, node)
 

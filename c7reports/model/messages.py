@@ -153,6 +153,11 @@ class MessageType:
     def frames_a_file(self) -> bool:
         return self.is_file_header or self.trailer is not None
 
+    @property
+    def may_be_long(self) -> bool:
+        """Whether it is a statement whose rows need not be held together, so that it may have any length."""
+        return self.paging is not None and self.join is None
+
     @cached_property
     def root(self) -> Sequence:
         return Sequence("", self.content)

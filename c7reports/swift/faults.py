@@ -143,7 +143,7 @@ class FileTotals:
         self.count = 0
         self.sums: dict[str, Decimal] | None = dict.fromkeys(summed, ZERO)  # None once a message was not read
 
-    def add(self, rows: list[Row] | None) -> None:
+    def add(self, rows: Iterable[Row] | None) -> None:
         self.count += 1
         if rows is None:
             self.sums = None

@@ -6,13 +6,14 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from c7reports.errors import ReportError
 from c7reports.files import limits
 from c7reports.files.archives import MESSAGE_START, Read
 from c7reports.files.encodings import CHUNK, decoded
+from c7reports.files.spool import Spool
 from c7reports.swift.faults import FieldFault, Flaw
 from c7reports.wording import quoted
 
@@ -26,7 +27,10 @@ _TRAILER = re.compile(r"\s*\{([5S]):" + _BLOCK)
 _OUTPUT = re.compile("O([0-9]{3})(?:([0-9]{4})([0-9]{6}))?([A-Z0-9]{12})")
 _INPUT = re.compile("I([0-9]{3})([A-Z0-9]{12})")
 _LONGEST_BLOCKS = 4096  # of all that stands before a message's text, or after it
-_END = "\n-}"
+_PIECE_CHARACTERS = 100_000  # after so many, a text is cut before the next sequence
+_LONGEST_MARK = 16
+_END, _SEQUENCE = "\n-}", "\n:16R:"
+Pieces = list[str] | Spool[str]  # of one text, without the line break between two of them
 _TEXT_END = re.compile(r"\n?-\}")
 _PIECE = re.compile(r"^[ \t]*(:[0-9]{2}[A-Z]?:|-\}|\{[5S]:)|\{[0-9S]?$", re.MULTILINE)
 _TWO_FIELDS_IN_A_LINE = re.compile(r"[^\n]{0,20}?:[0-9]{2}[A-Z]?:[A-Z0-9]*+([^\n]{0,20}?):[0-9]{2}[A-Z]?:")
@@ -39,10 +43,11 @@ TOO_LONG = (
 
 @dataclass
 class Frame:
-    """One message with the facts from its envelope. If `text` is None, it only carries a fault."""
+    """One message with the facts from its envelope. Without a text, it only carries a fault."""
 
     line: int
-    text: str | None = None
+    text: str | None = None  # the first of its pieces, and for all but a long statement the only one
+    pieces: Pieces = field(default_factory=list)
     text_line: int = 0
     number: str | None = None
     sender: str | None = None
@@ -50,6 +55,14 @@ class Frame:
     sent_at: datetime | None = None  # in the sender's time
     may_be_duplicate: bool = False
     fault: FieldFault | None = None
+
+    def join_pieces(self) -> None:
+        """Make the text one piece, unless it is too long for that."""
+        if sum(map(len, self.pieces)) > limits.MESSAGE_CHARACTERS:
+            self.fault = TOO_LONG
+        else:
+            self.text = "\n".join(self.pieces)
+            self.pieces = [self.text]
 
 
 class _Buffer:
@@ -92,18 +105,19 @@ class _Buffer:
             self.take(len(found[0]))
         return found
 
-    def distance_to(self, *marks: str) -> int:
-        """Return the distance to the nearest mark or to the end, looking only just past the size limit."""
-        window = _LONGEST_BLOCKS * 4
+    def distance_to(self, *marks: str, most: int | None = None) -> int:
+        """Return the distance to the nearest mark or to the end, looking only just past `most` or the size limit."""
+        widest = (limits.MESSAGE_CHARACTERS if most is None else most) + _LONGEST_MARK
+        window = min(_LONGEST_BLOCKS * 4, widest)
         while True:
             self.hold(window)
             end = limit = min(len(self.text), self.start + window)
             for mark in marks:
                 place = self.text.find(mark, self.start, min(limit, end + len(mark)))
                 end = min(end, place) if place >= 0 else end
-            if end < limit or limit - self.start < window or window > limits.MESSAGE_CHARACTERS:
+            if end < limit or limit - self.start < window or window == widest:
                 return end - self.start
-            window = min(window * 4, limits.MESSAGE_CHARACTERS + 1)
+            window = min(window * 4, widest)
 
     def skip_to_a_message(self) -> tuple[int, str]:
         """Skip to the next message. Return the line and text of the first skipped piece that is not filler."""
@@ -153,19 +167,43 @@ def _fault_of_layout(text: str) -> FieldFault | None:
     return None
 
 
-def _take_text(buffer: _Buffer, frame: Frame, *ends: str) -> None:
-    frame.text_line = buffer.line
-    text = buffer.take(buffer.distance_to(*ends))
-    if len(text) > limits.MESSAGE_CHARACTERS:
-        frame.fault = TOO_LONG
-    elif not text.isascii() and re.search("[\udc80-\udcff]", text):
+def _take_piece(buffer: _Buffer, ends: tuple[str, ...]) -> tuple[str, bool]:
+    """Take a text up to its end, or if it is long up to one of its sequences. Tell whether it has ended."""
+    if (distance := buffer.distance_to(*ends, most=_PIECE_CHARACTERS)) <= _PIECE_CHARACTERS:
+        return buffer.take(distance), True
+    piece = buffer.take(_PIECE_CHARACTERS) + buffer.take(buffer.distance_to(*ends, _SEQUENCE))
+    if buffer.distance_to(*ends, most=0) == 0:
+        return piece, True
+    buffer.take(1)
+    return piece, False
+
+
+def _in_latin_1(pieces: Pieces) -> Pieces:
+    converted = Spool[str](1)
+    for piece in pieces:
+        data = piece.encode(errors="surrogateescape")
+        converted.append(decoded(data, "latin-1", given="latin-1")[0])
+    return converted
+
+
+def _take_text(buffer: _Buffer, frame: Frame, *ends: str, without: str = "") -> None:
+    """Take a message's text, which is left `without` that at its end."""
+    frame.text_line, frame.pieces = buffer.line, Spool[str](1)
+    has_ended, is_utf_8 = False, True
+    while not has_ended:
+        piece, has_ended = _take_piece(buffer, ends)
+        if len(piece) > limits.MESSAGE_CHARACTERS:
+            frame.fault, has_ended = TOO_LONG, True
+        is_utf_8 &= piece.isascii() or not re.search("[\udc80-\udcff]", piece)
+        frame.pieces.append(piece.rstrip(_BETWEEN).removesuffix(without) if has_ended else piece)
+    if not is_utf_8 and frame.fault is not TOO_LONG:
         try:
-            text, _ = decoded(text.encode(errors="surrogateescape"), "latin-1")
+            frame.pieces = _in_latin_1(frame.pieces)
             cause = "it is not UTF-8, so Latin-1 was assumed; see --input-encoding"
             frame.fault = frame.fault or (Flaw.ENCODING, cause)
         except ReportError as error:
             frame.fault = Flaw.BROKEN, error.cause
-    frame.text = text.rstrip(_BETWEEN)
+    frame.text = frame.pieces[0]
     if frame.fault is not TOO_LONG:
         frame.fault = _fault_of_layout(frame.text) or frame.fault
 
@@ -188,7 +226,7 @@ def _enveloped(buffer: _Buffer) -> tuple[Frame | None, str | None]:
     _take_text(buffer, frame, _END, "{1:")
     if not buffer.match(_TEXT_END):
         cause = f"the message is cut off: its text ends in line {buffer.line} without -}}"
-        if "-}" in (frame.text or ""):
+        if any("-}" in piece for piece in frame.pieces):
             cause = "the -} at the end of its text has to start a line"
         frame.fault = frame.fault if frame.fault and frame.fault[0] is Flaw.BROKEN else (Flaw.BROKEN, cause)
     while found := buffer.match(_TRAILER):
@@ -198,9 +236,8 @@ def _enveloped(buffer: _Buffer) -> tuple[Frame | None, str | None]:
 
 def _bare(buffer: _Buffer) -> Frame:
     frame = Frame(buffer.line)
-    _take_text(buffer, frame, "\n:16R:GENL", "\n:20:", _END, "\n$", "{1:", "{4:", "\x03")
+    _take_text(buffer, frame, "\n:16R:GENL", "\n:20:", _END, "\n$", "{1:", "{4:", "\x03", without="\n-")
     buffer.match(_TEXT_END)
-    frame.text = (frame.text or "").removesuffix("\n-")
     return frame
 
 

@@ -16,7 +16,7 @@ from c7reports.model.market import BANK_NAMES
 from c7reports.model.messages import MESSAGE_TYPE, POSSIBLE_DUPLICATE, RECEIVER, SENDER, MessageType
 from c7reports.swift.faults import FATAL, FileTotals, Flaw, MessageFault, Statement, Statements
 from c7reports.swift.framing import TOO_LONG, Frame, frames
-from c7reports.swift.sequences import Broken, Content, TextReader
+from c7reports.swift.sequences import Broken, Content, Scopes, TextReader
 from c7reports.wording import display_list, notify
 
 _COPY = re.compile("(\n:23G:[A-Z]{4})/(?:DUPL|COPY|CODU)")
@@ -43,7 +43,7 @@ class Message:
     file: str
     line: int
     values: Row  # those outside its rows
-    rows: list[Row]
+    rows: Iterable[Row]
     file_header: Row
     line_of_row: Callable[[int], int]
     sent_at: datetime | None  # by its envelope
@@ -55,25 +55,37 @@ class Message:
     is_unreadable: bool = False
 
 
-def _rows(message_type: MessageType, values: Row, scopes_of_rows: Iterable[Iterable[Row]]) -> list[Row]:
-    common = message_type.blank_row | values
-    for column in message_type.envelope_left_out:
-        common.pop(column, None)
-    rows = []
-    for scopes in scopes_of_rows:
-        row = common.copy()
-        for own in scopes:
-            row |= own
-        if message_type.complete:
-            message_type.complete(row)
-        for column in message_type.hidden_columns:
-            del row[column]
-        rows.append(row)
-    return rows
+@dataclass
+class _Rows:
+    """A message's rows. They are made anew for each pass, so that those of a long statement are never all held."""
+
+    message_type: MessageType
+    values: Row
+    scopes_of_rows: Iterable[Scopes]
+
+    def __iter__(self) -> Iterator[Row]:
+        message_type = self.message_type
+        common = message_type.blank_row | self.values
+        for column in message_type.envelope_left_out:
+            common.pop(column, None)
+        for scopes in self.scopes_of_rows:
+            row = common.copy()
+            for own in scopes:
+                row |= own
+            if message_type.complete:
+                message_type.complete(row)
+            for column in message_type.hidden_columns:
+                del row[column]
+            yield row
+
+
+def _filled_values(header: Message) -> Row:
+    (row,) = header.rows
+    return {column: value for column, value in row.items() if value is not None}
 
 
 def _with_joined_rows(page: Message) -> Message:
-    rows = _rows(page.type, page.values, ((*block.around, block.values) for block in page.blocks))
+    rows = list(_Rows(page.type, page.values, [(*block.around, block.values) for block in page.blocks]))
     return replace(page, rows=rows, line_of_row=lambda number: page.blocks[number].line)
 
 
@@ -137,8 +149,8 @@ class MessageReader:
     def _fault(self, flaw: Flaw, line: int, code: str | None, cause: str, path: str = "") -> None:
         self.report(MessageFault(flaw, self._file, line, code, cause, path))
 
-    def _candidates(self, frame: Frame, text: str) -> list[MessageType]:
-        number = frame.number or self.number
+    def _candidates(self, frame: Frame) -> list[MessageType]:
+        number, text = frame.number or self.number, frame.text or ""
         same = [each for each in self.types if number in (None, each.number)]
         banks = [(bic or "")[:8] for bic in (frame.sender, frame.receiver)]
         if len(of_the_bank := [each for each in same if each.bank and each.bank in banks]) == 1 and number:
@@ -156,7 +168,10 @@ class MessageReader:
         return f"only the form that {' or '.join(banks)} uses is read, and this is another"
 
     def _message(self, frame: Frame) -> Message | None:
-        found, number = self._candidates(frame, frame.text or ""), frame.number or self.number
+        found, number = self._candidates(frame), frame.number or self.number
+        if len(frame.pieces) > 1 and not (len(found) == 1 and found[0].may_be_long):
+            frame.join_pieces()
+            found = self._candidates(frame)
         codes = list(dict.fromkeys(each.code for each in found)) or ([f"MT{number}"] if number else [])
         code = codes[0] if len(codes) == 1 else None
         message_type = found[0] if code and found and found[0].content else None
@@ -164,7 +179,7 @@ class MessageReader:
         frames_a_file = bool(message_type and message_type.frames_a_file)
         if self.wanted and codes and set(codes).isdisjoint(self.wanted) and not frames_a_file:
             for name in found[0].without_rows if found else ():
-                if name in self.wanted and f":16R:{name}" in (frame.text or ""):
+                if name in self.wanted and any(f":16R:{name}" in piece for piece in frame.pieces):
                     self._fault(Flaw.STRAY, frame.line, code, f"the sequence {name} gives no rows in this message")
             return None
         if message_type and message_type in self.unread and frame.fault != TOO_LONG:
@@ -201,7 +216,7 @@ class MessageReader:
             self._readers[message_type] = TextReader(message_type, self.validating)
         reader = self._readers[message_type]
         try:
-            content = reader.read(frame.text or "")
+            content = reader.read(frame.pieces)
         except Broken as error:
             line = frame.text_line + reader.content.line_of(error.index)
             self._fault(Flaw.BROKEN, line, message_type.code, str(error))
@@ -217,29 +232,34 @@ class MessageReader:
 
     def _with_rows(self, frame: Frame, message_type: MessageType, content: Content) -> Message:
         values = {MESSAGE_TYPE: message_type.number, SENDER: frame.sender, RECEIVER: frame.receiver} | content.values
-        if frame.may_be_duplicate or _COPY.search(frame.text or ""):
+        if frame.may_be_duplicate or any(map(_COPY.search, frame.pieces)):
             values[POSSIBLE_DUPLICATE] = True
         header = self._totals.header if self._totals else {}
         if message_type.join:
             page = Message(message_type, self._file, frame.line, values, [], header, lambda _: 0, frame.sent_at)
             page.blocks, page.groups = (
                 [Block(frame.text_line + content.line_of(index), scopes[-1], scopes[:-1]) for index, scopes in found]
-                for found in (content.rows, content.groups)
+                for found in (zip(content.rows.starts, content.rows, strict=True), content.groups)
             )
             return page
-        rows = _rows(message_type, values, (scopes for _, scopes in content.rows))
+        rows: Iterable[Row] = _Rows(message_type, values, content.rows)
+        if len(frame.pieces) == 1:
+            rows = list(rows)
 
         def line_of_row(number: int) -> int:
-            return frame.text_line + content.line_of(content.rows[number][0]) if content.has_content else frame.line
+            return frame.text_line + content.line_of(content.rows.starts[number]) if content.has_content else frame.line
 
         return Message(message_type, self._file, frame.line, values, rows, header, line_of_row, frame.sent_at)
 
     def _has_come_before(self, frame: Frame, message: Message) -> bool:
         reference = message.values.get(message.type.reference)
-        text = _COPY.sub(r"\1", frame.text or "")
-        if reference:  # a copy may have been prepared anew
-            text = _PREPARED.sub("", text)
-        digest = blake2b(text.encode(errors="replace"), digest_size=16).digest()
+        hasher = blake2b(digest_size=16)
+        for piece in frame.pieces:
+            text = _COPY.sub(r"\1", piece)
+            if reference:  # a copy may have been prepared anew
+                text = _PREPARED.sub("", text)
+            hasher.update(f"{text}\n".encode(errors="replace"))
+        digest = hasher.digest()
         identity = (frame.sender, reference) if reference else (frame.sender, frame.receiver, digest)
         own = digest, self._file, self._file_number, frame.line
         if (first := self._seen.setdefault(identity, own)) is own:
@@ -269,8 +289,7 @@ class MessageReader:
         reference = found[1].strip() if found else ""
         if not (trailer := message.type.trailer):
             self._check_that_the_trailer_came()
-            header = {column: value for column, value in message.rows[0].items() if value is not None}
-            self._totals = FileTotals(header, reference, message.line, self._summed)
+            self._totals = FileTotals(_filled_values(message), reference, message.line, self._summed)
             return
         totals, self._totals = self._totals, None
         if not totals:
@@ -331,7 +350,7 @@ def messages_with_notes(
     if not count and (wanted or not header):
         raise nothing_found(reader, place)
     if not count and header:
-        said = ", ".join(f"{column} {value}" for column, value in header.rows[0].items() if value is not None)
+        said = ", ".join(f"{column} {value}" for column, value in _filled_values(header).items())
         notify(f"{header.file}: nothing stands between header and trailer; the header has {said}")
         yield replace(header, rows=[])
     for fault, text in notes.texts():

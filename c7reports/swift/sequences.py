@@ -4,21 +4,27 @@
 """
 
 import re
-from dataclasses import dataclass, field
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 from c7reports.files import limits
+from c7reports.files.spool import Spool
 from c7reports.model.fields import Row
 from c7reports.model.messages import EARLIER, MessageType, Sequence, Tag
 from c7reports.model.values import display
 from c7reports.swift.faults import Flaw
+from c7reports.swift.framing import Pieces
 from c7reports.swift.layouts import CLOSE, END, OPEN, Layout, as_sent
 from c7reports.swift.options import is_amortised
 from c7reports.wording import quoted
 
 _NEXT_FIELD = re.compile("\n:(?=[0-9]{2}[A-Z]?:)")
+_ROWS_HELD = 200  # of a statement; earlier ones wait in a temporary file
+Scopes = tuple[Row, ...]  # the values of a sequence, after those of the sequences around it
 
 
 class Broken(Exception):
@@ -27,16 +33,11 @@ class Broken(Exception):
         self.index = index
 
 
-@dataclass
-class Content:
-    """The fields, values, rows and faults of one message's text. A place is the index of a field."""
+class _Text:
+    """A text as its fields, each without its first colon."""
 
-    fields: list[str]
-    values: Row = field(default_factory=dict)  # those outside any row
-    rows: list[tuple[int, tuple[Row, ...]]] = field(default_factory=list)  # the values of each and of those around it
-    groups: list[tuple[int, tuple[Row, ...]]] = field(default_factory=list)  # likewise, the sequences around rows
-    faults: list[tuple[Flaw, int, str, str]] = field(default_factory=list)  # with place, path and cause
-    has_content: bool = False  # a sequence that may hold rows
+    def __init__(self, text: str) -> None:
+        self.fields = [*_NEXT_FIELD.split(text[1:]), END]
 
     @cached_property
     def _lines(self) -> list[int]:
@@ -45,6 +46,78 @@ class Content:
     def line_of(self, index: int) -> int:
         """Return a field's line in the text, from 0. The end marker counts as part of the last line."""
         return self._lines[index] - (index == len(self.fields) - 1)
+
+
+class _FieldsInPieces(dict[int, str]):
+    """The fields of a long text by their index. It holds those of one piece, and reads another when that is needed."""
+
+    def __init__(self, pieces: Pieces) -> None:
+        self._pieces, self._first_indexes, self._first_lines = pieces, [0], [0]
+        for piece in pieces:
+            self._first_indexes.append(self._first_indexes[-1] + len(_NEXT_FIELD.findall(piece)) + 1)
+            self._first_lines.append(self._first_lines[-1] + piece.count("\n") + 1)
+        self._hold(0)
+
+    def _hold(self, index: int) -> None:
+        last = len(self._pieces) - 1
+        number = min(bisect_right(self._first_indexes, index) - 1, last)
+        self._text = _Text(self._pieces[number])
+        self._first_index, self._first_line = self._first_indexes[number], self._first_lines[number]
+        self.clear()
+        self.update(enumerate(self._text.fields if number == last else self._text.fields[:-1], self._first_index))
+
+    def __missing__(self, index: int) -> str:
+        self._hold(index)
+        return self._text.fields[index - self._first_index]
+
+    def line_of(self, index: int) -> int:
+        if index not in self:
+            self._hold(index)
+        return self._first_line + self._text.line_of(index - self._first_index)
+
+
+class RowScopes:
+    """The scopes of a message's rows, and the index of the field at which each row starts.
+
+    A later field may still add to a sequence that is open, so the file has only that sequence's depth.
+    """
+
+    def __init__(self, may_be_long: bool) -> None:
+        self.starts = array("L")
+        self._held: list[Scopes] = []
+        self._earlier = Spool[list[tuple[Row | int, ...]]](1) if may_be_long else None
+        self._still_open: list[Scopes] = []  # when each batch of earlier rows was set aside
+
+    def add(self, index: int, scopes: Scopes) -> None:
+        if self._earlier is not None and len(self._held) == _ROWS_HELD:
+            depths = {id(scope): depth for depth, scope in enumerate(scopes)}
+            self._earlier.append([tuple(depths.get(id(scope), scope) for scope in row) for row in self._held])
+            self._still_open.append(scopes)
+            self._held = []
+        self.starts.append(index)
+        self._held.append(scopes)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __iter__(self) -> Iterator[Scopes]:
+        for still_open, rows in zip(self._still_open, self._earlier or (), strict=True):
+            for row in rows:
+                yield tuple(still_open[scope] if isinstance(scope, int) else scope for scope in row)
+        yield from self._held
+
+
+class Content:
+    """The fields, values, rows and faults of one message's text. A place is the index of a field."""
+
+    def __init__(self, pieces: Pieces, may_be_long: bool) -> None:
+        text = _Text(pieces[0]) if len(pieces) == 1 else _FieldsInPieces(pieces)
+        self.fields, self.line_of = text.fields if isinstance(text, _Text) else text, text.line_of
+        self.values: Row = {}  # those outside any row
+        self.rows = RowScopes(may_be_long)
+        self.groups: list[tuple[int, Scopes]] = []  # the sequences around rows, where rows run over pages
+        self.faults: list[tuple[Flaw, int, str, str]] = []  # with place, path and cause
+        self.has_content = False  # a sequence that may hold rows
 
 
 def _keep(values: Row, column: str, text: str) -> None:
@@ -62,14 +135,14 @@ class TextReader:
         # The handbook's own examples have some sequences outside the one that should hold them.
         self.anywhere = {name: choices for name, choices in every if name not in self.row_holders and not message.join}
 
-    def read(self, text: str) -> Content:
+    def read(self, pieces: Pieces) -> Content:
         """Read a message's text. Raise Broken if its structure is wrong."""
-        content = self.content = Content([*_NEXT_FIELD.split(text[1:]), END])
-        if not re.match(":[0-9]{2}[A-Z]?:", text):
+        content = self.content = Content(pieces, self.message.may_be_long)
+        if not re.match(":[0-9]{2}[A-Z]?:", text := pieces[0]):
             raise Broken(f"its text does not start with a field: {quoted(text)}", 0)
         self._read_sequence(self.root, -1, content.values, ())
         if not self.root.holds_rows:
-            content.rows.append((0, ()))
+            content.rows.add(0, ())
         return content
 
     def _fault(self, flaw: Flaw, index: int, layout: Layout, cause: str) -> None:
@@ -130,7 +203,10 @@ class TextReader:
             own: Row = {}
             seen[sequence], self.content.has_content = index, True
             around = (*around, own)
-            (self.content.rows if sequence.is_row else self.content.groups).append((index, around))
+            if sequence.is_row:
+                self.content.rows.add(index, around)
+            elif self.message.join:
+                self.content.groups.append((index, around))
             return self._read_sequence(inner, index, own, around)
         if sequence.listed_in:
             seen[sequence] = index
