@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo lint test bench generated clean
+.PHONY: demo lint test bench bench-long generated clean
 
 demo: .venv-demo/ready
 	@mkdir -p build
@@ -27,9 +27,13 @@ test: lint
 bench: .venv-bench/ready
 	@.venv-bench/bin/python -m compileall -q c7reports renderers  # as an installed package has it
 	.venv-bench/bin/python benchmarks/run.py $(ARGS)
-	.venv-bench/bin/python benchmarks/history.py $(HISTORY)
-	.venv-bench/bin/python benchmarks/messages.py $(MESSAGES)
-	.venv-bench/bin/python benchmarks/matching.py $(MATCHING)
+
+# KEEP=DIR keeps the invented files, which take much of the time, for the next run.
+bench-long: .venv-bench/ready
+	@.venv-bench/bin/python -m compileall -q c7reports renderers
+	for name in history desk messages matching penalties; do \
+		.venv-bench/bin/python benchmarks/$$name.py $(if $(KEEP),--keep $(KEEP)) || exit; \
+	done
 
 # The schemas and the pages that come from the definitions. A test fails while they are stale.
 generated: .venv/ready

@@ -10,15 +10,16 @@ from datetime import date
 from decimal import Decimal
 from itertools import product
 from pathlib import Path
-from statistics import mean
 from typing import Any, NamedTuple
 
-from run import PYTHON, measure
+from inputs import work_folder
+from measure import HERE, PYTHON, Job, in_rounds, ratio, typical
 
 import c7reports as c7
 from c7reports.operations.match.books_fields import checked_fields
 from c7reports.operations.match.books_table import books_in
 from c7reports.operations.match.mapping import load_mapping
+from c7reports.wording import plural
 
 DAY, ISIN = date(2021, 9, 29), "DE0005140008"
 REPORTS = {"books": "CE860", "notes": "CE895", "MT537": "CE860"}
@@ -164,21 +165,21 @@ def run_job(name: str, work: str, counterpart: str, case: str, count: str) -> No
     print("seconds", time.process_time() - start)
 
 
-def table(work: str, counterparts: list[str], count: int) -> None:
-    print(f"\n`match` with {count:,} items a side, in CPU seconds.\n")
+def table(counterparts: list[str], count: int, rounds: int) -> None:
+    print(f"\n`match` with {count:,} items a side, in CPU seconds, with medians of {plural(rounds, 'round')}.\n")
     print("| against | case | reading both | `match` | ratio | against a tenth of the items | peak MB |")
     print("|---|---|--:|--:|--:|--:|--:|")
     for counterpart, case in product(counterparts, CASES):
-        # The other jobs run before and after the large match, since the machine's speed may drift.
-        around = [("match", count // 10), ("read", count)]
-        jobs = [("write", count // 10), ("write", count), *around, ("match", count), *around]
-        commands = ([PYTHON, __file__, "--job", name, work, counterpart, case, str(size)] for name, size in jobs)
-        _, _, small_before, read_before, whole, small_after, read_after = map(measure, commands)
-        tenth = mean([small_before.seconds, small_after.seconds])
-        reading = mean([read_before.seconds, read_after.seconds])
-        times = f"{reading:.1f} | {whole.seconds:.1f}"
-        ratios = f"{whole.seconds / reading:.2f} | {whole.seconds / tenth:.1f}"
-        print(f"| {counterpart} | {case} | {times} | {ratios} | {whole.megabytes:,.0f} |", flush=True)
+        steps = [("write", count // 10), ("write", count), ("read", count), ("match", count), ("match", count // 10)]
+        script = [PYTHON, str(HERE / "matching.py"), "--job"]
+        jobs = [
+            Job(f"{name} {size}", [*script, name, ".", counterpart, case, str(size)], once=name == "write")
+            for name, size in steps
+        ]
+        _, _, reading, whole, tenth = in_rounds(jobs, rounds).values()
+        times = f"{typical(reading).seconds:.1f} | {typical(whole).seconds:.1f}"
+        ratios = f"{ratio(whole, reading):.2f} | {ratio(whole, tenth):.1f}"
+        print(f"| {counterpart} | {case} | {times} | {ratios} | {typical(whole).megabytes:,.0f} |", flush=True)
 
 
 def main() -> None:
@@ -188,10 +189,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--items", type=int, default=100_000, help="on each side")
     parser.add_argument("--only", choices=REPORTS, action="append", help="take this counterpart")
-    parser.add_argument("--work", metavar="DIR", help="keep the invented files here, and use its reports again")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as work:
-        table(options.work or work, options.only or list(REPORTS), options.items)
+    parser.add_argument("--rounds", type=int, default=1)
+    parser.add_argument("--keep", metavar="DIR", help="keep the invented files here, and use its reports again")
+    given = parser.parse_args()
+    with work_folder(given.keep):
+        table(given.only or list(REPORTS), given.items, given.rounds)
 
 
 if __name__ == "__main__":

@@ -1,24 +1,18 @@
-"""Times `iter_rows` on a large MT536 against `iter_rows` on a CE860, per megabyte of input."""
+"""Times `iter_rows` on a large MT536, with and without pages, against `iter_rows` on a CE860, per megabyte."""
 
 import argparse
-import os
 import random
-import tempfile
-import time
-from collections import deque
 from collections.abc import Iterator
-from itertools import islice
-from statistics import median
+from pathlib import Path
 
-from run import count_records, measure, sample, script
+from inputs import count_records, megabytes_of, reading, sample_days, work_folder
+from measure import Cost, Job, in_rounds, print_table
 
-import c7reports
 from c7reports.model.market import isin_check_digit
 
 POSTINGS_PER_PAGE = 10  # as many as SWIFT's 10,000 characters hold
 SECURITIES = 2000
-SLICES = 100
-PAGE = """\
+START = """\
 {{1:F01EXMPDEF0AXXX0001{page:06}}}{{2:O5361845210929DAKVDEFFAXXX0001{page:06}2109291845N}}{{4:
 :16R:GENL
 :28E:{page}/{continuation}
@@ -37,9 +31,8 @@ PAGE = """\
 :16R:SUBSAFE
 :97A::SAFE//43210000
 :17B::ACTI//Y
-{postings}:16S:SUBSAFE
--}}
 """
+END = ":16S:SUBSAFE\n-}\n"
 POSTING = """\
 :16R:FIN
 :35B:ISIN {isin}
@@ -110,48 +103,46 @@ def pages(postings: int) -> Iterator[str]:
     chance = random.Random(1)
     for page, first in enumerate(range(0, postings, POSTINGS_PER_PAGE), 1):
         numbers = range(first, min(first + POSTINGS_PER_PAGE, postings))
-        continuation = "MORE" if numbers.stop < postings else "LAST"
-        yield PAGE.format(page=page, continuation=continuation, postings="".join(posting(n, chance) for n in numbers))
+        yield START.format(page=page, continuation="MORE" if numbers.stop < postings else "LAST")
+        yield from (posting(number, chance) for number in numbers)
+        yield END
 
 
-def in_turns(counts: dict[str, int]) -> list[float]:
-    """The CPU seconds of each file. They are read in alternating slices, so a busy machine slows both alike."""
-    readers, seconds = [c7reports.iter_rows(path) for path in counts], [0.0] * len(counts)
-    for _ in range(SLICES):
-        for number, count in enumerate(counts.values()):
-            start = time.process_time()
-            deque(islice(readers[number], count // SLICES + 1), maxlen=0)
-            seconds[number] += time.process_time() - start
-    return seconds
-
-
-def table(counts: dict[str, int], rounds: int) -> None:
-    """`counts` has the rows of the report, and then those of the statement."""
-    peaks = [measure(script("iter_rows", path)).megabytes for path in counts]  # first, while this process is small
-    sizes, runs = [os.path.getsize(path) / 1e6 for path in counts], [in_turns(counts) for _ in range(rounds)]
-    print("| `iter_rows` on | MB | CPU seconds | ratio per MB | in single rounds | peak MB |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for number, name in enumerate(["a CE860 of {:,} records", "an MT536 of {:,} postings"]):
-        ratios = [(each[number] / sizes[number]) / (each[0] / sizes[0]) for each in runs]
-        spread = f"{min(ratios):.2f} to {max(ratios):.2f}" if number else ""
-        name, seconds = name.format(list(counts.values())[number]), median(each[number] for each in runs)
-        print(
-            f"| {name} | {sizes[number]:.0f} | {seconds:.1f} | {median(ratios):.2f} | {spread} | {peaks[number]:.0f} |"
-        )
+def one_message(postings: int) -> Iterator[str]:
+    chance = random.Random(1)
+    yield START.format(page=1, continuation="ONLY")
+    yield from (posting(number, chance) for number in range(postings))
+    yield END
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--postings", type=int, default=100_000)
-    parser.add_argument("--records", type=int, default=20_000, help="of the CE860")
+    parser.add_argument("--trades", type=int, default=32_000, help="from which the CE860 is made")
     parser.add_argument("--rounds", type=int, default=3)
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as work:
-        (report,) = sample(work, options.records, "CE860")
-        with open(statement := os.path.join(work, "mt536.fin"), "w", encoding="ascii", newline="\r\n") as out:
-            out.writelines(pages(options.postings))
-        print(f"\nA statement against a report, with medians of {options.rounds} rounds.\n")
-        table({report: count_records(report), statement: options.postings}, options.rounds)
+    parser.add_argument("--keep", metavar="DIR", help="keep the invented files here, and use its report again")
+    given = parser.parse_args()
+    statements = [
+        (given.postings, "in pages", pages),
+        (given.postings, "in one message", one_message),
+        (given.postings // 6, "in one message", one_message),
+    ]
+    with work_folder(given.keep):
+        (report,) = sample_days(1, given.trades, ["CE860"]).iterdir()
+        files = {f"a CE860 of {count_records(report):,} records": report}
+        for number, (postings, form, texts) in enumerate(statements):
+            files[f"an MT536 of {postings:,} postings {form}"] = path = Path(f"mt536-{number}.fin")
+            with open(path, "w", encoding="ascii", newline="\r\n") as out:
+                out.writelines(texts(postings))
+        sizes = {name: megabytes_of(path) for name, path in files.items()}
+        runs = in_rounds([Job(name, reading(path)) for name, path in files.items()], given.rounds)
+    print(f"\n`iter_rows`, in CPU seconds for 100 MB, with medians of {given.rounds} rounds.\n")
+    print_table(
+        {
+            f"{name}, {size:.0f} MB": [Cost(run.seconds * 100 / size, run.megabytes) for run in runs[name]]
+            for name, size in sizes.items()
+        }
+    )
 
 
 if __name__ == "__main__":

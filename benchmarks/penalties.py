@@ -2,13 +2,14 @@
 
 import argparse
 import os
-import subprocess
-import tempfile
+import sys
 from datetime import date
+from functools import partial
 from pathlib import Path
 
-from history import STORES, cost, show
-from run import COMMAND, count_records, script
+from history import STORES
+from inputs import count_records, made_once, reading, run, work_folder
+from measure import COMMAND, HERE, PYTHON, Job, in_rounds, measure, print_table
 
 from c7reports import REPORTS
 from c7reports.api.outputs import write_documents
@@ -42,33 +43,38 @@ def invent(folder: str, penalties: int, mix: str) -> None:
         write(files.files_of(day))
     write(files.close_month())
     for store in STORES.values():
-        load = [COMMAND, "load", f"{folder}/days", "--into", os.path.join(folder, store)]
-        subprocess.run(load, check=True, capture_output=True)
+        run("load", f"{folder}/days", "--into", os.path.join(folder, store))
 
 
-def table(folder: str) -> None:
-    messages = os.path.join(folder, "penalties")
-    count = sum(path.read_bytes().count(b":16R:PENDET") for path in Path(messages).iterdir())
-    records = count_records(*map(str, Path(folder, "days").iterdir()))
-    print(f"\nA month with {count:,} penalties and {records:,} pending records, one run of each job.\n")
-    print("| job | seconds | ratio | CPU seconds | CPU ratio | peak MB |\n|---|--:|--:|--:|--:|--:|")
-    reading = cost(script("read_penalties", messages))
-    show("`iter_rows` on the messages", reading, reading)
+def invent_apart(penalties: int, mix: str, folder: Path) -> None:
+    """Invents a month in a process of its own, whose size then counts for no job's peak."""
+    measure(Job("inventing", [PYTHON, str(HERE / "penalties.py"), "--invent", str(folder), str(penalties), mix]))
+
+
+def table(folder: Path, rounds: int) -> None:
+    messages = folder / "penalties"
+    count = sum(path.read_bytes().count(b":16R:PENDET") for path in messages.iterdir())
+    records = count_records(*Path(folder, "days").iterdir())
+    print(f"\nA month with {count:,} penalties and {records:,} pending records, with medians of {rounds} rounds.\n")
+    jobs = [Job("`iter_rows` on the messages", reading(messages, report="PENA"))]
     for name, store in STORES.items():
-        show(f"`penalties` from {name}", cost([COMMAND, "penalties", os.path.join(folder, store), messages]), reading)
+        jobs.append(Job(f"`penalties` from {name}", [COMMAND, "penalties", str(folder / store), str(messages)]))
+    print_table(in_rounds(jobs, rounds))
 
 
 def main() -> None:
+    if sys.argv[1:2] == ["--invent"]:
+        invent(sys.argv[2], int(sys.argv[3]), sys.argv[4])
+        return
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--penalties", type=int, nargs="+", default=[12_500, 50_000], help="about so many in a month")
     parser.add_argument("--mix", choices=MIXES, default="fails", help="usual is that of sample, with far more trades")
-    parser.add_argument("--keep", metavar="DIR", help="keep the invented data here, and use it again")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as work:
-        for penalties in options.penalties:
-            if not os.path.isdir(folder := os.path.join(options.keep or work, f"{options.mix}-{penalties}")):
-                invent(folder, penalties, options.mix)
-            table(folder)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--keep", metavar="DIR", help="keep the invented files here, and use them again")
+    given = parser.parse_args()
+    with work_folder(given.keep):
+        for count in given.penalties:
+            table(made_once(f"penalties-{given.mix}-{count}", partial(invent_apart, count, given.mix)), given.rounds)
 
 
 if __name__ == "__main__":
