@@ -9,6 +9,7 @@ from c7reports.api.catalogs import OURS, Path
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import output_for
 from c7reports.api.presentation import Presentation
+from c7reports.arguments import checked
 from c7reports.errors import ArgumentError
 from c7reports.files.output import Target, refuse_to_replace
 from c7reports.model.definitions import Definition
@@ -16,20 +17,21 @@ from c7reports.model.fields import Row
 from c7reports.model.filters import Filter, comparisons_in
 from c7reports.model.rows import flat_document, flatten
 from c7reports.operations.register_views import BREAKS, HISTORY
-from c7reports.operations.result import Result
+from c7reports.operations.result import ListResult
 from c7reports.register.register import open_register
 from c7reports.wording import did_you_mean, quoted
 
 _LONGEST_TEXT = 10_000  # characters. A workbook's cell has room for it
 
 
-class Breaks(list[Row], Result):
+class Breaks(ListResult[Row]):
     """Rows of a register or of one break's history, which can be written as a table, a list or a page."""
 
     def __init__(self, rows: Iterable[Row], definition: Definition, register: str) -> None:
         super().__init__(rows)
         self._definition, self._register = definition, register
 
+    @checked
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Write the rows. The options are those of `render` for that format, such as `locale`."""
         refuse_to_replace(target, [self._register])

@@ -8,6 +8,7 @@ from typing import IO, Any
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.report import Report, document_of
+from c7reports.arguments import checked
 from c7reports.checks.report_changes import Changes
 from c7reports.checks.schema_changes import SchemaChanges
 from c7reports.errors import ArgumentError
@@ -40,6 +41,7 @@ class _Comparison(Result):
     def to_json(self) -> str:
         return changes.as_json(self)  # type: ignore[arg-type]
 
+    @checked
     def format(self, form: str = "text", *, colour: bool = False) -> str:
         text = super().format(form)
         return changes.coloured(text) if colour and form == "text" else text
@@ -108,8 +110,8 @@ def diff_schemas(
 
 @configurable
 def diff(
-    old: Report | Source = REQUIRED,
-    new: Report | Source = REQUIRED,
+    old: Source = REQUIRED,
+    new: Source = REQUIRED,
     *,
     all: bool = False,
     ignore: str | Iterable[str] = (),

@@ -1,17 +1,17 @@
-"""The decorator that gives a call its settings file, and fills `{day}` into its paths."""
+"""The decorators of the public calls: they check arguments, take a `Report` as a source, and apply a settings file."""
 
 import functools
 import inspect
 import os
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
+from c7reports.arguments import Arguments, Returned, by_name, check_types
 from c7reports.errors import ArgumentError
+from c7reports.files.sources import Report, each_source, is_source
 
 Config = str | os.PathLike[str] | None
-Arguments = ParamSpec("Arguments")
-Returned = TypeVar("Returned")
 
 
 class _Required:
@@ -22,6 +22,7 @@ class _Required:
 REQUIRED: Any = _Required()  # the default of an argument that only a settings file can stand in for
 COMMAND_OF_CALL = {"write_samples": "sample", "diff_schemas": "diff"}  # any other call has its command's name
 KEY_OF_PARAMETER = {"source": "sources", "reports": "sources", "target": "output", "folder": "output"}
+_SOURCES = {"source", "sources", "reports"}
 HEADER_TAGS = {"date": "rptPrntEffDat", "member": "membId", "env": "envText"}  # options of `build`
 
 
@@ -35,7 +36,7 @@ def _without_gaps(call: str, signature: inspect.Signature, arguments: dict[str, 
     for name, parameter in signature.parameters.items():
         if arguments.get(name, parameter.default) is REQUIRED:
             if config is None:
-                raise TypeError(f"{call}() needs the argument {name!r}, or a config that gives it")
+                raise ArgumentError(f"{call} needs this argument, or a config that gives it", field=name)
             cause = f"{call} needs this key, or the argument {name}"
             raise ArgumentError(cause, os.fspath(config), field=KEY_OF_PARAMETER.get(name, name))
     return arguments
@@ -56,15 +57,41 @@ def _as_arguments(values: dict[str, Any], signature: inspect.Signature, given: d
     return arguments
 
 
-def configurable(call: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Make a call take the arguments that it is not given from the settings file in its parameter `config`."""
-    name, signature = call.__name__, inspect.signature(call)
+def _with_reports_as_bytes(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Put each `Report` among the sources as its XML. One that was read with a layout brings that layout along."""
+    for name in _SOURCES & arguments.keys():
+        given, sources, layouts = arguments[name], [], []
+        for each in each_source(given):
+            source, layout = each._as_source() if isinstance(each, Report) else (each, None)
+            sources.append(source)
+            layouts += [layout] if layout and layout not in layouts else []
+        arguments[name] = sources[0] if is_source(given) or isinstance(given, Report) else sources
+        if layouts and not arguments.get("layout"):
+            arguments["layout"] = layouts
+    return arguments
+
+
+def takes_reports(call: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Check a call's arguments, and let a `Report` stand wherever a source may."""
     run: Callable[..., Returned] = call
 
     @functools.wraps(call)
+    def with_reports(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        given = by_name(call, args, kwargs)
+        check_types(call, given)
+        return run(**_with_reports_as_bytes(given))
+
+    return with_reports
+
+
+def configurable(call: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Make a call take the arguments that it is not given from the settings file in its parameter `config`."""
+    name, signature = call.__name__, inspect.signature(call)
+    run: Callable[..., Returned] = takes_reports(call)
+
+    @functools.wraps(call)
     def with_settings(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        given = dict(signature.bind(*args, **kwargs).arguments)
-        given |= given.pop("options", {})
+        given = by_name(call, args, kwargs)
         config = given.pop("config", None)
         if config is None and not any(map(may_be_a_pattern, given.values())):
             return run(**_without_gaps(name, signature, given, config))

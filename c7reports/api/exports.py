@@ -6,7 +6,7 @@ from itertools import chain, groupby
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, cast, overload
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, load_catalog
-from c7reports.api.configurable import REQUIRED, Config, configurable
+from c7reports.api.configurable import REQUIRED, Config, configurable, takes_reports
 from c7reports.api.message_choice import Wanted
 from c7reports.api.presentation import Presentation
 from c7reports.files.output import Target, refuse_to_replace
@@ -133,6 +133,7 @@ def iter_rows(  # type: ignore[overload-overlap]
 def iter_rows(
     source: Sources, *, report: Names | None = None, header: bool = False, **options: Unpack[_Options]
 ) -> Iterator[Row]: ...
+@takes_reports
 def iter_rows(
     source: Sources,
     *,
@@ -160,6 +161,7 @@ def iter_rows(
             yield from _rows(content, header)
 
 
+@takes_reports
 def table(
     source: Sources,
     *,

@@ -12,6 +12,7 @@ from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ign
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import names_of_columns, output_for
 from c7reports.api.presentation import Presentation
+from c7reports.arguments import checked
 from c7reports.errors import ArgumentError
 from c7reports.files.output import Target
 from c7reports.files.progress import Progress
@@ -29,7 +30,7 @@ from c7reports.model.rows import flat_document, flatten
 from c7reports.model.sort_order import column_of, sorted_rows
 from c7reports.operations.fail_rate import DELIVERY_TAGS, FailRate, checked_groups, fail_rate
 from c7reports.operations.load import Load, Loader, with_tables
-from c7reports.operations.result import Result, dated_reasons, errors_in, sentences
+from c7reports.operations.result import ListResult, dated_reasons, errors_in, sentences
 from c7reports.operations.stats import Stats, settlement_rates
 from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_trades, listed_columns
 from c7reports.wording import display_list, notify, quoted
@@ -52,13 +53,13 @@ class _DateConditions:
         return " and ".join(map(str, self.conditions))
 
 
-class Trades(list[Row], Result):
+class Trades(ListResult[Row]):
     """A list of rows, which also knows what could not be checked, and can be written as a table, a list or a page."""
 
     def __init__(self, rows: list[Row], about: Document, columns: list[str], findings: Sequence[Finding]) -> None:
         super().__init__([{column: row[column] for column in columns} for row in rows] if columns else rows)
         self.findings = findings
-        self._rows, self._about, self._columns = rows, about, columns
+        self._rows, self._about, self._columns = rows, dataclasses.replace(about, events=()), columns
 
     @property
     def unchecked(self) -> list[Row]:
@@ -70,6 +71,7 @@ class Trades(list[Row], Result):
         """The errors in the reports, each laid out like a `Problem`."""
         return errors_in(self.findings)
 
+    @checked
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Write the rows. The options are those of `render` for that format, such as `locale`."""
         form = output_for(target, to)

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import IO, Any, NamedTuple, cast
 
 from c7reports.api.catalogs import OURS
+from c7reports.arguments import check_types
 from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.output import Target, suffix_of
 from c7reports.model.catalog import LIST_VIEW, Catalog
@@ -149,6 +150,7 @@ class Rendering:
 
     def _write(self, documents: Iterable[Document], out: IO[bytes]) -> None:
         write = import_module(f"c7reports.{self.output.module}").write
+        check_types(write, self._options)
         if self.takes_several:
             write(documents, out, **self._options)
             return

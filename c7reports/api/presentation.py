@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from c7reports.api.outputs import PLAIN_OUTPUTS, SUFFIXES, Rendering, output_for
+from c7reports.arguments import checked
 from c7reports.errors import ArgumentError
 from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.catalog import LIST_VIEW, Catalog
@@ -25,6 +26,7 @@ def _folder(target: Target) -> str:
 class Presentation:
     """The options that every command with records shares. They are checked before anything is read."""
 
+    @checked
     def __init__(
         self,
         target: Target,

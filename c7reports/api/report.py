@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from c7reports.api.catalogs import OURS, Layout, Paths, definition_to_write, load_catalog
-from c7reports.api.configurable import REQUIRED, Config, configurable
+from c7reports.api.configurable import REQUIRED, Config, configurable, takes_reports
 from c7reports.api.outputs import Rendering
 from c7reports.api.presentation import Presentation
-from c7reports.errors import ArgumentError, ReportError
+from c7reports.arguments import checked
+from c7reports.errors import ReportError
 from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.output import Target
 from c7reports.files.sources import Source, is_source, name_of, named_bytes
@@ -52,6 +53,7 @@ class Report:
             pass
         return totals
 
+    @checked
     def filter(self, where: Mapping[str, Any] | Iterable[str] | None = None, /, **tags: Any) -> "Report":
         """Keep the records that have the value, or one of a list of values, for every tag. Totals are computed anew.
 
@@ -68,9 +70,11 @@ class Report:
         rendering.write(rendering.checking_columns([self._document]), out := io.BytesIO())
         return out.getvalue()
 
+    @checked
     def to_xml(self, *, namespace: str | None = None, pad: bool = False) -> bytes:
         return self._rendered("xml", namespace=namespace, pad=pad)
 
+    @checked
     def to_text(
         self,
         *,
@@ -90,21 +94,24 @@ class Report:
             options["sign"] = sign
         return self._rendered("text", **options, view=view, columns=columns, sort_by=sort_by).decode()
 
+    @checked
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
         """Write a file whole or not at all. Its suffix picks the format, unless `to` does. Options are `render`'s."""
         Presentation(target, to, OURS, **options).write([self._document], inputs=[self._document.name])
+
+    def _as_source(self) -> tuple[bytes, Definition | None]:
+        definition = self._document.definition
+        return named_bytes(self.to_xml(), self._document.name), None if definition in OURS.definitions else definition
 
     def __eq__(self, other: object) -> bool:
         return self.to_xml() == other.to_xml() if isinstance(other, Report) else NotImplemented
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the report as XML, which is smaller than the nodes and opens in later versions."""
-        definition = self._document.definition
-        return _restored, (
-            self.to_xml(),
-            self._document.name,
-            None if definition in OURS.definitions else definition,
-        )
+        import cloudpickle  # a definition holds functions without a name
+
+        xml, layout = self._as_source()
+        return _restored, (bytes(xml), self._document.name, layout and cloudpickle.dumps(layout))
 
     def __repr__(self) -> str:
         records = sum(kind is RECORD for kind, _ in self._document.events)
@@ -116,10 +123,15 @@ def document_of(report: Report) -> Document:
     return report._document
 
 
-def _restored(xml: bytes, name: str, layout: Definition | None) -> Report:
-    return Report(Scanner(OURS.extended([layout]) if layout else OURS).only_document(named_bytes(xml, name)))
+def _restored(xml: bytes, name: str, layout: Definition | bytes | None) -> Report:
+    """Make a pickled report again. Stored pickles name this function, so it keeps its place and its parameters."""
+    import pickle
+
+    definition = pickle.loads(layout) if isinstance(layout, bytes) else layout
+    return Report(Scanner(OURS.extended([definition]) if definition else OURS).only_document(named_bytes(xml, name)))
 
 
+@takes_reports
 def read(source: Source, *, layout: Layout = None, plugin: Paths = None, input_encoding: str | None = None) -> Report:
     """Read the report in a path, bytes or a binary file. It keeps what the file says, right or wrong."""
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
@@ -177,10 +189,10 @@ def build(
         make = build_filled
     else:
         _note_totals_without_sum(definition)
+    if isinstance(rows, Report):
+        return Report(make(definition, rows.rows(), _header(definition, rows._document.header, given), sort))
     source = frame_as_source(rows)
     if not is_source(source):
-        if not isinstance(source, Iterable):
-            raise ArgumentError(f"rows are dicts by tag, a data frame or a table file, not a {type(rows).__name__}")
         return Report(make(definition, source, given, sort))
     from c7reports.files.table_rows import load_table
 

@@ -13,6 +13,7 @@ from c7reports.api.report import Report
 from c7reports.api.scenario_trades import AddStep, Figure, On, ScenarioRepo, ScenarioTrade
 from c7reports.api.simulated_days import check_recipient, first_day, release_named, report_of, write_days
 from c7reports.api.validation import validate
+from c7reports.arguments import checked
 from c7reports.catalog import REPORTS
 from c7reports.catalog.trades import PURCHASE, SALE
 from c7reports.errors import ArgumentError
@@ -45,6 +46,7 @@ class Scenario:
     LATE 60.000000 750.00
     """
 
+    @checked
     def __init__(
         self,
         date: datetime.date | str,
@@ -64,6 +66,7 @@ class Scenario:
     def __repr__(self) -> str:
         return f"<Scenario from {self.dates[0]} to {self.dates[-1]}, {plural(len(self._trades), 'trade')}>"
 
+    @checked
     def sell(self, quantity: Figure, *, price: Figure, on: On = 0, **tags: Tag) -> ScenarioTrade:
         """Sell securities, and return the trade. It is due by the market's cycle, and is netted with no other.
 
@@ -77,6 +80,7 @@ class Scenario:
         trade = self._terms().trade(SALE, quantity, price, self._date(on), tags)
         return ScenarioTrade(trade.tags["trdNum"], self._add(trade, tags))
 
+    @checked
     def buy(self, quantity: Figure, *, price: Figure, on: On = 0, **tags: Tag) -> ScenarioTrade:
         """Buy securities, and return the trade. The arguments are those of `sell`.
 
@@ -88,6 +92,7 @@ class Scenario:
         trade = self._terms().trade(PURCHASE, quantity, price, self._date(on), tags)
         return ScenarioTrade(trade.tags["trdNum"], self._add(trade, tags))
 
+    @checked
     def repo(
         self, nominal: Figure, *, amount: Figure, rate: Figure, on: On = 0, term: int | None = None, **tags: Tag
     ) -> ScenarioRepo:
@@ -107,6 +112,7 @@ class Scenario:
         repo = self._terms().repo(nominal, amount, rate, self._date(on), term, tags)
         return ScenarioRepo(repo.tags["trdNum"], self._add(repo, tags))
 
+    @checked
     def report(self, code: str, on: On, *, trading_member: str | None = None) -> Report:
         """Return a report of one evening, as the script stands. With `trading_member`, it is that client's own.
 
@@ -120,6 +126,7 @@ class Scenario:
         day = next(day for day in play(self._trades, self.dates) if day.date == wanted)
         return report_of(definition, day, OURS, recipient, self._env, self._release)
 
+    @checked
     def write(
         self,
         folder: str | os.PathLike[str],

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Self
 
+from c7reports.arguments import checked
 from c7reports.testdata.simulation.script import FRONT, TERM, Action
 
 On = int | datetime.date | str  # a business day, counted from 0 or as a date
@@ -33,6 +34,7 @@ class ScenarioTrade:
         self._add_step(action, self._leg, on, quantity)
         return self
 
+    @checked
     def hold(self, *, on: On) -> Self:
         """Put all that is open on hold, so that it cannot settle.
 
@@ -43,6 +45,7 @@ class ScenarioTrade:
         """
         return self._step(Action.HOLD, on)
 
+    @checked
     def release(self, quantity: Figure | None = None, *, on: On) -> Self:
         """Release a quantity, or else all that is on hold.
 
@@ -53,6 +56,7 @@ class ScenarioTrade:
         """
         return self._step(Action.RELEASE, on, quantity)
 
+    @checked
     def settle(self, quantity: Figure | None = None, *, on: On) -> Self:
         """Settle a quantity, or else all that is open, on the due date or later. The parts' amounts add up exactly.
 
@@ -63,6 +67,7 @@ class ScenarioTrade:
         """
         return self._step(Action.SETTLE, on, quantity)
 
+    @checked
     def block(self, *, on: On) -> Self:
         """Block a failing sale for a buy-in. That cancels its delivery, and any hold with it.
 
@@ -73,6 +78,7 @@ class ScenarioTrade:
         """
         return self._step(Action.BLOCK, on)
 
+    @checked
     def unblock(self, *, on: On) -> Self:
         """Lift the block for a buy-in. The sale gets a new delivery, and can settle again.
 
@@ -83,6 +89,7 @@ class ScenarioTrade:
         """
         return self._step(Action.UNBLOCK, on)
 
+    @checked
     def buy_in(self, *, on: On) -> Self:
         """Close what is open of a failing sale by a buy-in, which costs 2% of the open amount.
 
@@ -95,6 +102,7 @@ class ScenarioTrade:
         """
         return self._step(Action.BUY_IN, on)
 
+    @checked
     def cash_settle(self, *, on: On) -> Self:
         """Close what is open of a failing trade with cash. A seller pays 5% of the open amount, and a buyer gets that.
 
@@ -105,6 +113,7 @@ class ScenarioTrade:
         """
         return self._step(Action.CASH_SETTLE, on)
 
+    @checked
     def delete(self, *, on: On) -> Self:
         """Have Eurex delete what is open.
 
@@ -135,6 +144,7 @@ class ScenarioRepo:
     def __repr__(self) -> str:
         return f"<ScenarioRepo {self.number}>"
 
+    @checked
     def close(self, *, on: On) -> Self:
         """End an open repo. Its term leg is then due on the next business day.
 

@@ -3,16 +3,15 @@
 import datetime
 from collections.abc import Iterable, Iterator
 
-from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, ignored_rules, paths_of
+from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, ignored_rules, paths_of
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
-from c7reports.api.report import Report, document_of
 from c7reports.catalog import fields as f
 from c7reports.checks import file_rules
 from c7reports.checks.checker import FileChecker, Options, Settings
 from c7reports.errors import ArgumentError, MissingFileError
 from c7reports.files.progress import Progress
-from c7reports.files.sources import Source, each_source, named_bytes
+from c7reports.files.sources import Sources, each_source
 from c7reports.files.workers import Workers
 from c7reports.inbox.folders import open_inbox
 from c7reports.inbox.selection import Day, Names, Selection
@@ -40,7 +39,7 @@ def _expected_header(date: object, env: object, member: object) -> Iterator[tupl
 
 @configurable
 def validate(
-    source: Report | Source | Iterable[Report | Source] = REQUIRED,
+    source: Sources = REQUIRED,
     *,
     strict: bool = False,
     ignore: str | Iterable[str] = (),
@@ -69,19 +68,13 @@ def validate(
     """
     if fail_on not in (ERROR, WARNING):
         raise ArgumentError(f"fail_on is error or warning, not {quoted(fail_on)}")
-    given: list[Report | Source] = list(each_source(source))  # type: ignore[arg-type]
-    documents = [document_of(each) for each in given if isinstance(each, Report)]
-    own = [each.definition for each in documents if each.definition not in OURS.definitions]
-    recipe = CatalogRecipe.of(layout or own, plugin, rules)
+    sources, recipe = each_source(source), CatalogRecipe.of(layout, plugin, rules)
     ignored = ignored_rules(catalog := recipe(), ignore)
     expected = [catalog.definition(code).code for code in split_names(expect)]
     options = Options(strict, tuple(_expected_header(date, env, member)))
     checker = FileChecker(catalog, Settings(options, paths_of(xsd), input_encoding))
     wanted = Wanted.of(catalog, report, message_type)
     selection = Selection.of(catalog, day, wanted.reports, role)
-    sources = [
-        named_bytes(each.to_xml(), document_of(each).name) if isinstance(each, Report) else each for each in given
-    ]
     scanner, of_messages = Scanner(catalog, input_encoding), []
     with open_inbox(sources, scanner, keep_wrong_paths=len(sources) > 1, messages=wanted.files) as inbox:
         if wanted.codes or inbox.message_files:

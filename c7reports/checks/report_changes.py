@@ -199,8 +199,8 @@ def _pairing_key(definition: Definition, tags: Sequence[str], hidden: Collection
 class Changes:
     """The differences between two reports, laid out like the JSON but with typed values. It is false without any."""
 
-    old: Document  # without their events
-    new: Document
+    old: Document = field(compare=False)  # without their events
+    new: Document = field(compare=False)
     added: list[Row] = field(default_factory=list)
     removed: list[Row] = field(default_factory=list)
     changed: list[dict[str, Any]] = field(default_factory=list)  # {"key": row, "fields": Fields}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from c7reports.errors import ArgumentError, BrokenFileError, missing_extra
 from c7reports.files.sources import named_bytes
@@ -12,6 +12,7 @@ FRAME_START = b"\xff\xff\xff\xff"  # of a stream in Arrow's IPC format
 _NAME = "<frame>"
 
 
+@runtime_checkable
 class Frame(Protocol):
     """A table of pyarrow, polars, pandas or DuckDB, or any other that gives an Arrow stream."""
 

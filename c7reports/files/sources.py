@@ -5,13 +5,25 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO, NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 from c7reports.errors import ArgumentError, MissingFileError, ReportError, Unopenable
 from c7reports.files.progress import open_watched
 from c7reports.wording import display_list
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+if TYPE_CHECKING:
+    from c7reports.model.definitions import Definition
+
+
+@runtime_checkable
+class Report(Protocol):
+    """A report in memory. The public calls turn it into bytes, so no other code meets one."""
+
+    def _as_source(self) -> tuple[bytes, "Definition | None"]:
+        """Return its XML, and the layout that reading it needs, if any."""
+
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Report
 Sources = Source | Iterable[Source]
 
 MARKER = "_c7reports.json"  # in a Parquet store. Spark skips names that start with an underscore
@@ -73,7 +85,7 @@ def opened(source: Source | SpooledCopy) -> Iterator[IO[bytes]]:
     elif isinstance(source, str | os.PathLike):
         with _open_path(source) as stream:
             yield stream
-    elif isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
+    elif isinstance(source, io.TextIOBase | Report) or not hasattr(source, "read"):
         raise ArgumentError(f"a source is a path, bytes or a binary file, not a {type(source).__name__}")
     else:
         yield source

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from decimal import Decimal
 from types import MappingProxyType
-from typing import IO, Any, ClassVar
+from typing import IO, Any, ClassVar, SupportsIndex, TypeVar
 
+from c7reports.arguments import checked
 from c7reports.errors import ArgumentError
 from c7reports.files.output import Target, atomic_write, suffix_of
 from c7reports.model.briefings import Briefing, Listing
@@ -19,6 +20,9 @@ from c7reports.wording import plural, quoted
 
 FINE, FINDINGS, FAILED = 0, 1, 2  # the exit statuses
 
+Item = TypeVar("Item")
+
+_SHORT_LIST, _SHORT_REPR = 10, 200  # items, and characters
 _SUFFIXES = {".html": "html", ".htm": "html", ".xlsx": "xlsx", ".json": "json", ".txt": "text"}
 
 
@@ -109,10 +113,12 @@ class Result:
     def to_json(self) -> str:
         return json.dumps(self.as_dict(), indent=2, default=_plain)
 
+    @checked
     def to_html(self, *, locale: str | None = None) -> str:
         self.write(page := io.BytesIO(), "html", locale=locale)
         return page.getvalue().decode()
 
+    @checked
     def format(self, form: str = "text", *, colour: bool = False) -> str:
         """Return the result in one of the formats that a terminal can show."""
         return self.to_json() if self.format_for(None, form) == "json" else self.to_text()
@@ -128,6 +134,7 @@ class Result:
             raise ArgumentError(f"this result is written as {', '.join(first)} or {last}", name)
         return form
 
+    @checked
     def write(self, target: Target, to: str | None = None, *, locale: str | None = None) -> None:
         """Write the result whole or not at all. The suffix picks the format, unless `to` does."""
         form = self.format_for(target, to)
@@ -159,11 +166,42 @@ class Result:
 
         write_briefing(self._whole_briefing(), out, locale, users_texts(self.findings))
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return self.to_text()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} with status {self.status} and {plural(len(self.findings), 'finding')}>"
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        import cloudpickle  # definitions and keys hold functions without a name
+
+        items = list(self) if isinstance(self, list) else []
+        return _unpickled, (type(self), cloudpickle.dumps((items, vars(self))))
 
     def __eq__(self, other: object) -> bool:
         return self.as_dict() == other.as_dict() if isinstance(other, type(self)) else NotImplemented
+
+
+def _unpickled(kind: type[Result], state: bytes) -> Result:
+    import pickle
+
+    result, (items, attributes) = kind.__new__(kind), pickle.loads(state)
+    if isinstance(result, list):
+        result.extend(items)
+    vars(result).update(attributes)
+    return result
+
+
+class ListResult(list[Item], Result):
+    """A result that is a list. Its `repr` is the list's own only while that is short."""
+
+    def __str__(self) -> str:
+        return list.__repr__(self)
+
+    def __repr__(self) -> str:
+        if not self[_SHORT_LIST:] and len(listed := list.__repr__(self)) <= _SHORT_REPR:
+            return listed
+        return f"<{type(self).__name__} with status {self.status} and {plural(len(self), 'item')}>"
 
 
 def sentences(findings: Iterable[Finding]) -> list[str]:

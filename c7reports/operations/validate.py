@@ -19,14 +19,14 @@ from c7reports.inbox.selection import DayRange
 from c7reports.model.fields import PRODUCTION, SIMULATION
 from c7reports.model.findings import FATAL, Finding, Kind, Severity
 from c7reports.model.rules import WARNING, Rule
-from c7reports.operations.result import Result
+from c7reports.operations.result import ListResult
 from c7reports.renderers.results.problems import FORMS, ValidationResult
 from c7reports.wording import printable
 
 WRONG_PATH = Kind("wrong-path", FATAL, "{subject} does not exist")
 
 
-class Problems(list[Problem], Result):
+class Problems(ListResult[Problem]):
     """A list of problems, which also knows what was checked and can be written in four formats."""
 
     FORMATS = tuple(FORMS)

@@ -63,6 +63,10 @@ class Key(NamedTuple):
     is_probable: bool = False
     unless: Callable[[Item, Item], object] | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle only what a result shows, since the functions hold the open reports."""
+        return Key, (self.name, None, None, self.must_be_unique, self.is_probable)
+
 
 Value = str | Callable[[Item], Any]  # a column, or a way to work it out
 
@@ -102,6 +106,9 @@ class Counterpart:
     compared: Sequence[Compared]
     headings: Mapping[str, str] = field(default_factory=dict)  # what the other side calls a compared field
 
+    def __getstate__(self) -> Row:
+        return vars(self) | {"compared": ()}  # as for a key
+
 
 class Difference(NamedTuple):
     name: str
@@ -131,6 +138,10 @@ class Comparison:
         self.report: list[Item] = []
         self.other: list[Item] = []
         self.days: list[date] = []  # those that are compared
+
+    def __getstate__(self) -> Row:
+        """Pickle only what a result shows. A subclass also holds the open reports."""
+        return {name: getattr(self, name) for name in ("counterpart", "codes", "report", "other", "days")}
 
     def days_of_other(self, pairs: Sequence[Pair]) -> set[date]:
         """Return the days that the other side has items of. One that is paired with another day's does not count."""

@@ -95,6 +95,10 @@ class Days:
         self._credits_in_doubt: set[tuple[date, str | None]] = set()  # by day and delivery
         self.on_hand = [day for day in month.days if self._is_expected(day)]
 
+    def __getstate__(self) -> dict[str, object]:
+        """Pickle what was found, without the open reports."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
     def _is_expected(self, day: date) -> bool:
         return self._inbox.days.holds(day) and not is_passed_over(self._inbox, day)
 
