@@ -20,6 +20,14 @@ from .api.penalties import penalties as penalties
 from .api.report import Report as Report
 from .api.report import build as build
 from .api.report import read as read
+from .api.results import FailRate as FailRate
+from .api.results import Load as Load
+from .api.results import Match as Match
+from .api.results import Morning as Morning
+from .api.results import Penalties as Penalties
+from .api.results import Reconciliation as Reconciliation
+from .api.results import Stats as Stats
+from .api.results import Trace as Trace
 from .api.scenario import Scenario as Scenario
 from .api.testdata import mask as mask
 from .api.testdata import sample as sample
@@ -32,14 +40,6 @@ from .errors import ArgumentError as ArgumentError
 from .errors import BrokenFileError as BrokenFileError
 from .errors import MissingFileError as MissingFileError
 from .errors import ReportError as ReportError
-from .operations.fail_rate import FailRate as FailRate
-from .operations.load import Load as Load
-from .operations.match.match import Match as Match
-from .operations.morning.morning import Morning as Morning
-from .operations.penalties.penalties import Penalties as Penalties
-from .operations.reconcile import Reconciliation as Reconciliation
-from .operations.stats import Stats as Stats
-from .operations.trace import Trace as Trace
 from .operations.validate import Problems as Problems
 
 __version__: str

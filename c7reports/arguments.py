@@ -37,13 +37,24 @@ _IN_WORDS: dict[object, str | None] = {
 }
 
 
+def _with_article(kind: type) -> str:
+    return f"{'an' if kind.__name__[0] in 'aeiouAEIOU' else 'a'} {kind.__name__}"
+
+
+def _in_words(choice: Any) -> str | None:
+    kind, items = get_origin(choice) or choice, get_args(choice)
+    if kind is Iterable and isinstance(items[0], type) and items[0] not in _IN_WORDS:
+        return f"a list of {items[0].__name__}s"
+    return _IN_WORDS.get(kind, _with_article(kind))
+
+
 def _choices(annotation: Any) -> tuple[Any, ...]:
     return get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
 
 
 def _misfit(value: object, annotation: Any) -> str | None:
     """Return what a value is, such as "a list with a float", unless it fits the annotation."""
-    found = f"a {type(value).__name__}" if value is not None else "None"
+    found = "None" if value is None else _with_article(type(value))
     for choice in _choices(annotation):
         kind = get_origin(choice) or choice
         if kind is Any or not isinstance(kind, type):  # or a name that only a type checker knows
@@ -68,11 +79,15 @@ def check_types(call: Callable[..., object], arguments: Mapping[str, object]) ->
     for name, value in arguments.items():
         annotation = call.__annotations__.get(name, Any)
         if found := _misfit(value, annotation):
-            kinds = [get_origin(each) or each for each in _choices(annotation)]
-            *first, last = dict.fromkeys(filter(None, (_IN_WORDS.get(each, f"a {each.__name__}") for each in kinds)))
+            kinds = _choices(annotation)
+            *first, last = dict.fromkeys(filter(None, map(_in_words, kinds)))
             wanted = f"{', '.join(first)} or {last}" if first else last
-            advice = ", which is not exact" if isinstance(value, float) and Decimal in kinds else ""
-            raise ArgumentError(f"this takes {wanted}, not {found}{advice}".replace("a int", "an int"), field=name)
+            advice = (
+                "; a float is not exact, so use Decimal or a string"
+                if isinstance(value, float) and Decimal in kinds
+                else ""
+            )
+            raise ArgumentError(f"this takes {wanted}, not {found}{advice}", field=name)
 
 
 def by_name(call: Callable[..., object], args: Iterable[object], kwargs: Mapping[str, object]) -> dict[str, Any]:

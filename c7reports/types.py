@@ -4,6 +4,48 @@ from c7reports.api.breaks import Breaks
 from c7reports.api.comparisons import Diff, SchemaDiff
 from c7reports.api.history import Trades
 from c7reports.api.report import Report
+from c7reports.api.result_rows import (
+    BreakRow,
+    BuyIn,
+    CashDue,
+    CashOfAccount,
+    Change,
+    ClearedFail,
+    DayBreak,
+    DayCheck,
+    Fail,
+    FailRateGroup,
+    FailSum,
+    Funding,
+    Gap,
+    GroupChange,
+    Hold,
+    LoadedReport,
+    ManualPayment,
+    MatchCounterpart,
+    MatchPair,
+    MatchReason,
+    MatchTotal,
+    MemberCounts,
+    NoticeFile,
+    OldAndNew,
+    PairOff,
+    Penalty,
+    PenaltyQuery,
+    PenaltyShare,
+    PenaltySum,
+    PendingTrade,
+    RefusedFile,
+    RuleError,
+    SchemaChange,
+    SecuritiesDue,
+    SettlementRate,
+    TraceEvent,
+    TradeRow,
+    Unchecked,
+    Verdict,
+)
+from c7reports.api.results import FailRate, Load, Match, Morning, Penalties, Reconciliation, Stats, Trace
 from c7reports.api.scenario import Scenario
 from c7reports.api.scenario_trades import ScenarioRepo, ScenarioTrade
 from c7reports.catalog.row_types import (
@@ -25,17 +67,12 @@ from c7reports.catalog.row_types import (
     Header,
 )
 from c7reports.checks.problems import Problem
-from c7reports.operations.fail_rate import FailRate
-from c7reports.operations.load import Load
-from c7reports.operations.match.match import Match
-from c7reports.operations.morning.morning import Morning
-from c7reports.operations.reconcile import Reconciliation
-from c7reports.operations.stats import Stats
-from c7reports.operations.trace import Trace
 from c7reports.operations.validate import Problems
 
 __all__ = [
+    "BreakRow",
     "Breaks",
+    "BuyIn",
     "CB83Code",
     "CB83Row",
     "CB83RowWithHeader",
@@ -51,21 +88,59 @@ __all__ = [
     "CE89Code",
     "CE89Row",
     "CE89RowWithHeader",
+    "CashDue",
+    "CashOfAccount",
+    "Change",
+    "ClearedFail",
+    "DayBreak",
+    "DayCheck",
     "Diff",
+    "Fail",
     "FailRate",
+    "FailRateGroup",
+    "FailSum",
+    "Funding",
+    "Gap",
+    "GroupChange",
     "Header",
+    "Hold",
     "Load",
+    "LoadedReport",
+    "ManualPayment",
     "Match",
+    "MatchCounterpart",
+    "MatchPair",
+    "MatchReason",
+    "MatchTotal",
+    "MemberCounts",
     "Morning",
+    "NoticeFile",
+    "OldAndNew",
+    "PairOff",
+    "Penalties",
+    "Penalty",
+    "PenaltyQuery",
+    "PenaltyShare",
+    "PenaltySum",
+    "PendingTrade",
     "Problem",
     "Problems",
     "Reconciliation",
+    "RefusedFile",
     "Report",
+    "RuleError",
     "Scenario",
     "ScenarioRepo",
     "ScenarioTrade",
+    "SchemaChange",
     "SchemaDiff",
+    "SecuritiesDue",
+    "SettlementRate",
     "Stats",
     "Trace",
+    "TraceEvent",
+    "TradeRow",
     "Trades",
+    "Unchecked",
+    "Verdict",
 ]

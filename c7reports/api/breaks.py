@@ -3,7 +3,7 @@
 import getpass
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from c7reports.api.catalogs import OURS, Path
 from c7reports.api.configurable import REQUIRED, Config, configurable
@@ -21,14 +21,17 @@ from c7reports.operations.result import ListResult
 from c7reports.register.register import open_register
 from c7reports.wording import did_you_mean, quoted
 
+if TYPE_CHECKING:
+    from c7reports.api.result_rows import BreakRow
+
 _LONGEST_TEXT = 10_000  # characters. A workbook's cell has room for it
 
 
-class Breaks(ListResult[Row]):
+class Breaks(ListResult["BreakRow"]):
     """Rows of a register or of one break's history, which can be written as a table, a list or a page."""
 
     def __init__(self, rows: Iterable[Row], definition: Definition, register: str) -> None:
-        super().__init__(rows)
+        super().__init__(cast("Iterable[BreakRow]", rows))
         self._definition, self._register = definition, register
 
     @checked
@@ -37,7 +40,7 @@ class Breaks(ListResult[Row]):
         refuse_to_replace(target, [self._register])
         presentation = Presentation(target, output_for(target, to), OURS, **options)
         presentation.for_plain_rows("breaks")
-        presentation.write([flat_document(self._definition, {}, self, self._register)])
+        presentation.write([flat_document(self._definition, {}, map(dict, self), self._register)])
 
 
 def _text(value: object, field: str) -> str:

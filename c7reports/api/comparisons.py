@@ -3,11 +3,11 @@
 import os
 import zipfile
 from collections.abc import Iterable
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any, Generic, TypedDict, Unpack, overload
 
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
-from c7reports.api.report import Report, document_of
+from c7reports.api.report import Report, RowType, document_of
 from c7reports.arguments import checked
 from c7reports.checks.report_changes import Changes
 from c7reports.checks.schema_changes import SchemaChanges
@@ -19,6 +19,9 @@ from c7reports.operations.result import Result
 from c7reports.renderers.results import changes
 from c7reports.wording import split_names
 from c7reports.xml.scanner import Scanner
+
+if TYPE_CHECKING:
+    from c7reports.api import result_rows as rows
 
 Schema = str | os.PathLike[str]
 
@@ -52,14 +55,25 @@ class _Comparison(Result):
         out.write(as_html(self, locale).encode(errors="backslashreplace"))  # type: ignore[arg-type]
 
 
-class Diff(Changes, _Comparison):
+class Diff(Changes, _Comparison, Generic[RowType]):
     """`added`, `removed`, `changed`, `header`, `totals` and `empty_groups`. It is false when nothing differs."""
+
+    if TYPE_CHECKING:
+        added: list[RowType]  # type: ignore[assignment]
+        removed: list[RowType]  # type: ignore[assignment]
+        changed: list[rows.Change]  # type: ignore[assignment]
+        header: dict[str, rows.OldAndNew]  # type: ignore[assignment]
+        totals: list[rows.Change]  # type: ignore[assignment]
+        empty_groups: list[rows.GroupChange]  # type: ignore[assignment]
 
     __repr__ = _Comparison.__repr__
 
 
 class SchemaDiff(SchemaChanges, _Comparison):
     """`changes`, `namespace` and `notes`. It is false when nothing differs."""
+
+    if TYPE_CHECKING:
+        changes: list[rows.SchemaChange]  # type: ignore[assignment]
 
     __repr__ = _Comparison.__repr__
 
@@ -108,6 +122,19 @@ def diff_schemas(
     return SchemaDiff.between(releases[0], releases[1], split_names(ignore))
 
 
+class _DiffOptions(TypedDict, total=False):
+    all: bool
+    ignore: str | Iterable[str]
+    layout: Layout
+    plugin: Paths
+    input_encoding: str | None
+    config: Config
+
+
+@overload
+def diff(old: Report[RowType], new: Report[RowType], **options: Unpack[_DiffOptions]) -> Diff[RowType]: ...
+@overload
+def diff(old: Source = ..., new: Source = ..., **options: Unpack[_DiffOptions]) -> Diff: ...
 @configurable
 def diff(
     old: Source = REQUIRED,

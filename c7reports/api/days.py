@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
+from c7reports.api import results
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
@@ -17,7 +18,7 @@ from c7reports.inbox.selection import Day, DayRange, Names, Selection
 from c7reports.ledger.ledger import Ledger
 from c7reports.ledger.sources import folder_ledger
 from c7reports.operations.breaks import check_register, keep_breaks
-from c7reports.operations.reconcile import Reconciliation, reconcile_days
+from c7reports.operations.reconcile import reconcile_days
 from c7reports.operations.result import FAILED
 from c7reports.wording import quoted, split_names
 from c7reports.xml.scanner import Scanner
@@ -44,7 +45,7 @@ def reconcile(
     input_encoding: str | None = None,
     progress: Progress | None = None,
     config: Config = None,
-) -> Reconciliation:
+) -> "results.Reconciliation":
     """Roll each trade forward from one business day to the next, and check that it stays the same and is paid.
 
     With `register`, the breaks are kept in that file, and only unexplained ones fail the run.
@@ -59,7 +60,7 @@ def reconcile(
         result = reconcile_days(inbox, selection, fail_on == "unchecked", Workers(recipe, jobs), progress)
     if register is not None and result.status != FAILED:
         keep_breaks(register, "reconcile", result, result.recipients, result.observations)
-    return result
+    return cast("results.Reconciliation", result)
 
 
 def match_ledger(
@@ -99,7 +100,7 @@ def match(
     input_encoding: str | None = None,
     message_type: str | None = None,
     config: Config = None,
-) -> "Match":
+) -> "results.Match":
     """Compare one recipient's reports with `other`: files or folders of messages, and a table or frame with its `map`.
 
     `map` is the path of a TOML file, or a dict with the same settings. With `register`, the breaks are kept in that
@@ -120,4 +121,4 @@ def match(
         result = match_ledger(ledger, asked, others, mapping, scanner.encoding, trading_member, message_type)
         if register is not None:
             keep_breaks(register, "match", result, [ledger.inbox.recipient], observations_of(result))
-    return result
+    return cast("results.Match", result)

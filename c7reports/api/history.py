@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from datetime import date
 from functools import partial
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, cast, overload
 
+from c7reports.api import results
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ignored_rules
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.outputs import names_of_columns, output_for
@@ -36,6 +37,9 @@ from c7reports.operations.trades import COLUMNS, TRADES, checked_columns, list_t
 from c7reports.wording import display_list, notify, quoted
 from c7reports.xml.scanner import Scanner
 
+if TYPE_CHECKING:
+    from c7reports.api.result_rows import TradeRow
+
 _MADE, _DUE = "trdDat", "settlDatCtrct"
 
 
@@ -53,11 +57,12 @@ class _DateConditions:
         return " and ".join(map(str, self.conditions))
 
 
-class Trades(ListResult[Row]):
+class Trades(ListResult["TradeRow"]):
     """A list of rows, which also knows what could not be checked, and can be written as a table, a list or a page."""
 
     def __init__(self, rows: list[Row], about: Document, columns: list[str], findings: Sequence[Finding]) -> None:
-        super().__init__([{column: row[column] for column in columns} for row in rows] if columns else rows)
+        shown = [{column: row[column] for column in columns} for row in rows] if columns else rows
+        super().__init__(cast("list[TradeRow]", shown))
         self.findings = findings
         self._rows, self._about, self._columns = rows, dataclasses.replace(about, events=()), columns
 
@@ -153,9 +158,13 @@ class _StatsOptions(TypedDict, total=False):
 
 
 @overload
-def stats(sources: Sources = ..., *, method: Literal["csdr"], **options: Unpack[_StatsOptions]) -> FailRate: ...
+def stats(
+    sources: Sources = ..., *, method: Literal["csdr"], **options: Unpack[_StatsOptions]
+) -> "results.FailRate": ...
 @overload
-def stats(sources: Sources = ..., *, method: Literal["trades"] = ..., **options: Unpack[_StatsOptions]) -> Stats: ...
+def stats(
+    sources: Sources = ..., *, method: Literal["trades"] = ..., **options: Unpack[_StatsOptions]
+) -> "results.Stats": ...
 @configurable
 def stats(
     sources: Sources = REQUIRED,
@@ -231,7 +240,7 @@ def load(
     plugin: Paths = None,
     input_encoding: str | None = None,
     config: Config = None,
-) -> Load:
+) -> "results.Load":
     """Add reports to a DuckDB file, such as `history.duckdb`, or to a folder of Parquet files, such as `history/`.
 
     A different file takes the place of a stored report only if it was made later, or with `replace`.
@@ -249,4 +258,4 @@ def load(
         chosen = with_tables(chosen, result)
         with closing(open_store(path, writing=True)) as store:
             Loader(store, chosen, replace, ignored, result).run(Workers(recipe, jobs), progress)
-    return result
+    return cast("results.Load", result)

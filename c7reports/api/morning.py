@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
+from c7reports.api import results
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, ignored_rules, paths_of
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.days import match_ledger
@@ -29,7 +30,7 @@ from c7reports.operations.breaks import check_register, keep_breaks
 from c7reports.operations.morning.fails import DeskTerms
 from c7reports.operations.morning.figures import Reasons
 from c7reports.operations.morning.listings import LIST_NAMES, listings
-from c7reports.operations.morning.morning import Morning, build_morning, read_night
+from c7reports.operations.morning.morning import build_morning, read_night
 from c7reports.operations.morning.night import Night
 from c7reports.operations.morning.notices import make_notices
 from c7reports.operations.morning.result import MATCH_FAILED, MISSING_COUNTERPART
@@ -162,12 +163,12 @@ def morning(
     member: Names | None = None,
     env: str | None = None,
     layout: Layout = None,
-    rules: Iterable[Rule] = (),
+    rules: Rule | Iterable[Rule] = (),
     plugin: Paths = None,
     input_encoding: str | None = None,
     progress: Progress | None = None,
     config: Config = None,
-) -> Morning:
+) -> "results.Morning":
     """Tell whether one recipient's reports of a day are all there and sound, and what needs action on the next.
 
     With `match` and `map`, the day is also held against counterparts, as `c7reports.match` does. `output` names files
@@ -204,4 +205,4 @@ def morning(
     by_member = {each.membTrdngIdCod: each for each in own_notices}
     result.notices = files.notices_for(result.day, by_member)
     files.write(result, result.day, by_member, lambda: listings(result))
-    return result
+    return cast("results.Morning", result)

@@ -2,7 +2,9 @@
 
 import os
 from contextlib import ExitStack
+from typing import cast
 
+from c7reports.api import results
 from c7reports.api.catalogs import CatalogRecipe, Layout, Path, Paths, ignored_rules, paths_of
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.result_files import ResultFiles
@@ -18,7 +20,7 @@ from c7reports.operations.breaks import check_register, keep_breaks
 from c7reports.operations.penalties.breaks import observations_of
 from c7reports.operations.penalties.deliveries import TAGS
 from c7reports.operations.penalties.notices import make_notices
-from c7reports.operations.penalties.penalties import Penalties, check_penalties
+from c7reports.operations.penalties.penalties import check_penalties
 from c7reports.operations.penalties.statements import PenaltyStatements, read_penalty_statements
 from c7reports.wording import display_list, notify, split_names
 from c7reports.xml.scanner import Scanner
@@ -62,7 +64,7 @@ def penalties(
     input_encoding: str | None = None,
     progress: Progress | None = None,
     config: Config = None,
-) -> Penalties:
+) -> "results.Penalties":
     """Check a month of the depository's penalties against the reports or a store, and share them among the trades.
 
     `month` is a text such as 2026-06, and by default the newest in `messages`. `output` names files to write, and
@@ -83,4 +85,4 @@ def penalties(
     if register is not None:
         keep_breaks(register, "penalties", result, [result.recipient], observations_of(result))
     files.write(result, result.last_day, own_notices, result.listings)
-    return result
+    return cast("results.Penalties", result)

@@ -1,15 +1,15 @@
 """A whole report in memory, and the calls that read and build one."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Concatenate, Generic, Protocol, TypedDict, Unpack, cast, overload
 
 from c7reports.api.catalogs import OURS, Layout, Paths, definition_to_write, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable, takes_reports
 from c7reports.api.outputs import Rendering
 from c7reports.api.presentation import Presentation
-from c7reports.arguments import checked
+from c7reports.arguments import Arguments, checked
 from c7reports.errors import ReportError
 from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.output import Target
@@ -23,9 +23,23 @@ from c7reports.model.totals import noting_totals
 from c7reports.wording import display_list, notify, plural
 from c7reports.xml.scanner import Scanner
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar  # which type checkers bring along
 
-class Report:
-    """Made by `read`, `build` and `sample`. It never changes; two are equal when their XML is."""
+    from c7reports.catalog import row_types as types
+
+    RowType = TypeVar("RowType", covariant=True, default=Any)
+else:
+    from typing import TypeVar
+
+    RowType = TypeVar("RowType")
+
+
+class Report(Generic[RowType]):
+    """A whole report in memory, as `read`, `build` and `sample` give it. It never changes.
+
+    Two are equal when their XML is. Where a call names the report's code, type checkers know the keys of its rows.
+    """
 
     def __init__(self, document: Document) -> None:
         self._document = replace(document, events=list(document.events))
@@ -42,9 +56,9 @@ class Report:
     def namespace(self) -> str:
         return self._document.namespace
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[RowType]:
         """Return a dict per record, by tag, with the keys of every group around it."""
-        return list(rows_with_notes(self._document, totals_shown=True))
+        return cast("list[RowType]", list(rows_with_notes(self._document, totals_shown=True)))
 
     def totals(self) -> list[Row]:
         """Return a dict per total: its group's keys, "tag", "stated" and "computed"."""
@@ -54,7 +68,7 @@ class Report:
         return totals
 
     @checked
-    def filter(self, where: Mapping[str, Any] | Iterable[str] | None = None, /, **tags: Any) -> "Report":
+    def filter(self, where: Mapping[str, Any] | Iterable[str] | None = None, /, **tags: Any) -> "Report[RowType]":
         """Keep the records that have the value, or one of a list of values, for every tag. Totals are computed anew.
 
         `where` may also be conditions as the command takes them: `["trdStat=LATE", "remAmnt>100000"]`.
@@ -62,7 +76,7 @@ class Report:
         from c7reports.model.filters import Filter
 
         keep = Filter({**where, **tags}) if isinstance(where, Mapping) else Filter(where or (), tags)
-        (filtered,) = map(Report, keep.apply_to_all([self._document]))
+        (filtered,) = (Report[RowType](each) for each in keep.apply_to_all([self._document]))
         return filtered
 
     def _rendered(self, output: str, **options: Any) -> bytes:
@@ -131,13 +145,74 @@ def _restored(xml: bytes, name: str, layout: Definition | bytes | None) -> Repor
     return Report(Scanner(OURS.extended([definition]) if definition else OURS).only_document(named_bytes(xml, name)))
 
 
+class _CallByCode(Protocol[Arguments]):
+    @overload
+    def __call__(
+        self, code: "types.CB83Code", *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> "Report[types.CB83Row]": ...
+    @overload
+    def __call__(
+        self, code: "types.CD85Code", *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> "Report[types.CD85Row]": ...
+    @overload
+    def __call__(
+        self, code: "types.CE86Code", *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> "Report[types.CE86Row]": ...
+    @overload
+    def __call__(
+        self, code: "types.CE87Code", *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> "Report[types.CE87Row]": ...
+    @overload
+    def __call__(
+        self, code: "types.CE89Code", *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> "Report[types.CE89Row]": ...
+    @overload
+    def __call__(self, code: str = ..., *args: Arguments.args, **kwargs: Arguments.kwargs) -> Report: ...
+
+
+def typed_by_code(call: Callable[Concatenate[str, Arguments], Report]) -> _CallByCode[Arguments]:
+    """Tell type checkers that a call's first argument decides the type of its report's rows."""
+    return cast("_CallByCode[Arguments]", call)
+
+
+class _ReadOptions(TypedDict, total=False):
+    layout: Layout
+    plugin: Paths
+    input_encoding: str | None
+
+
+@overload
+def read(source: Source, *, report: "types.CB83Code", **options: Unpack[_ReadOptions]) -> "Report[types.CB83Row]": ...
+@overload
+def read(source: Source, *, report: "types.CD85Code", **options: Unpack[_ReadOptions]) -> "Report[types.CD85Row]": ...
+@overload
+def read(source: Source, *, report: "types.CE86Code", **options: Unpack[_ReadOptions]) -> "Report[types.CE86Row]": ...
+@overload
+def read(source: Source, *, report: "types.CE87Code", **options: Unpack[_ReadOptions]) -> "Report[types.CE87Row]": ...
+@overload
+def read(source: Source, *, report: "types.CE89Code", **options: Unpack[_ReadOptions]) -> "Report[types.CE89Row]": ...
+@overload
+def read(source: Source, *, report: str | None = None, **options: Unpack[_ReadOptions]) -> Report: ...
 @takes_reports
-def read(source: Source, *, layout: Layout = None, plugin: Paths = None, input_encoding: str | None = None) -> Report:
-    """Read the report in a path, bytes or a binary file. It keeps what the file says, right or wrong."""
+def read(
+    source: Source,
+    *,
+    report: str | None = None,
+    layout: Layout = None,
+    plugin: Paths = None,
+    input_encoding: str | None = None,
+) -> Report:
+    """Read the report in a path, bytes or a binary file. It keeps what the file says, right or wrong.
+
+    With `report`, a file of another code is refused.
+    """
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
-    report = Report(scanner.only_document(source))
+    document = scanner.only_document(source)
+    if report is not None and (code := scanner.catalog.definition(report).code) != document.definition.code:
+        raise ReportError(f"this is a {document.definition.code}, and no {code}", document.name)
+    whole: Report = Report(document)
     scanner.note_unused_layouts()
-    return report
+    return whole
 
 
 def _header(definition: Definition, in_table: Row, given: Row) -> Row:
@@ -162,6 +237,7 @@ def _note_totals_without_sum(definition: Definition) -> None:
         notify(f"{display_list(columns, 5)}: left empty, since no row holds that and it is not known how to compute it")
 
 
+@typed_by_code
 @configurable
 def build(
     code: str = REQUIRED,

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING, overload
 
 from c7reports.api.catalogs import OURS, definition_to_write
 from c7reports.api.report import Report
@@ -28,6 +29,9 @@ from c7reports.testdata.simulation.script import Action, ScriptedTrade, Step, ch
 from c7reports.testdata.simulation.script_terms import Terms, whole_quantity
 from c7reports.testdata.simulation.trades import MEMBER
 from c7reports.wording import plural, quoted, split_names
+
+if TYPE_CHECKING:
+    from c7reports.catalog import row_types as types
 
 Tag = Figure | datetime.date | datetime.time | None
 _SHOWING_THE_TERMS = [REPORTS[code] for code in ("CD850", "CE860", "CE890", "CE895")]
@@ -112,6 +116,28 @@ class Scenario:
         repo = self._terms().repo(nominal, amount, rate, self._date(on), term, tags)
         return ScenarioRepo(repo.tags["trdNum"], self._add(repo, tags))
 
+    @overload
+    def report(
+        self, code: "types.CB83Code", on: On, *, trading_member: str | None = None
+    ) -> "Report[types.CB83Row]": ...
+    @overload
+    def report(
+        self, code: "types.CD85Code", on: On, *, trading_member: str | None = None
+    ) -> "Report[types.CD85Row]": ...
+    @overload
+    def report(
+        self, code: "types.CE86Code", on: On, *, trading_member: str | None = None
+    ) -> "Report[types.CE86Row]": ...
+    @overload
+    def report(
+        self, code: "types.CE87Code", on: On, *, trading_member: str | None = None
+    ) -> "Report[types.CE87Row]": ...
+    @overload
+    def report(
+        self, code: "types.CE89Code", on: On, *, trading_member: str | None = None
+    ) -> "Report[types.CE89Row]": ...
+    @overload
+    def report(self, code: str, on: On, *, trading_member: str | None = None) -> Report: ...
     @checked
     def report(self, code: str, on: On, *, trading_member: str | None = None) -> Report:
         """Return a report of one evening, as the script stands. With `trading_member`, it is that client's own.
@@ -184,7 +210,9 @@ class Scenario:
         # The rules are slow to run, and only tags can break them. A given amount also has to fit the price.
         case = type(trade.terms), frozenset(tags.items())
         if tags and (case not in self._valid_tags or "totAmnt" in tags):
-            reports = map(Report, reports_of(_SHOWING_THE_TERMS, [day], self._member, self._env, self._release))
+            reports: Iterable[Report] = map(
+                Report, reports_of(_SHOWING_THE_TERMS, [day], self._member, self._env, self._release)
+            )
             if problems := validate([*reports, *messages], strict=True):
                 raise ArgumentError(f"the trade would break the rule {problems[0].rule}: {problems[0].message}")
             self._valid_tags.add(case)

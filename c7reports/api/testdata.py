@@ -8,7 +8,7 @@ from pathlib import Path
 
 from c7reports.api.catalogs import CatalogRecipe, Layout, Paths, definition_to_write, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
-from c7reports.api.report import Report
+from c7reports.api.report import Report, typed_by_code
 from c7reports.api.simulated_days import Default, check_recipient, first_day, release_named, report_of, write_days
 from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.output import NO_TIME, file_identity, output_folder, packing_of_folder
@@ -29,6 +29,7 @@ from c7reports.xml.scanner import Scanner
 TRADES = 40
 
 
+@typed_by_code
 @configurable
 def sample(
     code: str,

@@ -1,7 +1,8 @@
 """The call `trace`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
+from c7reports.api import results
 from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
@@ -10,7 +11,7 @@ from c7reports.files.progress import Progress
 from c7reports.files.sources import Sources
 from c7reports.inbox.selection import Day, Names, Selection
 from c7reports.ledger.sources import open_reports
-from c7reports.operations.trace import Depository, Trace, trace_trade
+from c7reports.operations.trace import Depository, trace_trade
 from c7reports.wording import split_names
 from c7reports.xml.scanner import Scanner
 
@@ -48,7 +49,7 @@ def trace(
     message_type: str | None = None,
     progress: Progress | None = None,
     config: Config = None,
-) -> Trace:
+) -> "results.Trace":
     """Tell what happened to the trade behind the number of a trade, an order, a delivery or a payment.
 
     `sources` are reports, or a store. `match` adds the depository's messages on the trade's deliveries.
@@ -60,4 +61,4 @@ def trace(
         raise ArgumentError("map is for the accounts in the depository's messages; name those with match")
     with open_reports(sources, scanner) as inbox:
         depository = _depository(match, map, input_encoding, message_type) if match else None
-        return trace_trade(inbox.select(selection), str(number), members, depository, progress)
+        return cast("results.Trace", trace_trade(inbox.select(selection), str(number), members, depository, progress))

@@ -55,7 +55,7 @@ def validate(
     day: Day | None = None,
     role: Names | None = None,
     report: Names | None = None,
-    rules: Iterable[Rule] = (),
+    rules: Rule | Iterable[Rule] = (),
     plugin: Paths = None,
     input_encoding: str | None = None,
     message_type: str | None = None,

@@ -142,7 +142,7 @@ def test_a_plugin_that_is_wrong(house, old, new, cause):
 def test_a_rule_that_can_never_run_or_is_no_rule_is_refused():
     with pytest.raises(c7.ReportError, match="can never run"):
         c7.validate(CE860, rules=[d.rule("x", "error", reports="CE86x", reads=[f.trdPrc])(lambda row: None)])
-    with pytest.raises(c7.ReportError, match="make it one with @rule"):
+    with pytest.raises(c7.ReportError, match="a list of Rules, not a list with a function"):
         c7.validate(CE860, rules=[lambda row: None])
 
 

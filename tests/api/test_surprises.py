@@ -154,3 +154,9 @@ def test_a_report_can_be_written_out_masked_loaded_and_built_from(tmp_path):
     c7.render([report], "out.xml")
     assert c7.read("out.xml") == c7.build("CE860", report) == report
     assert (len(run("mask", sources=report)), len(run("load", sources=report).loaded)) == (1, 1)
+
+
+def test_read_refuses_a_report_of_another_code():
+    assert c7.read(PENDING, report="ce860").code == "CE860"
+    with pytest.raises(c7.ReportError, match="this is a CE860, and no CE870"):
+        c7.read(PENDING, report="CE870")

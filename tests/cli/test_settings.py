@@ -102,7 +102,7 @@ def test_the_variable_is_for_the_command_and_no_file_is_found_by_itself(desk, mo
     assert run_here("reconcile", cwd="desk")[0] == 2
     monkeypatch.setenv("C7REPORTS_CONFIG", file)
     assert run_here("reconcile")[0] == 0
-    with pytest.raises(TypeError, match="sources"):
+    with pytest.raises(c7.ArgumentError, match="sources"):
         c7.reconcile()
     monkeypatch.setenv("C7REPORTS_CONFIG", "nowhere.toml")
     assert run_here("reconcile") == (2, "", "c7reports: nowhere.toml: No such file or directory\n")

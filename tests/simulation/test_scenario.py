@@ -153,7 +153,7 @@ def test_a_deletion_is_a_break_only_for_a_trading_member(week, tmp_path):
         (lambda week, sale: sale.settle(0, on=2), "above 0"),
         (lambda week, sale: sale.settle("0.5", on=2), "not a whole number"),
         *[
-            (lambda week, sale, on=on: sale.hold(on=on), "not one of the scenario's business days")
+            (lambda week, sale, on=on: sale.hold(on=on), "^on: ")
             for on in (5, -1, True, 1.0, None, "2026-06-13", "Tuesday", datetime(2026, 6, 9))
         ],
         (lambda week, sale: week.sell(1, price=12.5), "price: .* use Decimal or a string"),
