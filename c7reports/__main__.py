@@ -1,14 +1,18 @@
 """The command's own process."""
 
 import gc
+import sys
 
 # A large report is a million objects and no cycle, so looking for cycles at Python's usual pace wastes a third of the
 # time. Only the command may decide that: in the library, the garbage collector is the caller's.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_KEEP_ALL_THAT_THEY_READ = ("morning", "match")  # so any search for cycles is in vain
 
 
 def run() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if sys.argv[1:] and sys.argv[1] in _KEEP_ALL_THAT_THEY_READ:
+        gc.disable()
     try:
         from c7reports.cli import main
 

@@ -23,6 +23,7 @@ _BESIDE = re.compile(rf"^[(+-]? ?({_CURRENCY})|({_CURRENCY}) ?[)-]?$")
 _DASH = re.compile(rf"({_CURRENCY})? *-+ *({_CURRENCY})?")
 _EXPONENT = re.compile(r"(-?[0-9](?:[.,][0-9]+)?)[Ee]([+-][0-9]{1,2})")
 _NUMBER = re.compile(r"([+-]?) *([0-9.,' ]*[0-9])(?:([.,])| ?([+-]))?")  # 5,- is no negative number
+_PLAIN_NUMBER = re.compile(r"[0-9]+[.,]([0-9]{1,2}|[0-9]{4,})")  # its mark cannot stand between thousands
 _INVISIBLES = str.maketrans("\xa0\u202f\u2009\u2007", "    ", "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad")
 _MARKS = _INVISIBLES | str.maketrans("\u2019\u2212\u2013", "'--")
 _ENTER_AGAIN = "is an id that a spreadsheet has ruined; format the column as text and enter it again"
@@ -144,6 +145,8 @@ def is_dash(cell: Any) -> bool:
 
 @lru_cache(maxsize=4096)
 def _number_readings(text: str, currency: str) -> Candidates:
+    if _PLAIN_NUMBER.fullmatch(text):
+        return Candidates(text, NUMBER, {"," if "," in text else ".": Decimal(text.replace(",", "."))})
     bare = text.translate(_MARKS).strip()
     if beside := _BESIDE.search(bare):
         if currency_beside(bare) != currency:

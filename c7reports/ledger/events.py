@@ -1,11 +1,12 @@
 """What one record of a report says happened, as a typed event."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from functools import lru_cache
+from functools import cache, lru_cache
+from operator import attrgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from c7reports.catalog import codes, trades
@@ -24,15 +25,13 @@ class Code(NamedTuple, Generic[Known]):
 
     text: str | None
     known: Known | None
-
-    @property
-    def is_unknown(self) -> bool:
-        return self.known is None and self.text is not None
+    is_unknown: bool  # an empty value is not
 
 
 @lru_cache(maxsize=1024)
 def _code(known: type[Known], text: str | None) -> Code[Known]:
-    return Code(text, next((each for each in known if each == text), None))
+    found = next((each for each in known if each == text), None)
+    return Code(text, found, found is None and text is not None)
 
 
 def add(one: Decimal | None, other: Decimal | None) -> Decimal | None:
@@ -50,6 +49,11 @@ class Size(NamedTuple):
     quantity: Decimal | None
     amount: Decimal | None
 
+    @property
+    def is_known(self) -> bool:
+        """Whether it has both figures. Looking for None with `in` is slow, since a Decimal compares itself with it."""
+        return self.quantity is not None and self.amount is not None
+
     def plus(self, other: "Size") -> "Size":
         return Size(add(self.quantity, other.quantity), add(self.amount, other.amount))
 
@@ -61,10 +65,10 @@ NOTHING, UNKNOWN_SIZE = Size(NO_QUANTITY, NO_AMOUNT), Size(None, None)
 
 
 def sum_of(sizes: Iterable[Size]) -> Size:
-    total = NOTHING
+    quantity, amount = NOTHING
     for size in sizes:
-        total = total.plus(size)
-    return total
+        quantity, amount = add(quantity, size.quantity), add(amount, size.amount)
+    return Size(quantity, amount)
 
 
 class Terms(NamedTuple):
@@ -107,6 +111,16 @@ class TradeEvent:
     terms: Terms
     record: Row  # the further fields that the reader was asked to keep
 
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """Pickle the values without their names, which is much quicker on the way from a worker."""
+        kind: type = type(self)
+        return kind, _values_of(kind)(self)
+
+
+@cache
+def _values_of(kind: type) -> Callable[[TradeEvent], Any]:
+    return attrgetter(*(each.name for each in fields(kind)))
+
 
 @dataclass(slots=True)
 class Traded(TradeEvent):
@@ -143,7 +157,7 @@ class Pending(TradeEvent):
     def is_held(self) -> bool:
         if self.release.is_unknown:
             return bool(self.quantity_on_hold)
-        return self.release.known in (ReleaseStatus.HELD, ReleaseStatus.PARTLY_HELD)
+        return self.release.text in trades.HELD
 
 
 @dataclass(slots=True)

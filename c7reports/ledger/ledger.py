@@ -83,9 +83,9 @@ class LegState:
                     self.unknown_codes += (code,)
 
     def note_size(self, day: date, size: Size) -> None:
-        if None not in size and (self.latest is None or day >= self.latest[0]):
+        if size.is_known and (self.latest is None or day >= self.latest[0]):
             self.latest = day, size
-            if None in self.terms.size:  # the report that made it left them open
+            if not self.terms.size.is_known:  # the report that made it left them open
                 self.terms = self.terms._replace(quantity=size.quantity, amount=size.amount)
 
     @property

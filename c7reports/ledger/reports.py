@@ -14,6 +14,7 @@ from c7reports.catalog.trades import LegId, TradeStatus
 from c7reports.inbox.index import ReportKey, key_of
 from c7reports.ledger.events import (
     EVENT_OF,
+    NOTHING,
     Action,
     Code,
     Payment,
@@ -28,6 +29,7 @@ from c7reports.ledger.events import (
     sum_of,
     unknown_event,
 )
+from c7reports.model.conventions import has_value
 from c7reports.model.definitions import Definition
 from c7reports.model.events import RECORD, Document, EventKind, Node
 from c7reports.model.fields import Row
@@ -71,7 +73,7 @@ def _grouped(events: Iterable[AnyEvent], key: Callable[[AnyEvent], Hashable | No
 
 
 def _numbered_leg(event: TradeEvent) -> LegId | None:
-    return event.leg if event.leg.has_number else None
+    return event.leg if has_value(event.leg.number) else None
 
 
 class Trade(NamedTuple):
@@ -98,6 +100,8 @@ class Trade(NamedTuple):
     def possible_sizes(self) -> list[Size]:
         """A net trade's size if equal records count once, and if all are parts. Other reports may confirm one."""
         sizes = [each.terms.size for each in self.events]
+        if len(sizes) == 1:
+            return [NOTHING.plus(sizes[0])]
         return list(dict.fromkeys([sum_of(dict.fromkeys(sizes)), sum_of(sizes)]))
 
     @property
@@ -112,7 +116,7 @@ class Trade(NamedTuple):
 
 
 def _is_block(status: Code[TradeStatus]) -> bool:
-    return status.is_unknown or status.known in trades.BLOCKS
+    return status.is_unknown or status.text in trades.BLOCKS
 
 
 def _gravity(status: Code[TradeStatus]) -> tuple[bool, bool]:
@@ -120,40 +124,29 @@ def _gravity(status: Code[TradeStatus]) -> tuple[bool, bool]:
     return status.known is not TradeStatus.BUY_IN, not _is_block(status)
 
 
-class OpenLeg(NamedTuple):
-    """A pending trade with its event for each delivery. A block or a hold on any of them counts for the trade."""
+class OpenLeg:
+    """A pending trade with its event for each delivery. A block or a hold on any of them counts for the trade.
 
-    events: list[Pending]
+    What nearly every figure asks for is worked out once.
+    """
 
-    @property
-    def first(self) -> Pending:
-        return self.events[0]
+    __slots__ = ("age", "events", "first", "hold", "id", "remaining", "status", "terms")
 
-    @property
-    def id(self) -> LegId:
-        return self.first.leg
-
-    @property
-    def terms(self) -> Terms:
-        return self.first.terms
-
-    @property
-    def remaining(self) -> Size:
-        return _agreed(each.remaining for each in self.events) if self.events[1:] else self.first.remaining
-
-    @property
-    def status(self) -> Code[TradeStatus]:
-        return min((each.status for each in self.events), key=_gravity) if self.events[1:] else self.first.status
-
-    @property
-    def hold(self) -> Pending | None:
-        """The first event that is on hold."""
-        return next((each for each in self.events if each.is_held), None)
+    def __init__(self, events: list[Pending]) -> None:
+        self.events = events
+        self.first = first = events[0]
+        self.id, self.terms, self.remaining, self.status = first.leg, first.terms, first.remaining, first.status
+        self.hold = first if first.is_held else None  # the first event that is on hold
+        self.age = trades.age(first.terms.due, first.report.day)  # in business days, or None if it does not fail
+        if len(events) > 1:
+            self.remaining = _agreed(each.remaining for each in events)
+            self.status = min((each.status for each in events), key=_gravity)
+            self.hold = next((each for each in events if each.is_held), None)
 
     @property
     def is_stuck(self) -> bool:
         """Whether it is held or blocked, or has a status that may mean so, and so may not settle as things stand."""
-        return any(each.is_held or each.release.is_unknown or _is_block(each.status) for each in self.events)
+        return bool(self.hold) or _is_block(self.status) or any(each.release.is_unknown for each in self.events)
 
     @property
     def is_offset(self) -> bool:
@@ -161,18 +154,16 @@ class OpenLeg(NamedTuple):
         return all(each.listed_under == trades.OFFSET_BLOCK for each in self.events)
 
     @property
-    def age(self) -> int | None:
-        """The business days since it was due, or None if it does not fail."""
-        return trades.age(self.first.terms.due, self.first.report.day)
-
-    @property
     def deliveries(self) -> list[str]:
-        return list(dict.fromkeys(each.delivery for each in self.events if each.delivery))
+        return list({each.delivery: None for each in self.events if each.delivery})
 
     @property
     def account(self) -> str | None:
         """The account on which it is delivered, or else its own."""
-        return next(filter(None, (each.delivery_account for each in self.events)), self.first.terms.account)
+        for each in self.events:
+            if each.delivery_account:
+                return each.delivery_account
+        return self.terms.account
 
     @property
     def record(self) -> Row:

@@ -1,6 +1,6 @@
 """Names the codes that we do not know, wherever they would have decided something."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from c7reports.catalog import codes
@@ -25,26 +25,31 @@ class UnknownCode(NamedTuple):
         return f"{self.tag} {quoted(self.text)}{f' ({self.label})' if self.label else ''}"
 
 
-def codes_of(event: TradeEvent) -> Iterator[UnknownCode]:
-    """Yield the codes of an event that we do not know. An empty field is none, except a settlement's status."""
+def codes_of(event: TradeEvent) -> list[UnknownCode]:
+    """Return the codes of an event that we do not know. An empty field is none, except a settlement's status."""
+    found = []
     if isinstance(event, Pending):
         if event.status.is_unknown:
-            yield UnknownCode("trdStat", event.status.text or "")
+            found.append(UnknownCode("trdStat", event.status.text or ""))
         if event.release.is_unknown:
-            yield UnknownCode("releaseStat", event.release.text or "")
-    elif isinstance(event, Settled) and not event.status.known:
-        yield UnknownCode("settlStat", event.status.text or "")
-    elif isinstance(event, Traded | Action) and event.kind.is_unknown:
-        yield UnknownCode("recTypTrd" if isinstance(event, Traded) else "actnTyp", event.kind.text or "")
-    elif isinstance(event, Payment) and event.has_unknown_type:
-        yield UnknownCode("cashTranTyp", event.type or "", event.description)
-    if isinstance(event, Pending | Settled) and event.listed_under not in _KINDS_OF_DELIVERY:
-        yield UnknownCode("infoList", event.listed_under or "")
+            found.append(UnknownCode("releaseStat", event.release.text or ""))
+    elif isinstance(event, Settled):
+        if not event.status.known:
+            found.append(UnknownCode("settlStat", event.status.text or ""))
+    elif isinstance(event, Payment):
+        return [UnknownCode("cashTranTyp", event.type or "", event.description)] if event.has_unknown_type else []
+    elif isinstance(event, (Traded, Action)) and event.kind.is_unknown:
+        return [UnknownCode("recTypTrd" if isinstance(event, Traded) else "actnTyp", event.kind.text or "")]
+    else:
+        return []
+    if event.listed_under not in _KINDS_OF_DELIVERY:
+        found.append(UnknownCode("infoList", event.listed_under or ""))
+    return found
 
 
 def in_words(events: Iterable[TradeEvent]) -> str | None:
     """Return the unknown codes of one trade's events as the text of a cell, or None if there are none."""
-    return ", ".join(dict.fromkeys(str(code) for event in events for code in codes_of(event))) or None
+    return ", ".join({str(code): None for event in events for code in codes_of(event)}) or None
 
 
 class UnknownCodes:

@@ -8,6 +8,7 @@ in no report of the day's trades, so each of its legs is new on its trade date.
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -144,9 +145,11 @@ EMPTY_CASH = Kind(
 
 def _is_of_a_net_trade(event: TradeEvent) -> bool:
     """Tell whether an event may be a net trade's. One of a record type that we do not know may."""
+    if isinstance(event, Traded):
+        return not event.is_single
     if isinstance(event, Action):
         return event.kind.text in codes.NET_TRADE_ACTIONS
-    return isinstance(event, Pending | Settled) or (isinstance(event, Traded) and not event.is_single)
+    return isinstance(event, Pending | Settled)
 
 
 class _Report:
@@ -176,6 +179,13 @@ def _new_sizes(events: list[Traded]) -> list[Size]:
     return Trade(events).possible_sizes if events else [NOTHING]
 
 
+def _remaining_sizes(events: list[Pending]) -> list[Size]:
+    """Return each different figure that a trade's pending records give for what remains of it."""
+    if len(events) > 1:
+        return list(dict.fromkeys(event.remaining for event in events))
+    return [events[0].remaining if events else NOTHING]
+
+
 def _values_of(tag: str, reports: Sequence[_Report], leg: LegId) -> dict[Any, str]:
     """Return the values that the reports give a trade, each with the first report that gives it."""
     position = TERM_TAGS.index(tag)
@@ -196,9 +206,12 @@ def _values_of(tag: str, reports: Sequence[_Report], leg: LegId) -> dict[Any, st
 
 def _changed_trades(reports: Sequence[_Report]) -> Iterator[tuple[LegId, Changes]]:
     """Yield the trades whose terms differ between the reports, which are in order of time."""
-    for leg in dict.fromkeys(leg for report in reports for leg in report.by_leg):
-        events = [event for report in reports for event in report.of(leg)]
-        if len({event.terms for event in events}) == 1 or _has_corporate_action(events):
+    by_leg: dict[LegId, list[TradeEvent]] = {}
+    for report in reports:
+        for leg, events in report.by_leg.items():
+            by_leg.setdefault(leg, []).extend(events)
+    for leg, events in by_leg.items():
+        if all(event.terms == events[0].terms for event in events) or _has_corporate_action(events):
             continue
         columns = dict(zip(TERM_TAGS, zip(*(event.terms for event in events), strict=True), strict=True))
         differing = (tag for tag in (*_FIXED_TAGS, *_USUAL_TAGS) if len(set(columns[tag]) - {None}) > 1)
@@ -231,17 +244,18 @@ class _RollForward:
         self.legs = dict.fromkeys(leg for report in self.reports for leg in report.by_leg)
         self.without_key = [leg for report in self.reports for leg in report.without_key]
         self._partial_keys = set(self.without_key)
-        self._under_any_isin: dict[LegId, list[LegId]] = {}
+
+    @cached_property
+    def _under_any_isin(self) -> dict[LegId, list[LegId]]:
+        legs: dict[LegId, list[LegId]] = {}
         for leg in self.legs:
-            self._under_any_isin.setdefault(leg._replace(isin=None), []).append(leg)
+            legs.setdefault(leg._replace(isin=None), []).append(leg)
+        return legs
 
     def readings(self, leg: LegId) -> list[list[Equation]]:
         """Return the equations of each way to read a net trade that repeats, with one for each pending record."""
-        settled = sum_of(event.settled for event in self.settled.of(leg))
-        before, after = (
-            dict.fromkeys([event.remaining for event in report.of(leg)] or [NOTHING])
-            for report in (self.before, self.after)
-        )
+        settled = sum_of([event.settled for event in self.settled.of(leg)])
+        before, after = _remaining_sizes(self.before.of(leg)), _remaining_sizes(self.after.of(leg))
         return [
             [Equation(was, new, settled, was.plus(new).minus(settled), now) for was, now in product(before, after)]
             for new in self._possible_new_sizes(leg)
@@ -275,7 +289,7 @@ class _RollForward:
 
 
 def _has_empty_figure(readings: list[list[Equation]]) -> bool:
-    return any(None in each.expected or None in each.found for reading in readings for each in reading)
+    return not all(each.expected.is_known and each.found.is_known for reading in readings for each in reading)
 
 
 def _explanation_in(events: Iterable[TradeEvent]) -> Finding | None:

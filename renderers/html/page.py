@@ -22,7 +22,7 @@ from c7reports.renderers.html.style import Style, is_signed
 from c7reports.renderers.results.briefing import is_number, title_line
 
 _SAME_AS_ABOVE = 0  # every other cell is text, a list of texts or null
-_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 
 
 def _script_json(value: object) -> str:
@@ -31,11 +31,14 @@ def _script_json(value: object) -> str:
 
 
 def _cell(field: Field, value: object) -> object:
+    """Return the cell for a value that is no plain text."""
+    if isinstance(value, Decimal):
+        return display(value)
+    if isinstance(value, list):
+        return value or None
     if isinstance(value, time) and isinstance(field.format, Time):
         return field.format.to_text(value)
-    if value == []:
-        return None
-    return value if value is None or isinstance(value, str | list) else display(value)
+    return value if value is None or isinstance(value, str) else display(value)
 
 
 def title_of(column: str, field: Field) -> str:
@@ -58,10 +61,13 @@ class TableData:
         """Add a row. For a row of totals, `span` says which records it covers."""
         if self._field_of and not row.keys() <= self.columns.keys():
             self.columns |= {column: self._field_of(column) for column in row if column not in self.columns}
-        values = [row.get(column) for column in self.columns]
+        values = list(map(row.get, self.columns))
         above = self._above + [None] * (len(values) - len(self._above))
         columns = zip(self.columns.values(), values, above, strict=True)
-        cells = [_SAME_AS_ABOVE if value is old else _cell(field, value) for field, value, old in columns]
+        cells = [
+            _SAME_AS_ABOVE if value is old else value if type(value) is str else _cell(field, value)
+            for field, value, old in columns
+        ]
         self._spool.write(f"{',' if self.count else ''}{_script_json([span or self._summed(row), *cells])}\n")
         if self._style.region:
             self._note_texts(values, cells)

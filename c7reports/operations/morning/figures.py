@@ -46,16 +46,16 @@ def _lateness(leg: OpenLeg) -> str | None:
 
 
 def row_of(leg: OpenLeg) -> Row:
-    record = leg.record
-    derived: Row = {"age": leg.age, "deliveries": leg.deliveries, "account": leg.account}
-    derived |= {"lateness": _lateness(leg), "due": _due(leg), "repo": _is_repo(leg)}
-    return {tag: record.get(tag) for tag in TAGS} | derived | {"unknown_codes": unknown_codes.in_words(leg.events)}
+    row = dict(zip(TAGS, map(leg.record.get, TAGS), strict=True))
+    row.update(age=leg.age, deliveries=leg.deliveries, account=leg.account, lateness=_lateness(leg), due=_due(leg))
+    row.update(repo=_is_repo(leg), unknown_codes=unknown_codes.in_words(leg.events))
+    return row
 
 
 def is_complete(leg: OpenLeg) -> bool:
     """Tell whether a trade has all that the sums need."""
     terms = leg.terms
-    return terms.side in (SALE, PURCHASE) and None not in (terms.due, terms.currency, *leg.remaining)
+    return terms.side in (SALE, PURCHASE) and None not in (terms.due, terms.currency) and leg.remaining.is_known
 
 
 def oldest_and_largest_first(legs: Iterable[OpenLeg]) -> list[OpenLeg]:
@@ -65,8 +65,10 @@ def oldest_and_largest_first(legs: Iterable[OpenLeg]) -> list[OpenLeg]:
 def _grouped(legs: Iterable[OpenLeg], **columns: Callable[[OpenLeg], Any]) -> list[tuple[Row, list[OpenLeg]]]:
     """Group trades by some columns, in order of the values as text."""
     groups: dict[tuple[Any, ...], list[OpenLeg]] = {}
-    for leg in legs:
-        groups.setdefault(tuple(value_of(leg) for value_of in columns.values()), []).append(leg)
+    listed = list(legs)
+    keys = zip(*(map(value_of, listed) for value_of in columns.values()), strict=True)
+    for leg, key in zip(listed, keys, strict=True):
+        groups.setdefault(key, []).append(leg)
     ordered = sorted(groups, key=lambda values: [str(value) for value in values])
     return [(dict(zip(columns, values, strict=True)), groups[values]) for values in ordered]
 
@@ -84,7 +86,7 @@ def _on_side(legs: Iterable[OpenLeg], side: str) -> list[OpenLeg]:
 
 
 def _remaining(legs: Iterable[OpenLeg], side: str) -> Size:
-    return sum_of(leg.remaining for leg in _on_side(legs, side))
+    return sum_of([leg.remaining for leg in legs if leg.terms.side == side])
 
 
 def _by_side(legs: list[OpenLeg]) -> Row:

@@ -158,8 +158,9 @@ def _doubt(morning: MorningFigures, listing: str) -> str:
 
 
 def _marked(trade: Row) -> Row:
-    needed = (trade[tag] for tag in ("settlDatCtrct", "settlCurrency", "remQty", "remAmnt"))
-    return trade | {"in_sums": trade["buySellInd"] in (trades.SALE, trades.PURCHASE) and None not in needed}
+    has_terms = trade["buySellInd"] in (trades.SALE, trades.PURCHASE) and trade["settlDatCtrct"] is not None
+    has_figures = trade["settlCurrency"] is not None and trade["remQty"] is not None and trade["remAmnt"] is not None
+    return trade | {"in_sums": has_terms and has_figures}
 
 
 def _fails_listing(morning: MorningFigures) -> Listing:

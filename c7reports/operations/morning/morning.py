@@ -1,6 +1,6 @@
 """Puts a morning together: the verdict, and each part whose reports are there."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
@@ -147,14 +147,19 @@ def _add_holds(morning: Morning, ledger: Ledger, holds: list[OpenLeg]) -> None:
         morning.holds.append(figures.row_of(leg) | since)
 
 
-def _states(ledger: Ledger, today: ReportEvents, before: ReportEvents) -> States:
-    """Return what the day made of the trades that were pending the day before."""
-    states = States()
-    states.add_pending(today)
-    states.add_pending(before)
+def _states(ledger: Ledger, today: ReportEvents, before: ReportEvents, legs: Collection[LegId]) -> States:
+    """Return what the day made of some trades that were pending the day before."""
+
+    def of_the_legs(report: ReportEvents) -> ReportEvents:
+        # Which leg an action is on depends on all legs of its repo.
+        return replace(report, events=[each for each in report.events if each.leg.number in numbers])
+
+    states, numbers = States(), {leg.number for leg in legs}
+    states.add_pending(of_the_legs(today))
+    states.add_pending(of_the_legs(before))
     for family, add in ((SETTLED, states.add_settled), (ACTIONS, states.add_actions)):
         if isinstance(report := _report(ledger, family, today.day), ReportEvents):
-            add(report)
+            add(of_the_legs(report))
     return states
 
 
@@ -167,7 +172,7 @@ def _add_fails(morning: Morning, ledger: Ledger, today: ReportEvents, fails: lis
     old, current = {leg.id for leg in failed_before}, {fail.leg.id for fail in fails}
     morning.fails = [fail.row() | {"new": fail.leg.id not in old} for fail in fails]
     cleared = [leg for leg in failed_before if leg.id not in current]
-    states = _states(ledger, today, before).legs if cleared else {}
+    states = _states(ledger, today, before, [leg.id for leg in cleared]).legs if cleared else {}
     morning.cleared = [
         figures.row_of(leg) | {"how": (states[leg.id].state if leg.id in states else State.UNKNOWN).value}
         for leg in cleared
