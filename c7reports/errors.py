@@ -9,8 +9,15 @@ from c7reports.wording import printable
 class ReportError(Exception):
     """Says why a job could not be done.
 
-    `cause` is the reason in words, and `file`, `line`, `row` and `field` give the place, as far as it is known. An
-    error of the system or of a library is kept as `__cause__`.
+    `cause` is the reason in words, and `file`, `line`, `row` and `field` give the place, as far as it is known.
+    `others` has the further errors of a table with several bad cells. An error of the system or of a library is kept as
+    `__cause__`.
+
+    >>> try:
+    ...     c7.build("CE860", [{"remQty": "many"}], fill=True)
+    ... except c7.ReportError as error:
+    ...     print(type(error).__name__, error.row, error.field)
+    ArgumentError 1 remQty
     """
 
     def __init__(

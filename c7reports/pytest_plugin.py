@@ -35,17 +35,32 @@ def _assertion(request: pytest.FixtureRequest) -> Any:
 
 @pytest.fixture
 def c7_snapshot(request: pytest.FixtureRequest) -> Any:
-    """`assert report == c7_snapshot` compares a Report, a path or bytes as `c7reports diff` does."""
+    """Compare a `Report`, a path or bytes with its snapshot as `diff` does, so that a new run date passes.
+
+    It takes syrupy's `exclude` and `include` for any field, which the two exact fixtures refuse. For a later release's
+    report, pass `c7.read(path, layout=...)`.
+
+    >>> def test_records(c7_snapshot):
+    ...     assert report == c7_snapshot
+    """
     return _assertion(request)
 
 
 @pytest.fixture
 def c7_xml_snapshot(request: pytest.FixtureRequest) -> Any:
-    """Compares a report's XML exactly: its spelling and order too."""
+    """Compare a report's XML exactly, with its spelling and order.
+
+    >>> def test_xml(c7_xml_snapshot):
+    ...     assert report == c7_xml_snapshot
+    """
     return _assertion(request)
 
 
 @pytest.fixture
 def c7_text_snapshot(request: pytest.FixtureRequest) -> Any:
-    """Compares a report's text form exactly."""
+    """Compare a report's text form exactly.
+
+    >>> def test_text(c7_text_snapshot):
+    ...     assert report == c7_text_snapshot
+    """
     return _assertion(request)

@@ -1,4 +1,8 @@
-"""The types of rows and of results, for type checkers."""
+"""The types of rows and of results, for type checkers.
+
+A type such as `CE86Code` allows the codes of one family. With such a code, `read`, `build`, `sample` and `iter_rows`
+give rows of that family's type. The other dicts are those in results, and have the keys of the JSON.
+"""
 
 from c7reports.api.breaks import Breaks
 from c7reports.api.comparisons import Diff, SchemaDiff

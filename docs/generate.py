@@ -1,10 +1,12 @@
-"""Writes the files that come from the definitions. Run it with `make generated`."""
+"""Writes the files that come from the definitions and the docstrings. Run it with `make generated`."""
 
 import json
 import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
+
+import reference_pages
 
 from c7reports.api.catalogs import CatalogRecipe
 from c7reports.catalog import REPORTS
@@ -17,7 +19,7 @@ from c7reports.renderers.results.explanations import messages_of, reports_of, su
 
 ROOT = Path(__file__).parent.parent
 CATALOG = CatalogRecipe(with_rules=True)()
-NOTICE = "<!-- Written by docs/generate.py. Change the code, and run make generated. -->"
+NOTICE = reference_pages.NOTICE
 RULES_INTRO = """
 `c7reports explain RULE` prints one of these. A rule is an **error** where the manual says so outright, and a
 **warning** where it strongly implies it. Sections are those of the C7 SCS Release 1.0 XML Reports Reference Manual.
@@ -145,6 +147,10 @@ FILES = {
     "c7reports/catalog/row_types.py": types_module,
     "docs/reports.md": reports_page,
     "docs/rules.md": rules_page,
+    "docs/reference/commands.md": reference_pages.commands_page,
+    "docs/reference/library.md": reference_pages.library_page,
+    "docs/reference/define.md": reference_pages.define_page,
+    "docs/reference/types.md": reference_pages.types_page,
     ".pre-commit-hooks.yaml": pre_commit_hook,
 }
 

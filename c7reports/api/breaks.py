@@ -36,7 +36,7 @@ class Breaks(ListResult["BreakRow"]):
 
     @checked
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
-        """Write the rows. The options are those of `render` for that format, such as `locale`."""
+        """Write the rows as a table, a list or a page. The `options` are those of `render`, such as `locale`."""
         refuse_to_replace(target, [self._register])
         presentation = Presentation(target, output_for(target, to), OURS, **options)
         presentation.for_plain_rows("breaks")
@@ -105,10 +105,16 @@ def breaks(
     by: str | None = None,
     config: Config = None,
 ) -> Breaks:
-    """List a register's breaks that are not cleared, or with `all` every one.
+    """List the breaks of a `register` that are not cleared, or with `all` every one. `where` is as for `render`.
 
-    With an `id`, return that break's history. With `explain` or `assign` too, change the break and return its row.
-    An explanation needs the name `by`. An empty `assign` leaves the break without an owner.
+    With an `id`, return that break's history. With `explain` or `assign` too, change the break and return its row. An
+    explanation needs the name `by`. An empty `assign` leaves the break without an owner.
+
+    >>> _ = c7.Scenario("2026-06-11", days=1).write("lost")  # a Thursday on which the sale has vanished
+    >>> c7.reconcile([*pathlib.Path("days").glob("*20260610.XML"), "lost"], role="cm", register="breaks.db").failed
+    True
+    >>> [row["state"] for row in c7.breaks("breaks.db", 1, explain="Eurex sends it again", by="Anna")]
+    ['explained']
     """
     path = os.fspath(register)
     if explain is not None or assign is not None:

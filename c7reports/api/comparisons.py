@@ -56,7 +56,12 @@ class _Comparison(Result):
 
 
 class Diff(Changes, _Comparison, Generic[RowType]):
-    """`added`, `removed`, `changed`, `header`, `totals` and `empty_groups`. It is false when nothing differs."""
+    """What differs between two reports. It is false when nothing does.
+
+    `added` and `removed` have rows, and `changed` has the key and the changed fields of a record. `header`, `totals`
+    and `empty_groups` have the changes outside the records, and `unchanged` counts the equal records. The JSON has the
+    same keys.
+    """
 
     if TYPE_CHECKING:
         added: list[RowType]  # type: ignore[assignment]
@@ -70,7 +75,7 @@ class Diff(Changes, _Comparison, Generic[RowType]):
 
 
 class SchemaDiff(SchemaChanges, _Comparison):
-    """`changes`, `namespace` and `notes`. It is false when nothing differs."""
+    """What differs between two releases, as `changes`, `namespace` and `notes`. It is false when nothing does."""
 
     if TYPE_CHECKING:
         changes: list[rows.SchemaChange]  # type: ignore[assignment]
@@ -107,7 +112,16 @@ def diff_schemas(
     plugin: Paths = None,
     config: Config = None,
 ) -> SchemaDiff:
-    """Compare two releases. Each side is a report's code, an XSD, a folder of XSDs or a zip of them."""
+    """Compare the releases `old` and `new`. Each is a report's code, an XSD, or a folder or zip of XSDs.
+
+    It lists the elements that were added, removed, moved, or made optional or mandatory, and every change of a type's
+    size, sign, range, pattern or values. `ignore` names tags to hide. Our own schemas spell the manual's formats in
+    their own way, so a comparison with one of them names what it left out.
+
+    >>> _ = pathlib.Path("later.xsd").write_bytes(c7.xsd("CE860").replace(b"csdRef", b"depotRef"))
+    >>> sorted((each["tag"], each["change"]) for each in c7.diff_schemas("CE860", "later.xsd").changes)
+    [('csdRef', 'removed'), ('depotRef', 'added')]
+    """
     from c7reports.checks.schema_changes import release_of
 
     catalog = load_catalog(plugin=plugin)
@@ -147,7 +161,20 @@ def diff(
     input_encoding: str | None = None,
     config: Config = None,
 ) -> Diff:
-    """Compare two reports. For two schemas it gives what `diff_schemas` does, which has the right type."""
+    """Compare the reports `old` and `new`, record by record. They may be two codes of one family.
+
+    Order, padding, namespace and the spelling of numbers make no difference, and an empty field equals an absent one.
+    Records are paired by their keys. In CE86x, those that are left over are paired by trade, so a move to another
+    delivery is a change.
+
+    The fields `rptPrnt...`, `rptFlexKey` and `numbOfDaysLate` change by themselves, and are hidden unless you give
+    `all`. So is a total whose change its records account for. `ignore` names more tags to hide. For two schemas, the
+    result is that of `diff_schemas`.
+
+    >>> held = c7.build("CE860", [report.rows()[0] | {"releaseStat": "H"}], report.header)
+    >>> c7.diff(report, held).changed[0]["fields"]
+    {'releaseStat': {'old': 'R', 'new': 'H'}}
+    """
     catalog = load_catalog(layout, plugin)
     if _is_schema(old, catalog) != _is_schema(new, catalog):
         cause = "a schema or a report code compares only with another, and not with a report"

@@ -48,7 +48,11 @@ def reconcile(
 ) -> "results.Reconciliation":
     """Roll each trade forward from one business day to the next, and check that it stays the same and is paid.
 
-    With `register`, the breaks are kept in that file, and only unexplained ones fail the run.
+    A day that could not be checked fails the result, unless `fail_on` is "break".
+
+    >>> result = c7.reconcile("days", role="cm")
+    >>> result.breaks, result.unchecked
+    ([], [])
     """
     if fail_on not in ("break", "unchecked"):
         raise ArgumentError(f"fail_on is break or unchecked, not {quoted(fail_on)}")
@@ -101,10 +105,13 @@ def match(
     message_type: str | None = None,
     config: Config = None,
 ) -> "results.Match":
-    """Compare one recipient's reports with `other`: files or folders of messages, and a table or frame with its `map`.
+    """Compare one recipient's reports with `other`, which is SWIFT messages, or your books as a table or a frame.
 
-    `map` is the path of a TOML file, or a dict with the same settings. With `register`, the breaks are kept in that
-    file, and only unexplained ones fail the run.
+    Books need a `map`, which is the path of a TOML file or a dict with the same settings. `trading_member` says that
+    the contract notes or the books hold only these members' trades.
+
+    >>> c7.match("days", "theirs/statements").failed
+    False
     """
     from c7reports.operations.match.breaks import observations_of
     from c7reports.operations.match.mapping import load_mapping

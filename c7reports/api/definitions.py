@@ -15,7 +15,11 @@ from c7reports.xml.schema_writer import schema_of
 def xsd(
     code: str, *, namespace: str | None = None, layout: Layout = None, plugin: Paths = None, config: Config = None
 ) -> bytes:
-    """Return a report's XML Schema, complete in one file."""
+    """Return the XML Schema of the report `code`, complete in one file. `namespace` replaces its target namespace.
+
+    >>> b'targetNamespace="urn:example"' in c7.xsd("CE860", namespace="urn:example")
+    True
+    """
     return schema_of(load_catalog(layout, plugin).definition(code, namespace), namespace)
 
 

@@ -148,10 +148,14 @@ def iter_rows(
     input_encoding: str | None = None,
     message_type: str | None = None,
 ) -> Iterator[Any]:
-    """Yield the rows of a file, an archive or a folder, in constant memory. A fault is raised when it is reached.
+    """Yield the rows of reports or SWIFT messages, in constant memory. `header` adds the header's fields to each row.
 
-    Of several files of one report, only the one that counts is read. `header` adds the header's fields to each row.
-    A file of SWIFT messages is read where it is named, or where `report` is a code such as MT536.
+    A fault is raised when it is reached, so a file that is cut off gives its first rows before that. Of several files
+    of one report, only the one that counts is read. Messages are read where their file is named, or where `report` is
+    their type.
+
+    >>> [str(row["remQty"]) for row in c7.iter_rows("days", report="CE860")]
+    ['100.000000', '100.000000', '60.000000', '60.000000']
     """
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     wanted = Wanted.of(scanner.catalog, report, message_type)
@@ -176,9 +180,19 @@ def table(
     input_encoding: str | None = None,
     message_type: str | None = None,
 ) -> Any:
-    """Return the rows of `iter_rows` as a `pyarrow.Table`, with exact decimals and the types of the Parquet export.
+    """Return the rows of `iter_rows` as a `pyarrow.Table`. `header` adds the header's fields, among them the day.
 
-    The columns follow from the kind of report or message, so they are there without rows too. Unknown fields come last.
+    The columns follow from the kind of report or message, so they are there without rows too. Unknown fields come last,
+    as text. The types are those of the Parquet export:
+
+    - An amount, quantity or price is a decimal with the digits and the scale of its field. A longer value is refused.
+    - A date is `date32`. It is text if your own schema allows a time zone and a date has one.
+    - A count of ours or of a message is `int64`, and a message's yes or no is `bool`.
+    - Ids, codes and times are `string`.
+
+    >>> table = c7.table("days", report="CE860", header=True)
+    >>> print(table.num_rows, table.schema.field("remAmnt").type)
+    4 decimal128(15, 2)
     """
     from c7reports.renderers.tables.arrow import arrow_table
 
@@ -220,9 +234,22 @@ def render(
     config: Config = None,
     **options: Any,
 ) -> None:
-    """Convert reports without holding one in memory, unless it is sorted. A table or a list takes several.
+    """Write reports or messages in another format. A table or a list takes several reports of one family.
 
-    With `split_by`, `target` is a folder, which gets a file for each value of that tag.
+    - `to` is text, xml, html, csv, xlsx, jsonl, parquet, mt536, mt518 or mt512.
+    - `where` keeps the matching records, as `Report.filter` does.
+    - `columns` chooses the columns of a table, a list or a page, and `sort_by` orders its rows. A minus before a name
+      sorts downwards.
+    - `view` is "list" for one line per record, or an earlier print layout such as CE260.
+    - `split_by` is a tag. `target` is then a folder, which gets a file for each value.
+    - `sort` puts the records in the manual's order. Sorting holds the rows in memory.
+    - `options` belong to the format, and are those of the command: `namespace` and `pad` for XML, `totals` and `locale`
+      for tables, `bic` and `ccp_account` for messages, and `sign`, `separators`, `page_length`, `encoding` and
+      `newline` for text.
+
+    >>> c7.render("days", "late.csv", report="CE860", day="latest", columns="trdStat,remAmnt")
+    >>> pathlib.Path("late.csv").read_text().split()
+    ['trdStat,remAmnt', 'LATE,750.00']
     """
     recipe = CatalogRecipe.of(layout, plugin)
     refuse_to_replace(target, recipe.layouts + recipe.plugins)

@@ -78,7 +78,7 @@ class Trades(ListResult["TradeRow"]):
 
     @checked
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
-        """Write the rows. The options are those of `render` for that format, such as `locale`."""
+        """Write the rows as a table, a list or a page. The `options` are those of `render`, such as `locale`."""
         form = output_for(target, to)
         usual = listed_columns(self._rows) if form == "text" else None if form == "html" else COLUMNS
         columns = self._columns or usual
@@ -108,7 +108,13 @@ def trades(
     progress: Progress | None = None,
     config: Config = None,
 ) -> Trades:
-    """Tell what became of each of one recipient's net trades. `sources` are reports, or a store."""
+    """Tell what became of each of one recipient's net trades. `sources` are reports, or a store.
+
+    `where`, `columns` and `sort_by` are as for `render`, with the keys of `TradeRow`.
+
+    >>> [(row["state"], row["open_amount"]) for row in c7.trades("days")]
+    [('late', Decimal('750.00'))]
+    """
     shown = checked_columns(names_of_columns("columns", columns) if columns else ())
     order = names_of_columns("sort_by", sort_by) if sort_by else ()
     checked_columns([*map(column_of, order), *(each.column for each in comparisons_in(where or ()))])
@@ -184,10 +190,14 @@ def stats(
     progress: Progress | None = None,
     config: Config = None,
 ) -> Stats | FailRate:
-    """Tell how many net trades settled by their due date, per currency and by any columns of `trades`.
+    """Tell how many net trades settled by their due date. `sources` are reports, or a store.
 
-    `sources` are reports, or a store that `load` has filled. The `method` "csdr" gives the fail rate as a depository
-    counts it, for the days of `due`.
+    The rates are per currency, and per value of the columns of `trades` that `by` names. `due` is a day or a range of
+    days, and counts only the trades that were due then. `method="csdr"` gives a `FailRate` for those days, which counts
+    as a depository does.
+
+    >>> [(group["trades"], group["on_time"]) for group in c7.stats("days").groups]
+    [(1, 0)]
     """
     if method not in ("trades", "csdr"):
         raise ArgumentError(f"{quoted(method)} is not trades or csdr", field="method")
@@ -241,9 +251,12 @@ def load(
     input_encoding: str | None = None,
     config: Config = None,
 ) -> "results.Load":
-    """Add reports to a DuckDB file, such as `history.duckdb`, or to a folder of Parquet files, such as `history/`.
+    """Add reports to the store `into`, which is a file such as `history.duckdb`, or a folder for Parquet files.
 
     A different file takes the place of a stored report only if it was made later, or with `replace`.
+
+    >>> len(c7.load("days", into="history.duckdb", report="CE860").loaded)
+    4
     """
     path, recipe = os.fspath(into), CatalogRecipe.of(layout, plugin, rules=())
     open_store, result = kind_of_store(path), Load(path)

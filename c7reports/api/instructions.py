@@ -99,11 +99,22 @@ def instruct(
     input_encoding: str | None = None,
     config: Config = None,
 ) -> bytes:
-    """Write holds, releases and links as SWIFT messages. `rows` are dicts, a frame or a table file. Nothing is sent.
+    """Return holds, releases and links as SWIFT messages, and write them to any `target`. Nothing is sent.
 
-    `to="mt530"` is today's way: it asks Clearstream to hold or release deliveries. `to="mt543"` writes MT543 and MT541
-    for Eurex Clearing, which has not passed on holds and releases since February 2022.
-    `env` is P or S, and is needed unless every row has `envText`.
+    - `rows` are dicts, a frame or a table file, and `bic` is the member's BIC.
+    - `to="mt530"` is today's way: it asks Clearstream to hold or release deliveries. `to="mt543"` writes MT543 and
+      MT541 for Eurex Clearing, which has not passed on holds and releases since February 2022.
+    - `env` is P or S, and is needed unless every row has `envText`.
+    - `date` is the file's day, which is today by default, and `transfer` is its number within that day.
+    - `reference_prefix` starts each reference, and a counter follows it.
+    - `channel="file"` puts an MT598 header and trailer around MT543 and MT541, and "swift" does not. `function_code` is
+      the last part of that header's /TRNA.
+    - `sender_account` is the account that instructs. By default it is the first four digits of a trade's account at
+      CBF.
+
+    >>> row = {"action": "hold", "dlvSettlAcct": "43210000", "csdRef": "KP43210000040010"}
+    >>> b":22F::SETT//NPRE" in c7.instruct([row], to="mt530", bic="EXMPDEFFXXX", env="P")
+    True
     """
     _check_settings(
         to=str(to),

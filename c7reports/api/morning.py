@@ -171,9 +171,19 @@ def morning(
 ) -> "results.Morning":
     """Tell whether one recipient's reports of a day are all there and sound, and what needs action on the next.
 
-    With `match` and `map`, the day is also held against counterparts, as `c7reports.match` does. `output` names files
-    to write, and `notices` is a pattern such as `out/{day}/{member}.html` for a notice to each trading member. With
-    `register`, the breaks are kept in that file, and only unexplained ones fail the verdict.
+    - `expect` names the reports and messages that must be there. By default they are the reports that came on the last
+      ten earlier days.
+    - `buy_in_days` are the business days from a sale's due date to its buy-in. They are a number, or a dict by kind of
+      security or by ISIN.
+    - `penalty_rates` are the basis points a day for the estimated penalties, by kind of security or by ISIN.
+    - `match` and `map` hold the day against counterparts, as `c7reports.match` does.
+    - `output` names files to write. A table among them holds the fails, or the list that `list` names.
+    - `notices` is a pattern such as `out/{day}/{member}.html`, for a notice to each trading member. Those in
+      `trading_member` get one even if no report names them.
+
+    >>> night = c7.morning("days")
+    >>> night.failed, [fail["remAmnt"] for fail in night.fails]
+    (False, [Decimal('750.00')])
     """
     check_register(register)
     terms = DeskTerms(fail_terms.buy_in_days(buy_in_days), DatedRates(penalty_rates))

@@ -67,8 +67,13 @@ def penalties(
 ) -> "results.Penalties":
     """Check a month of the depository's penalties against the reports or a store, and share them among the trades.
 
-    `month` is a text such as 2026-06, and by default the newest in `messages`. `output` names files to write, and
-    `notices` is a pattern such as `out/{member}.html` for a statement to each trading member.
+    `messages` are the statements of penalties. `month` is a text such as 2026-06, and by default the newest in them.
+    `output` names files to write. `notices` is a pattern such as `out/{member}.html`, for a statement to each trading
+    member. Those in `trading_member` get one even if no report names them.
+
+    >>> month = c7.penalties("days", "theirs")
+    >>> print(len(month.penalties), month.queries, month.pay_on)
+    2 [] 2026-07-24
     """
     asked = None if month is None else Month.parse(month)
     files = ResultFiles(paths_of(output), os.fspath(notices) if notices else None, locale, "shares")

@@ -38,7 +38,8 @@ else:
 class Report(Generic[RowType]):
     """A whole report in memory, as `read`, `build` and `sample` give it. It never changes.
 
-    Two are equal when their XML is. Where a call names the report's code, type checkers know the keys of its rows.
+    Two are equal when their XML is. Where a call names the report's code, type checkers know the keys of its rows. A
+    call that takes it as a source reads it as `to_xml` writes it.
     """
 
     def __init__(self, document: Document) -> None:
@@ -46,22 +47,37 @@ class Report(Generic[RowType]):
 
     @property
     def code(self) -> str:
+        """The report's code, such as CE860."""
         return self._document.definition.code
 
     @property
     def header(self) -> Row:
+        """The fields of the header, by tag."""
         return dict.fromkeys(self._document.definition.header) | self._document.header
 
     @property
     def namespace(self) -> str:
+        """The namespace of the XML."""
         return self._document.namespace
 
     def rows(self) -> list[RowType]:
-        """Return a dict per record, by tag, with the keys of every group around it."""
+        """Return a dict per record, by tag, with the keys of every group around it.
+
+        A delivery can settle twice on one day with equal figures, so CE87x rows also have `occurrence`, which counts
+        such settlements from 1.
+
+        >>> [(row["trdStat"], row["remAmnt"]) for row in report.rows()]
+        [('LATE', Decimal('750.00'))]
+        """
         return cast("list[RowType]", list(rows_with_notes(self._document, totals_shown=True)))
 
     def totals(self) -> list[Row]:
-        """Return a dict per total: its group's keys, "tag", "stated" and "computed"."""
+        """Return a dict per total: its group's keys, its "tag", and its value as "stated" and as "computed".
+
+        >>> total = report.totals()[-1]
+        >>> print(total["tag"], total["stated"], total["computed"])
+        totalRemAmntSettlAcctCur 750.00 750.00
+        """
         totals: list[Row] = []
         for _ in noting_totals(self._document, totals.append).events:
             pass
@@ -69,9 +85,13 @@ class Report(Generic[RowType]):
 
     @checked
     def filter(self, where: Mapping[str, Any] | Iterable[str] | None = None, /, **tags: Any) -> "Report[RowType]":
-        """Keep the records that have the value, or one of a list of values, for every tag. Totals are computed anew.
+        """Return a report of the matching records, with totals that are computed anew.
 
-        `where` may also be conditions as the command takes them: `["trdStat=LATE", "remAmnt>100000"]`.
+        `tags` give a value, or a list of allowed values, for each tag. `where` is such a dict, or conditions as the
+        command takes them.
+
+        >>> report.filter(trdStat=["LATE", "BIBL"]), report.filter(["remAmnt>1000"])
+        (<Report CE860 of 2026-06-10, 1 record>, <Report CE860 of 2026-06-10, 0 records>)
         """
         from c7reports.model.filters import Filter
 
@@ -86,6 +106,12 @@ class Report(Generic[RowType]):
 
     @checked
     def to_xml(self, *, namespace: str | None = None, pad: bool = False) -> bytes:
+        """Return the XML. `namespace` replaces the report's own, and `pad` fills text with spaces to its field's
+        length.
+
+        >>> b"<remAmnt>750.00</remAmnt>" in report.to_xml()
+        True
+        """
         return self._rendered("xml", namespace=namespace, pad=pad)
 
     @checked
@@ -99,9 +125,21 @@ class Report(Generic[RowType]):
         columns: str | Iterable[str] | None = None,
         sort_by: str | Iterable[str] | None = None,
     ) -> str:
-        """Return the text report. `view="list"` gives one line per record, and so do `columns` and `sort_by`.
+        """Return the text report.
 
-        Any other view is an earlier print layout, which has its own place for a sign.
+        `sign` puts a total's sign before it ("prefix") or after it ("suffix"). `separators` marks thousands, and
+        `page_length` breaks the text into pages of so many lines.
+
+        `view="list"` gives one line per record. So do `columns` and `sort_by`, which are as for `render`. Any other
+        `view` is an earlier print layout, which has its own place for a sign.
+
+        >>> print(report.to_text(columns="trdStat,remAmnt"))
+        CE860 Pending Delivery Report, ABCFR, 2026-06-10, SIMULATION
+        ...
+        TrdSts RemAmntTrd
+        ------ ----------
+        LATE       750.00
+        ...
         """
         options: dict[str, Any] = {"separators": separators, "page_length": page_length}
         if sign != "prefix":
@@ -110,7 +148,12 @@ class Report(Generic[RowType]):
 
     @checked
     def write(self, target: Target, to: str | None = None, **options: Any) -> None:
-        """Write a file whole or not at all. Its suffix picks the format, unless `to` does. Options are `render`'s."""
+        """Write the report in any format. The `options` are those of `render`, such as `locale` or `where`.
+
+        >>> report.write("pending.xml")
+        >>> c7.read("pending.xml") == report
+        True
+        """
         Presentation(target, to, OURS, **options).write([self._document], inputs=[self._document.name])
 
     def _as_source(self) -> tuple[bytes, Definition | None]:
@@ -202,9 +245,15 @@ def read(
     plugin: Paths = None,
     input_encoding: str | None = None,
 ) -> Report:
-    """Read the report in a path, bytes or a binary file. It keeps what the file says, right or wrong.
+    """Read one report into memory. With `report`, a file of another code is refused, and the rows are typed.
 
-    With `report`, a file of another code is refused.
+    The result keeps what the file says: its namespace and order, wrong totals, overlong text, unknown fields, and
+    whether a field is empty or absent. It does not keep padding, indentation, comments, prefixes, `xsi:` attributes or
+    a number's spelling. Only what a report cannot hold raises an error, such as text in a numeric field or a record in
+    the wrong group.
+
+    >>> c7.read("days/00RPTCE860ABCFR20260610.XML", report="CE860")
+    <Report CE860 of 2026-06-10, 1 record>
     """
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     document = scanner.only_document(source)
@@ -252,9 +301,43 @@ def build(
     input_encoding: str | None = None,
     config: Config = None,
 ) -> Report:
-    """Build a report, computing every total. `rows` are dicts by tag, a data frame, or a table file.
+    """Build the report `code` from rows, and compute every total. Nothing is rounded or cut.
 
-    `locale` helps to read a table. With `fill`, what the rows and the header leave out is invented to fit the rest.
+    `rows` are dicts by tag, a data frame, a table file or a `Report`. A value may also be an `int`, or text that is
+    spelt as in the XML. No rows give the report that says NO DATA. Groups keep the order in which they first appear,
+    unless `sort` asks for the manual's order.
+
+    `header` needs only the business day, `rptPrntEffDat`. The run date is then the same day, and `envText` is P. What
+    it gives wins over a table's columns. The report gets the later namespace if it has a code of a later release.
+
+    >>> c7.build("CE860", report.rows(), report.header).totals() == report.totals()
+    True
+
+    With `fill`, what the rows and the header leave out is invented to fit the rest:
+
+    - A value that you give is never changed, even if it breaks a rule. A key with the value `None` counts as given,
+      whereas an empty cell of a table is filled.
+    - Without other hints, a row is a sale of 100 shares at 10 euros on Xetra, and has no optional names. The recipient
+      is the rows' member, or else ABCFR. The day is 27 September 2021, unless a date in the rows rules that out.
+    - Rows keep their order, except where the manual states another.
+    - Rows with the same `dlvId` are one delivery, and rows with the same `trdNum` are one trade. What one of them gives
+      holds for the others, and their figures add up.
+    - Any other row is a trade with a delivery of its own. It gets the `dlvId` NA, which means no delivery, if it is
+      blocked for a buy-in, was closed by one, or has neither a quantity nor an amount.
+    - In CE89x, records are added. A lone net trade gets a single trade, or two where one cannot be right, and single
+      trades get their net trade. Rows with the same `netPosTrdId` are one position. Without that field, a run of single
+      trades belongs to the net trade just above it, or else just below it.
+    - A position that cannot add up gets one or two more single trades. It stays wrong only if you mark its net trade as
+      one, and give every row's quantity or every row's amount.
+    - The mandatory parts that a `layout` or a `plugin` adds get values that fit their types. Of a mandatory choice, a
+      row gets the alternative that you gave a value of, or else the first.
+
+    >>> trades = [{"recTypTrd": "SGL", "buySellInd": side, "totQty": size} for side, size in [("B", 90), ("S", 40)]]
+    >>> for row in c7.build("CE895", trades, fill=True).rows():
+    ...     print(row["recTypTrd"], row["buySellInd"], row["totQty"])
+    NET B 50.000000
+    SGL B 90.000000
+    SGL S 40.000000
     """
     definition = definition_to_write(load_catalog(layout, plugin), code)
     given = {tag: value for tag, value in (header or {}).items() if value is not None}

@@ -40,8 +40,9 @@ _SHOWING_THE_TERMS = [REPORTS[code] for code in ("CD850", "CE860", "CE890", "CE8
 class Scenario:
     """Script trades over some business days, and get every report and message that would result.
 
-    `on` counts the business days from 0, or is a date; `dates` lists them. What is not settled stays pending. The same
-    script gives the same bytes. `member` is the clearing member, and `env` and `release` are as for `sample`.
+    The scenario starts on `date` and has `days` business days, which its attribute `dates` lists. In each method, `on`
+    counts them from 0, or is a date. What is not settled stays pending. The same script gives the same bytes. `member`
+    is the clearing member, and `env` and `release` are as for `write_samples`.
 
     >>> week = c7.Scenario("2026-06-08", days=5)
     >>> sale = week.sell(100, price="12.50", on=0).settle(40, on=2)
@@ -72,9 +73,21 @@ class Scenario:
 
     @checked
     def sell(self, quantity: Figure, *, price: Figure, on: On = 0, **tags: Tag) -> ScenarioTrade:
-        """Sell securities, and return the trade. It is due by the market's cycle, and is netted with no other.
+        """Sell a whole `quantity` at a `price`, and return the trade. A bond's price is in percent.
 
-        Keywords are tags of the trade, its security, its accounts or its delivery. A bond's price is in percent.
+        By default the trade is the member's own, in an invented share, on Xetra and in euros. It is due after two
+        business days, or in Release 5.5 after one from 2027-10-11 on. It has its own delivery, and is netted with no
+        other trade. `tags` change that:
+
+        - Those of the security include `isin`, `instTypCod` and `instLngNam`. Later trades in that ISIN get the same.
+        - Those of the accounts include `membTrdngIdCod`, `acctTyp`, `settlCurrency`, `settlLoc`, `settlAcct` and
+          `cashSettlAcct`.
+        - Those of the trade include `trdNum`, `ordrNum`, `trdLoc`, `trdTim`, `settlDatCtrct`, `accrIntAmnt` and
+          `processingMethod`.
+        - Those of the delivery are `dlvId`, `dlvRef` and `csdRef`.
+
+        A float is refused. So are a tag that follows from the steps, such as `remQty`, and a value that would make a
+        report or a message invalid.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> sale = week.sell(100, price="12.50", on=0, isin="DE0005140008")
@@ -86,7 +99,7 @@ class Scenario:
 
     @checked
     def buy(self, quantity: Figure, *, price: Figure, on: On = 0, **tags: Tag) -> ScenarioTrade:
-        """Buy securities, and return the trade. The arguments are those of `sell`.
+        """Buy a `quantity` at a `price`, and return the trade. The `tags` are those of `sell`.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> purchase = week.buy(7, price="3.00", on=1, membTrdngIdCod="KLMFR")
@@ -100,11 +113,14 @@ class Scenario:
     def repo(
         self, nominal: Figure, *, amount: Figure, rate: Figure, on: On = 0, term: int | None = None, **tags: Tag
     ) -> ScenarioRepo:
-        """Deliver bonds for `amount`, take them back with interest after `term` calendar days, and return the repo.
+        """Deliver the `nominal` of a bond for `amount`, take it back with interest later, and return the repo.
 
-        Without a term it is open. `rate` is in percent a year, by actual/360. The front leg is due on the next business
-        day, unless `settlDatCtrct` names another, such as the trade date. With `buySellInd="B"` the member lends the
-        cash. A delivery's tags go to the front leg. Neither leg settles unless that is scripted.
+        `term` counts calendar days from the front leg's due date, moved on to a business day. Without it the repo is
+        open, and its term leg grows each day. `rate` is in percent a year, by actual/360, and may be negative. Neither
+        leg settles unless that is scripted.
+
+        The `tags` are those of `sell`, and a delivery's go to the front leg. That leg is due on the next business day,
+        unless `settlDatCtrct` names another, such as the trade date. With `buySellInd="B"` the member lends the cash.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> repo = week.repo(1_000_000, amount="990000.00", rate="2.0", on=1, term=7)
@@ -140,7 +156,7 @@ class Scenario:
     def report(self, code: str, on: On, *, trading_member: str | None = None) -> Report: ...
     @checked
     def report(self, code: str, on: On, *, trading_member: str | None = None) -> Report:
-        """Return a report of one evening, as the script stands. With `trading_member`, it is that client's own.
+        """Return the report `code` of one evening, as the script stands. With `trading_member`, it is that client's.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> purchase = week.buy(7, price="3.00", on=1, membTrdngIdCod="KLMFR")
@@ -162,10 +178,10 @@ class Scenario:
         trading_member: str | None = None,
         zip: bool = False,
     ) -> list[Path]:
-        """Write each day's reports, named as Eurex names them, and return their paths. Without codes, write all.
+        """Write each day's reports into `folder`, named as Eurex names them, and return their paths.
 
-        The folder `messages` gets what the exchange and the depository say of the same days. With `trading_member`, the
-        reports are those that this client gets.
+        Without `codes` it writes all, and `zip` packs each. The folder `messages` gets what the exchange and the
+        depository say of the same days. With `trading_member`, the reports are those that this client gets.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> sale = week.sell(100, price="12.50", on=0).settle(on=2)

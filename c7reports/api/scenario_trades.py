@@ -16,8 +16,9 @@ AddStep = Callable[[Action, int, On, Figure | None], None]  # takes the action, 
 class ScenarioTrade:
     """A trade of a `Scenario`, or a leg of a repo. `number` is its `trdNum`.
 
-    Each method scripts a step and returns the trade. Steps may be scripted in any order, and those of one day happen
-    in the order of the calls. An impossible step raises `ReportError` and changes nothing.
+    Each method scripts a step and returns the trade. `on` is the step's day, counted from 0 or as a date. Steps may be
+    scripted in any order, and those of one day happen in the order of the calls. Nothing settles or is blocked before
+    it is due. A step that is impossible, or makes a later one impossible, raises `ArgumentError` and changes nothing.
 
     >>> sale = c7.Scenario("2026-06-08").sell(100, price="12.50", on=0)
     >>> sale.hold(on=1).release(on=2).settle(40, on=2).settle(on=4)
@@ -47,7 +48,7 @@ class ScenarioTrade:
 
     @checked
     def release(self, quantity: Figure | None = None, *, on: On) -> Self:
-        """Release a quantity, or else all that is on hold.
+        """Release a `quantity`, or else all that is on hold.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> sale = week.sell(100, price="12.50", on=0).hold(on=1).release(30, on=2)
@@ -58,7 +59,7 @@ class ScenarioTrade:
 
     @checked
     def settle(self, quantity: Figure | None = None, *, on: On) -> Self:
-        """Settle a quantity, or else all that is open, on the due date or later. The parts' amounts add up exactly.
+        """Settle a `quantity`, or else all that is open. The amounts of the parts add up exactly.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> sale = week.sell(100, price="12.50", on=0).settle(40, on=2)
@@ -117,6 +118,9 @@ class ScenarioTrade:
     def delete(self, *, on: On) -> Self:
         """Have Eurex delete what is open.
 
+        No report tells a trading member of that, so `reconcile` finds a break in that role. To avoid it, delete a
+        client's trade, or reconcile with `role="cm"`.
+
         >>> week = c7.Scenario("2026-06-08")
         >>> sale = week.sell(100, price="12.50", on=0).delete(on=1)
         >>> week.report("CB830", 1).rows()[0]["actnTyp"]
@@ -129,6 +133,7 @@ class ScenarioRepo:
     """A repo of a `Scenario`. Its legs `front` and `term` take the steps of any trade, and share the `number`.
 
     A leg without steps stays pending, and fails from its due date on. The term leg settles only after the front leg.
+    A leg gets its delivery on the business day before it is due, and cannot be held earlier.
 
     >>> week = c7.Scenario("2026-06-08")
     >>> repo = week.repo(1_000_000, amount="990000.00", rate="2.0", on=0, term=2)
@@ -146,7 +151,7 @@ class ScenarioRepo:
 
     @checked
     def close(self, *, on: On) -> Self:
-        """End an open repo. Its term leg is then due on the next business day.
+        """End an open repo `on` a day. Its term leg is then due on the next business day.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> repo = week.repo(1_000_000, amount="990000.00", rate="2.0", on=0, term=None)

@@ -45,7 +45,14 @@ def sample(
     plugin: Paths = None,
     config: Config = None,
 ) -> Report:
-    """Invent one report of a business day. The same arguments give the same report, and other codes fit it."""
+    """Invent the report `code` of one business day. The other arguments are those of `write_samples`.
+
+    The same `seed`, `trades`, `date`, `rare_cases` and `release` give the same day, so that its reports fit each other.
+
+    >>> invented = c7.sample("CE860", trades=5)
+    >>> print(invented.header["rptPrntEffDat"], c7.validate(invented, strict=True))
+    2021-09-27 []
+    """
     catalog, chosen = load_catalog(layout, plugin), release_named(release)
     definition = definition_to_write(catalog, code)
     first = first_day(date, chosen, 1, trades)
@@ -74,11 +81,44 @@ def write_samples(
     progress: Progress | None = None,
     config: Config = None,
 ) -> list[Path]:
-    """Write the reports of invented business days, named as Eurex names them. Without codes, write every report.
+    """Write the reports of invented business days, named as Eurex names them, and return their paths.
 
-    If the folder's name ends in .zip, they go into one archive, and the paths are `archive/name`.
-    The folder `messages` gets what the exchange and the depository say of the same days. With
-    `release="5.5"` the days are as members get them now: with repos, home markets, shaping and T+1.
+    - `folder` gets the reports in `codes`, or else all. If its name ends in .zip, they go into one archive. A file is
+      replaced only if its header says that it is from a simulation.
+    - `date` is the first day, and `days` their number, by the TARGET calendar. The first day starts with some trades
+      pending, and every third has no Eurex trades. A buy-in takes a few days here, where a real one takes weeks.
+    - `trades` is the number of single trades a day, give or take one. There is a security for every hundred, and at
+      least five. A day's trades are held in memory.
+    - `member` is the recipient, as five capitals or digits, and `env` is S for simulation or P for production.
+    - `seed` decides the trades. The same arguments give the same bytes.
+    - `zip` packs each report as Eurex does.
+    - `messages` is a folder for what the exchange and the depository say of the same days. There too, only a sample's
+      files are replaced.
+    - `rare_cases` adds a second euro account, and days such as 24 December on which Xetra is closed although deliveries
+      settle. Each trading day gets three more net trades: one whose shares are split on the next day, one that Eurex
+      deletes on the next day, and one that fails for two weeks and is bought in.
+    - `release` is "1.0", which starts on 2021-09-27, or "5.5", which starts on 2026-06-01.
+
+    >>> [path.name for path in c7.write_samples("invented", "CE860", days=2, trades=5)]
+    ['00RPTCE860ABCFR20210927.XML', '00RPTCE860ABCFR20210928.XML']
+
+    Release 5.5 has the later namespace, four clients, four shares that settle in their home markets, and T+1 from
+    2027-10-11. A large trade stands under four deliveries, and a late delivery gets new references overnight.
+
+    It also has a new repo for every 15 trades. Their kinds take turns, so a small sample needs a week to show all. A
+    repo may be open, settle its front leg on the trade date, have the member on both sides, share a delivery with a
+    repo that ends (an offset block), or be in a GC Pooling basket, which the depository's messages lack. A term leg has
+    the `dlvId` NA until the day before it is due, and now and then a leg fails.
+
+    With a `layout`, each report is built in memory, and gets the fields, records and totals that the schema adds:
+
+    - The new values fit their types and mean nothing. A total that we do not know is not the sum of anything.
+    - About half of the trades use the new codes. Those of repos are used only for the repos of Release 5.5, which the
+      schema then has to allow.
+    - A new currency or account type is used only if every report that is written allows it, because a trade keeps those
+      from report to report.
+    - Of a choice, a sample takes the elements that we know, or else the first alternative.
+    - `reconcile` lists a day as not checked if one of its reports has a new kind of record.
     """
     catalog, chosen = load_catalog(layout, plugin), release_named(release)
     first = first_day(date, chosen, days, trades)
@@ -157,11 +197,38 @@ def mask(
     progress: Progress | None = None,
     config: Config = None,
 ) -> list[Path]:
-    """Write copies with stand-ins for names, accounts and references. Codes, dates and figures stay.
+    """Write copies of reports with stand-ins for names, accounts and references, and return their paths.
 
-    The same key gives the same stand-ins, and `key_file` is made if it is absent. If one report cannot be read whole,
-    nothing is written. If the folder's name ends in .zip, the copies go into one archive, and the paths are
-    `archive/name`.
+    `folder` gets the copies, and is one archive if its name ends in .zip. If a report cannot be read whole, nothing is
+    written. `key_file` decides the stand-ins. If it is absent, it is made from 32 random bytes, as 64 hexadecimal
+    digits that only its owner can read. On Windows it gets the permissions of its folder.
+
+    >>> copies = c7.mask("days", "masked", key_file="mask.key", report="CE860", day="latest")
+    >>> row = next(c7.iter_rows(copies))
+    >>> row["trdNum"] == sale.number, row["remAmnt"]
+    (False, Decimal('750.00'))
+
+    These get stand-ins:
+
+    - The ids and names of members, the names of securities, accounts, free text, and the numbers and references of
+      trades, orders, deliveries and payments.
+    - ISINs and BICs. A valid one stays valid, and an invalid one stays invalid.
+    - Any value of `performedBy` apart from its two codes, since it may be a user's login.
+    - A code that neither we nor the `layout` list, and text in place of a date or a figure, since it may be a name in
+      the wrong place. Its stand-in is no known code either.
+    - Each word of a report's name that is not in Eurex's name for it.
+    - The values of attributes and of unknown fields, and any namespace but Eurex's, the layout's and XML Schema's.
+    - The text fields that a `layout` or a `plugin` adds, unless they have a list of values. So does a whole number of
+      four or more digits in an added field without fixed decimals, since it may be an id.
+
+    Dates, times, figures, known codes, NA, values of only zeros, and the names of elements and attributes stay. A
+    stand-in has a digit for each digit, and for each letter one of the same case, outside ASCII if the letter is. It
+    keeps punctuation, leading zeros and an ISIN's country. Two values never share a stand-in. A schema or a rule of
+    your own that asks for particular characters may refuse it.
+
+    A file name in Eurex's form keeps its code and day, and any other becomes one like
+    `ce860-2021-09-27-5f0c2a91be.xml`. The second of two equal names ends in `_2`. Comments, processing instructions,
+    the names of folders and archives, and files that are no reports are not copied.
     """
     sources, folder, key_file = each_source(sources), os.fspath(folder), os.fspath(key_file)
     recipe = CatalogRecipe.of(layout, plugin)

@@ -50,9 +50,14 @@ def trace(
     progress: Progress | None = None,
     config: Config = None,
 ) -> "results.Trace":
-    """Tell what happened to the trade behind the number of a trade, an order, a delivery or a payment.
+    """Tell what happened to a trade. `number` is that of the trade, its order, its delivery or its payment.
 
-    `sources` are reports, or a store. `match` adds the depository's messages on the trade's deliveries.
+    `sources` are reports, or a store. `match` adds the depository's messages on the trade's deliveries, and `map` is as
+    for `c7reports.match`. `trading_member` takes only these members' trades.
+
+    >>> story = c7.trace("days", sale.number)
+    >>> story.trades[0]["state"], story.gaps
+    ('late', [])
     """
     scanner = Scanner(load_catalog(layout, plugin), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)

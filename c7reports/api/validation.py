@@ -61,10 +61,22 @@ def validate(
     message_type: str | None = None,
     config: Config = None,
 ) -> Problems:
-    """Return every problem of a Report, a file, an archive, a folder or a list of them. Raise if there is no report.
+    """Check reports and SWIFT messages, and return every problem.
 
-    `date`, `env` and `member` say what every report should have. `day`, `role` and `report` choose reports.
-    A file of SWIFT messages is checked where it is named, or where `report` is a code such as MT536.
+    A broken file is a problem. A wrong path, or no report at all, raises an error. Messages are checked where their
+    file is named, or where `report` is their type.
+
+    - `date`, `env` and `member` say what every report should have, and do not choose reports here.
+    - `expect` names the reports that have to be there. With `day`, that holds for each day and recipient. Without it, a
+      report that no file holds is an error, and a day that lacks it is a warning.
+    - `strict` makes errors of unknown fields and codes, of absent fields, and of all else that our XSD refuses.
+    - `fail_on="warning"` lets warnings fail the result too.
+    - `xsd` names schemas to check against as well: files, a folder or a zip. Each report is then held in memory.
+
+    >>> wrong = c7.build("CE860", [report.rows()[0] | {"remQty": 101}], report.header)
+    >>> problems = c7.validate(wrong)
+    >>> [(problem.rule, problem.level) for problem in problems], problems.failed
+    ([('remaining-exceeds-total', 'error')], True)
     """
     if fail_on not in (ERROR, WARNING):
         raise ArgumentError(f"fail_on is error or warning, not {quoted(fail_on)}")

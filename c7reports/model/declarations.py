@@ -20,7 +20,12 @@ Order = SortKey | Sequence[SortKey] | None
 
 
 class Edition(NamedTuple):
-    """One report of a family: its name, who gets it, and for which markets."""
+    """One report of a family: its `name`, the `recipient_role` that gets it, and the `markets` that it covers.
+
+    >>> edition = Edition("Fee Report", RecipientRole.TRADING_MEMBER)
+    >>> print(family("CF10x", {"CF102": edition}, [HEADER, Records([fee])])["CF102"].recipient_role)
+    trading member
+    """
 
     name: str
     recipient_role: RecipientRole | None = None
@@ -28,7 +33,7 @@ class Edition(NamedTuple):
 
 
 class Family(dict[str, Definition]):
-    """The definitions of one family, by code."""
+    """The definitions of one family by code, as `family` returns them."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,12 @@ class _Declared:
 
 
 class Branches:
-    """Several kinds of group or record below one group. Each branch is a list of groups that ends in records."""
+    """Several kinds of group or record below one group. Each of the `branches` is a tree that ends in records.
+
+    >>> kinds = Branches([Records([fee], suffix="FeeRec")], [Records([trade], suffix="TradeRec")])
+    >>> family("CF10x", {"CF100": "Fee Report"}, [HEADER, kinds])["CF100"].columns
+    ('record', 'fee', 'trdNum')
+    """
 
     def __init__(self, *branches: "Tree") -> None:
         self.branches = branches
@@ -71,24 +81,55 @@ def _order(order: Order) -> tuple[SortKey, ...]:
 
 
 def optional(of: Field) -> Slot:
+    """Let the field `of` be absent. In a rule's `reads`, it lets the rule run where that field has no value.
+
+    >>> b"isin" in fees(Records([currency, trade, fee, optional(fields.isin)])).to_xml()
+    False
+    """
     return Slot(of, of.tag, min_occurs=0)
 
 
 def Total(total: Field, of: Sum, label: str = "", optional: bool = True) -> Slot:
+    """Declare the field `total` as the sum `of` a group's records.
+
+    The text report prints it if it has a `label`. A file may leave it out if it is `optional`.
+
+    >>> report = fees(Group([currency], [Total(total, Sum(fee), "All fees")]), Records([trade, fee]))
+    >>> "All fees:" in report.to_text()
+    True
+    """
     return Slot(total, total.tag, min_occurs=int(not optional), sum=of, label=label)
 
 
 def Group(keys: Fields, totals: Fields = (), order: Order = None, keys_may_repeat: bool = False) -> _Declared:
+    """Declare a group, which has the fields `keys`, then the rest of the tree, and then its `totals`.
+
+    `order` sorts such groups, and is usually an `Ascending`. With `keys_may_repeat`, two groups may have equal keys,
+    and rows tell them apart by `occurrence`.
+
+    >>> fees(Group([currency]), Records([trade, fee])).to_xml().count(b"<settlCurrency>")
+    1
+    """
     return _Declared(_parts(keys), _order(order), None, _parts(totals), keys_may_repeat)
 
 
 def Records(fields: Fields, order: Order = None, *, suffix: str = "Rec") -> _Declared:
-    """Declare a kind of record. Its element is named by the report's code and `suffix`."""
+    """Declare a kind of record with its `fields` and `order`. Its element is named by the report's code and `suffix`.
+
+    >>> fees(Records([currency, trade, fee])).to_xml().count(b"<cf100Rec>")
+    2
+    """
     return _Declared(_parts(fields), _order(order), suffix)
 
 
 def Nested(name: str, fields: Fields, *, optional: bool = False, repeats: bool = False) -> FieldGroup:
-    """Declare an element that only wraps fields. Their columns are `name/tag`."""
+    """Declare an element `name` that only wraps `fields`. Their columns are `name/tag`.
+
+    It may be absent if it is `optional`, and may stand several times if it `repeats`.
+
+    >>> family("CF10x", {"CF100": "Fee Report"}, [HEADER, Records([trade, Nested("cost", [fee])])])["CF100"].columns
+    ('trdNum', 'cost/fee')
+    """
 
     def prefixed(part: Part) -> Part:
         if isinstance(part, FieldGroup):
@@ -129,10 +170,22 @@ def _root(name: str, tree: Tree) -> Level:
 
 
 def family(name: str, reports: Mapping[str, str | Edition], tree: Tree, **rest: Any) -> Family:
-    """Return a definition for each code, with its elements named by Eurex's convention.
+    """Define the family `name`, with its elements named by Eurex's convention. Pass the result as `layout`.
 
-    `tree` starts with the header. The keywords are those of a definition: `text`, `page`, `list`, `match_key`,
-    `fallback_key`, `summary_fields`, `leg_columns` and `namespace`.
+    `reports` gives each code its title or its `Edition`. `tree` is the header, any groups, and then the records. The
+    `rest` are these keywords:
+
+    - `text`, `list` and `page` say what the text report, the list and the page show. Without them, fields are shown in
+      the tree's order.
+    - `match_key` has the fields by which `diff` pairs records, and `fallback_key` pairs what is left over. Without a
+      key, every field counts.
+    - `summary_fields` are the fields that a line about one record shows.
+    - `leg_columns` is a function that gives, for a row, the columns that tell its trade from others with the same
+      number, such as a repo's legs.
+    - `namespace` is the namespace of the XML.
+
+    >>> family("CF10x", {"CF100": "Fee Report"}, [HEADER, Records([trade, fee])], match_key=[trade])
+    {'CF100': <Definition CF100 Fee Report>}
     """
     definitions = Family()
     for code, given in reports.items():

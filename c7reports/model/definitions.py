@@ -27,6 +27,8 @@ class RecipientRole(Enum):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Definition:
+    """What is known of one report: its `code`, `name`, `family` and `recipient_role`, and the `columns` of its rows."""
+
     code: str
     name: str
     family: str

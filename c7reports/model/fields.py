@@ -65,6 +65,22 @@ class Identifies(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Field:
+    """A field with its XML `tag`, its `format` and its `meaning` in words.
+
+    - `values` maps each valid code to its meaning. `later_values` are valid in the later namespace too, and no later
+      release can add to a `closed` list.
+    - `heading` and `decodes` are what the text report prints for the field and for its codes. `title` and `labels` are
+      the same for a page.
+    - `aliases` are other spellings of the tag, which are taken when reading.
+    - `identifies` says what kind of member data the values reveal, for `mask`.
+    - `volatile` marks a field that changes although nothing happened, so that `diff` hides it.
+    - `role`, `is_sentence`, `manual_values` and `facets` are for our own fields and for those of a schema.
+
+    >>> kind = Field("feeTyp", Text(3), "The kind of fee.", {"TRD": "for a trade"})
+    >>> kind.coerce("TRD")
+    'TRD'
+    """
+
     tag: str
     format: ValueType
     meaning: str = ""

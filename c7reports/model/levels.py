@@ -23,9 +23,12 @@ def ascending(row: Row, *columns: str) -> tuple[Any, ...]:
 
 
 class Ascending:
-    """An order that the manual states, so `validate` checks it too.
+    """An order by `fields`, which `validate` checks and `sort` gives.
 
-    With `among`, it is stated only for those rows. Sorting then puts the others in the order of `otherwise`.
+    `among` is a test of a row, if the order holds only for some. Sorting puts the others in the order of `otherwise`.
+
+    >>> [row["trdNum"] for row in fees(Records([currency, trade, fee], Ascending(trade))).rows()]
+    ['1', '2']
     """
 
     def __init__(
@@ -42,7 +45,16 @@ class Ascending:
 
 @dataclass(frozen=True, eq=False)
 class Sum:
-    """What a total adds up."""
+    """What a total adds up: the field `amount` of each record.
+
+    - `signed_by` is a field whose value `plus` or `minus` gives the amount its sign.
+    - `empty_is_zero` counts an empty amount as 0. Otherwise a total over one is not known.
+    - `or_once_per_trade` is another field whose sum, with each trade counted once, is also right.
+    - `whole_delivery` says that the total is right only where one group holds all of a delivery.
+
+    >>> fees(Group([currency], [Total(total, Sum(fee))]), Records([trade, fee])).totals()[0]["stated"]
+    Decimal('3.75')
+    """
 
     amount: Field
     signed_by: Field | None = None

@@ -89,7 +89,10 @@ def _descends(values: tuple[Any, ...], above: tuple[Any, ...]) -> bool:
 
 @dataclass(eq=False)
 class Rule:
-    """A named check. Its methods add clauses, each of which fires on its own."""
+    """A named check, as `rule` returns it, with its `id`, `level` and `meaning`.
+
+    Eurex's own rules are written with its methods, which add clauses that each fire on their own.
+    """
 
     id: str
     level: str
@@ -159,11 +162,24 @@ def rule(
 ) -> Callable[[RuleFunction], Rule]:
     """Make a rule of a function that gets a row, and returns a message or None. Its docstring is the rule's meaning.
 
-    `reports` are codes or families, such as "CE86x". With `reads`, the function runs only where those fields have
-    values, and its problem points at the first. With `across` too, it gets the list of rows that share those fields.
+    - `id` names the rule in findings and in `ignore`, and `level` is "error" or "warning".
+    - `reports` are codes or families, such as "CE86x", or types of messages. Without them, it runs on every report.
+    - `reads` are fields. The function runs only where they have values, and its problem points at the first.
+    - `across` are fields too. The function then needs `reads`, and gets the list of rows that share those fields within
+      one ISIN group. Rules for messages cannot have it.
+    - `manual` is the section that the rule comes from. `skip` is for our own rules.
 
-    With `across="report"`, it gets all rows of a report as an iterable. It may also yield messages, or pairs of a row
-    and a message.
+    With `across="report"`, the function gets all rows as an iterable, or with `reads` those that have the values. It
+    may yield several messages, and a pair of a row and a message points at that row's line. The rows wait in a
+    temporary file, so the function may iterate again, and memory grows only with what it keeps. It does not run on a
+    report that is broken or has lost records, and what it says after it has looked at an unreadable value is dropped.
+    Such a report has an error already.
+
+    >>> @rule("no-fails", "warning", reports="CE86x")
+    ... def no_fails(row):
+    ...     return "the trade is late" if row["trdStat"] == "LATE" else None
+    >>> [each.rule for each in c7.validate(c7.build("CE860", [{"trdStat": "LATE"}], fill=True), rules=[no_fails])]
+    ['no-fails']
     """
 
     def make(function: RuleFunction) -> Rule:

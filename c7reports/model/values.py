@@ -67,6 +67,12 @@ class ValueType:
 
 @dataclass(frozen=True)
 class Text(ValueType):
+    """The format of text with at most `size` characters, or of any length if that is None.
+
+    >>> print(Text(12))
+    alphanumeric 12
+    """
+
     size: int | None
 
     def __str__(self) -> str:
@@ -97,6 +103,15 @@ class AnyContent(Text):
 
 @dataclass(frozen=True)
 class Number(ValueType):
+    """The format of a decimal with at most so many `digits`, of which `scale` follow the point.
+
+    A `signed` one is always written with + or -, and a `negative` one may be below zero but has no +. A `loose` one may
+    have fewer decimals. `tolerance` is how far rounding may move a sum, per record.
+
+    >>> print(Number(9, 4, signed=True))
+    signed 9,4
+    """
+
     digits: int
     scale: int
     signed: bool = False  # always written with + or -

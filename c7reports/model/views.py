@@ -9,7 +9,12 @@ from c7reports.model.fields import Field, Row
 
 
 class KeyLine:
-    """A line of labels and fields above a block of the text report."""
+    """A line above a block of the text report. Its `parts` are fields, each of which may follow a label.
+
+    >>> view = TextView([KeyLine("Paid in", currency)], [Columns([trade, fee])])
+    >>> "Paid in EUR" in fees(Group([currency]), Records([trade, fee]), text=view).to_text()
+    True
+    """
 
     def __init__(self, *parts: str | Field) -> None:
         self.labels: list[tuple[str, str]] = []  # each tag with the label before it, if it has one
@@ -22,9 +27,14 @@ class KeyLine:
 
 
 class Columns:
-    """Columns of the text report that start a new line. Their deepest field says how often the line is printed.
+    """The `columns` of the text report that start a new line. Their deepest field says how often it is printed.
 
-    A field stands under its own heading, unless it is given with another.
+    A field stands under its own heading, unless it is given with another. The field `first_only` is blank after the
+    first row of its group.
+
+    >>> view = TextView(columns=[Columns([currency, trade, ("Charge", fee)])])
+    >>> "Charge" in fees(Records([currency, trade, fee]), text=view).to_text()
+    True
     """
 
     def __init__(
@@ -38,7 +48,14 @@ class Columns:
 
 @dataclass(frozen=True)
 class TextView:
-    """Without columns, every field is shown: a key line for each group, and a column for each field of a record."""
+    """What the text report shows: `key_lines` above each block, and `columns` below them.
+
+    Without columns, every field is shown: a key line for each group, and a column for each field of a record.
+
+    >>> view = TextView(columns=[Columns([currency, fee])])
+    >>> "2.50" in fees(Records([currency, trade, fee]), text=view).to_text()
+    True
+    """
 
     key_lines: Sequence[KeyLine] = ()
     columns: Sequence[Columns] = ()
@@ -51,9 +68,12 @@ class TextView:
 
 @dataclass(frozen=True)
 class ListView:
-    """One line per record. Without columns, it shows the records' fields and the first keys around them.
+    """One line per record. Without `columns`, it shows the records' fields and the first keys around them.
 
     `repeating` has the figures that a reader must not add up, each with the reason. A group's need not be named.
+
+    >>> "trdNum" in fees(Records([currency, trade, fee]), list=ListView([currency, fee])).to_text(view="list")
+    False
     """
 
     columns: Sequence[Field] = ()

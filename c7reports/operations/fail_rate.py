@@ -67,7 +67,7 @@ def _rate(failed: Decimal | int, settled: Decimal | int) -> Decimal | None:
 
 @dataclass(repr=False, eq=False)
 class FailRate(Result):
-    """Its attributes are the keys of its JSON, with typed values. A high rate is no failure."""
+    """The fail rate in the manner of CSDR, as `stats` gives it. A high rate does not fail the result."""
 
     KEYS = (
         "membId",

@@ -51,7 +51,7 @@ _AHEAD = 3  # reports that may wait for each worker
 
 @dataclass(repr=False, eq=False)
 class Load(Result):
-    """A report has "file", "report", "day", "membId", "role" and "envText"."""
+    """What `load` put into a store, and what it left out."""
 
     KEYS = ("store", "loaded", "replaced", "unchanged", "refused", "errors", "unchecked", "notes")
     FORMATS = ("text", "json")

@@ -51,7 +51,7 @@ _AHEAD = 3  # reports that may wait for each worker, so that a small one does no
 
 @dataclass(repr=False, eq=False)
 class Reconciliation(Result):
-    """Each list holds dicts laid out like the JSON, with typed values."""
+    """What `reconcile` checked, and the breaks that it found."""
 
     KEYS = ("breaks", "explained", "unchecked", "checked", "manual", "notes")
     FORMATS = ("text", "json")

@@ -34,7 +34,11 @@ def _plain(value: Any) -> Any:
 
 
 class Result:
-    """A subclass has the attributes that `KEYS` names, and gives a briefing or a text of its own."""
+    """What a call found. Its attributes are the keys of its JSON, with typed values.
+
+    `str()` gives the text, except that a result which is a list prints as one. `repr()` is short, and every result can
+    be pickled.
+    """
 
     KEYS: ClassVar[Sequence[str]] = ()  # those of its JSON
     FORMATS: ClassVar[Sequence[str]] = ("text", "json", "html", "xlsx")
@@ -106,21 +110,40 @@ class Result:
         return ()
 
     def to_text(self) -> str:
+        """Return the text that the command prints.
+
+        >>> c7.validate(report).to_text()
+        '1 file checked: 0 errors, 0 warnings'
+        """
         from c7reports.renderers.results.briefing import as_text
 
         return as_text(self._briefing_with_register())
 
     def to_json(self) -> str:
+        """Return the JSON. Decimals and dates are strings in it, and later versions may add keys.
+
+        >>> '"changed": []' in c7.diff(report, report).to_json()
+        True
+        """
         return json.dumps(self.as_dict(), indent=2, default=_plain)
 
     @checked
     def to_html(self, *, locale: str | None = None) -> str:
+        """Return the page, if the result has the format html.
+
+        >>> "</html>" in c7.diff(report, report).to_html()
+        True
+        """
         self.write(page := io.BytesIO(), "html", locale=locale)
         return page.getvalue().decode()
 
     @checked
     def format(self, form: str = "text", *, colour: bool = False) -> str:
-        """Return the result in one of the formats that a terminal can show."""
+        """Return the result in a `form` that a terminal can show. `colour` marks up problems and differences.
+
+        >>> "<testsuite" in c7.validate(report).format("junit")
+        True
+        """
         return self.to_json() if self.format_for(None, form) == "json" else self.to_text()
 
     @classmethod
@@ -136,7 +159,10 @@ class Result:
 
     @checked
     def write(self, target: Target, to: str | None = None, *, locale: str | None = None) -> None:
-        """Write the result whole or not at all. The suffix picks the format, unless `to` does."""
+        """Write the result in one of its formats.
+
+        >>> c7.validate(report).write("problems.xml", "junit")
+        """
         form = self.format_for(target, to)
         if locale and form != "html":
             raise ArgumentError(f"only the page has a locale, and this is {form}")

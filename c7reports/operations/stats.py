@@ -63,10 +63,7 @@ _REMARKS = (DELETED_IN_TIME, UNKNOWN_CODE)
 
 @dataclass(repr=False, eq=False)
 class Stats(Result):
-    """Its attributes are the keys of its JSON, with typed values. A low rate is no failure.
-
-    Each group has `trades`, `on_time`, `value`, `value_on_time`, and the two rates in percent.
-    """
+    """How much settled on time, as `stats` gives it. A low rate does not fail the result."""
 
     KEYS = (
         *("membId", "role", "envText", "by", "days", "groups", "by_currency", "by_day", "by_isin", "unchecked"),

@@ -55,10 +55,7 @@ _NETTED, _BY_TIME, _LAST = 1, 2, 8
 
 @dataclass(repr=False, eq=False)
 class Trace(Result):
-    """An event has "date", "report", "envText", the trade's keys, "event", "detail", "file" and "line".
-
-    That of a message also has "dlvId", "quantity", "amount" and "currency".
-    """
+    """A trade's story, as `trace` gives it. Each event has its file and line."""
 
     KEYS = ("events", "trades", "gaps", "unread", "notes")
 

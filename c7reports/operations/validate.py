@@ -27,7 +27,11 @@ WRONG_PATH = Kind("wrong-path", FATAL, "{subject} does not exist")
 
 
 class Problems(ListResult[Problem]):
-    """A list of problems, which also knows what was checked and can be written in four formats."""
+    """The list of each `Problem` that `validate` found. Its formats are text, json, junit and github.
+
+    The text shows 100 problems for each rule and file, and counts the rest. The JSON has "files", "skipped" and
+    "summary", and each file has its "path", "report" and "problems".
+    """
 
     FORMATS = tuple(FORMS)
 
@@ -43,10 +47,12 @@ class Problems(ListResult[Problem]):
 
     @property
     def checked(self) -> list[str]:
+        """The files that were checked."""
         return [file.path for file in self._result.files if file.found]
 
     @property
     def skipped(self) -> list[str]:
+        """The files that are no reports of ours."""
         return list(self._result.skipped)
 
     def format(self, form: str = "text", *, colour: bool = False) -> str:

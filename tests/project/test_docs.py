@@ -3,12 +3,12 @@
 import doctest
 import os
 import re
-import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import generate
 import pytest
 from support import CE860, LATER, ROOT
 
@@ -78,9 +78,8 @@ def test_the_snapshot_examples(pytester, page):
 
 
 def test_generated_pages_are_current():
-    generator = runpy.run_path(str(ROOT / "docs" / "generate.py"))
-    for name in generator["FILES"]:
-        assert (ROOT / name).read_text("utf-8") == generator["text_of"](name), "run make generated"
+    for name in generate.FILES:
+        assert (ROOT / name).read_text("utf-8") == generate.text_of(name), "run make generated"
 
 
 def test_links_lead_somewhere():

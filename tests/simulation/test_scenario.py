@@ -1,6 +1,5 @@
 """Scripted trades give the reports that their steps imply. The figures are worked out by hand."""
 
-import doctest
 import pickle
 import subprocess
 import sys
@@ -12,7 +11,6 @@ from scenarios import assert_passes_all_checks
 from support import ROOT
 
 import c7reports as c7
-from c7reports.api import scenario, scenario_trades
 
 MONDAY = "2026-06-08"
 LOAN = {"amount": "990000.00", "rate": "2.0"}
@@ -218,13 +216,6 @@ def test_the_bytes_depend_on_the_script_alone(week):
         other.repo(1_000_000, **LOAN)
         sale.settle(77, on=2)
         assert everything(other) == expected
-
-
-@pytest.mark.parametrize("module", [scenario, scenario_trades])
-def test_the_docstrings_examples(module, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    result = doctest.testmod(module, extraglobs={"c7": c7})
-    assert (result.failed, result.attempted > 10) == (0, True)
 
 
 def test_the_importer_example_passes_and_is_short():

@@ -34,7 +34,7 @@ COMPARED_WHOLE = Kind(
 
 
 class Match(MatchFigures):
-    """Its attributes are the keys of its JSON, with typed values."""
+    """What agrees with a counterpart and what does not, as `match` gives it."""
 
     def briefing(self) -> Briefing:
         return briefing_of(self)

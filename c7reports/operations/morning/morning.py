@@ -59,7 +59,7 @@ _FROM_PENDING = ("fails", "cleared", "buy_ins", "pair_offs", "holds", "funding",
 
 @dataclass(repr=False, eq=False)
 class Morning(MorningFigures):
-    """Its attributes are the keys of its JSON, with typed values."""
+    """The verdict and the figures of a day, as `morning` gives them. A list is None if it is not known."""
 
     match: "Match | None" = None
     observations: list[Observation] = field(default_factory=list)  # of the day's own checks, for a register

@@ -44,7 +44,7 @@ _MAY_HIDE_PENALTIES = (Flaw.LOOSE_END, Flaw.UNDEFINED)
 
 
 class Penalties(PenaltyFigures):
-    """Its attributes are the keys of its JSON, with typed values."""
+    """A month's penalties with their shares, and what to query, as `penalties` gives them."""
 
     def briefing(self) -> Briefing:
         return briefing_of(self)
