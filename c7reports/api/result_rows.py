@@ -14,6 +14,7 @@ class _Recipient(TypedDict):
 
 class _InRegister(TypedDict, total=False):
     break_id: int
+    """The break's number, if the run has a register."""
     break_state: str
 
 
@@ -29,8 +30,11 @@ class _Terms(TypedDict):
     trdNum: str | None
     buySellInd: str | None
     settlDatCtrct: date | None
+    """The due date, from the latest report that has one."""
     repo: bool
+    """Whether it is a leg of a repo."""
     unknown_codes: str | None
+    """Its codes that we do not know. Its quantities then decide what is open."""
 
 
 class TradeRow(_Terms):
@@ -39,11 +43,14 @@ class TradeRow(_Terms):
     totQty: Decimal | None
     totAmnt: Decimal | None
     settled_quantity: Decimal | None
+    """What settled on the days on hand. An earlier part is not included."""
     settled_amount: Decimal | None
     open_quantity: Decimal | None
+    """What the last pending report on hand has left, or 0."""
     open_amount: Decimal | None
     last_settled: date | None
     days_late: int | None
+    """The age of a fail, or else the business days from the due date to the last settlement."""
     state: str
 
 
@@ -60,6 +67,7 @@ class _OpenTrade(_Terms):
     qtyHold: Decimal | None
     numbOfDaysLate: Decimal | None
     age: int | None
+    """The business days since the due date. Eurex's `numbOfDaysLate` can differ."""
     lateness: str | None
     due: date | str | None
     deliveries: list[str]
@@ -76,24 +84,33 @@ class Fail(_OpenTrade):
     """A pending trade that is due, with why it fails and what to do."""
 
     reasons: list[str]
+    """The depository's codes for its deliveries. The evening's statement goes before a status."""
     cause: str | None
+    """Whose fault it is: "ours", "theirs", "both" or "other". Without a reason, a hold is "ours", and all else None."""
     buy_in_on: date | None
+    """The day on which a sale's buy-in is expected. A purchase and a repo have none."""
     covered: Decimal | None
+    """How much of a sale the due purchases in its account would cover. Their shares go to the oldest sale first."""
     covered_by: list[str]
+    """The numbers of those purchases."""
     next_step: str
     penalty_per_day: Decimal | None
+    """An estimate. It is negative if we pay, and None if we do not know who pays."""
     penalty_size: Decimal | None
+    """The same estimate without a sign."""
     new: bool | None
+    """Whether it did not yet fail on the business day before."""
 
 
 class ClearedFail(_OpenTrade):
     """A fail of the business day before that is gone, as it stood then."""
 
     how: str
+    """Its state as in `trades`, such as "bought in"."""
 
 
 class BuyIn(_OpenTrade):
-    """A trade in a buy-in, or near one."""
+    """A trade that is blocked for a buy-in, or a failing sale whose day for one has come."""
 
     stage: str
     buy_in_on: date | None
@@ -113,7 +130,9 @@ class PairOff(TypedDict):
     isin: str | None
     settlCurrency: str | None
     quantity: Decimal
+    """The smaller of the two sides' quantities."""
     request_on: date
+    """The day for the request, which is that of the oldest sale's buy-in."""
     sales: list[str]
     purchases: list[str]
     trades: list[str]
@@ -123,6 +142,7 @@ class _Cash(TypedDict):
     pay: Decimal
     receive: Decimal
     net: Decimal
+    """`receive` less `pay`."""
 
 
 class Funding(_Cash):
@@ -131,10 +151,12 @@ class Funding(_Cash):
     settlCurrency: str
     settlAcct: str | None
     doubtful: Decimal
+    """The sales that are not counted on: overdue, held, blocked, or with a status that we do not know."""
 
 
 class _HeldCash(_Cash):
     pay_held: Decimal
+    """The part of `pay` that is for held or blocked trades. The other two are alike."""
     receive_held: Decimal
     net_held: Decimal
 
@@ -146,7 +168,7 @@ class CashOfAccount(_HeldCash):
 
 
 class CashDue(_HeldCash):
-    """The open amounts of one currency and due date, which may also be "overdue" or "open"."""
+    """The open amounts of one currency and due date, which may also be "overdue", or "open" for an open repo."""
 
     settlCurrency: str
     due: date | str
@@ -157,6 +179,7 @@ class SecuritiesDue(TypedDict):
     """What one account has to deliver and to receive of one security by today."""
 
     account: str | None
+    """The account of the trade's delivery, or else the trade's own."""
     isin: str | None
     instLngNam: str | None
     deliver: Decimal
@@ -259,17 +282,23 @@ class Verdict(TypedDict):
 
     ok: bool
     stale: bool
+    """Whether the newest production reports are older than the last business day."""
     missing: list[str]
+    """The reports and counterparts that were expected and did not come."""
     conflicts: list[dict[str, Any]]
+    """The reports for which there are different files with the same run date."""
     errors: list[RuleError]
     warnings: list[RuleError]
     breaks: list[DayBreak]
     explained: list[DayBreak]
+    """The differences for which the reports give a reason, such as a corporate action."""
     unchecked: list[Unchecked]
     files: list[str]
     rolled_forward: int
     match: NotRequired[str | None]
+    """How the day disagrees with a counterpart, or why it could not be compared."""
     register: NotRequired[str | None]
+    """How many earlier breaks in the register fail the verdict, in words."""
 
 
 class TraceEvent(TypedDict):
@@ -286,11 +315,13 @@ class TraceEvent(TypedDict):
     detail: str
     file: str
     line: int | None
+    """The line on which the record starts. In a zipped file, it is the line after unpacking."""
     buySellInd: NotRequired[str | None]
     membTrdngIdCod: NotRequired[str | None]
     acctTyp: NotRequired[str | None]
     dlvId: NotRequired[str]
     quantity: NotRequired[Decimal | None]
+    """In a message, this and the amount are those of the whole delivery."""
     amount: NotRequired[Decimal | None]
     currency: NotRequired[str | None]
 
@@ -324,9 +355,13 @@ class SettlementRate(_Group):
 
     trades: int
     on_time: int
+    """The number of trades that settled in full by their due date."""
     rate: Decimal | None
+    """Their share in per cent, rounded down."""
     value: Decimal | None
+    """The sum of the trades' latest `totAmnt`, sales plus purchases."""
     value_on_time: Decimal | None
+    """What was paid by the due date, so a part counts as a part."""
     value_not_on_time: Decimal | None
     value_rate: Decimal | None
 
@@ -336,10 +371,13 @@ class FailRateGroup(_Group):
 
     day: NotRequired[date]
     failed: int
+    """A delivery counts once for each business day on whose evening it was due and open."""
     settled: int
+    """A delivery counts once, when nothing is left of it."""
     failed_value: Decimal | None
     settled_value: Decimal | None
     fail_rate: Decimal | None
+    """The failed share of both together, in per cent and rounded half up."""
     fail_value_rate: Decimal | None
 
 
@@ -365,9 +403,12 @@ class MatchPair(_InRegister):
     day: date
     key: dict[str, Any]
     matched_by: str
+    """The key that made the pair."""
     place: str
     fields: dict[str, dict[str, Any]]
+    """The differences that are breaks, each with the values of "report" and "other"."""
     notes: dict[str, dict[str, Any]]
+    """The differences that are only warnings or notes, in the same form."""
     reason: NotRequired[str | None]
     report: NotRequired[dict[str, Any]]
     other: NotRequired[dict[str, Any]]
@@ -405,6 +446,7 @@ class PenaltyShare(TypedDict):
     """One trade's share of a penalty."""
 
     membTrdngIdCod: str | None
+    """None for a share that belongs to no member."""
     trdNum: str | None
     amount: Decimal
 
@@ -419,11 +461,13 @@ class Penalty(TypedDict):
     currency: str
     amount: Decimal
     first_amount: Decimal | None
+    """The amount before any amendment."""
     isin: str | None
     quantity: Decimal | None
     counterparty: str | None
     dlvId: str | None
     tied_by: str | None
+    """The key by which its delivery was found."""
     shares: NotRequired[list[PenaltyShare]]
 
 
@@ -433,6 +477,7 @@ class PenaltySum(TypedDict):
     membTrdngIdCod: NotRequired[str | None]
     currency: str
     debit: Decimal
+    """What we pay, without a sign."""
     credit: Decimal
     net: Decimal
 
@@ -458,21 +503,27 @@ class BreakRow(TypedDict, total=False):
     id: int
     state: str
     kind: str
+    """Such as "roll-forward", "same trade" or "cash", or the class that `match` gives it."""
     counterpart: str
+    """As in `match`, or "reports" where they disagree among themselves."""
     trdNum: str | None
     isin: str | None
     settlCurrency: str | None
     difference: str
+    """The reports' values against the other side's, or against the expected ones."""
     detail: str
     first_seen: date
     last_seen: date
     age: int
+    """The business days from `first_seen` to the newest day that the register has seen."""
     owner: str | None
     note: str | None
+    """The last explanation."""
     membId: str
     role: str
     envText: str
     time: str
+    """When the change was made, in UTC."""
     author: str
     change: str
     day: date | None

@@ -23,8 +23,8 @@ from c7reports.files.output import refuse_to_replace
 @click.option("--to", type=click.Choice(PLAIN_OUTPUTS), help="The format, if OUT's suffix does not tell.")
 @click.option("--locale", help="CSV and HTML: numbers and dates for a region, such as de_DE.")
 def breaks(register: str, output: str | None, to: str | None, locale: str | None, **options: Any) -> int:
-    """List the breaks that morning, match and reconcile have kept with --register, as far as they are not cleared.
-    With an ID, explain or assign that break, or without these options show its history.
+    """List the breaks that morning, match, reconcile and penalties have kept with --register, as far as they are not
+    cleared. With an ID, explain or assign that break, or without these options show its history.
 
     \b
     Examples:

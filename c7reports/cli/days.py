@@ -125,7 +125,7 @@ def match(
     return deliver(result, form, output, locale=locale)
 
 
-@command("Holds, releases and links as MT543 and MT541.")
+@command("Holds, releases and links as SWIFT messages.")
 @click.argument("rows")
 @click.option("--bic", required=True, help="The member's BIC.")
 @click.option("-o", "--output", metavar="OUT", help="The file to write; standard output without it.")
@@ -145,11 +145,21 @@ def match(
 )
 @click.option("--env", type=ENVIRONMENTS, help="Production or simulation.  [default: the table's envText]")
 @click.option("--date", metavar="YYYY-MM-DD", help="The file's day.  [default: today]")
-@click.option("--transfer", type=int, default=1, show_default=True, help="The file's number within the day.")
+@click.option(
+    "--transfer",
+    type=int,
+    default=1,
+    show_default=True,
+    help="The file's number within the day. Raise it to send an equal instruction again.",
+)
 @click.option(
     "--function-code", metavar="NNNN", default="0000", show_default=True, help="The last part of the header's /TRNA."
 )
-@click.option("--reference-prefix", metavar="TEXT", help="Starts each reference, and a counter follows.")
+@click.option(
+    "--reference-prefix",
+    metavar="TEXT",
+    help="Starts each reference, and a counter follows. Take a new one for each file.",
+)
 @click.option(
     "--sender-account",
     metavar="NNNN",

@@ -96,7 +96,13 @@ def trades(paths: tuple[str, ...], output: str | None, to: str | None, **options
     help="With csdr, count deliveries on each day that they fail, as a depository does.",
 )
 @click.option("--due", metavar="FIRST..LAST", help="Count only the trades that were due on these days.")
-@click.option("--by", multiple=True, metavar="TAG", help="Also group by a column of trades, such as membTrdngIdCod.")
+@click.option(
+    "--by",
+    multiple=True,
+    metavar="TAG",
+    help="Also group by a column of trades, such as membTrdngIdCod. With csdr, by isin, settlAcct, settlLoc or "
+    "instTypCod.",
+)
 @briefing_options
 @ignore_option
 @choosing_options

@@ -54,7 +54,11 @@ from c7reports.cli.options import (
     help="Also write a page (.html), a workbook (.xlsx), .json or .txt, or one list as .csv, .parquet or .jsonl. May "
     "be repeated.",
 )
-@click.option("--list", metavar="NAME", help="The list that a table holds, such as funding.  [default: fails]")
+@click.option(
+    "--list",
+    metavar="NAME",
+    help="The list that a table holds, such as funding, holds, buy_ins, pair_offs or pending.  [default: fails]",
+)
 @click.option(
     "--notices",
     metavar="PATTERN",

@@ -19,7 +19,7 @@ from c7reports.cli.options import ENVIRONMENTS, command, format_option, ignore_o
     multiple=True,
     metavar="OUT",
     help="Also write a page (.html), a workbook (.xlsx), .json or .txt, or the shares as .csv, .parquet or .jsonl. "
-    "May be repeated.",
+    "May be repeated. {day} stands for the month's last day on hand, so {day:%Y-%m} is the month.",
 )
 @click.option(
     "--notices",
