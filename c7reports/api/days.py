@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, cast
 
 from c7reports.api import results
-from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, load_catalog
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ignored_rules
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
 from c7reports.errors import ArgumentError
@@ -34,6 +34,7 @@ def reconcile(
     *,
     fail_on: str = "unchecked",
     register: Path | None = None,
+    ignore: Names = (),
     jobs: int = 1,
     day: Day | None = None,
     role: Names | None = None,
@@ -57,11 +58,12 @@ def reconcile(
     if fail_on not in ("break", "unchecked"):
         raise ArgumentError(f"fail_on is break or unchecked, not {quoted(fail_on)}")
     check_register(register)
-    recipe = CatalogRecipe.of(layout, plugin)
+    recipe = CatalogRecipe.of(layout, plugin, rules=())
     scanner = Scanner(recipe(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
+    ignored = ignored_rules(scanner.catalog, ignore)
     with open_inbox(sources, scanner) as inbox:
-        result = reconcile_days(inbox, selection, fail_on == "unchecked", Workers(recipe, jobs), progress)
+        result = reconcile_days(inbox, selection, ignored, fail_on == "unchecked", Workers(recipe, jobs), progress)
     if register is not None and result.status != FAILED:
         keep_breaks(register, "reconcile", result, result.recipients, result.observations)
     return cast("results.Reconciliation", result)
@@ -94,6 +96,7 @@ def match(
     map: "MappingSource | None" = None,
     trading_member: Names | None = None,
     register: Path | None = None,
+    ignore: Names = (),
     day: Day | None = None,
     role: Names | None = None,
     report: Names | None = None,
@@ -118,14 +121,15 @@ def match(
     from c7reports.operations.match.match import tags_to_keep
 
     check_register(register)
-    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    scanner = Scanner(CatalogRecipe.of(layout, plugin, rules=())(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     mapping = load_mapping(map)
     others = [frame_as_source(each) for each in each_source(frame_as_source(other))]
     with open_inbox(reports, scanner) as inbox:
-        ledger = folder_ledger(inbox, selection, tags_to_keep(mapping))
+        ledger = folder_ledger(inbox, selection, ignored_rules(scanner.catalog, ignore), tags_to_keep(mapping))
         asked = ledger.inbox.inbox.selection.days
         result = match_ledger(ledger, asked, others, mapping, scanner.encoding, trading_member, message_type)
+        result.findings = [*ledger.errors_in_order(), *result.findings]  # the morning names those itself
         if register is not None:
             keep_breaks(register, "match", result, [ledger.inbox.recipient], observations_of(result))
     return cast("results.Match", result)

@@ -20,8 +20,9 @@ from c7reports.swift.reader import Message, messages_with_notes, nothing_found
 from c7reports.wording import notify
 from c7reports.xml.scanner import MessageFile, Scanned, Scanner, Skipped
 
+_PAGES_LOST = (Flaw.MISSING_PAGE, Flaw.PAGE_CONFLICT)
 _PUT_ROWS_IN_DOUBT = (
-    *(Flaw.MISSING_PAGE, Flaw.PAGE_CONFLICT, Flaw.UNDEFINED, Flaw.REFUSED, Flaw.STRAY),
+    *(*_PAGES_LOST, Flaw.UNDEFINED, Flaw.REFUSED, Flaw.STRAY),
     *(Flaw.SUM, Flaw.NET_SUM, Flaw.LOOSE_END, Flaw.ONLY_SUMS),
 )
 
@@ -51,6 +52,8 @@ def _documents(inbox: FolderInbox, wanted: Wanted, only_one: str | None) -> Iter
     first, remarks, files = None, list[str](), list[str]()
 
     def remark(fault: MessageFault, text: str) -> None:
+        if fault.flaw in _PAGES_LOST and only_one != "html":  # only a page says so itself, above its rows
+            raise fault.error()
         if fault.flaw in _PUT_ROWS_IN_DOUBT:
             remarks.append(f"Rows and sums may be incomplete or wrong: {text}.")
             files.append(fault.file)

@@ -13,6 +13,7 @@ from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.output import Target, suffix_of
 from c7reports.model.catalog import LIST_VIEW, Catalog
 from c7reports.model.events import Document
+from c7reports.model.totals import checking_totals
 from c7reports.wording import quoted, split_names
 
 NEWLINES = {"lf": "\n", "crlf": "\r\n"}
@@ -58,6 +59,7 @@ class Output(NamedTuple):
     suffixes: tuple[str, ...]
     options: tuple[str, ...]
     is_table: bool = False  # a table takes several reports
+    checks_totals: bool = False  # since it has sums of its own, or no place for the stated ones
 
     @property
     def own_suffix(self) -> str:
@@ -70,14 +72,14 @@ _ARRANGING = ("columns", "sort_by")
 OUTPUTS = {
     "text": Output("renderers.text.report", (".txt",), ("sign", "separators", "page_length", "view", *_RECODING)),
     "xml": Output("renderers.xml", (".xml",), ("namespace", "pad")),
-    "html": Output("renderers.html.report", (".html", ".htm"), ("locale", *_ARRANGING)),
+    "html": Output("renderers.html.report", (".html", ".htm"), ("locale", *_ARRANGING), checks_totals=True),
     "csv": Output("renderers.tables.csv", (".csv",), ("totals", "locale", *_ARRANGING), is_table=True),
     "xlsx": Output("renderers.tables.xlsx", (".xlsx",), ("totals", *_ARRANGING), is_table=True),
     "jsonl": Output("renderers.tables.jsonl", (".jsonl", ".ndjson"), ("totals", *_ARRANGING), is_table=True),
     "parquet": Output("renderers.tables.parquet", (".parquet",), ("totals", *_ARRANGING), is_table=True),
-    "mt536": Output("operations.conversions.mt536", (), ("bic", "view")),
-    "mt518": Output("operations.conversions.mt518", (), ("bic", "ccp_account")),
-    "mt512": Output("operations.conversions.mt512", (), ("bic", "ccp_account")),
+    "mt536": Output("operations.conversions.mt536", (), ("bic", "view"), checks_totals=True),
+    "mt518": Output("operations.conversions.mt518", (), ("bic", "ccp_account"), checks_totals=True),
+    "mt512": Output("operations.conversions.mt512", (), ("bic", "ccp_account"), checks_totals=True),
 }
 PLAIN_OUTPUTS = ("text", "html", *(name for name, output in OUTPUTS.items() if output.is_table))  # for any rows
 _AS_LIST = Output("renderers.text.listing", (".txt",), (*OUTPUTS["text"].options, *_ARRANGING))
@@ -155,7 +157,8 @@ class Rendering:
             write(documents, out, **self._options)
             return
         for document in documents:
-            write(document, out, **self._options, **self._print_view(document))
+            checked = checking_totals(document) if self.output.checks_totals else document
+            write(checked, out, **self._options, **self._print_view(document))
 
     def _print_view(self, document: Document) -> dict[str, Any]:
         if self._view is None:

@@ -148,7 +148,7 @@ def write_parts(
     after_reading: Callable[[], object],
 ) -> None:
     """Split, filter and write reports. Either all parts are written, or none."""
-    with split(documents, column, DeliveryFigures(is_delivery, own_share, is_covered)) as whole:
+    with split(documents, column, DeliveryFigures(is_delivery, own_share, is_covered), folder) as whole:
         after_reading()
         place = display_list(report.name for report in whole.reports)
         if keep:

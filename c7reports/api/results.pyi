@@ -15,6 +15,7 @@ class Match(match.Match):
     set_aside: list[rows.MatchReason]
     totals: list[rows.MatchTotal]
     counterparts: list[rows.MatchCounterpart]
+    errors: list[rows.RuleError]
 
 class Morning(morning.Morning):
     verdict: rows.Verdict
@@ -39,11 +40,14 @@ class Reconciliation(reconcile.Reconciliation):
     unchecked: list[rows.Unchecked]
     checked: list[rows.DayCheck]
     manual: list[rows.ManualPayment]
+    errors: list[rows.RuleError]
 
 class Trace(trace.Trace):
     events: list[rows.TraceEvent]
     trades: list[rows.TradeRow]
     gaps: list[rows.Gap]
+    unchecked: list[rows.Unchecked]
+    errors: list[rows.RuleError]
 
 class Stats(stats.Stats):
     groups: list[rows.SettlementRate]

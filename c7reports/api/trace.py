@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, cast
 
 from c7reports.api import results
-from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
+from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Paths, ignored_rules
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
 from c7reports.errors import ArgumentError
@@ -38,6 +38,7 @@ def trace(
     match: Sources | None = None,
     map: "MappingSource | None" = None,
     trading_member: Names | None = None,
+    ignore: Names = (),
     day: Day | None = None,
     role: Names | None = None,
     report: Names | None = None,
@@ -59,11 +60,13 @@ def trace(
     >>> story.trades[0]["state"], story.gaps
     ('late', [])
     """
-    scanner = Scanner(load_catalog(layout, plugin), input_encoding)
+    scanner = Scanner(CatalogRecipe.of(layout, plugin, rules=())(), input_encoding)
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
+    ignored = ignored_rules(scanner.catalog, ignore)
     members = [name.upper() for name in split_names(trading_member or ())]
     if map and not match:
         raise ArgumentError("map is for the accounts in the depository's messages; name those with match")
     with open_reports(sources, scanner) as inbox:
         depository = _depository(match, map, input_encoding, message_type) if match else None
-        return cast("results.Trace", trace_trade(inbox.select(selection), str(number), members, depository, progress))
+        result = trace_trade(inbox.select(selection), str(number), members, depository, progress, ignored)
+    return cast("results.Trace", result)

@@ -14,6 +14,7 @@ from c7reports.cli.options import (
     choosing_options,
     command,
     format_option,
+    ignore_option,
     input_encoding_option,
     jobs_option,
     map_option,
@@ -76,6 +77,7 @@ def sample(codes: tuple[str, ...], output: str, **options: Any) -> None:
     help="With break, a day that could not be checked gives status 0.",
 )
 @register_option
+@ignore_option
 @jobs_option
 @choosing_options
 @reading_options
@@ -101,6 +103,7 @@ def reconcile(paths: tuple[str, ...], form: str | None, fail_on: str, **options:
     "--trading-member", multiple=True, metavar="ID,ID", help="The notes or the books hold only these members' trades."
 )
 @register_option
+@ignore_option
 @briefing_options
 @choosing_options
 @reading_options

@@ -31,6 +31,7 @@ from c7reports.files.output import refuse_to_replace
 @click.option("--match", multiple=True, metavar="OTHER", help="Add the depository's messages. May be repeated.")
 @map_option
 @click.option("--trading-member", multiple=True, metavar="ID,ID", help="Take only these members' trades.")
+@ignore_option
 @briefing_options
 @choosing_options
 @reading_options

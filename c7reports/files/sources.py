@@ -144,7 +144,7 @@ def is_store(path: object) -> bool:
 
 def refuse_a_store(source: object) -> None:
     if is_store(source):
-        cause = "this is a store and holds no report files; only trades, stats and trace take one, as their one source"
+        cause = "this is a store and holds no report files; only trades, stats, trace and penalties take one, alone"
         raise ArgumentError(cause, name_of(source))  # type: ignore[arg-type]
 
 

@@ -35,6 +35,14 @@ class _Line(NamedTuple):
     given: set[str]  # the columns that are not blank
 
 
+class Footer(NamedTuple):
+    """A row that is no record, and may state a sum or a count."""
+
+    number: int
+    cells: list[Any]
+    label: str | None  # if it is that of a sum
+
+
 def _form(cell: Any) -> str:
     return _DIGIT.sub("9", str(cell).strip())
 
@@ -68,12 +76,14 @@ class Records:
         self.mandatory = set(self.columns).intersection(*needed)
         self.from_header = set(filter(headers.in_report_header, self.columns))
         self.trade = definition.roles.get(FieldRole.TRADE_NUMBER)
+        self.footers: list[Footer] = []  # the rows that are left out, once the records are read
         self._column_at = {index: column for column, index in self.columns.items()}
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Yield each record's row number, and its cells by column."""
         table, remarks = self.table, self.remarks
         extras = self._extras()
+        self.footers = [self._footer(number, cells) for number, cells in table.lines if number in extras]
         records = [(number, cells) for number, cells in table.lines if number not in extras]
         shortest = min((len(cells) for _, cells in records if len(cells) >= self.width), default=0)
         for number, note in extras.items():
@@ -95,6 +105,11 @@ class Records:
     def _line(self, number: int, cells: list[Any]) -> _Line:
         row = {column: cells[index] if index < len(cells) else None for column, index in self.columns.items()}
         return _Line(number, cells, row, {column for column, cell in row.items() if not blank(cell)})
+
+    def _footer(self, number: int, cells: list[Any]) -> Footer:
+        if cells == self.names or 2 * self.headers.score(filled(cells)) > max(len(filled(cells)), 2):
+            return Footer(number, [], None)  # the header once more
+        return Footer(number, cells, next((c for c in cells if isinstance(c, str) and _SUM_LABEL.search(c)), None))
 
     def _extras(self) -> dict[int, str]:
         """Return a note for each row that is no record."""

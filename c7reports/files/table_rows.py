@@ -13,6 +13,7 @@ from c7reports.files.encodings import checked_encoding
 from c7reports.files.sheets import sheets_in
 from c7reports.files.sources import Source, name_of, opened
 from c7reports.files.table_cells import Merged, ProtectedText, Remarks, Sheet, Unusable, blank
+from c7reports.files.table_footers import check_footers
 from c7reports.files.table_headers import Headers
 from c7reports.files.table_records import Records
 from c7reports.model.builder import coercer
@@ -251,6 +252,8 @@ def _tables(
         tables = []  # JSON Lines has no row of names, so this is our export of a report without records
     for table in tables:
         table.settle(day)
+    if len(tables) == 1 and not remarks.errors:  # a sum may cover other sheets
+        check_footers(tables[0].records, tables[0].rows)
     return tables
 
 

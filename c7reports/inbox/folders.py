@@ -86,6 +86,7 @@ class FolderInbox(Inbox[ReportFile]):
     def __init__(self, place: str, scanner: Scanner, opener: EntryOpener, index: Index) -> None:
         super().__init__(place, scanner.catalog, index.files, index.skipped)
         self.scanner, self.opener, self.message_files = scanner, opener, index.message_files
+        self.lost_messages = index.lost_messages
 
     def _resolve(self, key: ReportKey, files: list[ReportFile], headless: list[BrokenFile]) -> Entry[ReportFile]:
         return resolve_copies(key, files, headless, self.scanner, self.opener)

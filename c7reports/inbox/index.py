@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date, time
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from c7reports.errors import MissingFileError, ReportError
+from c7reports.errors import MissingFileError, ReportError, Unreadable
 from c7reports.files.archives import Address, not_a_report
 from c7reports.files.sources import Source, base_name, files, is_stream, name_of, replayable
 from c7reports.model.conventions import NAMESPACE, FileName
@@ -97,6 +97,7 @@ class Index(NamedTuple):
     files: list[ReportFile | BrokenFile]  # in order of name
     skipped: list[str]  # files that are no reports
     message_files: list[Address]
+    lost_messages: list[ReportError]  # for each skipped file that seems to be one of messages
 
 
 def key_of(document: Document) -> ReportKey:
@@ -160,6 +161,7 @@ def index_files(
     found: list[ReportFile | BrokenFile] = []
     skipped: list[str] = []
     message_files: list[Address] = []
+    lost_messages: list[ReportError] = []
     for given, named in files(sources):
         if not named and given in left_out:
             continue
@@ -174,6 +176,7 @@ def index_files(
                 own_messages.append(Address(source, item.entry.position, item.entry.name))
             elif isinstance(item, Skipped):
                 skipped.append(item.name)
+                lost_messages += [Unreadable(item.lost_messages, item.name)] if item.lost_messages else []
             elif isinstance(item, MissingFileError) and not keep_wrong_paths:
                 raise item
             else:
@@ -188,4 +191,4 @@ def index_files(
         else:
             skipped += (each.name for each in own_messages)
     scanner.note_unused_layouts()
-    return Index(list(with_members(found)), skipped, message_files)
+    return Index(list(with_members(found)), skipped, message_files, lost_messages)

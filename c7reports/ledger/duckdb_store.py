@@ -111,6 +111,7 @@ def _create(path: str) -> None:
 class DuckDBStore:
     def __init__(self, path: str, writing: bool) -> None:
         self.path = path
+        self._has_unmerged_log = False
         with self._explained():
             if writing and not os.path.lexists(path):
                 _create(path)
@@ -204,6 +205,7 @@ class DuckDBStore:
         """Put a report in. After a fault the store is closed, which undoes the transaction."""
         connection, is_own = self._connection, _is_of(report.key)
         with self._explained():
+            self._has_unmerged_log = False  # a failed transaction allows no checkpoint
             connection.begin()
             for table, columns in changes.items():
                 for column in columns:
@@ -213,7 +215,9 @@ class DuckDBStore:
                 connection.register("incoming", values)
                 connection.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM incoming")
             connection.commit()
+            self._has_unmerged_log = True
 
     def close(self) -> None:
-        with self._explained():
-            self._connection.close()
+        with self._explained(), closing(self._connection):
+            if self._has_unmerged_log:  # closing does this too, but is silent on a full disk
+                self._connection.execute("CHECKPOINT")

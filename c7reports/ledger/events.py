@@ -295,7 +295,7 @@ EVENT_OF: dict[str, Callable[[ReportKey, int, Row, Row], TradeEvent]] = {
 STATE_TAGS = (
     *("membClgIdCod", "isin", "trdDat", "trdNum", *TERM_TAGS, "recTypTrd", "remQty", "remAmnt", "trdStat"),
     *("releaseStat", "settlDatActual", "settlStat", "settlQtyTrdPerStlmnt", "settlAmntTrdPerStlmnt", "actnTyp"),
-    *("infoList", "qtyHold", "netPosTrdId", "cashNetPosTrdId"),
+    *("infoList", "qtyHold", "netPosTrdId", "cashNetPosTrdId", "corpActnInd", "corpActnRef", "underlyingDlvRef"),
 )
 # All that a `Pending` is made from.
-PENDING_TAGS = (*STATE_TAGS, "dlvId", "dlvSettlAcct", "corpActnInd", "corpActnRef", "underlyingDlvRef")
+PENDING_TAGS = (*STATE_TAGS, "dlvId", "dlvSettlAcct")

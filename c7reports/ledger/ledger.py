@@ -20,7 +20,9 @@ from c7reports.ledger.reports import OpenLeg, RepoLegs, ReportEvents
 from c7reports.ledger.unknown_codes import UnknownCode, UnknownCodes, codes_of
 from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.market import is_business_day
-from c7reports.model.values import NO_AMOUNT
+from c7reports.model.values import EXACT, NO_AMOUNT, ZERO
+
+_SETTLEMENT_TOLERANCE = Decimal(25)  # a depository settles an amount that is off by this much; we allow 1% too
 
 
 class State(StrEnum):
@@ -75,6 +77,8 @@ class LegState:
     left: Decimal | None = None  # the quantity that no settlement accounts for, if a report tells what there was
     ends_unknown: bool = False  # whether we do not know the status of its last settlement
     unknown_codes: tuple[UnknownCode, ...] = ()
+    has_corporate_action: bool = False  # so that its quantities of different days do not add up
+    has_report_with_error: bool = False  # among those of its settlements. That error stands for a wrong amount
 
     def note_codes(self, events: Iterable[TradeEvent]) -> None:
         for event in events:
@@ -95,6 +99,7 @@ class LegState:
     def add_settlement(self, event: Settled) -> None:
         assert event.day
         self.settled = self.settled.plus(event.settled)
+        self.has_corporate_action |= event.has_corporate_action
         if not self.last_settled or event.day >= self.last_settled:
             self.last_settled, self.ends_unknown = event.day, not event.status.known
         if event.report.day and event.report.day > (self.last_pending or date.min):
@@ -108,6 +113,19 @@ class LegState:
                 self.amount_on_time = add(self.amount_on_time, event.settled.amount)
             if event.status.known is SettlementStatus.SETTLED:
                 self.settled_on = max(event.day, self.settled_on or event.day)
+
+    @property
+    def is_oversettled(self) -> bool:
+        """Whether its settlements, with what was pending after them, are more than the trade."""
+        (quantity, amount), settled, left = self.terms.size, self.settled, self.left or ZERO
+        if not self.last_settled or self.has_corporate_action:
+            return False
+        if left < ZERO or (subtract(add(settled.quantity, left), quantity) or ZERO) > ZERO:
+            return True
+        # A repo's interest may grow, and what closes a trade without a delivery has a price of its own.
+        if amount is None or self.leg.is_repo or self.closed_by or self.ends_unknown or self.has_report_with_error:
+            return False
+        return (subtract(settled.amount, amount) or ZERO) > max(_SETTLEMENT_TOLERANCE, amount.scaleb(-2, EXACT))
 
     @property
     def remaining(self) -> Size:
@@ -158,12 +176,25 @@ class Scope(NamedTuple):
     is_made: Callable[[date | None], bool] = _any_day
     is_due: Callable[[date | None], bool] = _any_day
 
+    def has(self, state: LegState) -> bool:
+        return self.is_made(state.leg.trade_date) and self.is_due(state.terms.due)
+
 
 FOLLOWED = (TRADED, PENDING, SETTLED, ACTIONS)  # the families that the states of trades come from
 
 WITHOUT_NUMBER = Kind(
     "records-without-number", UNCHECKED, "{subject} has {count:count record} without a trade number, left out"
 )
+OVERSETTLED = Kind(
+    "oversettled",
+    UNCHECKED,
+    "{count:count trade} settled more than there was to settle, which is in no sum or rate: {numbers:list}",
+)
+
+
+def oversettled(legs: Iterable[LegState]) -> list[Finding]:
+    numbers = [each.leg.number for each in legs if each.is_oversettled]
+    return [OVERSETTLED(count=len(numbers), numbers=numbers)] if numbers else []
 
 
 @dataclass
@@ -174,6 +205,8 @@ class States:
     as_of: date | None = None  # the day of the pending report that gives the open figures
     needing_unsound: dict[date, set[ReportKey]] = field(default_factory=dict)  # by due date
     unknown_codes: UnknownCodes = field(default_factory=UnknownCodes)
+    scope: Scope = field(default_factory=Scope)
+    with_errors: set[ReportKey] = field(default_factory=set)  # even of rules that are ignored
     _repos: list[LegState] = field(default_factory=list)
     _without_number: Counter[ReportKey] = field(default_factory=Counter)
 
@@ -198,7 +231,7 @@ class States:
             if (state := self._state_of(trade.first)) and is_new:
                 if trade.events[1:]:
                     state.terms = state.terms._replace(quantity=trade.size.quantity, amount=trade.size.amount)
-                state.left = state.terms.quantity
+                state.left, state.has_corporate_action = state.terms.quantity, trade.first.has_corporate_action
                 self._note_codes(state, trade.events)
         self.unknown_codes.add(each for each in report.of_kind(Traded) if each.kind.is_unknown)
 
@@ -206,7 +239,10 @@ class States:
         """Add a pending report, the latest first. That one gives the open figures, and settles the due date."""
         self.as_of = self.as_of or report.day
         for leg in report.open_legs:
-            if (state := self._state_of(leg.first)) and not state.last_pending:
+            if not (state := self._state_of(leg.first)):
+                continue
+            state.has_corporate_action |= leg.first.has_corporate_action
+            if not state.last_pending:
                 due = leg.first.terms.due
                 if due and due != state.terms.due:
                     state.terms = state.terms._replace(due=due)
@@ -219,6 +255,7 @@ class States:
         for settlements in report.settled_legs:
             if state := self._state_of(settlements[0]):
                 state.note_size(report.day, settlements[0].terms.size)
+                state.has_report_with_error |= report.key in self.with_errors
                 self._note_codes(state, settlements)
                 if state.leg.is_repo and not state.terms.due and settlements[0].day == state.leg.trade_date:
                     state.terms = state.terms._replace(due=settlements[0].day)  # so it was never pending
@@ -241,7 +278,11 @@ class States:
                 self.needing_unsound.setdefault(state.terms.due, set()).add(report.key)
 
     def left_out(self) -> Iterator[Finding]:
-        return (WITHOUT_NUMBER(key, day=key.day, count=count) for key, count in self._without_number.items())
+        yield from (WITHOUT_NUMBER(key, day=key.day, count=count) for key, count in self._without_number.items())
+        yield from oversettled(self.asked_for())
+
+    def asked_for(self) -> Iterator[LegState]:
+        return filter(self.scope.has, self.legs.values())
 
 
 class Ledger:
@@ -260,13 +301,14 @@ class Ledger:
         read_due: Reader | None = None,  # where it can leave out a pending report's deliveries that are not due
     ) -> None:
         self.inbox, self._read, self._keep, self.ignored = inbox, read, keep, ignored
-        self._reader_for, self._read_due = reader_for, read_due
+        self._reader_for, self._read_due, self._scope = reader_for, read_due, Scope()
         self._kept: dict[ReportKey, ReportEvents] = {}
         self.errors: dict[ReportKey, Finding] = {}  # for each report in which the rules found any
         self.doubts: list[Finding] = []  # of the reports that `states` has read
 
     def limit_to(self, scope: Scope) -> None:
-        """Allow `states` to leave out the trades that are not asked for. The findings stay the same."""
+        """Allow `states` to leave out the trades that are not asked for. The findings on reports stay the same."""
+        self._scope = scope
         if self._reader_for:
             self._read = self._reader_for(scope)
 
@@ -305,7 +347,7 @@ class Ledger:
 
     def states(self, progress: Progress | None = None, only_sound: bool = False) -> States:
         """Follow each net trade through all reports on hand, or through those without an error."""
-        states, entries = States(), self.inbox.entries
+        states, entries = States(scope=self._scope), self.inbox.entries
         steps = [(states.add_traded, entry) for entry in entries(TRADED)]
         pending = [each for each in entries(PENDING) if each.key.day and not is_passed_over(self.inbox, each.key.day)]
         steps += [(states.add_pending, entry) for entry in reversed(pending)]
@@ -314,6 +356,8 @@ class Ledger:
         for done, (add_report, entry) in enumerate(steps, 1):
             if report := self.read(entry):
                 self.doubts += report.doubts()
+                if entry.errors():
+                    states.with_errors.add(entry.key)
                 if only_sound and entry.key in self.errors:
                     states.add_unsound(report)
                 else:

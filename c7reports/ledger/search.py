@@ -53,7 +53,8 @@ class _FolderSearch:
             others.update(map(record.get, _LEADING_ON))
             return False
 
-        read = ReportReader(self._inbox, partial(EventCollector, tags=None, wanted=is_wanted))
+        collector = partial(EventCollector, tags=None, wanted=is_wanted)
+        read = ReportReader(self._inbox, collector, is_checked=lambda _: entry.problems is None)
         report: ReportEvents | None = read(entry)
         self._passed_over[entry.key] = array("I", map(_checksum, map(bare, others)))
         return report

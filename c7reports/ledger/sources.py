@@ -61,9 +61,10 @@ def _chosen(inbox: Inbox[Any], selection: Selection) -> RecipientInbox:
     return own
 
 
-def folder_ledger(inbox: FolderInbox, selection: Selection, tags: Sequence[str]) -> Ledger:
+def folder_ledger(inbox: FolderInbox, selection: Selection, ignored: Collection[str], tags: Sequence[str]) -> Ledger:
     """Return the ledger of the one recipient that a selection leaves. Its events keep these tags of their records."""
-    return Ledger(_chosen(inbox, selection), ReportReader(inbox, Keeping(tuple(tags))))
+    reader = ReportReader(inbox, Keeping(tuple(tags)), is_checked=lambda _: True)
+    return Ledger(_chosen(inbox, selection), reader, ignored=ignored)
 
 
 @contextmanager
@@ -75,12 +76,12 @@ def open_ledger(
     Its events keep these tags of their records. Without tags, a store's events serve only for the states of trades.
     """
     with open_reports(sources, scanner) as inbox:
-        own = _chosen(inbox, selection)
         if isinstance(inbox, StoreInbox):
             from c7reports.ledger.store_scope import scoped_reader  # needs the extra, which the store has asked for
 
+            own = _chosen(inbox, selection)
             reader_for = None if tags else partial(scoped_reader, inbox, own)
             read, read_due = (partial(each, tags=tuple(tags)) for each in (inbox.read, inbox.read_due))
             yield Ledger(own, read, ignored=ignored, reader_for=reader_for, read_due=read_due)
         else:
-            yield Ledger(own, ReportReader(inbox, Keeping(tuple(tags)), is_checked=lambda _: True), ignored=ignored)
+            yield folder_ledger(inbox, selection, ignored, tags)

@@ -80,6 +80,9 @@ class StoreInbox(Inbox[Copy]):
     def __init__(self, place: str, catalog: Catalog, store: Store) -> None:
         # Where a report came with and without its member's id, the one with it counts.
         reports = sorted(store.reports(), key=lambda report: bool(report.key.membId))
+        # A file that broke in its header has no time of day, so the whole report that came later has another key.
+        timed = {each.key._replace(rptPrntEffTim=None) for each in reports if each.digest and each.key.rptPrntEffTim}
+        reports = [each for each in reports if each.digest or each.key not in timed]
         named = with_members([_copy_of(each, catalog) for each in reports])
         copies = [each for each in named if isinstance(each, Copy)]
         super().__init__(place, catalog, {copy.key: copy for copy in copies}.values())

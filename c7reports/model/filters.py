@@ -15,7 +15,7 @@ from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import mandatory_columns
 from c7reports.model.rows import with_own_columns
 from c7reports.model.sort_order import number_in
-from c7reports.model.totals import totalled
+from c7reports.model.totals import checking_totals, totalled
 from c7reports.model.values import BadValue, Date, LongTime, Number, Text, Time, display
 from c7reports.wording import did_you_mean, display_list, notify, quoted, split_names
 
@@ -199,7 +199,7 @@ class Filter:
         excerpt = own
         if earlier:
             excerpt = replace(own, description=f"{earlier.description} and {said}", records=earlier.records)
-        events = totalled(definition, self._events(document, own))
+        events = totalled(definition, self._events(checking_totals(document), own))
         return replace(document, events=events, excerpt=excerpt if said else earlier)
 
     def apply_to_all(self, documents: Iterable[Document]) -> Iterator[Document]:

@@ -22,7 +22,7 @@ from c7reports.model.fields import OCCURRENCE, FieldRole, Identifies, Row
 from c7reports.model.levels import FieldGroup, Level, Slot
 from c7reports.model.rows import with_own_columns
 from c7reports.model.sort_order import number_in
-from c7reports.model.totals import totalled
+from c7reports.model.totals import checking_totals, totalled
 from c7reports.model.values import display
 from c7reports.wording import display_list, notify
 
@@ -348,15 +348,15 @@ def _with_stated_totals(events: Iterable[Event], stated: dict[Node, Row]) -> Ite
 
 
 @contextmanager
-def split(documents: Iterable[Document], column: str, figures: DeliveryFigures) -> Iterator[Split]:
+def split(documents: Iterable[Document], column: str, figures: DeliveryFigures, target: str) -> Iterator[Split]:
     try:
         with closing(sqlite3.connect("")) as database:  # without a name, it is a file that is deleted when it is closed
             result = Split(NodeStore(database), column, figures)
             for document in documents:
-                result.add(document)
+                result.add(checking_totals(document))
             yield result
     except sqlite3.OperationalError as error:
-        raise ReportError(f"the parts cannot be kept in a temporary file: {error}") from error
+        raise ReportError(f"its parts cannot be kept in the temporary folder (TMPDIR): {error}", target) from error
 
 
 def _elements(part: Level | FieldGroup | Slot) -> Iterator[Level | FieldGroup | Slot]:

@@ -13,9 +13,9 @@ from c7reports.model.excerpts import divided_in
 from c7reports.model.fields import Field, Row
 from c7reports.model.levels import Level, Slot, Sum, ascending
 from c7reports.model.rows import rows_with_notes
-from c7reports.model.totals import Tally, noting_totals
+from c7reports.model.totals import Tally, checking_totals
 from c7reports.model.values import Number
-from c7reports.wording import display_list, notify, plural
+from c7reports.wording import notify, plural
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,26 +166,6 @@ def _check_fit(view: PrintView, report: Definition, notes: list[str]) -> None:
         notes.append(f"the layout lacks {', '.join(lacking)}, so the view takes that as empty")
 
 
-def _rows(view: PrintView, document: Document, notes: list[str]) -> list[Row]:
-    """Return the report's rows, and note each wrong total, which the view's own sums would otherwise hide."""
-    summed = {of.amount.tag for of in view.totals}
-    shown = {column for column, slot in document.definition.slots.items() if slot.sum and slot.sum.amount.tag in summed}
-    differing = []
-
-    def compare(total: Row) -> None:
-        stated, computed = total["stated"], total["computed"]
-        if total["tag"] in shown and stated is not None and computed is not None and stated != computed:
-            differing.append(total["tag"])
-
-    rows = [document.header | row for row in rows_with_notes(noting_totals(document, compare), totals_shown=True)]
-    if differing:
-        notes.append(
-            f"the report's records do not add up to {plural(len(differing), 'total')} of its own "
-            f"({display_list(differing, 2)}), and the view prints the sums of the records"
-        )
-    return rows
-
-
 class _Grouper:
     def __init__(self, view: PrintView, definition: Definition) -> None:
         self.sections = sections_of(view)
@@ -240,7 +220,7 @@ def regrouped(document: Document, view: PrintView) -> tuple[Document, list[str]]
     """Return the document regrouped for the view, and notes for its reader. This holds the report in memory."""
     notes: list[str] = []
     _check_fit(view, document.definition, notes)
-    records = _rows(view, document, notes)
+    records = [document.header | row for row in rows_with_notes(checking_totals(document), totals_shown=True)]
     rows = view.prepare(Source(records, divided_in(document), notes.append))
     for field in view.fields():
         if isinstance(field, Computed) and field.compute:

@@ -5,12 +5,13 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from c7reports.errors import ReportError
+from c7reports.errors import BrokenFileError, ReportError
 from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, Document, Event, Node, arranged, walk
 from c7reports.model.fields import Field, FieldRole, Row
 from c7reports.model.levels import Level, Slot, Sum
 from c7reports.model.values import EXACT, ZERO, BadValue
+from c7reports.wording import plural
 
 Faulty = Mapping[Node, Container[str]]  # the columns of a node that already have a problem
 _add = EXACT.add  # looking it up takes as long as adding
@@ -116,6 +117,76 @@ class Tally:
             computed, summed = sums[0].close()
             totals.append(ComputedTotal(slot, computed, sums[1].close()[0] if sums[1:] else computed, summed))
         return totals
+
+
+class Mismatch(NamedTuple):
+    total: ComputedTotal
+    stated: Decimal
+    subtotals_stated: bool  # whether all totals one level down are
+
+    def __str__(self) -> str:
+        slot, computed, _, summed = self.total
+        assert slot.sum
+        to_text = slot.field.format.to_text
+        things = plural(summed, "settlement" if slot.sum.whole_delivery else "record")
+        stated, found = to_text(self.stated), to_text(computed or ZERO.quantize(self.stated, context=EXACT))
+        return f"{slot.column} is {stated}, its {things} {'adds' if summed == 1 else 'add'} up to {found}"
+
+
+class TotalsCheck:
+    """Holds each stated total against its records, and against the totals one level down."""
+
+    def __init__(self, definition: Definition, faulty: Faulty, incomplete: Container[Node]) -> None:
+        self.faulty, self.incomplete = faulty, incomplete
+        self.tally = Tally(definition, faulty=faulty)
+        self.unchecked = 0  # totals over an empty or faulty amount
+        # For each open group with a total: the sum of the totals one level down, and whether all of those are stated.
+        self.below: dict[tuple[Level, Sum], tuple[Decimal | None, bool]] = {}
+        self.above: dict[tuple[Level, Sum], tuple[Level, Sum]] = {}
+        for level, path in definition.paths.items():
+            for of in (slot.sum for slot in level.totals if slot.sum):
+                outer = [each for each in path[:-1] if any(slot.sum is of for slot in each.totals)]
+                if outer:
+                    self.above[level, of] = outer[-1], of
+
+    def close(self, node: Node) -> Iterator[Mismatch]:
+        for total in self.tally.close(node):
+            slot, computed, alternative, _ = total
+            assert slot.sum
+            place = node.level, slot.sum
+            stated = None if slot.column in self.faulty.get(node, ()) else node.totals.get(slot.column)
+            below, subtotals_stated = self.below.pop(place, (None, False))
+            if above := self.above.get(place):
+                share = stated if stated is not None else computed if below is None else below
+                so_far, all_stated = self.below.get(above, (ZERO, True))
+                so_far = None if so_far is None or share is None else _add(so_far, share)
+                self.below[above] = so_far, all_stated and (stated is not None or subtotals_stated)
+            if stated is None or stated == computed or node in self.incomplete:
+                continue
+            if computed is None or (alternative is None and stated != below):
+                self.unchecked += 1
+            elif stated not in (alternative, below):
+                yield Mismatch(total, stated, subtotals_stated)
+
+
+def checking_totals(document: Document) -> Document:
+    """Return the document, with events that raise at a wrong total. It is for outputs that replace or drop the totals.
+
+    A whole delivery's totals need not be their group's sum, and those of an excerpt are our own.
+    """
+    check = TotalsCheck(document.definition, {}, ())
+
+    def events() -> Iterator[Event]:
+        for kind, node, row in walk(document.events, {}):
+            if node.level in check.tally.levels and kind is not CLOSE:
+                check.tally.start(node, row)
+            for mismatch in check.close(node) if kind is CLOSE else ():
+                if (of := mismatch.total.slot.sum) and not of.whole_delivery:
+                    cause = f"{mismatch}, and this output would hide that; a plain render keeps the stated totals"
+                    raise BrokenFileError(cause, document.name, node.line_of(mismatch.total.slot.column) or None)
+            yield kind, node
+
+    return replace(document, events=events()) if check.tally.levels and not document.excerpt else document
 
 
 def _fitted(total: ComputedTotal, node: Node) -> Decimal | None:

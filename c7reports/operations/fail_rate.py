@@ -15,7 +15,7 @@ from c7reports.files.progress import Progress
 from c7reports.inbox.selection import DayRange
 from c7reports.ledger.calendar import is_passed_over
 from c7reports.ledger.events import Settled
-from c7reports.ledger.ledger import Ledger
+from c7reports.ledger.ledger import Ledger, States, oversettled
 from c7reports.ledger.reports import Delivery, ReportEvents
 from c7reports.ledger.unknown_codes import UnknownCodes
 from c7reports.model.briefings import MOST_ROWS_BEHIND_RATES, Briefing, Cell, Link, Listing, Panel, text_column
@@ -159,6 +159,7 @@ def fail_rate(ledger: Ledger, wanted: DayRange | None, by: Sequence[str], progre
     days = sorted({*span.days_with_reports(), *filter(span.holds, inbox.days_of(codes))})
     sums, by_day = defaultdict[tuple[object, ...], _Counts](_Counts), defaultdict[tuple[object, ...], _Counts](_Counts)
     rows: list[Row] = []
+    so_far = States()  # of the settlements alone
     for done, day in enumerate(days, 1):
         if progress:
             progress(done, len(days))
@@ -168,6 +169,11 @@ def fail_rate(ledger: Ledger, wanted: DayRange | None, by: Sequence[str], progre
         entries = [inbox.entry(code, day) for code in codes]
         gaps = [entry.gap for entry, report in zip(entries, reports, strict=True) if not report]
         gaps += (HAS_ERRORS(entry.key, day=day) for entry in entries if entry.key in ledger.errors)
+        if settled and not gaps:
+            if entries[1].errors():
+                so_far.with_errors.add(settled.key)
+            so_far.add_settled(settled)
+            gaps += oversettled(filter(None, (so_far.legs.get(each[0].leg) for each in settled.settled_legs)))
         if gaps or not (pending and settled):
             findings.append(DAY_LEFT_OUT(day, day=day, gaps=gaps))
             continue

@@ -14,7 +14,7 @@ from c7reports.files.progress import Progress
 from c7reports.files.workers import Workers
 from c7reports.inbox.copies import CONFLICT, ContentDigest, Entry, Status, bytes_digest
 from c7reports.inbox.folders import FolderInbox, ReportReader
-from c7reports.inbox.index import ReportFile, ReportKey
+from c7reports.inbox.index import BrokenFile, Recipient, ReportFile, ReportKey
 from c7reports.ledger.reports import EventCollector
 from c7reports.ledger.store import Store, StoredReport, StoreKey
 from c7reports.ledger.store_inbox import stored_doubts, stored_errors
@@ -173,10 +173,13 @@ class Loader:
                 if entry in to_read and (file := entry.file) and (converted := read(entry)):
                     self._add(file, converted, entry.problems or [])
                 if entry.key.day and not entry.file:
-                    self._record_unusable(entry)
+                    latest = max(self.inbox.copies_of(entry.key), key=lambda file: file.run_date or date.min)
+                    self._record_unusable(entry, self._keys[entry.key], latest)
                 self.result.findings += self._left_out(entry)
                 if progress:
                     progress(done, len(entries))
+        for stray in self.inbox.strays():
+            self._record_stray(stray)
         self._note_days_with_several_reports()
 
     def _refuse(self, errors: Iterable[ReportError]) -> None:
@@ -277,10 +280,20 @@ class Loader:
             conflict = CONFLICT(file.key, files=[stored.file, file.name])
             self._put(stored._replace(unusable=_unusable(Status.CONFLICT, conflict, file.run_date)), {}, file.name)
 
-    def _record_unusable(self, entry: Entry[ReportFile]) -> None:
+    def _record_stray(self, file: BrokenFile) -> None:
+        """Record a file that breaks in or at its header, for each recipient that it may be for."""
+        if not (file.code and file.day and (role := self.inbox.catalog.reports[file.code].recipient_role)):
+            return
+        known = {Recipient(key.membId or "", role, key.envText or "") for key in self.stored if key.role == role.value}
+        own = [Recipient(file.member, role, file.env)] if file.member and file.env else []
+        for recipient in sorted(filter(file.may_be_for, known), key=Recipient.sort_key) or own:
+            key = self._key(report := ReportKey(recipient, file.code, file.day))
+            timed = (each for each in self.stored if each._replace(rptPrntEffTim=None) == key)
+            self._record_unusable(Entry(report, broken=[file.error]), next(timed, key), file)
+
+    def _record_unusable(self, entry: Entry[ReportFile], key: StoreKey, latest: ReportFile | BrokenFile) -> None:
         """Record a conflict or a broken file in the store, unless the store has a copy that goes before it."""
-        latest = max(self.inbox.copies_of(entry.key), key=lambda file: file.run_date or date.min)
-        stored = self.stored.get(key := self._keys[entry.key])
+        stored = self.stored.get(key)
         if stored and (stored.digest or stored.unusable):
             known = _run_date_of(stored.unusable) if stored.unusable else stored.run_date
             is_rival = not stored.unusable and (entry.status is Status.CONFLICT or entry.is_overruled)

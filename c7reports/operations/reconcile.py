@@ -1,6 +1,6 @@
 """`reconcile`: checks that each recipient's business days add up, and says what could not be checked."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -20,12 +20,12 @@ from c7reports.ledger.reports import Keeping
 from c7reports.ledger.unknown_codes import UnknownCodes
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import SIMULATION, Row
-from c7reports.model.findings import BREAK, FATAL, NOTE, UNCHECKED, Finding, Kind, announce
+from c7reports.model.findings import BREAK, ERROR, FATAL, NOTE, UNCHECKED, Finding, Kind, announce
 from c7reports.model.market import business_days_between, previous_business_day
 from c7reports.operations.day_breaks import observation_of
 from c7reports.operations.day_checks import EXPLAINED, Day, Subject, entry_of, sums_in_words
 from c7reports.operations.register_views import counts_in_words, in_order, row_in_words
-from c7reports.operations.result import Result, sentences
+from c7reports.operations.result import Result, errors_in, sentences
 from c7reports.register.observations import Observation
 from c7reports.wording import plural, printable
 
@@ -53,7 +53,7 @@ _AHEAD = 3  # reports that may wait for each worker, so that a small one does no
 class Reconciliation(Result):
     """What `reconcile` checked, and the breaks that it found."""
 
-    KEYS = ("breaks", "explained", "unchecked", "checked", "manual", "notes")
+    KEYS = ("breaks", "explained", "unchecked", "checked", "manual", "notes", "errors")
     FORMATS = ("text", "json")
 
     findings: list[Finding] = field(default_factory=list)
@@ -78,6 +78,11 @@ class Reconciliation(Result):
     def notes(self) -> list[str]:
         return sentences(self._with_severity(NOTE, apart_from=[EXPLAINED]))
 
+    @property
+    def errors(self) -> list[Row]:
+        """The errors in the reports, each laid out like a `Problem`."""
+        return errors_in(self.findings)
+
     def to_text(self) -> str:
         manual = [
             f"  {_whose(each)}: {each['amount']:+f} {each['settlCurrency']}, type {each['cashTranTyp']} "
@@ -85,6 +90,7 @@ class Reconciliation(Result):
             for each in self.manual
         ]
         sections = {
+            "Errors in the reports": [f"  {each}" for each in self._with_severity(ERROR)],
             "Checked": list(_what_was_checked(self.checked)),
             "Manual payments, which no other report has": manual,
             "Notes": [f"  {note}" for note in self.notes],
@@ -99,6 +105,7 @@ class Reconciliation(Result):
         rolled = plural(len({entry["date"] for entry in self.checked if "since" in entry}), "day")
         counts = f"{plural(len(self.breaks), 'break')}, {len(self.explained):,} explained"
         counts += f", {len(self.unchecked):,} not checked"
+        counts += f", {plural(len(self.errors), 'error')} in the reports" if self.errors else ""
         counts += f"; in the register: {counts_in_words(self.register)}" if self.register else ""
         lines += sentences(self._of_kind(NOTHING_CHECKED)) or [f"{rolled} rolled forward: {counts}"]
         return "\n".join(map(printable, lines))
@@ -190,7 +197,12 @@ def _check_recipient(ledger: Ledger, wanted: DayRange | None, result: Reconcilia
 
 
 def reconcile_days(
-    inbox: FolderInbox, selection: Selection, fail_on_unchecked: bool, workers: Workers, progress: Progress | None
+    inbox: FolderInbox,
+    selection: Selection,
+    ignored: Collection[str],
+    fail_on_unchecked: bool,
+    workers: Workers,
+    progress: Progress | None,
 ) -> Reconciliation:
     """Check the chosen days of each recipient. Each needs the pending report of the business day before it too."""
     wanted = inbox.select(selection).selection.days
@@ -207,10 +219,12 @@ def reconcile_days(
     inboxes = [RecipientInbox(every_day, recipient, FAMILIES) for recipient in recipients]
     entries = [entry for each in inboxes for entry in _entries_to_read(each, wanted) if entry.file]
     result.recipients = recipients
-    reader = ReportReader(every_day, Keeping())
+    reader = ReportReader(every_day, Keeping(), is_checked=lambda _: True)
+    ledgers = [Ledger(each, reader, ignored=ignored) for each in inboxes]
     with reader.reading_ahead(entries, workers, _AHEAD, progress):
-        for each in inboxes:
-            _check_recipient(Ledger(each, reader), wanted, result)
+        for ledger in ledgers:
+            _check_recipient(ledger, wanted, result)
+    result.findings[:0] = (error for ledger in ledgers for error in ledger.errors_in_order())
     if any(recipient.role is RecipientRole.TRADING_MEMBER for recipient in recipients):
         result.findings.append(TRADING_MEMBERS())
     own_codes = {file.code for file in own}

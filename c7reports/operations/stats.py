@@ -191,6 +191,8 @@ def _count(legs: Iterable[LegState], counts: _Counts) -> Iterator[Finding]:
     for leg in legs:
         (quantity, amount), due = leg.size, leg.terms.due
         assert due
+        if leg.is_oversettled:  # the states name it
+            continue
         if quantity is None or amount is None or leg.terms.currency is None or leg.amount_on_time is None:
             incomplete.append(leg.leg.number)
         elif quantity <= ZERO:

@@ -17,7 +17,7 @@ from c7reports.ledger.search import bare, search_in
 from c7reports.ledger.store_inbox import StoreInbox
 from c7reports.ledger.tables import NUMBERS
 from c7reports.model.conventions import has_value
-from c7reports.model.findings import NOTE, Kind, announce
+from c7reports.model.findings import NOTE, Finding, Kind, announce
 
 OTHER_MEMBERS = Kind(
     "number-of-other-members",
@@ -93,6 +93,8 @@ class _Trades:
 class Story(NamedTuple):
     reports: dict[ReportKey, ReportEvents]  # each that counts, with the story's events only; the widest role first
     others_on: dict[_Delivery, set[str | None]]  # the trading members of a delivery's trades that are not in the story
+    read: list[Entry[Any]]  # each with what the rules found in it
+    doubts: list[Finding]  # on the records of the story's trades
 
     @property
     def events(self) -> list[TradeEvent]:
@@ -169,12 +171,14 @@ def find_story(
             progress(done, len(entries))
     while sum(map(finder.search, entries)):
         pass
-    story = Story({}, {})
+    story = Story({}, {}, [entry for entry in entries if entry.file], [])
     if not members and finder.trades.left_out:
         announce([OTHER_MEMBERS(number, members=sorted(finder.trades.left_out))])
     for key in sorted(finder.found, key=lambda key: (key.recipient.sort_key(), key.code, str(key.time))):
         events = finder.found[key].events
         story.reports[key] = replace(finder.found[key], events=list(filter(finder.trades.has, events)))
+        if story.reports[key].events:  # a store's own doubts are on all trades of the report
+            story.doubts.extend(ReportEvents(key, finder.found[key].name, events).doubts())
         for event in filterfalse(finder.trades.has, events):
             if delivery := delivery_of(event):
                 story.others_on.setdefault(delivery, set()).add(event.terms.trading_member)

@@ -1,6 +1,6 @@
 """Tells which reports a trade's story lacks: those of the days on which it was or may have been open."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -47,7 +47,7 @@ def widest_recipients(story: Sequence[TradeEvent]) -> list[Recipient]:
     return sorted((each for each in told if each.role and widest[each.env] is each.role), key=Recipient.sort_key)
 
 
-def _open_days(inbox: Inbox[Any], story: Sequence[TradeEvent]) -> Iterator[tuple[RecipientInbox, DayRange]]:
+def open_days(inbox: Inbox[Any], story: Sequence[TradeEvent]) -> Iterator[tuple[RecipientInbox, DayRange]]:
     """Yield each recipient's reports, with the days on which the trade was or may have been open."""
     for recipient in widest_recipients(story):
         own = RecipientInbox(inbox, recipient, FAMILIES)
@@ -60,19 +60,23 @@ def _open_days(inbox: Inbox[Any], story: Sequence[TradeEvent]) -> Iterator[tuple
 
 def begins_later(inbox: Inbox[Any], story: Sequence[TradeEvent]) -> Iterator[Finding]:
     """Say so if the trade is older than the reports on hand, which is no gap."""
-    for own, span in _open_days(inbox, story):
+    for own, span in open_days(inbox, story):
         if span.first < own.days.first:
             yield BEGINS_LATER(made=span.first, day=own.days.first)
 
 
+def matters(fault: Finding, days: Iterable[tuple[RecipientInbox, DayRange]]) -> bool:
+    """Tell whether a file's fault may be of one of the `open_days`."""
+    spans = [span for _, span in days]
+    return not (fault.day and spans) or any(span.holds(fault.day) for span in spans)
+
+
 def what_a_story_lacks(inbox: Inbox[Any], story: Sequence[TradeEvent], faults: Sequence[Finding]) -> Iterator[Finding]:
     """Yield the gaps, and the faults of files. A fault on a day on which the trade was not open is only a note."""
-    spans = []
-    for own, span in _open_days(inbox, story):
-        spans.append(span)
+    days = list(open_days(inbox, story))
+    for own, span in days:
         for gap in own.gaps(FAMILIES, needed=() if inbox.selection.codes else (PENDING, SETTLED)):
             if isinstance(gap.subject, ReportKey) and span.holds(gap.day):
                 yield GAP(gap.subject, day=gap.day, why=gap)
     for fault in faults:
-        matters = not (fault.day and spans) or any(span.holds(fault.day) for span in spans)
-        yield fault if matters else replace(fault, severity=NOTE)
+        yield fault if matters(fault, days) else replace(fault, severity=NOTE)

@@ -1,32 +1,32 @@
 """`trace`: the story of one trade through all reports, days and messages, with what is missing from it."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from c7reports.catalog.trades import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED, TRADED
 from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.progress import Progress
-from c7reports.inbox.copies import BROKEN_FILE
+from c7reports.inbox.copies import BROKEN_FILE, UNSOUND
 from c7reports.inbox.folders import FolderInbox
 from c7reports.inbox.inbox import Inbox, RecipientInbox, stray_finding
 from c7reports.inbox.selection import DayRange
 from c7reports.ledger.events import Action, Traded
-from c7reports.ledger.ledger import Ledger
+from c7reports.ledger.ledger import Ledger, LegState, oversettled
 from c7reports.ledger.search import bare
 from c7reports.ledger.store_inbox import StoreInbox
 from c7reports.ledger.unknown_codes import UnknownCodes
 from c7reports.model.briefings import Briefing
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import SIMULATION, Row
-from c7reports.model.findings import NOTE, UNCHECKED, Finding, Kind, announce
+from c7reports.model.findings import ERROR, NOTE, UNCHECKED, Finding, Kind, announce
 from c7reports.model.values import display
-from c7reports.operations.result import Result, sentences
+from c7reports.operations.result import Result, dated_reasons, errors_in, sentences
 from c7reports.operations.story_briefing import events_listing, state_in_words, states_panel
 from c7reports.operations.story_events import Story, find_story
-from c7reports.operations.story_gaps import GAP, begins_later, what_a_story_lacks, widest_recipients
+from c7reports.operations.story_gaps import GAP, begins_later, matters, open_days, what_a_story_lacks, widest_recipients
 from c7reports.operations.story_words import describe
 from c7reports.operations.trades import row_of
 from c7reports.wording import display_list, plural, printable, quoted
@@ -57,7 +57,7 @@ _NETTED, _BY_TIME, _LAST = 1, 2, 8
 class Trace(Result):
     """A trade's story, as `trace` gives it. Each event has its file and line."""
 
-    KEYS = ("events", "trades", "gaps", "unread", "notes")
+    KEYS = ("events", "trades", "gaps", "unread", "notes", "errors", "unchecked")
 
     number: str
     days: DayRange | None = None  # of the reports on hand
@@ -65,9 +65,10 @@ class Trace(Result):
     trades: list[Row] = field(default_factory=list)  # the state of each net trade, as `trades` has it
     faults: Sequence[Finding] = ()  # the gaps, and all that could not be read
     remarks: Sequence[Finding] = ()
+    doubts: Sequence[Finding] = ()  # the errors in reports, and figures that cannot be right
 
     def __post_init__(self) -> None:
-        self.findings = [*self.faults, *self.remarks]
+        self.findings = [*self.doubts, *self.faults, *self.remarks]
 
     @property
     def unread(self) -> list[str]:
@@ -80,12 +81,22 @@ class Trace(Result):
         return [{"date": each.day, "report": each.subject.code, "reason": str(each)} for each in self._of_kind(GAP)]
 
     @property
+    def errors(self) -> list[Row]:
+        """The errors in the reports, each laid out like a `Problem`, but without its words."""
+        return errors_in(self.doubts)
+
+    @property
+    def unchecked(self) -> list[Row]:
+        """Why some of the trade's figures are not known."""
+        return dated_reasons(each for each in self.doubts if each.severity is not ERROR)
+
+    @property
     def notes(self) -> list[str]:
         return sentences(self.remarks)
 
     def _missing(self) -> list[str]:
         faults = [each for each in self.faults if each.severity is not NOTE]
-        return [
+        return [f"in doubt: {each}" for each in self.doubts] + [
             f"gap: {each}" if each.kind == GAP else f"not read, so events may be missing: {_cause(each)}"
             for each in faults
         ]
@@ -111,13 +122,14 @@ class Trace(Result):
     def briefing(self) -> Briefing:
         states = " ".join(map(state_in_words, self.trades)) if len(self.trades) == 1 else ""
         found = f"{plural(len(self.events), 'event')} found."
+        fault = "in doubt, so this story may be wrong" if self.doubts else "missing, so this story may be incomplete"
         return Briefing(
             f"The story of {printable(self.number)}",
             {"Reports from": self.days.first, "To": self.days.last} if self.days else {},
             is_simulation=any(event["envText"] == SIMULATION for event in self.events),
             ok=not self.failed,
             earns_a_tick=False,
-            verdict="Something is missing, so this story may be incomplete." if self.failed else states or found,
+            verdict=f"Something is {fault}." if self.failed else states or found,
             checked=" ".join(
                 [states or found if self.failed else "", *sentences(self._of_kind(SEVERAL_CLIENTS))]
             ).strip(),
@@ -132,7 +144,7 @@ def _cause(fault: Finding) -> str:
     return str(fault.values["error"] if fault.kind == BROKEN_FILE else fault)
 
 
-def _faults_of_files(inbox: Inbox[Any], story: Story) -> Iterator[Finding]:
+def _faults_of_files(inbox: Inbox[Any], story: Story, ignored: Collection[str]) -> Iterator[Finding]:
     """Yield what is wrong with files. One of another member or of another family is only announced."""
     parties = ((each.report.recipient.member, each.leg.member, each.terms.trading_member) for each in story.events)
     members = {member.upper() for each in parties for member in each if member}
@@ -140,12 +152,26 @@ def _faults_of_files(inbox: Inbox[Any], story: Story) -> Iterator[Finding]:
     faults += (
         (entry.key.recipient.member, entry.key.code, each) for entry in inbox.entries() for each in entry.faults()
     )
+    errors = filter(None, (entry.errors(ignored) for entry in story.read))
+    faults += ((each.subject.recipient.member, each.subject.code, each) for each in errors)
+    told = {event.report for event in story.events}
     for member, code, fault in faults:
         is_of_another_family = code and inbox.catalog.reports[code].family not in FAMILIES
-        if is_of_another_family or (member and members and member.upper() not in members):
+        is_of_another_member = member and members and member.upper() not in members
+        if (is_of_another_family or is_of_another_member) and not (fault.kind == UNSOUND and fault.subject in told):
             announce([fault])
         else:
             yield fault
+
+
+def _errors(inbox: Inbox[Any], story: Story, errors: Sequence[Finding]) -> Iterator[Finding]:
+    """Yield the errors that bear on the story. Their words may quote others' trades, so those are only announced."""
+    announce(errors)
+    told = {event.report for event in story.events}
+    for each in sorted(errors, key=lambda each: each.day or date.min):
+        if each.subject in told or matters(each, open_days(inbox, story.events)):
+            problems = [replace(problem, message="see validate") for problem in each.values["problems"]]
+            yield replace(each, values={**each.values, "problems": problems})
 
 
 class _Line(NamedTuple):
@@ -217,6 +243,7 @@ def trace_trade(
     trading_members: Sequence[str] = (),
     depository: Depository | None = None,
     progress: Progress | None = None,
+    ignored: Collection[str] = (),
 ) -> Trace:
     """Return the story of the trades that the number of a trade, an order, a delivery or a payment leads to."""
     if not (has_value(bare(number)) and number.strip().isprintable()):
@@ -226,17 +253,19 @@ def trace_trade(
     announce(inbox.left_out())
     announce(note for entry in inbox.entries() for note in entry.notes())
     story = find_story(inbox, number, trading_members, bool(depository), progress)
-    of_files = list(_faults_of_files(inbox, story))
+    faults = list(_faults_of_files(inbox, story, ignored))
+    errors = list(_errors(inbox, story, [each for each in faults if each.kind == UNSOUND]))
+    of_files = [each for each in faults if each.kind != UNSOUND]
     findings = list(_what_a_store_lacks(inbox, story, number, bool(depository)))
     if not story.events:
         whose = f" of {display_list(trading_members)}" if trading_members else ""
         cause = f"no trade, order, delivery or payment{whose} has the number {quoted(number)}"
         unread = "; ".join(map(_cause, [*of_files, *findings]))
         raise ReportError(f"{cause}; not read: {unread}" if unread else cause)
-    lines, trades = list(_lines_of_reports(inbox, story)), list[Row]()
+    lines, legs = list(_lines_of_reports(inbox, story)), list[LegState]()
     findings += [*begins_later(inbox, story.events), *UnknownCodes(story.events).notes()]
     for ledger in (ledgers := _ledgers(inbox, story)):
-        trades += map(row_of, ledger.states().legs.values())
+        legs += ledger.states().legs.values()
     if depository:
         if len({ledger.inbox.recipient.env for ledger in ledgers}) > 1:  # a message does not say which it is of
             raise inbox.several_environments()
@@ -251,7 +280,8 @@ def trace_trade(
         number,
         DayRange(min(days), max(days)) if days else None,
         [line.row for line in sorted(lines, key=lambda line: line.order)],
-        trades,
+        list(map(row_of, legs)),
         [*what_a_story_lacks(inbox, story.events, of_files), *(each for each in findings if each.severity is not NOTE)],
         [each for each in findings if each.severity is NOTE],
+        [*errors, *story.doubts, *oversettled(legs)],
     )

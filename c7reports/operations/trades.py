@@ -9,13 +9,20 @@ from c7reports.catalog import trades
 from c7reports.catalog.trades import PENDING, SETTLED
 from c7reports.errors import ArgumentError
 from c7reports.files.progress import Progress
+from c7reports.ledger.events import UNKNOWN_SIZE
 from c7reports.ledger.ledger import FOLLOWED, MEANINGS, Ledger, LegState, State
 from c7reports.model.fields import Field, Row
-from c7reports.model.findings import Finding
+from c7reports.model.findings import UNCHECKED, Finding, Kind
 from c7reports.model.rows import flat_definition
 from c7reports.model.values import AMOUNT, DATE, QUANTITY, Text
 from c7reports.model.views import Chart, Highlight, ListView, PageView, RowSums
 from c7reports.wording import did_you_mean
+
+EMPTY_FIGURE = Kind(
+    "rows-with-empty-figure",
+    UNCHECKED,
+    "a figure, the side or the currency of {count:count trade} is not known: {numbers:list}",
+)
 
 _SUM, _QUANTITY_SUM = replace(AMOUNT, digits=20), replace(QUANTITY, digits=24)
 
@@ -102,9 +109,10 @@ TRADES = flat_definition(
 
 def row_of(leg: LegState) -> Row:
     """Lay a trade's state out as a row with the `COLUMNS`."""
+    settled = UNKNOWN_SIZE if leg.is_oversettled else leg.settled
     figures = {
-        "settled_quantity": leg.settled.quantity,
-        "settled_amount": leg.settled.amount,
+        "settled_quantity": settled.quantity,
+        "settled_amount": settled.amount,
         "open_quantity": leg.remaining.quantity,
         "open_amount": leg.remaining.amount,
         "last_settled": leg.last_settled,
@@ -131,6 +139,15 @@ def checked_columns(names: Iterable[str]) -> list[str]:
     return listed
 
 
+def _empty_figures(legs: Iterable[LegState]) -> list[Finding]:
+    numbers = [
+        each.leg.number
+        for each in legs
+        if None in (*each.terms.size, *each.settled, *each.remaining, each.terms.side, each.terms.currency)
+    ]
+    return [EMPTY_FIGURE(count=len(numbers), numbers=numbers)] if numbers else []
+
+
 class TradeList(NamedTuple):
     header: Row
     rows: list[Row]
@@ -148,5 +165,6 @@ def list_trades(ledger: Ledger, progress: Progress | None = None) -> TradeList:
         "rptPrntEffDat": states.as_of or inbox.days.last,
     }
     gaps = inbox.gaps(FOLLOWED, needed=(PENDING, SETTLED))
-    findings = [*ledger.errors_in_order(), *gaps, *states.left_out(), *ledger.doubts, *states.unknown_codes.notes()]
+    findings = [*ledger.errors_in_order(), *gaps, *states.left_out(), *ledger.doubts]
+    findings += [*_empty_figures(states.asked_for()), *states.unknown_codes.notes()]
     return TradeList(header, list(map(row_of, states.legs.values())), findings)

@@ -31,6 +31,9 @@ _OTHER_FORM = re.compile(r"\.(txt|lis|[ct]sv|xsd|xlsx?|ods|docx?|html?|jsonl?|pa
 _BESIDE_A_REPORT = re.compile(
     r"^\._|\.(ok|done|lock|log|md|py|ya?ml|toml|sig|asc|(md5|sha[0-9]*)(sum)?)$", re.IGNORECASE
 )
+_MARKER = re.compile(r"^[._]|(^|\.)(ok|done|ready|rdy|trg|trigger|flag|ack|end)$", re.IGNORECASE)  # empty on purpose
+_OF_MESSAGES = re.compile(r"\.(fin|rje|swi|swift|mt5[0-9]{2})$", re.IGNORECASE)
+_IN_EBCDIC = [text.encode("cp037") for text in ("1:F01", ":16R:", ":20:")]
 
 
 class Found(NamedTuple):
@@ -40,6 +43,22 @@ class Found(NamedTuple):
 
 class Skipped(NamedTuple):
     name: str
+    lost_messages: str | None = None  # why it seems to be a file of messages that cannot be read
+
+
+class _Ebcdic(Unreadable):
+    """A file holds SWIFT messages in a mainframe's encoding, which only the user can name."""
+
+
+def _skipped(name: str, error: ReportError) -> Skipped:
+    base = _PACKED.sub("", base_name(name))
+    if isinstance(error, _Ebcdic):
+        return Skipped(name, error.cause)
+    if _BESIDE_A_REPORT.search(base) or _MARKER.search(base) or conventions.is_named_like_a_report(base):
+        return Skipped(name)
+    if isinstance(error, EmptyFile):
+        return Skipped(name, error.cause)
+    return Skipped(name, "it has the name of a file of messages, but holds none" if _OF_MESSAGES.search(base) else None)
 
 
 class MessageFile(NamedTuple):
@@ -65,6 +84,10 @@ class Scanner:
         head, entry = with_head(entry)
         if holds_messages(head, self.encoding):
             return MessageFile(entry)
+        if any(start in head for start in _IN_EBCDIC):
+            raise _Ebcdic(
+                "it holds SWIFT messages in EBCDIC; name the encoding, as in --input-encoding cp037", entry.name
+            )
         return Found(self._noted(self.read(entry, validating=header_only)), entry.position)
 
     def scan(
@@ -92,10 +115,13 @@ class Scanner:
         except ReportError as error:
             others.append(error)
         if found:
-            yield from (Skipped(error.file or name) for error in others)
+            yield from (_skipped(error.file or name, error) for error in others)
             return
         failure = others[0] if len(others) == 1 else Unreadable("the archive holds no C7 SCS report", name)
-        yield failure if named or self._should_be_a_report(name, failure) else Skipped(name)
+        if named or self._should_be_a_report(name, failure):
+            yield failure
+        else:
+            yield next((each for error in others if (each := _skipped(name, error)).lost_messages), Skipped(name))
 
     def only_document(self, source: Source) -> Document:
         """Return the one report of a source. Its file stays open until its last event is consumed."""

@@ -142,9 +142,9 @@ def test_copies_within_one_load(store):
 def test_a_report_without_its_members_id_counts_once(store):
     nameless = edit(made(1000), "<membId>ABCFR</membId>", "")
     assert counts(c7.load(nameless, into=store)) == (1, 0, 0, 0)
-    assert counts(c7.load([nameless, report("CE870", "").to_xml()], into=store)) == (1, 0, 1, 0)
+    assert counts(c7.load([nameless, report("CE870", "trdNum=2").to_xml()], into=store)) == (1, 0, 1, 0)
     assert counts(c7.load(made(1000), into=store)) == (0, 0, 1, 0)
-    assert [(row["open_amount"], row["settled_amount"]) for row in c7.trades(store)] == [(1000, 1000)]
+    assert [(row["open_amount"], row["settled_amount"]) for row in c7.trades(store)] == [(1000, 0), (0, 1000)]
 
 
 def test_the_command_names_what_it_leaves_out_and_loads_the_rest(tmp_path, caplog):

@@ -77,7 +77,7 @@ def test_what_is_no_store_is_left_untouched(tmp_path):
 def test_other_commands_say_that_it_is_a_store(store):
     first_version(store)
     for call in (c7.validate, c7.morning, c7.read, lambda path: c7.stats([path, CE860])):
-        with pytest.raises(c7.ReportError, match="only trades, stats and trace take one"):
+        with pytest.raises(c7.ReportError, match="only trades, stats, trace and penalties take one"):
             call(store)
 
 

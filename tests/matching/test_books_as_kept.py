@@ -1,5 +1,6 @@
 """Books with signs, parts, reversals, sums and further columns. The reports have a sale of 100 and a purchase of 7."""
 
+import re
 from decimal import Decimal, localcontext
 
 import pytest
@@ -172,9 +173,60 @@ def test_a_part_in_the_other_column_is_a_break():
     assert result.different[0]["fields"] == {"remAmnt": {"report": Decimal(70), "other": Decimal(10)}}
 
 
-def test_a_row_in_the_other_sides_column_is_named():
-    result = matched("1;S;100;;1000", "2;B;7;70;", "3;B;1;5;", "4;S;1;5;", **DEBIT_AND_CREDIT)
-    assert "row 5, the figure stands in the other side's column" in result.notes[0]
+def in_two_columns(places, headings="Soll;Haben"):
+    """Match a trade for each place, such as B1 for a purchase in the first column. The books have no side."""
+    trades = (
+        f"trdNum={n} dlvId=D{n} buySellInd={side} buySellIndDlvId={side}" for n, (side, _) in enumerate(places, 1)
+    )
+    lines = (f"{n};{'1000;' if column == '1' else ';1000'}" for n, (_, column) in enumerate(places, 1))
+    columns = {"remAmnt": headings.split(";")}
+    return matched(*lines, header=f"Nr;{headings}", columns=columns, reports=report("CE860", *trades))
+
+
+@pytest.mark.parametrize(
+    ("places", "headings", "wrong"),
+    [
+        ("B1 S2 B1", "Soll;Haben", []),
+        ("B2 S1 B2", "Soll;Haben", []),
+        ("B1 S2 S1", "Soll;Haben", ["3"]),
+        ("B1 B2 B1", "Debit EUR;Credit EUR", ["2"]),
+        ("B1 S1", "Soll;Haben", ["1", "2"]),
+        ("B1 S2 B1 S1", "Inland;Ausland", []),
+        ("B1 S2 " * 5 + "S1", "Links;Rechts", ["11"]),
+    ],
+)
+def test_a_figure_in_the_other_sides_column_is_a_break(places, headings, wrong):
+    result = in_two_columns(places.split(), headings)
+    assert ([each["key"]["trdNum"] for each in result.different], result.status) == (wrong, int(bool(wrong)))
+    assert ("use this column for the other side" in str(result)) == bool(wrong)
+
+
+def test_columns_that_may_not_go_by_the_side_get_a_note():
+    assert "row 5, the figure stands" in in_two_columns(["B1", "S2", "B1", "S1"], "Inland;Ausland").notes[0]
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        "Total;;107;1.070,00;",
+        "Summe;1.070,00",
+        "Total EUR;;;1.070;EUR",
+        "Summe netto;;93;-930,00;",
+        "Anzahl;2",
+        "Anzahl Sätze: 2",
+        "2 records",
+        "TRAILER;2",
+    ],
+)
+def test_a_footer_has_to_fit_the_rows(footer):
+    assert classes(matched(SALE, PURCHASE, footer)) == AGREE
+    assert re.search("row 3: .*rows may be lost", refusal(SALE, footer))
+
+
+def test_sums_of_groups_are_checked_each_by_itself():
+    by_side = "Summe Verkäufe;;100;1.000,00;", "Summe Käufe;;7;70,00;", "Endsaldo;;;5.000,00;", "Seite 1 von 1"
+    assert classes(matched(SALE, PURCHASE, *by_side)) == AGREE
+    assert "row 5: Betrag: this sum" in refusal(SALE, "Summe;;;1.000,00;", PURCHASE, "Summe;;;75,00;")
 
 
 def test_a_heading_that_stands_twice_is_chosen_by_its_number():

@@ -151,7 +151,9 @@ def _reconcile(register, before=("",), without=None, header="", **today):
     codes = [code for code in ("CB830", "CD850", "CE860", "CE870", "CE890", "CE895") if code != without]
     reports = [report("CE860", *before, header=f"{header} rptPrntEffDat=2021-09-28")]
     reports += [report(code, *today.get(code, ()), header=header) for code in codes]
-    return c7.reconcile([each.to_xml() for each in reports], day="2021-09-29", register=register)
+    files = [each.to_xml() for each in reports]
+    ignore = {problem.rule for problem in c7.validate(files)}  # the tests change single figures
+    return c7.reconcile(files, day="2021-09-29", register=register, ignore=ignore)
 
 
 PAID = {"before": [pending(0, 10)], "CE870": ["totQty=0 totAmnt=10 settlQtyTrdPerStlmnt=0 settlAmntTrdPerStlmnt=10"]}

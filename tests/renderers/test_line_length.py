@@ -4,6 +4,7 @@ import io
 import re
 
 import pytest
+from evenings import DESK
 from schemas import MANY, OPEN, field, group
 from support import EXAMPLES
 
@@ -63,3 +64,9 @@ def test_a_record_that_is_longer_than_a_page_goes_on_in_the_next(options):
     (path,) = (each for each in EXAMPLES if each.stem == "ce860")
     xml = re.sub("<ordrNum>[^<]+", f"<ordrNum>{'Ж' * 5000}", path.read_text("utf-8"), count=1)
     assert rendered(xml, page_length=30, **options).count("Ж") == 5000
+
+
+def test_the_rates_by_many_columns_go_on_in_a_second_line():
+    text = str(c7.stats(DESK, by="isin,membTrdngIdCod,settlAcct,trdNum,state,trdDat"))
+    table = text[text.index("By isin") : text.index("The worst ISINs")]
+    assert (max(map(len, table.splitlines())) <= 132, "By value, %" in table) == (True, True)

@@ -108,6 +108,8 @@ def test_the_locale_leaves_files_names_and_ids_alone(tmp_path):
 def test_a_statement_that_lacks_a_page_warns_and_snapshots_are_not_added():
     cut = mt537("", general="page=1/MORE").encode()
     assert "lacks its end" in rendered(cut).text("part")
+    with pytest.raises(c7.ReportError, match="lacks its end"):
+        c7.render(cut, io.BytesIO(), "csv")
     page = rendered((mt537("") + mt537("", day="20210930")).encode())
     records = page.lists["records"]
     assert (records.columns["statement_date"]["first"], page.text("part")) == (True, "")

@@ -400,13 +400,6 @@ def test_a_total_that_cannot_be_known_says_so(change, shown):
     assert "A total is UNKNOWN" in cover(text)
 
 
-def test_a_wrong_total_in_the_report_is_not_hidden():
-    source = report("CE860", "")
-    assert "NOTE" not in printed(source, "CE260")
-    text = printed(edit(source, "<totalRemAmntIsin>+1000", "<totalRemAmntIsin>+1001"), "CE260")
-    assert "do not add up to 1 total of its own (totalRemAmntIsin)" in cover(text)
-
-
 @pytest.mark.parametrize("name", SOURCES)
 def test_no_data(name):
     text = printed(report(SOURCES[name]), name)

@@ -1,17 +1,24 @@
 """Turns the signed figures, parts and reversals of the books into the unsigned items that the reports have."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
 from c7reports.model.fields import Row
 from c7reports.model.findings import NOTE, Kind
 from c7reports.model.values import EXACT, ZERO
-from c7reports.operations.match.engine import Item, total
+from c7reports.operations.match.engine import Item, Pair, total
 
 SIDE = "buySellInd"
 OTHER_SIDE = {"B": "S", "S": "B"}
+_DEBIT_OR_CREDIT = re.compile(
+    r"soll|haben|d[eé]bit|cr[eé]dit|belastung|lastschrift|gutschrift|eingang|ausgang|kauf"
+    r"|(?<![a-z])(dr|cr|s|h|pay|paid|receive|received|buy|bought|sell|sold)(?![a-z])",
+    re.IGNORECASE,
+)
 REVERSED = Kind("reversed-in-books", NOTE, "a row of the books and its reversal cancel each other")()
 
 
@@ -89,11 +96,27 @@ class Netting:
         return [each for each in rows if not each.ruling]
 
 
-def in_the_other_column(rows: Sequence[Item], tag: str, headings: Sequence[str]) -> list[Item]:
-    """Return the few rows that stand in the other side's column, if each side has a column of its own."""
-    placed = {each: (each.row.get(SIDE), each.chosen.get(tag)) for each in rows if isinstance(each, Booking)}
-    counts = Counter(placed.values())
-    ways = [list(zip(sides, headings, strict=False)) for sides in ("BS", "SB")]
+class OddRows(NamedTuple):
+    items: list[Item]
+    are_wrong: bool  # or else the two columns may stand for something other than the side, such as bonds and shares
+
+
+def in_the_other_column(pairs: Sequence[Pair], tag: str, headings: Sequence[str]) -> OddRows:
+    """Return the items with a figure in the column that most rows use for the other side.
+
+    A figure that was taken off belongs there. If both ways are as common, any row of debits and credits may be wrong.
+    """
+    placed = [
+        (pair.other, (pair.report.row.get(SIDE), part.chosen[tag]))
+        for pair in pairs
+        for part in pair.other.each_part
+        if isinstance(part, Booking) and tag in part.chosen and part.row[tag] > 0
+    ]
+    counts = Counter(place for _, place in placed)
+    ways = [list(zip(sides, headings, strict=True)) for sides in ("BS", "SB")]
     usual, unusual = sorted(ways, key=lambda way: -sum(counts[place] for place in way))
-    odd: list[Item] = [each for each, place in placed.items() if place in unusual]
-    return odd if all(counts[place] for place in usual) and 4 * len(odd) <= len(placed) else []
+    odd = [item for item, place in placed if place in unusual]
+    if all(map(_DEBIT_OR_CREDIT.search, headings)):
+        return OddRows([item for item, _ in placed] if 2 * len(odd) == len(placed) else odd, True)
+    go_by_the_side = all(counts[place] for place in usual) and 4 * len(odd) <= len(placed)
+    return OddRows(odd if go_by_the_side else [], 10 * len(odd) <= len(placed))

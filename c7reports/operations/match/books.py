@@ -50,6 +50,7 @@ from c7reports.operations.match.reports import DAY_OFF, UNCOVERED_DAY, Reports
 TITLE = "the books"
 STRAY_ROWS = Kind("stray-rows", BREAK, "the books have only {count:count row} of {day}, which may be misdated")
 WRONG_SIGN = Kind("wrong-sign", BREAK, "the sign of {headings:join  and } does not fit the side")
+WRONG_COLUMN = Kind("wrong-column", BREAK, "of {headings:join  and }, other rows use this column for the other side")
 ONLY_LAST_DAY = Kind(
     "only-last-day", UNCHECKED, "the books have no column for the day, so only {day} was held against them"
 )
@@ -299,6 +300,16 @@ class BooksComparison(Comparison):
         self.days_with_rows = self.days_of_other(pairs)
         self.days_with_pairs = {pair.report.day for pair in pairs if pair.other.day == pair.report.day}
         self.rows_of, self.trades_of = (Counter(item.day for item in side) for side in (self.other, self.report))
+        self._wrong_columns: dict[Item, Finding] = {}
+        self.notes: list[Finding] = []
+        for tag, headings in self.mapping.columns.items():
+            if len(headings) != 2:
+                continue
+            odd = in_the_other_column([pair for pair in pairs if not pair.key.is_probable], tag, headings)
+            if odd.are_wrong:
+                self._wrong_columns |= dict.fromkeys(odd.items, WRONG_COLUMN(headings=headings))
+            elif odd.items:
+                self.notes.append(OTHER_COLUMN(places=[item.place for item in odd.items], headings=headings))
 
     def compared(self, pair: Pair) -> Sequence[Compared]:
         if self.table in _DAILY or not is_leg(pair.report):
@@ -307,8 +318,8 @@ class BooksComparison(Comparison):
         return [each for each in self.counterpart.compared if each.name in pair.report.row]
 
     def classify_agreement(self, pair: Pair) -> Finding | None:
-        if not is_leg(pair.report):
-            return None
+        if pair.other in self._wrong_columns or not is_leg(pair.report):
+            return self._wrong_columns.get(pair.other)
         others = (leg for leg in self._legs[self._instruction(pair.report)] if leg is not pair.report)
         fits_another = any(not differences(replace(pair, report=leg), self) for leg in others)
         return ALIKE if fits_another or not tell_front_from_term(self.counterpart.headings) else None
@@ -369,10 +380,7 @@ def match_books(
 
     file = name_of(source)
     found = outcomes(comparison := BooksComparison(reports, mapping, fields, rows, file, days))
-    for tag, headings in mapping.columns.items():
-        single = [item for item in comparison.other if not item.ruling]
-        if len(headings) == 2 and (odd := in_the_other_column(single, tag, headings)):
-            reports.findings.append(OTHER_COLUMN(places=[item.place for item in odd], headings=headings))
+    reports.findings += comparison.notes
 
     def tried(mapping: BooksMapping, days: Sequence[date]) -> list[Outcome]:
         apart = Reports(reports.ledger, reports.asked, reports.trading_members)  # so that its findings stay apart

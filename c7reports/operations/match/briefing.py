@@ -7,7 +7,7 @@ from dataclasses import replace
 from c7reports.catalog import fields as f
 from c7reports.model.briefings import Briefing, Cell, Link, Listing, OwnWords, Panel, sentence_column, text_column
 from c7reports.model.fields import SIMULATION, Field, Row
-from c7reports.model.findings import NOTE, UNCHECKED, WARNING, Finding
+from c7reports.model.findings import ERROR, NOTE, UNCHECKED, WARNING, Finding
 from c7reports.model.values import DATE, NO_AMOUNT, Number
 from c7reports.operations.match.engine import CLASSES, MATCHED, SET_ASIDE, Counterpart, Outcome, total
 from c7reports.operations.match.reports import span_of
@@ -182,6 +182,8 @@ def _has_findings(compared: Outcomes) -> bool:
 
 def verdict(figures: MatchFigures) -> str:
     sentences = [_what_was_found(figures)]
+    if unsound := [each.subject for each in figures.findings if each.severity is ERROR]:
+        sentences.insert(0, f"There are errors in {display_list(unsound)}, so what follows may be wrong.")
     if earlier := figures.earlier_in_words():
         sentences.append(f"{earlier.capitalize()}.")
     elif any(map(_has_findings, figures.compared)) and not figures.unexplained_breaks():
@@ -223,7 +225,8 @@ def _not_checked(figures: MatchFigures) -> list[str]:
 def faults(figures: MatchFigures) -> list[str]:
     found = [f"{figures.label(each)}{each}" for each in figures.unexplained_breaks()[:_MOST_IN_WORDS]]
     unchecked = [f"not checked: {each}" for each in _not_checked(figures)]
-    return [*unchecked[:2], *found, *unchecked[2:]]
+    errors = [str(each) for each in figures.findings if each.severity is ERROR]
+    return [*errors, *unchecked[:2], *found, *unchecked[2:]]
 
 
 def _figures(sums: Row | None, count: Link, amount: str) -> list[Cell]:

@@ -319,7 +319,13 @@ def _of_pair(pair: Pair, comparison: Comparison) -> Iterator[Outcome]:
         yield Outcome(_class_of(reason, DIFFERENT), pair.report, pair.other, pair, reason)
     else:
         reason = comparison.classify_agreement(pair)
-        yield Outcome(_class_of(reason, MATCHED), pair.report, pair.other, pair, reason)
+        yield Outcome(
+            _class_of(reason, DIFFERENT if reason and reason.severity is BREAK else MATCHED),
+            pair.report,
+            pair.other,
+            pair,
+            reason,
+        )
 
 
 def outcomes(comparison: Comparison) -> list[Outcome]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from c7reports.catalog.messages import contract_notes
 from c7reports.catalog.messages.depository import MT536, MT537, MT544, MT545, MT546, MT547, MT548
 from c7reports.errors import ArgumentError, Unopenable
-from c7reports.files.archives import ArchiveEntry, DamagedArchive
+from c7reports.files.archives import DamagedArchive
 from c7reports.files.sources import Source, Sources, each_source, files, name_of, place_of, replayable
 from c7reports.inbox.folders import FolderInbox, open_inbox
 from c7reports.model.briefings import Briefing, Listing
@@ -20,7 +20,7 @@ from c7reports.operations.match.deliveries import DELIVERY_TAGS
 from c7reports.operations.match.depository import Accounts
 from c7reports.operations.match.engine import Comparison, outcomes
 from c7reports.operations.match.mapping import BooksMapping, mapping_needed
-from c7reports.operations.match.messages import Messages, read_messages
+from c7reports.operations.match.messages import FAULTY_FILE, Messages, read_messages
 from c7reports.operations.match.notes import SINGLE_TRADE_TAGS, NotesComparison
 from c7reports.operations.match.reports import Reports
 from c7reports.operations.match.result import MatchFigures, Outcomes
@@ -59,6 +59,8 @@ def _is_table(source: Source, inbox: FolderInbox) -> bool:
     if inbox.reports:
         cause = "it holds reports and no messages; the reports come first, and diff compares two reports"
         raise ArgumentError(cause, inbox.place)
+    if inbox.lost_messages:
+        raise inbox.lost_messages[0]
     if not any(named for _, named in files([source])):
         raise ArgumentError("the folder holds no SWIFT messages; a table has to be named itself", inbox.place)
     return True
@@ -75,13 +77,19 @@ def _inboxes_and_tables(
             tables.append(source)
         else:
             inboxes.append(inbox)
-            if inbox.skipped:
-                notify(f"files that hold no messages are skipped: {display_list(inbox.skipped)}")
+            lost = {error.file for error in inbox.lost_messages}
+            if skipped := [name for name in inbox.skipped if name not in lost]:
+                notify(f"files that hold no messages are skipped: {display_list(skipped)}")
     return inboxes, tables
 
 
-def _message_files(inboxes: Sequence[FolderInbox]) -> Iterator[ArchiveEntry]:
-    return (inbox.opener.open(address) for inbox in inboxes for address in inbox.message_files)
+def _read(
+    inboxes: Sequence[FolderInbox], scanner: Scanner, number: str | None, place: str, has_table: bool
+) -> Messages:
+    entries = (inbox.opener.open(address) for inbox in inboxes for address in inbox.message_files)
+    messages = read_messages(entries, scanner.catalog.messages, scanner.encoding, number, place, has_table)
+    messages.findings += (FAULTY_FILE(each.file, text=str(each)) for inbox in inboxes for each in inbox.lost_messages)
+    return messages
 
 
 def messages_in(sources: Sources, scanner: Scanner, mapping: BooksMapping, number: str | None) -> Messages:
@@ -92,8 +100,7 @@ def messages_in(sources: Sources, scanner: Scanner, mapping: BooksMapping, numbe
             raise ArgumentError("it holds no SWIFT messages", display_list(map(name_of, tables)))
         if tables:
             notify(f"{name_of(tables[0])} holds no SWIFT messages, and is skipped")
-        entries, types = _message_files(inboxes), scanner.catalog.messages
-        return read_messages(entries, types, scanner.encoding, number, place_of(listed), False)
+        return _read(inboxes, scanner, number, place_of(listed), False)
 
 
 def counterparts_in(
@@ -106,9 +113,7 @@ def counterparts_in(
         raise mapping_needed(tables[0], scanner.encoding)
     if mapping.columns and not tables:
         raise mapping.error("it maps a table's columns, and no table is named", "columns")
-    entries, types = _message_files(inboxes), scanner.catalog.messages
-    place = place_of(listed)
-    messages = read_messages(entries, types, scanner.encoding, number, place, bool(tables)) if inboxes else None
+    messages = _read(inboxes, scanner, number, place_of(listed), bool(tables)) if inboxes else None
     return Counterparts(messages, tables[0] if tables else None, scanner.encoding)
 
 

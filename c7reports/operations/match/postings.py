@@ -220,8 +220,13 @@ class DepositoryComparison(Comparison):
     def classify_agreement(self, pair: Pair) -> Finding | None:
         if lacks_details(pair.other.row):
             return WITHOUT_DETAILS
-        lacks_payment = any("payment" not in part.row for part in pair.other.each_part)
-        return contradiction_in(pair) or (NOT_COMPARED("payment code") if lacks_payment else None)
+        needed = {"payment": "payment code"}
+        if self.counterpart.report is SETTLED_SIDE:
+            needed["settled_date"] = "effective settlement date"
+        lacking = [
+            name for column, name in needed.items() if any(column not in each.row for each in pair.other.each_part)
+        ]
+        return contradiction_in(pair) or (NOT_COMPARED(" and no ".join(lacking)) if lacking else None)
 
     def classify_difference(self, pair: Pair) -> Finding | None:
         if lacks_details(pair.other.row) and "status" not in pair.breaks:

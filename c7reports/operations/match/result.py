@@ -30,7 +30,7 @@ from c7reports.operations.match.engine import (
     compact,
     total,
 )
-from c7reports.operations.result import Result
+from c7reports.operations.result import Result, errors_in
 
 WORDS = {
     MATCHED: "matched",
@@ -154,7 +154,7 @@ REPORT, OTHER = "report", "other"
 class MatchFigures(Result):
     KEYS = (
         *("membId", "role", "envText", "counterparts", "said_first", "matched", "different", "only_report"),
-        *("only_other", "duplicates", "probable", "unchecked", "set_aside", "totals", "pairs", "notes"),
+        *("only_other", "duplicates", "probable", "unchecked", "set_aside", "totals", "pairs", "notes", "errors"),
     )
 
     membId: str
@@ -228,6 +228,11 @@ class MatchFigures(Result):
     @property
     def set_aside(self) -> list[Row]:
         return self._entries(NOTE)
+
+    @property
+    def errors(self) -> list[Row]:
+        """The errors in the reports, each laid out like a `Problem`. A morning has them in its own verdict."""
+        return errors_in(self.findings)
 
     @property
     def said_first(self) -> list[str]:
