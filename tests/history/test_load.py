@@ -80,7 +80,8 @@ def test_a_store_does_not_guess_the_recipient(week, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_queries_of_the_docs_reach_the_totals_of_the_reports(kind, tmp_path):
     c7.load(DAYS, into=tmp_path / kind, day="2021-09-28..2021-09-29", report="CE860,CE870,CD850")
-    queries = re.findall("^```sql\n(SELECT.*?)^```", (ROOT / "docs" / "store.md").read_text("utf-8"), re.M | re.S)
+    shown = "".join((ROOT / name).read_text("utf-8") for name in ("docs/history.md", "examples/store.sql"))
+    queries = re.findall("^SELECT.*?GROUP BY ALL", shown, re.M | re.S)
     assert len(queries) == 5
     text = "".join(path.read_text() for path in DAYS.glob("*0929.XML"))
     for query in queries:
