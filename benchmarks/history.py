@@ -2,15 +2,16 @@
 
 import argparse
 import shutil
-from datetime import date, timedelta
+from datetime import date
 from functools import partial
 from pathlib import Path
 
-from inputs import megabytes_of, reading, run, sample_days, work_folder
+from inputs import made_once, megabytes_of, reading, run, sample_days, work_folder
 from measure import COMMAND, Job, in_rounds, print_table
 
 STORES = {"DuckDB": "history.duckdb", "Parquet": "history"}
-SHORT_DAYS = 70  # of the history that shows whether memory grows. It holds the month that is asked for, and its fails
+SHORT_DAYS = 30  # of the history that shows whether memory grows
+MONTH = "2021-10-01..2021-10-31"  # the first whole one of `sample`, which ends five days before the short history
 
 
 def day_of(report: Path) -> date:
@@ -21,22 +22,29 @@ def remove(store: Path) -> None:
     shutil.rmtree(store) if store.is_dir() else store.unlink(missing_ok=True)
 
 
-def loading(reports: Path, days: str, prefix: str) -> list[Job]:
-    """Returns the jobs that load some days into new stores."""
-    return [
-        Job(
-            f"`load` into {kind}",
-            [COMMAND, "load", str(reports), "--day", days, "--into", prefix + name],
-            prepare=partial(remove, Path(prefix + name)),
-        )
-        for kind, name in STORES.items()
-    ]
+def first_days(days: list[date], count: int) -> list[str]:
+    return ["--day", f"{days[0]}..{days[count - 1]}"]
 
 
-def questions(prefix: str, words: str, month: str, trade: str) -> list[Job]:
-    asked = {"`stats` for a month": ["stats", "--due", month], "`trace`": ["trace", trade]}
+def load_table(reports: Path, days: list[str], rounds: int) -> None:
+    jobs = [Job("`validate`", [COMMAND, "validate", str(reports), *days])]
+    for kind, store in STORES.items():
+        command = [COMMAND, "load", str(reports), *days, "--into", store]
+        jobs.append(Job(f"`load` into {kind}", command, prepare=partial(remove, Path(store))))
+    print_table(in_rounds(jobs, rounds))
+
+
+def fill_stores(reports: Path, days: list[str], folder: Path) -> None:
+    for store in STORES.values():
+        run("load", reports, *days, "--into", folder / store)
+
+
+def questions(reports: Path, days: list[date], count: int, trade: str) -> list[Job]:
+    """Returns the jobs that ask both stores of the first `count` days."""
+    folder = made_once(f"stores-{count}-from-{reports}", partial(fill_stores, reports, first_days(days, count)))
+    asked = {"`stats` for a month": ["stats", "--due", MONTH], "`trace`": ["trace", trade]}
     return [
-        Job(f"{name}, {words} in {kind}", [COMMAND, command, prefix + store, *arguments])
+        Job(f"{name}, {count} days in {kind}", [COMMAND, command, str(folder / store), *arguments])
         for name, (command, *arguments) in asked.items()
         for kind, store in STORES.items()
     ]
@@ -62,22 +70,13 @@ def main() -> None:
         files = sorted(reports.iterdir())
         days = sorted(set(map(day_of, files)))
         print(f"\nA history: {len(days)} days of {given.trades:,} trades, {megabytes_of(*files):,.0f} MB.\n")
-
-        first_days = f"{days[0]}..{days[given.load_days - 1]}"
         print(f"The first {given.load_days} days, with medians of {given.rounds} rounds.\n")
-        validate = Job("`validate`", [COMMAND, "validate", str(reports), "--day", first_days])
-        print_table(in_rounds([validate, *loading(reports, first_days, "first-")], given.rounds))
-
-        print(f"All days. Reading and loading run once, and the others are medians of {given.rounds} rounds.\n")
-        in_rounds(loading(reports, f"{days[0]}..{days[SHORT_DAYS - 1]}", "short-"), 1)
-        last = days[SHORT_DAYS // 2 + 15].replace(day=1) - timedelta(days=1)
-        month, trade = f"{last.replace(day=1)}..{last}", late_trade(reports, days[SHORT_DAYS // 2])
-        whole = [Job("`iter_rows` on each file", reading(*files))]
-        whole += loading(reports, f"{days[0]}..{days[-1]}", "all-")
-        asked = questions("all-", f"{len(days)} days", month, trade) + questions(
-            "short-", f"{SHORT_DAYS} days", month, trade
-        )
-        print_table(in_rounds([*(job._replace(once=True) for job in whole), *asked], given.rounds), places=3)
+        load_table(reports, first_days(days, given.load_days), given.rounds)
+        trade = late_trade(reports, days[SHORT_DAYS // 2])
+        jobs = [Job(f"`iter_rows` on each file of {len(days)} days", reading(*files), once=True)]
+        jobs += [job for count in (len(days), SHORT_DAYS) for job in questions(reports, days, count, trade)]
+        print(f"The files are read once, and the other figures are medians of {given.rounds} rounds.\n")
+        print_table(in_rounds(jobs, given.rounds), places=3)
 
 
 if __name__ == "__main__":

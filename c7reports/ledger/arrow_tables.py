@@ -101,11 +101,20 @@ def fitted(rows: ArrowTable, name: str, column: Column) -> Any:
 def python_values(values: Any, scale: int | None) -> list[Any]:
     """Convert a column, giving decimals the scale that they came with. Equal values are converted once."""
     encoded = values.combine_chunks().dictionary_encode(null_encoding="encode")
-    distinct = encoded.dictionary.to_pylist()
-    if scale is not None and pyarrow.types.is_decimal(values.type) and scale != values.type.scale:
-        unit = Decimal(1).scaleb(-scale, EXACT)
-        distinct = [None if value is None else EXACT.quantize(value, unit) for value in distinct]
+    if pyarrow.types.is_decimal(values.type):  # by way of text, which is quicker and as exact
+        distinct = [text and Decimal(text) for text in encoded.dictionary.cast(pyarrow.string()).to_pylist()]
+        if scale not in (None, values.type.scale):
+            unit = Decimal(1).scaleb(-(scale or 0), EXACT)
+            distinct = [None if value is None else EXACT.quantize(value, unit) for value in distinct]
+    else:
+        distinct = encoded.dictionary.to_pylist()
     return list(map(distinct.__getitem__, encoded.indices.to_pylist()))
+
+
+def is_among(values: Any, wanted: Iterable[object]) -> Any:
+    """Tell for each value of a column whether it is wanted. With `pyarrow.array`, this would load pandas."""
+    flags = bytes(map(frozenset(wanted).__contains__, python_values(values, None)))
+    return pyarrow.Array.from_buffers(pyarrow.uint8(), len(flags), [None, pyarrow.py_buffer(flags)]).cast("bool")
 
 
 def with_columns(rows: ArrowTable, columns: Sequence[Column], values: Iterable[Sequence[object]]) -> ArrowTable:

@@ -1,7 +1,8 @@
 """A store in one DuckDB file. Its transactions keep a report whole, and its lock keeps a second writer out."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 
 from c7reports.errors import ReportError, missing_extra
@@ -17,16 +18,18 @@ from c7reports.ledger.store import (
     StoredReport,
     StoreKey,
     Where,
+    WithNumber,
     cannot_use,
     check_version,
     first_columns,
     no_store,
 )
-from c7reports.ledger.tables import RECORDS, Table
+from c7reports.ledger.tables import NUMBERS, RECORDS, Table
 
 try:
     import duckdb
-    import pyarrow
+
+    from c7reports.ledger.arrow_tables import is_among
 except ImportError:
     raise missing_extra("a DuckDB store", "history") from None
 
@@ -39,6 +42,7 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "threads": 1,  # the cores are for reading XML
 }
 _CACHE = "160MB"  # left alone, DuckDB keeps all that it has written or read in memory
+_FEW_NUMBERS = 10
 _IN_USE = ("Could not set lock", "used by another process", "already open", "different configuration")
 
 
@@ -60,6 +64,19 @@ def _is_of(key: StoreKey) -> str:
         f"{name} IS NULL" if value is None else f"{name} = {_text(str(value))}" for name, value in key._asdict().items()
     )
     return " AND ".join(parts)
+
+
+def _has_number(where: WithNumber) -> str:
+    def has_one(column: str) -> str:
+        is_equal = f"upper(ltrim(trim({column}), '0')) IN ({', '.join(map(_text, where.numbers))})"
+        if len(where.numbers) > _FEW_NUMBERS:
+            return is_equal
+        # Looking for the digits first is five times as quick.
+        digits = (max(re.findall("[0-9]*", number), key=len) for number in where.numbers)
+        has_digits = " OR ".join(f"contains({column}, '{each}')" for each in digits)
+        return f"(({has_digits}) AND {is_equal})"
+
+    return " OR ".join(has_one(_name(column)) for column in where.columns)
 
 
 def _creating(table: Table, columns: Sequence[Column]) -> Iterator[str]:
@@ -169,7 +186,7 @@ class DuckDBStore:
 
     def _select(self, query: str) -> ArrowTable:
         with self._explained():
-            return pyarrow.table(self._connection.sql(query))
+            return self._connection.sql(query).to_arrow_table()
 
     def reports(self) -> list[StoredReport]:
         return list(map(StoredReport.of, self._select(f"SELECT * FROM {FILES.name}").to_pylist()))
@@ -177,19 +194,17 @@ class DuckDBStore:
     def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
         return True  # rows that a user has deleted cannot be told from rows that never were
 
-    def _condition(self, where: Where) -> str:
-        if where is None:
-            return "true"
-        if isinstance(where, Among):  # there may be too many values to spell out
-            self._connection.register("wanted", pyarrow.table({"value": list(where.values)}))
-            return f"{_name(where.column)} IN (FROM wanted)"
-        numbers = ", ".join(map(_text, where.numbers))
-        return " OR ".join(f"upper(ltrim(trim({_name(name)}), '0')) IN ({numbers})" for name in where.columns)
+    def reports_with(self, numbers: Collection[str]) -> set[StoreKey]:
+        condition = _has_number(WithNumber([tag for tag in NUMBERS if tag in self.columns[RECORDS.name]], numbers))
+        keys = self._select(f"SELECT DISTINCT {', '.join(StoreKey._fields)} FROM {RECORDS.name} WHERE {condition}")
+        return {StoreKey(**row) for row in keys.to_pylist()}
 
     def read(self, report: StoredReport, table: Table, columns: Sequence[str], where: Where = None) -> ArrowTable:
-        with self._explained():
-            names, condition = ", ".join(map(_name, columns)), f"{_is_of(report.key)} AND ({self._condition(where)})"
-        return self._select(f"SELECT {names} FROM {table.name} WHERE {condition} ORDER BY {ROW_NUMBER.name}")
+        condition = _is_of(report.key) + (f" AND ({_has_number(where)})" if isinstance(where, WithNumber) else "")
+        names = ", ".join(map(_name, dict.fromkeys([*columns, where.column] if isinstance(where, Among) else columns)))
+        rows = self._select(f"SELECT {names} FROM {table.name} WHERE {condition} ORDER BY {ROW_NUMBER.name}")
+        # Handing many values to DuckDB takes longer than reading the one report.
+        return rows.filter(is_among(rows[where.column], where.values)) if isinstance(where, Among) else rows
 
     def _change(self, table: Table, column: Column) -> None:
         if column.name in self.columns[table.name]:
@@ -216,6 +231,9 @@ class DuckDBStore:
                 connection.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM incoming")
             connection.commit()
             self._has_unmerged_log = True
+
+    def finish_loading(self) -> None:
+        pass
 
     def close(self) -> None:
         with self._explained(), closing(self._connection):

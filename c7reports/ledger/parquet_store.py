@@ -9,10 +9,10 @@ import json
 import os
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from hashlib import blake2b
 from pathlib import Path
 from typing import IO, Any
@@ -38,18 +38,26 @@ from c7reports.ledger.store import (
     first_columns,
     no_store,
 )
-from c7reports.ledger.tables import RECORDS, Table
+from c7reports.ledger.tables import NUMBERS, RECORDS, Table
 
 try:
     import pyarrow
     import pyarrow.compute
     import pyarrow.parquet
 
-    from c7reports.ledger.arrow_tables import arrow_type
+    from c7reports.ledger.arrow_tables import arrow_type, is_among
+    from c7reports.ledger.parquet_index import (
+        IndexEntry,
+        indexed_reports,
+        names_and_times,
+        readable_entries,
+        without_numbers,
+        write_index,
+    )
 except ImportError:
     raise missing_extra("a Parquet store", "parquet") from None
 
-_LOCK, _DRAFTS = "_c7reports.lock", "_c7reports.drafts"
+_LOCK, _DRAFTS, _INDEX = "_c7reports.lock", "_c7reports.drafts", "_c7reports.index"
 _FAULTS = (pyarrow.ArrowException,)
 _STAMP = "c7reports.report"
 _SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"  # the only place in which Spark looks for comments
@@ -80,17 +88,17 @@ def _write_rows(out: IO[bytes], rows: ArrowTable, columns: Sequence[Column], mea
     pyarrow.parquet.write_table(table, out, write_page_checksum=True)
 
 
-def _is_among(values: Any, wanted: Iterable[object]) -> Any:
-    return pyarrow.compute.is_in(values, pyarrow.array(list(wanted), values.type))
+def _bare(numbers: Any) -> Any:
+    compute = pyarrow.compute
+    return compute.utf8_upper(compute.utf8_ltrim(compute.utf8_trim_whitespace(numbers), "0"))
 
 
 def _matches(file: Any, where: Among | WithNumber) -> Any:
     """Tell for each row of a file whether it is wanted. Only the columns that decide are read."""
     if isinstance(where, Among):
-        return _is_among(file.read([where.column], use_threads=False).column(0), where.values)
-    compute, columns = pyarrow.compute, file.read(where.columns, use_threads=False).columns
-    bare = (compute.utf8_upper(compute.utf8_ltrim(compute.utf8_trim_whitespace(each), "0")) for each in columns)
-    return reduce(compute.or_, (_is_among(each, where.numbers) for each in bare))
+        return is_among(file.read([where.column], use_threads=False).column(0), where.values)
+    columns = file.read(where.columns, use_threads=False).columns
+    return reduce(pyarrow.compute.or_, (is_among(_bare(each), where.numbers) for each in columns))
 
 
 def _read_rows(path: Path, columns: Sequence[str] | None = None, where: Where = None) -> tuple[ArrowTable, str]:
@@ -100,7 +108,7 @@ def _read_rows(path: Path, columns: Sequence[str] | None = None, where: Where = 
         if where is None:
             return file.read(columns, use_threads=False), stamp
         if not pyarrow.compute.any(matches := _matches(file, where)).as_py():
-            return pyarrow.table(dict.fromkeys(columns or (), pyarrow.nulls(0))), stamp
+            return file.read_row_groups([], columns), stamp
         return file.read(columns, use_threads=False).filter(matches), stamp
 
 
@@ -144,6 +152,7 @@ class ParquetStore:
         self.path, self._drafts = Path(path), Path(path, _DRAFTS)
         self.columns: dict[str, dict[str, Column]] = {}
         self._rewriting: list[str] = []  # tables in which some files still have earlier columns
+        self._indexed: dict[StoreKey, str | None] = {}  # the name of each report's entry in the index, if it has one
         self._lock: sqlite3.Connection | None = None
         try:
             with _explained(self.path):
@@ -245,12 +254,41 @@ class ParquetStore:
     def reports(self) -> list[StoredReport]:
         with _in_a_file(self._draft(FILES)):
             drafted = self._drafted()
-        reports = {}
-        for path in self._files_of(FILES):
+        reports, indexed = {}, indexed_reports(self.path / _INDEX)
+        for path, files in self._entry_names():
             with _in_a_file(path):
-                report = self._report_in(path)
-            reports[report.key] = report
-        return list((reports | {drafted.key: drafted} if drafted else reports).values())
+                report = indexed.get(files or "") or self._report_in(path)
+            reports[report.key], self._indexed[report.key] = report, files
+        if drafted:
+            reports[drafted.key], self._indexed[drafted.key] = drafted, None
+        return list(reports.values())
+
+    def _entry_names(self) -> Iterator[tuple[Path, str | None]]:
+        """Yield each report's file in the table `files`, with the name that its entry in the index has to have."""
+        for path in self._files_of(FILES):
+            name = "/".join(path.parts[-2:])
+            yield path, names_and_times(name, str(path), f"{self.path}/{RECORDS.name}/{name}")
+
+    def reports_with(self, numbers: Collection[str]) -> set[StoreKey]:
+        without = without_numbers(self.path / _INDEX, numbers)
+        return {key for key, files in self._indexed.items() if files not in without}
+
+    def _index_entry(self, path: Path, files: str) -> IndexEntry | None:
+        """Make a report's entry. A damaged file gets none, so that a reader opens it and says what is wrong."""
+        with suppress(ReportError), _in_a_file(path):
+            report = self._report_in(path)
+            rows = self.read(report, RECORDS, [tag for tag in NUMBERS if tag in self.columns[RECORDS.name]])
+            numbers = pyarrow.chunked_array([part for column in rows.columns for part in column.chunks], "string")
+            return IndexEntry.of(files, report, _bare(numbers.drop_null().unique()).to_pylist())
+        return None
+
+    def finish_loading(self) -> None:
+        """Bring the index up to date."""
+        with _explained(self.path):
+            wanted = {files: partial(self._index_entry, path, files) for path, files in self._entry_names() if files}
+            if wanted.keys() != readable_entries(index := self.path / _INDEX):
+                with self._replacing(index) as out:
+                    write_index(out, index, wanted)
 
     def has_rows_of(self, report: StoredReport, tables: Iterable[Table]) -> bool:
         return all(self._place(table, report.key).exists() for table in tables)

@@ -193,6 +193,9 @@ class Store(Protocol):
     def read(self, report: StoredReport, table: Table, columns: Sequence[str], where: Where = None) -> ArrowTable:
         """Return some of the table's columns, with the report's rows in their order. The engine does the filtering."""
 
+    def reports_with(self, numbers: Collection[str]) -> set[StoreKey]:
+        """Tell which reports may have one of some bare numbers in the table `records`. The others have none."""
+
     def put(
         self, report: StoredReport, rows: Mapping[Table, ArrowTable], changes: Mapping[Table, list[Column]]
     ) -> None:
@@ -200,6 +203,9 @@ class Store(Protocol):
 
         `rows` include the one for `files`, and may lack columns. `changes` are the new and the widened columns.
         """
+
+    def finish_loading(self) -> None:
+        """Do what is best done once, after the last report."""
 
     def close(self) -> None: ...
 

@@ -14,7 +14,7 @@ from c7reports.inbox.inbox import Inbox
 from c7reports.inbox.index import BrokenFile, Copy, Recipient, ReportKey, with_members
 from c7reports.ledger.events import EVENT_OF, PENDING_TAGS, STATE_TAGS, unknown_event
 from c7reports.ledger.reports import ReportEvents, kept_of
-from c7reports.ledger.store import ROW_NUMBER, Among, Store, StoredReport, Where, WithNumber
+from c7reports.ledger.store import ROW_NUMBER, Among, Store, StoredReport, StoreKey, Where, WithNumber
 from c7reports.ledger.tables import NUMBERS, RECORDS, Table, main_tables, record_fields, tables_of
 from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import RecipientRole
@@ -87,6 +87,7 @@ class StoreInbox(Inbox[Copy]):
         copies = [each for each in named if isinstance(each, Copy)]
         super().__init__(place, catalog, {copy.key: copy for copy in copies}.values())
         self._store, self._stored = store, {copy.key: report for copy, report in zip(copies, reports, strict=True)}
+        self._searched_for, self._with_numbers = set[str](), set[StoreKey]()
 
     def left_out(self) -> Iterator[Finding]:
         yield from super().left_out()
@@ -196,5 +197,14 @@ class StoreInbox(Inbox[Copy]):
         return bool((self.stored(entry).contents or {}).get("is_irregular"))
 
     def search(self, entry: Entry[Copy], numbers: Collection[str]) -> ReportEvents | None:
-        """Return the events of the records that have one of some numbers, each with its whole record."""
+        """Return the events of the records that have one of some numbers, each with its whole record.
+
+        For each new number, the store is first asked which reports may have it at all.
+        """
+        if self.has_whole_records(entry):
+            if new := set(numbers) - self._searched_for:
+                self._with_numbers |= self._store.reports_with(new)
+                self._searched_for |= new
+            if self.stored(entry).key not in self._with_numbers:
+                return self._events(entry, (), None)
         return self._events(entry, self._records(entry, numbers), None)

@@ -180,6 +180,7 @@ class Loader:
                     progress(done, len(entries))
         for stray in self.inbox.strays():
             self._record_stray(stray)
+        self.store.finish_loading()
         self._note_days_with_several_reports()
 
     def _refuse(self, errors: Iterable[ReportError]) -> None:

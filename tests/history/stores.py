@@ -18,9 +18,10 @@ def sql(store, *queries):
 
 
 def contents(store):
-    """All that it holds. A folder is compared byte for byte."""
+    """All that it holds. A folder is compared byte for byte, apart from its index, which names the files' times."""
     if store.is_dir():
-        return {path.relative_to(store): path.read_bytes() for path in store.rglob("*") if path.is_file()}
+        files = (path for path in store.rglob("*") if path.is_file() and path.name != "_c7reports.index")
+        return {path.relative_to(store): path.read_bytes() for path in files}
     with closing(duckdb.connect(store, read_only=True)) as connection:
         tables = sorted(table for (table,) in connection.execute("SHOW TABLES").fetchall())
         return [repr(connection.execute(f"FROM {table} ORDER BY ALL").fetchall()) for table in tables]

@@ -61,6 +61,37 @@ def test_a_store_finds_the_messages_and_reads_only_the_trades_rows(stores, monke
     assert max(count for _, count in seen) == 1
 
 
+@pytest.mark.parametrize("number", ["100081", "r100024"])
+def test_a_trace_opens_only_the_reports_that_have_its_numbers(stores, monkeypatch, number):
+    seen = rows_read(stores["days"], monkeypatch)
+    assert c7.trace(stores["days"], number).events
+    assert min(count for _, count in seen) > 0
+
+
+@pytest.mark.parametrize("damage", [lambda data: data[:100], lambda data: data[:200] + bytes(50) + data[250:], None])
+def test_a_parquet_store_needs_no_index_and_a_load_makes_it_anew(tmp_path, damage):
+    c7.load(DAYS, into=(store := tmp_path / "history"))
+    whole = (index := store / "_c7reports.index").read_bytes()
+    index.write_bytes(damage(whole)) if damage else index.unlink()
+    assert c7.trace(store, 100081).to_json() == c7.trace(DAYS, 100081).to_json()
+    c7.load(DAYS, into=store)
+    assert index.read_bytes() == whole
+
+
+def test_the_index_does_not_count_for_a_file_that_has_changed(tmp_path):
+    def day(number, made):
+        return report("CE860", f"trdNum={number}", header=f"rptPrntRunDat={made}").to_xml()
+
+    c7.load([day(11, "2021-10-01")], into=(store := tmp_path / "history"))
+    old = (index := store / "_c7reports.index").read_bytes()
+    c7.load([day(22, "2021-10-02")], into=store)
+    index.write_bytes(old)  # as after a load that was killed
+    assert [each["trdNum"].lstrip("0") for each in c7.trace(store, 22).events] == ["22"]
+    next(store.glob("records/*/*")).unlink()
+    with pytest.raises(c7.ReportError, match="not read"):
+        c7.trace(store, 11)
+
+
 def test_a_broken_report_is_the_same_gap(store, tmp_path):
     folder = shutil.copytree(FOLDERS["desk"], tmp_path / "days")
     (path := folder / "00RPTCE870ABCFR20260610.XML").write_bytes(path.read_bytes()[:-200])
