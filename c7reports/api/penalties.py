@@ -22,6 +22,7 @@ from c7reports.operations.penalties.deliveries import TAGS
 from c7reports.operations.penalties.notices import make_notices
 from c7reports.operations.penalties.penalties import check_penalties
 from c7reports.operations.penalties.statements import PenaltyStatements, read_penalty_statements
+from c7reports.swift.faults import Flaw, MessageFault
 from c7reports.wording import display_list, notify, split_names
 from c7reports.xml.scanner import Scanner
 
@@ -34,14 +35,17 @@ def _statements_in(sources: Sources, scanner: Scanner) -> tuple[PenaltyStatement
         for file in inbox.broken:
             if isinstance(file.error, Unopenable | DamagedArchive) and not file.code:
                 raise file.error
-        if skipped := [*inbox.skipped, *(file.name for file in inbox.broken if not file.code)]:
+        lost = {error.file: error for error in inbox.lost_messages}
+        others = [*inbox.skipped, *(file.name for file in inbox.broken if not file.code)]
+        if skipped := [name for name in others if name not in lost]:
             notify(f"files that hold no messages are skipped: {display_list(skipped)}")
         entries = map(inbox.opener.open, inbox.message_files)
         read = read_penalty_statements(entries, scanner.catalog.messages, scanner.encoding)
     if not read.statements:
         held = display_list(read.codes_met, 6) or ("reports, which come first" if inbox.reports else "no message")
         raise ReportError(f"it holds {held}; penalties takes the depository's MT537 with penalties", inbox.place)
-    return read, inbox.place
+    faults = [(MessageFault(Flaw.UNDEFINED, file or "", 1, None, each.cause), str(each)) for file, each in lost.items()]
+    return read._replace(faults=[*read.faults, *faults]), inbox.place
 
 
 @configurable

@@ -133,6 +133,11 @@ def test_a_lost_statement_is_not_checked(name, content, status, tmp_path):
     assert (result.status, name in str(result.unchecked)) == (status, bool(status))
 
 
+def test_a_lost_statement_of_penalties_is_not_checked(tmp_path):
+    (theirs := shutil.copytree(DESK.parent / "penalties", tmp_path / "theirs")).joinpath("late.fin").touch()
+    assert "late.fin: the file is empty" in str(c7.penalties(DESK, theirs).unchecked).replace(".fin:1", ".fin")
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("cut_after", [b"</membId>", b"</rptHdr>"])
 def test_a_store_keeps_a_file_that_is_cut_at_its_header(kind, cut_after, folder, tmp_path):
