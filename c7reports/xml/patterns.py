@@ -1,15 +1,17 @@
 """The fast way through a large report: text that is laid out like some that came before is read by a pattern.
 
 A piece is a whole record, a group's start with its keys, or its totals with its end. A new piece goes to expat's
-handlers. If they find nothing wrong, its text becomes a pattern that has a gap for each value. What patterns take,
-expat still parses, with its handlers off. Anything else, such as a comment or a bad value, goes to the handlers.
+handlers. If they find nothing wrong, its text becomes a pattern that has a gap for each value. A gap takes only plain
+characters, so what a pattern takes is as well-formed as what expat has accepted. Anything else, such as a comment or a
+bad value, goes to the handlers. Of the rest, expat gets what it needs to know the open elements and the line.
 """
 
 import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from decimal import Decimal
+from functools import cache, lru_cache
 from operator import call
 from typing import Any, Protocol
 
@@ -18,7 +20,7 @@ from c7reports.model.definitions import Definition
 from c7reports.model.events import CLOSE, OPEN, RECORD, Boundaries, Event, EventKind, Node, ReadingFault
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.levels import Level
-from c7reports.model.values import BadValue, Text
+from c7reports.model.values import BadValue, Number, Text
 from c7reports.xml.element_specs import Converters, FaultyValue
 from c7reports.xml.markup import Markup
 
@@ -28,6 +30,7 @@ FROM_BYTE, FROM_SIGHTING = 200_000, 8
 PATIENCE = 16
 _MOST_PATTERNS, _MOST_SIGHTINGS = 24, 2000  # for one kind of group, and of different pieces
 _REMEMBERED, _LONGEST_VALUE, _LONGEST_PIECE = 2048, 200, 20_000
+_RECENT_FIGURES = 64  # a record has most of its figures several times, and equal ones then share their memory
 _SPACE = "[ \t\r\n]*+"
 _TAG = re.compile(rf"({_SPACE})(?:<([\w:.-]+)(?:/>|>([^<]*+)</\2>)|</?[\w:.-]+>)")
 
@@ -58,6 +61,26 @@ class _Pattern:
     lines_before: int  # the start tag
     lines: int
     followed_by: "_Pattern | None" = None  # the last time, so it is the one to try first
+
+
+_Gap = tuple[str, Callable[[str], Any]]  # the regex and the converter of one value
+_Piece = tuple[_Pattern, re.Match[str], int]  # with the line on which it starts
+_Place = tuple[int, int]  # a position in a text, and its line
+
+
+def _blanks(text: str, start: _Place, end: _Place) -> str:
+    """Return white space that leads to the same line and column as a part of a text."""
+    last_break = max(text.rfind("\n", start[0], end[0]), text.rfind("\r", start[0], end[0]), start[0] - 1)
+    return "\n" * (end[1] - start[1]) + " " * (end[0] - last_break - 1)
+
+
+def _with_blanks(text: str, start: _Place, pieces: list[_Piece], end: _Place) -> bytes:
+    """Return a part of a text with white space in place of all but some pieces."""
+    parts: list[str] = []
+    for pattern, found, line in pieces:
+        parts += _blanks(text, start, (found.start(), line)), found[0]
+        start = found.end(), line + pattern.lines
+    return "".join([*parts, _blanks(text, start, end)]).encode()
 
 
 class _NotPlain(Exception):
@@ -91,6 +114,7 @@ class Patterns:
         self._poor_chunks = 0  # in a row
         self._reached: Node | None = None  # the open group, as long as the handlers do not know of it
         self._values_by = cache(_Values)
+        self._decimal = lru_cache(maxsize=_RECENT_FIGURES)(Decimal)
 
     def parse(self, chunk: bytes) -> None:
         if self._poor_chunks > PATIENCE and self._poor_chunks % PATIENCE:
@@ -130,7 +154,8 @@ class Patterns:
         node, line = self._reached or self.handlers.node, self.markup.parser.CurrentLineNumber
         within, validating = self._within, self.validating
         events: list[Event] = []
-        position, last = start, None
+        position, last, first_line = start, None, line
+        unpaired: list[_Piece] = []  # the ends of groups that were open before, and then the starts of those still open
         while not (node.totals or node.total_boundaries):
             if not (last and (pattern := last.followed_by) and (found := pattern.match(text, position))):
                 for pattern in within[node.level]:
@@ -154,6 +179,10 @@ class Patterns:
                 node.totals, node.total_boundaries = values, pattern.boundaries
                 events.append((CLOSE, node))
                 node = node.parent
+                if unpaired and unpaired[-1][0].kind is OPEN:
+                    unpaired.pop()
+                else:
+                    unpaired.append((pattern, found, line))
             else:
                 if not node.child_counts:
                     events.append((OPEN, node))
@@ -165,9 +194,10 @@ class Patterns:
                     events.append((RECORD, child))
                 else:
                     node = child
+                    unpaired.append((pattern, found, line))
             position, line, last = found.end(), line + pattern.lines, pattern
         if position > start:
-            self.markup.parse_without_handlers(text[start:position].encode())
+            self.markup.parse_without_handlers(_with_blanks(text, (start, first_line), unpaired, (position, line)))
             self.handlers.events += events
             self._reached = node
         return position
@@ -184,46 +214,58 @@ class Patterns:
         if has_grown or len(self._within[outer.level]) == _MOST_PATTERNS:
             return
         last_kind, last = handlers.events[-1] if handlers.events else (None, outer)
-        lines = parser.CurrentLineNumber - first_line
-        if handlers.node is outer.parent:
+        lines, prefix = parser.CurrentLineNumber - first_line, handlers.prefix
+        # A group's start and end must have one spelling, since expat does not see whether they pair up.
+        if handlers.node is outer.parent and piece.endswith(f"</{prefix}{outer.level.name}>"):
             # Among several kinds of child, whether a total is in its place depends on what came before.
             if had_children and not (outer.level.children[1:] and (outer.totals or outer.total_boundaries)):
                 self._learn(piece, outer.level, CLOSE, outer, first_line, lines)
         elif outer.totals or outer.total_boundaries:
             return
         elif handlers.node.parent is outer and not (handlers.node.child_counts or handlers.node.totals):
-            self._learn(piece, outer.level, OPEN, handlers.node, first_line, lines)
+            if piece.lstrip().startswith(f"<{prefix}{handlers.node.level.name}>"):
+                self._learn(piece, outer.level, OPEN, handlers.node, first_line, lines)
         elif handlers.node is outer and last_kind is RECORD and last.parent is outer:
             self._learn(piece, outer.level, RECORD, last, first_line, lines)
 
-    def _gap(self, field: Field, text: str) -> tuple[str, Callable[[str], Any]]:
-        """Return the regex and converter of one value. A reference is new each time, so the regex itself checks it."""
+    def _usual_gap(self, field: Field) -> _Gap | None:
+        """Return the gap of a reference or a figure in its usual form. They seldom repeat, so the regex checks them."""
         kind = field.format
-        is_reference = field.identifies is Identifies.REFERENCE and isinstance(kind, Text) and not field.values
-        if is_reference and not (kind.has_own_check and self.validating):
-            gap = f"([0-9A-Za-z]{{1,{min(kind.width, _LONGEST_VALUE)}}}+)"
-            if re.fullmatch(gap, text):
-                return gap, str
+        if field.values or (kind.has_own_check and self.validating):
+            return None
+        if field.identifies is Identifies.REFERENCE and isinstance(kind, Text):
+            return f"([0-9A-Za-z]{{1,{min(kind.width, _LONGEST_VALUE)}}}+)", str
+        return (f"({kind.canonical_pattern.pattern})", self._decimal) if isinstance(kind, Number) else None
+
+    def _gaps(self, columns: tuple[str, ...], texts: list[str | None]) -> list[_Gap]:
+        """Return a piece's gaps. If one value is unusual they all take any, or each mixture would need a pattern."""
+        fields = list(map(self.definition.field, columns))
+        usual = [None if text is None else self._usual_gap(field) for field, text in zip(fields, texts, strict=True)]
+        all_fit = all(re.fullmatch(gap[0], text or "") for gap, text in zip(usual, texts, strict=True) if gap)
+        return [gap if gap and all_fit else self._any_gap(field) for field, gap in zip(fields, usual, strict=True)]
+
+    def _any_gap(self, field: Field) -> _Gap:
         return "([^<]*+)", self._values_by(self.handlers.converters.of(field).convert).__getitem__
 
     def _source(self, piece: str, columns: tuple[str, ...]) -> tuple[str, list[Callable[[str], Any]]] | None:
         """Return a piece's regex and converters, or None unless it is plain tags whose fields are these columns."""
-        parts, converters, position = [], list[Callable[[str], Any]](), 0
+        tags, position = [], 0
         while tag := _TAG.match(piece, position):
-            position, (space, name, text) = tag.end(), tag.groups()
-            if name is None:
+            tags.append(tag)
+            position = tag.end()
+        fields = [tag for tag in tags if tag[2]]
+        names = [self.handlers.prefix + parse_column(column).element for column in columns]
+        if position < len(piece) or [tag[2] for tag in fields] != names:
+            return None
+        gaps = dict(zip(fields, self._gaps(columns, [tag[3] for tag in fields]), strict=True))
+        parts = []
+        for tag in tags:
+            space, name, text = tag[1], re.escape(tag[2] or ""), tag[3]
+            if not name:
                 parts.append(re.escape(tag[0]))
-                continue
-            if len(converters) == len(columns):
-                return None
-            column = columns[len(converters)]
-            if name != self.handlers.prefix + parse_column(column).element:
-                return None
-            gap, converter = self._gap(self.definition.field(column), text or "")
-            name = re.escape(name)
-            parts.append(f"{space}<{name}()/>" if text is None else f"{space}<{name}>{gap}</{name}>")
-            converters.append(converter)
-        return ("".join(parts), converters) if position == len(piece) and len(converters) == len(columns) else None
+            else:
+                parts.append(f"{space}<{name}()/>" if text is None else f"{space}<{name}>{gaps[tag][0]}</{name}>")
+        return "".join(parts), [converter for _, converter in gaps.values()]
 
     def _learn(self, piece: str, within: Level, kind: EventKind, node: Node, first_line: int, lines: int) -> None:
         values, boundaries = (

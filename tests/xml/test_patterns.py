@@ -88,6 +88,7 @@ SPELLINGS = {
     "prefixed": lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1c:", xml).replace(b"xmlns=", b"xmlns:c="),
     "a new field": lambda xml: xml.replace(b"</ordrNum>", b"</ordrNum>\n<new>7</new>"),
     "empty fields": lambda xml: re.sub(rb"<ordrNum>.*</ordrNum>", b"<ordrNum/>", xml),
+    "short figures": lambda xml: re.sub(rb"(\.[1-9]*)0+<", rb"\g<1>0<", xml),
     "padded": lambda xml: c7.read(xml).to_xml(pad=True),
 }
 
@@ -140,6 +141,19 @@ def test_damaged_files_of_a_members_schema(path, both_ways):
     both_ways(xml, layout)
     for _ in range(8):
         both_ways(damaged(xml, chance), layout)
+
+
+@pytest.mark.parametrize("spelling", ["as written", "crlf", "one line"])
+@pytest.mark.parametrize("which", ["every start", "a late start", "a late end"])
+def test_a_start_and_an_end_with_two_prefixes_do_not_pair_up(which, spelling, monkeypatch):
+    xml = sample("CE860").replace(b" xmlns=", b' xmlns:c="http://www.eurexchange.com/technology" xmlns=')
+    tag = b"</ce860Grp8>" if which == "a late end" else b"<ce860Grp8>"
+    xml = tag.replace(b"ce", b"c:ce").join(xml.rsplit(tag, -1 if which == "every start" else 1))
+    xml = SPELLINGS[spelling](xml)
+    by_handlers = everything(xml, validating=False)[2]
+    monkeypatch.setattr(patterns, "FROM_SIGHTING", 1)
+    monkeypatch.setattr(patterns, "FROM_BYTE", 0)
+    assert ("mismatched tag" in by_handlers, everything(xml, validating=False)[2]) == (True, by_handlers)
 
 
 def test_a_long_stretch_that_patterns_cannot_take(both_ways, monkeypatch):
