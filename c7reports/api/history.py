@@ -60,6 +60,8 @@ class _DateConditions:
 class Trades(ListResult["TradeRow"]):
     """A list of rows, which also knows what could not be checked, and can be written as a table, a list or a page."""
 
+    KEYS = ("unchecked", "errors")
+
     def __init__(self, rows: list[Row], about: Document, columns: list[str], findings: Sequence[Finding]) -> None:
         shown = [{column: row[column] for column in columns} for row in rows] if columns else rows
         super().__init__(cast("list[TradeRow]", shown))

@@ -122,6 +122,8 @@ class Result:
     def to_json(self) -> str:
         """Return the JSON. Decimals and dates are strings in it, and later versions may add keys.
 
+        That of `Trades` and `Breaks` has the list under "rows".
+
         >>> '"changed": []' in c7.diff(report, report).to_json()
         True
         """
@@ -220,6 +222,13 @@ def _unpickled(kind: type[Result], state: bytes) -> Result:
 
 class ListResult(list[Item], Result):
     """A result that is a list. Its `repr` is the list's own only while that is short."""
+
+    def as_dict(self) -> Row:
+        return {"rows": list(self)} | super().as_dict()
+
+    def to_text(self) -> str:
+        self.write(out := io.BytesIO(), "text")
+        return out.getvalue().decode()
 
     def __str__(self) -> str:
         return list.__repr__(self)

@@ -3,6 +3,7 @@
 import contextlib
 import inspect
 import io
+import json
 import pickle
 import shutil
 
@@ -131,6 +132,15 @@ def test_a_result_can_be_pickled_and_has_a_short_repr(name):
     again = pickle.loads(pickle.dumps(result))
     assert (again == result, again.status, len(repr(result)) < 80) == (True, result.status, True)
     assert written(again) == written(result) != []
+
+
+@pytest.mark.parametrize(("name", "key"), [("trades", "trdNum"), ("breaks", "id")])
+def test_a_list_of_rows_has_them_all_in_its_text_and_its_json(name, key):
+    if name == "breaks":
+        run("penalties")
+    rows = run(name)
+    assert [row[key] for row in json.loads(rows.to_json())["rows"]] == [row[key] for row in rows] != []
+    assert all(str(row[key]) in rows.to_text() for row in rows)
 
 
 def test_a_report_with_a_layout_can_be_pickled_and_is_a_source(tmp_path):
