@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo lint test bench bench-long generated clean
+.PHONY: demo lint test bench bench-long generated docs clean
 
 demo: .venv-demo/ready
 	@mkdir -p build
@@ -35,17 +35,23 @@ bench-long: .venv-bench/ready
 		.venv-bench/bin/python benchmarks/$$name.py $(if $(KEEP),--keep $(KEEP)) || exit; \
 	done
 
-# The schemas and the pages that come from the definitions. A test fails while they are stale.
+# The schemas and the pages that come from the definitions and the docstrings. A test fails while they are stale.
 generated: .venv/ready
 	.venv/bin/c7reports xsd -o xsd
 	.venv/bin/python docs/generate.py
 
+# The manual as a site. A broken link or anchor fails the build.
+docs: .venv-docs/ready
+	.venv-docs/bin/mkdocs build
+	@echo "Open the manual in a browser: $(CURDIR)/build/site/index.html"
+
 clean:
-	rm -rf .venv .venv-demo .venv-bench build dist *.egg-info
+	rm -rf .venv .venv-demo .venv-bench .venv-docs build dist *.egg-info
 
 .venv/ready: EXTRAS = [dev]
 .venv-bench/ready: EXTRAS = [bench]
-.venv/ready .venv-demo/ready .venv-bench/ready: pyproject.toml setup.py
+.venv-docs/ready: EXTRAS = [docs]
+.venv/ready .venv-demo/ready .venv-bench/ready .venv-docs/ready: pyproject.toml setup.py
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
 	@touch $@
