@@ -8,6 +8,7 @@ import textwrap
 import typing
 from collections.abc import Iterator
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -228,13 +229,18 @@ def _keys(typed_dict: ast.ClassDef, module: ast.Module) -> Iterator[str]:
             yield f"- The keys of {_linked(base, '')}"
         elif base != "TypedDict":
             yield from _keys(next(e for e in module.body if isinstance(e, ast.ClassDef) and e.name == base), module)
-    for key, annotation in _annotations(typed_dict).items():
-        yield f"- `{key}`: {_linked(annotation, '')}{', which may be absent' if typed_dict.keywords else ''}"
+    for key, following in zip_longest(typed_dict.body, typed_dict.body[1:]):
+        if isinstance(key, ast.AnnAssign):
+            kind = _as_written(key.annotation)
+            kind = f"NotRequired[{kind}]" if typed_dict.keywords else kind  # the only keyword is total=False
+            meaning = ast.literal_eval(following.value) if isinstance(following, ast.Expr) else ""
+            line = f"- `{ast.unparse(key.target)}`: {_linked(kind, '')}"
+            yield f"{line}. {' '.join(meaning.split())}" if meaning else line
 
 
 def types_page() -> Iterator[str]:
     yield from _start(types)
-    yield from ("", "[Reports and fields](../reports.md#fields) says what each field of a report means.", "")
+    yield from ("", "The types of codes allow these values:", "")
     for name in types.__all__:
         if codes := typing.get_args(getattr(types, name)):
             yield f"- `{name}`: {', '.join(codes)}"

@@ -92,7 +92,7 @@ def optional(of: Field) -> Slot:
 def Total(total: Field, of: Sum, label: str = "", optional: bool = True) -> Slot:
     """Declare the field `total` as the sum `of` a group's records.
 
-    The text report prints it if it has a `label`. A file may leave it out if it is `optional`.
+    The text report prints it with its `label`. A file may leave it out if it is `optional`.
 
     >>> report = fees(Group([currency], [Total(total, Sum(fee), "All fees")]), Records([trade, fee]))
     >>> "All fees:" in report.to_text()

@@ -52,9 +52,9 @@ class TextView:
 
     Without columns, every field is shown: a key line for each group, and a column for each field of a record.
 
-    >>> view = TextView(columns=[Columns([currency, fee])])
-    >>> "2.50" in fees(Records([currency, trade, fee]), text=view).to_text()
-    True
+    >>> text = fees(Records([currency, trade, fee]), text=TextView(columns=[Columns([currency, fee])])).to_text()
+    >>> text.splitlines()[5].split()
+    ['settlCurrency', 'fee']
     """
 
     key_lines: Sequence[KeyLine] = ()
@@ -72,8 +72,9 @@ class ListView:
 
     `repeating` has the figures that a reader must not add up, each with the reason. A group's need not be named.
 
-    >>> "trdNum" in fees(Records([currency, trade, fee]), list=ListView([currency, fee])).to_text(view="list")
-    False
+    >>> text = fees(Records([currency, trade, fee]), list=ListView([currency, fee])).to_text(view="list")
+    >>> text.splitlines()[3].split()
+    ['settlCurrency', 'fee']
     """
 
     columns: Sequence[Field] = ()

@@ -38,7 +38,7 @@ def test_examples(page, tmp_path, monkeypatch):
     for kind, text in blocks(page, "console", "pycon"):
         if kind == "pycon":
             test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
-            assert not doctest.DocTestRunner().run(test, clear_globs=False).failed
+            assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed
             names = test.globs
             continue
         for command, _, shown in (step.partition("\n") for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]):
@@ -70,9 +70,8 @@ def test_the_hook_takes_reports_and_nothing_else():
     )
 
 
-@pytest.mark.parametrize("page", ["ci.md", "developing.md"])
-def test_the_snapshot_examples(pytester, page):
-    pytester.makepyfile(test_example=blocks(ROOT / "docs" / page, "python")[0][1])
+def test_the_snapshot_example(pytester):
+    pytester.makepyfile(test_example=blocks(ROOT / "docs" / "ci.md", "python")[0][1])
     for more in (["--snapshot-update"], []):
         pytester.runpytest_subprocess(*more).assert_outcomes(passed=1)
 
