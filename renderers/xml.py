@@ -1,9 +1,10 @@
 """A report as XML: UTF-8, one element per line, not indented."""
 
+import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from operator import call
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from c7reports.errors import ArgumentError
 from c7reports.model.conventions import parse_column
@@ -16,6 +17,7 @@ from c7reports.wording import quoted
 from c7reports.xml.markup import ATTRIBUTE_ESCAPES, TEXT_ESCAPES
 
 ElementWriter = Callable[[Any], str]
+_TO_BE_ESCAPED = re.compile(f"[{''.join(map(chr, TEXT_ESCAPES))}]")
 
 
 def _element_writer(field: Field, name: str, pad: bool, attributes: str = "") -> ElementWriter:
@@ -44,6 +46,21 @@ def _attributes(values: Row, owner: str) -> str:
     return "".join(f' {name}="{value.translate(ATTRIBUTE_ESCAPES)}"' for name, value in own.items())
 
 
+class _Template(NamedTuple):
+    """The XML of the nodes that have the same columns."""
+
+    frame: str  # with a gap for each element
+    writers: list[ElementWriter]
+    with_tags: str | None  # with a gap for each value, if `str` writes them all
+
+    def filled(self, values: Row) -> str:
+        if self.with_tags:
+            texts = tuple(map(str, values.values()))
+            if "None" not in texts and not _TO_BE_ESCAPED.search("".join(texts)):
+                return self.with_tags % texts
+        return self.frame % tuple(map(call, self.writers, values.values()))
+
+
 class _Writer:
     def __init__(self, definition: Definition, pad: bool) -> None:
         self.definition, self.pad = definition, pad
@@ -54,8 +71,8 @@ class _Writer:
     def _field_writer(self, column: str, attributes: str = "") -> ElementWriter:
         return _element_writer(self.definition.field(column), parse_column(column).element, self.pad, attributes)
 
-    def _template(self, boundaries: Boundaries, *columns: str) -> tuple[str, list[ElementWriter]] | None:
-        """Return a format string and writers, or None if a column is an attribute or inside an unknown element."""
+    def _template(self, boundaries: Boundaries, *columns: str) -> _Template | None:
+        """Return the columns' template, or None if one is an attribute or inside an unknown element."""
         names = [parse_column(column) for column in columns]
         if any(name.attribute or name.owner in columns for name in names):
             return None
@@ -68,7 +85,10 @@ class _Writer:
                 for item in items
             )
 
-        return template(outline(columns, boundaries)), [self.field_writer(column) for column in columns]
+        frame = template(outline(columns, boundaries))
+        is_plain = not self.pad and all(self.definition.field(each).format.quick_to_text is str for each in columns)
+        with_tags = frame % tuple(f"<{name.element}>%s</{name.element}>\n" for name in names) if is_plain else None
+        return _Template(frame, [self.field_writer(column) for column in columns], with_tags)
 
     def _items(self, items: Iterable[Item], values: Row, owner: str | None = None) -> str:
         """Return XML for any items, more slowly than a template. With `owner`, only those in that unknown element."""
@@ -91,18 +111,16 @@ class _Writer:
 
     def opening(self, node: Node, declaration: str = "") -> str:
         values, name = node.values, node.level.name
-        if usual := self.template(node.value_boundaries, *values):
-            template, writers = usual
-            return f"<{name}{declaration}>\n{template % tuple(map(call, writers, values.values()))}"
+        if template := self.template(node.value_boundaries, *values):
+            return f"<{name}{declaration}>\n{template.filled(values)}"
         fields = self._items(outline([*values], node.value_boundaries), values)
         return f"<{name}{declaration}{_attributes(values, name)}>\n{fields}"
 
     def totals(self, node: Node, before: Level | None = None) -> str:
         """Return the XML of a node's unwritten totals. With `before`, only those that precede that kind of child."""
         all_at_once = before is None and node not in self.written
-        if all_at_once and (usual := self.template(node.total_boundaries, *node.totals)):
-            template, writers = usual
-            return template % tuple(map(call, writers, node.totals.values()))
+        if all_at_once and (template := self.template(node.total_boundaries, *node.totals)):
+            return template.filled(node.totals)
         written = self.written.setdefault(node, set()) if before else self.written.pop(node, set())
         content = node.level.content
         earlier = content[: content.index(before)] if before else ()

@@ -185,6 +185,8 @@ class Engine:
         for bound in clauses:
             if bound.clause.kind is ClauseKind.ACROSS:
                 self.across.setdefault((bound.level, _grouping(bound)), []).append(bound)
+        # Of those, the ones that can run on so many rows with these empty fields.
+        self.runnable_across: dict[object, dict[tuple[frozenset[str], int], list[tuple[Any, BoundClause]]]] = {}
         self.inner_levels = levels_within_a_scope(definition)
         looks_around = self.across or any(slot.sum and slot.sum.whole_delivery for slot in definition.slots.values())
         self.held_levels = self.inner_levels if looks_around else set()
@@ -251,7 +253,9 @@ class Engine:
     def _across(self) -> Iterator[Candidate]:
         for (level, grouping), clauses in self.across.items():
             joined_by = () if isinstance(grouping, int) else grouping
-            runnable: dict[tuple[frozenset[str], int], list[tuple[Any, BoundClause]]] = {}
+            runnable = self.runnable_across.setdefault((level, grouping), {})
+            if len(runnable) > _REMEMBERED:
+                runnable.clear()
             groups = _grouped(self.scope.entries[level], grouping)
             if self.definition.roles.get(FieldRole.TRADE_NUMBER) in joined_by:
                 groups = _each_leg_apart(groups, self.definition)

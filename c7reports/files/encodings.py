@@ -10,7 +10,7 @@ from c7reports.errors import ArgumentError, BrokenFileError
 from c7reports.files.archives import Read
 from c7reports.wording import quoted
 
-CHUNK = 1 << 14
+CHUNK = 1 << 16
 _NO_NOISE_LIMIT = 100.0  # a table of codes and numbers is no prose, and must not be refused for that
 _FIRST_CHUNK = 1024  # it holds the header, which is all that an index of a folder needs
 

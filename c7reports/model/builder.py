@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
-from itertools import chain
-from operator import call
+from itertools import chain, compress
+from operator import call, is_not
 from typing import Any
 
 from c7reports.errors import ArgumentError, ReportError, UnknownColumn
@@ -90,15 +90,20 @@ class _ColumnPlan:
             self.names.append(sorted(names, key=lambda c: (ranks[parse_column(c).first], parse_column(c).numbers)))
             self.spans.append(slice(len(self.columns), len(self.columns) + len(names)))
             self.columns += self.names[-1]
-        self.groups = [(index, level, self.spans[index]) for index, level in enumerate(self.levels[:-1])]
+        self.depth_of = [depth for depth, names in enumerate(self.names) for _ in names]  # each column
         self.fields = [definition.field(column) for column in self.columns]
         mandatory = mandatory_columns(self.levels)
         self.optional = [[column for column in names if column not in mandatory] for names in self.names]
+        # From a level whose keys may repeat on, equal keys do not mean the same group.
+        self.most_shared = next(
+            (depth for depth, each in enumerate(self.levels) if each.keys_may_repeat), len(self.levels)
+        )
         self.foreign = [column for column in given if column not in (*self.columns, OCCURRENCE.tag, RECORD_KIND.tag)]
 
-    def values(self, coerced: tuple[Any, ...], index: int) -> Row:
-        values = dict(zip(self.names[index], coerced[self.spans[index]]))  # noqa: B905
-        for column in self.optional[index]:
+    def values(self, coerced: Iterable[Any], depth: int) -> Row:
+        """Return the values of one level's node."""
+        values = dict(zip(self.names[depth], coerced))  # noqa: B905
+        for column in self.optional[depth]:
             if values[column] is None:
                 del values[column]
         return values
@@ -128,10 +133,22 @@ class _Tree:
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
         self.coercers = {slot.field: coercer(slot.field) for slot in definition.slots.values()}
-        self.plans: dict[tuple[Level, tuple[str, ...]], tuple[_ColumnPlan, list[Callable[[Any], Any]]]] = {}
-        self.top: dict[Any, Any] = {}
+        self.plans: dict[tuple[Level, tuple[str, ...]], tuple[_ColumnPlan, list[list[Callable[[Any], Any]]]]] = {}
+        self.start_anew()
         self.kinds = {definition.unique_names[record]: record for record in definition.records}
         self.only_kind = definition.records[0] if len(self.kinds) == 1 else None
+
+    def start_anew(self) -> None:
+        self.open: list[dict[Any, Any]] = [{}]  # the children of the root, and of each group that the last row is in
+        self.last_plan: _ColumnPlan | None = None
+        self.last_values: list[Any] = []
+
+    def _shared_groups(self, plan: _ColumnPlan, given: list[Any]) -> int:
+        """Return how many groups a row has in common with the one before, as shown by having the very same objects."""
+        differing = compress(plan.depth_of, map(is_not, given, self.last_values))
+        shared = min(next(differing, 0), plan.most_shared) if plan is self.last_plan else 0
+        self.last_plan, self.last_values = plan, given
+        return shared
 
     def add(self, row: Mapping[str, Any], number: int) -> None:
         if type(row) is not dict and not isinstance(row, Mapping):
@@ -141,33 +158,36 @@ class _Tree:
         for column in plan.foreign:
             if row[column] not in (None, ""):
                 raise ArgumentError(f"a {record.name} has no such field", field=column)
-        try:
-            coerced = tuple(map(call, coercers, map(row.get, plan.columns)))
-        except (BadValue, TypeError):
-            coerced = plan.coerce(row)
-        children = self.top
-        for index, level, span in plan.groups:
-            key: Any = coerced[span]
-            if level.keys_may_repeat:
-                key = key, _occurrence(row)
+        given = list(map(row.get, plan.columns))
+        shared = self._shared_groups(plan, given)
+        del self.open[shared + 1 :]
+        for depth in range(shared, len(plan.levels)):
+            level, span, children = plan.levels[depth], plan.spans[depth], self.open[-1]
+            try:
+                coerced = tuple(map(call, coercers[depth], given[span]))
+            except (BadValue, TypeError):
+                coerced = plan.coerce(row)[span]
+            if level is record:
+                children[number] = record, plan.values(coerced, depth), None
+                return
+            key: Any = (coerced, _occurrence(row)) if level.keys_may_repeat else coerced
             if not self.only_kind:
                 key = level, key
             if (branch := children.get(key)) is None:
-                branch = children[key] = level, plan.values(coerced, index), {}
-            children = branch[2]
-        children[number] = record, plan.values(coerced, -1), None
+                branch = children[key] = level, plan.values(coerced, depth), {}
+            self.open.append(branch[2])
 
     def _kind_of(self, row: Mapping[str, Any]) -> Level:
         if (name := str(row.get(RECORD_KIND.tag)).strip()) not in self.kinds:
             raise ArgumentError(f"it has to name the kind of record: {', '.join(self.kinds)}", field=RECORD_KIND.tag)
         return self.kinds[name]
 
-    def _new_plan(self, record: Level, given: tuple[str, ...]) -> tuple[_ColumnPlan, list[Callable[[Any], Any]]]:
+    def _new_plan(self, record: Level, given: tuple[str, ...]) -> tuple[_ColumnPlan, list[list[Callable[[Any], Any]]]]:
         path = self.definition.paths[record][1:]
         check_columns(self.definition, given)
         _check_present(mandatory_columns(path), given)
         plan = _ColumnPlan(self.definition, given, path)
-        self.plans[record, given] = plan, [self.coercers[field] for field in plan.fields]
+        self.plans[record, given] = plan, [[self.coercers[field] for field in plan.fields[span]] for span in plan.spans]
         return self.plans[record, given]
 
 
@@ -244,14 +264,16 @@ class TreeBuilder:
 
     def events(self, rows: Iterable[Mapping[str, Any]]) -> list[Event]:
         """Return the events of a report with these rows, in their order and without totals."""
-        self._tree.top, self._emitter.events = {}, []
+        self._tree.start_anew()
+        self._emitter.events = []
         for number, row in enumerate(rows, 1):
             try:
                 self._tree.add(row, number)
             except ReportError as error:
                 error.row = number
                 raise
-        top, self._tree.top = self._tree.top, {}
+        top = self._tree.open[0]
+        self._tree.start_anew()
         self._emitter.emit(None, (self.definition.root, self.header, top))
         return self._emitter.events
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from types import MappingProxyType
 from typing import Any, Final, NamedTuple
 
 from c7reports.model.conventions import inside, parse_column, repeated
@@ -102,6 +103,10 @@ def _is_unknown_inside(column: str, group: FieldGroup, group_column: str) -> boo
     return all(step.name != part.name for part in group.content)
 
 
+# Shared, since empty dicts would be half of a report's objects and keep the garbage collector busy.
+_NONE: Any = MappingProxyType({})
+
+
 class Node:
     """The root, a group or a record. In its dicts, an empty element is None and an absent one has no key."""
 
@@ -123,11 +128,11 @@ class Node:
         self.parent, self.level = parent, level
         self.values = values
         self.value_boundaries = boundaries
-        self.totals: Row = {}  # complete when the group closes
+        self.totals: Row = _NONE if level.is_record else {}  # complete when the group closes
         self.total_boundaries: Boundaries = ()
-        self.child_counts: dict[Level, int] = {}
+        self.child_counts: dict[Level, int] = _NONE if level.is_record else {}
         self.line = 0  # 0 unless it was read from a file; its fields have lines only where that was to validate it
-        self.line_offsets: dict[str, int] = {}  # of its fields and field groups from that line, by column
+        self.line_offsets: dict[str, int] = _NONE  # of its fields and field groups from that line, by column
         if parent is None:
             self.depth, self.number = 0, 1
         else:

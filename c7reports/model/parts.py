@@ -71,7 +71,7 @@ class NodeStore:
         if shape not in self._shape_numbers:
             self._shape_numbers[shape] = len(self._shapes)
             self._shapes.append(shape)
-        return pickle.dumps((self._shape_numbers[shape], node.values, node.totals))
+        return pickle.dumps((self._shape_numbers[shape], node.values, dict(node.totals)))
 
     def _unpacked(self, packed: bytes) -> StoredNode:
         shape, values, totals = pickle.loads(packed)

@@ -52,6 +52,11 @@ class ValueType:
     def to_text(self, value: Any) -> str:
         return str(value)
 
+    @property
+    def quick_to_text(self) -> Callable[[Any], str]:
+        """The fastest equivalent of `to_text`."""
+        return str if type(self).to_text is ValueType.to_text else self.to_text
+
     def coerce(self, value: object) -> Any:
         """Check and convert a caller's value. It is never rounded or cut."""
         text = value if isinstance(value, str) else self._text_of(value)
@@ -173,8 +178,7 @@ class Number(ValueType):
 
     @property
     def quick_to_text(self) -> Callable[[Any], str]:
-        """The fastest equivalent of `to_text`: `str`, unless that would drop a plus or write 0E-7."""
-        return self.to_text if self.signed or self.scale > 6 else str
+        return self.to_text if self.signed or self.scale > 6 else str  # which would drop a plus, or write 0E-7
 
     def _text_of(self, value: object) -> str:
         if type(value) is not int and not isinstance(value, Decimal):

@@ -86,7 +86,7 @@ class _Buffer:
         pieces = [self.text[self.start :]]
         lacking = count - len(pieces[0])
         while lacking > 0 and not self.is_whole:
-            self.is_whole = not (data := self._read(max(lacking, 4 * CHUNK)))
+            self.is_whole = not (data := self._read(max(lacking, CHUNK)))
             pieces.append(self._decoder.decode(data, self.is_whole))
             lacking -= len(pieces[-1])
         self.text, self.start = "".join(pieces), 0

@@ -71,7 +71,7 @@ class _Reader:
         self.specs = ElementSpecs(self.prefix, self.converters)
         self.spec = self.specs.of_level(definition.root)
         self.node = Node(None, definition.root, {})
-        self.node.line = element.line
+        self.node.line, self.node.line_offsets = element.line, {}
         self.leaves, self.into = self.spec.leaves.copy(), self.node.values
         self.unknown.keep_attributes(element, self.node.values, root)
         self.markup.handle(self._start, self._end)
@@ -134,7 +134,7 @@ class _Reader:
             self._totals_too_early(spec.level)
         node = self.node = Node(parent, spec.level, {})
         self.into = node.values
-        node.line = self.parser.CurrentLineNumber
+        node.line, node.line_offsets = self.parser.CurrentLineNumber, {}
         return spec
 
     def _enter_field_group(self, spec: ElementSpec) -> ElementSpec | None:

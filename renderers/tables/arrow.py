@@ -1,5 +1,6 @@
 """Reports in Arrow's types, for Parquet and for data frames. Times are text, since Spark cannot read Parquet's."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
@@ -8,7 +9,7 @@ from typing import Any
 from c7reports.errors import ReportError, missing_extra
 from c7reports.model.events import Document
 from c7reports.model.values import Boolean, Date, Integer, Number, ValueType
-from c7reports.renderers.tables.table import Column, Table, table_of
+from c7reports.renderers.tables.table import Batch, Column, Table, tables
 from c7reports.wording import quoted
 
 try:
@@ -47,7 +48,21 @@ def _converted(field: Any, texts: Any) -> Any:
 
 
 def _texts(cells: Column) -> Any:
-    return pyarrow.array(cells, pyarrow.string())
+    return cells if isinstance(cells, pyarrow.Array) else pyarrow.array(cells, pyarrow.string())
+
+
+class _BatchesInArrow:
+    """Batches that wait in memory, as Arrow's text. Each is given once, and its memory is then free."""
+
+    def __init__(self) -> None:
+        self._batches = deque[Batch]()
+
+    def append(self, batch: Batch) -> None:
+        self._batches.append(batch._replace(cells={column: _texts(cells) for column, cells in batch.cells.items()}))
+
+    def __iter__(self) -> Iterator[Batch]:
+        while self._batches:
+            yield self._batches.popleft()
 
 
 def parts_of(table: Table, batches_in_a_part: int) -> Iterator[Any]:
@@ -69,7 +84,7 @@ def arrow_table(documents: Iterable[Document], header: bool) -> Any:
             # An unknown field of one report's header may be a field of another's records.
             yield document if header else replace(document, header={})
 
-    with table_of(noting_headers(), totals=False) as table:
+    with tables(noting_headers(), records=True, totals=False, waiting=_BatchesInArrow()) as (table, _):
         table.chosen = [column for column in table.columns if header or column not in in_header]
         parts = list(parts_of(table, _BATCHES_IN_A_CHUNK))
         return pyarrow.concat_tables(parts) if parts else schema_of(table).empty_table()

@@ -2,11 +2,11 @@
 
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, Protocol
 
 from c7reports.model.events import Document
 from c7reports.model.fields import TOTAL_COLUMNS, Row
@@ -32,7 +32,7 @@ def _wide_enough(one: ValueType, other: ValueType) -> ValueType:
 def _as_text(value_type: ValueType, values: Sequence[object]) -> Column:
     if isinstance(value_type, Text):
         return values  # type: ignore[return-value]
-    to_text = value_type.quick_to_text if isinstance(value_type, Number) else value_type.to_text
+    to_text = value_type.quick_to_text
     return [None if value is None else to_text(value) for value in values]
 
 
@@ -42,14 +42,39 @@ def _type_that_holds(value_type: ValueType, values: Sequence[object]) -> ValueTy
     return Text(None) if may_be_text and any(isinstance(value, str) for value in values) else value_type
 
 
-class Table:
-    """A flat table in a temporary file. Cells are text as in the XML, and are read in batches, column by column."""
+class Batch(NamedTuple):
+    size: int
+    header: Mapping[str, str | None]
+    cells: dict[str, Column]
 
-    def __init__(self, spool: IO[bytes]) -> None:
-        self._spool = spool
+
+class Batches(Protocol):
+    """Where a table's batches wait."""
+
+    def append(self, batch: Batch, /) -> None: ...
+    def __iter__(self) -> Iterator[Batch]: ...
+
+
+class _BatchesInFile:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._count = file, 0
+
+    def append(self, batch: Batch) -> None:
+        pickle.dump(batch, self._file)
+        self._count += 1
+
+    def __iter__(self) -> Iterator[Batch]:
+        self._file.seek(0)
+        return (pickle.load(self._file) for _ in range(self._count))
+
+
+class Table:
+    """A flat table. Cells are text as in the XML, and are read in batches, column by column."""
+
+    def __init__(self, waiting: Batches) -> None:
+        self._waiting = waiting
         self._header: dict[str, ValueType] = {}
         self._body: dict[str, ValueType] = {}
-        self._batches = 0
         self.chosen: Sequence[str] = ()  # none means all
         self.sort_by: Sequence[str] = ()
 
@@ -78,8 +103,7 @@ class Table:
             self._declare(self._body, column, _type_that_holds(value_type, listed))
             cells[column] = _as_text(value_type, listed)
         if rows:
-            pickle.dump((len(rows), definition.to_text(header), cells), self._spool)
-            self._batches += 1
+            self._waiting.append(Batch(len(rows), definition.to_text(header), cells))
 
     def retype(self, column: str, value_type: ValueType) -> None:
         self._body[column] = value_type
@@ -88,10 +112,8 @@ class Table:
         return self._sorted_batches() if self.sort_by else self._spooled_batches(list(self.columns))
 
     def _spooled_batches(self, columns: list[str]) -> Iterator[list[Column]]:
-        self._spool.seek(0)
-        for _ in range(self._batches):
-            count, header, cells = pickle.load(self._spool)
-            yield [cells.get(column) or [header.get(column)] * count for column in columns]
+        for size, header, cells in self._waiting:
+            yield [cells.get(column) or [header.get(column)] * size for column in columns]
 
     def _sorted_batches(self) -> Iterator[list[Column]]:
         """Yield the batches in sorted order. This holds all rows in memory."""
@@ -140,14 +162,20 @@ class Tables(NamedTuple):
 
 @contextmanager
 def tables(
-    documents: Iterable[Document], records: bool, totals: bool, columns: Sequence[str] = (), sort_by: Sequence[str] = ()
+    documents: Iterable[Document],
+    records: bool,
+    totals: bool,
+    columns: Sequence[str] = (),
+    sort_by: Sequence[str] = (),
+    waiting: Batches | None = None,
 ) -> Iterator[Tables]:
     """Yield the tables of records and of totals, made in one pass. One that is not asked for stays empty.
 
-    `columns` and `sort_by` apply to the records, or to the totals if the records are not asked for.
+    `columns` and `sort_by` apply to the records, or to the totals if the records are not asked for. The records wait
+    in a temporary file, unless `waiting` takes them.
     """
     with tempfile.TemporaryFile() as one, tempfile.TemporaryFile() as other:
-        of_records, of_totals = Table(one), _Totals(Table(other))
+        of_records, of_totals = Table(waiting or _BatchesInFile(one)), _Totals(Table(_BatchesInFile(other)))
         noted: list[Row] = []
         for document in documents:
             definition = document.definition

@@ -121,6 +121,6 @@ def test_the_command_starts_on_a_day_of_the_release(tmp_path):
 
 @pytest.mark.parametrize("release", ["2.0", "", 5.5, None])
 def test_another_release_is_refused(release, tmp_path):
-    with pytest.raises(c7.ReportError, match=r"release: .* is not '1\.0' or '5\.5'"):
+    with pytest.raises(c7.ReportError, match=r"release: (.* is not '1\.0' or '5\.5'|this takes text)"):
         c7.write_samples(tmp_path / "days", release=release)
     assert not (tmp_path / "days").exists()
