@@ -31,6 +31,7 @@ bench: .venv-bench/ready
 # KEEP=DIR keeps the invented files, which take much of the time, for the next run.
 bench-long: .venv-bench/ready
 	@.venv-bench/bin/python -m compileall -q c7reports renderers
+	.venv-bench/bin/python benchmarks/run.py --long
 	for name in history desk messages matching penalties; do \
 		.venv-bench/bin/python benchmarks/$$name.py $(if $(KEEP),--keep $(KEEP)) || exit; \
 	done

@@ -1,32 +1,27 @@
 """The jobs of the benchmark that are not a command. `python jobs.py JOB FILE` runs one."""
 
-import os
+import json
 import sys
 import time
 from pathlib import Path
 
 
-def iter_rows(path: str, layout: str | None = None) -> None:
+def iter_rows(path: str, layout: str) -> None:
     import c7reports
 
     print(sum(1 for _ in c7reports.iter_rows(path, layout=layout)))
 
 
+def table(path: str) -> None:
+    import c7reports
+
+    print(c7reports.table(path).nbytes)
+
+
 def read(path: str) -> None:
     import c7reports
 
-    print(c7reports.read(path))
-
-
-def iter_rows_of_each(folder: str) -> None:
-    for name in sorted(os.listdir(folder)):
-        iter_rows(os.path.join(folder, name))
-
-
-def read_penalties(folder: str) -> None:
-    import c7reports
-
-    print(sum(1 for _ in c7reports.iter_rows(folder, report="PENA")))
+    c7reports.read(path)
 
 
 def build(path: str) -> None:
@@ -34,22 +29,32 @@ def build(path: str) -> None:
     import c7reports
 
     rows = list(c7reports.iter_rows(path))
-    start = time.perf_counter()
-    c7reports.build("CE860", rows, {"rptPrntEffDat": "2021-09-27"}).to_xml()
-    print("seconds", time.perf_counter() - start)
+    start = time.process_time()
+    c7reports.build("CE860", rows, {"rptPrntEffDat": "2021-09-29"}).to_xml()
+    print("seconds", time.process_time() - start)
 
 
-def expat(path: str) -> None:
-    """What any reader on expat pays before it does anything with an element."""
-    from pyexpat import ParserCreate
+def configure_xml2arrow() -> None:
+    """Describes each level of a CE860 as a table of text. JSON is YAML too."""
+    import c7reports
 
-    parser = ParserCreate(intern=None)
-    parser.buffer_text = parser.ordered_attributes = True
-    parser.StartElementHandler = lambda name, attributes: None
-    parser.EndElementHandler = lambda name: None
-    parser.CharacterDataHandler = len
-    with open(path, "rb") as file:
-        parser.ParseFile(file)
+    tables, outer, names = [], "/ce860", list[str]()
+    for level in c7reports.REPORTS["CE860"].levels[1:]:
+        names, own = [*names, level.name], f"{outer}/{level.name}"
+        keys = f"{own}/{level.key_group.name}" if level.key_group else own
+        paths = {slot.name: f"{keys}/{slot.name}" for slot in level.fields}
+        fields = [
+            {"name": name, "xml_path": path, "data_type": "Utf8", "nullable": True} for name, path in paths.items()
+        ]
+        tables.append({"name": level.name, "xml_path": outer, "levels": names, "fields": fields})
+        outer = own
+    Path("xml2arrow.yaml").write_text(json.dumps({"tables": tables}))
+
+
+def xml2arrow(path: str) -> None:
+    from xml2arrow import XmlToArrowParser
+
+    print(XmlToArrowParser("xml2arrow.yaml").parse(path)["ce860Rec"].num_rows)
 
 
 def xmltodict(path: str) -> None:
@@ -57,22 +62,6 @@ def xmltodict(path: str) -> None:
 
     with open(path, "rb") as file:
         xmltodict.parse(file)
-
-
-def xmlschema(path: str) -> None:
-    import xmlschema
-
-    xmlschema.limits.MAX_XML_ELEMENTS = 100_000_000
-    xmlschema.XMLSchema("ce860.xsd").to_dict(path)
-
-
-def xsdata(path: str) -> None:
-    from importlib import import_module
-
-    from xsdata.formats.dataclass.parsers import XmlParser
-
-    sys.path.insert(0, ".")
-    XmlParser().from_path(Path(path), import_module("generated").Ce860)
 
 
 if __name__ == "__main__":
