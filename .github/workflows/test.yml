@@ -22,10 +22,12 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: make test
-  windows:
-    runs-on: windows-latest
+  windows-and-macos:
+    runs-on: ${{ matrix.os }}
     strategy:
+      fail-fast: false
       matrix:
+        os: [windows-latest, macos-latest]
         python: ["3.11", "3.14"]
     steps:
       - uses: actions/checkout@v5

@@ -57,7 +57,7 @@ def _text(value: object, field: str) -> str:
 def _login_name() -> str:
     try:
         return getpass.getuser()
-    except (KeyError, OSError):
+    except (KeyError, OSError, ImportError):  # the last on Windows, before Python 3.13
         raise ArgumentError("the history needs a name; say who you are with --by", field="by") from None
 
 

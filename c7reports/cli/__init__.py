@@ -9,6 +9,7 @@ import click
 
 from c7reports import __version__
 from c7reports.cli import breaks, days, files, history, morning, penalties
+from c7reports.cli.console import set_up_streams
 from c7reports.errors import ReportError
 
 _SECTIONS = {
@@ -79,7 +80,7 @@ def _complain(error: BaseException) -> None:
 def run_command(arguments: Sequence[str] | None = None) -> int:
     """Run the command, tell what went wrong, and return the exit status. Only a finding gives 1."""
     try:
-        status = command.main(arguments, prog_name="c7reports", standalone_mode=False)
+        status = command.main(arguments, prog_name="c7reports", standalone_mode=False, windows_expand_args=False)
     except click.Abort:
         status = _AFTER_A_SIGNAL + signal.SIGINT
     except (Exception, SystemExit, _Stopped) as error:
@@ -91,6 +92,7 @@ def run_command(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
+    set_up_streams()
     signal.signal(signal.SIGTERM, _stop)
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:  # as it is in a shell's background
         signal.signal(signal.SIGINT, _stop)

@@ -1,6 +1,7 @@
 """How a subcommand meets its caller: standard input and output, progress, and the exit status."""
 
 import errno
+import io
 import os
 import sys
 from collections.abc import Iterator
@@ -17,6 +18,21 @@ if TYPE_CHECKING:
 
 _STEPS = 1000  # of a progress bar
 _CLEAR_LINE, _LINE_UP = "\r\x1b[2K", "\x1b[1A"
+_ESCAPE_SEQUENCES = 4  # ENABLE_VIRTUAL_TERMINAL_PROCESSING, a mode of Windows' console
+
+
+def set_up_streams() -> None:
+    """Make standard output and standard error the same on every system: UTF-8 with LF, and able to show colours."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+            if sys.platform == "win32" and stream.isatty():
+                import ctypes
+                import msvcrt
+
+                handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno())), ctypes.c_ulong()
+                if ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(mode)):
+                    ctypes.windll.kernel32.SetConsoleMode(handle, mode.value | _ESCAPE_SEQUENCES)
 
 
 def source(path: str) -> str | IO[bytes]:

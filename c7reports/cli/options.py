@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import os
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -24,6 +25,8 @@ class Command(click.Command):
         self.params.append(click.Option(["--config"], metavar="FILE", expose_value=False, help=about))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if sys.platform == "win32":
+            args = self._with_paths_expanded(ctx, args)
         parsed, _, given = self.make_parser(ctx).parse_args(list(args))
         for option, count in Counter(given).items():
             if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
@@ -34,6 +37,23 @@ class Command(click.Command):
         from c7reports.cli.settings import parse_with_settings
 
         return parse_with_settings(ctx, args, parsed, file, super().parse_args)
+
+    def _with_paths_expanded(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Expand ~, * and ? in paths, which Windows' shells leave to the program. Click would change other text too."""
+        import glob
+
+        from c7reports.api.day_paths import paths_in
+        from c7reports.api.settings_keys import Key
+
+        parsed = self.make_parser(ctx).parse_args(list(args))[0]
+        names = [str(each.name) for each in self.params if Key("", self, each).is_path]
+        paths = [path for name in names for path in paths_in(parsed.get(name))]
+
+        def expanded(path: str) -> list[str]:
+            path = os.path.expanduser(path)
+            return sorted(glob.glob(path.replace("[", "[[]"), recursive=True)) or [path]
+
+        return [each for arg in args for each in (expanded(arg) if arg in paths else [arg])]
 
 
 def command(short_help: str) -> Callable[[Callable[..., Any]], Command]:

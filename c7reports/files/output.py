@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from c7reports.errors import ArgumentError, ReportError
-from c7reports.files.sources import DRAFT_PREFIX, SPOOLED_IN_MEMORY
+from c7reports.files.sources import DRAFT_PREFIX, SPOOLED_IN_MEMORY, cause_of
 
 Target = str | os.PathLike[str] | IO[bytes]
 Create = Callable[[str, datetime], AbstractContextManager[IO[bytes]]]
@@ -52,7 +52,7 @@ def refuse_to_replace(target: Target | None, inputs: Iterable[object]) -> None:
 
 
 def _cannot_write(error: OSError, name: str | os.PathLike[str]) -> ReportError:
-    return ReportError(f"cannot be written: {error.strerror or error}", os.fspath(name))
+    return ReportError(f"cannot be written: {cause_of(error, name)}", os.fspath(name))
 
 
 class _OutputFile(io.FileIO):
@@ -98,6 +98,8 @@ def _copied_to(stream: Any) -> AbstractContextManager[IO[bytes]]:
 
 def _remove(path: str) -> None:
     with suppress(OSError):
+        if os.name == "nt":  # which removes no read-only file
+            os.chmod(path, stat.S_IWRITE)
         os.remove(path)
 
 
@@ -114,9 +116,10 @@ class _Draft:
         self.is_new = not os.path.exists(self.real)
         try:
             if keep_earlier and not self.is_new:
-                try:
-                    os.link(self.real, self.earlier)  # so that a reader never misses the file
-                except OSError:
+                if os.name != "nt":  # there, a link to a file that is open could not be removed again
+                    with suppress(OSError):
+                        os.link(self.real, self.earlier)  # so that a reader never misses the file
+                if not os.path.exists(self.earlier):
                     os.replace(self.real, self.earlier)
             os.replace(self.path, self.real)
         except OSError as error:

@@ -91,13 +91,20 @@ def opened(source: Source | SpooledCopy) -> Iterator[IO[bytes]]:
         yield source
 
 
+def cause_of(error: OSError | ValueError, path: str | os.PathLike[str]) -> str:
+    """Say why a file cannot be read or written. Windows reports one that is in use like one that is forbidden."""
+    cause = getattr(error, "strerror", None) or str(error)
+    may_be_in_use = os.name == "nt" and isinstance(error, PermissionError) and os.path.isfile(path)
+    return f"{cause}; if another program has it open, close it there" if may_be_in_use else cause
+
+
 def _open_path(path: str | os.PathLike[str]) -> IO[bytes]:
     try:
         return open_watched(path)
     except (OSError, ValueError) as error:
         if isinstance(path, str) and path.lstrip().startswith("<"):
             raise MissingFileError("a str is taken as a path; pass XML as bytes") from error
-        cause = "this is a folder, not a file" if os.path.isdir(path) else getattr(error, "strerror", str(error))
+        cause = "this is a folder, not a file" if os.path.isdir(path) else cause_of(error, path)
         raise (Unopenable if os.path.lexists(path) else MissingFileError)(cause, name_of(path)) from error
 
 
@@ -127,14 +134,14 @@ def is_parquet_store(path: object) -> bool:
     return isinstance(path, str | os.PathLike) and os.path.isfile(os.path.join(path, MARKER))
 
 
-def is_duckdb_file(path: object) -> bool:
+def is_duckdb_file(path: object, *, if_locked: bool = False) -> bool:
     if not (isinstance(path, str | os.PathLike) and os.path.isfile(path)):
         return False
     try:
         with open(path, "rb") as file:
             start = file.read(20)
     except OSError:  # as on Windows, while a writer has it open
-        return os.fspath(path).lower().endswith(".duckdb")
+        return if_locked or os.fspath(path).lower().endswith(".duckdb")
     return start[8:12] == b"DUCK" and b"\0" in start[12:]
 
 

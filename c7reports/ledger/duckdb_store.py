@@ -43,7 +43,13 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
 }
 _CACHE = "160MB"  # left alone, DuckDB keeps all that it has written or read in memory
 _FEW_NUMBERS = 10
-_IN_USE = ("Could not set lock", "used by another process", "already open", "different configuration")
+_IN_USE = (
+    "Could not set lock",
+    "used by another process",
+    "Sharing violation",
+    "already open",
+    "different configuration",
+)
 
 
 def _name(name: str) -> str:
@@ -132,7 +138,7 @@ class DuckDBStore:
         with self._explained():
             if writing and not os.path.lexists(path):
                 _create(path)
-            if not is_duckdb_file(path):
+            if not is_duckdb_file(path, if_locked=True):
                 raise no_store(path, "this is another kind of file")
             self._connection = _connect_to_read(path)  # a writer could change a file that is not ours
             try:

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from c7reports.errors import ArgumentError, BrokenFileError, MissingFileError, ReportError
 from c7reports.files.sources import DRAFT_PREFIX
@@ -111,7 +112,8 @@ def transaction(path: str, *, writing: bool) -> Iterator[sqlite3.Connection]:
     with _ONE_THREAD, _naming_errors(path):
         _check_header(path)
         # A reader opens it for writing too, where it may, so that it can undo what a killed writer left.
-        address = f"{Path(path).resolve().as_uri()}?mode=rw"
+        # The slashes are quoted too, since SQLite refuses the server's name in a file: URI of a Windows share.
+        address = f"file:{quote(os.fsencode(os.path.realpath(path)), safe='')}?mode=rw"
         with closing(sqlite3.connect(address, SECONDS_TO_WAIT, isolation_level=None, uri=True)) as connection:
             connection.row_factory = sqlite3.Row
             connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")

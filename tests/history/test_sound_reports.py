@@ -1,8 +1,8 @@
 """Figures rest only on sound reports, and a store answers as the folder does."""
 
-import resource
 import shutil
 import signal
+import sys
 
 import duckdb
 import pytest
@@ -74,7 +74,10 @@ def test_a_store_can_be_read_while_the_caller_has_it_open(tmp_path):
         assert c7.stats(store) == c7.stats(DESK)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
 def test_a_full_disk_leaves_nothing_behind(tmp_path):
+    import resource
+
     def small_disk():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))

@@ -3,19 +3,22 @@
 import errno
 import io
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
 from concurrent import futures
 
+import duckdb
 import pytest
-from support import CE860, DAYS, ROOT, edit, rules, run, zipped
+from support import CE860, DAYS, ROOT, edit, rules, run, run_here, zipped
 
 import c7reports as c7
 from c7reports.cli.console import show
 from c7reports.files import workers
 
 XML = CE860.read_bytes()
+on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows behaves so")
 
 
 @pytest.mark.parametrize("marker", [b"PK\x07\x08", b"PK00"])
@@ -62,6 +65,55 @@ def test_a_closed_pipe_that_gives_einval_ends_quietly(tmp_path, monkeypatch):
         monkeypatch.setattr("sys.stdout", type("Output", (), {"buffer": pipe, "fileno": lambda self: pipe.fileno()})())
         show("text")
         assert os.path.samestat(os.fstat(pipe.fileno()), os.stat(os.devnull))
+
+
+def test_errors_are_utf_8_with_lf_whatever_the_code_page(tmp_path):
+    said = run("validate", "Müller Łódź.xml", cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "cp1252"})[2]
+    assert said == "c7reports: Müller Łódź.xml: No such file or directory\n"
+
+
+@pytest.fixture
+def register(days, tmp_path):
+    """A register with breaks, under a name that a URI has to quote."""
+    shutil.copy(path := min(days.glob("*CE860*")), tmp_path / "a.xml")
+    path.write_bytes(edit(path.read_bytes(), "<remQty>", "<remQty>1"))
+    c7.reconcile(days, register=(path := tmp_path / "Müller #1 %20.db"))
+    return path
+
+
+@pytest.mark.parametrize("note", ["5%% of US$$, see $PATH", "*.xml"])
+def test_a_note_is_not_expanded_like_a_path(register, note):
+    assert run("breaks", register, 1, "--explain", note, "--by", "Łukasz", cwd=register.parent)[0] == 0
+    assert [each["note"] for each in c7.breaks(register) if each["id"] == 1] == [note]
+
+
+@on_windows
+def test_a_register_whose_path_starts_with_two_backslashes_like_a_share(register):
+    assert list(c7.breaks(rf"\\?\{register}")) == list(c7.breaks(register)) != []
+
+
+@on_windows
+def test_wildcards_in_paths_are_expanded_and_brackets_are_none(tmp_path):
+    for name, data in {"a[1].xml": XML, "b[1].xml": XML, "a1.xml": b"broken"}.items():
+        (tmp_path / name).write_bytes(data)
+    assert run_here("validate", "a[1].xml", cwd=tmp_path)[1].startswith("1 file checked: 0 errors")
+    assert run_here("diff", "?[1].*", cwd=tmp_path)[0] == 0
+
+
+@on_windows
+def test_an_output_that_is_open_elsewhere_leaves_no_hidden_file(tmp_path):
+    command = ("render", CE860, "--split-by", "isin", "-o", tmp_path)
+    run_here(*command)
+    before = sorted(tmp_path.iterdir())
+    with before[-1].open():
+        status, _, said = run_here(*command)
+    assert (status, "if another program has it open" in said, sorted(tmp_path.iterdir())) == (2, True, before)
+
+
+def test_a_store_that_is_in_use_is_not_taken_for_another_kind_of_file(tmp_path):
+    c7.load(CE860, into=(store := tmp_path / "history.db"))
+    with duckdb.connect(store):
+        assert "the store is in use" in run("load", CE860, "--into", store)[2]
 
 
 def test_a_pool_has_at_most_61_workers(tmp_path, monkeypatch):
