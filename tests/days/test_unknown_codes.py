@@ -78,9 +78,8 @@ def test_a_made_up_value_in_any_coded_field(code, tag, clean, tmp_path):
     assert sorted(numbers(morning.fails)) == sorted(numbers(clean[1].fails))
     (funding,), (before,) = morning.funding, clean[1].funding
     assert (funding["pay"], funding["receive"] + funding["doubtful"]) == (215_000, 8_000 + 373_000)
-    assert funding["receive"] == (
-        0 if (code, tag) in (("CE860", "trdStat"), ("CE860", "releaseStat")) else before["receive"]
-    )
+    may_be_held = code == "CE860" and tag in ("trdStat", "releaseStat", "releaseStatDlvId")
+    assert funding["receive"] == (0 if may_be_held else before["receive"])
     assert sum(each["on_time"] for each in stats.groups) == (0 if tag == "settlStat" else 1)
     assert not (morning.failed or trades.failed)
     if tag in ("trdStat", "settlStat", "recTypTrd", "actnTyp", "infoList") or (code, tag) == ("CE860", "releaseStat"):

@@ -39,3 +39,14 @@ def test_penalties_beside_the_books_are_skipped(week):
 def test_penalties_alone_are_not_the_days_statement(week):
     with pytest.raises(c7.ReportError, match="it holds MT537 with penalties"):
         c7.match(week, PENALTIES.encode())
+
+
+def test_a_members_own_instruction_is_named_by_where_it_goes(week):
+    with pytest.raises(c7.ReportError, match="it holds MT530 to the depository"):
+        c7.match(week, REQUEST.encode())
+
+
+def test_a_missing_report_is_not_blamed_on_the_one_counterpart_that_could_be_compared(tmp_path):
+    c7.write_samples(tmp_path / "days", "CE860", days=3, trades=10, messages=tmp_path / "theirs")
+    first = c7.match(tmp_path / "days", tmp_path / "theirs").to_text().partition(":")[0]
+    assert first.startswith("Not everything was checked against the contract notes, ")

@@ -210,7 +210,8 @@ def _own_verdict(figures: MatchFigures, compared: Sequence[Outcomes]) -> str:
         return f"The reports do not agree with {_titles(disagreeing)}: {findings_in_words(figures)}."
     if unchecked := _not_checked(figures):
         more = f", and {len(unchecked) - 1:,} more" if unchecked[1:] else ""
-        return f"Not everything was checked against {titles}: {unchecked[0]}{more}. The rest has no break."
+        every_title = _titles(figures.compared)  # since the reasons are those of all counterparts
+        return f"Not everything was checked against {every_title}: {unchecked[0]}{more}. The rest has no break."
     return f"The reports agree with {titles}." if figures.matched else f"Nothing was there to match in {titles}."
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
-from c7reports.catalog.messages import contract_notes, depository
+from c7reports.catalog.messages import contract_notes, depository, instructions
 from c7reports.catalog.messages.codes import code_of
 from c7reports.catalog.messages.penalties import PENA
+from c7reports.catalog.messages.processing_commands import MT530
 from c7reports.errors import ReportError
 from c7reports.files.archives import ArchiveEntry
 from c7reports.model.fields import Row
@@ -152,7 +153,8 @@ def _puts_in_doubt(fault: MessageFault) -> bool:
 
 def _name_of(message_type: MessageType) -> str:
     kind = f"MT{message_type.number} with penalties ({message_type.code})" if message_type is PENA else None
-    return f"{kind or message_type.code} of the {message_type.issuer}"
+    is_sent_by_member = message_type in (instructions.MT541, instructions.MT543, MT530)
+    return f"{kind or message_type.code} {'to' if is_sent_by_member else 'of'} the {message_type.issuer}"
 
 
 def read_messages(
