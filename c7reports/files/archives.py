@@ -112,11 +112,16 @@ def _damage_errors() -> tuple[type[Exception], ...]:
 
 
 def _guarded(read: Read, faults: tuple[type[Exception], ...], fail: Callable[[str], ReportError]) -> Read:
+    failure: Exception | None = None  # kept, since zipfile tells of a wrong checksum only once
+
     def guarded(size: int) -> bytes:
-        try:
-            return read(size)
-        except faults as error:
-            raise fail(getattr(error, "strerror", None) or str(error) or "it ends too early") from error
+        nonlocal failure
+        if failure is None:
+            try:
+                return read(size)
+            except faults as error:
+                failure = error
+        raise fail(getattr(failure, "strerror", None) or str(failure) or "it ends too early") from failure
 
     return guarded
 

@@ -256,7 +256,7 @@ def test_what_no_row_shows_gets_a_note(caplog):
 def test_memory_does_not_grow_with_a_tree(job, schema, tmp_path):
     layout, peaks = schema(EVERYTHING_XSD), []
     start, end = EVERYTHING.index(b"<zz200Grp>"), EVERYTHING.index(b"<grand>")
-    for groups in (200, 200, 1200):
+    for groups in (200, 600, 1600):
         (path := tmp_path / "big.xml").write_bytes(
             EVERYTHING[:start] + EVERYTHING[start:end] * groups + EVERYTHING[end:]
         )
