@@ -10,7 +10,7 @@ from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.report import Report, RowType, document_of
 from c7reports.arguments import checked
 from c7reports.checks.report_changes import Changes
-from c7reports.checks.schema_changes import SchemaChanges
+from c7reports.checks.schema_changes import SchemaChanges, release_of
 from c7reports.errors import ArgumentError
 from c7reports.files.sources import Source
 from c7reports.model.catalog import Catalog
@@ -122,8 +122,6 @@ def diff_schemas(
     >>> sorted((each["tag"], each["change"]) for each in c7.diff_schemas("CE860", "later.xsd").changes)
     [('csdRef', 'removed'), ('depotRef', 'added')]
     """
-    from c7reports.checks.schema_changes import release_of
-
     catalog = load_catalog(plugin=plugin)
     releases = [release_of(os.fspath(side), catalog, _is_code(side, catalog)) for side in (old, new)]
     for side, own in zip((old, new), list(releases), strict=True):

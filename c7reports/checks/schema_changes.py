@@ -13,9 +13,6 @@ from c7reports.model.definitions import Definition
 from c7reports.model.fields import Field
 from c7reports.model.levels import FieldGroup, Level, Part, Slot
 from c7reports.wording import display_list
-from c7reports.xml.layouts import definitions_in
-from c7reports.xml.schema_files import schema_files
-from c7reports.xml.schema_writer import GENERATED, schema_of
 
 Change = tuple[str, Any, Any]  # what happened, and the old and the new
 _SIZE_FACETS = {"length", "maxLength", "totalDigits", "fractionDigits"}  # a change of format says all about these
@@ -208,6 +205,11 @@ class SchemaChanges:
 
 def release_of(name: str, catalog: Catalog, is_code: bool) -> Release:
     """Read a release's schemas. A report's code stands for our XSD of it, so that both sides are read alike."""
+    # These load xmlschema and lxml, which a comparison of two reports does not need.
+    from c7reports.xml.layouts import definitions_in
+    from c7reports.xml.schema_files import schema_files
+    from c7reports.xml.schema_writer import GENERATED, schema_of
+
     with tempfile.TemporaryDirectory() as folder:
         path = name
         if is_code:

@@ -46,7 +46,7 @@ def formatter(field: Field, suffix: bool = False, separators: bool = True) -> Fo
         def number(value: Any) -> str:
             if value is None:
                 return ""
-            text = f"{value:{spec}}"
+            text = format(value, spec)
             return text[1:] + text[0] if suffix and text[0] in "+-" else text
 
         return number

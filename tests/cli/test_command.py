@@ -98,7 +98,8 @@ def test_version_and_an_example_in_every_help():
     assert all(f"c7reports {name} " in each.help for name, each in command.commands.items())
 
 
-def test_checking_a_file_imports_nothing_heavy():
-    code = f"import sys, c7reports.cli; c7reports.validate({str(CE860)!r}); print(*sys.modules)"
+@pytest.mark.parametrize("call", ["validate(path)", "diff(path, path)"])
+def test_checking_a_file_imports_nothing_heavy(call):
+    code = f"import sys, c7reports.cli; path = {str(CE860)!r}; c7reports.{call}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"lxml", "xmlschema", "babel", "jinja2", "holidays", "pyarrow"}.isdisjoint(loaded)

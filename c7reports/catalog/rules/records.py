@@ -8,6 +8,7 @@ from c7reports.model.declarations import optional
 from c7reports.model.definitions import Definition
 from c7reports.model.fields import RECORD_KIND, Row
 from c7reports.model.rules import WARNING, ClauseKind, Rule
+from c7reports.model.values import Number
 
 _BUCKETS = 4096
 
@@ -26,9 +27,12 @@ REPEATED_RECORD = Rule(
 def _no_record_twice(rule: Rule, definition: Definition) -> None:
     # The hashes of one file's records. Packed, each takes 8 bytes, and in a set it would take about 70.
     seen: defaultdict[int, bytearray] = defaultdict(bytearray)
+    figures = [column for column in definition.columns if isinstance(definition.field(column).format, Number)]
 
     def repeats(row: Row) -> str | None:
-        number = hash(tuple(row.values()))
+        # Hashing a Decimal takes several times as long as printing it, and a field's figures all have its scale.
+        printed = tuple(map(str, map(row.pop, figures)))
+        number = hash((printed, *row.values()))
         bucket, packed = seen[number % _BUCKETS], number.to_bytes(8, "big", signed=True)
         if packed in bucket:
             return "the record repeats an earlier one in every field, so a sum over the rows counts it twice"
