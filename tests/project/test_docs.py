@@ -14,7 +14,7 @@ from support import CE860, LATER, ROOT
 
 import c7reports as c7
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
@@ -35,7 +35,11 @@ def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(LATER, "later-release")
     shutil.copytree(ROOT / "examples", "examples")
     names, absent = {}, []
-    for kind, text in blocks(page, "console", "pycon"):
+    for kind, text in blocks(page, "console", "pycon", "python"):
+        if kind == "python":
+            if named := re.match(r"# (\w+\.py)\n", text):
+                Path(named[1]).write_text(text, "utf-8")
+            continue
         if kind == "pycon":
             test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
             assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed
@@ -46,7 +50,7 @@ def test_examples(page, tmp_path, monkeypatch):
                 absent.append(program)
                 continue
             result = shell(command)
-            has_findings = command.startswith("c7reports diff") or " error " in shown or "do not agree" in shown
+            has_findings = command.startswith("c7reports diff") or bool(re.search(" error |do not agree| failed\\.", shown))
             assert result.returncode == has_findings, result.stderr
             assert doctest.OutputChecker().check_output(shown, result.stdout, doctest.ELLIPSIS), result.stdout
     assert "c7reports" not in absent
