@@ -15,6 +15,7 @@ from support import CE860, LATER, ROOT
 import c7reports as c7
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+FINDING = re.compile(r" error |do not agree|snapshot failed")  # in the output of a command that ends with status 1
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
@@ -50,7 +51,7 @@ def test_examples(page, tmp_path, monkeypatch):
                 absent.append(program)
                 continue
             result = shell(command)
-            has_findings = command.startswith("c7reports diff") or bool(re.search(" error |do not agree| failed\\.", shown))
+            has_findings = command.startswith("c7reports diff") or bool(FINDING.search(shown))
             assert result.returncode == has_findings, result.stderr
             assert doctest.OutputChecker().check_output(shown, result.stdout, doctest.ELLIPSIS), result.stdout
     assert "c7reports" not in absent

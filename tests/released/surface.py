@@ -109,3 +109,43 @@ def surface():
         "reports": {code: [each.name, each.family, list(each.columns)] for code, each in c7.REPORTS.items()},
         "samples": sample_digests(),
     }
+
+
+def lost_names(released, now):
+    """The public names that are gone, by module."""
+    return {module: lost for module, names in released.items() if (lost := set(names) - set(now[module]))}
+
+
+def changed_arguments(released, now):
+    """The arguments of each call that have another place or default, are gone, or are new and required."""
+    changed = {
+        name: [each for each, was in arguments.items() if now[name].get(each) != was]
+        + [each for each, (_, default) in now[name].items() if each not in arguments and default == "required"]
+        for name, arguments in released.items()
+    }
+    return {name: arguments for name, arguments in changed.items() if arguments}
+
+
+def changed_flags(released):
+    """The flags that are gone, have lost a choice, or no longer take or go without a value."""
+
+    def is_kept(was, now):
+        return now and now["value"] == was["value"] and set(was["choices"]) <= set(now["choices"] or was["choices"])
+
+    now = flags()
+    return [
+        f"{name} {flag}"
+        for name, own in released.items()
+        for flag, was in own.items()
+        if not is_kept(was, now[name].get(flag))
+    ]
+
+
+def changed_commands(released, now):
+    """The commands that end with another status or have lost a JSON key, with today's status and those keys."""
+    lost = {name: set(was["keys"]) - set(now[name]["keys"]) for name, was in released.items()}
+    return {
+        name: (now[name]["status"], lost[name])
+        for name, was in released.items()
+        if lost[name] or now[name]["status"] != was["status"]
+    }

@@ -21,19 +21,9 @@ def test_public_names():
     assert all(getattr(c7, name) is not None for name in RELEASED["names"])
 
 
-@pytest.mark.parametrize("name", RELEASED["calls"])
-def test_arguments_keep_their_names_places_and_defaults(name):
-    released, now = RELEASED["calls"][name], surface.calls()[name]
-    assert {argument: now.get(argument) for argument in released} == released
-    assert [argument for argument in now if argument not in released and now[argument][1] == "required"] == []
-
-
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_flags(command):
-    now = surface.flags()[command]
-    for flag, released in RELEASED["flags"][command].items():
-        assert now[flag]["value"] == released["value"]
-        assert set(released["choices"]) <= set(now[flag]["choices"])
+def test_arguments_and_flags():
+    assert surface.changed_arguments(RELEASED["calls"], surface.calls()) == {}
+    assert surface.changed_flags(RELEASED["flags"]) == []
 
 
 def test_json_keys():

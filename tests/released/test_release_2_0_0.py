@@ -18,33 +18,16 @@ RELEASED = json.loads((STORED / "surface.json").read_text("utf-8"))
 CHANGED_DEFAULTS = {"reconcile": {"fail_on": [None, "'unchecked'"]}, "morning": {"buy_in_days": [None, "None"]}}
 
 
-@pytest.mark.parametrize("module", RELEASED["names"])
-def test_public_names(module):
-    assert set(RELEASED["names"][module]) <= set(surface_2.names()[module])
-
-
-@pytest.mark.parametrize("name", RELEASED["calls"])
-def test_arguments_keep_their_names_places_and_defaults(name):
-    released, now = RELEASED["calls"][name], surface_2.calls()[name]
-    released = released | CHANGED_DEFAULTS.get(name, {})
-    assert {argument: now.get(argument) for argument in released} == released
-    assert [argument for argument in now if argument not in released and now[argument][1] == "required"] == []
-
-
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_flags(command):
-    now = surface.flags()[command]
-    for flag, released in RELEASED["flags"][command].items():
-        assert now[flag]["value"] == released["value"]
-        assert not now[flag]["choices"] or set(released["choices"]) <= set(now[flag]["choices"])
+def test_names_arguments_and_flags():
+    calls = {name: arguments | CHANGED_DEFAULTS.get(name, {}) for name, arguments in RELEASED["calls"].items()}
+    assert surface.lost_names(RELEASED["names"], surface_2.names()) == {}
+    assert surface.changed_arguments(calls, surface_2.calls()) == {}
+    assert surface.changed_flags(RELEASED["flags"]) == []
 
 
 def test_statuses_and_json_keys(tmp_path):
     surface_2.write_inputs(tmp_path)
-    now, released = surface_2.commands(tmp_path), RELEASED["commands"]
-    assert {name: now[name]["status"] for name in released} == {name: each["status"] for name, each in released.items()}
-    lost = {name: set(each["keys"]) - set(now[name]["keys"]) for name, each in released.items()}
-    assert {name: keys for name, keys in lost.items() if keys} == {}
+    assert surface.changed_commands(RELEASED["commands"], surface_2.commands(tmp_path)) == {}
 
 
 def test_a_seed_gives_the_same_reports_and_messages(tmp_path):
