@@ -14,6 +14,7 @@ from click.testing import CliRunner
 
 import c7reports as c7
 from c7reports import cli
+from c7reports.cli.console import set_up_streams
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -118,6 +119,7 @@ def run_here(*arguments, stdin=None, cwd="."):
     """Like `run`, but in this process, which saves the start of Python and the imports."""
     logger = logging.getLogger("c7reports")
     with contextlib.chdir(cwd), CliRunner().isolation(stdin) as (out, errors, _):
+        set_up_streams()
         # In the command's own process, notes reach standard error because nobody has set up logging. Here pytest has.
         logger.addHandler(notes := logging.StreamHandler())
         try:

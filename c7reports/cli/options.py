@@ -25,7 +25,7 @@ class Command(click.Command):
         self.params.append(click.Option(["--config"], metavar="FILE", expose_value=False, help=about))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if sys.platform == "win32":
+        if sys.platform == "win32" and not set("~*?").isdisjoint("".join(args)):
             args = self._with_paths_expanded(ctx, args)
         parsed, _, given = self.make_parser(ctx).parse_args(list(args))
         for option, count in Counter(given).items():

@@ -58,7 +58,7 @@ def a_trade():
 @pytest.mark.parametrize("command", ["morning", "reconcile", "trades", "stats", "validate"])
 def test_a_command_and_its_call_take_the_sources(desk, command):
     file = desk(TOP + 'bic = "EXMPDEFFXXX"\nmap = "books.toml"\n')
-    assert run_here(command, "--config", file) == run_here(command, "desk/reports", "--member", "ABCFR")
+    assert run_here(command, "--config", file) == run_here(command, Path("desk/reports"), "--member", "ABCFR")
     assert getattr(c7, command)(config=Path(file)).status == 0
 
 
@@ -111,11 +111,11 @@ def test_the_variable_is_for_the_command_and_no_file_is_found_by_itself(desk, mo
 
 def test_arguments_may_be_typed_or_left_to_the_file(desk):
     number = int(a_trade())
-    expected = run_here("trace", "desk/reports", number)
+    expected = run_here("trace", reports := Path("desk/reports"), number)
     assert run_here("trace", "--config", desk(f"{TOP}[trace]\nnumber = {number}")) == expected
     assert run_here("trace", "--config", desk(f"{TOP}[trace]\nnumber = 1"), number) == expected
-    assert run_here("trace", "--config", desk(f"number = {number}"), "desk/reports") == expected
-    assert run_here("trace", "--config", desk('sources = "nowhere"'), "desk/reports", number) == expected
+    assert run_here("trace", "--config", desk(f"number = {number}"), reports) == expected
+    assert run_here("trace", "--config", desk('sources = "nowhere"'), reports, number) == expected
     assert c7.match(config=desk(TOP + '[match]\nother = "in"')).status == 0
     with pytest.raises(c7.ReportError, match=r"desk\.toml: number: trace needs this key"):
         c7.trace(config=desk(TOP))

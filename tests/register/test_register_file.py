@@ -66,8 +66,9 @@ def test_only_a_run_that_is_done_makes_a_register(tmp_path):
     for name in (".", "folder/", "-", ""):
         assert run_here("reconcile", DAYS, "--register", name, cwd=tmp_path)[0] == 2
     assert list(tmp_path.iterdir()) == []
-    assert run_here("reconcile", DAYS, "--register", "a b?#%41.db", cwd=tmp_path)[0] == 0
-    assert list(files_in(tmp_path)) == ["a b?#%41.db"]
+    name = "a b#%41.db" if sys.platform == "win32" else "a b?#%41.db"  # Windows allows no ? in a name
+    assert run_here("reconcile", DAYS, "--register", name, cwd=tmp_path)[0] == 0
+    assert list(files_in(tmp_path)) == [name]
 
 
 def test_an_output_never_replaces_the_register(desk):
