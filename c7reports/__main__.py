@@ -6,13 +6,14 @@ import sys
 # A large report is a million objects and no cycle, so looking for cycles at Python's usual pace wastes a third of the
 # time. Only the command may decide that: in the library, the garbage collector is the caller's.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
-_KEEP_ALL_THAT_THEY_READ = ("morning", "match")  # so any search for cycles is in vain
+# For these, a search among older objects is in vain. One among new objects still frees the reader of each file.
+_KEEP_ALL_THAT_THEY_READ, _NEVER = ("morning", "match"), 1_000_000
 
 
 def run() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if sys.argv[1:] and sys.argv[1] in _KEEP_ALL_THAT_THEY_READ:
-        gc.disable()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, _NEVER)
     try:
         from c7reports.cli import main
 

@@ -103,3 +103,18 @@ def test_checking_a_file_imports_nothing_heavy(call):
     code = f"import sys, c7reports.cli; path = {str(CE860)!r}; c7reports.{call}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"lxml", "xmlschema", "babel", "jinja2", "holidays", "pyarrow"}.isdisjoint(loaded)
+
+
+def test_the_morning_does_not_keep_the_reader_of_each_old_file(tmp_path):
+    files = c7.write_samples(tmp_path, "CE860,CE870,CE895", days=100, trades=1)
+    code = f"""
+import atexit, sys, weakref
+from c7reports.__main__ import run
+from c7reports.xml.reader import _Reader
+alive, start = weakref.WeakSet(), _Reader.__init__
+_Reader.__init__ = lambda self, *given: alive.add(self) or start(self, *given)
+atexit.register(lambda: print(len(alive)))
+sys.argv[1:] = ["morning", {str(tmp_path)!r}, "--jobs", "1"]
+run()
+"""
+    assert int(subprocess.check_output([sys.executable, "-c", code]).split()[-1]) < len(files) / 2
