@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterable
 from typing import IO, TYPE_CHECKING, Any, Generic, TypedDict, Unpack, overload
 
-from c7reports.api.catalogs import OURS, Layout, Paths, load_catalog
+from c7reports.api.catalogs import OURS, Layout, Path, Paths, load_catalog
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.report import Report, RowType, document_of
 from c7reports.arguments import checked
@@ -22,8 +22,6 @@ from c7reports.xml.scanner import Scanner
 
 if TYPE_CHECKING:
     from c7reports.api import result_rows as rows
-
-Schema = str | os.PathLike[str]
 
 
 DIFFERENT = Kind("different", BREAK, "the two sides differ")
@@ -105,8 +103,8 @@ def _is_schema(side: object, catalog: Catalog) -> bool:
 
 @configurable
 def diff_schemas(
-    old: Schema = REQUIRED,
-    new: Schema = REQUIRED,
+    old: Path = REQUIRED,
+    new: Path = REQUIRED,
     *,
     ignore: str | Iterable[str] = (),
     plugin: Paths = None,

@@ -18,6 +18,7 @@ from c7reports.model.views import RowSums
 ACTIONS, PAYMENTS, PENDING, SETTLED, TRADED = FAMILIES = "CB83x", "CD85x", "CE86x", "CE87x", "CE89x"
 SALE, PURCHASE = "S", "B"
 REPO_VENUE, OFFSET_BLOCK = "XERE", "REPO OFFSET BLOCK INFORMATION"
+DELIVERY_REFERENCES = ("dlvId", "dlvRef", "csdRef", "underlyingDlvRef")
 OPEN_END = date(2099, 12, 31)  # the due date of an open repo's term leg
 
 

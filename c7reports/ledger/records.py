@@ -16,7 +16,7 @@ from c7reports.ledger.store import (
     IN_TABLE,
     LINE,
     OF_THE_RECORD,
-    OF_THE_REPORT,
+    OWN_COLUMNS,
     OWN_VALUES,
     ROW_IN_TABLE,
     ROW_NUMBER,
@@ -46,7 +46,6 @@ from c7reports.model.fields import RECORD_KIND, Field, Row
 from c7reports.model.values import Date, Integer, Number, Text, Time
 
 Tables = dict[str, tuple[list[Column], ArrowTable]]  # by name, which survives the way from a worker
-_NO_FIELDS = frozenset(column.name for column in (*OF_THE_REPORT, ROW_NUMBER))
 
 
 def _table(rows: Sequence[Row], fields: Mapping[str, Field]) -> tuple[list[Column], ArrowTable]:
@@ -138,7 +137,7 @@ class StoredRows:
         """Return a table's rows with those of the tags that it has, or with all its fields."""
         known = self._store.columns[table.name]
         if tags is None:
-            names = {name.partition("#")[0]: name for name in known if name not in _NO_FIELDS}
+            names = {name.partition("#")[0]: name for name in known if name not in OWN_COLUMNS}
         else:
             names = {tag: name for tag in tags if (name := stored_name(tag, known)) in known}
         if not len(rows := self._store.read(self._report, table, list(names.values()), where)):

@@ -44,7 +44,7 @@ OF_THE_REPORT = (
     Column(f.rptPrntEffTim.tag, TEXT, "The time of a later release's report, of which a day may have several."),
 )
 ROW_NUMBER = Column("row_in_report", INTEGER, "Counts a report's rows of this table in the report's order, from 1.")
-_OURS = frozenset(column.name for column in (*OF_THE_REPORT, ROW_NUMBER))
+OWN_COLUMNS = frozenset(column.name for column in (*OF_THE_REPORT, ROW_NUMBER))
 
 FILES = Table("files", "", "One row per report. It has no digest if no copy of it could be loaded.")
 _OF_THE_FILE = (
@@ -99,11 +99,11 @@ def stored_name(tag: str, names: Collection[str]) -> str:
 
     SQL takes `ISIN` for `isin`, and `day` is ours. Such a tag gets a suffix that no tag can have: `ISIN#2`.
     """
-    if tag in names and tag not in _OURS:
+    if tag in names and tag not in OWN_COLUMNS:
         return tag
-    taken = {name.lower() for name in (*names, *_OURS)}
+    taken = {name.lower() for name in (*names, *OWN_COLUMNS)}
     candidates = (tag if number == 1 else f"{tag}#{number}" for number in count(1))
-    return next(name for name in candidates if (name in names and name not in _OURS) or name.lower() not in taken)
+    return next(name for name in candidates if (name in names and name not in OWN_COLUMNS) or name.lower() not in taken)
 
 
 def widened(stored: Column, new: Column) -> Column:

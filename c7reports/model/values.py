@@ -1,11 +1,11 @@
 """The types of values: how each is read from XML, taken from a caller, and written."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 from c7reports.wording import quoted
@@ -21,6 +21,10 @@ XML_SPACE = " \t\r\n"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"([+-]?)([0-9]+)(?:\.([0-9]+))?")
 _CLOCK = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
+
+
+def sum_of_amounts(amounts: Iterable[Decimal]) -> Decimal:
+    return reduce(EXACT.add, amounts, NO_AMOUNT)
 
 
 class BadValue(ValueError):

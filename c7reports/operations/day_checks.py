@@ -46,7 +46,7 @@ from c7reports.ledger.reports import RepoLegs, ReportEvents, Trade
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
-from c7reports.model.values import EXACT, NO_AMOUNT, display
+from c7reports.model.values import EXACT, NO_AMOUNT, display, sum_of_amounts
 
 # Another value in a later report is a break in a fixed field, and a note in the others.
 _FIXED_IN_A_TERM_LEG = ("buySellInd", "settlCurrency", "settlAcct", "totQty")
@@ -320,13 +320,6 @@ def _cash_due(event: Settled) -> Decimal | None:
     return amount if side == SALE else EXACT.minus(amount)
 
 
-def _total(amounts: Iterable[Decimal | None]) -> Decimal:
-    total = NO_AMOUNT
-    for amount in filter(None, amounts):
-        total = EXACT.add(total, amount)
-    return total
-
-
 class Day:
     """One recipient's reports of one day, and what checking them has found."""
 
@@ -467,7 +460,7 @@ class Day:
                 self.add(EMPTY_CASH, leg, currency=currency)
                 continue
             compared += 1
-            expected, found = _total(due.get(key, ())), _total(paid.get(key, ()))
+            expected, found = (sum_of_amounts(filter(None, side.get(key, ()))) for side in (due, paid))
             if expected != found:
                 self.add(CASH_BREAK, leg, currency=currency, expected=expected, found=found)
         if compared:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from c7reports.catalog.trades import ACTIONS, FAMILIES, PAYMENTS, PENDING, SETTLED, TRADED
+from c7reports.catalog.trades import ACTIONS, DELIVERY_REFERENCES, FAMILIES, PAYMENTS, PENDING, SETTLED, TRADED
 from c7reports.errors import ArgumentError, ReportError
 from c7reports.files.progress import Progress
 from c7reports.inbox.copies import BROKEN_FILE, UNSOUND
@@ -47,7 +47,6 @@ WITHOUT_LINES = Kind(
 WITHOUT_DELIVERIES = Kind(
     "stored-without-deliveries", UNCHECKED, _FOLDED + ", which did not keep each trade's deliveries; load them again"
 )
-_OF_DELIVERIES = ("dlvId", "dlvRef", "csdRef", "underlyingDlvRef")
 # Within a day, actions and single messages go by their time, and the statements follow the reports that they confirm.
 _RANKS = {TRADED: 0, ACTIONS: 2, SETTLED: 3, "MT536": 4, PAYMENTS: 5, PENDING: 6, "MT537": 7}
 _NETTED, _BY_TIME, _LAST = 1, 2, 8
@@ -229,7 +228,7 @@ def _what_a_store_lacks(inbox: Inbox[Any], story: Story, number: str, with_messa
     if not isinstance(inbox, StoreInbox):
         return
     folded = [entry for entry in inbox.entries() if entry.file and not inbox.has_whole_records(entry)]
-    numbers = {bare(event.record.get(tag)) for event in story.events for tag in _OF_DELIVERIES}
+    numbers = {bare(event.record.get(tag)) for event in story.events for tag in DELIVERY_REFERENCES}
     pending = [entry for entry in folded if inbox.catalog.reports[entry.key.code].family == PENDING]
     if pending and (with_messages or not story.events or bare(number) in numbers):
         yield WITHOUT_DELIVERIES(count=len(pending))

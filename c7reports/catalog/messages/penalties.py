@@ -13,7 +13,7 @@ from c7reports.catalog.messages.penalty_columns import PENALTY_COLUMNS
 from c7reports.catalog.messages.penalty_pages import DAYS, PARTS, amount_that_counts
 from c7reports.model.fields import Field, Row
 from c7reports.model.messages import MessageType, Need, Paging, Sequence, Tag, essential, mandatory, optional, repeated
-from c7reports.model.values import BOOLEAN, EXACT, NO_AMOUNT, display
+from c7reports.model.values import BOOLEAN, EXACT, NO_AMOUNT, display, sum_of_amounts
 from c7reports.model.views import RowSums
 
 NO_ACCOUNT = "NONREF"
@@ -198,7 +198,7 @@ def _of_several_days(days: list[Row]) -> Row:
     for part in PARTS:
         having = [day for day in days if part in day]
         if len(currencies := {day[f"{part}_currency"] for day in having}) == 1:
-            row[part], row[f"{part}_currency"] = penalty_pages.total(day[part] for day in having), currencies.pop()
+            row[part], row[f"{part}_currency"] = sum_of_amounts(day[part] for day in having), currencies.pop()
     row["calculation"] = json.dumps([{column: display(value) for column, value in day.items()} for day in days])
     return row
 

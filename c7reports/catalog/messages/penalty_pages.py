@@ -1,16 +1,16 @@
 """Puts the pages of statements of penalties together, joins continued penalties, and checks the stated sums."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import reduce
 from typing import NamedTuple
 
 from c7reports.catalog.messages.codes import code_of
 from c7reports.model.fields import Row
+from c7reports.model.grouping import grouped_by
 from c7reports.model.messages import EARLIER, RECEIVER, SENDER
-from c7reports.model.values import EXACT, NO_AMOUNT, display
+from c7reports.model.values import NO_AMOUNT, display, sum_of_amounts
 from c7reports.swift.faults import ONLY, Flaw, MessageFault, Page, Statement
 from c7reports.swift.reader import Block, Message
 
@@ -23,10 +23,6 @@ KEY = (
 
 _JOINED_BY = {"reasons": " ", "penalty_reasons": " ", "reason_text": "\n", "penalty_reason_text": "\n"}
 Report = Callable[[MessageFault], None]
-
-
-def total(amounts: Iterable[Decimal]) -> Decimal:
-    return reduce(EXACT.add, amounts, NO_AMOUNT)
 
 
 def is_active(penalty: Row) -> bool:
@@ -49,13 +45,6 @@ def made_at(page: Message) -> datetime:
 
 def _fault(flaw: Flaw, page: Message, line: int, cause: str) -> MessageFault:
     return MessageFault(flaw, page.file, line, page.type.code, cause)
-
-
-def _grouped(pages: Iterable[Message], key: Callable[[Message], Hashable]) -> list[list[Message]]:
-    groups = defaultdict(list)
-    for page in pages:
-        groups[key(page)].append(page)
-    return list(groups.values())
 
 
 def _first(column: str) -> Callable[[Message], Hashable]:
@@ -94,7 +83,7 @@ def _told_apart(pages: list[Message]) -> list[list[Message]]:
     """Split pages that share their general part, such as those of a day's new and of its amended penalties."""
     if not _repeats_a_page(pages):
         return [pages]
-    splits = [_grouped(pages, key) for key in _TELL_APART]
+    splits = [list(grouped_by(pages, key).values()) for key in _TELL_APART]
     for parts in splits:
         if not any(map(_faults_of_pages, parts)):
             return parts
@@ -140,7 +129,7 @@ def _check_days(page: Message, block: Block) -> Iterator[MessageFault]:
     penalty = block.values
     parts = [(day[part], day[f"{part}_currency"]) for day in penalty.get(DAYS, ()) for part in PARTS if part in day]
     if is_active(penalty) and {currency for _, currency in parts} == {penalty["currency"]}:
-        added = total(amount for amount, _ in parts)
+        added = sum_of_amounts(amount for amount, _ in parts)
         if added != penalty["amount"]:
             cause = f"the penalty {penalty['common_penalty_ref']} is {display(penalty['amount'])}"
             yield _fault(Flaw.NET_SUM, page, block.line, f"{cause}, and its parts add up to {display(added)}")
@@ -150,17 +139,17 @@ def _nets(penalties: list[Block]) -> list[Decimal]:
     by_counterparty = defaultdict(list)
     for each in penalties:
         by_counterparty[each.around[-1].get("counterparty")].append(amount_that_counts(each.values))
-    return list(map(total, by_counterparty.values()))
+    return list(map(sum_of_amounts, by_counterparty.values()))
 
 
 def _added(column: str, penalties: list[Block]) -> Decimal:
     """Return what a stated sum should be."""
     if column == "net_amount":
-        return total(_nets(penalties))
+        return sum_of_amounts(_nets(penalties))
     nets = _nets([each for each in penalties if each.values.get("in_global_amount", True)])
     if column == "global_amount":
-        return total(nets)
-    return total(net for net in nets if (net > 0) == (column == "total_credit")).copy_abs()
+        return sum_of_amounts(nets)
+    return sum_of_amounts(net for net in nets if (net > 0) == (column == "total_credit")).copy_abs()
 
 
 _SUMS = {
@@ -199,8 +188,8 @@ def _check_sum(column: str, groups: list[_Group]) -> Iterator[MessageFault]:
     added = {currency: _added(column, _in(currency, every)) for currency in {currency for _, currency in stating}}
     for (stated, currency), same in stating.items():
         parts = [_added(column, _in(currency, group.penalties)) for group in same]
-        if stated not in (added[currency], total(parts)) and set(parts) != {stated}:
-            found = display(added[currency] if len(stating) == 1 else total(parts))
+        if stated not in (added[currency], sum_of_amounts(parts)) and set(parts) != {stated}:
+            found = display(added[currency] if len(stating) == 1 else sum_of_amounts(parts))
             cause = f"{qualifier} is {display(stated)} {currency}, and its penalties add up to {found}"
             yield _fault(Flaw.NET_SUM, same[0].page, same[0].block.line, cause)
 
@@ -261,7 +250,7 @@ def _order(pages: list[Message]) -> tuple[date, datetime, str]:
 
 def join(messages: list[Message], report: Report) -> Iterator[list[Message]]:
     """Yield the pages of each statement, from the oldest. A continued penalty is moved to the page where it starts."""
-    statements = [pages for alike in _grouped(messages, _key) for pages in _told_apart(alike)]
+    statements = [pages for alike in grouped_by(messages, _key).values() for pages in _told_apart(alike)]
     for pages in statements:
         pages.sort(key=lambda page: (page.values.get("page", 0), page.values.get("message_ref", "")))
     seen: dict[Hashable, str] = {}

@@ -1,10 +1,10 @@
 """Holds the bank's own books against the pending trades, the settlements, or the net or single trades."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any
 
 from c7reports.catalog.trades import LEG_TAGS, REPO, is_repo
 from c7reports.errors import BrokenFileError
@@ -14,6 +14,7 @@ from c7reports.ledger.tables import NET_TRADES, PENDING_TRADES, SETTLEMENTS, SIN
 from c7reports.model.conventions import without_zeros
 from c7reports.model.fields import Field, Identifies, Row
 from c7reports.model.findings import BREAK, NOTE, UNCHECKED, Finding, Kind
+from c7reports.model.grouping import grouped_by
 from c7reports.model.market import is_business_day
 from c7reports.model.values import EXACT, ZERO, LongTime, Number, Text
 from c7reports.operations.match.bookings import SIDE, Booking, Netting, in_the_other_column, unsigned
@@ -62,7 +63,6 @@ OTHER_COLUMN = Kind(
 
 _IDENTITY = ("trdNum", "trdDat", "isin")
 _DAILY = (PENDING_TRADES, SETTLEMENTS)  # these have a trade on several days
-_AnyItem = TypeVar("_AnyItem", bound=Item)
 _SHOWN = ("trdNum", "trdDat", "isin", "buySellInd", "settlCurrency", "membTrdngIdCod", "membTrdngIdNam", "settlAcct")
 
 
@@ -102,13 +102,6 @@ def _key_of(tags: Sequence[str], fields: Mapping[str, Field], with_day: bool) ->
         return with_day and item.day, *[plain(get(tag)) if plain else get(tag) for tag, plain in forms]
 
     return key_of
-
-
-def _grouped(items: Iterable[_AnyItem], key_of: Callable[[Item], Hashable]) -> dict[Hashable, list[_AnyItem]]:
-    groups: dict[Hashable, list[_AnyItem]] = {}
-    for item in items:
-        groups.setdefault(key_of(item), []).append(item)
-    return groups
 
 
 def _leg_of(item: Item) -> Hashable:
@@ -267,15 +260,15 @@ class BooksComparison(Comparison):
     ) -> Iterator[tuple[list[Item], list[Booking]]]:
         """Yield the reports' items and the books' rows of each key. Several items are told apart by `tags`."""
         key_of = _key_of([tag for tag in _IDENTITY if tag in self.mapping.columns], self.fields, self.table in _DAILY)
-        own = _grouped((item for item in self.report if not item.ruling), key_of)
-        for key, rows in _grouped(bookings, key_of).items():
+        own = grouped_by((item for item in self.report if not item.ruling), key_of)
+        for key, rows in grouped_by(bookings, key_of).items():
             if not (items := own.get(key, []))[1:]:
                 yield items, rows
                 continue
             telling = [tag for tag in tags if len({item.row.get(tag) for item in items}) > 1]
             apart = _key_of(telling, self.fields, False)
-            alike = _grouped(items, apart)
-            yield from ((alike.get(values, []), each) for values, each in _grouped(rows, apart).items())
+            alike = grouped_by(items, apart)
+            yield from ((alike.get(values, []), each) for values, each in grouped_by(rows, apart).items())
 
     def _netted(self, bookings: Sequence[Booking]) -> Iterator[Item]:
         """Yield one item for the rows of each key, and the rows that cancel each other. Settlements are added later."""

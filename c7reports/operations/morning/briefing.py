@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
 
 from c7reports.catalog import trades
 from c7reports.model.briefings import Briefing, Cell, Link, Panel, bar_length
 from c7reports.model.fields import SIMULATION, Row
-from c7reports.model.values import EXACT, NO_AMOUNT
+from c7reports.model.values import sum_of_amounts
 from c7reports.operations.morning import figures
 from c7reports.operations.morning.fails import Cause
 from c7reports.operations.morning.listings import ESTIMATE, MOVED, NO_CASH, OVERLAP, listings, why_in_words
@@ -124,7 +123,7 @@ def _penalties(fails: list[Row]) -> Iterator[Panel]:
     def cell(currency: str, own: Sequence[Cause | None]) -> Cell:
         sizes = (each["penalty_size"] for each in priced if each["settlCurrency"] == currency and each["cause"] in own)
         link = _link("fails", settlCurrency=currency, has_penalty=True).narrowed({"cause": own})
-        return Cell(reduce(EXACT.add, sizes, NO_AMOUNT), link.adding("penalty_size"))
+        return Cell(sum_of_amounts(sizes), link.adding("penalty_size"))
 
     if currencies := sorted({each["settlCurrency"] for each in priced} - {None}):
         rows = [[Cell(currency), *(cell(currency, own) for own in causes.values())] for currency in currencies]

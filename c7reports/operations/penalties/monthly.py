@@ -2,22 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from decimal import Decimal
-from functools import reduce
 
 from c7reports.catalog.penalty_timetable import Month
 from c7reports.model.fields import Row
 from c7reports.model.findings import Finding
-from c7reports.model.values import EXACT, NO_AMOUNT
+from c7reports.model.values import sum_of_amounts
 from c7reports.operations.penalties.charges import Charge
 from c7reports.operations.penalties.deliveries import names_eurex
 from c7reports.operations.penalties.queries import MONTHLY_DIFFERS, Queried
 from c7reports.operations.penalties.statements import PenaltyStatement
 from c7reports.wording import display_list
-
-
-def total(amounts: Iterable[Decimal]) -> Decimal:
-    return reduce(EXACT.add, amounts, NO_AMOUNT)
 
 
 def month_of(statement: PenaltyStatement) -> Month:
@@ -71,14 +65,16 @@ def compare_monthly(
         own, stated, summed = by_currency[currency], Row(), Row()
         own_nets = [each for each in nets if each.currency == currency]
         if amounts := [each.amount for each in global_amounts if each.currency == currency]:
-            stated["global_amount"] = total(amounts)
-            summed["global_amount"] = total(each.amount for each in own if each.penalty.is_in_global_amount)
+            stated["global_amount"] = sum_of_amounts(amounts)
+            summed["global_amount"] = sum_of_amounts(each.amount for each in own if each.penalty.is_in_global_amount)
         if own_nets or not amounts:
             parties = agents | {
                 each.counterparty for each in own_nets if names_eurex(each.counterparty, each.counterparty_role)
             }
-            stated["net_with_Eurex"] = total(each.amount for each in own_nets if each.counterparty in parties)
-            summed["net_with_Eurex"] = total(each.amount for each in own if each.penalty.counterparty in parties)
+            stated["net_with_Eurex"] = sum_of_amounts(each.amount for each in own_nets if each.counterparty in parties)
+            summed["net_with_Eurex"] = sum_of_amounts(
+                each.amount for each in own if each.penalty.counterparty in parties
+            )
         if stated != summed:
             if references := _differing(statements, charges, currency):
                 stated["other_amounts_for"] = display_list(references, 10)

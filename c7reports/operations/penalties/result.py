@@ -11,10 +11,9 @@ from c7reports.catalog.penalty_timetable import Month, timetable_of
 from c7reports.inbox.index import Recipient
 from c7reports.model.fields import Row
 from c7reports.model.findings import BREAK, ERROR, NOTE, UNCHECKED, WARNING, Finding
-from c7reports.model.values import EXACT
+from c7reports.model.values import EXACT, sum_of_amounts
 from c7reports.operations.penalties.charges import Charge
 from c7reports.operations.penalties.days import Days
-from c7reports.operations.penalties.monthly import total
 from c7reports.operations.result import Result, dated_reasons, sentences
 
 
@@ -26,9 +25,9 @@ def sums_by(names: Sequence[str], amounts: Iterable[tuple[tuple[Any, ...], Decim
     return [
         dict(zip(names, key, strict=True))
         | {
-            "debit": EXACT.minus(total(each for each in groups[key] if each < 0)),
-            "credit": total(each for each in groups[key] if each > 0),
-            "net": total(groups[key]),
+            "debit": EXACT.minus(sum_of_amounts(each for each in groups[key] if each < 0)),
+            "credit": sum_of_amounts(each for each in groups[key] if each > 0),
+            "net": sum_of_amounts(groups[key]),
         }
         for key in sorted(groups, key=lambda key: [(part is None, part) for part in key])
     ]

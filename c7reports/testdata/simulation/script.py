@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from enum import Enum
 from typing import NamedTuple
 
-from c7reports.catalog.trades import OPEN_END, SALE
+from c7reports.catalog.trades import DELIVERY_REFERENCES, OPEN_END, SALE
 from c7reports.errors import ArgumentError
 from c7reports.model.fields import Row
 from c7reports.model.market import next_business_day
@@ -15,7 +15,6 @@ from c7reports.testdata.simulation.lifecycle import Lifecycle
 from c7reports.testdata.simulation.trades import Day, Delivery, Repo, Single
 
 FRONT, TERM = 0, 1  # the legs of a repo; any other trade has only the first
-REFERENCES = ("dlvId", "dlvRef", "csdRef", "underlyingDlvRef")
 _HOUR_OF_PAYMENT = 14
 _MORNING, _AFTER_NETTING = time(8), time(22, 10)
 
@@ -106,7 +105,7 @@ class _Progress:
             leg.link, leg.corporate_action = tags.get("linkRef"), tags.get("corpActnRef")
             whole = (leg, leg.quantity, leg.amount)
             self.deliveries.append(life.add_delivery([whole], {}, instructed=isinstance(terms, Single)))
-        self.deliveries[FRONT].given_references = {tag: tags[tag] for tag in REFERENCES if tag in tags}
+        self.deliveries[FRONT].given_references = {tag: tags[tag] for tag in DELIVERY_REFERENCES if tag in tags}
 
     def _update_legs(self, repo: Repo) -> None:
         """Add a day's interest to an open repo, and instruct each leg on the day before it is due."""
@@ -201,7 +200,7 @@ class _Progress:
 
 def play(trades: Sequence[ScriptedTrade], dates: Iterable[date]) -> Iterator[Day]:
     """Yield what happens on each day. A day must be read before the next one is asked for."""
-    given = (trade.tags.get(tag, "") for trade in trades for tag in REFERENCES)
+    given = (trade.tags.get(tag, "") for trade in trades for tag in DELIVERY_REFERENCES)
     life = Lifecycle(lambda: _HOUR_OF_PAYMENT, taken_numbers={re.sub("^[^1-9]*", "", each) for each in given})
     under_way = [_Progress(trade, life) for trade in trades]
     for day in dates:

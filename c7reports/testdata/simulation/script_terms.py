@@ -8,14 +8,14 @@ from typing import Any
 
 from c7reports.catalog import REPORTS
 from c7reports.catalog import fields as f
-from c7reports.catalog.trades import OPEN_END, REPO_VENUE, SALE
+from c7reports.catalog.trades import DELIVERY_REFERENCES, OPEN_END, REPO_VENUE, SALE
 from c7reports.errors import ArgumentError
 from c7reports.model.conventions import has_value
 from c7reports.model.fields import Field, Row
 from c7reports.model.market import business_days, is_business_day, next_business_day
 from c7reports.model.values import EXACT, BadValue, Number
 from c7reports.testdata.simulation.rows import amount_of
-from c7reports.testdata.simulation.script import REFERENCES, ScriptedTrade
+from c7reports.testdata.simulation.script import ScriptedTrade
 from c7reports.testdata.simulation.trades import (
     ACCOUNTS,
     MILLION,
@@ -33,7 +33,7 @@ _FIELDS = {tag: slot.field for report in REPORTS.values() for tag, slot in repor
 _OF_THE_SECURITY = ("isin", "instTypCod", "instShtNam", "instLngNam")
 _OF_THE_MEMBERS = ("membClgIdCod", "membClgIdNam", "membTrdngIdCod", "membTrdngIdNam", "acctTyp", "acctPos")
 _KEYS = (*_OF_THE_SECURITY, *_OF_THE_MEMBERS, *ACCOUNTS["EUR"])
-_OF_ANY_TRADE = (*_KEYS, *REFERENCES, "trdNum", "ordrNum", "trdLoc", "settlDatCtrct", "corpActnRef")
+_OF_ANY_TRADE = (*_KEYS, *DELIVERY_REFERENCES, "trdNum", "ordrNum", "trdLoc", "settlDatCtrct", "corpActnRef")
 _OF_A_SINGLE = ("trdTim", "trdTypTl", "totAmnt", "accrIntAmnt", "processingMethod", "linkRef")
 _ARGUMENTS = {"totQty": "the quantity", "trdPrc": "price", "totAmnt": "amount", "trdDat": "on", "envText": "env"}
 _DESCRIBED_BY = {"isin": _OF_THE_SECURITY, "membTrdngIdCod": ("membTrdngIdNam",), "membClgIdCod": ("membClgIdNam",)}
