@@ -39,7 +39,7 @@ from c7reports.wording import plural
     type=click.Choice(["1.0", "5.5"]),
     default="1.0",
     show_default=True,
-    help="The release of C7 SCS. 5.5 has repos, home markets, shaping, and T+1 from 2027-10-11.",
+    help="The release of C7 SCS. 5.5 has repos, other depositories, split deliveries, and T+1 from 2027-10-11.",
 )
 @click.option("--date", metavar="YYYY-MM-DD", help="The first day. Without it, 2021-09-27, or 2026-06-01 for 5.5.")
 @click.option("--member", default="ABCFR", show_default=True, help="The member's id: five capitals or digits.")
@@ -168,7 +168,7 @@ def match(
     metavar="NNNN",
     help="The account that instructs.  [default: the first four digits of a trade's account at CBF]",
 )
-@click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
+@click.option("--locale", help="Decides what 1.234 and 03/04/2021 mean, such as de_DE.")
 @input_encoding_option
 def instruct(rows: str, output: str | None, **options: Any) -> None:
     """Write holds, releases and links from the table ROWS, for the bank's gateway. Nothing is sent.

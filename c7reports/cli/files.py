@@ -61,7 +61,7 @@ def render(files: tuple[str, ...], output: str | None, to: str | None, **options
 @click.option("--env", type=ENVIRONMENTS, help="Production (the default) or simulation.")
 @click.option("--fill", is_flag=True, help="Invent what the rows leave out, to fit what they give. For test data.")
 @click.option("--sort", is_flag=True, help="The manual's order, and not that of the rows.")
-@click.option("--locale", help="Settles what 1.234 and 03/04/2021 mean, such as de_DE.")
+@click.option("--locale", help="Decides what 1.234 and 03/04/2021 mean, such as de_DE.")
 @output_options
 @reading_options
 def build(code: str, rows: str, output: str | None, to: str | None, **options: Any) -> None:

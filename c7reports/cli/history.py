@@ -138,7 +138,8 @@ def stats(paths: tuple[str, ...], output: str | None, form: str | None, locale: 
 @reading_options
 def load(paths: tuple[str, ...], form: str | None, **options: Any) -> int:
     """Add reports to a store, which is made if it is absent. Loading a report again changes nothing. A file that is
-    broken or in conflict is named and left out, and gives status 1. trades, stats and trace take the store as DIR.
+    broken or in conflict is named and left out, and gives status 1. trades, stats, trace and penalties take the
+    store as DIR.
 
     \b
     Example:

@@ -26,7 +26,7 @@ def test_a_total_that_is_off_by_a_cent_in_a_zipped_day(tmp_path):
         form: run_here("validate", ".", "--format", form, cwd=tmp_path) for form in ("text", "json", "junit", "github")
     }
     assert {status for status, _, _ in results.values()} == {1}
-    place = f"./{name}.ZIP!{name}"
+    place = f".{os.sep}{name}.ZIP!{name}"
     message = "totalRemAmntIsin is +20127577.21, its 2 records add up to +20127577.20 (isin DE000X000005)"
     assert results["text"][1].splitlines()[:-1] == [f"{place}:{LINE}: error total-mismatch: {message}"]
     assert results["github"][1].splitlines()[:-1] == [
@@ -101,6 +101,7 @@ def test_text_shows_a_hundred_findings_of_a_rule():
     assert "\x1b[" in problems.format(colour=True)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such name")
 def test_users_text_cannot_forge_an_annotation_or_break_junit(tmp_path):
     (path := tmp_path / "a,b:\n::error\x01.xml").write_bytes(edit(GOOD, "<trdNum>", "<trdNum>%0A\n::error::]]&gt;&lt;"))
     problems = c7.validate(path)

@@ -229,7 +229,7 @@ def _lines(headings: Headings) -> Iterator[str]:
     against = next((table for table, (quantity, _) in _FIGURES.items() if quantity in headings.names), "pending")
     columns = _guessed_columns(headings.names, against)
     yield f'against = "{against}"  # one of pending, settlements, net_trades and single_trades'
-    yield f'{"" if headings.sheet.delimiter == ";" else "# "}locale = "de_DE"  # settles what 1.234 and 03/04/2021 mean'
+    yield f'{"" if headings.sheet.delimiter == ";" else "# "}locale = "de_DE"  # decides what 1.234 and 03/04/2021 mean'
     yield from ('# tolerance = "0.01"  # for amounts', "", "[columns]  # the report's tag = your heading")
     yield from (f"{tag} = {_text(name)}" if name else f'# {tag} = ""' for tag, name in columns.items())
     yield from (f"# ... = {_text(name)}" for name in headings.names if name and name not in columns.values())
