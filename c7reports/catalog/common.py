@@ -90,8 +90,16 @@ def _net(rows: Iterable[Row], part: Field, side: str) -> Decimal | None:
     return net
 
 
-def _settlement_of(row: Row) -> tuple[object, ...]:
-    return row.get("settlDatActual"), row.get(OCCURRENCE.tag), *(row.get(whole.tag) for whole in SETTLED)
+# All keys of a settlement's group, since `occurrence` counts only the groups that agree in all of them.
+_OF_THE_SETTLEMENT = (
+    *("settlDatActual", "corpActnRef", "settlQtyDlvIdPerStlmnt", "settlAmntDlvIdPerStlmnt", "settlStatDlvId"),
+    OCCURRENCE.tag,
+)
+
+
+def settlement_of(row: Row) -> tuple[object, ...]:
+    """Return the values that tell a row's settlement from the others of its delivery."""
+    return tuple(map(row.get, _OF_THE_SETTLEMENT))
 
 
 def _each_trade_once(rows: list[Row]) -> list[Row]:
@@ -99,8 +107,8 @@ def _each_trade_once(rows: list[Row]) -> list[Row]:
     trades, seen = {}, Counter[object]()
     for row in rows:
         trade = leg_of(row), row.get("buySellInd"), row.get("totQtyTrdPerDlvId")
-        seen[trade, _settlement_of(row)] += 1
-        trades[trade, seen[trade, _settlement_of(row)]] = row
+        seen[trade, settlement_of(row)] += 1
+        trades[trade, seen[trade, settlement_of(row)]] = row
     return list(trades.values())
 
 
@@ -113,12 +121,12 @@ def _shares(rows: list[Row], side: str) -> list[dict[Field, Decimal | None]]:
             common[whole] = _net(rows, part, side)
     settlements: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
-        settlements.setdefault(_settlement_of(row), []).append(row)
+        settlements.setdefault(settlement_of(row), []).append(row)
     shares = {
         key: common | {whole: _net(own, part, side) for whole, part in SETTLED.items() if whole.tag in own[0]}
         for key, own in settlements.items()
     }
-    return [shares[_settlement_of(row)] for row in rows]
+    return [shares[settlement_of(row)] for row in rows]
 
 
 def is_delivery(row: Row) -> bool:

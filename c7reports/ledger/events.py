@@ -10,11 +10,11 @@ from operator import attrgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from c7reports.catalog import codes, trades
-from c7reports.catalog.common import has_corporate_action
+from c7reports.catalog.common import has_corporate_action, settlement_of
 from c7reports.catalog.trades import ActionType, LegId, RecordType, ReleaseStatus, SettlementStatus, TradeStatus, leg_of
 from c7reports.inbox.index import ReportKey
 from c7reports.model.conventions import has_value
-from c7reports.model.fields import OCCURRENCE, Row
+from c7reports.model.fields import Row
 from c7reports.model.values import EXACT, NO_AMOUNT, NO_QUANTITY
 
 Known = TypeVar("Known", bound=StrEnum)
@@ -250,9 +250,6 @@ def _pending(report: ReportKey, line: int, row: Row, kept: Row) -> Pending:
     )
 
 
-_OF_THE_SETTLEMENT = ("settlDatActual", "settlQtyDlvIdPerStlmnt", "settlAmntDlvIdPerStlmnt", OCCURRENCE.tag)
-
-
 def _settled(report: ReportKey, line: int, row: Row, kept: Row) -> Settled:
     return Settled(
         *_basics(report, line, row, kept),
@@ -260,7 +257,7 @@ def _settled(report: ReportKey, line: int, row: Row, kept: Row) -> Settled:
         status=_code(SettlementStatus, row.get("settlStat")),
         day=_date(row.get("settlDatActual")) or report.day,
         delivery=_given(row.get("dlvId")),
-        settlement=tuple(map(row.get, _OF_THE_SETTLEMENT)),
+        settlement=settlement_of(row),
         has_corporate_action=has_corporate_action(row),
         listed_under=row.get("infoList"),
     )

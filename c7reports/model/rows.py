@@ -43,12 +43,17 @@ def with_own_columns(events: Walk, definition: Definition) -> Walk:
     numbered = {level: _Occurrences() for level in definition.levels if level.keys_may_repeat}
     kinds = definition.unique_names if len(definition.records) > 1 else None
 
+    known = set(definition.columns).difference(definition.added_columns)
+
     def filled() -> Walk:
         for kind, node, row in events:
             if kinds and kind is RECORD:
                 row[RECORD_KIND.tag] = kinds[node.level]
             elif kind is OPEN and node.level in numbered:
-                row[OCCURRENCE.tag] = numbered[node.level].next(row)
+                # A later release's keys do not count, so that the known ones and the number always tell groups apart.
+                later = node.values.keys() - known
+                keys = {column: value for column, value in row.items() if column not in later} if later else row
+                row[OCCURRENCE.tag] = numbered[node.level].next(keys)
             yield kind, node, row
 
     return filled() if numbered or kinds else events

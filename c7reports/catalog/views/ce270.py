@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from c7reports.catalog import fields as f
+from c7reports.catalog.common import settlement_of
 from c7reports.catalog.views.common import (
     DELIVERY_REMARKS,
     HEAD_ACCOUNT,
@@ -17,25 +18,16 @@ from c7reports.catalog.views.common import (
     delivery_pages,
     quantity,
 )
-from c7reports.model.fields import OCCURRENCE, Row
+from c7reports.model.fields import Row
 from c7reports.model.levels import Sum
 from c7reports.model.print_views import Computed, Item, PrintView, Section, Source
 from c7reports.model.values import Number, Text
 
-SETTLEMENT_KEYS = [
-    f.dlvId,
-    f.settlDatActual,
-    f.corpActnRef,
-    f.settlQtyDlvIdPerStlmnt,
-    f.settlAmntDlvIdPerStlmnt,
-    f.settlStatDlvId,
-    OCCURRENCE,
-]
 SETTLEMENT = Computed("settlement", Number(9, 0), "each settlement, in the order of the file")
 
 
 def _with_settlements_numbered(source: Source) -> list[Row]:
-    settlements = groupby(source.rows, key=lambda row: [row.get(field.tag) for field in SETTLEMENT_KEYS])
+    settlements = groupby(source.rows, key=lambda row: (row.get("dlvId"), settlement_of(row)))
     return [row | {SETTLEMENT.tag: number} for number, (_, rows) in enumerate(settlements) for row in rows]
 
 
