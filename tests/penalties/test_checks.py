@@ -285,3 +285,26 @@ def test_a_trade_shares_by_its_part_in_the_delivery_and_not_by_its_whole():
     report = evening((1, 7, "KLMFR", 2500), (2, 7, "KLMFR", 90000), (1, 8, "XYZFR", 7500))
     result = c7.penalties(report, statement(9, penalty(processor_ref="R1")))
     assert (nets(result), result.status) == ({"KLMFR": "-12.50", "XYZFR": "-37.50"}, 0)
+
+
+def test_a_new_penalty_under_another_days_reference_does_not_replace_that():
+    result = c7.penalties(pending(9, 10), [statement(9, penalty()), statement(10, penalty(day=10, amount="-30"))])
+    assert [(each["day"], each["amount"]) for each in result.penalties] == [(june(9), -50), (june(10), -30)]
+
+
+def test_an_empty_statement_of_the_next_month_does_not_hide_this_one():
+    result = of_the_ninth(statement(9, penalty(amount="-500")), statement(date(2026, 7, 1)))
+    assert (result.month, result.status) == ("2026-07", 1)
+    assert "Penalties of 2026-06 are on hand too" in result.to_text()
+
+
+@pytest.mark.parametrize(
+    ("change", "term"),
+    [
+        ({"direction": "RECE"}, "side"),
+        ({"account": "99990000"}, "account"),
+        ({"settlement_date": june(15)}, "due date"),
+    ],
+)
+def test_a_penalty_that_contradicts_its_delivery_is_named(change, term):
+    assert f"but it names another {term}" in of_the_ninth(statement(9, penalty(**change))).to_text()

@@ -15,8 +15,10 @@ def test_they_raise_no_query_across_the_end_of_a_month(seed, first, tmp_path):
     results = [c7.penalties(days, messages, month=first[:7]), c7.penalties(days, messages)]
     assert results[0].month < results[1].month
     assert sum(len(each.days) for each in results) == 5
+    other_month = f"Penalties of {first[:7]} are on hand too; name a month with --month."
+    assert [each.notes for each in results] == [[], [other_month]]
     for result in results:
-        assert (result.queries, result.unchecked, result.notes, result.monthly_compared) == ([], [], [], True)
+        assert (result.queries, result.unchecked, result.monthly_compared) == ([], [], True)
         assert sum(each["amount"] != each["first_amount"] for each in result.penalties) == 1
         assert all(each["membTrdngIdCod"] for each in result.by_member)
     assert not c7.validate(messages / "penalties", report="PENA")

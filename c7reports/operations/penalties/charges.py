@@ -95,6 +95,13 @@ def _amend(charge: Charge, later: Charge) -> None:
     charge.charged_days = later.charged_days or charge.charged_days
 
 
+def _of_its_day(charges: list[Charge], version: Charge) -> list[Charge]:
+    """Return the charges that may be an earlier version. A new penalty is never one of another day's."""
+    day = version.penalty.day
+    same_day = [each for each in charges if not day or each.penalty.day in (None, day)]
+    return same_day or (charges if version.rank.may_amend else [])
+
+
 class _Charges:
     """Finds a penalty by our side's reference, or else by the common one and our party."""
 
@@ -105,8 +112,8 @@ class _Charges:
 
     def _earlier(self, version: Charge) -> Charge | None:
         penalty = version.penalty
-        own = self._own.get(penalty.reference, [])
-        common = self._common.get((penalty.common_reference, penalty.party), [])
+        own = _of_its_day(self._own.get(penalty.reference, []), version)
+        common = _of_its_day(self._common.get((penalty.common_reference, penalty.party), []), version)
         if not (own or common):
             return None
         same = [each for each in own if each.penalty.common_reference == penalty.common_reference]

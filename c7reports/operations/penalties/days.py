@@ -57,6 +57,12 @@ INCOMPLETE = Kind(
 NO_OPEN_DELIVERY = Kind(
     "penalty-without-delivery", WARNING, "Penalty {subject} is under no member, since it had no open delivery on {day}"
 )
+OTHER_TERMS = Kind(
+    "penalty-with-other-terms",
+    WARNING,
+    "Penalty {subject} has the reference of delivery {dlvId} and is shared among its trades, but it names another "
+    "{terms:join  and }",
+)
 OTHER_CURRENCY = Kind(
     "penalty-in-other-currency", NOTE, "Penalty {subject} is counted in {currency}, although its {what} is in {other}"
 )
@@ -173,6 +179,8 @@ class Days:
             charge.shares = shares_of(charge.amount, penalty.currency, trades := delivery.trades)
             if not trades:
                 self.findings.append(NO_PARTS(charge.reference, day=day, dlvId=delivery.id))
+            if terms := delivery.other_terms(penalty):
+                self.findings.append(OTHER_TERMS(charge.reference, day=day, dlvId=delivery.id, terms=terms))
             if (other := delivery.row.get("settlCurrency")) not in (None, penalty.currency):
                 self.findings.append(
                     OTHER_CURRENCY(charge.reference, currency=penalty.currency, what="delivery", other=other)

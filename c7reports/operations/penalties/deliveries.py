@@ -94,6 +94,15 @@ class OpenDelivery:
         with_parts = [each for each in found if each.quantity]
         return sorted(with_parts, key=lambda each: (each.trdNum or "", each.membTrdngIdCod or "", each.quantity))
 
+    def other_terms(self, penalty: Penalty) -> list[str]:
+        """Return the terms that both state, and in which they differ."""
+        pairs = {
+            "account": (self.account, usual_account(penalty.account)),
+            "side": (self.side, _SIDES.get(penalty.direction)),
+            "due date": (self.due, penalty.due_date),
+        }
+        return [name for name, (ours, theirs) in pairs.items() if ours and theirs and ours != theirs]
+
     def contradicts(self, penalty: Penalty) -> bool:
         theirs = penalty.references
         return any(self.row.get(tag) not in (None, theirs[column]) for _, tag, column in _OWN_KEYS if column in theirs)

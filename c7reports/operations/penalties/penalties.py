@@ -39,6 +39,8 @@ TIED_BY_FIGURES = Kind(
 NOT_IN_GLOBAL_AMOUNT = Kind(
     "not-in-global-amount", NOTE, "These are counted, but the depository does not collect them: {references:list 5}"
 )
+NO_REPORTS = Kind("month-without-reports", UNCHECKED, "no report of {subject} is on hand, so a credit may be missing")
+OTHER_MONTHS = Kind("other-months", NOTE, "Penalties of {months:list 12} are on hand too; name a month with --month")
 _TOLD_OF_THE_STATEMENT = (Flaw.MISSING_PAGE, Flaw.PAGE_CONFLICT)
 _MAY_HIDE_PENALTIES = (Flaw.LOOSE_END, Flaw.UNDEFINED)
 
@@ -151,6 +153,10 @@ def check_penalties(
         if charge.is_active and not charge.shares:
             charge.shares = shares_of(charge.amount, charge.penalty.currency, ())
     findings = [*_faults(read, month), *days.findings, *_of_each_penalty(charges)]
+    if not (days.on_hand or charges):
+        findings.append(NO_REPORTS(str(month)))
+    if not asked and (others := sorted({each.month for each in all_charges} - {month})):
+        findings.append(OTHER_MONTHS(months=list(map(str, others))))
     monthly = latest_monthly(statements, month)
     if is_compared := bool(monthly) and all(each.is_whole for each in monthly):
         findings += compare_monthly(month, monthly, of_month, set(set_aside))
