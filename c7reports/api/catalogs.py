@@ -102,8 +102,10 @@ class CatalogRecipe:
         for each in [] if layout is None else [layout] if is_one else layout:  # type: ignore[union-attr]
             if isinstance(each, str | os.PathLike):
                 paths.append(os.fspath(each))
-            elif isinstance(each, Definition | Mapping):
-                definitions += each.values() if isinstance(each, Mapping) else [each]
+            elif isinstance(each, Definition):
+                definitions.append(each)
+            elif isinstance(each, Mapping) and all(isinstance(value, Definition) for value in each.values()):
+                definitions += each.values()
             else:
                 raise ArgumentError(f"a layout is a path or a family, not a {type(each).__name__}")
         own_rules = tuple(rules if isinstance(rules, Iterable) else [rules] if rules else [])

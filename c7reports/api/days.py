@@ -8,6 +8,7 @@ from c7reports.api import results
 from c7reports.api.catalogs import OURS, CatalogRecipe, Layout, Path, Paths, ignored_rules
 from c7reports.api.configurable import REQUIRED, Config, configurable
 from c7reports.api.message_choice import Wanted
+from c7reports.api.report import Report
 from c7reports.errors import ArgumentError
 from c7reports.files.frames import Frame, frame_as_source
 from c7reports.files.progress import Progress
@@ -125,6 +126,8 @@ def match(
     selection = Selection.of(scanner.catalog, day, report, role, member, env)
     mapping = load_mapping(map)
     others = [frame_as_source(each) for each in each_source(frame_as_source(other))]
+    if any(isinstance(each, Report) for each in others):
+        raise ArgumentError("this takes messages or books; to compare two reports, use diff", field="other")
     with open_inbox(reports, scanner) as inbox:
         ledger = folder_ledger(inbox, selection, ignored_rules(scanner.catalog, ignore), tags_to_keep(mapping))
         asked = ledger.inbox.inbox.selection.days

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from c7reports.api.configurable import REQUIRED, Config, configurable
+from c7reports.api.report import Report
 from c7reports.catalog import fields as f
 from c7reports.catalog.messages.instructions import SWIFT
 from c7reports.errors import ArgumentError
@@ -43,6 +44,8 @@ def _check_settings(**given: object) -> None:
 def _typed_rows(rows: Iterable[Mapping[str, Any]]) -> Iterator[tuple[int, Row]]:
     headers = Headers(INSTRUCTIONS, Remarks(""))
     for number, given in enumerate(rows, 1):
+        if not isinstance(given, Mapping):
+            raise ArgumentError(f"a row is a dict by column, not a {type(given).__name__}", row=number)
         row = {}
         for name, value in given.items():
             if not (column := headers.column(name)):
@@ -133,7 +136,7 @@ def instruct(
         channel = SWIFT  # it has no other
         if sender_account:
             raise ArgumentError("an MT530 has no sender's account; leave it out", field="sender_account")
-    rows = frame_as_source(rows)
+    rows = rows.rows() if isinstance(rows, Report) else frame_as_source(rows)
     refuse_to_replace(target, [rows])
     settings = Settings(to, member, channel, day, int(transfer), function_code, reference_prefix, sender_account)
     data = instruction_file(_table(rows, locale, input_encoding), settings, env)

@@ -181,7 +181,8 @@ class Scenario:
         """Write each day's reports into `folder`, named as Eurex names them, and return their paths.
 
         Without `codes` it writes all, and `zip` packs each. The folder `messages` gets what the exchange and the
-        depository say of the same days. With `trading_member`, the reports are those that this client gets.
+        depository say of the same days. With `trading_member`, the reports and the messages have only this client's
+        trades.
 
         >>> week = c7.Scenario("2026-06-08")
         >>> sale = week.sell(100, price="12.50", on=0).settle(on=2)
@@ -193,6 +194,8 @@ class Scenario:
         if trading_member is not None and not codes:
             codes = [code for code, each in REPORTS.items() if each.recipient_role is RecipientRole.TRADING_MEMBER]
         days = play(self._trades, self.dates)
+        if trading_member is not None:
+            days = (day.of_member(trading_member) for day in days)
         return write_days(days, self.dates, folder, codes, OURS, recipient, self._env, self._release, zip, messages)
 
     def _recipient(self, codes: Iterable[str], trading_member: str | None) -> str:

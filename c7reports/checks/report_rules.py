@@ -46,6 +46,9 @@ class _Rows:
         self._spool, self._needs = spool, needs
         self.has_misled = False  # the rule has taken an unreadable value for an empty one
 
+    def __bool__(self) -> bool:
+        return next(iter(self), None) is not None
+
     def __iter__(self) -> Iterator[Row]:
         for values, line, path, unreadable in self._spool:
             if any(values.get(tag) is None for tag in self._needs):

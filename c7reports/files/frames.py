@@ -6,10 +6,9 @@ from typing import Any, Protocol, runtime_checkable
 
 from c7reports.errors import ArgumentError, BrokenFileError, missing_extra
 from c7reports.files.sources import named_bytes
-from c7reports.files.table_cells import Sheet, Unusable, blank, without_empty_rows
+from c7reports.files.table_cells import FRAME_NAME, Sheet, Unusable, blank, without_empty_rows
 
 FRAME_START = b"\xff\xff\xff\xff"  # of a stream in Arrow's IPC format
-_NAME = "<frame>"
 
 
 @runtime_checkable
@@ -40,11 +39,18 @@ def frame_as_source(given: Any) -> Any:
             for batch in batches:
                 writer.write_batch(batch)
     except Exception as error:  # each library has errors of its own
-        raise ArgumentError(f"it cannot be read as a table: {'; '.join(map(str, error.args))}", _NAME) from error
-    return named_bytes(out.getvalue(), _NAME)
+        raise ArgumentError(f"it cannot be read as a table: {'; '.join(map(str, error.args))}", FRAME_NAME) from error
+    return named_bytes(out.getvalue(), FRAME_NAME)
 
 
-def _sheet(pyarrow: Any, batches: Iterable[Any], names: list[str]) -> Sheet:
+def _indexes_without_a_column(schema: Any) -> list[str]:
+    """Name each index of evenly spaced numbers. pandas puts it only into the metadata, which no sort keeps right."""
+    indexes = (schema.pandas_metadata or {}).get("index_columns", ())
+    names = (each.get("name") for each in indexes if isinstance(each, dict))
+    return [str(name) for name in names if name is not None and str(name) not in schema.names]
+
+
+def _sheet(pyarrow: Any, batches: Iterable[Any], schema: Any) -> Sheet:
     def cells_of(column: Any) -> list[Any]:
         if pyarrow.types.is_dictionary(column.type):
             values = cells_of(column.dictionary)
@@ -55,14 +61,18 @@ def _sheet(pyarrow: Any, batches: Iterable[Any], names: list[str]) -> Sheet:
         return [None if blank(cell) else inexact for cell in column.cast(pyarrow.float64()).to_pylist()]
 
     rows = (list(cells) for batch in batches for cells in zip(*map(cells_of, batch.columns), strict=True))
-    return Sheet(without_empty_rows(enumerate(rows, 1)), names)
+    lines = without_empty_rows(enumerate(rows, 1))
+    if indexes := _indexes_without_a_column(schema):
+        missing = [Unusable("this is the index of a pandas frame, whose values are not passed on; use reset_index()")]
+        lines = [(number, cells + missing * len(indexes)) for number, cells in lines]
+    return Sheet(lines, [*schema.names, *indexes])
 
 
 def parquet_sheet(data: bytes) -> Sheet:
     pyarrow = _pyarrow("reading Parquet")
     try:
         file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
-        return _sheet(pyarrow, file.iter_batches(use_threads=False), file.schema_arrow.names)
+        return _sheet(pyarrow, file.iter_batches(use_threads=False), file.schema_arrow)
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
         raise BrokenFileError(f"the Parquet file is damaged: {error}") from error
 
@@ -73,7 +83,7 @@ def frame_sheet(data: bytes) -> Sheet:
     try:
         table = pyarrow.ipc.open_stream(data).read_all()
         table.validate(full=True)
-        sheet = _sheet(pyarrow, table.to_batches(), table.schema.names)
+        sheet = _sheet(pyarrow, table.to_batches(), table.schema)
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
         raise ArgumentError(f"it cannot be read as a table: {error}") from error
     kinds = (each.value_type if pyarrow.types.is_dictionary(each) else each for each in table.schema.types)

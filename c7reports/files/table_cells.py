@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from c7reports.errors import BrokenFileError, ReportError
+from c7reports.errors import ArgumentError, BrokenFileError, ReportError
 from c7reports.files import limits
 from c7reports.wording import display_list, notify, plural
+
+FRAME_NAME = "<frame>"  # in place of a file's name
 
 Lines = list[tuple[int, list[Any]]]  # each row with the number that a spreadsheet gives it
 
@@ -130,7 +132,8 @@ class Remarks:
         return f"{self.file}, sheet {sheet.title}" if sheet and sheet.title else self.file
 
     def error(self, cause: str, sheet: Sheet, row: int | None = None, column: str | None = None) -> ReportError:
-        return BrokenFileError(cause, self._place(sheet), row=row, field=column and self._headings.get(column, column))
+        kind = ArgumentError if self.file == FRAME_NAME else BrokenFileError
+        return kind(cause, self._place(sheet), row=row, field=column and self._headings.get(column, column))
 
     def refuse(self, cause: str, sheet: Sheet, row: int, column: str | None = None) -> None:
         self.errors.append(self.error(cause, sheet, row, column))

@@ -170,3 +170,17 @@ def test_read_refuses_a_report_of_another_code():
     assert c7.read(PENDING, report="ce860").code == "CE860"
     with pytest.raises(c7.ReportError, match="this is a CE860, and no CE870"):
         c7.read(PENDING, report="CE870")
+
+
+@pytest.mark.parametrize(
+    ("call", "said"),
+    [
+        (lambda report: c7.read(report, layout={"CE860": "later.xsd"}), "a layout is a path or a family"),
+        (lambda report: c7.match(report, report), "to compare two reports, use diff"),
+        (lambda report: c7.instruct(iter(["hold"]), bic="EXMPDEFFXXX"), "a row is a dict"),
+        (lambda report: c7.instruct(report, bic="EXMPDEFFXXX", env="P"), "row 1"),
+    ],
+)
+def test_a_thing_in_the_wrong_place_is_refused_with_our_error(call, said):
+    with pytest.raises(c7.ArgumentError, match=said):
+        call(c7.read(PENDING))

@@ -106,7 +106,7 @@ def test_checking_a_file_imports_nothing_heavy(call):
 
 
 def test_the_morning_does_not_keep_the_reader_of_each_old_file(tmp_path):
-    files = c7.write_samples(tmp_path, "CD850,CE860,CE870,CE890", days=80, trades=1)
+    files = c7.write_samples(tmp_path, "CB830,CD850,CE860,CE870,CE890,CE895", days=50, trades=1)
     code = f"""
 import atexit, sys, weakref
 from c7reports.__main__ import run

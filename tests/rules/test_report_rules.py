@@ -116,3 +116,10 @@ def test_it_runs_in_workers_and_in_other_commands(command, tmp_path):
     records = len(list(c7.iter_rows(tmp_path / "days", report="CE860", day="latest")))
     status, out, errors = run(*command.split(), "days", "--plugin", "house.py", cwd=tmp_path)
     assert (status, f"it has {records} rows" in out + errors) == (1, True)
+
+
+def test_the_rows_of_an_empty_report_are_false():
+    def is_empty(rows):
+        return None if rows else "no rows"
+
+    assert (said(is_empty), said(is_empty, c7.build("CE860", [], HEADER))) == ([], ["no rows"])

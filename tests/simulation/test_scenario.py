@@ -223,3 +223,20 @@ def test_the_importer_example_passes_and_is_short():
     command = [sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider"]
     assert "1 passed" in subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
     assert sum(len(path.read_text().splitlines()) for path in folder.glob("*.py")) < 60
+
+
+def test_a_clients_reports_agree_with_its_messages(tmp_path):
+    week = c7.Scenario("2026-06-08")
+    week.buy(5, price=3).settle(on=2)
+    week.sell(100, price=10, membTrdngIdCod="KLMFR").settle(40, on=2)
+    week.write(tmp_path / "days", messages=tmp_path / "theirs", trading_member="KLMFR")
+    assert c7.match(tmp_path / "days", tmp_path / "theirs").status == 0
+    written = c7.read(tmp_path / "days" / "00RPTCE862KLMFR20260610.XML")
+    assert written == week.report("CE862", 2, trading_member="KLMFR")
+
+
+def test_a_part_that_is_worth_less_than_a_cent_is_still_against_payment(tmp_path):
+    week = c7.Scenario("2026-06-08", days=3)
+    week.buy(100, price="0.004").settle(1, on=2).settle(50, on=2)
+    week.write(tmp_path / "days", messages=tmp_path / "theirs")
+    assert c7.match(tmp_path / "days", tmp_path / "theirs").status == 0

@@ -185,3 +185,12 @@ def test_instruct(frame, tmp_path):
     assert c7.instruct(frame(pa.Table.from_pylist(rows)), tmp_path / "out", **options) == c7.instruct(rows, **options)
     with pytest.raises(c7.ReportError, match="quantity: the column holds floats"):
         c7.instruct(frame(pa.Table.from_pylist([rows[0] | {"quantity": 1320.0}])), **options)
+
+
+def test_a_field_that_pandas_holds_as_a_range_is_not_lost(tmp_path):
+    frame = pd.DataFrame({"trdStat": ["LATE", "LATE"]}, index=pd.RangeIndex(100, 400, 150, name="remQty"))
+    frame.to_parquet(path := tmp_path / "rows.parquet")
+    for source, error in ((frame, c7.ArgumentError), (path, c7.BrokenFileError)):
+        with pytest.raises(error, match=r"remQty: .* use reset_index"):
+            c7.build("CE860", source, HEADER, fill=True)
+    assert [row["remQty"] for row in c7.build("CE860", frame.reset_index(), HEADER, fill=True).rows()] == [100, 250]

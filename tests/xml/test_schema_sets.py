@@ -156,8 +156,9 @@ def test_a_new_field_is_judged_as_lxml_judges_it(schema, kind):
     valid = [text for text in TEXTS if judge.validate(etree.fromstring(holding(text)))]
     refused = {TEXTS[problem.line - 2] for problem in c7.validate(holding(*TEXTS), layout=layout, strict=True)}
     shorter_than_its_padding = {text for text in TEXTS if kind == "padded" and len(text) < 5}
+    refused_by_an_older_libxml2 = {"+1"} if kind == "xs:unsignedByte" else set()  # as in lxml's wheel for Windows
     assert valid
-    assert refused == set(TEXTS) - set(valid) - shorter_than_its_padding
+    assert refused == set(TEXTS) - set(valid) - shorter_than_its_padding - refused_by_an_older_libxml2
     read = c7.read(holding(*valid), layout=layout)
     judge.assertValid(etree.fromstring(read.to_xml(pad=kind == "padded")))
     assert c7.read(read.to_xml(), layout=layout).rows() == read.rows()

@@ -119,6 +119,7 @@ def is_at_the_depository(delivery: Delivery) -> bool:
 def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
     trade, own_references = delivery.parts[0].trade, references(delivery)
     keys, is_sale = trade.keys, trade.side == "S"
+    has_cash = any(part.amount for part in delivery.parts)  # even if this part of it rounds to nothing
     member, house = ("delivering", "receiving") if is_sale else ("receiving", "delivering")
     return {
         **dict.fromkeys(["related_ref", "processor_ref"], own_references["dlvRef"]),
@@ -129,8 +130,8 @@ def _instruction(delivery: Delivery, quantity: int, amount: int) -> Row:
         "instrument_name": _plain(keys["instLngNam"]),
         "quantity_type": "FAMT" if keys["instTypCod"] == "BON" else "UNIT",
         "quantity": quantity_of(quantity),
-        **({"currency": keys["settlCurrency"], "amount": amount_of(amount)} if amount else {}),
-        "payment": "APMT" if amount else "FREE",
+        **({"currency": keys["settlCurrency"], "amount": amount_of(amount)} if has_cash else {}),
+        "payment": "APMT" if has_cash else "FREE",
         "direction": "DELI" if is_sale else "RECE",
         "side": trade.side,
         "activity": "SETT",

@@ -253,3 +253,18 @@ class Day:
     settlements: list[tuple[Delivery, list[Settled], bool]] = field(default_factory=list)  # with whether it is the last
     payments: list[tuple[NetTrade, Row]] = field(default_factory=list)
     pending: list[Delivery] = field(default_factory=list)
+
+    def of_member(self, member: str) -> "Day":
+        """Return the day with only one trading member's trades. No delivery may carry those of two members."""
+
+        def is_own(trade: NetTrade) -> bool:
+            return bool(trade.keys["membTrdngIdCod"] == member)
+
+        return Day(
+            self.date,
+            list(filter(is_own, self.traded)),
+            [each for each in self.actions if is_own(each[0])],
+            [each for each in self.settlements if is_own(each[0].parts[0].trade)],
+            [each for each in self.payments if is_own(each[0])],
+            [each for each in self.pending if is_own(each.parts[0].trade)],
+        )
