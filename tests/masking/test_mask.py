@@ -292,7 +292,7 @@ def test_copies_never_mix_with_inputs_or_replace_them(tmp_path, days, mask):
         mask(archive, "week.zip", report="CE860")
     [copy] = mask(days / NAME)
     copy.unlink()
-    copy.symlink_to(days / NAME)
+    (copy.hardlink_to if os.name == "nt" else copy.symlink_to)(days / NAME)  # there, a symbolic link needs a privilege
     with pytest.raises(c7.ReportError, match="never writes over"):
         mask(days / NAME)
     assert (days / NAME).read_bytes() == GOOD and sorted(os.listdir(days)) == sorted(os.listdir(DAYS))

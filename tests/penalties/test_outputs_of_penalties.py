@@ -23,9 +23,9 @@ def test_the_command_writes_each_output(tmp_path):
         "credit": "12.80",
         "net": "8.39",
     }
-    assert "2 queries to raise by 2026-07-14" in (tmp_path / "p.txt").read_text()
-    assert len((tmp_path / "p.csv").read_text().splitlines()) == 1 + 8
-    assert "-103.41" in (tmp_path / "p.html").read_text()
+    assert "2 queries to raise by 2026-07-14" in (tmp_path / "p.txt").read_text("utf-8")
+    assert len((tmp_path / "p.csv").read_text("utf-8").splitlines()) == 1 + 8
+    assert "-103.41" in (tmp_path / "p.html").read_text("utf-8")
 
 
 def test_each_sum_leads_to_exactly_its_rows():
@@ -53,7 +53,7 @@ def test_a_statement_holds_nothing_of_another_member(suffix, tmp_path):
                 book.read(name).decode() for name in book.namelist() if "sheets/" in name or "Strings" in name
             )
     else:
-        text = path.read_text()
+        text = path.read_text("utf-8")
     assert "8.39" in text
     assert "00000000001006" in text
     for other in ("KLMFR", "Kranich", "0000001001", "0000001005", "D000000077", "-0.61", "-6.00", "103.41", "111.8"):
@@ -62,7 +62,7 @@ def test_a_statement_holds_nothing_of_another_member(suffix, tmp_path):
 
 def test_a_statement_says_when_it_may_be_incomplete(tmp_path):
     c7.penalties(pending(8, 9, 10), STATEMENTS, notices=tmp_path / "{member}.txt")
-    assert "may be incomplete" in (tmp_path / "XYZFR.txt").read_text()
+    assert "may be incomplete" in (tmp_path / "XYZFR.txt").read_text("utf-8")
 
 
 def test_all_files_appear_or_none(tmp_path):
@@ -103,7 +103,9 @@ def test_the_settings_name_the_messages_of_all_days(tmp_path):
     ]
     (tmp_path / "desk.toml").write_text("\n".join(lines))
     assert nets(c7.penalties(config=tmp_path / "desk.toml"))["KLMFR"] == "-112.80"  # without the amendment
-    assert run_here("penalties", "--config", tmp_path / "desk.toml")[1] == (tmp_path / "out/2026-06.txt").read_text()
+    assert run_here("penalties", "--config", tmp_path / "desk.toml")[1] == (tmp_path / "out/2026-06.txt").read_text(
+        "utf-8"
+    )
 
 
 def test_queries_are_kept_explained_and_cleared(tmp_path):

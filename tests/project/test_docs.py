@@ -53,7 +53,8 @@ def test_examples(page, tmp_path, monkeypatch):
             result = shell(command)
             has_findings = command.startswith("c7reports diff") or bool(FINDING.search(shown))
             assert result.returncode == has_findings, result.stderr
-            assert doctest.OutputChecker().check_output(shown, result.stdout, doctest.ELLIPSIS), result.stdout
+            printed = result.stdout.replace(os.sep, "/")
+            assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
     assert "c7reports" not in absent
     if absent:
         pytest.skip(f"the other examples ran, but {' and '.join(absent)} is not installed")

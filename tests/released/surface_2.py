@@ -82,4 +82,5 @@ def sample_digests(folder):
 
 def morning_json():
     """The files' names are relative, so that the result is the same in any checkout."""
-    return json.loads(run_here("morning", "days", "--day", "2021-10-01", "--format", "json", cwd=DAYS.parent)[1])
+    out = run_here("morning", "days", "--day", "2021-10-01", "--format", "json", cwd=DAYS.parent)[1]
+    return json.loads(out.replace("days\\\\", "days/"))  # as Windows spells a path

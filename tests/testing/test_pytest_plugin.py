@@ -38,9 +38,9 @@ def member(pytester):
 
 def test_a_crlf_checkout_passes(member, pytester):
     stored = list(pytester.path.glob("__snapshots__/*/*"))
-    assert [path.read_bytes() for path in stored].count(XML) == 4
+    assert [path.read_text("utf-8") for path in stored].count(XML.decode()) == 4
     for path in stored:
-        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+        path.write_text(path.read_text("utf-8"), "utf-8", newline="\r\n")
     member(XML)[1].assert_outcomes(passed=3)
 
 
