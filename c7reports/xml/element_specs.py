@@ -171,6 +171,12 @@ class ElementSpecs:
                 spec.leaves[self.prefix + part.name] = (column, *self.converters.of(part.field))
 
 
+def specs_of(definition: Definition, prefix: str, validating: bool, later_codes: bool) -> ElementSpecs:
+    specs = ElementSpecs(prefix, Converters(validating, later_codes))
+    specs.of_level(definition.root)
+    return specs
+
+
 def local(name: str) -> str:
     return name.rpartition(":")[2]
 

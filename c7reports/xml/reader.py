@@ -3,7 +3,7 @@
 `_start` and `_end` run for every element that `patterns` does not take, so they do the usual case and nothing else.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 from c7reports.errors import ReportError, Unreadable
@@ -19,7 +19,6 @@ from c7reports.model.values import XML_SPACE, AnyContent, BadValue
 from c7reports.wording import quoted
 from c7reports.xml import patterns
 from c7reports.xml.element_specs import (
-    Converters,
     ElementSpec,
     ElementSpecs,
     FaultyValue,
@@ -29,13 +28,16 @@ from c7reports.xml.element_specs import (
     TooLong,
     UnknownFields,
     local,
+    specs_of,
 )
 from c7reports.xml.markup import TOO_LONG, Capture, Element, Markup
 
+MakeSpecs = Callable[[Definition, str, bool, bool], ElementSpecs]
+
 
 class _Reader:
-    def __init__(self, name: str, catalog: Catalog, validating: bool) -> None:
-        self.catalog, self.validating = catalog, validating
+    def __init__(self, name: str, catalog: Catalog, validating: bool, make_specs: MakeSpecs) -> None:
+        self.catalog, self.validating, self.make_specs = catalog, validating, make_specs
         self.definition: Definition | None = None
         self.markup = Markup(name)
         self.parser, self.text = self.markup.parser, self.markup.text
@@ -67,9 +69,9 @@ class _Reader:
         self.markup.record_ends = [f"</{self.prefix}{level.name}>".encode() for level in definition.records]
         self.structure = {level.name for level in definition.levels}
         self.structure |= {level.key_group.name for level in definition.levels if level.key_group}
-        self.converters = Converters(self.validating, self.namespace == conventions.LATER_NAMESPACE)
-        self.specs = ElementSpecs(self.prefix, self.converters)
-        self.spec = self.specs.of_level(definition.root)
+        is_later = self.namespace == conventions.LATER_NAMESPACE
+        self.specs = self.make_specs(definition, self.prefix, self.validating, is_later)
+        self.converters, self.spec = self.specs.converters, self.specs.by_level[definition.root]
         self.node = Node(None, definition.root, {})
         self.node.line, self.node.line_offsets = element.line, {}
         self.leaves, self.into = self.spec.leaves.copy(), self.node.values
@@ -331,10 +333,14 @@ class _Reader:
 
 
 def read_document(
-    entry: ArchiveEntry, catalog: Catalog, validating: bool = False, encoding: str | None = None
+    entry: ArchiveEntry,
+    catalog: Catalog,
+    validating: bool = False,
+    encoding: str | None = None,
+    make_specs: MakeSpecs = specs_of,
 ) -> Document:
     """Read a report up to its header. When validating, fields get lines, and a bad value is a fault, not an error."""
-    reader = _Reader(entry.name, catalog, validating)
+    reader = _Reader(entry.name, catalog, validating, make_specs)
     batches = reader.batches(entry, encoding)
     first = next(batches)
     assert reader.definition

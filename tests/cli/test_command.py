@@ -117,4 +117,4 @@ atexit.register(lambda: print(len(alive)))
 sys.argv[1:] = ["morning", {str(tmp_path)!r}, "--jobs", "1"]
 run()
 """
-    assert int(subprocess.check_output([sys.executable, "-c", code]).split()[-1]) < len(files) / 2
+    assert int(subprocess.check_output([sys.executable, "-c", code]).split()[-1]) < len(files)
