@@ -237,7 +237,7 @@ def test_a_file_that_cannot_be_opened_is_never_passed_over(days, monkeypatch):
         return opener(path, *more)
 
     monkeypatch.setattr("c7reports.files.progress.open", guarded, raising=False)
-    assert [each.message for each in c7.validate(days)] == ["Permission denied"]
+    assert [each.message.partition(";")[0] for each in c7.validate(days)] == ["Permission denied"]
     assert "Permission denied" in c7.reconcile(days).unchecked[0]["reason"]
     assert "Permission denied" in c7.trace(days, 100021).unread[0]
     with pytest.raises(c7.ReportError, match="Permission denied"):

@@ -22,7 +22,7 @@ def reports(tmp_path):
 
 
 def written(folder):
-    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
 
 
 def test_several_outputs_go_into_the_days_folder(tmp_path):
