@@ -255,6 +255,7 @@ class _Emitter:
                 limits = f"{kind.min_occurs} to {kind.max_occurs or 'any number of'} {kind.name}"
                 raise ArgumentError(f"the layout allows {limits} in {path_to(node)}, the rows give {count}")
         self.events.append((CLOSE, node))
+        children.clear()  # freeing as many objects as are made keeps the garbage collector at rest
 
 
 class TreeBuilder:
