@@ -38,7 +38,9 @@ def example(key, folder):
 
 
 def parsed(name, arguments):
-    with COMMANDS[name].make_context(name, arguments, click.Context(cli.command)) as context:
+    with COMMANDS[name].make_context(
+        name, arguments, click.Context(cli.command, **cli.command.context_settings)
+    ) as context:
         return context.params
 
 
