@@ -112,7 +112,7 @@ def bind(rule: Rule, definition: Definition) -> Iterator[BoundClause]:
         needed = tags | {each.tag for each in scope}
         for level in definition.levels:
             is_deepest = not tags.isdisjoint(level.slots) if tags else level.is_record
-            if is_deepest and needed <= {slot.column for each in definition.paths[level] for slot in each.fields}:
+            if is_deepest and needed <= definition.row_columns[level]:
                 yield BoundClause(rule, clause, definition, level)
 
 

@@ -112,7 +112,7 @@ class ColumnName(NamedTuple):
     @property
     def first(self) -> str:
         """The column of which this one is a repeat: `fee/amount` for `fee[2]/amount`."""
-        return str(self._replace(steps=tuple(step._replace(number=1) for step in self.steps)))
+        return str(ColumnName(tuple([Step(step.name, step.parent) for step in self.steps]), self.attribute))
 
     @property
     def owner(self) -> str:

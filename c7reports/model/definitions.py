@@ -82,6 +82,11 @@ class Definition:
         }
 
     @cached_property
+    def row_columns(self) -> dict[Level, set[str]]:
+        """For each level, the columns of its own fields and of those of the groups around it, without totals."""
+        return {level: {slot.column for each in path for slot in each.fields} for level, path in self.paths.items()}
+
+    @cached_property
     def unique_names(self) -> dict[Level, str]:
         """Each level's name, or its path where two have the same name."""
         counts = Counter(level.name for level in self.levels)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from c7reports.files import limits
@@ -95,7 +96,7 @@ def _converter(field: Field, codes: Container[str], validating: bool) -> Convert
 
 
 class Converters:
-    """The converters of one reading. Fields of one type share theirs, since an amount recurs under several tags."""
+    """The converters of one report. Fields of one type share theirs, since an amount recurs under several tags."""
 
     def __init__(self, validating: bool, later_codes: bool) -> None:
         self.validating, self.later_codes = validating, later_codes
@@ -107,6 +108,11 @@ class Converters:
             codes = {*field.values, *field.later_values} if field.values and self.later_codes else field.values
             self.shared[key] = _converter(field, codes, self.validating)
         return self.shared[key]
+
+    def forget(self) -> None:
+        """Drop the remembered values, so that none outlives the reading of its file."""
+        for converter in list(self.shared.values()):
+            converter.known.clear()
 
 
 class Place(NamedTuple):
@@ -171,7 +177,9 @@ class ElementSpecs:
                 spec.leaves[self.prefix + part.name] = (column, *self.converters.of(part.field))
 
 
+@lru_cache(maxsize=64)
 def specs_of(definition: Definition, prefix: str, validating: bool, later_codes: bool) -> ElementSpecs:
+    """Return the specs that all files of a report share, since making them takes longer than reading a small one."""
     specs = ElementSpecs(prefix, Converters(validating, later_codes))
     specs.of_level(definition.root)
     return specs

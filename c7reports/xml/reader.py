@@ -3,7 +3,7 @@
 `_start` and `_end` run for every element that `patterns` does not take, so they do the usual case and nothing else.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 from c7reports.errors import ReportError, Unreadable
@@ -20,7 +20,6 @@ from c7reports.wording import quoted
 from c7reports.xml import patterns
 from c7reports.xml.element_specs import (
     ElementSpec,
-    ElementSpecs,
     FaultyValue,
     Leaf,
     Place,
@@ -32,12 +31,10 @@ from c7reports.xml.element_specs import (
 )
 from c7reports.xml.markup import TOO_LONG, Capture, Element, Markup
 
-MakeSpecs = Callable[[Definition, str, bool, bool], ElementSpecs]
-
 
 class _Reader:
-    def __init__(self, name: str, catalog: Catalog, validating: bool, make_specs: MakeSpecs) -> None:
-        self.catalog, self.validating, self.make_specs = catalog, validating, make_specs
+    def __init__(self, name: str, catalog: Catalog, validating: bool) -> None:
+        self.catalog, self.validating = catalog, validating
         self.definition: Definition | None = None
         self.markup = Markup(name)
         self.parser, self.text = self.markup.parser, self.markup.text
@@ -69,8 +66,7 @@ class _Reader:
         self.markup.record_ends = [f"</{self.prefix}{level.name}>".encode() for level in definition.records]
         self.structure = {level.name for level in definition.levels}
         self.structure |= {level.key_group.name for level in definition.levels if level.key_group}
-        is_later = self.namespace == conventions.LATER_NAMESPACE
-        self.specs = self.make_specs(definition, self.prefix, self.validating, is_later)
+        self.specs = specs_of(definition, self.prefix, self.validating, self.namespace == conventions.LATER_NAMESPACE)
         self.converters, self.spec = self.specs.converters, self.specs.by_level[definition.root]
         self.node = Node(None, definition.root, {})
         self.node.line, self.node.line_offsets = element.line, {}
@@ -104,8 +100,8 @@ class _Reader:
         raw = text.pop() if text else ""
         while text:
             raw = text.pop() + raw
-        if raw in known:
-            self.into[column] = known[raw]
+        if (value := known.get(raw)) is not None:  # one step, since another thread may empty it
+            self.into[column] = value
             return
         try:
             self.into[column] = convert(raw)
@@ -330,17 +326,15 @@ class _Reader:
             raise
         finally:
             self.patterns = None  # and with them their remembered values, without waiting for the garbage collector
+            if hasattr(self, "converters"):  # there are none before the root element
+                self.converters.forget()
 
 
 def read_document(
-    entry: ArchiveEntry,
-    catalog: Catalog,
-    validating: bool = False,
-    encoding: str | None = None,
-    make_specs: MakeSpecs = specs_of,
+    entry: ArchiveEntry, catalog: Catalog, validating: bool = False, encoding: str | None = None
 ) -> Document:
     """Read a report up to its header. When validating, fields get lines, and a bad value is a fault, not an error."""
-    reader = _Reader(entry.name, catalog, validating, make_specs)
+    reader = _Reader(entry.name, catalog, validating)
     batches = reader.batches(entry, encoding)
     first = next(batches)
     assert reader.definition

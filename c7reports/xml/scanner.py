@@ -4,7 +4,6 @@ import re
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
-from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -25,7 +24,6 @@ from c7reports.model.catalog import Catalog
 from c7reports.model.definitions import Definition
 from c7reports.model.events import Document, Event
 from c7reports.wording import display_list, notify
-from c7reports.xml.element_specs import specs_of
 from c7reports.xml.reader import read_document
 
 _PACKED = re.compile(r"(\.(zip|gz|gzip))+$", re.IGNORECASE)
@@ -78,8 +76,6 @@ class Scanner:
         self._layouts = dict.fromkeys(each.layout for each in catalog.definitions if each.layout)
         self._used: set[Definition] = set()
         self._foreign_namespaces: set[str] = set()
-        # Making these takes longer than reading a header. A whole report gets its own, since they remember its values.
-        self._specs_for_headers = lru_cache(maxsize=32)(specs_of)
 
     def read(self, entry: ArchiveEntry, validating: bool = False) -> Document:
         return read_document(entry, self.catalog, validating, self.encoding)
@@ -92,9 +88,7 @@ class Scanner:
             raise _Ebcdic(
                 "it holds SWIFT messages in EBCDIC; name the encoding, as in --input-encoding cp037", entry.name
             )
-        make_specs = self._specs_for_headers if header_only else specs_of
-        document = read_document(entry, self.catalog, header_only, self.encoding, make_specs)
-        return Found(self._noted(document), entry.position)
+        return Found(self._noted(self.read(entry, validating=header_only)), entry.position)
 
     def scan(
         self, source: Source | SpooledCopy, named: bool, header_only: bool = False
