@@ -11,6 +11,7 @@ from c7reports.model.conventions import NOT_APPLICABLE, has_value
 from c7reports.model.declarations import Group, optional
 from c7reports.model.definitions import RecipientRole
 from c7reports.model.fields import OCCURRENCE, Field, Row
+from c7reports.model.grouping import grouped_by
 from c7reports.model.levels import Ascending
 from c7reports.model.values import EXACT, ZERO, Number
 from c7reports.model.views import KeyLine
@@ -119,12 +120,9 @@ def _shares(rows: list[Row], side: str) -> list[dict[Field, Decimal | None]]:
     for whole, part in (REMAINING | SETTLED_TODAY).items():
         if any(whole.tag in row for row in rows):
             common[whole] = _net(rows, part, side)
-    settlements: dict[tuple[object, ...], list[Row]] = {}
-    for row in rows:
-        settlements.setdefault(settlement_of(row), []).append(row)
     shares = {
         key: common | {whole: _net(own, part, side) for whole, part in SETTLED.items() if whole.tag in own[0]}
-        for key, own in settlements.items()
+        for key, own in grouped_by(rows, settlement_of).items()
     }
     return [shares[settlement_of(row)] for row in rows]
 

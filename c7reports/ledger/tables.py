@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from c7reports.catalog import REPORTS
 from c7reports.catalog import fields as f
-from c7reports.catalog.trades import ACTIONS, PAYMENTS, PENDING, SETTLED, TRADED
+from c7reports.catalog.trades import ACTIONS, DELIVERY_REFERENCES, PAYMENTS, PENDING, SETTLED, TRADED
 from c7reports.ledger.events import TradeEvent
 from c7reports.ledger.reports import ReportEvents, own_records
 from c7reports.model.definitions import Definition
@@ -61,10 +61,7 @@ RECORDS = Table(
     "never add them.",
 )
 # The numbers by which a record can be found.
-NUMBERS = (
-    *("trdNum", "ordrNum", "dlvId", "dlvRef", "csdRef", "underlyingDlvRef", "cashRef", "linkRef", "netPosTrdId"),
-    "cashNetPosTrdId",
-)
+NUMBERS = ("trdNum", "ordrNum", *DELIVERY_REFERENCES, "cashRef", "linkRef", "netPosTrdId", "cashNetPosTrdId")
 # The fields in which a folded row is expected to differ from its records.
 _FOLDED = {
     TRADED: ("totQty", "totAmnt", "accrIntAmnt", "surplusFlg"),
