@@ -121,6 +121,11 @@ def unescape(cell: str) -> str:
     return ProtectedText(found[1]) if cell[:1] == "=" and (found := _LITERAL.fullmatch(cell)) else cell
 
 
+def error_class_for(name: str | None) -> type[ReportError]:
+    """Return the class of an error in a table: a caller's rows and frames are arguments, and all else is a file."""
+    return ArgumentError if name in (None, FRAME_NAME) else BrokenFileError
+
+
 class Remarks:
     def __init__(self, file: str, headings: Mapping[str, str] | None = None) -> None:
         """Start collecting for a file. `headings` maps a tag to the table's own name for that column."""
@@ -132,7 +137,7 @@ class Remarks:
         return f"{self.file}, sheet {sheet.title}" if sheet and sheet.title else self.file
 
     def error(self, cause: str, sheet: Sheet, row: int | None = None, column: str | None = None) -> ReportError:
-        kind = ArgumentError if self.file == FRAME_NAME else BrokenFileError
+        kind = error_class_for(self.file)
         return kind(cause, self._place(sheet), row=row, field=column and self._headings.get(column, column))
 
     def refuse(self, cause: str, sheet: Sheet, row: int, column: str | None = None) -> None:

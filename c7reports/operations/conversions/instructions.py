@@ -7,8 +7,8 @@ from hashlib import sha256
 
 from c7reports.catalog.messages import clearing_house
 from c7reports.catalog.messages.instructions import FILE, SWIFT
-from c7reports.errors import ArgumentError, BrokenFileError, ReportError
-from c7reports.files.table_cells import FRAME_NAME
+from c7reports.errors import ReportError
+from c7reports.files.table_cells import error_class_for
 from c7reports.model.fields import PRODUCTION, SIMULATION, Row
 from c7reports.model.market import previous_business_day
 from c7reports.model.messages import MessageType
@@ -163,7 +163,7 @@ def instruction_file(table: Table, settings: Settings, env: str | None) -> bytes
     if settings.to == TO_THE_DEPOSITORY:
         errors += mt530.faults_of_deliveries(table.rows, instructions.asked)
     if errors:
-        kind = BrokenFileError if table.name not in (None, FRAME_NAME) else ArgumentError
+        kind = error_class_for(table.name)
         raise ReportError.of_all([kind(each.cause, table.name, row=each.row, field=each.field) for each in errors])
     instructions.give_notes()
     parts = [
